@@ -1,0 +1,1 @@
+"""Files in, rows in PostGIS out. Internal: use `catchgrid load`."""
