@@ -1,0 +1,44 @@
+"""Some tens of thousands of rows, handed over a column at a time."""
+
+from catchgrid_etl.reader.arrays import Floats, Integers, Mask, Strings
+from catchgrid_etl.reader.dates import DateReader, Moments, times_of_day
+from catchgrid_etl.reader.decimals import NumberReader
+from catchgrid_etl.reader.source import Chunk, csv_line
+
+
+class Batch:
+    """Columns are numbered as in `Table.header`. A batch may hold only ragged rows.
+
+    `lines` gives each row's line or sheet row in the file. `ragged` gives the line, text and reason
+    of rows with the wrong number of fields, which are not otherwise in the batch.
+    """
+
+    def __init__(self, chunk: Chunk, numbers: NumberReader, dates: DateReader) -> None:
+        self._chunk = chunk
+        self._numbers = numbers
+        self._dates = dates
+        self.lines: Integers = chunk.lines
+        self.ragged = [(line, csv_line(cells), reason) for line, cells, reason in chunk.ragged]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def text(self, column: int) -> Strings:
+        """A pyarrow string array, trimmed, null where blank. "NA" stays: it may be Namibia."""
+        return self._chunk.text(column)
+
+    def number(self, column: int) -> tuple[Floats, Mask]:
+        """The values, NaN where blank or bad, and which cells hold something else than a number."""
+        return self._numbers.read(self._chunk, column)
+
+    def date(self, column: int) -> tuple[Moments, Mask]:
+        """The moments to the second, NaT where blank or bad, and which cells are not dates."""
+        return self._dates.read(self._chunk, column)
+
+    def time_of_day(self, column: int) -> tuple[Floats, Mask]:
+        """Hours from 0 to 24, NaN where blank or bad, and which cells are not times."""
+        return times_of_day(self.text(column))
+
+    def row_text(self, row: int) -> str:
+        """The row's cells as filed, joined as CSV."""
+        return csv_line(self._chunk.cells(int(row)))

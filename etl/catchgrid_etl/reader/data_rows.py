@@ -1,0 +1,79 @@
+"""The data among a source's cells: not its side columns, empty rows or repeated headers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow.compute as pc
+
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.reader import arrays
+from catchgrid_etl.reader.arrays import Mask
+from catchgrid_etl.reader.header import column_key
+from catchgrid_etl.reader.source import Chunk, Header, Notes, Source, listed, quoted
+
+
+def data_chunks(source: Source, header: Header, notes: Notes) -> Iterator[Chunk]:
+    for whole in source.chunks(header, notes):
+        _note_unnamed(source.name, whole, header, notes)
+        chunk = whole.with_columns(header.positions)
+        drop = _empty(chunk)
+        for row in _like_headers(chunk, header):
+            line = int(chunk.lines[row])
+            drop[row] |= _is_header(source.name, line, chunk.cells(row), header, notes)
+        chunk.ragged = [
+            (line, cells, reason)
+            for line, cells, reason in chunk.ragged
+            if not _is_header(source.name, line, cells, header, notes)
+        ]
+        if drop.any():
+            chunk = chunk.with_rows(np.flatnonzero(~drop))
+        if len(chunk.lines) or chunk.ragged:
+            yield chunk
+
+
+def _note_unnamed(name: str, chunk: Chunk, header: Header, notes: Notes) -> None:
+    unnamed = set(range(header.positions[0], len(chunk.columns))) - set(header.positions)
+    for position in sorted(unnamed):
+        texts = chunk.text(position)
+        if texts.null_count < len(texts):
+            row = int(arrays.present(texts).argmax())
+            notes.once(
+                "beside",
+                f"{name}: values in columns without a header are ignored, such as "
+                f"{quoted(texts[row].as_py())} on line {chunk.lines[row]}.",
+            )
+
+
+def _empty(chunk: Chunk) -> Mask:
+    empty = np.ones(len(chunk.lines), np.bool_)
+    for column in range(len(chunk.columns)):
+        empty &= ~arrays.present(chunk.text(column))
+        if not empty.any():
+            break
+    return empty
+
+
+def _like_headers(chunk: Chunk, header: Header) -> list[int]:
+    """Rows that begin with a column's name: a quick sieve before the exact test."""
+    spellings = [*header.names, *header.row.cells, *map(column_key, header.names)]
+    names = pc.ascii_lower(arrays.strings([name for name in spellings if name]))
+    found = np.zeros(len(chunk.lines), np.bool_)
+    for column in range(min(2, len(chunk.columns))):
+        found |= arrays.true(pc.is_in(pc.ascii_lower(chunk.text(column)), names))
+    return [int(row) for row in np.flatnonzero(found)]
+
+
+def _is_header(name: str, line: int, cells: list[str], header: Header, notes: Notes) -> bool:
+    """Files joined end to end repeat the header, and are safe only if their columns agree."""
+    keys = [key for key in map(column_key, cells) if key]
+    expected = [key for key in map(column_key, header.names) if key]
+    if keys and keys == expected:
+        notes.once("repeat", f"{name}: a repeat of the header is skipped, first on line {line}.")
+        return True
+    shared = {key for key in keys if not key.isdecimal()}.intersection(expected)
+    if len(shared) > max(len(keys) / 2, 1):
+        raise InputError(
+            f"{name}, line {line}: a second header has other columns or another order "
+            f"({listed(cells)}); load the parts as separate files."
+        )
+    return False

@@ -1,0 +1,117 @@
+"""Date and time columns, with the order of day and month decided from the whole column."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.reader import arrays
+from catchgrid_etl.reader.arrays import Floats, Mask, Strings
+from catchgrid_etl.reader.date_spellings import ORDERS, read_date, read_time
+from catchgrid_etl.reader.source import MISSING, Chunk, Notes, quoted
+
+Moments: TypeAlias = NDArray[np.datetime64]
+
+_ISO = r"^(18|19|20|21)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?$"
+_NOT_A_TIME = np.iinfo(np.int64).min
+_MEND = "give --date-order dmy, mdy or ymd."
+
+
+class DateReader:
+    """Reads the date columns of one table. `rescan` passes over the table again."""
+
+    def __init__(
+        self,
+        name: str,
+        header: Sequence[str],
+        order: str | None,
+        rescan: Callable[[], Iterator[Chunk]],
+        notes: Notes,
+    ) -> None:
+        self._name = name
+        self._header = header
+        self._rescan = rescan
+        self._notes = notes
+        self._orders = dict.fromkeys(range(len(header)), order) if order else {}
+
+    def read(self, chunk: Chunk, column: int) -> tuple[Moments, Mask]:
+        texts, places = arrays.distinct(chunk.text(column))
+        moments = np.append(_iso_moments(texts), np.datetime64("NaT", "s"))
+        filled = np.append(~arrays.matches(texts, MISSING), False)
+        for place in np.flatnonzero(filled & np.isnat(moments)):
+            reading = read_date(texts[int(place)].as_py())
+            if not reading.by_order:
+                continue
+            order = "" if "" in reading.by_order else self._order(column)
+            moments[place] = reading.by_order.get(order)
+            if reading.has_offset:
+                self._notes.once(
+                    "offset",
+                    f"{self._name}: {self._header[column]} has offsets from UTC; "
+                    "the date and clock time are kept as written, without them.",
+                )
+        return moments[places], (filled & np.isnat(moments))[places]
+
+    def _order(self, column: int) -> str:
+        if column not in self._orders:
+            self._orders[column] = self._decide(column)
+        return self._orders[column]
+
+    def _decide(self, column: int) -> str:
+        """The order that fits every date in the column, if no other gives different dates."""
+        possible = set(ORDERS)
+        where = ""
+        # For each pair of orders, the first value that they read differently.
+        differences: dict[frozenset[str], str] = {}
+        for line, text in self._values(column):
+            reading = read_date(text)
+            fits = reading.by_order.keys() - reading.far_fetched - {""}
+            if not fits:
+                continue
+            where = f"{self._name}, line {line}: {self._header[column]} is {quoted(text)}"
+            if not fits & possible:
+                raise InputError(
+                    f"{where}, but earlier dates are in {' or '.join(sorted(possible))} order; "
+                    f"correct it, or {_MEND}"
+                )
+            possible &= fits
+            for pair in ({a, b} for a in possible for b in possible if a < b):
+                if len({reading.by_order[order] for order in pair}) > 1:
+                    differences.setdefault(frozenset(pair), where)
+        for orders, first in differences.items():
+            if orders <= possible:
+                raise InputError(
+                    f"{first}, and nothing in the column shows whether the order is "
+                    f"{' or '.join(sorted(possible))}; {_MEND}"
+                )
+        # With no evidence at all, no order applies and the far-fetched dates are bad cells.
+        return min(possible) if where else ""
+
+    def _values(self, column: int) -> Iterator[tuple[int, str]]:
+        """Each different value in the whole column, near enough once, with its first line."""
+        for chunk in self._rescan():
+            texts, places = arrays.distinct(chunk.text(column))
+            _, rows = np.unique(places, return_index=True)
+            yield from zip(chunk.lines[rows].tolist(), texts.to_pylist(), strict=False)
+
+
+def _iso_moments(texts: Strings) -> Moments:
+    try:
+        stamps = arrays.only(texts, arrays.matches(texts, _ISO)).cast(pa.timestamp("s"))
+    except pa.ArrowInvalid:
+        return np.full(len(texts), "NaT", "datetime64[s]")
+    return arrays.values(stamps, np.int64, _NOT_A_TIME).view("datetime64[s]")
+
+
+def times_of_day(column: Strings) -> tuple[Floats, Mask]:
+    texts, places = arrays.distinct(column)
+    written: list[str] = texts.to_pylist()
+    # Beside "14.30", "0.30" is no fraction of a day.
+    day_fractions = not any(re.fullmatch(r"0?[1-9]\d?[.,]\d+", text) for text in written)
+    hours = np.array([*(read_time(text, day_fractions) for text in written), None], np.float64)
+    filled = np.append(~arrays.matches(texts, MISSING), False)
+    return hours[places], (filled & np.isnan(hours))[places]

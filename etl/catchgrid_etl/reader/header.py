@@ -1,0 +1,124 @@
+"""Finding the header among a file's first rows, and the data table among its columns."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
+
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.reader.source import Header, Notes, Row, Top, listed, quoted, tidy
+
+Recognise = Callable[[tuple[str, ...]], bool]
+
+# What pandas and readr call a column that had no name.
+_PLACEHOLDER = re.compile(r"Unnamed: \d+|\.\.\.\d+")
+_SURELY_A_TABLE_ROWS = 10
+
+
+class UnknownHeaderError(InputError):
+    """No row is a header that the caller knows. `header` is the likeliest one."""
+
+    def __init__(self, name: str, header: tuple[str, ...]) -> None:
+        super().__init__(
+            f"{name}: the header is not one that is known ({listed(header)}); "
+            "check the kind of load, or name the columns with --map."
+        )
+        self.name = name
+        self.header = header
+
+
+def column_key(name: str) -> str:
+    """The form in which headers are compared: lower case letters and digits, without accents."""
+    plain = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", name).casefold())
+    return "".join(filter(str.isalnum, plain))
+
+
+def find_header(tops: Sequence[Top], recognise: Recognise) -> Header | None:
+    """The first recognised row, under the delimiter that splits it into most columns."""
+    found = (next((h for h in _candidates(top) if recognise(h.names)), None) for top in tops)
+    return max(filter(None, found), key=lambda header: len(header.names), default=None)
+
+
+def likeliest_header(tops: Sequence[Top]) -> tuple[str, ...]:
+    """The first row of words that is about as wide as the rows around it."""
+    best: tuple[str, ...] = ()
+    for top in tops:
+        headers = list(_candidates(top))
+        if not headers:
+            continue
+        usual = Counter(len(header.names) for header in headers).most_common(1)[0][0]
+        wide = [header.names for header in headers if len(header.names) >= usual]
+        names = next((names for names in wide if _words(names) * 2 > len(names)), wide[0])
+        best = max(best, names, key=_words)
+    return best
+
+
+def check_header(name: str, header: Header, tops: Sequence[Top], notes: Notes) -> None:
+    """Refuse a name that occurs twice, and note what lies above and beside the table."""
+    if twice := _repeated(header.names):
+        raise InputError(
+            f"{name}, line {header.row.line}: the column {quoted(twice)} occurs twice; "
+            "rename or remove one of them."
+        )
+    rows = next(top.rows for top in tops if top.delimiter == header.delimiter)
+    if rows[0].line < header.row.line:
+        notes.append(f"{name}: the header is on line {header.row.line}; what is above is skipped.")
+    beside = list(filter(None, map(_name, header.row.cells[header.positions[-1] + 1 :])))
+    if beside:
+        notes.once(
+            "beside",
+            f"{name}: a side table past a blank header cell is ignored ({listed(beside)}); "
+            "if it is data, remove the blank column.",
+        )
+
+
+def _words(names: Sequence[str]) -> int:
+    return sum(name[0].isalpha() for name in names)
+
+
+def _repeated(names: Sequence[str]) -> str | None:
+    counts = Counter(column_key(name) or name for name in names)
+    return next((name for name in names if counts[column_key(name) or name] > 1), None)
+
+
+def _name(cell: str) -> str:
+    name = tidy(cell)
+    if len(name) > 1 and name[0] == name[-1] == '"':
+        name = name[1:-1].strip()
+    return "" if _PLACEHOLDER.fullmatch(name) else name
+
+
+def _candidates(top: Top) -> Iterator[Header]:
+    for index, row in enumerate(top.rows):
+        below = top.rows[index + 1 :]
+        if top.delimiter and _has_row_names(row, below):
+            row = row._replace(cells=["", *row.cells])
+        names = [_name(cell) for cell in row.cells]
+        for positions in _spans(names, below):
+            yield Header(tuple(names[p] for p in positions), positions, row, top.delimiter)
+
+
+def _has_row_names(header: Row, below: Sequence[Row]) -> bool:
+    """R's write.table numbers the rows, and leaves that column out of the header."""
+    if not below or any(len(row.cells) != len(header.cells) + 1 for row in below):
+        return False
+    first = [row.cells[0] for row in below]
+    numbered = all(map(str.isdecimal, first)) and len(set(first)) == len(first)
+    return numbered and all(row.cells[-1].strip() for row in below)
+
+
+def _spans(names: Sequence[str], below: Sequence[Row]) -> list[tuple[int, ...]]:
+    """The sets of columns that may be the data table, likeliest first."""
+    groups = groupby(range(len(names)), key=lambda position: bool(names[position]))
+    runs = [tuple(run) for named, run in groups if named]
+    if len(runs) < 2:
+        return runs
+    everything = tuple(position for run in runs for position in run)
+    # A blank column may be a mere spacer: then the columns past it are filled on every row.
+    spacer = (
+        len(below) >= _SURELY_A_TABLE_ROWS
+        and all(any(cell.strip() for cell in row.cells[runs[1][0] :]) for row in below)
+        and not _repeated([names[position] for position in everything])
+    )
+    return [everything, runs[0]] if spacer else [runs[0], everything]

@@ -1,0 +1,101 @@
+"""Bytes from a file, a gzip or a zip member, with damage and bombs turned into plain errors."""
+
+import gzip
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, cast
+
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.reader import limits
+from catchgrid_etl.reader.source import tidy
+
+# zipfile reports a damaged directory or an unknown method through all of these.
+_DAMAGE = (
+    EOFError,
+    OSError,
+    ValueError,
+    OverflowError,
+    NotImplementedError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+)
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        if isinstance(error, OSError) and error.errno not in (None, 22):
+            raise InputError(f"{name}: cannot be read: {error.strerror}.") from error
+        raise InputError(
+            f"{name}: the file is truncated or damaged ({tidy(str(error))[:100]}); "
+            "get a whole copy."
+        ) from error
+
+
+def check_unpacked(name: str, size: int, packed: int, most: int) -> None:
+    if size > most:
+        raise InputError(
+            f"{name}: holds more than the limit of {most // limits.MB:,} MB; split it."
+        )
+    if size > max(limits.PACKING_RATIO_FROM_BYTES, packed * limits.PACKING_RATIO):
+        raise InputError(
+            f"{name}: unpacks to over {limits.PACKING_RATIO} times its size, which is the limit; "
+            "if it is real data, unpack it first."
+        )
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Bytes that can be read from the start again. `path` is set where they are a whole file."""
+
+    name: str
+    open: Callable[[], IO[bytes]]
+    packed_size: int
+    path: Path | None = None
+
+    def blocks(self, size: int) -> Iterator[bytes]:
+        total = 0
+        with reading(self.name), self.open() as file:
+            while block := file.read(size):
+                total += len(block)
+                check_unpacked(self.name, total, self.packed_size, limits.UNPACKED_BYTES)
+                yield block
+
+    def head(self) -> bytes:
+        return next(self.blocks(4096), b"")
+
+    def gunzipped(self) -> "Stream":
+        return Stream(self.name, lambda: cast(IO[bytes], _Gunzip(self.open())), self.packed_size)
+
+    def on_disk(self, spare: Path) -> Path:
+        """A real file of these bytes, for readers that seek; written to `spare` if need be."""
+        if self.path:
+            return self.path
+        with spare.open("wb") as file:
+            file.writelines(self.blocks(limits.MB))
+        return spare
+
+
+class _Gunzip(gzip.GzipFile):
+    """GzipFile leaves the file under it open."""
+
+    def __init__(self, packed: IO[bytes]) -> None:
+        super().__init__(fileobj=packed, mode="rb")
+        self._packed = packed
+
+    def close(self) -> None:
+        super().close()
+        self._packed.close()
+
+
+def file_stream(name: str, path: Path) -> Stream:
+    with reading(name):
+        return Stream(name, lambda: path.open("rb"), path.stat().st_size, path)

@@ -1,0 +1,148 @@
+"""Opening a file: choosing the member that holds the data, and handing out its rows."""
+
+import codecs
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.reader import limits
+from catchgrid_etl.reader.batch import Batch
+from catchgrid_etl.reader.containers import Member, Unpacker
+from catchgrid_etl.reader.data_rows import data_chunks
+from catchgrid_etl.reader.date_spellings import ORDERS
+from catchgrid_etl.reader.dates import DateReader
+from catchgrid_etl.reader.decimals import MARKS, NumberReader
+from catchgrid_etl.reader.header import (
+    Recognise,
+    UnknownHeaderError,
+    check_header,
+    find_header,
+    likeliest_header,
+)
+from catchgrid_etl.reader.source import Header, Notes, Source, Top, listed, quoted, tidy
+
+
+class Table:
+    """The data table of one file. `notes` are for the user, and complete after the last batch."""
+
+    def __init__(
+        self,
+        source: Source,
+        header: Header,
+        notes: Notes,
+        date_order: str | None,
+        decimal: str | None,
+    ) -> None:
+        self.name = source.name
+        self.header = header.names
+        self.notes: list[str] = notes
+        self._chunks = partial(data_chunks, source, header, notes)
+        self._numbers = NumberReader(
+            self.name, self.header, decimal, header.delimiter == ",", self._chunks, notes
+        )
+        self._dates = DateReader(self.name, self.header, date_order, self._chunks, notes)
+
+    def batches(self) -> Iterator[Batch]:
+        """The rows in file order. Truncation may come to light only after the last batch."""
+        for chunk in self._chunks():
+            yield Batch(chunk, self._numbers, self._dates)
+
+
+@contextmanager
+def open_table(
+    path: str | Path,
+    recognise: Recognise,
+    *,
+    table: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Iterator[Table]:
+    """Open the one table in a file whose header `recognise` accepts.
+
+    `table` names a sheet, zip member or Access table. `date_order` (dmy, mdy, ymd), `decimal`
+    (point, comma) and `encoding` settle what the file itself may not show.
+    """
+    _check_choice("--date-order", date_order, ORDERS)
+    _check_choice("--decimal", decimal, MARKS)
+    _check_encoding(encoding)
+    name = tidy(Path(path).name)
+    with ExitStack() as stack:
+        members = Unpacker(stack, encoding).members(Path(path))
+        notes = Notes()
+        chosen, source, header = _choose(name, _wanted(name, members, table), recognise, notes)
+        if skipped := [member.label for member in members if member is not chosen]:
+            notes.insert(0, f"{name}: read {chosen.label}; skipped {listed(skipped)}.")
+        yield Table(source, header, notes, date_order, decimal)
+
+
+def _check_choice(option: str, value: str | None, choices: Collection[str]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"{option} is {quoted(value)}; give one of {listed(choices)}.")
+
+
+def _check_encoding(encoding: str | None) -> None:
+    try:
+        "".encode(codecs.lookup(encoding or "utf-8").name)
+    except LookupError:
+        raise InputError(
+            f"the encoding {quoted(encoding or '')} is unknown; give one such as cp1252."
+        ) from None
+
+
+def _wanted(name: str, members: list[Member], table: str | None) -> list[Member]:
+    if table is None:
+        return [member for member in members if not member.on_request]
+    # One --table may serve several files, of which some are plain text.
+    if members and not members[0].place:
+        return members
+    wanted = [member for member in members if member.label == table]
+    wanted = wanted or [member for member in members if member.answers_to(table)]
+    if not wanted:
+        raise InputError(
+            f"{name}: holds no table {quoted(table)}; "
+            f"give --table one of {listed(member.label for member in members)}."
+        )
+    return wanted
+
+
+def _choose(
+    name: str, members: list[Member], recognise: Recognise, notes: Notes
+) -> tuple[Member, Source, Header]:
+    found: list[tuple[Member, Source, Header, list[Top]]] = []
+    likeliest: tuple[str, tuple[str, ...]] = (name, ())
+    for member in members:
+        if not (source := member.source):
+            continue
+        tops = _narrow_enough(source)
+        if header := find_header(tops, recognise):
+            found.append((member, source, header, tops))
+        elif len(names := likeliest_header(tops)) > len(likeliest[1]):
+            likeliest = (source.name, names)
+    if len(found) > 1:
+        raise InputError(
+            f"{name}: several tables hold data ({listed(each[0].label for each in found)}); "
+            "load them one at a time with --table."
+        )
+    if not found and likeliest[1]:
+        raise UnknownHeaderError(*likeliest)
+    if not found:
+        raise InputError(f"{name}: is empty, or holds no table; check that it is the right file.")
+    member, source, header, tops = found[0]
+    check_header(source.name, header, tops, notes)
+    return member, source, header
+
+
+def _narrow_enough(source: Source) -> list[Top]:
+    """The source's first rows, less any that are wider than a table may be."""
+    tops = []
+    for delimiter, rows in source.tops():
+        if rows and len(rows[0].cells) > limits.COLUMNS:
+            raise InputError(
+                f"{source.name}, line {rows[0].line}: has {len(rows[0].cells):,} columns, and the "
+                f"limit is {limits.COLUMNS:,}; remove those that are not data."
+            )
+        tops.append(Top(delimiter, [row for row in rows if len(row.cells) <= limits.COLUMNS]))
+    return tops
