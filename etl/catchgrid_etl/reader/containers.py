@@ -23,6 +23,7 @@ _OTHER_FORMATS = {
     "a PDF document": rb"%PDF-",
     "a Parquet file": rb"PAR1",
     "an archive other than zip or gzip": rb"7z\xbc\xaf|Rar!|\xfd7zXZ|BZh\d1AY|(?s:.{257})ustar",
+    "JSON": rb'\s*(\[\s*)?\{\s*"',
     "a web page or XML": rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)",
 }
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(27, 32)])
@@ -82,7 +83,7 @@ class Unpacker:
         elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             yield from self._zip(stream, place, depth)
         elif head.startswith(_OLE) and not (place and _is_office_document(place[-1])):
-            yield from self._sheets(stream.name, stream.on_disk(self._spare()), place)
+            yield from self._sheets(stream.name, stream.on_disk(self._spare()), place, False)
         elif head[4:19] in (b"Standard Jet DB", b"Standard ACE DB"):
             yield from self._tables(stream.name, stream.on_disk(self._spare()), place)
         elif not (kind := _other_format(head)):
@@ -105,7 +106,8 @@ class Unpacker:
             yield Member(place, None)
         elif _WORKBOOK_PARTS.intersection(archive.namelist()):
             check_unpacked(stream.name, size, stream.packed_size, limits.WORKBOOK_BYTES)
-            yield from self._sheets(stream.name, path, place)
+            xlsx = "xl/workbook.xml" in archive.namelist()
+            yield from self._sheets(stream.name, path, place, xlsx)
         else:
             check_unpacked(stream.name, size, stream.packed_size, limits.UNPACKED_BYTES)
             for entry in entries:
@@ -117,9 +119,11 @@ class Unpacker:
                 inner = Stream(name, partial(archive.open, entry), packed)
                 yield from self._members(inner, (*place, label), depth + 1)
 
-    def _sheets(self, name: str, path: Path, place: tuple[str, ...]) -> Iterator[Member]:
+    def _sheets(
+        self, name: str, path: Path, place: tuple[str, ...], xlsx: bool
+    ) -> Iterator[Member]:
         for sheet in workbook.sheet_names(name, path):
-            source = workbook.Sheet(f"{name}: {tidy(sheet)}", path, sheet, self._spare())
+            source = workbook.Sheet(f"{name}: {tidy(sheet)}", path, sheet, self._spare(), xlsx)
             yield Member((*place, tidy(sheet)), source)
 
     def _tables(self, name: str, path: Path, place: tuple[str, ...]) -> Iterator[Member]:

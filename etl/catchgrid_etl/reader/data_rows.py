@@ -1,5 +1,6 @@
-"""The data among a source's cells: not its side columns, empty rows or repeated headers."""
+"""The data among a source's cells: not its side columns, empty rows, headers or totals."""
 
+from bisect import insort
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,22 +10,33 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.arrays import Mask
 from catchgrid_etl.reader.header import column_key
-from catchgrid_etl.reader.source import Chunk, Header, Notes, Source, listed, quoted
+from catchgrid_etl.reader.source import Chunk, Header, Notes, Source, listed, quoted, tidy
+
+_TOTALS = ("total", "totals", "total:", "grand total", "subtotal", "sum", "total general")
 
 
 def data_chunks(source: Source, header: Header, notes: Notes) -> Iterator[Chunk]:
+    header_words = [*header.names, *header.row.cells, *map(column_key, header.names)]
     for whole in source.chunks(header, notes):
         _note_unnamed(source.name, whole, header, notes)
         chunk = whole.with_columns(header.positions)
-        drop = _empty(chunk)
-        for row in _like_headers(chunk, header):
-            line = int(chunk.lines[row])
-            drop[row] |= _is_header(source.name, line, chunk.cells(row), header, notes)
         chunk.ragged = [
             (line, cells, reason)
             for line, cells, reason in chunk.ragged
             if not _is_header(source.name, line, cells, header, notes)
         ]
+        drop = _empty(chunk)
+        for row in _beginning_with(chunk, [*header_words, *_TOTALS]):
+            line, cells = int(chunk.lines[row]), chunk.cells(row)
+            if _is_header(source.name, line, cells, header, notes):
+                drop[row] = True
+            elif _is_total(cells):
+                drop[row] = True
+                if drop[row:].all():
+                    note = f"{source.name}: the row of totals on line {line} is skipped."
+                    notes.once(note, note)
+                else:
+                    insort(chunk.ragged, (line, cells, "a row of totals, which would count twice"))
         if drop.any():
             chunk = chunk.with_rows(np.flatnonzero(~drop))
         if len(chunk.lines) or chunk.ragged:
@@ -53,14 +65,19 @@ def _empty(chunk: Chunk) -> Mask:
     return empty
 
 
-def _like_headers(chunk: Chunk, header: Header) -> list[int]:
-    """Rows that begin with a column's name: a quick sieve before the exact test."""
-    spellings = [*header.names, *header.row.cells, *map(column_key, header.names)]
-    names = pc.ascii_lower(arrays.strings([name for name in spellings if name]))
+def _beginning_with(chunk: Chunk, words: list[str]) -> list[int]:
+    """Rows with one of the words in their first two cells: a quick sieve before exact tests."""
+    names = pc.ascii_lower(arrays.strings([word for word in words if word]))
     found = np.zeros(len(chunk.lines), np.bool_)
     for column in range(min(2, len(chunk.columns))):
         found |= arrays.true(pc.is_in(pc.ascii_lower(chunk.text(column)), names))
     return [int(row) for row in np.flatnonzero(found)]
+
+
+def _is_total(cells: list[str]) -> bool:
+    """The word, and then no other: only sums."""
+    first, *rest = [tidy(cell).lower() for cell in cells if tidy(cell)] or [""]
+    return first in _TOTALS and not any(cell[0].isalpha() and cell != "na" for cell in rest)
 
 
 def _is_header(name: str, line: int, cells: list[str], header: Header, notes: Notes) -> bool:

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -79,10 +80,15 @@ def read_time(text: str, day_fractions: bool) -> float | None:
 
 
 def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text[:80].casefold())
-    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+    text = text[:80].casefold()
+    if not text.isascii():
+        text = "".join(
+            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+        )
+    return " ".join(text.split())
 
 
+@lru_cache(maxsize=2**12)
 def _seconds(clock: str) -> int | None:
     *parts, half = re.findall(_CLOCK, clock)[0]
     hour, minute, second = (int(part or 0) for part in parts)
@@ -94,6 +100,7 @@ def _seconds(clock: str) -> int | None:
     return seconds if seconds <= 86400 else None
 
 
+@lru_cache(maxsize=2**15)
 def _days(text: str) -> tuple[dict[str, dt.datetime | None], frozenset[str]]:
     numeric = _NUMERIC.fullmatch(re.sub("[年月]", "-", text).removesuffix("日"))
     if not numeric:

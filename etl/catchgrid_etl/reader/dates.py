@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from catchgrid_etl.errors import InputError
@@ -92,9 +93,10 @@ class DateReader:
         return min(possible) if where else ""
 
     def _values(self, column: int) -> Iterator[tuple[int, str]]:
-        """Each different value in the whole column, near enough once, with its first line."""
+        """The different days in each part of the column, with the first line of each."""
         for chunk in self._rescan():
-            texts, places = arrays.distinct(chunk.text(column))
+            days = pc.replace_substring_regex(chunk.text(column), r" \d\d?:\d\d(:\d\d)?$", "")
+            texts, places = arrays.distinct(days)
             _, rows = np.unique(places, return_index=True)
             yield from zip(chunk.lines[rows].tolist(), texts.to_pylist(), strict=False)
 

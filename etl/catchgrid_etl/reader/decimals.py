@@ -18,6 +18,8 @@ from catchgrid_etl.reader.source import MISSING, Chunk, Notes, quoted
 MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
 _SPACERS = " '’\xa0\u2009\u202f"
+# Digits and signs as East Asian keyboards type them.
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９＋－．，", "0123456789+-.,")
 # 27.5 as a fishing area or 14.30 as a time says nothing about how the file writes numbers.
 _LABELS = re.compile(r"time|zone|area|code|division|date|version|(\b|_)id\b", re.IGNORECASE)
 
@@ -37,6 +39,8 @@ class _Spellings:
 
     def __init__(self, texts: Strings) -> None:
         self.texts, self.places = arrays.distinct(texts)
+        if b"\xef\xbc" in arrays.content(self.texts):
+            self.texts = arrays.strings([t.translate(_FULL_WIDTH) for t in self.texts.to_pylist()])
         self.fits = {mark: arrays.matches(self.texts, _PATTERNS[mark]) for mark in _OTHER}
         self.missing = arrays.matches(self.texts, MISSING)
         self.marked = arrays.matches(self.texts, "[.,]")
@@ -146,9 +150,12 @@ class NumberReader:
             ]
             points, commas = map(sum, zip(*votes, strict=True))
             if points or commas:
-                self._mark = "." if points >= commas else ","
+                some_points = any(p > c for p, c in votes)
+                # Where commas part the fields, a column such as "1,2" is likelier to be a list.
+                plain = some_points and self._comma_separated
+                self._mark = "." if plain or points >= commas else ","
                 self._shown = True
-                self._mixed = any(p > c for p, c in votes) and any(c > p for p, c in votes)
+                self._mixed = some_points and any(c > p for p, c in votes)
                 return
         self._mark = "."
 
@@ -162,29 +169,31 @@ class NumberReader:
             return int(chunk.lines[row]), chunk.text(column)[row].as_py()
 
         seen = self._seen[column]
-        doubtful = spellings.either
-        if self._plain or (self._comma_separated and not self._shown):
-            doubtful = doubtful & arrays.matches(spellings.texts, ",")
-        seen.doubtful = seen.doubtful or first(doubtful)
+        as_thousands = spellings.either & arrays.matches(spellings.texts, f"[{_OTHER[mark]}]")
+        usual = self._comma_separated and mark == "."
+        seen.doubtful = seen.doubtful or first(as_thousands if usual else spellings.either)
         seen.contrary = seen.contrary or first(spellings.only(_OTHER[mark]))
         seen.supported |= bool(spellings.only(mark).any())
-        title = self._header[column]
-        trusted = self._shown and (seen.supported or not self._mixed)
-        if seen.doubtful and (seen.contrary or not trusted):
-            line, value = seen.doubtful
-            why = "the file does not show which"
-            if seen.contrary or self._mixed:
-                why = "the file uses both decimal marks"
-            raise InputError(
-                f"{self._name}, line {line}: {title} is {quoted(value)}, which may be thousands "
-                f"or a decimal, and {why}; give --decimal point or --decimal comma."
-            )
+        self._mixed |= bool(seen.contrary and not seen.supported)
+        self._mixed |= bool(self._comma_separated and mark == "," and as_thousands.any())
+        for each, other in self._seen.items():
+            self._refuse_doubt(self._header[each], other)
         if seen.contrary:
             line, value = seen.contrary
             self._notes.once(
                 "decimal",
-                f'{self._name}: the decimal mark is "{mark}", so {title} {quoted(value)} '
-                f"on line {line} is not a number.",
+                f'{self._name}: the decimal mark is "{mark}", so {self._header[column]} '
+                f"{quoted(value)} on line {line} is not a number.",
+            )
+
+    def _refuse_doubt(self, title: str, seen: _Seen) -> None:
+        trusted = self._shown and not seen.contrary and (seen.supported or not self._mixed)
+        if seen.doubtful and not trusted:
+            line, value = seen.doubtful
+            why = "uses both marks" if self._shown else "does not show which"
+            raise InputError(
+                f"{self._name}, line {line}: {title} is {quoted(value)}, which may be thousands "
+                f"or a decimal, and the file {why}; give --decimal point or --decimal comma."
             )
 
 

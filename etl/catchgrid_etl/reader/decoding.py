@@ -45,12 +45,9 @@ def line_blocks(stream: Stream, size: int, encoding: str | None, notes: Notes) -
             lines = block.split(b"\n")
             code_page = code_page or _guess_code_page(stream.name, lines, notes)
             # Line by line, because files joined end to end may differ in encoding.
-            block = b"\n".join(
-                line if _is_utf8(line) else line.decode(code_page, "replace").encode()
-                for line in lines
-            )
+            block = b"\n".join(_recoded(line, code_page) for line in lines)
         # Files joined end to end also keep their marks, which would hide an opening quote.
-        yield block if block.isascii() else block.replace(b"\n" + codecs.BOM_UTF8, b"\n")
+        yield block.replace(b"\n" + codecs.BOM_UTF8, b"\n") if b"\xef" in block else block
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -60,6 +57,19 @@ def _is_utf8(data: bytes) -> bool:
         except UnicodeDecodeError:
             return False
     return True
+
+
+def _recoded(line: bytes, code_page: str) -> bytes:
+    if _is_utf8(line):
+        return line
+    if code_page not in _WESTERN:
+        return line.decode(code_page, "replace").encode()
+    # One stray byte is not to garble the sound UTF-8 beside it.
+    return re.sub(
+        "[\udc80-\udcff]",
+        lambda stray: bytes([ord(stray[0]) & 0xFF]).decode(code_page, "replace"),
+        line.decode(errors="surrogateescape"),
+    ).encode()
 
 
 def _transcoded(name: str, blocks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
@@ -84,12 +94,13 @@ def _whole_lines(name: str, blocks: Iterable[bytes]) -> Iterator[bytes]:
         after_return = block.endswith(b"\r")
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        block = rest + block
-        _check_line_length(name, block)
-        end = block.rfind(b"\n") + 1
-        rest = block[end:]
-        if end:
-            yield block[:end]
+        if end := block.rfind(b"\n") + 1:
+            lines, rest = rest + memoryview(block)[:end], block[end:]
+            _check_line_length(name, lines)
+            yield lines
+        else:
+            rest += block
+        _check_line_length(name, rest)
     # DOS programs end a file with Ctrl-Z.
     if rest := rest.removesuffix(b"\x1a"):
         yield rest

@@ -41,17 +41,17 @@ def find_header(tops: Sequence[Top], recognise: Recognise) -> Header | None:
 
 
 def likeliest_header(tops: Sequence[Top]) -> tuple[str, ...]:
-    """The first row of words that is about as wide as the rows around it."""
-    best: tuple[str, ...] = ()
+    """The first row with most words, among those about as wide as rows usually are."""
+    likely: list[tuple[str, ...]] = [()]
     for top in tops:
-        headers = list(_candidates(top))
-        if not headers:
-            continue
-        usual = Counter(len(header.names) for header in headers).most_common(1)[0][0]
-        wide = [header.names for header in headers if len(header.names) >= usual]
-        names = next((names for names in wide if _words(names) * 2 > len(names)), wide[0])
-        best = max(best, names, key=_words)
-    return best
+        widths = Counter(len(row.cells) for row in top.rows)
+        usual = max(widths, key=lambda width: (widths[width], width), default=0)
+        by_line: dict[int, tuple[str, ...]] = {}
+        for header in _candidates(top):
+            if abs(len(header.row.cells) - usual) <= 1:
+                by_line.setdefault(header.row.line, header.names)
+        likely += by_line.values()
+    return max(likely, key=lambda names: (_words(names), bool(names)))
 
 
 def check_header(name: str, header: Header, tops: Sequence[Top], notes: Notes) -> None:

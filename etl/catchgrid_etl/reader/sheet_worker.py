@@ -73,7 +73,8 @@ def _row_blocks(path: Path, sheet: str) -> Iterator[bytes]:
             rest = b""
             while block := part.read(2**22):
                 rows, _, rest = (rest + block).rpartition(b"row>")
-                yield rows
+                # Some writers give every element a prefix.
+                yield rows.replace(b"<x:", b"<").replace(b"</x:", b"</")
 
 
 def _faults(path: Path, sheet: str) -> Faults:

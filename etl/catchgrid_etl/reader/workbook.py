@@ -30,6 +30,7 @@ class Sheet:
     path: Path
     sheet: str
     spare: Path
+    xlsx: bool
 
     def tops(self) -> list[Top]:
         for lines, columns, _ in self._blocks():
@@ -38,6 +39,12 @@ class Sheet:
         return []
 
     def chunks(self, header: Header, notes: Notes) -> Iterator[Chunk]:
+        if not self.xlsx:
+            notes.once(
+                "errors",
+                f"{self.name}: in this format an error cell such as #DIV/0! reads as blank; "
+                "if the sheet has formulas, save it as xlsx.",
+            )
         for lines, columns, typed in self._blocks():
             chunk = Chunk(
                 [arrays.strings(cells) for cells in columns],
