@@ -1,0 +1,25 @@
+"""What an engine hands back."""
+
+from dataclasses import dataclass
+
+from catchgrid.gam.arrays import Array
+from catchgrid.gam.arrow import Covariance
+from catchgrid.gam.families import Family
+
+
+@dataclass(frozen=True)
+class Estimate:
+    family: Family
+    coefficients: Array
+    covariance: Covariance
+    scale: float
+    sp: Array
+    # Of each coefficient.
+    edf: Array
+    # One column for each direction of the coefficients that the data cannot tell.
+    aliases: Array
+    eta: Array
+    converged: bool
+    separated: bool
+    iterations: int
+    warnings: tuple[str, ...]

@@ -1,0 +1,235 @@
+"""Response families: pyGAM's distributions and links, plus the derivatives that REML needs."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from catchgrid.gam import pygam_parts as pygam
+from catchgrid.gam.arrays import Array, Mask
+from catchgrid.gam.distributions import NegativeBinomialDist, TweedieDist, tweedie_saturated
+
+# Keeps the square of exp(eta), and of its inverse, finite.
+_ETA_LIMIT = 300.0
+
+
+@dataclass(frozen=True)
+class Working:
+    """The deviance, and each row's derivatives of the log-likelihood by its linear predictor."""
+
+    deviance: float
+    score: Array
+    curvature: Array
+    curvature_slope: Array
+
+
+class Family(ABC):
+    distribution: Any
+    link: Any
+    support = "any number"
+    # The Tweedie power or negative binomial theta.
+    shape: float | None = None
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.quasi = name.startswith("quasi")
+        self.scale_known = name in ("binomial", "poisson", "negative-binomial")
+
+    def mean(self, eta: Array) -> Array:
+        mu: Array = self.link.mu(np.clip(eta, -_ETA_LIMIT, _ETA_LIMIT), self.distribution)
+        return mu
+
+    def mean_slope(self, eta: Array) -> Array:
+        slope: Array = 1 / self.link.gradient(self.mean(eta), self.distribution)
+        return slope
+
+    def fisher(self, eta: Array, weights: Array) -> tuple[Array, Array]:
+        """The expected curvature, and its derivative by the linear predictor."""
+        working = self.working(self.mean(eta), eta, weights)
+        return working.curvature, working.curvature_slope
+
+    def saturated(self, y: Array, weights: Array, scale: float) -> float:
+        """The log-likelihood at mu = y. This form is also the extended quasi-likelihood's."""
+        return float(np.log(weights).sum() - len(y) * np.log(2 * np.pi * scale)) / 2
+
+    def edge(self, y: Array) -> Array:
+        """-1 or 1 where a row would be fitted best by an infinite predictor, else 0."""
+        return np.zeros(len(y))
+
+    @abstractmethod
+    def allows(self, y: Array) -> Mask: ...
+
+    @abstractmethod
+    def start(self, y: Array, weights: Array, offset: Array) -> Array:
+        """A first linear predictor."""
+
+    @abstractmethod
+    def working(self, y: Array, eta: Array, weights: Array) -> Working: ...
+
+    @abstractmethod
+    def pearson(self, y: Array, eta: Array) -> tuple[Array, Array]:
+        """(y - mu) / sqrt(V), and (y - mu) V' / V for Fletcher's correction to the scale."""
+
+
+class Gaussian(Family):
+    distribution = pygam.NormalDist()
+    link = pygam.IdentityLink()
+
+    def mean(self, eta: Array) -> Array:
+        return eta
+
+    def allows(self, y: Array) -> Mask:
+        return np.ones(len(y), dtype=bool)
+
+    def start(self, y: Array, weights: Array, offset: Array) -> Array:
+        return y
+
+    def working(self, y: Array, eta: Array, weights: Array) -> Working:
+        deviance = self.distribution.deviance(y, eta, weights, scaled=False).sum()
+        return Working(float(deviance), weights * (y - eta), weights, np.zeros(len(y)))
+
+    def pearson(self, y: Array, eta: Array) -> tuple[Array, Array]:
+        return y - eta, np.zeros(len(y))
+
+
+class Binomial(Family):
+    distribution = pygam.BinomialDist()
+    link = pygam.LogitLink()
+    support = "from 0 to 1"
+
+    def allows(self, y: Array) -> Mask:
+        return (y >= 0) & (y <= 1)
+
+    def edge(self, y: Array) -> Array:
+        return (y == 1).astype(float) - (y == 0)
+
+    def start(self, y: Array, weights: Array, offset: Array) -> Array:
+        eta: Array = self.link.link((weights * y + 0.5) / (weights + 1), self.distribution)
+        return eta
+
+    def mean_slope(self, eta: Array) -> Array:
+        return super().mean_slope(-np.abs(eta))
+
+    def fisher(self, eta: Array, weights: Array) -> tuple[Array, Array]:
+        curvature = weights * self.mean_slope(eta)
+        return curvature, -curvature * np.tanh(eta / 2)
+
+    def _rarer(self, y: Array, eta: Array) -> tuple[Array, Array, Array]:
+        """Count the less likely outcome in each row, since 1 - mu loses digits near 1."""
+        flipped = (eta > 0).astype(float)
+        sign = 1 - 2 * flipped
+        return flipped + sign * y, self.mean(sign * eta), sign
+
+    def working(self, y: Array, eta: Array, weights: Array) -> Working:
+        y, mu, sign = self._rarer(y, eta)
+        deviance = self.distribution.deviance(y, mu, weights, scaled=False).sum()
+        curvature = weights * self.distribution.V(mu)
+        score = weights * sign * (y - mu)
+        return Working(float(deviance), score, curvature, curvature * sign * (1 - 2 * mu))
+
+    def pearson(self, y: Array, eta: Array) -> tuple[Array, Array]:
+        y, mu, sign = self._rarer(y, eta)
+        variance = self.distribution.V(mu)
+        return sign * (y - mu) / np.sqrt(variance), (y - mu) * (1 - 2 * mu) / variance
+
+    def saturated(self, y: Array, weights: Array, scale: float) -> float:
+        if self.quasi:
+            return super().saturated(y, weights, scale)
+        hits, misses = weights * y, weights * (1 - y)
+        ways = gammaln(weights + 1) - gammaln(hits + 1) - gammaln(misses + 1)
+        return float(np.sum(ways + xlogy(hits, y) + xlogy(misses, 1 - y)))
+
+
+class LogLinked(Family):
+    link = pygam.LogLink()
+    support = "zero or more"
+    power: float
+
+    def variance_power(self, mu: Array) -> tuple[Array | float, Array | float]:
+        """The first two derivatives of log V by log mu."""
+        return self.power, 0.0
+
+    def allows(self, y: Array) -> Mask:
+        return y >= 0
+
+    def edge(self, y: Array) -> Array:
+        return -(y == 0).astype(float)
+
+    def start(self, y: Array, weights: Array, offset: Array) -> Array:
+        exposure = self.mean(offset - offset.max())
+        level = exposure * (weights @ y or 1.0) / (weights @ exposure)
+        eta: Array = self.link.link((y + level) / 2, self.distribution)
+        return eta
+
+    def fisher(self, eta: Array, weights: Array) -> tuple[Array, Array]:
+        mu = self.mean(eta)
+        curvature = weights * mu * (mu / self.distribution.V(mu))
+        return curvature, curvature * (2 - self.variance_power(mu)[0])
+
+    def working(self, y: Array, eta: Array, weights: Array) -> Working:
+        mu = self.mean(eta)
+        power, bend = self.variance_power(mu)
+        rate = weights * mu / self.distribution.V(mu)
+        score, expected = rate * (y - mu), rate * mu
+        curvature = expected + (power - 1) * score
+        slope = (2 - power) * expected + (1 - power) * curvature + bend * score
+        deviance = weights @ self.distribution.deviance(y, mu, scaled=False)
+        return Working(float(deviance), score, curvature, slope)
+
+    def pearson(self, y: Array, eta: Array) -> tuple[Array, Array]:
+        mu = self.mean(eta)
+        residuals = (y - mu) / np.sqrt(self.distribution.V(mu))
+        return residuals, self.variance_power(mu)[0] * (y - mu) / mu
+
+
+class Poisson(LogLinked):
+    distribution = pygam.PoissonDist()
+    power = 1.0
+
+    def saturated(self, y: Array, weights: Array, scale: float) -> float:
+        if self.quasi:
+            return super().saturated(y, weights, scale)
+        return float(weights @ (xlogy(y, y) - y - gammaln(y + 1)))
+
+
+class Gamma(LogLinked):
+    distribution = pygam.GammaDist()
+    power = 2.0
+    support = "above zero"
+
+    def allows(self, y: Array) -> Mask:
+        return y > 0
+
+    def saturated(self, y: Array, weights: Array, scale: float) -> float:
+        shape = (weights[:1] if np.ptp(weights) == 0 else weights) / scale
+        each = shape * np.log(shape) - shape - gammaln(shape)
+        return float(len(y) * each.mean() - np.log(y).sum())
+
+
+class Tweedie(LogLinked):
+    def __init__(self, power: float) -> None:
+        super().__init__("tweedie")
+        self.shape = self.power = power
+        self.distribution = TweedieDist(power)
+
+    def saturated(self, y: Array, weights: Array, scale: float) -> float:
+        caught = y > 0
+        return float(tweedie_saturated(y[caught], scale / weights[caught], self.power).sum())
+
+
+class NegativeBinomial(LogLinked):
+    def __init__(self, theta: float) -> None:
+        super().__init__("negative-binomial")
+        self.shape = self.theta = theta
+        self.distribution = NegativeBinomialDist(theta)
+
+    def variance_power(self, mu: Array) -> tuple[Array, Array]:
+        share = mu / (mu + self.theta)
+        return 1 + share, share * (1 - share)
+
+    def saturated(self, y: Array, weights: Array, scale: float) -> float:
+        theta = self.theta
+        ways = gammaln(y + theta) - gammaln(theta) - gammaln(y + 1)
+        return float(weights @ (ways + xlogy(y, y / (y + theta)) - theta * np.log1p(y / theta)))

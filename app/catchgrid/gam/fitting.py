@@ -1,0 +1,138 @@
+"""The default engine: one fit from start to finish, with whatever went wrong on record."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from catchgrid.gam import pirls
+from catchgrid.gam.arrays import Array, Mask
+from catchgrid.gam.arrow import Covariance, invert
+from catchgrid.gam.errors import DataError, TooFewValuesError
+from catchgrid.gam.estimate import Estimate
+from catchgrid.gam.families import Binomial, Family, NegativeBinomial, Tweedie
+from catchgrid.gam.pirls import Point, Problem
+from catchgrid.gam.rank import find_aliases
+from catchgrid.gam.search import Search, Trial, classifies_perfectly
+from catchgrid.gam.settings import POWER_RANGE, Settings
+
+_NUDGE = 1e-7
+
+
+def estimate(
+    problem: Problem, penalties: Array, sp: Array, names: Sequence[str], settings: Settings
+) -> Estimate:
+    unpenalised = ~penalties[sp != 0].any(axis=0)
+    keep, aliases = find_aliases(problem.gram, unpenalised)
+    needed = int((keep & unpenalised).sum()) + (not settings.make_family().scale_known)
+    if len(problem.y) < needed:
+        raise TooFewValuesError(f"the model needs {needed} rows and has {len(problem.y)}")
+    if not keep.any():
+        raise DataError("every column of the model is zero in the fitted rows")
+    if not keep.all():
+        problem = replace(problem, matrix=problem.matrix.select_columns(keep))
+    try:
+        with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
+            result = _estimate_full_rank(problem, penalties[:, keep], sp, settings)
+    except (pirls.Diverged, np.linalg.LinAlgError) as error:
+        raise DataError(
+            "the model has no stable fit to this data; rescale its variables or simplify it"
+        ) from error
+    return _restore_columns(result, keep, aliases, names)
+
+
+def _estimate_full_rank(
+    problem: Problem, penalties: Array, sp: Array, settings: Settings
+) -> Estimate:
+    search, unbounded = Search(problem, penalties, sp, settings), False
+    try:
+        trial, converged = search.run()
+    except pirls.Diverged as error:
+        edge = search.family.edge(problem.y)
+        if not edge.any():
+            raise
+        # Moving the 0s and 1s inward by a hair gives a finite fit with the same limit.
+        size = 1.0 if isinstance(search.family, Binomial) else problem.y.mean() or 1.0
+        nudged = replace(problem, nudge=-_NUDGE * size * edge)
+        search = Search(nudged, penalties, sp, settings)
+        trial, converged = search.run()
+        unbounded = isinstance(error, pirls.Unbounded)
+    solution = pirls.solve(trial.solution.point, trial.solution.penalty, 1e-6)
+    point = Point(problem, solution.point.family, solution.coefficients)
+    separated = unbounded or classifies_perfectly(point)
+    weights = point.family.fisher(point.eta, problem.weights)[0]
+    inverse = invert(problem.matrix.gram(weights), solution.penalty)[0]
+    edf = 1 - solution.penalty * inverse.diagonal()
+    scale = _scale(point, trial, float(edf.sum()), settings)
+    return Estimate(
+        family=point.family,
+        coefficients=point.coefficients,
+        covariance=Covariance(inverse.root * np.sqrt(scale), inverse.extra * scale),
+        scale=scale,
+        sp=trial.sp,
+        edf=edf,
+        aliases=np.empty((len(edf), 0)),
+        eta=point.eta,
+        converged=converged and not separated,
+        separated=separated,
+        iterations=search.iterations,
+        warnings=_warnings(point, settings, converged, separated),
+    )
+
+
+def _scale(point: Point, trial: Trial, edf: float, settings: Settings) -> float:
+    if point.family.scale_known:
+        return 1.0
+    if settings.estimates_shape and trial.scale is not None:
+        return float(trial.scale)
+    return fletcher_scale(point.family, point.problem.y, point.eta, point.problem.weights, edf)
+
+
+def fletcher_scale(family: Family, y: Array, eta: Array, weights: Array, edf: float) -> float:
+    """Pearson's estimate of the scale, with the correction of Fletcher (2012)."""
+    residuals, skew = family.pearson(y, eta)
+    pearson = weights @ residuals**2 / max(len(y) - edf, 1e-8)
+    return float(pearson / (1 + max(skew.mean(), -0.9)))
+
+
+def _warnings(
+    point: Point, settings: Settings, converged: bool, separated: bool
+) -> tuple[str, ...]:
+    family, found = point.family, []
+    if separated:
+        found.append(
+            "separation: the model fits some zeros or ones exactly, so their linear predictors "
+            "and standard errors have no finite estimate; use a simpler model"
+        )
+    elif not converged:
+        found.append(f"the {settings.method} search did not converge; use a simpler model")
+    if settings.estimates_shape and isinstance(family, Tweedie):
+        if min(abs(family.power - end) for end in POWER_RANGE) < 0.002:
+            found.append(f"the Tweedie power, {family.power:.2f}, is at the end of its range")
+    elif settings.estimates_shape and isinstance(family, NegativeBinomial):
+        if family.theta > 1000 * family.mean(point.eta).mean():
+            found.append("theta is without bound: the counts vary no more than Poisson counts")
+    return tuple(found)
+
+
+def _restore_columns(
+    result: Estimate, keep: Mask, aliases: Array, names: Sequence[str]
+) -> Estimate:
+    if keep.all():
+        return result
+
+    def padded(values: Array) -> Array:
+        full = np.zeros((len(keep), *values.shape[1:]))
+        full[keep] = values
+        return full
+
+    dropped = [names[column] for column in np.flatnonzero(~keep)]
+    listed = ", ".join(dropped[:8]) + (f" and {len(dropped) - 8} more" if dropped[8:] else "")
+    return replace(
+        result,
+        coefficients=padded(result.coefficients),
+        covariance=Covariance(padded(result.covariance.root), padded(result.covariance.extra)),
+        edf=padded(result.edf),
+        aliases=aliases,
+        warnings=(f"rank deficiency: {listed} cannot be estimated, held at 0", *result.warnings),
+    )

@@ -1,0 +1,158 @@
+"""A fitted model."""
+
+from collections.abc import Sequence
+from typing import Literal, overload
+
+import numpy as np
+import pandas as pd
+
+from catchgrid.gam.arrays import Array, Mask
+from catchgrid.gam.columns import Columns
+from catchgrid.gam.errors import GamError, NotEstimableError
+from catchgrid.gam.estimate import Estimate
+from catchgrid.gam.layout import Layout
+from catchgrid.gam.parametric import INTERCEPT
+from catchgrid.gam.predictor import Predictor
+from catchgrid.gam.sample import Sample
+from catchgrid.gam.settings import Settings, check_choice
+from catchgrid.parallel import one_blas_thread
+
+
+class Model:
+    """The result of `fit`. Look at `converged` and `warnings` before using its numbers."""
+
+    def __init__(
+        self, layout: Layout, estimate: Estimate, sample: Sample, settings: Settings
+    ) -> None:
+        self._layout, self._estimate, self._sample = layout, estimate, sample
+        self._settings = settings
+        self.formula: str = layout.formula.text
+        self.family: str = settings.family
+        self.terms: tuple[str, ...] = tuple(block.label for block in layout.blocks)
+        self.rows: int = len(sample.y)
+        self.edf: float = float(estimate.edf.sum())
+        self.scale: float = estimate.scale
+        self.power: float | None = estimate.family.shape if self.family == "tweedie" else None
+        self.theta: float | None = None if self.family == "tweedie" else estimate.family.shape
+        self.sp: tuple[float, ...] = tuple(estimate.sp.tolist())
+        self.converged: bool = estimate.converged
+        self.separated: bool = estimate.separated
+        self.warnings: tuple[str, ...] = sample.warnings + estimate.warnings
+
+    def __repr__(self) -> str:
+        state = "" if self.converged else ", not converged"
+        return f"<Model {self.formula!r}, {self.family}, edf {self.edf:.2f}{state}>"
+
+    @property
+    def coefficients(self) -> "pd.Series[float]":
+        return pd.Series(self._estimate.coefficients, index=self._layout.names)
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """The Bayesian covariance of the coefficients, given the smoothing parameters."""
+        names = self._layout.names
+        return pd.DataFrame(self._estimate.covariance.dense(), index=names, columns=names)
+
+    @property
+    def fitted(self) -> "pd.Series[float]":
+        """The mean of each fitted row, under the frame's own index."""
+        return pd.Series(self._estimate.family.mean(self._estimate.eta), index=self._sample.index)
+
+    @property
+    def deviance(self) -> float:
+        sample, estimate = self._sample, self._estimate
+        return estimate.family.working(sample.y, estimate.eta, sample.weights).deviance
+
+    @overload
+    def predict(
+        self,
+        new: pd.DataFrame,
+        scale: str = ...,
+        se: Literal[False] = ...,
+        *,
+        exclude: Sequence[str] = ...,
+    ) -> Array: ...
+
+    @overload
+    def predict(
+        self,
+        new: pd.DataFrame,
+        scale: str = ...,
+        *,
+        se: Literal[True],
+        exclude: Sequence[str] = ...,
+    ) -> tuple[Array, Array]: ...
+
+    def predict(
+        self,
+        new: pd.DataFrame,
+        scale: str = "link",
+        se: bool = False,
+        *,
+        exclude: Sequence[str] = (),
+    ) -> Array | tuple[Array, Array]:
+        """Predictions, offset included; with `se`, their standard errors as well."""
+        check_choice("scale", scale, ("link", "response"))
+        family = self._estimate.family
+        with one_blas_thread():
+            predictor, offset = self._predictor(new, exclude)
+            eta = predictor.values() + offset
+            values = eta if scale == "link" else family.mean(eta)
+            if not se:
+                return values
+            return values, predictor.errors() * (1 if scale == "link" else family.mean_slope(eta))
+
+    @overload
+    def predict_terms(self, new: pd.DataFrame, se: Literal[False] = ...) -> pd.DataFrame: ...
+
+    @overload
+    def predict_terms(
+        self, new: pd.DataFrame, se: Literal[True]
+    ) -> tuple[pd.DataFrame, pd.DataFrame]: ...
+
+    def predict_terms(
+        self, new: pd.DataFrame, se: bool = False
+    ) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]:
+        """Each term's part of the linear predictor; the intercept and offset are the rest."""
+        columns, values, errors = Columns(new), {}, {}
+        with one_blas_thread():
+            for block in self._layout.blocks:
+                if block.label != INTERCEPT:
+                    predictor = Predictor(self._layout, self._estimate, [block], columns)
+                    values[block.label] = predictor.values()
+                    if se:
+                        errors[block.label] = predictor.errors()
+        table = pd.DataFrame(values, index=new.index)
+        return (table, pd.DataFrame(errors, index=new.index)) if se else table
+
+    def posterior(
+        self,
+        new: pd.DataFrame,
+        draws: int = 1000,
+        seed: int | None = 0,
+        *,
+        exclude: Sequence[str] = (),
+    ) -> Array:
+        """Draws of the linear predictor, one row for each draw."""
+        if draws < 1:
+            raise GamError("draws must be 1 or more")
+        with one_blas_thread():
+            predictor, offset = self._predictor(new, exclude)
+            return predictor.draws(draws, seed, offset)
+
+    def estimable(self, new: pd.DataFrame) -> Mask:
+        """The rows that a rank-deficient model can still predict."""
+        return Predictor(self._layout, self._estimate, self._layout.stored, Columns(new)).estimable()
+
+    def _predictor(self, new: pd.DataFrame, exclude: Sequence[str]) -> tuple[Predictor, Array]:
+        layout, columns = self._layout, Columns(new)
+        left_out = layout.resolve(exclude)
+        blocks = [block for block in layout.stored if block.label not in left_out]
+        predictor = Predictor(layout, self._estimate, blocks, columns)
+        unknown = np.flatnonzero(~predictor.estimable())
+        if len(unknown):
+            raise NotEstimableError(
+                f"the model is rank deficient, and its data says nothing about {len(unknown)} "
+                f"of these rows, first row {new.index[unknown[0]]}"
+            )
+        return predictor, layout.offset(columns, left_out)

@@ -1,0 +1,114 @@
+"""Smooth terms: tensor products, the sum-to-zero constraint and `by` (Wood 2017, 5.4 to 5.6)."""
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from catchgrid.gam.arrays import Array, Index, chunks, row_kronecker
+from catchgrid.gam.blocks import Block, Table, level_name
+from catchgrid.gam.columns import Columns
+from catchgrid.gam.margins import Knots, margin_basis, points_of
+from catchgrid.gam.random_effects import RandomEffect
+from catchgrid.gam.smooth_spec import SmoothSpec
+from catchgrid.gam.splines import Basis, complement
+
+
+class _Surface:
+    """The basis of a smooth, in coordinates where all its penalties are diagonal."""
+
+    def __init__(self, spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> None:
+        self.spec = spec
+        self.bases = [margin_basis(spec, margin, columns, knots) for margin in spec.margins]
+        totals, largest_row = self._measure(columns)
+        self.transform, penalties = _diagonalise(self.bases)
+        self.penalties = penalties * largest_row**2  # puts `sp` on mgcv's scale
+        if _is_centred(spec, columns):
+            self._centre(totals)
+        unpenalised = ~self.penalties.any(axis=0)
+        if select and unpenalised.any():  # Marra & Wood 2011
+            self.penalties = np.vstack([self.penalties, unpenalised])
+
+    def __call__(self, columns: Columns, rows: Index) -> Array:
+        values = np.empty((len(rows), self.transform.shape[1]))
+        for part in chunks(len(rows), len(self.transform)):
+            values[part] = self._product(columns, rows[part]) @ self.transform
+        return values
+
+    def _product(self, columns: Columns, rows: Index) -> Array:
+        pairs = zip(self.bases, self.spec.margins, strict=True)
+        return row_kronecker([basis(points_of(margin, columns, rows)) for basis, margin in pairs])
+
+    def _measure(self, columns: Columns) -> tuple[Array, float]:
+        """The column sums over all rows, and the largest absolute row sum."""
+        distinct = columns.distinct(self.spec.variables)
+        counts, totals, largest = distinct.counts, [], 0.0
+        for part in chunks(len(counts), 32):
+            product = self._product(columns, distinct.rows[part])
+            totals.append(counts[part] @ product)
+            largest = max(largest, float(np.abs(product).sum(axis=1).max()))
+        return np.sum(totals, axis=0), largest
+
+    def _centre(self, totals: Array) -> None:
+        """Make every column sum to zero by adding unpenalised functions, which costs nothing."""
+        penalised = self.penalties.any(axis=0)
+        wiggly, null = self.transform[:, penalised], self.transform[:, ~penalised]
+        null_totals = totals @ null
+        shift = null @ null_totals / (null_totals @ null_totals)
+        null = null @ complement(null_totals[:, None])
+        self.transform = np.hstack([wiggly - np.outer(shift, totals @ wiggly), null])
+        self.penalties = np.pad(self.penalties[:, penalised], ((0, 0), (0, null.shape[1])))
+
+
+def _is_centred(spec: SmoothSpec, columns: Columns) -> bool:
+    if spec.kind == "ti":  # its margins are centred instead
+        return False
+    return not spec.by or columns.is_factor(spec.by) or np.ptp(columns.numbers(spec.by)) == 0
+
+
+def _diagonalise(bases: list[Basis]) -> tuple[Array, Array]:
+    """The margins' penalties commute, so the product of their eigenvectors serves them all."""
+    vectors, spectra = [], []
+    for basis in bases:
+        values, rotation = np.linalg.eigh(basis.penalty)
+        values = np.maximum(values, values[-1] * 1e-18)
+        values[: basis.null_dimension] = 0
+        vectors.append(rotation)
+        spectra.append(values / np.linalg.norm(basis.penalty, 1))
+    penalties = [grid.ravel() for grid in np.meshgrid(*spectra, indexing="ij")]
+    return reduce(np.kron, vectors), np.array(penalties)
+
+
+class Smooth(Block):
+    def __init__(
+        self, surface: _Surface, levels: "pd.Index[Any] | None" = None, level: int = 0
+    ) -> None:
+        self.surface, self.levels, self.level = surface, levels, level
+        self.term = surface.spec.label
+        self.label = self.term + ("" if levels is None else level_name(levels[level]))
+        self.penalties = surface.penalties
+        self.number_columns(self.penalties.shape[1])
+
+    def table(self, columns: Columns) -> Table:
+        spec = self.surface.spec
+        distinct = columns.distinct([*spec.variables, *([spec.by] if spec.by else [])])
+        if spec.by is None or self.levels is None:
+            values = self.surface(columns, distinct.rows)
+            if spec.by:
+                values *= columns.numbers(spec.by)[distinct.rows, None]
+            return Table.of(distinct.index, values)
+        own = columns.codes(spec.by, self.levels, distinct.rows) == self.level
+        values = np.zeros((len(own), self.width))
+        values[own] = self.surface(columns, distinct.rows[own])
+        return Table.of(distinct.index, values)
+
+
+def smooth_blocks(spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> list[Block]:
+    if spec.margins[0].basis == "re":
+        return [RandomEffect(spec, columns)]
+    surface = _Surface(spec, columns, knots, select)
+    if spec.by is None or not columns.is_factor(spec.by):
+        return [Smooth(surface)]
+    levels = columns.levels(spec.by)
+    return [Smooth(surface, levels, level) for level in range(len(levels))]

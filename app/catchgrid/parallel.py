@@ -1,0 +1,226 @@
+"""One map for many fits: in this process, on local cores, or on a Dask cluster.
+
+Every call runs with one BLAS thread wherever it runs, so results do not depend on the choice.
+"""
+
+import logging
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Future, as_completed
+from contextlib import ExitStack, closing, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from catchgrid_etl.errors import CatchgridError, InputError
+
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+__all__ = ["Workers", "parallel_map"]
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Starting a pool costs about a second, so by default quick work is done without one.
+_POOL_AFTER_SECONDS = 2.0
+_CONNECT_SECONDS = 10.0
+_NO_WORKER_SECONDS = 120.0
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+_inside_map = ContextVar("inside_map", default=False)
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where to run: `jobs` local processes (default: every core), or a Dask `scheduler`."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and self.jobs < 1:
+            raise InputError(f"jobs is {self.jobs}; it must be 1 or more")
+
+
+def parallel_map(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    workers: Workers,
+    on_done: Callable[[int], object] | None = None,
+) -> list[Result]:
+    """`function` of each item, in the items' order. The first exception stops the rest.
+
+    `on_done` gets each item's position as it finishes, in the calling thread.
+    """
+    work, task = list(items), partial(_call, function)
+    finished: Generator[tuple[int, Result]]
+    if workers.scheduler and work and not _inside_map.get():
+        finished = _on_cluster(task, work, workers.scheduler)
+    elif len(work) < 2 or workers.jobs == 1 or _inside_map.get():
+        finished = ((index, task(item)) for index, item in enumerate(work))
+    else:
+        finished = _on_cores(task, work, workers.jobs)
+    results = {}
+    with closing(finished):
+        for index, result in finished:
+            results[index] = result
+            if on_done:
+                on_done(index)
+    return [results[index] for index in range(len(work))]
+
+
+def _call(function: Callable[[Item], Result], item: Item) -> Result:
+    token = _inside_map.set(True)
+    try:
+        with one_blas_thread():
+            return function(item)
+    finally:
+        _inside_map.reset(token)
+
+
+class _Pool:
+    """Local processes that take over whatever is still waiting when they start."""
+
+    def __init__(self, task: Callable[[Any], Any], items: list[Any], jobs: int | None) -> None:
+        self.task, self.jobs, self.waiting = task, jobs, deque(enumerate(items))
+        self.futures: dict[Future[Any], int] = {}
+        self.lock = threading.Lock()
+        self.executor: Any = None
+
+    def take(self) -> tuple[int, Any] | None:
+        with self.lock:
+            return self.waiting.popleft() if self.waiting else None
+
+    def start(self) -> None:
+        from joblib import cpu_count
+        from joblib.externals.loky import get_reusable_executor
+
+        with self.lock:
+            count = self.jobs or cpu_count()
+            if self.waiting and count > 1:
+                self.executor = get_reusable_executor(count, env=_ONE_THREAD)
+                while self.waiting:
+                    index, item = self.waiting[0]
+                    self.futures[self.executor.submit(self.task, item)] = index
+                    self.waiting.popleft()
+
+    def stop(self) -> None:
+        with self.lock:
+            self.waiting.clear()
+            if not all(future.done() for future in self.futures):
+                self.executor.shutdown(kill_workers=True)
+
+
+def _on_cores(
+    task: Callable[[Item], Result], items: list[Item], jobs: int | None
+) -> "Generator[tuple[int, Result]]":
+    pool = _Pool(task, items, jobs)
+    timer = threading.Timer(_POOL_AFTER_SECONDS, pool.start)
+    try:
+        if jobs:
+            pool.start()
+        else:
+            timer.start()
+        while entry := pool.take():
+            yield entry[0], task(entry[1])
+        for future in as_completed(pool.futures):
+            yield pool.futures[future], future.result()
+    except BrokenExecutor as error:
+        raise CatchgridError(
+            "a worker process died, perhaps for want of memory; try fewer --jobs"
+        ) from error
+    finally:
+        timer.cancel()
+        pool.stop()
+
+
+def _on_cluster(
+    task: Callable[[Item], Result], items: list[Item], address: str
+) -> "Generator[tuple[int, Result]]":
+    with _connect(address) as client:
+        from distributed import KilledWorker
+        from distributed.client import FutureCancelledError
+
+        # Wrapped, because Dask would otherwise look inside each item for tasks of its own.
+        futures = [client.submit(_run, partial(task, item), pure=False) for item in items]
+        waiting = {future: index for index, future in enumerate(futures)}
+        try:
+            while waiting:
+                for future in _next_finished(client, list(waiting), address):
+                    yield waiting.pop(future), future.result()
+        except KilledWorker as error:
+            raise CatchgridError(
+                f"one task killed several workers of {address}, perhaps for want of memory"
+            ) from error
+        except FutureCancelledError as error:
+            raise CatchgridError(f"lost the Dask scheduler at {address}") from error
+
+
+def _run(call: Callable[[], Result]) -> Result:
+    return call()
+
+
+def _next_finished(client: Any, futures: list[Any], address: str) -> list[Any]:
+    from distributed import wait
+
+    while True:
+        try:
+            return list(wait(futures, _NO_WORKER_SECONDS, "FIRST_COMPLETED").done)
+        except TimeoutError:
+            if not client.nthreads():
+                raise CatchgridError(f"the Dask scheduler at {address} has no workers") from None
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise CatchgridError("--scheduler needs Dask: pip install 'catchgrid[cluster]'") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are raised instead
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise CatchgridError(
+            f"cannot reach a Dask scheduler at {address}; check the address (tcp://HOST:PORT), "
+            "or leave out --scheduler to use this machine"
+        ) from error
+
+
+@lru_cache(maxsize=1)
+def _libraries(modules_loaded: int) -> Any:
+    """Finding the BLAS libraries is slow, and only an import can bring another."""
+    return ThreadpoolController()
+
+
+class _BlasLimit:
+    """The limit belongs to the process, so it holds until the last thread has left."""
+
+    def __init__(self) -> None:
+        self.lock, self.users, self.limits = threading.Lock(), 0, ExitStack()
+        self.limited: Any = None
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self.lock:
+            libraries = _libraries(len(sys.modules))
+            if libraries is not self.limited:
+                self.limits.enter_context(libraries.limit(limits=1))
+                self.limited = libraries
+            self.users += 1
+        try:
+            yield
+        finally:
+            with self.lock:
+                self.users -= 1
+                if not self.users:
+                    self.limits.close()
+                    self.limited = None
+
+
+one_blas_thread = _BlasLimit()
