@@ -1,0 +1,61 @@
+"""Run the migrations, then apply the views, functions and built-in geography."""
+
+from typing import cast
+
+import psycopg
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
+from psycopg import sql
+
+from catchgrid.db import schema
+from catchgrid_etl.errors import CatchgridError
+from catchgrid_etl.geography.builtin import install_geography
+from catchgrid_etl.postgres import Connection, Lock, take_lock
+
+
+def engine_for(url: str) -> sa.Engine:
+    return sa.create_engine(
+        "postgresql+psycopg://",
+        creator=lambda: psycopg.connect(url, client_encoding="UTF8"),
+        poolclass=sa.NullPool,
+    )
+
+
+def alembic_config(connection: sa.Connection) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(schema.packaged("migrations")).replace("%", "%%"))
+    return config
+
+
+def migrate(url: str) -> None:
+    with engine_for(url).begin() as transaction:
+        connection = cast(Connection, transaction.connection.driver_connection)
+        take_lock(connection, Lock.LOAD)
+        _require_postgis(connection)
+        command.upgrade(alembic_config(transaction), "head")
+        for path in schema.sql_files():
+            connection.execute(path.read_bytes())
+        install_geography(connection)
+        connection.execute("CALL raw.harmonise_all()")
+        _record_version(connection)
+
+
+def _require_postgis(connection: Connection) -> None:
+    try:
+        connection.execute("CREATE EXTENSION IF NOT EXISTS postgis SCHEMA public")
+    except psycopg.Error as error:
+        raise CatchgridError(
+            f"PostGIS could not be enabled ({error.diag.message_primary}). Install it on the "
+            "server, and have a superuser run `CREATE EXTENSION postgis` in this database."
+        ) from None
+
+
+def _record_version(connection: Connection) -> None:
+    # A view in `public`, so that a login with no access to the tables can read it too.
+    definition = sql.SQL(
+        "CREATE OR REPLACE VIEW public.catchgrid_version AS "
+        "SELECT version_num::text AS revision, {} AS sql_edition, {}::text AS sql_digest "
+        "FROM public.alembic_version; GRANT SELECT ON public.catchgrid_version TO PUBLIC"
+    )
+    connection.execute(definition.format(schema.SQL_EDITION, schema.sql_digest()))

@@ -1,0 +1,103 @@
+"""Find PostgreSQL's programs and run them on a data folder, as root or as anyone else."""
+
+import os
+import pwd
+import shutil
+import subprocess
+from pathlib import Path
+
+from catchgrid_etl.errors import CatchgridError
+
+# Debian, the PGDG packages for Fedora and RHEL, Homebrew (ARM and Intel), Postgres.app.
+_PROGRAM_FOLDERS = (
+    "usr/lib/postgresql/*/bin",
+    "usr/pgsql-*/bin",
+    "opt/homebrew/opt/postgresql@*/bin",
+    "usr/local/opt/postgresql@*/bin",
+    "Applications/Postgres.app/Contents/Versions/*/bin",
+)
+_SHARE_FOLDERS = ("share/extension", "share/pgsql/extension", "share/postgresql/extension")
+
+
+def find_programs(major: str | None = None) -> Path:
+    """The `bin` folder of the newest PostgreSQL that has PostGIS, or of the given major version."""
+    folders = [path for pattern in _PROGRAM_FOLDERS for path in Path("/").glob(pattern)]
+    if on_path := shutil.which("initdb"):
+        folders.append(Path(on_path).resolve().parent)
+    usable = {
+        _major_version(folder): folder
+        for folder in folders
+        if (folder / "initdb").exists() and _has_postgis(folder)
+    }
+    if major is None and usable:
+        return usable[max(usable, key=int)]
+    if major in usable:
+        return usable[major]
+    raise CatchgridError(
+        f"PostgreSQL {major + ' ' if major else ''}with PostGIS was not found. Install it "
+        "(`make setup` does), or set CATCHGRID_DATABASE_URL to a server that has it."
+    )
+
+
+def _output(*command: str | Path) -> str:
+    return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
+
+
+def _major_version(folder: Path) -> str:
+    # "initdb (PostgreSQL) 15.4 (Debian 15.4-1)"
+    return _output(folder / "initdb", "--version").split()[2].split(".")[0]
+
+
+def _has_postgis(folder: Path) -> bool:
+    places = [folder.parent / share for share in _SHARE_FOLDERS]
+    if (folder / "pg_config").exists():
+        places.append(Path(_output(folder / "pg_config", "--sharedir")) / "extension")
+    return any((place / "postgis.control").exists() for place in places)
+
+
+def service_account() -> pwd.struct_passwd | None:
+    """The account that runs the server when we are root, which PostgreSQL refuses to be."""
+    if os.geteuid() != 0:
+        return None
+    try:
+        return pwd.getpwnam("postgres")
+    except KeyError:
+        return pwd.getpwnam("nobody")
+
+
+def run_on_data(
+    program: Path, data: Path, *arguments: str, stdin: str = ""
+) -> subprocess.CompletedProcess[str]:
+    """Run a server program on `data`, for which `{data}` stands in the arguments.
+
+    Root's home is closed to the service account, and opening it would expose other files. So
+    the server is handed the open folder itself and reaches it through /proc.
+    """
+    account = service_account()
+    handle = os.open(data, os.O_RDONLY)
+    by_handle = account is not None and Path("/proc/self/fd").is_dir()
+    location = f"/proc/self/fd/{handle}" if by_handle else str(data)
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("PG", "CATCHGRID"))}
+    try:
+        return subprocess.run(
+            [program, *(word.replace("{data}", location) for word in arguments)],
+            input=stdin,
+            capture_output=True,
+            text=True,
+            check=False,
+            cwd="/",
+            env=environment | {"LC_ALL": "C", "PGDATA": location},
+            pass_fds=(handle,) if by_handle else (),
+            user=account.pw_uid if account else None,
+            group=account.pw_gid if account else None,
+            extra_groups=[] if account else None,
+            start_new_session=True,
+        )
+    finally:
+        os.close(handle)
+
+
+def run_single_user(programs: Path, data: Path, script: str) -> subprocess.CompletedProcess[str]:
+    """Run statements, one a line, on a cluster that is not serving."""
+    options = ("-c", "exit_on_error=on", "-c", "log_min_error_statement=panic")
+    return run_on_data(programs / "postgres", data, "--single", *options, "postgres", stdin=script)

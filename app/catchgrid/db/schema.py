@@ -1,0 +1,64 @@
+"""Tell whether a database has this release's tables and views, and bring it up to them."""
+
+import hashlib
+from pathlib import Path
+from typing import Literal
+
+from catchgrid_etl.errors import CatchgridError
+from catchgrid_etl.postgres import Connection, Lock, scalar
+
+# Raise this in a release that changes sql/ without a migration, so that an earlier release
+# knows not to put its own views back.
+SQL_EDITION = 1
+
+State = Literal["empty", "older", "current", "newer"]
+
+
+def packaged(name: str) -> Path:
+    """`sql` or `migrations`: inside the package when installed, beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    installed = package / f"_{name}"
+    return installed if installed.is_dir() else package.parents[1] / name
+
+
+def sql_files() -> list[Path]:
+    """The files of `sql/`, in the order in which they are applied."""
+    return sorted(packaged("sql").rglob("*.sql"))
+
+
+def sql_digest() -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sql_files())).hexdigest()
+
+
+def revisions() -> list[str]:
+    """The migrations' ids, oldest first. Read from file names, as alembic is slow to import."""
+    return sorted(path.name[:4] for path in (packaged("migrations") / "versions").glob("0*.py"))
+
+
+def state(connection: Connection) -> State:
+    if scalar(connection, "SELECT to_regclass('public.catchgrid_version')") is None:
+        return "empty"
+    revision, edition, digest = scalar(
+        connection,
+        "SELECT ARRAY[revision, sql_edition::text, sql_digest] FROM public.catchgrid_version",
+    )
+    if revision not in revisions() or int(edition) > SQL_EDITION:
+        return "newer"
+    return "current" if (revision, digest) == (revisions()[-1], sql_digest()) else "older"
+
+
+def upgrade(connection: Connection, url: str, *, force: bool = False) -> None:
+    """Migrate the tables and apply `sql/`, in one transaction. `force` re-applies current SQL."""
+    connection.execute("SELECT pg_advisory_lock(%s)", [Lock.UPGRADE.value])
+    try:
+        found = state(connection)
+        if found == "newer":
+            raise CatchgridError(
+                "The database was set up by a newer catchgrid than this one. Install that release."
+            )
+        if force or found != "current":
+            from catchgrid.db.migrate import migrate
+
+            migrate(url)
+    finally:
+        connection.execute("SELECT pg_advisory_unlock(%s)", [Lock.UPGRADE.value])
