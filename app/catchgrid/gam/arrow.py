@@ -59,7 +59,8 @@ class Covariance:
         inner = np.array([((self.root.T * row) @ self.root).ravel() for row in diagonals])
         cross = self.extra * (2 * row_dot(self.root, self.root) + self.extra)
         inner = inner.reshape(len(diagonals), rank * rank)
-        return inner @ inner.T + (diagonals * cross) @ diagonals.T
+        traces: Array = inner @ inner.T + (diagonals * cross) @ diagonals.T
+        return traces
 
 
 def invert(gram: Arrow, penalty: Array) -> tuple[Covariance, float]:

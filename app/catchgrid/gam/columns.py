@@ -91,7 +91,8 @@ class Columns:
             ordered = values.sort_values()
         except TypeError:
             raise DataError(f"{node} mixes text with other values") from None
-        return pd.Index(ordered.tolist())
+        levels: pd.Index[Any] = pd.Index(ordered.tolist())
+        return levels
 
     def codes(self, node: Node, levels: "pd.Index[Any]", rows: Index) -> Index:
         """The position of some rows' values among the fitted levels of a fixed factor."""

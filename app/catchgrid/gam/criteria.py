@@ -85,7 +85,9 @@ def _shape_derivatives(
 ) -> tuple[float, Array]:
     """The shape's gradient and row of the Hessian; the family is differenced, not the fit."""
     point, problem = solution.point, solution.point.problem
-    up, down = (nearby(d).working(problem.target, point.eta, problem.weights) for d in (_DELTA, -_DELTA))
+    up, down = (
+        nearby(d).working(problem.target, point.eta, problem.weights) for d in (_DELTA, -_DELTA)
+    )
     push = problem.matrix.transposed_times(up.score - down.score) / (2 * _DELTA)
     move = solution.inverse.times(push)
     slope = ((up.deviance - down.deviance) / (4 * _DELTA) - push @ solution.step) / scale

@@ -148,4 +148,6 @@ def _check_knot_names(formula: Formula, knots: Mapping[str, Sequence[float]]) ->
     ]
     unused = sorted(set(knots) - smoothed)
     if unused and (bare := [name for name in cyclic if name not in knots]):
-        raise GamError(f"there are knots for {unused[0]!r}, which no smooth uses, but not {bare[0]!r}")
+        raise GamError(
+            f"there are knots for {unused[0]!r}, which no smooth uses, but not {bare[0]!r}"
+        )

@@ -103,7 +103,7 @@ class Binomial(Family):
         return (y >= 0) & (y <= 1)
 
     def edge(self, y: Array) -> Array:
-        return (y == 1).astype(float) - (y == 0)
+        return np.where(y == 1, 1.0, np.where(y == 0, -1.0, 0.0))
 
     def start(self, y: Array, weights: Array, offset: Array) -> Array:
         eta: Array = self.link.link((weights * y + 0.5) / (weights + 1), self.distribution)
@@ -155,7 +155,7 @@ class LogLinked(Family):
         return y >= 0
 
     def edge(self, y: Array) -> Array:
-        return -(y == 0).astype(float)
+        return np.where(y == 0, -1.0, 0.0)
 
     def start(self, y: Array, weights: Array, offset: Array) -> Array:
         exposure = self.mean(offset - offset.max())

@@ -106,12 +106,12 @@ def _warnings(
         )
     elif not converged:
         found.append(f"the {settings.method} search did not converge; use a simpler model")
-    if settings.estimates_shape and isinstance(family, Tweedie):
-        if min(abs(family.power - end) for end in POWER_RANGE) < 0.002:
-            found.append(f"the Tweedie power, {family.power:.2f}, is at the end of its range")
-    elif settings.estimates_shape and isinstance(family, NegativeBinomial):
-        if family.theta > 1000 * family.mean(point.eta).mean():
-            found.append("theta is without bound: the counts vary no more than Poisson counts")
+    if not settings.estimates_shape:
+        return tuple(found)
+    if isinstance(family, Tweedie) and min(abs(family.power - end) for end in POWER_RANGE) < 0.002:
+        found.append(f"the Tweedie power, {family.power:.2f}, is at the end of its range")
+    if isinstance(family, NegativeBinomial) and family.theta > 1000 * family.mean(point.eta).mean():
+        found.append("theta is without bound: the counts vary no more than Poisson counts")
     return tuple(found)
 
 
@@ -126,7 +126,7 @@ def _restore_columns(
         full[keep] = values
         return full
 
-    dropped = [names[column] for column in np.flatnonzero(~keep)]
+    dropped = [name for name, kept in zip(names, keep, strict=True) if not kept]
     listed = ", ".join(dropped[:8]) + (f" and {len(dropped) - 8} more" if dropped[8:] else "")
     return replace(
         result,

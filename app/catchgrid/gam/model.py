@@ -142,7 +142,9 @@ class Model:
 
     def estimable(self, new: pd.DataFrame) -> Mask:
         """The rows that a rank-deficient model can still predict."""
-        return Predictor(self._layout, self._estimate, self._layout.stored, Columns(new)).estimable()
+        return Predictor(
+            self._layout, self._estimate, self._layout.stored, Columns(new)
+        ).estimable()
 
     def _predictor(self, new: pd.DataFrame, exclude: Sequence[str]) -> tuple[Predictor, Array]:
         layout, columns = self._layout, Columns(new)

@@ -27,7 +27,7 @@ class Predictor:
             positions += [*range(span.start, span.stop), *[-1] * new]
             prior += [0.0] * block.width
             if new:
-                precision = estimate.sp @ layout.penalties()[:, span.start]
+                precision = float(estimate.sp @ layout.penalties()[:, span.start])
                 prior += [estimate.scale / precision] * new
         self._positions = np.array(positions, dtype=np.intp)
         self.coefficients = self._take(estimate.coefficients)

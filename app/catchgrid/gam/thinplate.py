@@ -56,7 +56,7 @@ def _thin(points: Array) -> Array:
     if len(points) <= MAX_KNOTS:
         return points
     if points.shape[1] == 1:
-        return points[np.linspace(0, len(points) - 1, MAX_KNOTS).round().astype(int)]
+        return points.take(np.linspace(0, len(points) - 1, MAX_KNOTS).round().astype(int), axis=0)
     # Even steps through a sorted grid would fall into stripes.
     return points[np.random.default_rng(0).choice(len(points), MAX_KNOTS, replace=False)]
 
