@@ -1,0 +1,66 @@
+"""The views of `pub` with their columns and comments, as the database describes them."""
+
+import re
+from dataclasses import dataclass
+
+from catchgrid_etl.postgres import Connection
+
+_VIEWS = """
+SELECT 'pub.' || c.relname, coalesce(obj_description(c.oid, 'pg_class'), ''),
+       has_table_privilege(c.oid, 'SELECT'),
+       array_agg(ARRAY[a.attname::text, format_type(a.atttypid, a.atttypmod),
+                       coalesce(col_description(c.oid, a.attnum), '')] ORDER BY a.attnum)
+FROM pg_class c
+JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped
+WHERE c.relnamespace = 'pub'::regnamespace AND c.relkind IN ('v', 'm', 'r')
+GROUP BY c.oid, c.relname
+ORDER BY c.relname
+"""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    comment: str
+
+    @property
+    def is_geometry(self) -> bool:
+        return "geometry" in self.type
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    comment: str
+    readable: bool
+    columns: tuple[Column, ...]
+
+    @property
+    def short_name(self) -> str:
+        return self.name.removeprefix("pub.")
+
+    def has(self, *names: str) -> bool:
+        return set(names) <= {column.name for column in self.columns}
+
+    @property
+    def is_layer(self) -> bool:
+        return self.has("id", "geom")
+
+    @property
+    def has_time(self) -> bool:
+        return self.has("starts_on", "ends_on")
+
+    @property
+    def geometry_type(self) -> str:
+        """`Polygon`, `Point`..., or `Geometry` where the rows may differ."""
+        declared = next(column.type for column in self.columns if column.name == "geom")
+        match = re.search(r"\((\w+)", declared)
+        return match[1] if match else "Geometry"
+
+
+def read_catalogue(connection: Connection) -> dict[str, View]:
+    return {
+        name: View(name, comment, readable, tuple(Column(*column) for column in columns))
+        for name, comment, readable, columns in connection.execute(_VIEWS)
+    }

@@ -1,0 +1,143 @@
+"""Maps of cells for the report, over the coastline."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from catchgrid.publish import palette
+from catchgrid.publish.figures import WIDTH_INCHES, label_axes, panels, split
+
+if TYPE_CHECKING:
+    from matplotlib.colors import Normalize
+    from matplotlib.figure import Figure
+
+    from catchgrid.publish.presentation import Scale
+    from catchgrid.publish.results import Results
+
+Array = NDArray[np.float64]
+
+_LAND = """
+SELECT ST_AsBinary(ST_Simplify(ST_ClipByBox2D(shifted, box), %(tolerance)s)) AS geom
+FROM ST_MakeEnvelope(%(west)s, %(south)s, %(east)s, %(north)s, 4326) box,
+     (VALUES (0), (360)) lap (degrees), pub.land, ST_Translate(geom, degrees, 0) shifted
+WHERE geom && ST_Translate(box, -degrees, 0)
+"""
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A map's bounds in degrees. `east` passes 180 on a map that crosses the date line."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @classmethod
+    def around(cls, lon: Array, lat: Array, size_deg: float) -> Extent:
+        margin = size_deg + 0.04 * max(np.ptp(lon), np.ptp(lat), 1.0)
+        return cls(
+            float(lon.min() - margin),
+            max(float(lat.min() - margin), -90.0),
+            float(lon.max() + margin),
+            min(float(lat.max() + margin), 90.0),
+        )
+
+    @property
+    def stretch(self) -> float:
+        """How much longer a degree of latitude is than one of longitude, at the map's middle."""
+        return 1 / max(math.cos(math.radians((self.south + self.north) / 2)), 0.3)
+
+    @property
+    def height_over_width(self) -> float:
+        return self.stretch * (self.north - self.south) / (self.east - self.west)
+
+
+def unwrap(lon: Array) -> Array:
+    """Longitudes in 0..360 where that keeps a fishery across the date line in one piece."""
+    eastward = lon % 360
+    return eastward if np.ptp(eastward) < np.ptp(lon) - 20 else lon
+
+
+def land_rings(results: Results, extent: Extent) -> list[Array]:
+    """Outlines of the land in view, with as much detail as a page can show."""
+    import shapely
+
+    tolerance = (extent.east - extent.west) / 900
+    shapes = results.read(_LAND, vars(extent) | {"tolerance": tolerance})["geom"].dropna()
+    parts = shapely.get_parts(shapely.from_wkb(shapes.to_numpy(dtype=object)))
+    rings = shapely.get_exterior_ring(parts[shapely.area(parts) > 0])
+    return [shapely.get_coordinates(ring) for ring in rings]
+
+
+def cell_map(
+    results: Results,
+    frame: pd.DataFrame,
+    value: str,
+    *,
+    unit: str,
+    size_deg: float | None = None,
+    scale: Scale = "log",
+    panel: str | None = None,
+    columns: int = 3,
+) -> Figure | None:
+    """Cells centred on `lon` and `lat`, in a panel for each value of `panel`, on one scale.
+
+    Without `size_deg`, the frame has a column of that name. None if there is nothing to draw.
+    """
+    from matplotlib.collections import PolyCollection
+
+    frame = frame.dropna(subset=["lon", "lat", value])
+    if scale == "log":
+        frame = frame[frame[value] > 0]
+    if frame.empty:
+        return None
+    frame = frame.assign(lon=unwrap(frame["lon"].to_numpy(dtype=float)))
+    if size_deg is not None:
+        frame = frame.assign(size_deg=size_deg)
+    extent = Extent.around(
+        frame["lon"].to_numpy(), frame["lat"].to_numpy(dtype=float), frame["size_deg"].max()
+    )
+    parts = split(frame, panel)
+    width = 0.85 * WIDTH_INCHES / min(columns, len(parts))
+    height = min(max(width * extent.height_over_width + 0.3, 1.3), 6.0)
+    figure, axes = panels(len(parts), columns=columns, height=height, share_x=True, share_y=True)
+    land = land_rings(results, extent)
+    norm = _norm(frame[value].to_numpy(dtype=float), scale)
+    colours = palette.DIVERGING if scale == "diverging" else palette.SEQUENTIAL
+    for ax, (title, part) in zip(axes, parts, strict=True):
+        rows = part.sort_values("size_deg", ascending=False)
+        cells = PolyCollection(_squares(rows), cmap=colours, norm=norm, linewidths=0)
+        cells.set_array(rows[value].to_numpy(dtype=float))
+        ax.add_collection(cells)
+        ax.add_collection(PolyCollection(land, facecolors=palette.LAND, linewidths=0))
+        ax.set(xlim=(extent.west, extent.east), ylim=(extent.south, extent.north), title=title)
+        ax.set(aspect=extent.stretch, facecolor=palette.SEA)
+        ax.grid(False)
+    label_axes(figure, axes, "Longitude (°E)", "Latitude (°N)")
+    figure.colorbar(cells, ax=axes, label=unit, aspect=30, shrink=0.8)
+    return figure
+
+
+def _squares(rows: pd.DataFrame) -> Any:
+    corners = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
+    centres = rows[["lon", "lat"]].to_numpy(dtype=float)[:, None, :]
+    return centres + rows["size_deg"].to_numpy(dtype=float)[:, None, None] * corners
+
+
+def _norm(values: Array, scale: Scale) -> Normalize:
+    from matplotlib.colors import LogNorm, Normalize
+
+    if scale == "log":
+        # A few near-empty cells would otherwise take up most of the colours.
+        return LogNorm(min(np.quantile(values, 0.02), values.max() / 10), values.max())
+    if scale == "diverging":
+        top = np.abs(values).max() or 1.0
+        return Normalize(-top, top)
+    return Normalize(values.min(), values.max())

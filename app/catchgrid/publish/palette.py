@@ -1,0 +1,20 @@
+"""Colours that readers with any common colour-vision deficiency can tell apart."""
+
+# Okabe and Ito (2008), with the pale yellow last because it is faint on white.
+CATEGORIES = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#333333",
+    "#F0E442",
+)
+# Names of matplotlib colour maps. Dark means more.
+SEQUENTIAL = "magma_r"
+DIVERGING = "PuOr_r"
+
+SEA = "#E8F1F5"
+LAND = "#CFCDC6"
+COAST = "#8F8D86"

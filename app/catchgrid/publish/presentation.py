@@ -1,0 +1,108 @@
+"""What an analysis shows. Each kind declares one `PRESENTATION`; the report, the exports and
+the QGIS project are all built from it.
+
+Every view named here is in `pub` and has an `analysis` column. Titles, units and captions may
+hold any text. A view whose name starts with `confidential_` is left out unless the user asks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+    import pandas as pd
+
+    from catchgrid.publish.results import Results
+
+# "log" suits effort and catch, "diverging" a value centred on zero, "category" a label.
+Scale = Literal["log", "linear", "diverging", "category"]
+
+_MODULES = {
+    "effdis": "catchgrid.effdis.presentation",
+    "cpue": "catchgrid.cpue.presentation",
+    "market": "catchgrid.targeting.market_presentation",
+    "targeting": "catchgrid.targeting.presentation",
+    "stock": "catchgrid.stock.presentation",
+}
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A view with `id` and `geom`, coloured by `value`: a QGIS layer and a map in the report.
+
+    `by` names the columns, other than time, that tell apart rows in one place (species, flag).
+    The report makes them selectors, with `year` if the view has it; QGIS gets a layer for each.
+    Rows that still share a place on the report's map are summed if `additive`, else averaged.
+    `unit` may name a column in braces, as in "{effort_unit}".
+    """
+
+    view: str
+    title: str
+    value: str
+    unit: str
+    scale: Scale = "log"
+    by: tuple[str, ...] = ()
+    additive: bool = False
+    in_report: bool = True
+    in_export: bool = True
+
+
+@dataclass(frozen=True)
+class Table:
+    """A view that is exported whole, and shown in the report with its columns' comments.
+
+    `columns` narrows what the report shows. Without `order_by`, rows are sorted left to right.
+    """
+
+    view: str
+    title: str
+    columns: tuple[str, ...] = ()
+    order_by: tuple[str, ...] = ()
+    in_report: bool = True
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A figure in the report. `draw` returns None when the run has nothing to show in it."""
+
+    title: str
+    draw: Callable[[Results], matplotlib.figure.Figure | None]
+    caption: str = ""
+    section: str = "Results"
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A table that is worked out for the report alone."""
+
+    title: str
+    make: Callable[[Results], pd.DataFrame]
+    caption: str = ""
+    section: str = "Results"
+
+
+# Gives each file's name and text. One file is written at --out; several go in that folder.
+Exporter = Callable[["Results"], Mapping[str, str]]
+
+
+@dataclass(frozen=True)
+class Presentation:
+    title: str
+    layers: tuple[Layer, ...] = ()
+    tables: tuple[Table, ...] = ()
+    figures: tuple[Figure | Summary, ...] = ()
+    exports: Mapping[str, Exporter] = field(default_factory=dict)
+
+
+def presentation_of(kind: str) -> Presentation:
+    presentation: Presentation = import_module(_MODULES[kind]).PRESENTATION
+    return presentation
+
+
+def is_confidential(text: str) -> bool:
+    """Whether a view's name, or a query, names a view of shots or vessel identities."""
+    return "confidential_" in text.lower()

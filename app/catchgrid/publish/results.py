@@ -1,0 +1,110 @@
+"""One analysis's latest finished run, read through `pub` alone, so that any reader can."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from psycopg import sql
+from psycopg.types.numeric import FloatLoader
+
+from catchgrid.publish.catalogue import View, read_catalogue
+from catchgrid.publish.presentation import is_confidential
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.postgres import Connection, records, table_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class WithheldError(Exception):
+    """A confidential view was read without the user's asking. The report leaves that item out."""
+
+
+@dataclass(frozen=True)
+class Results:
+    """`run` is the run's row of `pub.runs`; `confidential` says whether such views may be read."""
+
+    connection: Connection
+    run: Mapping[str, Any]
+    catalogue: Mapping[str, View]
+    confidential: bool = False
+
+    @property
+    def name(self) -> str:
+        return str(self.run["analysis"])
+
+    @property
+    def kind(self) -> str:
+        return str(self.run["kind"])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        settings = self.run["settings"]
+        return dict(json.loads(settings) if isinstance(settings, str) else settings)
+
+    def read(
+        self, query: str | sql.Composed, parameters: Mapping[str, Any] | None = None
+    ) -> pd.DataFrame:
+        """Run a query, in which `%(analysis)s` and `%(dataset)s` stand for this run's."""
+        import pandas as pd
+
+        text = query if isinstance(query, str) else query.as_string(self.connection)
+        if is_confidential(text) and not self.confidential:
+            raise WithheldError
+        cursor = self.connection.cursor()
+        cursor.adapters.register_loader("numeric", FloatLoader)
+        own = {"analysis": self.name, "dataset": self.run["dataset"]}
+        cursor.execute(text.encode(), own | dict(parameters or {}))
+        return pd.DataFrame(cursor.fetchall(), columns=[c.name for c in cursor.description or ()])
+
+    def view(self, name: str, order_by: tuple[str, ...] = ()) -> pd.DataFrame:
+        """This analysis's rows of a view, without geometry."""
+        return self.read(self.select(name, order_by))
+
+    def select(
+        self, name: str, order_by: tuple[str, ...] = (), *, geometry: bool = False
+    ) -> sql.Composed:
+        """The query for this analysis's rows, in an order that is the same every time."""
+        view = self.catalogue[name]
+        names = [column.name for column in view.columns if not column.is_geometry]
+        selected: list[sql.Composable] = [sql.Identifier(name) for name in names]
+        if geometry and view.is_layer:
+            selected.append(sql.SQL("ST_AsBinary(geom) AS geom"))
+        sortable = [c.name for c in view.columns if c.name in names and c.type != "json"]
+        order = [*order_by, *(name for name in sortable if name not in ("id", "analysis"))]
+        return sql.SQL("SELECT {} FROM {} WHERE analysis = %(analysis)s ORDER BY {}").format(
+            sql.SQL(", ").join(selected),
+            table_name(name),
+            sql.SQL(", ").join(map(sql.Identifier, order)),
+        )
+
+
+@contextmanager
+def snapshot(connection: Connection) -> Iterator[None]:
+    """Read one state of the database, whatever is loaded or run meanwhile."""
+    with connection.transaction():
+        connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        yield
+
+
+def latest_runs(connection: Connection) -> list[dict[str, Any]]:
+    return records(connection, "SELECT * FROM pub.runs WHERE is_latest ORDER BY kind, analysis")
+
+
+@contextmanager
+def open_results(
+    connection: Connection, name: str, *, confidential: bool = False
+) -> Iterator[Results]:
+    with snapshot(connection):
+        runs = {run["analysis"]: run for run in latest_runs(connection)}
+        if name not in runs:
+            known = f"These have: {', '.join(runs)}." if runs else "Start with `catchgrid run`."
+            raise InputError(f'No analysis named "{name}" has a finished run. {known}')
+        catalogue = read_catalogue(connection)
+        if confidential and not all(view.readable for view in catalogue.values()):
+            raise InputError("--confidential needs a login with the analyst role.")
+        yield Results(connection, runs[name], catalogue, confidential)
