@@ -1,0 +1,18 @@
+"""What every kind of load shares: one transaction, rejected rows, replacement and undo."""
+
+from catchgrid_etl.load.history import prune, undo
+from catchgrid_etl.load.kind import KIND_NAMES, Kind, Options, find_kind
+from catchgrid_etl.load.receipt import Receipt
+from catchgrid_etl.load.transaction import Load, load_file
+
+__all__ = [
+    "KIND_NAMES",
+    "Kind",
+    "Load",
+    "Options",
+    "Receipt",
+    "find_kind",
+    "load_file",
+    "prune",
+    "undo",
+]

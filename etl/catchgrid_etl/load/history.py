@@ -1,0 +1,178 @@
+"""Which slices are in force. That follows from the list of loads, so any load can be undone."""
+
+from datetime import datetime
+from pathlib import Path
+
+from psycopg import sql
+from psycopg.types.json import Jsonb
+
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.load.fingerprint import reading_options
+from catchgrid_etl.load.kind import Kind, Options, find_kind
+from catchgrid_etl.load.receipt import Receipt, counted, some
+from catchgrid_etl.postgres import Connection, Lock, column, records, scalar, take_lock
+
+_SAME_FILE = """
+    SELECT l.id, l.source, bool_and(s.replaced_by IS NULL) AS whole,
+           NOT EXISTS (
+               SELECT FROM clean.current_load other
+               WHERE (other.kind, other.dataset) = (l.kind, l.dataset)
+                 AND other.source IS NOT DISTINCT FROM l.source AND other.load_id <> l.id
+           ) AS alone
+    FROM raw.load l JOIN raw.slice s ON s.load_id = l.id
+    WHERE (l.kind, l.dataset, l.sha256, l.options) = (%s, %s, %s, %s) AND l.undone_at IS NULL
+    GROUP BY l.id HAVING bool_or(s.replaced_by IS NULL)
+    ORDER BY l.id DESC LIMIT 1
+"""
+
+# Slices of earlier loads that are still in force beside a new load's.
+_OLDER = """
+    FROM raw.load new
+    JOIN clean.current_slice old ON (old.kind, old.dataset) = (new.kind, new.dataset)
+         AND old.source IS NOT DISTINCT FROM new.source AND old.load_id <> new.id
+    WHERE new.id = %(id)s
+"""
+
+
+def already_loaded(
+    connection: Connection, kind: str, path: Path, digest: str, options: Options
+) -> Receipt | None:
+    """The receipt for a file that has nothing to add, or None if it is to be loaded."""
+    same = [kind, options.dataset, digest, Jsonb(reading_options(options))]
+    for earlier in records(connection, _SAME_FILE, same):
+        whole, alone = earlier["whole"], earlier["alone"]
+        if {"append": True, "replace": whole, "replace-all": whole and alone}[options.mode]:
+            message = f"{path.name}: already loaded as load {earlier['id']}; nothing changed."
+            return Receipt(
+                str(path),
+                "unchanged",
+                message,
+                kind,
+                options.dataset,
+                earlier["source"],
+                earlier["id"],
+            )
+    return None
+
+
+def begin(connection: Connection, kind: str, path: Path, digest: str, options: Options) -> int:
+    """Record a new load. Under the lock, numbers can be given out without gaps."""
+    name = path.absolute().name.encode(errors="replace").decode()
+    load_id: int = scalar(
+        connection,
+        "INSERT INTO raw.load (id, kind, dataset, file, sha256, options, mode) "
+        "SELECT coalesce(max(id), 0) + 1, %s, %s, %s, %s, %s, %s FROM raw.load RETURNING id",
+        [kind, options.dataset, name, digest, Jsonb(reading_options(options)), options.mode],
+    )
+    return load_id
+
+
+def take_effect(
+    connection: Connection, kind: Kind, load_id: int, notes: list[str], warnings: list[str]
+) -> int:
+    """Put a load's slices in force, say what that does to older ones, and count those replaced."""
+    _settle(connection, kind, load_id)
+    replaced = connection.execute(
+        "SELECT load_id, sum(row_count)::bigint, array_agg(label ORDER BY label) FROM raw.slice "
+        "WHERE replaced_by = %s GROUP BY load_id ORDER BY load_id",
+        [load_id],
+    ).fetchall()
+    for earlier, rows, labels in replaced:
+        notes.append(
+            f"Replaced {counted(len(labels), 'slice')} ({counted(rows, 'row')}) of load {earlier}: "
+            f"{some(labels)}. `catchgrid load undo {load_id}` puts them back."
+        )
+    if doubled := _older(connection, load_id, None):
+        notes.append(f"Added to {counted(len(doubled), 'slice')} already loaded: {some(doubled)}.")
+    elif kind.siblings_share and (left := _older(connection, load_id, kind.siblings_share)):
+        warnings.append(
+            f"Left standing from earlier loads, with the same {' and '.join(kind.siblings_share)} "
+            f"as this file: {some(left, 20)}. If the file is a whole new release, load it again "
+            "with --replace-all, or what it has moved is counted twice."
+        )
+    return sum(len(labels) for _, _, labels in replaced)
+
+
+def _older(connection: Connection, load_id: int, parts: tuple[str, ...] | None) -> list[str]:
+    """Older slices in force that agree with one of the load's on `parts` of the key, or on all."""
+    ours, theirs = (
+        sql.SQL(", ").join(sql.SQL("{} -> {}").format(key, part) for part in parts)
+        if parts
+        else key
+        for key in (sql.Identifier("key"), sql.Identifier("old", "key"))
+    )
+    query = sql.SQL(
+        "SELECT DISTINCT old.label {} AND ({}) IN "
+        "(SELECT {} FROM raw.slice WHERE load_id = %(id)s) ORDER BY 1"
+    ).format(sql.SQL(_OLDER), theirs, ours)
+    return column(connection, query, {"id": load_id})
+
+
+def _settle(connection: Connection, kind: Kind, load_id: int) -> None:
+    connection.execute("CALL raw.settle_slices(%s)", [load_id])
+    if kind.refreshes_labels:
+        connection.execute("CALL raw.refresh_all()")
+
+
+def undo(connection: Connection, load_id: int, *, dry_run: bool = False) -> Receipt:
+    """Leave the data as if the load had never happened. Later loads stay."""
+    with connection.transaction(force_rollback=dry_run):
+        take_lock(connection, Lock.LOAD)
+        found = records(connection, "SELECT * FROM raw.load WHERE id = %s::numeric", [load_id])
+        if not found:
+            raise InputError(f"There is no load {load_id}; `catchgrid status` lists the loads.")
+        load = found[0]
+        receipt = Receipt(
+            load["file"], "unchanged", "", load["kind"], load["dataset"], load["source"], load_id
+        )
+        title = f"Load {load_id} ({load['file']})"
+        if load["undone_at"]:
+            receipt.message = f"{title} was undone already; nothing changed."
+            return receipt
+        back = counted(_withdraw(connection, find_kind(load["kind"]), load_id), "earlier slice")
+    receipt.status = "checked" if dry_run else "undone"
+    receipt.message = f"{title} {'would be' if dry_run else 'is'} undone, restoring {back}."
+    return receipt
+
+
+def _withdraw(connection: Connection, kind: Kind, load_id: int) -> int:
+    hidden = column(connection, "SELECT id FROM raw.slice WHERE replaced_by = %s", [load_id])
+    connection.execute("UPDATE raw.load SET undone_at = now() WHERE id = %s", [load_id])
+    _settle(connection, kind, load_id)
+    restored, lost = scalar(
+        connection,
+        "SELECT ARRAY[count(*), min(s.load_id) FILTER (WHERE s.pruned)] FROM raw.slice s "
+        "JOIN clean.current_slice c ON c.slice_id = s.id WHERE s.id = ANY(%s)",
+        [hidden],
+    )
+    if lost:
+        raise InputError(
+            f"Load {load_id} replaced rows of load {lost} that have since been pruned, so it "
+            "cannot be undone; load the earlier file again instead."
+        )
+    return int(restored)
+
+
+def prune(connection: Connection, before: datetime) -> int:
+    """Delete the rows of slices that were replaced or undone before a time, and count the slices.
+
+    The record of each load stays. Any table in `raw` with a `slice_id` column is covered.
+    """
+    with connection.transaction():
+        take_lock(connection, Lock.LOAD)
+        slices = column(
+            connection,
+            "UPDATE raw.slice s SET pruned = true FROM raw.load l "
+            "WHERE l.id = s.load_id AND NOT s.pruned AND least(l.undone_at, "
+            "(SELECT loaded_at FROM raw.load WHERE id = s.replaced_by)) < %s RETURNING s.id",
+            [before],
+        )
+        tables = column(
+            connection,
+            "SELECT relname FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid "
+            "WHERE relnamespace = 'raw'::regnamespace AND relkind = 'r' AND attname = 'slice_id'",
+        )
+        for table in tables if slices else []:
+            delete = sql.SQL("DELETE FROM {} WHERE slice_id IN (SELECT unnest(%s::integer[]))")
+            connection.execute(delete.format(sql.Identifier("raw", table)), [slices])
+    return len(slices)

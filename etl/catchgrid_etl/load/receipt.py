@@ -1,0 +1,33 @@
+"""What a load did, for the user and for monitoring."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Status = Literal["loaded", "unchanged", "checked", "undone", "waiting", "skipped", "failed"]
+
+
+@dataclass
+class Receipt:
+    """The fields are the keys of `--json`. A dry run is `checked`, and has no `load_id`."""
+
+    file: str
+    status: Status
+    message: str
+    kind: str | None = None
+    dataset: str | None = None
+    source: str | None = None
+    load_id: int | None = None
+    rows_read: int = 0
+    rows_rejected: int = 0
+    slices_replaced: int = 0
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some(names: list[str], most: int = 8) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

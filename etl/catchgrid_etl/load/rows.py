@@ -1,0 +1,59 @@
+"""A batch of rows on its way in, with the bad ones marked and the reason for each."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from catchgrid_etl.reader import Batch, Table, arrays
+from catchgrid_etl.reader.arrays import Floats, Mask, Strings
+from catchgrid_etl.reader.dates import Moments
+from catchgrid_etl.reader.source import quoted
+
+
+class Rows:
+    """Store only the rows that `keep` marks once every column has been read and checked."""
+
+    def __init__(self, table: Table, batch: Batch) -> None:
+        self.batch = batch
+        self.header = table.header
+        self.lines = batch.lines
+        self.keep: Mask = np.ones(len(batch), np.bool_)
+        # Line, text and reason.
+        self.rejected: list[tuple[int, str, str]] = list(batch.ragged)
+
+    def __len__(self) -> int:
+        return len(self.batch)
+
+    def text(self, column: int) -> Strings:
+        return self.batch.text(column)
+
+    def number(self, column: int) -> Floats:
+        """NaN where blank. A row that holds something else than a number is rejected."""
+        values, bad = self.batch.number(column)
+        self.reject(bad, column, "it must be a number")
+        return values
+
+    def date(self, column: int) -> Moments:
+        """NaT where blank. A row that holds something else than a date is rejected."""
+        values, bad = self.batch.date(column)
+        self.reject(bad, column, "it must be a date, such as 2024-01-31")
+        return values
+
+    def require(self, column: int) -> None:
+        self.reject(~arrays.present(self.text(column)), column, "every row needs one")
+
+    def reject(self, bad: Mask, column: int, mend: str) -> None:
+        """Set rows aside, as in: QuadID is "5"; ICCAT quadrants are 1 to 4."""
+        self.reject_each(bad, lambda row: f"{self.cell(column, row)}; {mend}")
+
+    def reject_each(self, bad: Mask, reason: Callable[[int], str]) -> None:
+        """Set rows aside, asking for each one's reason. A row keeps its first reason."""
+        if not bad.any():
+            return
+        for row in np.flatnonzero(bad & self.keep).tolist():
+            self.rejected.append((int(self.lines[row]), self.batch.row_text(row), reason(row)))
+        self.keep = self.keep & ~bad
+
+    def cell(self, column: int, row: int) -> str:
+        value = self.text(column)[row].as_py()
+        return f"{self.header[column]} is {'blank' if value is None else quoted(value)}"

@@ -1,0 +1,230 @@
+"""One load from start to finish, in one transaction."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from psycopg.types.json import Jsonb
+
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.load import fingerprint, history
+from catchgrid_etl.load.kind import Kind, Options, find_kind
+from catchgrid_etl.load.receipt import Receipt, counted
+from catchgrid_etl.postgres import Connection, Lock, scalar, take_lock
+
+if TYPE_CHECKING:
+    from catchgrid_etl.load.rows import Rows
+    from catchgrid_etl.reader import Table
+    from catchgrid_etl.reader.arrays import Integers
+    from catchgrid_etl.reader.header import Recognise
+
+MOST_BAD_SHARE = 0.05
+MOST_BAD_ROWS = 200_000
+
+SliceKey = tuple[tuple[str, Any], ...]
+
+
+class Load:
+    """A load in progress, as a kind's `write` sees it.
+
+    A slice is the unit of replacement: a later load of the same kind, dataset and source takes
+    the place of the slices whose keys it repeats. Every stored row carries its `slice_id`.
+    """
+
+    def __init__(self, connection: Connection, load_id: int, path: Path, options: Options) -> None:
+        self.connection = connection
+        self.id = load_id
+        self.path = path
+        self.options = options
+        self.source: str | None = None
+        self.layout: str | None = None
+        self.rows_read = 0
+        self.rows_rejected = 0
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._first_rejection = ""
+        self._screened: Counter[str] = Counter()
+        self._slices: dict[SliceKey, int] = {}
+        self._slice_rows: Counter[int] = Counter()
+        self._last_slice: int = scalar(connection, "SELECT coalesce(max(id), 0) FROM raw.slice")
+
+    @contextmanager
+    def open(self, recognise: Recognise, path: Path | None = None) -> Iterator[Table]:
+        """The data table of the load's file, or of `path` within a folder."""
+        from catchgrid_etl.reader import open_table
+
+        with open_table(
+            path or self.path,
+            recognise,
+            table=self.options.table,
+            date_order=self.options.date_order,
+            decimal=self.options.decimal,
+            encoding=self.options.encoding,
+        ) as table:
+            yield table
+            self.notes += table.notes
+
+    def batches(self, table: Table) -> Iterator[Rows]:
+        """The table's rows. They are counted, and those that the caller rejects are kept aside."""
+        from catchgrid_etl.load.rows import Rows
+
+        for batch in table.batches():
+            rows = Rows(table, batch)
+            if len(rows):
+                yield rows
+            self.rows_read += len(batch) + len(batch.ragged)
+            self.reject(table.name, rows.rejected)
+
+    def reject(self, file: str, rejected: Iterable[tuple[int, str, str]]) -> None:
+        """Keep rows aside, each given as line, text and reason. `rows_read` must include them."""
+        rows = sorted(rejected)
+        if not rows:
+            return
+        line, _, reason = rows[0]
+        self._first_rejection = self._first_rejection or f"{file}, line {line}: {reason}"
+        self.rows_rejected += len(rows)
+        if self.rows_rejected > MOST_BAD_ROWS:
+            raise InputError(f"{self._first_rejection}. Over {MOST_BAD_ROWS:,} rows are bad.")
+        statement = "COPY raw.rejected_row (load_id, file, line, text, reason) FROM STDIN"
+        with self.connection.cursor().copy(statement) as copy:
+            for row in rows:
+                copy.write_row((self.id, file, *row))
+
+    def screened(self, rule: str, removed: int) -> None:
+        """Account for sound rows that do not become records of their own, as when merged."""
+        self._screened[rule] += removed
+
+    def slice_id(self, key: Mapping[str, Any], rows: int) -> int:
+        """The slice with this key, such as {"year": 2008}, to which `rows` rows are being added."""
+        frozen = tuple((name, _whole(value)) for name, value in key.items())
+        slice_id = self._slices.setdefault(frozen, self._last_slice + len(self._slices) + 1)
+        self._slice_rows[slice_id] += rows
+        return slice_id
+
+    def slice_ids(self, keys: Mapping[str, Any], rows: int) -> Integers:
+        """Each kept row's slice. A part of the key is an Arrow or numpy column, or one value."""
+        import numpy as np
+
+        from catchgrid_etl.load.distinct import distinct_rows
+
+        found, places = distinct_rows(list(keys.values()), rows)
+        sizes = np.bincount(places, minlength=len(found)).tolist()
+        ids = [
+            self.slice_id(dict(zip(keys, values, strict=True)), size)
+            for values, size in zip(found, sizes, strict=True)
+        ]
+        return np.array(ids, np.int64)[places]
+
+    def check(self) -> None:
+        """Refuse the load if too much of it is bad. Call it early to spare slow work."""
+        if self.rows_rejected > MOST_BAD_SHARE * self.rows_read:
+            raise InputError(
+                f"{self._first_rejection}. {self.rows_rejected:,} of {self.rows_read:,} rows "
+                f"{'is' if self.rows_rejected == 1 else 'are'} bad, over the limit of "
+                f"{MOST_BAD_SHARE:.0%}."
+            )
+        if not self._slices:
+            raise InputError(f"{self.path.name}: holds no rows of data; check that it is whole.")
+
+    def record(self) -> None:
+        """Store the slices and the account of the rows."""
+        with self.connection.cursor().copy(
+            "COPY raw.slice (id, load_id, key, label, row_count) FROM STDIN"
+        ) as copy:
+            for key, slice_id in self._slices.items():
+                label = _label([value for _, value in key])
+                size = self._slice_rows[slice_id]
+                copy.write_row((slice_id, self.id, Jsonb(dict(key)), label, size))
+        steps = [("rows in the file", 0), ("rejected as bad", self.rows_rejected)]
+        remaining = self.rows_read
+        for step, (rule, removed) in enumerate([*steps, *self._screened.items()]):
+            remaining -= removed
+            self.connection.execute(
+                "INSERT INTO raw.load_step (load_id, step, rule, removed, remaining) "
+                "VALUES (%s, %s, %s, %s, %s)",
+                [self.id, step, rule, removed, remaining],
+            )
+        self.connection.execute(
+            "UPDATE raw.load SET source = %s, layout = %s, rows_read = %s, rows_rejected = %s "
+            "WHERE id = %s",
+            [self.source, self.layout, self.rows_read, self.rows_rejected, self.id],
+        )
+        if self.rows_rejected:
+            self.warnings.append(
+                f"{counted(self.rows_rejected, 'bad row')} kept aside in pub.confidential_rejected"
+                f"_rows. The first is {self._first_rejection}."
+            )
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _label(values: Sequence[Any]) -> str:
+    return " ".join(str(value) for value in values if value is not None) or "all rows"
+
+
+def load_file(
+    connection: Connection, kind: str, path: str | Path, options: Options | None = None
+) -> Receipt:
+    """Load a file or folder, whole or not at all. Loads take turns; readers never wait."""
+    declared, path, options = find_kind(kind), Path(path), options or Options()
+    declared.check(options)
+    try:
+        before = fingerprint.stamp(path)
+        digest = fingerprint.content_digest(path)
+        with connection.transaction(force_rollback=options.dry_run):
+            take_lock(connection, Lock.LOAD)
+            if receipt := history.already_loaded(connection, kind, path, digest, options):
+                return receipt
+            load_id = history.begin(connection, kind, path, digest, options)
+            receipt = _run(declared, Load(connection, load_id, path, options))
+            if fingerprint.stamp(path) != before:
+                raise InputError(f"{path.name}: changed while it was read; wait until it is whole.")
+    except InputError as error:
+        error.args = (_with_outcome(str(error)),)
+        raise
+    return receipt
+
+
+def _with_outcome(message: str) -> str:
+    """The outcome goes on the first line, since further lines may be text to copy."""
+    first, newline, rest = message.partition("\n")
+    if first.endswith(":"):
+        return f"Nothing was loaded. {message}"
+    return f"{first} Nothing was loaded.{newline}{rest}"
+
+
+def _run(kind: Kind, load: Load) -> Receipt:
+    connection, options = load.connection, load.options
+    kind.write(load)
+    load.check()
+    load.record()
+    replaced = history.take_effect(connection, kind, load.id, load.notes, load.warnings)
+    connection.execute(
+        "UPDATE raw.load SET notes = %s, warnings = %s WHERE id = %s",
+        [load.notes, load.warnings, load.id],
+    )
+    kept = counted(load.rows_read - load.rows_rejected, "row")
+    what = f"{kept} of {kind.name}" + (f" ({load.layout})" if load.layout else "")
+    done = f"would load {what}" if options.dry_run else f"load {load.id}, {what}"
+    into = "" if options.dataset == "default" else f' in dataset "{options.dataset}"'
+    replacing = f", replacing {counted(replaced, 'slice')}" if replaced else ""
+    return Receipt(
+        file=str(load.path),
+        status="checked" if options.dry_run else "loaded",
+        message=f"{load.path.name}: {done}{into}{replacing}.",
+        kind=kind.name,
+        dataset=options.dataset,
+        source=load.source,
+        load_id=None if options.dry_run else load.id,
+        rows_read=load.rows_read,
+        rows_rejected=load.rows_rejected,
+        slices_replaced=replaced,
+        notes=load.notes,
+        warnings=load.warnings,
+    )
