@@ -13,6 +13,7 @@ from catchgrid.gam.errors import (
     UnseenLevelError,
 )
 from catchgrid.gam.model import Model
+from catchgrid.gam.summary import Summary
 
 __all__ = [
     "DataError",
@@ -21,6 +22,7 @@ __all__ = [
     "GamError",
     "Model",
     "NotEstimableError",
+    "Summary",
     "TooFewValuesError",
     "UnseenLevelError",
     "fit",

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from catchgrid.gam import fitting
+from catchgrid.gam.arrays import Mask
 from catchgrid.gam.columns import Columns
 from catchgrid.gam.errors import FormulaError, GamError, TooFewValuesError
 from catchgrid.gam.formula import Formula, parse
@@ -19,6 +20,8 @@ from catchgrid.gam.pirls import Problem
 from catchgrid.gam.sample import Sample, as_vector, check_response, check_weights, dropped_rows
 from catchgrid.gam.settings import Settings, check_choice
 from catchgrid.gam.smooths import smooth_blocks
+from catchgrid.gam.stock_engine import fit_stock
+from catchgrid.gam.stock_terms import stock_blocks
 from catchgrid.parallel import one_blas_thread
 
 
@@ -104,10 +107,12 @@ class Design:
             raise TooFewValuesError("; ".join(["there are no rows to fit", *self._warnings]))
         columns = Columns(frame if self._complete.all() else frame[self._complete])
         _check_knot_names(formula, knots)
+        self._stock_columns = columns if engine == "pygam" else None
+        build = stock_blocks if engine == "pygam" else smooth_blocks
         with one_blas_thread():
             blocks = parametric_blocks(formula, columns)
             for spec in formula.smooths:
-                blocks += smooth_blocks(spec, columns, knots, select)
+                blocks += build(spec, columns, knots, select)
             self._layout = Layout(formula, blocks)
             tables = [block.table(columns) for block in self._layout.stored]
         self._matrix = Matrix.of(tables, len(columns))
@@ -128,12 +133,19 @@ class Design:
         index = index if used.all() else index[used]
         sample = Sample(index, y[used], weights[used], self._offset[rows], warnings)
         sample = replace(sample, warnings=warnings + check_response(sample, settings.make_family()))
+        with one_blas_thread():
+            if self._stock_columns is not None:
+                numbers = np.flatnonzero(rows)
+                parts = fit_stock(self._layout, self._stock_columns, numbers, sample, settings)
+                return Model(*parts, settings)
+            return self._fit_rows(rows, sample, settings)
+
+    def _fit_rows(self, rows: Mask, sample: Sample, settings: Settings) -> Model:
         layout = self._layout
         matrix = self._matrix if rows.all() else self._matrix.select_rows(rows)
         problem = Problem(matrix, sample.y, sample.weights, sample.offset)
         sp = settings.given_sp(layout.sp_labels)
-        with one_blas_thread():
-            estimate = fitting.estimate(problem, layout.penalties(), sp, layout.names, settings)
+        estimate = fitting.estimate(problem, layout.penalties(), sp, layout.names, settings)
         return Model(layout, estimate, sample, settings)
 
 

@@ -12,6 +12,8 @@ class Estimate:
     family: Family
     coefficients: Array
     covariance: Covariance
+    # X'WX, bar the levels of a diagonal random effect; None if terms cannot be tested.
+    information: Array | None
     scale: float
     sp: Array
     # Of each coefficient.

@@ -51,8 +51,18 @@ class Family(ABC):
         return working.curvature, working.curvature_slope
 
     def saturated(self, y: Array, weights: Array, scale: float) -> float:
-        """The log-likelihood at mu = y. This form is also the extended quasi-likelihood's."""
+        """The log-likelihood at mu = y. The normal form is also the extended quasi-likelihood's."""
+        if self.scale_known:
+            return float(self.saturated_counts(y, weights).sum())
         return float(np.log(weights).sum() - len(y) * np.log(2 * np.pi * scale)) / 2
+
+    def saturated_counts(self, y: Array, weights: Array) -> Array:
+        """Each row's log-probability at mu = y, for a family of counts."""
+        raise NotImplementedError
+
+    def unit_deviance(self, y: Array, eta: Array) -> Array:
+        each: Array = self.distribution.deviance(y, self.mean(eta), scaled=False)
+        return each
 
     def edge(self, y: Array) -> Array:
         """-1 or 1 where a row would be fitted best by an infinite predictor, else 0."""
@@ -134,12 +144,14 @@ class Binomial(Family):
         variance = self.distribution.V(mu)
         return sign * (y - mu) / np.sqrt(variance), (y - mu) * (1 - 2 * mu) / variance
 
-    def saturated(self, y: Array, weights: Array, scale: float) -> float:
-        if self.quasi:
-            return super().saturated(y, weights, scale)
+    def unit_deviance(self, y: Array, eta: Array) -> Array:
+        each: Array = self.distribution.deviance(*self._rarer(y, eta)[:2], scaled=False)
+        return each
+
+    def saturated_counts(self, y: Array, weights: Array) -> Array:
         hits, misses = weights * y, weights * (1 - y)
         ways = gammaln(weights + 1) - gammaln(hits + 1) - gammaln(misses + 1)
-        return float(np.sum(ways + xlogy(hits, y) + xlogy(misses, 1 - y)))
+        return np.asarray(ways + xlogy(hits, y) + xlogy(misses, 1 - y))
 
 
 class LogLinked(Family):
@@ -188,10 +200,8 @@ class Poisson(LogLinked):
     distribution = pygam.PoissonDist()
     power = 1.0
 
-    def saturated(self, y: Array, weights: Array, scale: float) -> float:
-        if self.quasi:
-            return super().saturated(y, weights, scale)
-        return float(weights @ (xlogy(y, y) - y - gammaln(y + 1)))
+    def saturated_counts(self, y: Array, weights: Array) -> Array:
+        return np.asarray(weights * (xlogy(y, y) - y - gammaln(y + 1)))
 
 
 class Gamma(LogLinked):
@@ -229,7 +239,8 @@ class NegativeBinomial(LogLinked):
         share = mu / (mu + self.theta)
         return 1 + share, share * (1 - share)
 
-    def saturated(self, y: Array, weights: Array, scale: float) -> float:
+    def saturated_counts(self, y: Array, weights: Array) -> Array:
         theta = self.theta
         ways = gammaln(y + theta) - gammaln(theta) - gammaln(y + 1)
-        return float(weights @ (ways + xlogy(y, y / (y + theta)) - theta * np.log1p(y / theta)))
+        each = ways + xlogy(y, y / (y + theta)) - theta * np.log1p(y / theta)
+        return np.asarray(weights * each)

@@ -17,12 +17,30 @@ from catchgrid.gam.search import Search, Trial, classifies_perfectly
 from catchgrid.gam.settings import POWER_RANGE, Settings
 
 _NUDGE = 1e-7
+SEPARATION = (
+    "separation: the model fits some zeros or ones exactly, so their linear predictors "
+    "and standard errors have no finite estimate; use a simpler model"
+)
 
 
 def estimate(
     problem: Problem, penalties: Array, sp: Array, names: Sequence[str], settings: Settings
 ) -> Estimate:
-    unpenalised = ~penalties[sp != 0].any(axis=0)
+    problem, keep, aliases = identify(problem, ~penalties[sp != 0].any(axis=0), settings)
+    try:
+        with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
+            result = _estimate_full_rank(problem, penalties[:, keep], sp, settings)
+    except (pirls.Diverged, np.linalg.LinAlgError) as error:
+        raise DataError(
+            "the model has no stable fit to this data; rescale its variables or simplify it"
+        ) from error
+    return restore_columns(result, keep, aliases, names)
+
+
+def identify(
+    problem: Problem, unpenalised: Mask, settings: Settings
+) -> tuple[Problem, Mask, Array]:
+    """The problem without the columns that cannot be estimated, those kept, and the aliases."""
     keep, aliases = find_aliases(problem.gram, unpenalised)
     needed = int((keep & unpenalised).sum()) + (not settings.make_family().scale_known)
     if len(problem.y) < needed:
@@ -31,14 +49,7 @@ def estimate(
         raise DataError("every column of the model is zero in the fitted rows")
     if not keep.all():
         problem = replace(problem, matrix=problem.matrix.select_columns(keep))
-    try:
-        with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
-            result = _estimate_full_rank(problem, penalties[:, keep], sp, settings)
-    except (pirls.Diverged, np.linalg.LinAlgError) as error:
-        raise DataError(
-            "the model has no stable fit to this data; rescale its variables or simplify it"
-        ) from error
-    return _restore_columns(result, keep, aliases, names)
+    return problem, keep, aliases
 
 
 def _estimate_full_rank(
@@ -61,13 +72,15 @@ def _estimate_full_rank(
     point = Point(problem, solution.point.family, solution.coefficients)
     separated = unbounded or classifies_perfectly(point)
     weights = point.family.fisher(point.eta, problem.weights)[0]
-    inverse = invert(problem.matrix.gram(weights), solution.penalty)[0]
+    information = problem.matrix.gram(weights)
+    inverse = invert(information, solution.penalty)[0]
     edf = 1 - solution.penalty * inverse.diagonal()
     scale = _scale(point, trial, float(edf.sum()), settings)
     return Estimate(
         family=point.family,
         coefficients=point.coefficients,
         covariance=Covariance(inverse.root * np.sqrt(scale), inverse.extra * scale),
+        information=information.head,
         scale=scale,
         sp=trial.sp,
         edf=edf,
@@ -100,10 +113,7 @@ def _warnings(
 ) -> tuple[str, ...]:
     family, found = point.family, []
     if separated:
-        found.append(
-            "separation: the model fits some zeros or ones exactly, so their linear predictors "
-            "and standard errors have no finite estimate; use a simpler model"
-        )
+        found.append(SEPARATION)
     elif not converged:
         found.append(f"the {settings.method} search did not converge; use a simpler model")
     if not settings.estimates_shape:
@@ -115,9 +125,7 @@ def _warnings(
     return tuple(found)
 
 
-def _restore_columns(
-    result: Estimate, keep: Mask, aliases: Array, names: Sequence[str]
-) -> Estimate:
+def restore_columns(result: Estimate, keep: Mask, aliases: Array, names: Sequence[str]) -> Estimate:
     if keep.all():
         return result
 
@@ -126,12 +134,18 @@ def _restore_columns(
         full[keep] = values
         return full
 
+    information = result.information
+    if information is not None:
+        head = keep[: len(information) + int((~keep).sum())]
+        information = np.zeros((len(head), len(head)))
+        information[np.ix_(head, head)] = result.information
     dropped = [name for name, kept in zip(names, keep, strict=True) if not kept]
     listed = ", ".join(dropped[:8]) + (f" and {len(dropped) - 8} more" if dropped[8:] else "")
     return replace(
         result,
         coefficients=padded(result.coefficients),
         covariance=Covariance(padded(result.covariance.root), padded(result.covariance.extra)),
+        information=information,
         edf=padded(result.edf),
         aliases=aliases,
         warnings=(f"rank deficiency: {listed} cannot be estimated, held at 0", *result.warnings),

@@ -1,11 +1,13 @@
 """A fitted model."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Literal, overload
 
 import numpy as np
 import pandas as pd
 
+from catchgrid.gam import goodness
 from catchgrid.gam.arrays import Array, Mask
 from catchgrid.gam.columns import Columns
 from catchgrid.gam.errors import GamError, NotEstimableError
@@ -13,8 +15,10 @@ from catchgrid.gam.estimate import Estimate
 from catchgrid.gam.layout import Layout
 from catchgrid.gam.parametric import INTERCEPT
 from catchgrid.gam.predictor import Predictor
+from catchgrid.gam.residuals import residuals
 from catchgrid.gam.sample import Sample
 from catchgrid.gam.settings import Settings, check_choice
+from catchgrid.gam.summary import Summary, coefficient_table, term_table
 from catchgrid.parallel import one_blas_thread
 
 
@@ -62,6 +66,50 @@ class Model:
     def deviance(self) -> float:
         sample, estimate = self._sample, self._estimate
         return estimate.family.working(sample.y, estimate.eta, sample.weights).deviance
+
+    @cached_property
+    def null_deviance(self) -> float:
+        return goodness.null_deviance(self._estimate, self._sample, self._layout.formula.intercept)
+
+    @property
+    def deviance_explained(self) -> float:
+        """The share of the null deviance that the model removes; NaN if there is none."""
+        return 1 - self.deviance / self.null_deviance if self.null_deviance > 0 else np.nan
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        """NaN for a quasi family, which has none."""
+        return goodness.log_likelihood(self._estimate, self._sample, self.deviance)
+
+    @property
+    def aic(self) -> float:
+        """Counts the edf, and one each for an estimated scale and an estimated power or theta."""
+        others = int(not self._estimate.family.scale_known) + self._settings.estimates_shape
+        return 2 * (self.edf + others - self.log_likelihood)
+
+    def residuals(self, kind: str = "deviance", seed: int | None = 0) -> "pd.Series[float]":
+        """Of each fitted row. "quantile" residuals are standard normal if the model is right."""
+        values = residuals(self._estimate, self._sample, kind, seed)
+        return pd.Series(values, index=self._sample.index)
+
+    def summary(self) -> Summary:
+        """The coefficients, each term's edf and test, and how well the model fits."""
+        shapes = {"power": self.power, "theta": self.theta}
+        family = [self.family, *(f"{name} {value:.4g}" for name, value in shapes.items() if value)]
+        figures = [
+            f"{self.rows} rows",
+            f"edf {self.edf:.2f}",
+            f"scale {self.scale:.4g}",
+            f"deviance explained {self.deviance_explained:.1%}",
+            *([] if np.isnan(self.aic) else [f"AIC {self.aic:.1f}"]),
+        ]
+        with one_blas_thread():
+            return Summary(
+                f"Formula: {self.formula}\nFamily: {', '.join(family)}",
+                coefficient_table(self._layout, self._estimate),
+                term_table(self._layout, self._estimate),
+                "\n".join([", ".join(figures), *(f"Warning: {text}" for text in self.warnings)]),
+            )
 
     @overload
     def predict(

@@ -87,6 +87,13 @@ class Parametric(Block):
         return Table.of(distinct.index, row_kronecker(parts))
 
 
+def free_offset(call: Node) -> Block:
+    """An offset as a term whose coefficient is estimated."""
+    block = Parametric(str(call), [_Number(call.operands[0])])
+    block.term = "offset"
+    return block
+
+
 def parametric_blocks(formula: Formula, columns: Columns) -> list[Block]:
     """A factor loses its first level when an earlier term already spans the rest of its term."""
     blocks: list[Block] = [Parametric(INTERCEPT, [])] if formula.intercept else []

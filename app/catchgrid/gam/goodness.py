@@ -1,0 +1,43 @@
+"""How well a model fits: its likelihood, and the deviance of a constant to compare with."""
+
+import numpy as np
+
+from catchgrid.gam import pirls
+from catchgrid.gam.blocks import Table
+from catchgrid.gam.estimate import Estimate
+from catchgrid.gam.matrix import Matrix
+from catchgrid.gam.sample import Sample
+
+
+def null_deviance(estimate: Estimate, sample: Sample, intercept: bool) -> float:
+    """The deviance of the offset and, if the model has one, an intercept."""
+    family, y, weights, offset = estimate.family, sample.y, sample.weights, sample.offset
+    if not intercept:
+        return family.working(y, offset, weights).deviance
+    if abs(family.edge(y).sum()) == len(y):  # all zeros, or all ones
+        return 0.0
+    ones = Matrix.of([Table.of(np.zeros(len(y), dtype=np.intp), np.ones((1, 1)))], len(y))
+    start = np.average(family.start(y, weights, offset) - offset, weights=weights)
+    point = pirls.Point(pirls.Problem(ones, y, weights, offset), family, np.array([start]))
+    with np.errstate(all="ignore"):
+        return pirls.solve(point, np.zeros(1), 1e-7).penalised_deviance
+
+
+def log_likelihood(estimate: Estimate, sample: Sample, deviance: float) -> float:
+    """The log-likelihood of the fitted means, at the scale that makes it greatest."""
+    from scipy.optimize import minimize_scalar  # slow to import, and no fit needs it
+
+    family = estimate.family
+    if family.quasi:
+        return float("nan")
+    if family.scale_known:
+        return family.saturated(sample.y, sample.weights, 1.0) - deviance / 2
+    if deviance <= 0:
+        return float("inf")
+
+    def loss(log_scale: float) -> float:
+        scale = float(np.exp(log_scale))
+        return deviance / (2 * scale) - family.saturated(sample.y, sample.weights, scale)
+
+    near = np.log(deviance / len(sample.y))
+    return -float(minimize_scalar(loss, bounds=(near - 4, near + 8), options={"xatol": 1e-6}).fun)
