@@ -1,6 +1,7 @@
 """Run the migrations, then apply the views, functions and built-in geography."""
 
-from typing import cast
+from pathlib import Path
+from typing import Any, cast
 
 import psycopg
 import sqlalchemy as sa
@@ -9,6 +10,7 @@ from alembic.config import Config
 from psycopg import sql
 
 from catchgrid.db import schema
+from catchgrid.db.tables.base import SCHEMAS
 from catchgrid_etl.errors import CatchgridError
 from catchgrid_etl.geography.builtin import install_geography
 from catchgrid_etl.postgres import Connection, Lock, take_lock
@@ -28,6 +30,15 @@ def alembic_config(connection: sa.Connection) -> Config:
     return config
 
 
+def autogenerate_options() -> dict[str, Any]:
+    """Compare catchgrid's schemas alone: the others are PostGIS's and the user's."""
+
+    def is_ours(name: str | None, kind: str, parents: object) -> bool:
+        return kind != "schema" or name in SCHEMAS
+
+    return {"include_schemas": True, "include_name": is_ours}
+
+
 def migrate(url: str) -> None:
     with engine_for(url).begin() as transaction:
         connection = cast(Connection, transaction.connection.driver_connection)
@@ -35,10 +46,17 @@ def migrate(url: str) -> None:
         _require_postgis(connection)
         command.upgrade(alembic_config(transaction), "head")
         for path in schema.sql_files():
-            connection.execute(path.read_bytes())
+            _apply(connection, path)
         install_geography(connection)
-        connection.execute("CALL raw.harmonise_all()")
+        connection.execute("CALL raw.refresh_all()")
         _record_version(connection)
+
+
+def _apply(connection: Connection, path: Path) -> None:
+    try:
+        connection.execute(path.read_bytes())
+    except psycopg.Error as error:
+        raise CatchgridError(f"{path.name} could not be applied: {error}") from None
 
 
 def _require_postgis(connection: Connection) -> None:

@@ -1,0 +1,62 @@
+"""The `catchgrid` command. Each module imports heavy libraries only inside its commands."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Annotated
+
+import psycopg
+import typer
+
+from catchgrid import __version__
+from catchgrid.messages import inform
+from catchgrid_etl.errors import CatchgridError, InputError
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"catchgrid {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Fisheries catch and effort files in, gridded estimates out as PostGIS layers."""
+
+
+def _application() -> typer.Typer:
+    app = typer.Typer(
+        callback=_options,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for module in iter_modules(__path__):
+        if register := getattr(import_module(f"{__name__}.{module.name}"), "register", None):
+            register(app)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 for success, 2 for bad input and 1 for anything else."""
+    try:
+        _application()(arguments, prog_name="catchgrid")
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (CatchgridError, OSError) as error:
+        inform(f"error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except psycopg.Error as error:
+        inform(f"error: the database says: {error.diag.message_primary or error}")
+        return 1
+    return 0

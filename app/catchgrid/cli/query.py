@@ -1,0 +1,41 @@
+"""`catchgrid sql`."""
+
+import csv
+import sys
+from typing import Annotated
+
+import psycopg
+import typer
+from psycopg.pq.abc import PGresult
+
+from catchgrid.db.connection import connect
+from catchgrid_etl.errors import InputError
+
+
+def sql(query: Annotated[str, typer.Argument(help="SQL, or - to read standard input.")]) -> None:
+    """Run SQL and print the result as CSV."""
+    text = sys.stdin.read() if query == "-" else query
+    with connect() as connection:
+        try:
+            cursor = connection.execute(text.encode())
+        except psycopg.OperationalError:
+            raise
+        except psycopg.Error as error:
+            parts = (error.diag.message_primary or str(error), error.diag.message_hint)
+            raise InputError(". ".join(filter(None, parts))) from None
+        results = [cursor.pgresult for _ in cursor.results() if cursor.description]
+        if results and results[-1]:
+            _print_csv(results[-1])
+
+
+def _print_csv(result: PGresult) -> None:
+    """Values keep the server's own spelling, so that they read back into any SQL client."""
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    columns = range(result.nfields)
+    writer.writerow((result.fname(column) or b"").decode() for column in columns)
+    for row in range(result.ntuples):
+        writer.writerow((result.get_value(row, column) or b"").decode() for column in columns)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(sql)

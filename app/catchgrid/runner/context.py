@@ -1,0 +1,44 @@
+"""What a running analysis may use: one snapshot of the database, and the workers."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import pandas as pd
+from psycopg import sql
+
+from catchgrid.db.frames import read_frame
+from catchgrid.messages import inform
+from catchgrid.parallel import Workers, parallel_map
+from catchgrid_etl.postgres import Connection, Parameters
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_PROGRESS_EVERY_S = 5.0
+
+
+@dataclass(frozen=True)
+class Context:
+    connection: Connection
+    workers: Workers = field(default_factory=Workers)
+
+    def read(self, query: str | sql.Composable, parameters: Parameters = None) -> pd.DataFrame:
+        return read_frame(self.connection, query, parameters)
+
+    def map(
+        self, function: Callable[[Item], Result], items: Iterable[Item], label: str
+    ) -> list[Result]:
+        """The parallel map, showing progress as `label: 3 of 12`."""
+        work = list(items)
+        done, shown_at = 0, time.monotonic()
+
+        def show(_: int) -> None:
+            nonlocal done, shown_at
+            done += 1
+            if done == len(work) or time.monotonic() - shown_at > _PROGRESS_EVERY_S:
+                inform(f"{label}: {done} of {len(work)}")
+                shown_at = time.monotonic()
+
+        return parallel_map(function, work, self.workers, show)

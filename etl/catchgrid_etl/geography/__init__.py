@@ -1,0 +1,1 @@
+"""Land, oceans, grid cells and the areas that users load. Internal."""

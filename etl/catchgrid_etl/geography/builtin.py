@@ -1,0 +1,30 @@
+"""Put the built-in land and ocean outlines into a database that has none."""
+
+from collections.abc import Iterable
+
+import pyarrow as pa
+import shapely
+
+from catchgrid_etl.geography.basins import basins
+from catchgrid_etl.geography.coastline import land_polygons, tiles
+from catchgrid_etl.postgres import Connection, copy_rows, scalar
+
+
+def install_geography(connection: Connection) -> None:
+    if scalar(connection, "SELECT EXISTS (SELECT FROM ref.basin)"):
+        return
+    outlines = basins()
+    copy_rows(
+        connection,
+        "ref.basin",
+        pa.table({"ocean": list(outlines), "geom": multipolygon_text(outlines.values())}),
+    )
+    land = multipolygon_text(tiles(land_polygons("i")))
+    copy_rows(connection, "ref.land", pa.table({"geom": land}))
+    connection.execute("ANALYZE ref.land; CALL ref.rebuild_sea()")
+
+
+def multipolygon_text(shapes: Iterable[shapely.Geometry]) -> list[str]:
+    """Polygons or multipolygons as COPY takes them."""
+    multiple = [shapely.multipolygons(shapely.get_parts(shape)) for shape in shapes]
+    return list(shapely.to_wkb(shapely.set_srid(multiple, 4326), hex=True, include_srid=True))

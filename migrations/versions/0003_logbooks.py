@@ -1,0 +1,8 @@
+"""Logbooks, market sales, TACs, axes and covariates."""
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    pass

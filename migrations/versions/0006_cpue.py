@@ -1,0 +1,8 @@
+"""Results of CPUE standardisation."""
+
+revision = "0006"
+down_revision = "0005"
+
+
+def upgrade() -> None:
+    pass
