@@ -27,7 +27,7 @@ def panels(
     share_x: bool = False,
     share_y: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """A page-wide figure of `count` panels, for drawing anything; `height` is a row's, in inches."""
+    """A page-wide figure of `count` panels, for drawing anything. `height` is inches a row."""
     from matplotlib.figure import Figure
 
     columns = min(columns, count)

@@ -18,3 +18,16 @@ DIVERGING = "PuOr_r"
 SEA = "#E8F1F5"
 LAND = "#CFCDC6"
 COAST = "#8F8D86"
+
+# The same two scales as colours to blend between, where matplotlib is not wanted.
+SEQUENTIAL_STOPS = (
+    "#fcf6b8",
+    "#fec287",
+    "#fb8761",
+    "#e55064",
+    "#b5367a",
+    "#812581",
+    "#4f127b",
+    "#1c1044",
+)
+DIVERGING_STOPS = ("#542788", "#998ec3", "#d8daeb", "#f7f7f7", "#fee0b6", "#f1a340", "#b35806")

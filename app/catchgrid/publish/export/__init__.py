@@ -1,0 +1,1 @@
+"""`catchgrid export`: an analysis's views as files."""

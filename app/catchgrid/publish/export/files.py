@@ -1,0 +1,97 @@
+"""CSV, GeoParquet and GeoPackage."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from catchgrid.publish.export.sheets import Sheet
+
+# A spreadsheet runs a CSV field that starts like this, quoted or not. A signed number is harmless.
+_FORMULA = r"^(\s*[=+@-]|[\t\r])"
+_NUMBER = r"^[+-]?\d*\.?\d+([eE][+-]?\d+)?$"
+
+
+def write_csv(sheet: Sheet, path: Path) -> None:
+    """A layer is placed by `lon` and `lat` if it has them, and otherwise by `geom` as WKT."""
+    import pyarrow.csv
+
+    schema = sheet.schema(geometry=not sheet.view.has("lon", "lat"))
+    as_text = pa.schema([f.with_type(pa.string()) if f.name == "geom" else f for f in schema])
+    with pyarrow.csv.CSVWriter(str(path), as_text) as writer:
+        for batch in sheet.batches(schema):
+            writer.write_batch(pa.record_batch([_csv_field(c) for c in batch.columns], as_text))
+
+
+def _csv_field(values: pa.Array) -> pa.Array:
+    if values.type == pa.binary():
+        return as_wkt(values)
+    if values.type != pa.string():
+        return values
+    runs = pc.and_not(
+        pc.match_substring_regex(values, _FORMULA), pc.match_substring_regex(values, _NUMBER)
+    )
+    return pc.if_else(runs, pc.binary_join_element_wise("'", values, ""), values)
+
+
+def as_wkt(values: pa.Array) -> pa.Array:
+    import shapely
+
+    shapes = shapely.from_wkb(values.to_numpy(zero_copy_only=False))
+    return pa.array(shapely.to_wkt(shapes), pa.string())
+
+
+def write_parquet(sheet: Sheet, path: Path) -> None:
+    import pyarrow.parquet
+
+    plain = sheet.schema(geometry=True)
+    comments = {column.name: column.comment for column in sheet.view.columns}
+    metadata = {"description": sheet.view.comment}
+    if sheet.view.is_layer:
+        # With no `crs`, GeoParquet means longitude and latitude on WGS 84.
+        column = {"encoding": "WKB", "geometry_types": []}
+        geo = {"version": "1.0.0", "primary_column": "geom", "columns": {"geom": column}}
+        metadata["geo"] = json.dumps(geo)
+    schema = pa.schema(
+        [f.with_metadata({"description": comments[f.name]}) for f in plain], metadata
+    )
+    with pyarrow.parquet.ParquetWriter(path, schema, compression="zstd") as writer:
+        for batch in sheet.batches(plain):
+            writer.write_batch(batch)
+
+
+def write_geopackage(sheets: Sequence[Sheet], path: Path) -> None:
+    import pyogrio
+
+    for sheet in sheets:
+        schema = sheet.schema(geometry=True)
+        spatial = {}
+        if sheet.view.is_layer:
+            shape = sheet.view.geometry_type.replace("Geometry", "Unknown")
+            spatial = {"geometry_name": "geom", "geometry_type": shape, "crs": "EPSG:4326"}
+        failures: list[BaseException] = []
+        batches = _noting_failure(sheet.batches(schema), failures)
+        pyogrio.write_arrow(
+            pa.RecordBatchReader.from_batches(schema, batches),
+            path,
+            layer=sheet.name,
+            driver="GPKG",
+            layer_options={"DESCRIPTION": sheet.view.comment},
+            # QGIS 3.22 and its GDAL warn of any later version.
+            dataset_options={"VERSION": "1.2"},
+            **spatial,
+        )
+        if failures:
+            raise failures[0]
+
+
+def _noting_failure(
+    batches: Iterator[pa.RecordBatch], failures: list[BaseException]
+) -> Iterator[pa.RecordBatch]:
+    """GDAL pulls the batches, and would hide what went wrong in reading them."""
+    try:
+        yield from batches
+    except (Exception, KeyboardInterrupt) as error:
+        failures.append(error)

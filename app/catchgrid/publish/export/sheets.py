@@ -1,0 +1,143 @@
+"""What an export holds: each view as a stream of Arrow batches, so that memory stays flat."""
+
+import io
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import pyarrow as pa
+import pyarrow.csv
+from psycopg import sql
+
+from catchgrid.publish.catalogue import Column, View
+from catchgrid.publish.presentation import Presentation, is_confidential
+from catchgrid.publish.provenance import PROVENANCE, flat_settings, run_facts
+from catchgrid.publish.results import Results
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.postgres import scalar, table_name
+
+_BATCH_ROWS = 50_000
+_TYPES = {
+    "smallint": pa.int32(),
+    "integer": pa.int32(),
+    "bigint": pa.int64(),
+    "real": pa.float64(),
+    "double precision": pa.float64(),
+    "numeric": pa.float64(),
+    "boolean": pa.bool_(),
+    "date": pa.date32(),
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One table of an export. `batches(schema)` gives the columns of either schema."""
+
+    view: View
+    batches: Callable[[pa.Schema], Iterator[pa.RecordBatch]]
+    count: Callable[[], int]
+
+    @property
+    def name(self) -> str:
+        return self.view.short_name
+
+    def schema(self, *, geometry: bool) -> pa.Schema:
+        fields = [
+            pa.field(c.name, _TYPES.get(c.type.split("(")[0], pa.string()))
+            for c in self.view.columns
+            if not c.is_geometry
+        ]
+        if geometry and self.view.is_layer:
+            fields.append(pa.field("geom", pa.binary()))
+        return pa.schema(fields)
+
+
+def sheets_of(results: Results, presentation: Presentation, only: Sequence[str]) -> list[Sheet]:
+    """The analysis's views, main table first, then how it was made; or `only` those named."""
+    own = {table.view: table.order_by for table in presentation.tables}
+    own |= {layer.view: () for layer in presentation.layers if layer.view not in own}
+    own |= {table.view: table.order_by for table in PROVENANCE}
+    if only:
+        names = [_chosen(results, list(own), name) for name in dict.fromkeys(only)]
+        return [_view_sheet(results, name, own[name]) for name in names]
+    on_request = {layer.view for layer in presentation.layers if not layer.in_export}
+    sheets = [
+        _view_sheet(results, name, order_by)
+        for name, order_by in own.items()
+        if name not in on_request and (results.confidential or not is_confidential(name))
+    ]
+    return [*sheets, _run_sheet(results), _columns_sheet(sheets)]
+
+
+def _chosen(results: Results, names: list[str], wanted: str) -> str:
+    name = "pub." + wanted.removeprefix("pub.")
+    if name not in names:
+        known = ", ".join(name.removeprefix("pub.") for name in names)
+        raise InputError(f'--view is "{wanted}"; a {results.kind} analysis has {known}.')
+    if is_confidential(name) and not results.confidential:
+        raise InputError(f"{name} names vessels or shots. Add --confidential to export it.")
+    return name
+
+
+def _view_sheet(results: Results, name: str, order_by: tuple[str, ...]) -> Sheet:
+    count = sql.SQL("SELECT count(*) FROM {} WHERE analysis = %s").format(table_name(name))
+    return Sheet(
+        results.catalogue[name],
+        partial(_copy_out, results, name, order_by),
+        partial(scalar, results.connection, count, [results.name]),
+    )
+
+
+def _copy_out(
+    results: Results, name: str, order_by: tuple[str, ...], schema: pa.Schema
+) -> Iterator[pa.RecordBatch]:
+    geometry = "geom" in schema.names
+    query = results.select(name, order_by, geometry=geometry)
+    statement = sql.SQL("COPY ({}) TO STDOUT (FORMAT csv)").format(query)
+    as_text = {field.name: field.type for field in schema} | {"geom": pa.string()}
+    options = {
+        "read_options": pyarrow.csv.ReadOptions(column_names=schema.names, use_threads=False),
+        "parse_options": pyarrow.csv.ParseOptions(newlines_in_values=True),
+        # Only an unquoted blank is NULL: "NA" is a name and NaN a number.
+        "convert_options": pyarrow.csv.ConvertOptions(
+            column_types=as_text,
+            null_values=[""],
+            strings_can_be_null=True,
+            quoted_strings_can_be_null=False,
+            true_values=["t"],
+            false_values=["f"],
+        ),
+    }
+    with results.connection.cursor().copy(statement, {"analysis": results.name}) as copy:
+        rows = iter(copy)
+        while chunk := b"".join(itertools.islice(rows, _BATCH_ROWS)):
+            table = pyarrow.csv.read_csv(io.BytesIO(chunk), **options)
+            if geometry:
+                table = table.set_column(len(schema) - 1, "geom", _from_hex(table["geom"]))
+            yield from table.combine_chunks().to_batches()
+
+
+def _from_hex(values: pa.ChunkedArray) -> pa.Array:
+    # A grid repeats each cell many times.
+    coded = values.combine_chunks().dictionary_encode()
+    shapes = [bytes.fromhex(text[2:]) for text in coded.dictionary.to_pylist()]
+    return pa.array(shapes, pa.binary()).take(coded.indices)
+
+
+def _text_sheet(
+    name: str, comment: str, header: Sequence[str], rows: Sequence[Sequence[str]]
+) -> Sheet:
+    view = View(name, comment, True, tuple(Column(title, "text", "") for title in header))
+    columns = [list(column) for column in zip(*rows, strict=True)]
+    return Sheet(view, lambda schema: iter([pa.record_batch(columns, schema)]), lambda: len(rows))
+
+
+def _run_sheet(results: Results) -> Sheet:
+    rows = [*run_facts(results.run), *flat_settings(results.settings, "settings.")]
+    return _text_sheet("run", "The run and its settings.", ("key", "value"), rows)
+
+
+def _columns_sheet(sheets: list[Sheet]) -> Sheet:
+    rows = [(s.name, c.name, c.comment) for s in sheets for c in s.view.columns]
+    return _text_sheet("columns", "What each column means.", ("table", "column", "meaning"), rows)

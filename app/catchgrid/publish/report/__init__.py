@@ -1,0 +1,1 @@
+"""`catchgrid report`: one HTML page that needs no network."""

@@ -1,0 +1,126 @@
+"""The data behind a map with selectors. `page.js` draws it."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from psycopg import sql
+
+from catchgrid.publish.classes import TAILS, category_colour, colour_classes
+from catchgrid.publish.maps import Array, Extent, land_rings, unwrap
+from catchgrid.publish.presentation import Layer
+from catchgrid.publish.results import Results
+from catchgrid.publish.units import unit_of
+from catchgrid_etl.postgres import table_name
+
+_PLACES = """
+SELECT {keys} ST_AsBinary(geom) AS shape, {value} AS value, count(*) AS merged
+FROM {view}
+WHERE analysis = %(analysis)s AND geom IS NOT NULL AND {column} IS NOT NULL
+GROUP BY {keys} shape
+"""
+
+
+def map_data(results: Results, layer: Layer) -> dict[str, Any] | None:
+    """Shapes once each, then a row for each shape and choice of the selectors, as indices."""
+    view = results.catalogue[layer.view]
+    keys = list(dict.fromkeys([*layer.by, *(["year"] if view.has("year") else [])]))
+    frame = _read(results, layer, keys)
+    if frame.empty:
+        return None
+    selectors = [_selector(frame, key, layer.additive) for key in keys]
+    place, wkb = pd.factorize(frame["shape"], sort=True)
+    shapes, extent = _placed(shapely.from_wkb(np.asarray(wkb, dtype=object)))
+    values, legend = _coloured(frame, layer)
+    return {
+        "unit": unit_of(results.connection, layer, results.name),
+        "averaged": bool(not layer.additive and (frame["merged"] > 1).any()),
+        "categories": layer.scale == "category",
+        "additive": layer.additive,
+        "extent": asdict(extent) | {"stretch": extent.stretch},
+        "land": "".join(_path(ring) + "Z" for ring in land_rings(results, extent)),
+        "shapes": [_outline(shape, extent) for shape in shapes],
+        "centres": np.round(shapely.get_coordinates(shapely.centroid(shapes)), 3).tolist(),
+        "selectors": selectors,
+        "place": place.tolist(),
+        "value": values,
+        "legend": legend,
+    }
+
+
+def _read(results: Results, layer: Layer, keys: list[str]) -> pd.DataFrame:
+    merge = "sum({})" if layer.additive else "avg({})"
+    if layer.scale == "category":
+        merge = "(mode() WITHIN GROUP (ORDER BY {}))::text"
+    column = sql.Identifier(layer.value)
+    frame = results.read(
+        sql.SQL(_PLACES).format(
+            keys=sql.SQL("").join(sql.SQL("{}, ").format(sql.Identifier(key)) for key in keys),
+            value=sql.SQL(merge).format(column),
+            view=table_name(layer.view),
+            column=column,
+        )
+    )
+    if layer.scale != "category":
+        frame = frame[np.isfinite(frame["value"].to_numpy(dtype=float))]
+    return frame.sort_values([*keys, "shape"])
+
+
+def _selector(frame: pd.DataFrame, key: str, additive: bool) -> dict[str, Any]:
+    codes, levels = pd.factorize(frame[key].convert_dtypes(), sort=True, use_na_sentinel=False)
+    return {
+        "name": key,
+        "options": ["none" if pd.isna(level) else str(level) for level in levels],
+        "all": additive and key != "year" and len(levels) > 1,
+        "codes": codes.tolist(),
+    }
+
+
+def _coloured(frame: pd.DataFrame, layer: Layer) -> tuple[list[Any], list[dict[str, Any]]]:
+    if layer.scale == "category":
+        codes, names = pd.factorize(frame["value"], sort=True)
+        return codes.tolist(), [
+            {"upper": rank, "colour": category_colour(rank), "label": name}
+            for rank, name in enumerate(names)
+        ]
+    values = frame["value"].astype(float)
+    spread = values[values > 0] if layer.scale == "log" and (values > 0).any() else values
+    low, high = spread.quantile(list(TAILS))
+    if layer.additive:
+        # One scale serves every choice, so that maps compare; it must reach the sum over all.
+        together = [frame[key] for key in ("shape", "year") if key in frame]
+        high = max(high, values.groupby(together).sum().quantile(TAILS[1]))
+    legend = [
+        {"upper": c.upper if math.isfinite(c.upper) else None, "colour": c.colour, "label": c.label}
+        for c in colour_classes(low, high, layer.scale)
+    ]
+    return [_short(value) for value in values], legend
+
+
+def _short(value: float) -> float:
+    return round(value) if abs(value) >= 1e4 else float(f"{value:.5g}")
+
+
+def _placed(shapes: Any) -> tuple[Any, Extent]:
+    """Move shapes east of the date line beside their neighbours, and frame them."""
+    bounds = shapely.bounds(shapes)
+    lon = (bounds[:, 0] + bounds[:, 2]) / 2
+    laps = np.round(unwrap(lon) - lon)
+    moved = shapes.copy()
+    moved[laps != 0] = shapely.transform(shapes[laps != 0], lambda xy: xy + np.array([360, 0]))
+    west, south, east, north = shapely.total_bounds(moved)
+    return moved, Extent.around(np.array([west, east]), np.array([south, north]), 0.0)
+
+
+def _outline(shape: Any, extent: Extent) -> str:
+    if shapely.area(shape) == 0:
+        shape = shapely.buffer(shape, (extent.east - extent.west) / 250, quad_segs=2)
+    rings = shapely.get_rings(shapely.get_parts(shape))
+    return "".join(_path(shapely.get_coordinates(ring)) + "Z" for ring in rings)
+
+
+def _path(ring: Array) -> str:
+    return "M" + " ".join(f"{round(x, 3):g},{round(y, 3):g}" for x, y in ring[:-1].tolist())
