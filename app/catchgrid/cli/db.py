@@ -1,12 +1,19 @@
 """`catchgrid db`: look after the database."""
 
+import os
+import sys
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
-from catchgrid.db import schema
+from catchgrid.db import schema, users
 from catchgrid.db.cluster import Cluster, home
 from catchgrid.db.connection import URL_VARIABLE, connect, database_url, named_url, open_connection
 from catchgrid.messages import inform
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.postgres import scalar
 
 commands = typer.Typer(help="Look after the database.", no_args_is_help=True)
 
@@ -27,11 +34,15 @@ def stop() -> None:
 
 
 @commands.command()
-def url() -> None:
+def url(
+    user: Annotated[
+        str | None, typer.Option(help="A login whose password `add-user` generated here.")
+    ] = None,
+) -> None:
     """Print the connection string, password included."""
     if not named_url():
         connect().close()
-    print(database_url())
+    print(users.saved_url(database_url(), user) if user else database_url())
 
 
 @commands.command()
@@ -40,6 +51,103 @@ def upgrade() -> None:
     with open_connection() as connection:
         schema.upgrade(connection, database_url(), force=True)
     inform(f"The database is at revision {schema.revisions()[-1]}.")
+
+
+@commands.command()
+def check() -> None:
+    """Test the database, and say what to do about each failure."""
+    from catchgrid.db.health import examine
+
+    findings = list(examine())
+    for found in findings:
+        print(f"FAILED {found.name}: {found.trouble}" if found.trouble else f"ok     {found.name}")
+    if any(found.trouble for found in findings):
+        raise typer.Exit(1)
+
+
+@commands.command()
+def add_user(
+    name: str,
+    role: Annotated[users.Role, typer.Option(help="What the login may do.")] = "reader",
+    password_stdin: Annotated[
+        bool, typer.Option("--password-stdin", help="Read the password from standard input.")
+    ] = False,
+    update: Annotated[
+        bool, typer.Option("--update", help="Give an existing login this role and a new password.")
+    ] = False,
+) -> None:
+    """Add a login. A password is generated unless one is given; it is never printed."""
+    given = sys.stdin.readline().rstrip("\r\n") if password_stdin else None
+    given = os.environ.get("CATCHGRID_NEW_PASSWORD") if given is None else given
+    if given == "":
+        raise InputError("The password is empty; give one, or let catchgrid generate it.")
+    with connect() as connection, connection.transaction():
+        password = given or users.new_password()
+        users.add_user(connection, name, role, password, update)
+        users.save_password(database_url(), name, None if given else password)
+    how = "" if given else " `catchgrid db url --user NAME` prints its connection string."
+    inform(f'The login "{name}" has the role {role}.{how}')
+
+
+@commands.command()
+def min_vessels(count: Annotated[int | None, typer.Argument(min=1)] = None) -> None:
+    """Print, or set, the fewest vessels that a published logbook cell may have."""
+    with connect() as connection:
+        if count is not None:
+            connection.execute("CALL ref.set_min_vessels(%s::integer)", [count])
+        print(scalar(connection, "SELECT min_vessels FROM clean.confidentiality"))
+
+
+@commands.command()
+def backup(
+    file: Annotated[Path | None, typer.Argument(help="Default: catchgrid-TIME.dump.")] = None,
+    out: Annotated[Path | None, typer.Option(help="The same as FILE.")] = None,
+) -> None:
+    """Write everything but the logins to one file."""
+    from catchgrid.db.backup import back_up
+
+    path = file or out or Path(f"catchgrid-{datetime.now(UTC):%Y%m%dT%H%M%SZ}.dump")
+    with open_connection() as connection:
+        if schema.state(connection) == "empty":
+            raise InputError("The database has not been set up, so there is nothing to back up.")
+        back_up(connection, database_url(), path)
+    print(path)
+
+
+@commands.command()
+def restore(file: Path) -> None:
+    """Restore a backup into an empty database."""
+    from catchgrid.db.backup import restore
+
+    with open_connection() as connection:
+        restore(connection, database_url(), file)
+    inform(f"Restored {file}. Logins are not part of a backup; `catchgrid db add-user` adds them.")
+
+
+@commands.command()
+def prune(
+    keep: Annotated[int, typer.Option(min=1, help="Finished runs to keep of each analysis.")] = 1,
+    older_than: Annotated[
+        float, typer.Option(min=0, max=100_000, metavar="DAYS", help="Keep anything younger.")
+    ] = 0,
+    loads: Annotated[
+        bool,
+        typer.Option("--loads", help="Also delete replaced rows, which `load undo` would need."),
+    ] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would go.")] = False,
+) -> None:
+    """Delete old and failed runs. What `pub` shows is always kept."""
+    from catchgrid.db.prune import prune_runs
+    from catchgrid_etl import load
+
+    verb = "Would delete" if dry_run else "Deleted"
+    with connect() as connection, connection.transaction(force_rollback=dry_run):
+        runs = prune_runs(connection, keep, older_than, dry_run)
+        lines = [f"{verb} runs: {', '.join(map(str, runs)) or 'none'}."]
+        if loads:
+            slices = load.prune(connection, datetime.now(UTC) - timedelta(days=older_than))
+            lines.append(f"{verb} slices of replaced or undone loads: {slices}.")
+    print("\n".join(lines))
 
 
 def register(app: typer.Typer) -> None:

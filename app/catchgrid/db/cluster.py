@@ -108,13 +108,13 @@ class Cluster:
         (draft / "pg_hba.conf").write_text("host all all 127.0.0.1/32 scram-sha-256\n")
         with (draft / "postgresql.conf").open("a") as settings:
             settings.write(_SETTINGS)
-        _write_private(self.folder / "password", password)
+        write_private(self.folder / "password", password)
         draft.rename(self.data)
 
     def _launch(self) -> None:
         # After a crash the old server's workers take a moment to let go of its memory.
         for _ in range(_START_TRIES):
-            _write_private(self.folder / "port", str(self._free_port()))
+            write_private(self.folder / "port", str(self._free_port()))
             self._disown_dead_server()
             done = self._pg_ctl("start", "--log={data}/server.log", "-o", f"-p {self._port()}")
             if done.returncode == 0:
@@ -161,7 +161,7 @@ def _is_postgres(pid: int) -> bool:
         return False
 
 
-def _write_private(path: Path, text: str) -> None:
+def write_private(path: Path, text: str) -> None:
     draft = path.with_suffix(".new")
     draft.touch(mode=0o600)
     draft.write_text(text + "\n")

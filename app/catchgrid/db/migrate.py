@@ -6,10 +6,13 @@ from typing import Any, cast
 import psycopg
 import sqlalchemy as sa
 from alembic import command
+from alembic.autogenerate import produce_migrations
 from alembic.config import Config
+from alembic.migration import MigrationContext
 from psycopg import sql
 
 from catchgrid.db import schema
+from catchgrid.db.tables import all_tables
 from catchgrid.db.tables.base import SCHEMAS
 from catchgrid_etl.errors import CatchgridError
 from catchgrid_etl.geography.builtin import install_geography
@@ -33,10 +36,28 @@ def alembic_config(connection: sa.Connection) -> Config:
 def autogenerate_options() -> dict[str, Any]:
     """Compare catchgrid's schemas alone: the others are PostGIS's and the user's."""
 
-    def is_ours(name: str | None, kind: str, parents: object) -> bool:
-        return kind != "schema" or name in SCHEMAS
+    def is_ours(name: str | None, kind: str, parents: dict[str, str | None]) -> bool:
+        if kind == "table" and parents["schema_name"] is None:
+            return name in all_tables().tables
+        return kind != "schema" or name in (*SCHEMAS, None)
 
     return {"include_schemas": True, "include_name": is_ours}
+
+
+def table_differences(url: str) -> list[str]:
+    """What alembic's autogenerate would propose, such as "add_index idx_cell_geom"."""
+    with engine_for(url).connect() as connection:
+        context = MigrationContext.configure(connection, opts=autogenerate_options())
+        changes = produce_migrations(context, all_tables()).upgrade_ops
+    found = (
+        [diff[0] if isinstance(diff, list) else diff for diff in changes.as_diffs()]
+        if changes
+        else []
+    )
+    return [
+        " ".join(str(getattr(part, "name", part)) for part in diff[:4] if part is not None)
+        for diff in found
+    ]
 
 
 def migrate(url: str) -> None:

@@ -21,13 +21,10 @@ _SHARE_FOLDERS = ("share/extension", "share/pgsql/extension", "share/postgresql/
 
 def find_programs(major: str | None = None) -> Path:
     """The `bin` folder of the newest PostgreSQL that has PostGIS, or of the given major version."""
-    folders = [path for pattern in _PROGRAM_FOLDERS for path in Path("/").glob(pattern)]
-    if on_path := shutil.which("initdb"):
-        folders.append(Path(on_path).resolve().parent)
     usable = {
-        _major_version(folder): folder
-        for folder in folders
-        if (folder / "initdb").exists() and _has_postgis(folder)
+        _major_version(initdb): initdb.parent
+        for initdb in _installed("initdb")
+        if _has_postgis(initdb.parent)
     }
     if major is None and usable:
         return usable[max(usable, key=int)]
@@ -39,13 +36,33 @@ def find_programs(major: str | None = None) -> Path:
     )
 
 
+def find_client(name: str, server_major: int) -> Path:
+    """The client program nearest to a server's version; an older one cannot serve."""
+    versions = {int(_major_version(program)): program for program in _installed(name)}
+    if usable := [major for major in versions if major >= server_major]:
+        return versions[min(usable)]
+    raise CatchgridError(
+        f"{name} {server_major} or later was not found. Install PostgreSQL's client programs "
+        f"(on Debian, postgresql-client-{server_major})."
+    )
+
+
+def _installed(name: str) -> list[Path]:
+    found = [path for folder in _PROGRAM_FOLDERS for path in Path("/").glob(f"{folder}/{name}")]
+    if on_path := shutil.which(name):
+        # Debian's links lead to one wrapper, which tells the program by the name that it has.
+        target = Path(on_path).resolve()
+        found.insert(0, target if target.name == name else Path(on_path))
+    return found
+
+
 def _output(*command: str | Path) -> str:
     return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
 
 
-def _major_version(folder: Path) -> str:
+def _major_version(program: Path) -> str:
     # "initdb (PostgreSQL) 15.4 (Debian 15.4-1)"
-    return _output(folder / "initdb", "--version").split()[2].split(".")[0]
+    return _output(program, "--version").split()[2].split(".")[0]
 
 
 def _has_postgis(folder: Path) -> bool:

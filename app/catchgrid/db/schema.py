@@ -1,6 +1,7 @@
 """Tell whether a database has this release's tables and views, and bring it up to them."""
 
 import hashlib
+import re
 from pathlib import Path
 from typing import Literal
 
@@ -28,6 +29,11 @@ def sql_files() -> list[Path]:
 
 def sql_digest() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sql_files())).hexdigest()
+
+
+def published_views() -> set[str]:
+    pattern = re.compile(r"^CREATE OR REPLACE VIEW (pub\.\w+)", re.MULTILINE)
+    return {view for path in sql_files() for view in pattern.findall(path.read_text("utf-8"))}
 
 
 def revisions() -> list[str]:

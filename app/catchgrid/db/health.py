@@ -1,0 +1,140 @@
+"""`catchgrid db check`: each test of the database, and what to do when it fails."""
+
+import shutil
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import psycopg
+from psycopg import sql
+
+from catchgrid.db import schema
+from catchgrid.db.cluster import home
+from catchgrid.db.connection import URL_VARIABLE, connect, database_url, named_url, open_connection
+from catchgrid.db.users import GROUPS
+from catchgrid_etl.errors import CatchgridError
+from catchgrid_etl.postgres import Connection, column, scalar
+
+_UPGRADE = "Run `catchgrid db upgrade` as the owner."
+_OLDEST_POSTGRESQL = 14
+_OLDEST_POSTGIS = (3, 2)
+_LEAST_FREE_GB = 1
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`trouble` is empty for a pass, and otherwise says what is wrong and what to do."""
+
+    name: str
+    trouble: str = ""
+
+
+def examine() -> Iterator[Finding]:
+    try:
+        connection = open_connection() if named_url() else connect()
+    except CatchgridError as error:
+        mend = f" See that the server is up and that {URL_VARIABLE} is right." * bool(named_url())
+        yield Finding("connection", f"{error}{mend}")
+        return
+    with connection:
+        yield Finding("connection")
+        yield Finding("versions", _versions(connection))
+        if not named_url():
+            yield Finding("private cluster", _private_cluster())
+        yield (layout := Finding("format", _format(connection)))
+        if layout.trouble:
+            return
+        tests = {"views": _views, "roles": _roles}
+        if scalar(connection, "SELECT has_schema_privilege('ref', 'USAGE')"):
+            tests |= {"tables": _tables, "geography": _geography}
+        for name, test in tests.items():
+            try:
+                yield Finding(name, test(connection))
+            except psycopg.Error as error:
+                yield Finding(name, f"{error.diag.message_primary}. {_UPGRADE}")
+
+
+def _versions(connection: Connection) -> str:
+    if connection.info.server_version < _OLDEST_POSTGRESQL * 10_000:
+        return f"PostgreSQL is older than {_OLDEST_POSTGRESQL}. Move to a newer server."
+    postgis = scalar(
+        connection,
+        "SELECT coalesce(installed_version, default_version) FROM pg_available_extensions "
+        "WHERE name = 'postgis'",
+    )
+    if not postgis or tuple(map(int, postgis.split(".")[:2])) < _OLDEST_POSTGIS:
+        return "PostGIS 3.2 or later is not on the server. Install it there."
+    return ""
+
+
+def _private_cluster() -> str:
+    password = home() / "password"
+    if password.stat().st_mode & 0o077:
+        return f"Other users may read the password. Run `chmod 600 {password}`."
+    if shutil.disk_usage(home()).free < _LEAST_FREE_GB * 1e9:
+        return f"Under {_LEAST_FREE_GB} GB of disk is free. Free some, or `catchgrid db prune`."
+    return ""
+
+
+def _format(connection: Connection) -> str:
+    return {
+        "current": "",
+        "empty": f"The database has not been set up. {_UPGRADE}",
+        "older": f"It was set up by an earlier catchgrid. {_UPGRADE}",
+        "newer": "It was set up by a newer catchgrid. Install that release.",
+    }[schema.state(connection)]
+
+
+def _views(connection: Connection) -> str:
+    present = column(connection, "SELECT 'pub.' || viewname FROM pg_views WHERE schemaname = 'pub'")
+    if missing := sorted(schema.published_views() - set(present)):
+        return f"Missing: {', '.join(missing)}. {_UPGRADE}"
+    for view in column(
+        connection,
+        "SELECT relname FROM pg_class WHERE relnamespace = 'pub'::regnamespace "
+        "AND relkind = 'v' AND has_table_privilege(oid, 'SELECT')",
+    ):
+        connection.execute(sql.SQL("SELECT FROM pub.{} LIMIT 0").format(sql.Identifier(view)))
+    return ""
+
+
+def _roles(connection: Connection) -> str:
+    if not all(scalar(connection, "SELECT to_regrole(%s)", [group]) for group in GROUPS):
+        return f"The roles do not exist. Have a superuser give the owner CREATEROLE. {_UPGRADE}"
+    wrong = connection.execute(
+        """
+        SELECT nspname || '.' || relname, readable
+        FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace,
+            has_table_privilege('catchgrid_reader', pg_class.oid, 'SELECT') AS readable,
+            has_table_privilege('catchgrid_reader', pg_class.oid,
+                'INSERT, UPDATE, DELETE, TRUNCATE') AS writable
+        WHERE nspname IN ('ref', 'raw', 'clean', 'result', 'pub') AND relkind IN ('r', 'v')
+            AND (writable OR readable <> (nspname = 'pub' AND relname !~ '^confidential_'))
+        ORDER BY 2 DESC, 1
+        """
+    ).fetchone()
+    if wrong is None:
+        return ""
+    if wrong[1]:
+        return (
+            f"Readers have rights on {wrong[0]} that they should not. Run "
+            f"`REVOKE ALL ON {wrong[0]} FROM catchgrid_reader, PUBLIC`, then `catchgrid db upgrade`."
+        )
+    return f"Readers cannot read {wrong[0]}. {_UPGRADE}"
+
+
+def _tables(connection: Connection) -> str:
+    from catchgrid.db.migrate import table_differences
+
+    if differences := table_differences(database_url()):
+        return (
+            f"The tables differ from this release's ({', '.join(differences[:3])}). Undo the "
+            "change, or restore a backup; keep your own tables in a schema of their own."
+        )
+    return ""
+
+
+def _geography(connection: Connection) -> str:
+    cells = scalar(connection, "SELECT count(*) FROM ref.cell")
+    if cells != 360 * 180 + 72 * 36 or not scalar(connection, "SELECT count(*) FROM ref.sea"):
+        return 'Cells or oceans are missing. Run `catchgrid sql "CALL ref.rebuild_sea()"`.'
+    return ""

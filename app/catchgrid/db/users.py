@@ -1,0 +1,115 @@
+"""Logins for people, each joined to one of the roles that `sql/9_grants` defines."""
+
+import hashlib
+import secrets
+from pathlib import Path
+from typing import Literal
+from urllib.parse import quote, urlencode
+
+import psycopg
+from psycopg import sql
+from psycopg.conninfo import conninfo_to_dict
+
+from catchgrid.db.cluster import home, write_private
+from catchgrid.db.connection import named_url
+from catchgrid_etl.errors import CatchgridError, InputError
+from catchgrid_etl.postgres import Connection, scalar
+
+Role = Literal["reader", "analyst", "loader", "owner"]
+
+GROUPS = ("catchgrid_reader", "catchgrid_analyst", "catchgrid_loader")
+_LONGEST_NAME_BYTES = 63
+
+
+def new_password() -> str:
+    return secrets.token_hex(24)
+
+
+def _check_name(name: str) -> None:
+    reserved = name.startswith("pg_") or name in (*GROUPS, "public", "none")
+    if reserved or not name.isprintable() or not 0 < len(name.encode()) <= _LONGEST_NAME_BYTES:
+        raise InputError(
+            f"{name!r} cannot be a login: it is reserved, empty or over {_LONGEST_NAME_BYTES} bytes."
+        )
+
+
+def add_user(connection: Connection, name: str, role: Role, password: str, update: bool) -> None:
+    """Create a login or, with `update`, give one of catchgrid's a new role and password."""
+    _check_name(name)
+    owner: str = scalar(
+        connection, "SELECT pg_get_userbyid(nspowner) FROM pg_namespace WHERE nspname = 'pub'"
+    )
+    groups = _groups_of(connection, name, [*GROUPS, owner])
+    if groups is not None and not (update and groups):
+        mend = "Add --update to set its role and password" if groups else "Choose another name"
+        raise InputError(f'The login "{name}" exists already. {mend}.')
+    login = sql.Identifier(name)
+    # Hashed here, so that the password itself reaches neither the server nor its log.
+    verifier = connection.pgconn.encrypt_password(
+        password.encode(), name.encode(), b"scram-sha-256"
+    ).decode()
+    group = sql.Identifier(owner if role == "owner" else f"catchgrid_{role}")
+    try:
+        with connection.transaction():
+            verb = sql.SQL("ALTER" if groups else "CREATE")
+            connection.execute(
+                sql.SQL("{} ROLE {} LOGIN PASSWORD {}").format(verb, login, verifier)
+            )
+            for old in groups or []:
+                connection.execute(sql.SQL("REVOKE {} FROM {}").format(sql.Identifier(old), login))
+            connection.execute(sql.SQL("GRANT {} TO {}").format(group, login))
+    except (psycopg.errors.InsufficientPrivilege, psycopg.errors.UndefinedObject) as error:
+        raise CatchgridError(
+            f"The login was not added: {error.diag.message_primary}. Have a superuser give "
+            f'"{owner}" CREATEROLE, then run `catchgrid db upgrade` and this command as "{owner}".'
+        ) from None
+
+
+def _groups_of(connection: Connection, name: str, groups: list[str]) -> list[str] | None:
+    """Which of `groups` a role belongs to, or None if there is no such role."""
+    found: list[str] | None = scalar(
+        connection,
+        "SELECT ARRAY(SELECT pg_get_userbyid(roleid)::text FROM pg_auth_members "
+        "WHERE member = pg_roles.oid AND pg_get_userbyid(roleid) = ANY(%s)) "
+        "FROM pg_roles WHERE rolname = %s",
+        [groups, name],
+    )
+    return found
+
+
+def save_password(url: str, name: str, password: str | None) -> None:
+    """Keep a generated password for `catchgrid db url --user`; None forgets it."""
+    path = _password_file(url, name)
+    if password is None:
+        path.unlink(missing_ok=True)
+    else:
+        home().mkdir(parents=True, exist_ok=True, mode=0o700)
+        path.parent.mkdir(exist_ok=True, mode=0o700)
+        write_private(path, password)
+
+
+def saved_url(url: str, name: str) -> str:
+    """`url` for another login."""
+    path = _password_file(url, name)
+    if not path.exists():
+        raise InputError(
+            f'No password for "{name}" was generated on this machine. '
+            "`catchgrid db add-user NAME --role ROLE --update` makes a new one."
+        )
+    parts = {key: str(value) for key, value in conninfo_to_dict(url).items()}
+    database = parts.pop("dbname", parts.get("user", ""))
+    server = quote(parts.pop("host", ""), safe="") + (
+        f":{parts.pop('port')}" if "port" in parts else ""
+    )
+    rest = urlencode(
+        {k: v for k, v in parts.items() if k not in ("user", "password")}, quote_via=quote
+    )
+    login = f"{quote(name, safe='')}:{path.read_text().strip()}"
+    return f"postgresql://{login}@{server}/{quote(database, safe='')}{'?' * bool(rest)}{rest}"
+
+
+def _password_file(url: str, name: str) -> Path:
+    # The private cluster's port can change, so it is no part of the name there.
+    parts = conninfo_to_dict(url)
+    server = f"{parts.get('host')}:{parts.get('port')}" if named_url() else "private"
+    return home() / "logins" / hashlib.sha256(f"{server}/{name}".encode()).hexdigest()[:32]

@@ -1,0 +1,21 @@
+FROM debian:bookworm-slim
+
+# mdbtools reads Access files; the client programs make and restore backups.
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends mdbtools postgresql-client-15 python3-venv \
+    && rm -rf /var/lib/apt/lists/*
+
+COPY pyproject.toml constraints.txt README.md LICENSE /source/
+COPY app /source/app
+COPY etl /source/etl
+COPY sql /source/sql
+COPY migrations /source/migrations
+COPY docker/watch-inbox /usr/local/bin/
+RUN python3 -m venv /opt/catchgrid \
+    && /opt/catchgrid/bin/pip install --no-cache-dir -c /source/constraints.txt /source \
+    && useradd --create-home catchgrid
+
+ENV PATH=/opt/catchgrid/bin:$PATH
+USER catchgrid
+WORKDIR /home/catchgrid
+CMD ["watch-inbox"]
