@@ -1,0 +1,16 @@
+CREATE OR REPLACE VIEW pub.effort_grid AS
+SELECT grid.id, run.name AS analysis, flag, fleet, gear, year, month, starts_on, ends_on,
+    cell_id, size_deg, lon, lat, ocean, effort_unit, observed, reported_effort, modelled_effort,
+    raised_effort, geom
+FROM result.effort_grid AS grid
+    JOIN result.effort_month AS period USING (run_id, year, month)
+    JOIN result.latest_run AS run ON run.id = run_id
+    JOIN ref.cell ON cell.id = cell_id;
+
+CALL ref.describe('pub.effort_grid', 'Effort of one flag, or fleet, in one cell and month.', '{
+    "fleet": "Fleet code or group name; null where the flag is raised as a whole.",
+    "observed": "Whether Task II reports effort here.",
+    "reported_effort": "Task II effort, coarse records spread over their cells and months, in effort_unit.",
+    "modelled_effort": "What the effort model expects before raking, in effort_unit; for a borrowed year, the borrowed pattern.",
+    "raised_effort": "Estimated total effort, in effort_unit; it sums to pub.effort_annual."
+}');
