@@ -54,7 +54,7 @@ def series_terms(peak: Array, width: Array) -> tuple[Array, Array]:
     return first[:, None] + step[:, None] * np.arange(count), step
 
 
-def tweedie_saturated(y: Array, scale: Array, power: float) -> Array:
+def tweedie_saturated(y: Array, scale: float, power: float) -> Array:
     """The log density of y > 0 at mean y, by the series of Dunn & Smyth (2005)."""
     shape = (2 - power) / (power - 1)
     peak = y ** (2 - power) / ((2 - power) * scale)

@@ -226,7 +226,8 @@ class Tweedie(LogLinked):
 
     def saturated(self, y: Array, weights: Array, scale: float) -> float:
         caught = y > 0
-        return float(tweedie_saturated(y[caught], scale / weights[caught], self.power).sum())
+        # As in mgcv, a weight here says how many times a row counts.
+        return float(weights[caught] @ tweedie_saturated(y[caught], scale, self.power))
 
 
 class NegativeBinomial(LogLinked):

@@ -9,11 +9,9 @@ from catchgrid.gam.matrix import Matrix
 from catchgrid.gam.sample import Sample
 
 
-def null_deviance(estimate: Estimate, sample: Sample, intercept: bool) -> float:
-    """The deviance of the offset and, if the model has one, an intercept."""
+def null_deviance(estimate: Estimate, sample: Sample) -> float:
+    """The deviance of the offset and an intercept."""
     family, y, weights, offset = estimate.family, sample.y, sample.weights, sample.offset
-    if not intercept:
-        return family.working(y, offset, weights).deviance
     if abs(family.edge(y).sum()) == len(y):  # all zeros, or all ones
         return 0.0
     ones = Matrix.of([Table.of(np.zeros(len(y), dtype=np.intp), np.ones((1, 1)))], len(y))
@@ -39,5 +37,6 @@ def log_likelihood(estimate: Estimate, sample: Sample, deviance: float) -> float
         scale = float(np.exp(log_scale))
         return deviance / (2 * scale) - family.saturated(sample.y, sample.weights, scale)
 
-    near = np.log(deviance / len(sample.y))
-    return -float(minimize_scalar(loss, bounds=(near - 4, near + 8), options={"xatol": 1e-6}).fun)
+    near = np.log(deviance / np.array([len(sample.y), sample.weights.sum()]))
+    bounds = near.min() - 4, near.max() + 8
+    return -float(minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-6}).fun)

@@ -1,6 +1,7 @@
 """A fitted model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal, overload
 
@@ -69,7 +70,7 @@ class Model:
 
     @cached_property
     def null_deviance(self) -> float:
-        return goodness.null_deviance(self._estimate, self._sample, self._layout.formula.intercept)
+        return goodness.null_deviance(self._estimate, self._sample)
 
     @property
     def deviance_explained(self) -> float:
@@ -89,7 +90,11 @@ class Model:
 
     def residuals(self, kind: str = "deviance", seed: int | None = 0) -> "pd.Series[float]":
         """Of each fitted row. "quantile" residuals are standard normal if the model is right."""
-        values = residuals(self._estimate, self._sample, kind, seed)
+        sample = self._sample
+        repeats = self.family in ("poisson", "negative-binomial") or self._settings.estimates_shape
+        if kind == "quantile" and repeats:  # a weight counts the row again, and leaves it as it is
+            sample = replace(sample, weights=np.ones(self.rows))
+        values = residuals(self._estimate, sample, kind, seed)
         return pd.Series(values, index=self._sample.index)
 
     def summary(self) -> Summary:

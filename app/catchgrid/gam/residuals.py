@@ -40,10 +40,7 @@ def residuals(estimate: Estimate, sample: Sample, kind: str, seed: int | None) -
 
 def _mass(estimate: Estimate, sample: Sample) -> Array:
     """The probability of each observed count, or of a Tweedie zero."""
-    family, y = estimate.family, sample.y
-    weights = sample.weights
-    if isinstance(family, families.Poisson | families.NegativeBinomial):
-        weights = np.ones(len(y))  # a count's weight says how often it occurred
+    family, y, weights = estimate.family, sample.y, sample.weights
     at_best = family.saturated_counts(y, weights) if family.scale_known else 0
     mass: Array = np.exp(
         at_best - weights * family.unit_deviance(y, estimate.eta) / (2 * estimate.scale)

@@ -13,6 +13,7 @@ from catchgrid.gam.margins import Knots, margin_basis, points_of
 from catchgrid.gam.random_effects import RandomEffect
 from catchgrid.gam.smooth_spec import SmoothSpec
 from catchgrid.gam.splines import Basis, complement
+from catchgrid.gam.thinplate import ThinPlateSpline
 
 
 class _Surface:
@@ -47,7 +48,7 @@ class _Surface:
         for part in chunks(len(counts), 32):
             product = self._product(columns, distinct.rows[part])
             totals.append(counts[part] @ product)
-            largest = max(largest, float(np.abs(product).sum(axis=1).max()))
+            largest = max(largest, float(np.abs(_usual(product, self.bases[0])).sum(axis=1).max()))
         return np.sum(totals, axis=0), largest
 
     def _centre(self, totals: Array) -> None:
@@ -59,6 +60,11 @@ class _Surface:
         null = null @ complement(null_totals[:, None])
         self.transform = np.hstack([wiggly - np.outer(shift, totals @ wiggly), null])
         self.penalties = np.pad(self.penalties[:, penalised], ((0, 0), (0, null.shape[1])))
+
+
+def _usual(columns: Array, basis: Basis) -> Array:
+    """Columns as mgcv has them. In a tensor product they are so already."""
+    return columns @ basis.to_usual if isinstance(basis, ThinPlateSpline) else columns
 
 
 def _is_centred(spec: SmoothSpec, columns: Columns) -> bool:
@@ -75,7 +81,7 @@ def _diagonalise(bases: list[Basis]) -> tuple[Array, Array]:
         values = np.maximum(values, values[-1] * 1e-18)
         values[: basis.null_dimension] = 0
         vectors.append(rotation)
-        spectra.append(values / np.linalg.norm(basis.penalty, 1))
+        spectra.append(values / np.linalg.norm(_usual(_usual(basis.penalty, basis).T, basis), 1))
     penalties = [grid.ravel() for grid in np.meshgrid(*spectra, indexing="ij")]
     return reduce(np.kron, vectors), np.array(penalties)
 

@@ -15,16 +15,28 @@ class ThinPlateSpline:
         self.knots = _thin(points - self.centre)
         self.null_dimension = points.shape[1] + 1
         values, vectors = _leading_eigenpairs(_radial(self.knots, self.knots), k)
-        free = complement(vectors.T @ _plane(self.knots))
+        backwards = np.argsort(values)
+        values, vectors = values[backwards], vectors[:, backwards]
+        usual = values[:, None] * complement(vectors.T @ _plane(self.knots))
         # Radial functions divided by their eigenvalues are near orthogonal, which keeps
         # the penalty's smallest eigenvalues clear of rounding error.
-        free = np.linalg.qr(values[:, None] * free).Q / values[:, None]
+        order = np.argsort(-np.abs(values))
+        values, vectors, usual = values[order], vectors[:, order], usual[order]
+        free = complement(vectors.T @ _plane(self.knots))
+        rotation = np.linalg.qr(values[:, None] * free).Q
+        free = rotation / values[:, None]
         self.weights = vectors @ free
         self.sizes = np.ones(k)
-        self.sizes = np.sqrt(counts @ self(points) ** 2 / counts.sum())
-        self.sizes[self.sizes == 0] = 1
+        basis = self(points)
+        gram = (basis.T * counts) @ basis / counts.sum()
+        self.sizes = _root_mean_squares(gram)
         penalty = np.pad(free.T @ (values[:, None] * free), (0, self.null_dimension))
         self.penalty: Array = penalty / np.outer(self.sizes, self.sizes)
+        # These columns times `to_usual` are mgcv's, which set the scale of its `sp`.
+        change = np.eye(k)
+        change[: free.shape[1], : free.shape[1]] = rotation.T @ usual
+        change /= _root_mean_squares(change.T @ gram @ change)
+        self.to_usual: Array = self.sizes[:, None] * change
 
     def __call__(self, points: Array) -> Array:
         points = points - self.centre
@@ -33,6 +45,10 @@ class ThinPlateSpline:
             wiggly[rows] = _radial(points[rows], self.knots) @ self.weights
         basis: Array = np.hstack([wiggly, _plane(points)]) / self.sizes
         return basis
+
+
+def _root_mean_squares(gram: Array) -> Array:
+    return np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1))
 
 
 def _plane(points: Array) -> Array:

@@ -1,0 +1,118 @@
+"""The models on which catchgrid is compared with mgcv."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.gam import datasets
+from catchgrid import gam
+
+_REAL = {
+    "taipei": lambda folder: datasets.longline_strata(folder, "TAI"),
+    "china": lambda folder: datasets.longline_strata(folder, "CHN"),
+    "trawl": datasets.trawl_tows,
+    "flathead": datasets.flathead_tows,
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    data: str
+    formula: str
+    family: str = "gaussian"
+    options: dict[str, Any] = field(default_factory=dict)
+    positive: bool = False
+
+    def frame(self, reference_data: Path | None) -> pd.DataFrame:
+        frame = _REAL[self.data](reference_data) if self.is_real else datasets.simulated()
+        return frame[frame.catch_kg > 0] if self.positive else frame
+
+    @property
+    def is_real(self) -> bool:
+        return self.data in _REAL
+
+    def fit(self, frame: pd.DataFrame, **options: Any) -> gam.Model:
+        return gam.fit(self.formula, frame, self.family, **self.options, **options)
+
+
+def _made(formula: str, family: str = "gaussian", **options: Any) -> Case:
+    return Case("simulated", formula, family, options)
+
+
+_YEAR = {"knots": {"month": (0.5, 12.5)}}
+_SEASON = "s(month, bs='cc', k=6)"
+_STRATA = f"te(lon, lat, k=6) + s(trend, bs='cr', k=6) + {_SEASON}"
+_HOURS = "offset(log(hours))"
+_TWO = f"s(x) + s(z, bs='cr') + {_HOURS}"
+_TOWS = "factor(year) + s(depth) + te(lon, lat)"
+_SURVEY = "s(height, k=6) + s(coast, k=6) + offset(log(area))"
+
+TAIPEI = {
+    "taipei_presence": Case("taipei", f"present ~ {_STRATA}", "quasibinomial", _YEAR),
+    "taipei_catch": Case("taipei", f"catch_kg ~ {_STRATA}", "gamma", _YEAR, positive=True),
+    "taipei_effort": Case("taipei", f"effort ~ {_STRATA}", "quasipoisson", _YEAR),
+}
+CASES = {
+    **TAIPEI,
+    "china_rate": Case(
+        "china", f"catch_kg ~ {_STRATA} + offset(log(effort))", "gamma", _YEAR, positive=True
+    ),
+    "china_thin_plate": Case("china", "effort ~ s(lon, lat) + s(trend)", "quasipoisson"),
+    "china_harmonics": Case(
+        "china",
+        "effort ~ te(lon, lat, k=6) + te(trend, k=6) + sin(2*pi*month/12) + cos(2*pi*month/12)",
+        "quasipoisson",
+    ),
+    "trawl_lognormal": Case(
+        "trawl", f"log(catch_kg) ~ {_TOWS} + s(vessel, bs='re') + {_HOURS}", positive=True
+    ),
+    "trawl_presence": Case("trawl", f"present ~ {_TOWS} + {_SEASON}", "binomial", _YEAR),
+    "trawl_tweedie": Case("trawl", f"catch_kg ~ {_TOWS} + {_HOURS}", "tweedie"),
+    "trawl_cubics": Case(
+        "trawl",
+        "catch_kg ~ factor(year) + poly(log(depth), 3) + poly(lat, 3) + log(hours)",
+        "gamma",
+        positive=True,
+    ),
+    "flathead_tweedie": Case("flathead", f"catch_kg ~ {_SURVEY}", "tweedie", {"power": 1.6}),
+    "flathead_counts": Case("flathead", f"fish ~ {_SURVEY}", "negative-binomial"),
+    "tp": _made("normal ~ s(x) + s(z, k=20)"),
+    "tp_surface": _made("normal ~ s(x) + s(z, u)"),
+    "cr": _made("normal ~ s(x, bs='cr', k=9) + s(z, bs='cr')"),
+    "cr_knots": _made("normal ~ s(x, bs='cr', k=5)", knots={"x": (0.1, 0.3, 0.4, 0.6, 0.9)}),
+    "cc": _made("normal ~ s(x, bs='cc') + s(month, bs='cc', k=7)"),
+    "ps": _made("normal ~ s(x, bs='ps') + s(z, bs='ps', k=15)"),
+    "re": _made("normal ~ s(x) + s(boat, bs='re') + s(group, boat, bs='re')"),
+    "re_slopes": _made("normal ~ s(x) + s(boat, bs='re') + s(boat, z, bs='re')"),
+    "te": _made("normal ~ s(x) + te(z, u, k=c(6, 4))"),
+    "te_mixed": _made("normal ~ te(x, month, bs=c('tp', 'cc')) + te(z, u, bs='ps')", **_YEAR),
+    "te_three": _made("normal ~ te(x, z, u, k=4)"),
+    "ti": _made("normal ~ s(x) + ti(z) + ti(u) + ti(z, u)"),
+    "by_factor": _made("normal ~ group + s(x, by=group) + s(z)"),
+    "by_number": _made("normal ~ s(x) + s(z, by=u)"),
+    "te_by": _made(f"count ~ group + te(x, z, by=group, k=4) + {_HOURS}", "poisson"),
+    "interactions": _made("normal ~ group * poly(x, 3) + z:u + log(hours) + I(z^2)"),
+    "no_intercept": _made("normal ~ 0 + group + group:z + s(x)"),
+    "weights": _made("normal ~ s(x) + te(z, u)", weights="w"),
+    "select": _made("normal ~ s(x) + s(z, bs='cr') + s(noise)", select=True),
+    "select_te": _made(f"count ~ s(x) + te(z, u) + s(noise) + {_HOURS}", "poisson", select=True),
+    "given_sp": _made("normal ~ s(x) + te(z, u) + s(noise, bs='ps')", sp=(0.05, 2, 30, 400)),
+    "some_sp": _made("normal ~ s(x, bs='cr') + s(z) + s(boat, bs='re')", sp=(900, -1, 3)),
+    "gcv": _made("normal ~ s(x) + te(z, u)", method="GCV"),
+    "gcv_gamma": _made(f"size ~ {_TWO}", "gamma", method="GCV"),
+    "ubre": _made(f"count ~ {_TWO}", "poisson", method="GCV"),
+    "binomial": _made(f"present ~ group + {_TWO}", "binomial"),
+    "binomial_trials": _made(f"share ~ {_TWO} + s(boat, bs='re')", "binomial", weights="trials"),
+    "quasibinomial": _made(f"share ~ {_TWO}", "quasibinomial", weights="trials"),
+    "poisson": _made(f"count ~ {_TWO} + {_SEASON}", "poisson", **_YEAR),
+    "quasipoisson": _made(f"clumped ~ {_TWO}", "quasipoisson", weights="w"),
+    "gamma": _made(f"size ~ group + {_TWO}", "gamma"),
+    "gamma_weights": _made(f"size ~ {_TWO}", "gamma", weights="w"),
+    "tweedie_given": _made(f"catch_kg ~ {_TWO}", "tweedie", power=1.5),
+    "tweedie_estimated": _made(f"catch_kg ~ {_TWO} + s(boat, bs='re')", "tweedie"),
+    "tweedie_weights": _made(f"catch_kg ~ {_TWO}", "tweedie", weights="w"),
+    "theta_given": _made(f"clumped ~ {_TWO}", "negative-binomial", theta=2),
+    "theta_estimated": _made(f"clumped ~ {_TWO} + s(boat, bs='re')", "negative-binomial"),
+}
