@@ -1,0 +1,16 @@
+CREATE OR REPLACE VIEW pub.cpue_index AS
+SELECT run.name AS analysis, t.species, t.series, t.year, t.value, t.se_log, t.lo, t.hi, t.records,
+    t.warning, t.exported
+FROM result.latest_run AS run JOIN result.cpue_index AS t ON t.run_id = run.id;
+
+CALL ref.describe('pub.cpue_index',
+    'One row for each species, series and year of an abundance index.', '{
+    "series": "nominal, standardised, adjusted, base-year, trimmed, w0.5, types=3...",
+    "value": "Relative index, without unit; 0 if nothing was caught, null without an estimate.",
+    "se_log": "Standard error of the natural logarithm of the value.",
+    "lo": "Lower end of the 95% interval, on the scale of the value.",
+    "hi": "Upper end of the 95% interval, on the scale of the value.",
+    "records": "Number of records in the year.",
+    "warning": "Why the year is not an ordinary estimate; null if it is.",
+    "exported": "Whether this is the series that the SS3, JABBA and SPiCT exports hold."
+}');

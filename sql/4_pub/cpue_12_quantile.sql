@@ -1,0 +1,10 @@
+CREATE OR REPLACE VIEW pub.cpue_quantile AS
+SELECT run.name AS analysis, t.part, t.expected, t.observed
+FROM result.latest_run AS run JOIN result.cpue_quantile AS t ON t.run_id = run.id;
+
+CALL ref.describe('pub.cpue_quantile',
+    'One row for each point of a normal quantile plot of residuals.', '{
+    "part": "catch (the catch rate) or presence (the chance of any catch, in a delta model).",
+    "expected": "Quantile of the normal distribution, standard deviations.",
+    "observed": "The same quantile of the residuals, standard deviations."
+}');

@@ -1,0 +1,10 @@
+CREATE OR REPLACE VIEW pub.cpue_composition AS
+SELECT run.name AS analysis, t.component, t.species, t.loading, t.share
+FROM result.latest_run AS run JOIN result.cpue_composition AS t ON t.run_id = run.id;
+
+CALL ref.describe('pub.cpue_composition',
+    'One row for each species in each proxy for targeting.', '{
+    "component": "Principal component, cluster, or log odds (Stephens-MacCall).",
+    "loading": "Loading, mean share of the catch in the cluster, or log odds ratio; without unit.",
+    "share": "Share of the variance, or of the records in the cluster or kept, 0 to 1."
+}');
