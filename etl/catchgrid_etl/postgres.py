@@ -25,6 +25,8 @@ class Lock(Enum):
 
     UPGRADE = 0x6367_0001
     LOAD = 0x6367_0002
+    INBOX = 0x6367_0010
+    RERUN = 0x6367_0011
 
 
 def take_lock(connection: Connection, lock: Lock) -> None:

@@ -79,7 +79,7 @@ def take_effect(
     ).fetchall()
     for earlier, rows, labels in replaced:
         notes.append(
-            f"Replaced {counted(len(labels), 'slice')} ({counted(rows, 'row')}) of load {earlier}: "
+            f"Replaced {counted(len(labels), 'slice')} ({counted(rows, 'record')}) of load {earlier}: "
             f"{some(labels)}. `catchgrid load undo {load_id}` puts them back."
         )
     if doubled := _older(connection, load_id, None):

@@ -29,6 +29,8 @@ _MODULES = {
     "stock": "stock",
 }
 KIND_NAMES = tuple(_MODULES)
+# The kinds that the inbox tells from a header. A logbook needs fewest columns, so it comes last.
+TABLE_KINDS = ("task2", "task1", "tac", "market", "logbook")
 
 # The options that say how to read a file, each with its flag. A kind takes only some of them.
 READING_FLAGS = {
@@ -81,11 +83,20 @@ class Kind:
     options: tuple[str, ...] = TABLE_OPTIONS
     # Whether a header is of this kind, for the inbox. None where files are not tables.
     recognise: Callable[[tuple[str, ...]], bool] | None = None
+    # The same for a header that is read with a map.
+    recognise_mapped: Callable[[tuple[str, ...], Path], bool] | None = None
+    # Called once the load is in force, to add warnings about how it sits with other loads.
+    review: Callable[[Load], None] | None = None
     # Whether other tables hold labels that are derived from this kind, as from areas.
     refreshes_labels: bool = False
-    # What the parts of a slice's key are to a user, where a warning should name older slices
-    # that agree with the file on these parts but which it does not replace.
+    # Parts of a slice's key. A warning names the older slices that agree with the file on these
+    # parts, but which it does not replace.
     siblings_share: tuple[str, ...] = ()
+
+    def recognises(self, header: tuple[str, ...], options: Options) -> bool:
+        if options.map and self.recognise_mapped:
+            return self.recognise_mapped(header, options.map)
+        return self.recognise is not None and self.recognise(header)
 
     def check(self, options: Options) -> None:
         for name in options.reading():

@@ -119,6 +119,10 @@ class Load:
         ]
         return np.array(ids, np.int64)[places]
 
+    def recount(self, sizes: Mapping[int, int]) -> None:
+        """Give each slice's number of records anew, once rows have been merged."""
+        self._slice_rows = Counter(sizes)
+
     def check(self) -> None:
         """Refuse the load if too much of it is bad. Call it early to spare slow work."""
         if self.rows_rejected > MOST_BAD_SHARE * self.rows_read:
@@ -205,6 +209,8 @@ def _run(kind: Kind, load: Load) -> Receipt:
     load.check()
     load.record()
     replaced = history.take_effect(connection, kind, load.id, load.notes, load.warnings)
+    if kind.review:
+        kind.review(load)
     connection.execute(
         "UPDATE raw.load SET notes = %s, warnings = %s WHERE id = %s",
         [load.notes, load.warnings, load.id],

@@ -1,0 +1,185 @@
+"""`catchgrid load`: files of one kind, an inbox folder, or the undoing of a load."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from catchgrid.cli.options import Jobs
+from catchgrid.db.connection import connect
+from catchgrid.messages import inform, warn
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.load import KIND_NAMES, Options, Receipt, find_kind, load_file, undo
+from catchgrid_etl.load.kind import READING_FLAGS, Mode
+
+
+def _option(*names: str, metavar: str | None = None, text: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+def load(
+    kind: Annotated[str, typer.Argument(help=f"{', '.join(KIND_NAMES)}; or inbox, or undo.")],
+    targets: Annotated[
+        list[str],
+        typer.Argument(metavar="FILE...", help="Files; for inbox a folder; for undo a load's number."),
+    ],
+    dataset: Annotated[str, typer.Option(metavar="NAME", help="Dataset to load into.")] = "default",
+    append: Annotated[bool, _option("--append", text="Add to what is loaded; replace nothing.")] = False,
+    replace_all: Annotated[
+        bool, _option("--replace-all", text="Replace everything of this kind, dataset and source.")
+    ] = False,
+    dry_run: Annotated[bool, _option("--dry-run", text="Say what would happen; change nothing.")] = False,
+    as_json: Annotated[bool, _option("--json", text="Print the outcome as JSON.")] = False,
+    map_file: Annotated[
+        Path | None, _option("--map", metavar="FILE.toml", text="Names and units of the file's columns.")
+    ] = None,
+    table: Annotated[
+        str | None, _option(metavar="NAME", text="Sheet, zip member, layer or Access table to read.")
+    ] = None,
+    date_order: Annotated[
+        str | None, _option(metavar="dmy|mdy|ymd", text="Where the dates do not show it.")
+    ] = None,
+    decimal: Annotated[
+        str | None, _option(metavar="point|comma", text="Where the numbers do not show it.")
+    ] = None,
+    encoding: Annotated[str | None, _option(metavar="NAME", text="Such as cp1252.")] = None,
+    flag: Annotated[str | None, _option(metavar="CODE", text="task2: for a file without flags.")] = None,
+    gear: Annotated[str | None, _option(metavar="CODE", text="task2: for a file without gears.")] = None,
+    layer: Annotated[str | None, _option(metavar="oceans|zones|NAME", text="areas: their use.")] = None,
+    name_field: Annotated[str | None, _option(metavar="COLUMN", text="areas: their names.")] = None,
+    crs: Annotated[
+        str | None, _option(metavar="EPSG:CODE", text="For a geographic file that states none.")
+    ] = None,
+    smooth: Annotated[float | None, _option(metavar="KM", text="axis: smooth a raw contour.")] = None,
+    within: Annotated[
+        float | None, _option(metavar="KM", text="covariates: how far a value reaches.")
+    ] = None,
+    then: Annotated[
+        list[Path] | None,
+        _option(metavar="ANALYSIS.toml", text="Then run this if its inputs changed. Repeatable."),
+    ] = None,
+    quiet_for: Annotated[
+        float, _option(metavar="SECONDS", text="inbox: leave files changed more recently than this.")
+    ] = 0,
+    jobs: Jobs = None,
+) -> None:
+    """Load files, each whole or not at all; load what is new in a folder; or undo a load."""
+    options = Options(
+        dataset=dataset,
+        mode=_mode(append, replace_all),
+        dry_run=dry_run,
+        map=map_file,
+        table=table,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        layer=layer,
+        name_field=name_field,
+        crs=crs,
+        smooth_km=smooth,
+        within_km=within,
+        flag=flag,
+        gear=gear,
+    )
+    if kind == "inbox":
+        receipts = _inbox(targets, options, quiet_for)
+    elif kind == "undo":
+        receipts = _undo(targets, options)
+    else:
+        receipts = _files(kind, targets, options)
+    _report(receipts, then or [], jobs, options, as_json)
+
+
+def _mode(append: bool, replace_all: bool) -> Mode:
+    if append and replace_all:
+        raise InputError("--append and --replace-all contradict each other; give one of them.")
+    return "append" if append else "replace-all" if replace_all else "replace"
+
+
+def _files(kind: str, names: list[str], options: Options) -> Iterator[Receipt]:
+    find_kind(kind).check(options)
+    if options.mode == "replace-all" and len(names) > 1:
+        raise InputError(
+            "--replace-all would leave only the last of these files; give it with the first alone, "
+            "and then load the others."
+        )
+    with connect() as connection:
+        for name in names:
+            try:
+                yield load_file(connection, kind, name, options)
+            except InputError as error:
+                yield Receipt(name, "failed", str(error), kind, options.dataset)
+
+
+def _inbox(folders: list[str], options: Options, quiet_s: float) -> Iterator[Receipt]:
+    from catchgrid_etl.load.inbox import load_inbox
+
+    if options.mode == "replace-all":
+        raise InputError("--replace-all does not apply to an inbox; load a whole release by name.")
+    with connect() as connection:
+        for folder in folders:
+            yield from load_inbox(connection, Path(folder), options, quiet_s)
+
+
+def _undo(numbers: list[str], options: Options) -> Iterator[Receipt]:
+    for name in options.reading():
+        raise InputError(f"{READING_FLAGS[name]} does not apply to `load undo`; leave it out.")
+    for number in numbers:
+        if not (number.isascii() and number.isdecimal()):
+            raise InputError(f'"{number}" is not the number of a load; pub.loads lists them.')
+    with connect() as connection:
+        for number in numbers:
+            yield undo(connection, int(number), dry_run=options.dry_run)
+
+
+def _report(
+    receipts: Iterable[Receipt], then: list[Path], jobs: int | None, options: Options, as_json: bool
+) -> None:
+    """Load, run the analyses that are out of date, and exit as the worst outcome demands."""
+    done: list[Receipt] = []
+    runs: list[dict[str, str]] = []
+    stopped = None
+    try:
+        for receipt in receipts:
+            done.append(receipt)
+            _show(receipt, as_json)
+        if then:
+            from catchgrid.runner.scheduled import run_if_changed
+
+            for run in run_if_changed(then, jobs, options.dry_run):
+                runs.append(asdict(run))
+                _say(run.message, run.status == "failed", as_json)
+    except Exception as error:
+        stopped = str(error)
+        raise
+    finally:
+        bad_file = any(receipt.status == "failed" for receipt in done)
+        bad_run = any(run["status"] == "failed" for run in runs)
+        if as_json:
+            ok = not (bad_file or bad_run or stopped is not None)
+            files = [asdict(receipt) for receipt in done]
+            print(json.dumps({"ok": ok, "error": stopped, "files": files, "analyses": runs}))
+    if bad_file or bad_run:
+        raise typer.Exit(2 if bad_file else 1)
+
+
+def _show(receipt: Receipt, as_json: bool) -> None:
+    _say(receipt.message, receipt.status == "failed", as_json)
+    for note in receipt.notes:
+        inform(f"  {note}")
+    for warning in receipt.warnings:
+        warn(warning)
+
+
+def _say(message: str, failed: bool, as_json: bool) -> None:
+    if failed:
+        inform(f"error: {message}")
+    elif not as_json:
+        print(message, flush=True)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(load)

@@ -1,0 +1,211 @@
+"""Loads and their slices, code lists, and Task I and II.
+
+Tables of rows have no foreign keys, since checking one for each row would double a load's time.
+"""
+
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+
+from catchgrid.db.tables.base import geometry, identity, metadata, required, spatial_index
+
+
+def _given_id(type_: Any = sa.Integer) -> sa.Column[Any]:
+    return sa.Column("id", type_, primary_key=True, autoincrement=False)
+
+
+def _texts(*names: str) -> list[sa.Column[str]]:
+    return [sa.Column(name, sa.Text) for name in names]
+
+
+def _numbers(*names: str) -> list[sa.Column[float]]:
+    return [sa.Column(name, sa.Double) for name in names]
+
+
+def _load_id() -> sa.Column[int]:
+    return sa.Column("load_id", sa.Integer, sa.ForeignKey("raw.load.id"), nullable=False)
+
+
+def _fleet() -> list[sa.Column[Any]]:
+    return [
+        required("year", sa.SmallInteger),
+        required("flag", sa.Text),
+        required("gear", sa.Text),
+        *_texts("fleet", "gear_code", "filed_flag"),
+    ]
+
+
+def _stratum() -> list[sa.Column[Any]]:
+    return [
+        *_numbers("effort", "effort2"),
+        required("slice_id", sa.Integer),
+        required("series_id", sa.Integer),
+        required("place_id", sa.Integer),
+        required("first_month", sa.SmallInteger),
+        required("last_month", sa.SmallInteger),
+    ]
+
+
+def _catches() -> list[sa.Column[Any]]:
+    """Side by side, an element for each raw.catch_item that was caught. Zero is not reported."""
+    return [
+        sa.Column("withheld", sa.Boolean),
+        sa.Column("items", ARRAY(sa.Integer)),
+        sa.Column("kg", ARRAY(sa.Double)),
+        sa.Column("number", ARRAY(sa.Double)),
+    ]
+
+
+# What a filed spelling means. `factor` turns a filed unit into the code's.
+sa.Table(
+    "code",
+    metadata,
+    sa.Column("list", sa.Text, primary_key=True),
+    sa.Column("spelling", sa.Text, primary_key=True),
+    required("code", sa.Text),
+    sa.Column("factor", sa.Double, nullable=False, server_default="1"),
+    schema="ref",
+)
+
+sa.Table(
+    "load",
+    metadata,
+    _given_id(),
+    required("kind", sa.Text),
+    required("dataset", sa.Text),
+    *_texts("source", "layout"),
+    required("file", sa.Text),
+    required("sha256", sa.Text),
+    required("options", JSONB),
+    required("mode", sa.Text),
+    sa.Column(
+        "loaded_at",
+        sa.DateTime(timezone=True),
+        nullable=False,
+        server_default=sa.text("clock_timestamp()"),
+    ),
+    sa.Column("loaded_by", sa.Text, nullable=False, server_default=sa.text("SESSION_USER")),
+    sa.Column("undone_at", sa.DateTime(timezone=True)),
+    sa.Column("rows_read", sa.BigInteger),
+    sa.Column("rows_rejected", sa.BigInteger),
+    sa.Column("notes", ARRAY(sa.Text)),
+    sa.Column("warnings", ARRAY(sa.Text)),
+    schema="raw",
+)
+
+sa.Table(
+    "slice",
+    metadata,
+    _given_id(),
+    required("load_id", sa.Integer),
+    sa.Column("replaced_by", sa.Integer),
+    required("row_count", sa.Integer),
+    sa.Column("pruned", sa.Boolean, nullable=False, server_default=sa.false()),
+    required("key", JSONB),
+    required("label", sa.Text),
+    sa.Index("idx_slice_load", "load_id"),
+    schema="raw",
+)
+
+sa.Table(
+    "load_step",
+    metadata,
+    _load_id(),
+    required("step", sa.Integer),
+    required("rule", sa.Text),
+    required("removed", sa.BigInteger),
+    required("remaining", sa.BigInteger),
+    sa.PrimaryKeyConstraint("load_id", "step"),
+    schema="raw",
+)
+
+sa.Table(
+    "rejected_row",
+    metadata,
+    _load_id(),
+    required("line", sa.BigInteger),
+    required("file", sa.Text),
+    required("reason", sa.Text),
+    required("text", sa.Text),
+    sa.Index("idx_rejected_row_load", "load_id"),
+    schema="raw",
+)
+
+sa.Table(
+    "task1_row",
+    metadata,
+    required("tonnes", sa.Double),
+    required("slice_id", sa.Integer),
+    required("line", sa.Integer),
+    *_fleet(),
+    required("species", sa.Text),
+    required("region", sa.Text),
+    required("catch_type", sa.Text),
+    *_texts("stock", "sampling_area", "area"),
+    sa.Index("idx_task1_row_slice", "slice_id"),
+    schema="raw",
+)
+
+sa.Table(
+    "catch_item",
+    metadata,
+    identity(),
+    required("species", sa.Text),
+    required("school", sa.Text),
+    sa.UniqueConstraint("species", "school", name="uq_catch_item"),
+    schema="raw",
+)
+
+# Each position as it was filed, and the box that it means. A point has no width.
+sa.Table(
+    "task2_place",
+    metadata,
+    identity(),
+    required("filed", sa.Text),
+    *_numbers("west", "south", "width_deg", "height_deg", "lon", "lat"),
+    sa.Column("ocean", sa.Text),
+    geometry("POLYGON"),
+    spatial_index("task2_place"),
+    sa.UniqueConstraint("filed", name="uq_task2_place"),
+    schema="raw",
+)
+
+sa.Table(
+    "task2_series",
+    metadata,
+    _given_id(),
+    required("load_id", sa.Integer),
+    required("slice_id", sa.Integer),
+    *_fleet(),
+    *_texts("series", "area", "target"),
+    *_texts("effort_unit", "effort2_unit", "filed_effort_unit", "filed_effort2_unit"),
+    *_numbers("effort_factor", "effort2_factor"),
+    schema="raw",
+)
+
+# A row of a file. Rows with one effort that differ in `facet` or `school` may be one record.
+sa.Table(
+    "task2_row",
+    metadata,
+    *_stratum(),
+    required("load_id", sa.Integer),
+    required("line", sa.Integer),
+    sa.Column("facet", sa.SmallInteger),
+    sa.Column("school", sa.SmallInteger),
+    *_catches(),
+    sa.Index("idx_task2_row_load", "load_id", postgresql_using="brin"),
+    schema="raw",
+)
+
+# Derived from a load's rows when it is made, so that no query has to pair them again.
+sa.Table(
+    "task2_stratum",
+    metadata,
+    _given_id(sa.BigInteger),
+    *_stratum(),
+    required("line", sa.Integer),
+    *_catches(),
+    sa.Index("idx_task2_stratum_series", "series_id"),
+    schema="raw",
+)

@@ -1,0 +1,126 @@
+"""Loading whatever is new in a folder, unattended. The folder is only ever read."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import psycopg
+
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.load import fingerprint
+from catchgrid_etl.load.kind import TABLE_KINDS, Kind, Options, find_kind
+from catchgrid_etl.load.receipt import Receipt, some
+from catchgrid_etl.load.transaction import load_file
+from catchgrid_etl.postgres import Connection, Lock, records
+from catchgrid_etl.reader import UnknownHeaderError, open_table
+
+# The endings under which programs keep a file until it is whole.
+_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".download", ".swp", "~")
+# What comes with data, and is none.
+_NOT_DATA = (".toml", ".md", ".pdf", ".doc", ".docx", ".ldb", ".laccdb", ".log", ".ini", ".db")
+_WATCH_S = 1.0
+
+
+def load_inbox(
+    connection: Connection, folder: Path, options: Options, quiet_s: float
+) -> Iterator[Receipt]:
+    """A receipt for each file, oldest first, so that a revision comes after what it revises.
+
+    A file is left for the next time if it has changed within `quiet_s` seconds.
+    """
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder; check the path.")
+    connection.execute("SELECT pg_advisory_lock(%s)", [Lock.INBOX.value])
+    try:
+        stamps = _stamps(folder)
+        if any(time.time_ns() - changed < _WATCH_S * 1e9 for changed, _ in stamps.values()):
+            time.sleep(_WATCH_S)
+        writing = _open_for_writing()
+        for path in sorted(stamps, key=lambda path: (stamps[path][0], path)):
+            recent = 0 <= time.time_ns() - stamps[path][0] < quiet_s * 1e9
+            if path.name.lower().endswith(_NOT_DATA) or path.stem.lower() == "readme":
+                yield Receipt(str(path), "skipped", f"{path.name}: skipped, as it is not data.")
+            elif recent or path.name.lower().endswith(_UNFINISHED) or path.resolve() in writing:
+                yield _waiting(path)
+            else:
+                yield _take(connection, path, stamps[path], options)
+    finally:
+        with suppress(psycopg.OperationalError):
+            connection.execute("SELECT pg_advisory_unlock(%s)", [Lock.INBOX.value])
+
+
+def _waiting(path: Path) -> Receipt:
+    return Receipt(str(path), "waiting", f"{path.name}: still being written; left for next time.")
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+def _stamps(folder: Path) -> dict[Path, tuple[int, int]]:
+    files = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    return {path: stamp for path in files if path.is_file() and (stamp := _stamp(path))}
+
+
+def _open_for_writing() -> set[Path]:
+    """The files that a process holds open to write, as far as Linux lets this user see."""
+    found = set()
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            for link in (process / "fd").iterdir():
+                with suppress(OSError):
+                    if link.lstat().st_mode & 0o200:
+                        found.add(link.readlink())
+    return found
+
+
+def _take(connection: Connection, path: Path, stamp: tuple[int, int], options: Options) -> Receipt:
+    try:
+        if _stamp(path) != stamp or not stamp[1]:
+            return _waiting(path)
+        if receipt := _seen(connection, path, options.dataset):
+            return receipt
+        beside = (path.with_suffix(".toml"), path.with_name("map.toml"))
+        options = replace(options, map=next(filter(Path.is_file, beside), options.map))
+        kind = _kind_of(path, options)
+        unused = dict.fromkeys(options.reading().keys() - set(kind.options))
+        return load_file(connection, kind.name, path, replace(options, **unused))  # type: ignore[arg-type]
+    except InputError as error:
+        reason = str(error)
+    except (psycopg.DataError, psycopg.IntegrityError, psycopg.errors.ProgramLimitExceeded) as error:
+        reason = f"{path.name}: the database refused it: {error.diag.message_primary}."
+    return _waiting(path) if _stamp(path) != stamp else Receipt(str(path), "failed", reason)
+
+
+def _seen(connection: Connection, path: Path, dataset: str) -> Receipt | None:
+    """A file that was ever loaded is not new, even if it has been replaced or undone since."""
+    query = "SELECT * FROM raw.load WHERE sha256 = %s AND dataset = %s ORDER BY id DESC LIMIT 1"
+    for load in records(connection, query, [fingerprint.content_digest(path), dataset]):
+        undone = ", which was undone" if load["undone_at"] else ""
+        message = f"{path.name}: already loaded as load {load['id']}{undone}; nothing changed."
+        return Receipt(str(path), "unchanged", message, load["kind"], dataset, load["source"], load["id"])
+    return None
+
+
+def _kind_of(path: Path, options: Options) -> Kind:
+    kinds = [find_kind(name) for name in TABLE_KINDS]
+
+    def fitting(header: tuple[str, ...]) -> list[Kind]:
+        return [kind for kind in kinds if kind.recognises(header, options)]
+
+    try:
+        with open_table(
+            path, lambda header: bool(fitting(header)), table=options.table, encoding=options.encoding
+        ) as table:
+            return fitting(table.header)[0]
+    except UnknownHeaderError as error:
+        raise InputError(
+            f"{error.name}: the header ({some(list(error.header), 12)}) is not that of "
+            f"{', '.join(TABLE_KINDS)}. `catchgrid load KIND {path.name}` says what it lacks."
+        ) from None

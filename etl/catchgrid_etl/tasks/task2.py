@@ -1,0 +1,124 @@
+"""Storing Task II: the rows as filed, then the strata in which each effort is counted once."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.load import Load
+from catchgrid_etl.load.receipt import counted
+from catchgrid_etl.load.rows import Rows
+from catchgrid_etl.postgres import copy_rows
+from catchgrid_etl.reader import Table
+from catchgrid_etl.reader.arrays import Floats
+from catchgrid_etl.tasks.catches import CatchReader
+from catchgrid_etl.tasks.columns import kept_table
+from catchgrid_etl.tasks.fleets import amounts
+from catchgrid_etl.tasks.layout import Match
+from catchgrid_etl.tasks.lookup import Answers, Lookup
+from catchgrid_etl.tasks.series import SeriesWriter
+from catchgrid_etl.tasks.twins import Twins
+
+
+class Task2Writer:
+    def __init__(self, load: Load, match: Match) -> None:
+        self._load = load
+        self._match = match
+        self._series = SeriesWriter(load, match)
+        self._catches = CatchReader(load, match)
+        self._periods = Lookup(load, "read_period", match.columns)
+        self._places = Lookup(load, "read_place", match.columns)
+        self._twins = Twins()
+        self._withheld = 0
+
+    def write(self, table: Table) -> None:
+        load = self._load
+        self._settle_constants(table.name)
+        for rows in load.batches(table):
+            self._store(rows)
+        self._series.note_unknown()
+        self._catches.items.note_unknown()
+        load.warnings += self._places.remarks()
+        if twins := self._twins.count():
+            load.warnings.append(
+                f"{counted(twins, 'row')} repeat an earlier row in every value, and are counted "
+                "again. If the file holds a part twice, remove it and load the file again."
+            )
+        if self._withheld:
+            load.notes.append(
+                f"{counted(self._withheld, 'row')} that {load.source} blanked for confidentiality "
+                "are kept as withheld: their effort and catch are unknown, not zero."
+            )
+
+    def _settle_constants(self, file: str) -> None:
+        """Take from the options, or from the file's name, what the layout leaves unsaid."""
+        match, options = self._match, self._load.options
+        for name, value in (("flag", options.flag), ("gear", options.gear)):
+            if value is None:
+                continue
+            if match.has(name) or match.has(f"any_{name}"):
+                raise InputError(f"{file}: has a column for the {name}; leave out --{name}.")
+            match.constants[name] = value
+        if (hints := match.layout.gear_from_name) and options.gear is None:
+            gear = next((hints[each] for each in hints if re.search(each, file.lower())), None)
+            match.constants["gear"] = gear or match.constants["gear"]
+            (self._load.notes if gear else self._load.warnings).append(
+                f"{file}: does not state its gear, which is taken as {match.constants['gear']}"
+                f"{' from its name' if gear else ''}. If that is wrong, undo and give --gear."
+            )
+
+    def _store(self, rows: Rows) -> None:
+        match, layout = self._match, self._match.layout
+        self._series.check(rows)
+        months = {name: match.number(rows, name) for name in ("period", "last_month")}
+        period = self._periods.read(rows, {"convention": layout.period, **months})
+        effort, effort2 = self._efforts(rows)
+        catches = self._catches.read(rows)
+        place = self._place(rows)
+        series, slices = self._series.store(rows)
+        withheld = ~(effort > 0) & ~(effort2 > 0) & (catches.total == 0) & layout.blanks_withheld
+        self._withheld += int((withheld & rows.keep).sum())
+        stratum = {
+            "series_id": series,
+            "first_month": period.numbers("first_month"),
+            "last_month": period.numbers("last_month"),
+            "place_id": place.numbers("id"),
+            "effort": effort,
+            "effort2": effort2,
+        }
+        parts = {"facet": catches.facet, "school": catches.school}
+        if match.has("record") or not layout.repeats_effort:
+            record = rows.batch.number(match.columns["record"])[:1] if match.has("record") else ()
+            values = [*stratum.values(), *parts.values(), catches.total, *record]
+            self._twins.add(values, rows.keep & ~withheld)
+        columns = {
+            "load_id": np.full(len(rows), self._load.id),
+            "slice_id": slices,
+            "line": rows.lines,
+            **stratum,
+            **(parts if layout.repeats_effort else {}),
+            **({"withheld": withheld.astype(np.int8)} if layout.blanks_withheld else {}),
+            **catches.columns,
+        }
+        copy_rows(self._load.connection, "raw.task2_row", kept_table(columns, rows.keep))
+
+    def _efforts(self, rows: Rows) -> tuple[Floats, Floats]:
+        match = self._match
+        effort, effort2 = (
+            amounts(rows, match.columns[name]) if match.has(name) else np.full(len(rows), np.nan)
+            for name in ("effort", "effort2")
+        )
+        if match.effort2_parts:
+            effort2 = np.nansum([amounts(rows, column) for column in match.effort2_parts], axis=0)
+        return effort, effort2
+
+    def _place(self, rows: Rows) -> Answers:
+        match, convention = self._match, self._match.layout.place
+        filed: dict[str, Any] = {"convention": convention, "square": match.text(rows, "square")}
+        if match.has("quadrant"):
+            filed["quadrant"] = match.text(rows, "quadrant")
+        for name in filter(match.has, ("lat", "lon")):
+            # WCPFC writes the hemisphere after the degrees.
+            filed[name] = (match.text if convention == "south-west" else match.number)(rows, name)
+        return self._places.read(rows, filed)

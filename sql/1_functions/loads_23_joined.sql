@@ -1,0 +1,3 @@
+CREATE OR REPLACE AGGREGATE raw.joined(anycompatiblearray) (
+    SFUNC = array_cat, STYPE = anycompatiblearray
+);
