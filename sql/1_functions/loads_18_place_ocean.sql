@@ -1,6 +1,7 @@
 CREATE OR REPLACE FUNCTION raw.place_ocean(
     lon float8, lat float8, width_deg float8, height_deg float8, box geometry) RETURNS text
 LANGUAGE plpgsql STABLE STRICT AS $$
+#variable_conflict use_variable
 BEGIN
     IF width_deg = height_deg AND width_deg IN (1, 5) THEN
         RETURN (SELECT ocean FROM ref.cell WHERE id = ref.cell_id(width_deg::integer, lon, lat));

@@ -24,20 +24,28 @@ def load(
     kind: Annotated[str, typer.Argument(help=f"{', '.join(KIND_NAMES)}; or inbox, or undo.")],
     targets: Annotated[
         list[str],
-        typer.Argument(metavar="FILE...", help="Files; for inbox a folder; for undo a load's number."),
+        typer.Argument(
+            metavar="FILE...", help="Files; for inbox a folder; for undo a load's number."
+        ),
     ],
     dataset: Annotated[str, typer.Option(metavar="NAME", help="Dataset to load into.")] = "default",
-    append: Annotated[bool, _option("--append", text="Add to what is loaded; replace nothing.")] = False,
+    append: Annotated[
+        bool, _option("--append", text="Add to what is loaded; replace nothing.")
+    ] = False,
     replace_all: Annotated[
         bool, _option("--replace-all", text="Replace everything of this kind, dataset and source.")
     ] = False,
-    dry_run: Annotated[bool, _option("--dry-run", text="Say what would happen; change nothing.")] = False,
+    dry_run: Annotated[
+        bool, _option("--dry-run", text="Say what would happen; change nothing.")
+    ] = False,
     as_json: Annotated[bool, _option("--json", text="Print the outcome as JSON.")] = False,
     map_file: Annotated[
-        Path | None, _option("--map", metavar="FILE.toml", text="Names and units of the file's columns.")
+        Path | None,
+        _option("--map", metavar="FILE.toml", text="Names and units of the file's columns."),
     ] = None,
     table: Annotated[
-        str | None, _option(metavar="NAME", text="Sheet, zip member, layer or Access table to read.")
+        str | None,
+        _option(metavar="NAME", text="Sheet, zip member, layer or Access table to read."),
     ] = None,
     date_order: Annotated[
         str | None, _option(metavar="dmy|mdy|ymd", text="Where the dates do not show it.")
@@ -46,14 +54,22 @@ def load(
         str | None, _option(metavar="point|comma", text="Where the numbers do not show it.")
     ] = None,
     encoding: Annotated[str | None, _option(metavar="NAME", text="Such as cp1252.")] = None,
-    flag: Annotated[str | None, _option(metavar="CODE", text="task2: for a file without flags.")] = None,
-    gear: Annotated[str | None, _option(metavar="CODE", text="task2: for a file without gears.")] = None,
-    layer: Annotated[str | None, _option(metavar="oceans|zones|NAME", text="areas: their use.")] = None,
+    flag: Annotated[
+        str | None, _option(metavar="CODE", text="task2: for a file without flags.")
+    ] = None,
+    gear: Annotated[
+        str | None, _option(metavar="CODE", text="task2: for a file without gears.")
+    ] = None,
+    layer: Annotated[
+        str | None, _option(metavar="oceans|zones|NAME", text="areas: their use.")
+    ] = None,
     name_field: Annotated[str | None, _option(metavar="COLUMN", text="areas: their names.")] = None,
     crs: Annotated[
         str | None, _option(metavar="EPSG:CODE", text="For a geographic file that states none.")
     ] = None,
-    smooth: Annotated[float | None, _option(metavar="KM", text="axis: smooth a raw contour.")] = None,
+    smooth: Annotated[
+        float | None, _option(metavar="KM", text="axis: smooth a raw contour.")
+    ] = None,
     within: Annotated[
         float | None, _option(metavar="KM", text="covariates: how far a value reaches.")
     ] = None,
@@ -62,7 +78,8 @@ def load(
         _option(metavar="ANALYSIS.toml", text="Then run this if its inputs changed. Repeatable."),
     ] = None,
     quiet_for: Annotated[
-        float, _option(metavar="SECONDS", text="inbox: leave files changed more recently than this.")
+        float,
+        _option(metavar="SECONDS", text="inbox: leave files changed more recently than this."),
     ] = 0,
     jobs: Jobs = None,
 ) -> None:

@@ -79,8 +79,8 @@ def take_effect(
     ).fetchall()
     for earlier, rows, labels in replaced:
         notes.append(
-            f"Replaced {counted(len(labels), 'slice')} ({counted(rows, 'record')}) of load {earlier}: "
-            f"{some(labels)}. `catchgrid load undo {load_id}` puts them back."
+            f"Replaced {counted(len(labels), 'slice')} ({counted(rows, 'record')}) of load "
+            f"{earlier}: {some(labels)}. `catchgrid load undo {load_id}` puts them back."
         )
     if doubled := _older(connection, load_id, None):
         notes.append(f"Added to {counted(len(doubled), 'slice')} already loaded: {some(doubled)}.")

@@ -93,7 +93,11 @@ def _take(connection: Connection, path: Path, stamp: tuple[int, int], options: O
         return load_file(connection, kind.name, path, replace(options, **unused))  # type: ignore[arg-type]
     except InputError as error:
         reason = str(error)
-    except (psycopg.DataError, psycopg.IntegrityError, psycopg.errors.ProgramLimitExceeded) as error:
+    except (
+        psycopg.DataError,
+        psycopg.IntegrityError,
+        psycopg.errors.ProgramLimitExceeded,
+    ) as error:
         reason = f"{path.name}: the database refused it: {error.diag.message_primary}."
     return _waiting(path) if _stamp(path) != stamp else Receipt(str(path), "failed", reason)
 
@@ -104,7 +108,9 @@ def _seen(connection: Connection, path: Path, dataset: str) -> Receipt | None:
     for load in records(connection, query, [fingerprint.content_digest(path), dataset]):
         undone = ", which was undone" if load["undone_at"] else ""
         message = f"{path.name}: already loaded as load {load['id']}{undone}; nothing changed."
-        return Receipt(str(path), "unchanged", message, load["kind"], dataset, load["source"], load["id"])
+        return Receipt(
+            str(path), "unchanged", message, load["kind"], dataset, load["source"], load["id"]
+        )
     return None
 
 
@@ -116,7 +122,10 @@ def _kind_of(path: Path, options: Options) -> Kind:
 
     try:
         with open_table(
-            path, lambda header: bool(fitting(header)), table=options.table, encoding=options.encoding
+            path,
+            lambda header: bool(fitting(header)),
+            table=options.table,
+            encoding=options.encoding,
         ) as table:
             return fitting(table.header)[0]
     except UnknownHeaderError as error:

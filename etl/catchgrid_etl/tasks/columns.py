@@ -25,7 +25,9 @@ def to_arrow(values: NDArray[Any]) -> Any:
 def kept_table(columns: Mapping[str, Any], keep: Mask) -> Any:
     """The kept rows of numpy and Arrow columns. A column that is None is left out."""
     given = {name: values for name, values in columns.items() if values is not None}
-    converted = [to_arrow(each) if isinstance(each, np.ndarray) else each for each in given.values()]
+    converted = [
+        to_arrow(each) if isinstance(each, np.ndarray) else each for each in given.values()
+    ]
     if not keep.all():
         converted = [arrays.take(each, np.flatnonzero(keep)) for each in converted]
     return pa.Table.from_arrays(converted, list(given))

@@ -123,7 +123,9 @@ def open_layout(
             assert match is not None
             load.source, load.layout = match.layout.source, match.layout.name
             if match.unknown:
-                load.warnings.append(f"{table.name}: unknown columns ignored: {some(match.unknown)}.")
+                load.warnings.append(
+                    f"{table.name}: unknown columns ignored: {some(match.unknown)}."
+                )
             yield table, match
     except UnknownHeaderError as error:
         raise InputError(f"{error.name}: {_diagnosis(error.header, layouts, others)}") from None

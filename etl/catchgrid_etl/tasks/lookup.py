@@ -87,4 +87,6 @@ class Lookup:
         """Tell the user of the codes that the function listed as `unknown`."""
         unknown = {code for answer in self._known.values() for code in answer["unknown"] or []}
         if unknown:
-            self._load.notes.append(f"Not in the code lists, kept as filed: {some(sorted(unknown), 20)}.")
+            self._load.notes.append(
+                f"Not in the code lists, kept as filed: {some(sorted(unknown), 20)}."
+            )

@@ -38,11 +38,16 @@ def review_task1(load: Load) -> None:
 def review_task2(load: Load) -> None:
     load.connection.execute("CALL raw.analyse_tasks('task2')")
     _lost_species(load, _TASK2_LOST)
-    scope = {"id": load.id, "dataset": load.options.dataset, "source": load.source, "all": ALL_FLAGS}
+    scope = {
+        "id": load.id,
+        "dataset": load.options.dataset,
+        "source": load.source,
+        "all": ALL_FLAGS,
+    }
     if twice := column(load.connection, _SUMMED_AND_BY_FLAG, scope):
         load.warnings.append(
             f"{load.source} data is now loaded both by flag and for all flags together "
-            f"({some(twice)}), so sums count it twice. Undo one load, and give it its own --dataset."
+            f"({some(twice)}), so sums count it twice. Undo one, and give it its own --dataset."
         )
 
 

@@ -24,7 +24,9 @@ class SeriesWriter:
     def __init__(self, load: Load, match: Match) -> None:
         self._load = load
         self._ids: dict[tuple[Any, ...], int] = {}
-        self._last: int = scalar(load.connection, "SELECT coalesce(max(id), 0) FROM raw.task2_series")
+        self._last: int = scalar(
+            load.connection, "SELECT coalesce(max(id), 0) FROM raw.task2_series"
+        )
         self._match = match
         self._fleets = Fleets(self._load, match)
         self._units = Lookup(self._load, "read_effort_units", match.columns)
@@ -37,7 +39,9 @@ class SeriesWriter:
         """Each row's series and slice."""
         unit = self._units.read(rows, {name: self._match.text(rows, name) for name in _UNITS})
         texts = [self._match.text(rows, name) for name in _TEXTS]
-        keys, places = distinct_rows([self._fleet.places, unit.places, self._years, *texts], len(rows))
+        keys, places = distinct_rows(
+            [self._fleet.places, unit.places, self._years, *texts], len(rows)
+        )
         sizes = np.bincount(places[rows.keep], minlength=len(keys)).tolist()
         ids = np.zeros((len(keys), 2), np.int64)
         new: list[dict[str, Any]] = []
@@ -47,7 +51,11 @@ class SeriesWriter:
             fleet = self._fleet.found[fleet_place]
             series = {
                 **{name: fleet[name] for name in ("flag", "fleet", "gear", "gear_code")},
-                **{name: value for name, value in unit.found[unit_place].items() if name != "unknown"},
+                **{
+                    name: value
+                    for name, value in unit.found[unit_place].items()
+                    if name != "unknown"
+                },
                 **dict(zip(_TEXTS, labels, strict=True)),
                 "year": year,
                 "slice_id": self._fleets.slice_id(fleet, year, sizes[place]),

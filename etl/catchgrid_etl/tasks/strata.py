@@ -27,7 +27,9 @@ def build_strata(load: Load, layout: Layout) -> None:
         load.screened("merged: same effort as another school type's row", school_rows)
         load.screened(f"merged: same effort as the row of another {other}", merged - school_rows)
     if merged:
-        load.notes.append(f"{counted(merged, 'row')} repeat another's effort, which is counted once.")
+        load.notes.append(
+            f"{counted(merged, 'row')} repeat another's effort, which is counted once."
+        )
 
 
 def _repeated_by_school(load: Load) -> tuple[list[int], int]:

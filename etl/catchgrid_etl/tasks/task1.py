@@ -50,7 +50,10 @@ class Task1Writer:
         columns = {
             "slice_id": np.array(slices, np.int64)[places],
             "line": rows.lines,
-            **{name: fleets.texts(name) for name in ("flag", "filed_flag", "fleet", "gear", "gear_code")},
+            **{
+                name: fleets.texts(name)
+                for name in ("flag", "filed_flag", "fleet", "gear", "gear_code")
+            },
             "year": years,
             "species": kinds.texts("species"),
             **areas,
