@@ -43,11 +43,15 @@ def test_blanks(kg):
     assert kg(["", " ", "NA", "n/a", "NULL", "7"]) == [None] * 5 + [7]
 
 
-def test_points_in_a_comma_separated_file_are_never_questioned(kg):
+def test_points_in_a_comma_separated_file_are_decimal(kg):
     assert kg(["1.234", "5.678"], ",") == [1.234, 5.678]
     assert kg(["1.234", "2.5", "3,5"], ",") == [1.234, 2.5, "bad"]
     assert kg(["1.234", "2.5"], ",", beside="1,2") == [1.234, 2.5]
-    assert kg(["1.234", "5.678"], ",", beside="1,2") == [1.234, 5.678]
+
+
+def test_points_are_questioned_where_only_a_quoted_comma_shows_a_mark(kg):
+    with pytest.raises(InputError, match="--decimal"):
+        kg(["1.234", "5.678"], ",", beside="1,2")
 
 
 @pytest.mark.parametrize(("cell", "delimiter"), [("1.234", ";"), ("1,234", "\t"), ("1,234", ",")])

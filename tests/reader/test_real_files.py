@@ -33,7 +33,7 @@ def test_text_files_agree_with_the_csv_module(reference_data, name, column):
 def test_ccsbt_workbook(reference_data):
     got = read(reference_data / "other_commissions/ccsbt_longline.xlsx", numbers=["numberofhooks"])
     rows = zip(got.rows, got.values["numberofhooks"], strict=True)
-    assert sum(n for row, n in rows if (row[0], row[2]) == ("2000", "JP")) == 82_376_445
+    assert sum(n or 0 for row, n in rows if (row[0], row[2]) == ("2000", "JP")) == 82_376_445
 
 
 def test_task1_workbook_with_its_side_table_and_pivot(reference_data):

@@ -153,5 +153,7 @@ def _other_format(head: bytes) -> str | None:
     for kind, signature in _OTHER_FORMATS.items():
         if re.match(signature, head):
             return kind
+    # A download that was cut short may be padded with zeros.
+    head = head.rstrip(b"\0") or head
     controls = len(head) - len(head.translate(None, _CONTROL_BYTES))
     return "binary data" if controls > 8 + len(head) / 20 and not wide_encoding(head) else None

@@ -92,7 +92,8 @@ def _name(cell: str) -> str:
 def _candidates(top: Top) -> Iterator[Header]:
     for index, row in enumerate(top.rows):
         below = top.rows[index + 1 :]
-        if top.delimiter and _has_row_names(row, below):
+        # Between commas, one field too many is as likely to be half of a decimal number.
+        if top.delimiter not in ("", ",") and _has_row_names(row, below):
             row = row._replace(cells=["", *row.cells])
         names = [_name(cell) for cell in row.cells]
         for positions in _spans(names, below):

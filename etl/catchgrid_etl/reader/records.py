@@ -45,7 +45,7 @@ def usual_width(block: bytes, delimiter: str) -> int:
     """The commonest number of fields in the first lines of a block."""
     lines = block[:65536].decode(errors="replace").split("\n")[:30]
     widths = Counter(len(split_record(line, delimiter)) for line in lines if line)
-    return widths.most_common(1)[0][0] if widths else 0
+    return max(widths, key=lambda width: (widths[width], -width), default=0)
 
 
 def parse(block: bytes, delimiter: str, width: int) -> Records:

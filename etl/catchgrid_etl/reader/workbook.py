@@ -77,7 +77,7 @@ def _run_worker(name: str, path: Path, **job: str) -> bytes:
     if done.returncode == 0:
         return done.stdout
     complaint = done.stderr.decode(errors="replace").strip()
-    if done.returncode < 0 or "MemoryError" in complaint:
+    if done.returncode < 0 or "MemoryError" in complaint or "Cell limit" in complaint:
         raise InputError(
             f"{name}: is beyond the limits for a sheet ({limits.COLUMNS:,} columns, "
             f"{limits.SHEET_CELLS:,} cells from first to last, "
