@@ -1,0 +1,36 @@
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+
+pytestmark = pytest.mark.skipif(not shutil.which("docker-compose"), reason="needs docker-compose")
+ROOT = Path(__file__).parents[2]
+
+
+def config(**environment):
+    return subprocess.run(
+        ["docker-compose", "--env-file", os.devnull, "config"],
+        cwd=ROOT,
+        env={"PATH": os.environ["PATH"], **environment},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+
+
+def test_there_is_no_default_password():
+    refused = config()
+    assert refused.returncode != 0
+    assert "CATCHGRID_DB_PASSWORD" in refused.stderr
+
+
+def test_the_server_is_on_loopback_with_a_health_check_a_volume_and_an_inbox():
+    services = yaml.safe_load(config(CATCHGRID_DB_PASSWORD="chosen").stdout)["services"]
+    assert [port.startswith("127.0.0.1:") for port in services["db"]["ports"]] == [True]
+    assert "pg_isready" in services["db"]["healthcheck"]["test"]
+    assert services["db"]["volumes"][0].startswith("database:")
+    assert "ports" not in services["app"]
+    assert any(volume.endswith(":/inbox:ro") for volume in services["app"]["volumes"])
