@@ -10,10 +10,12 @@ pytestmark = pytest.mark.skipif(not shutil.which("docker-compose"), reason="need
 ROOT = Path(__file__).parents[2]
 
 
-def config(**environment):
+def config(folder, **environment):
+    """In a folder of its own, away from any .env of the developer's."""
+    shutil.copy(ROOT / "docker-compose.yml", folder)
     return subprocess.run(
-        ["docker-compose", "--env-file", os.devnull, "config"],
-        cwd=ROOT,
+        ["docker-compose", "config"],
+        cwd=folder,
         env={"PATH": os.environ["PATH"], **environment},
         capture_output=True,
         text=True,
@@ -21,14 +23,14 @@ def config(**environment):
     )
 
 
-def test_there_is_no_default_password():
-    refused = config()
+def test_there_is_no_default_password(tmp_path):
+    refused = config(tmp_path)
     assert refused.returncode != 0
     assert "CATCHGRID_DB_PASSWORD" in refused.stderr
 
 
-def test_the_server_is_on_loopback_with_a_health_check_a_volume_and_an_inbox():
-    services = yaml.safe_load(config(CATCHGRID_DB_PASSWORD="chosen").stdout)["services"]
+def test_the_server_is_on_loopback_with_a_health_check_a_volume_and_an_inbox(tmp_path):
+    services = yaml.safe_load(config(tmp_path, CATCHGRID_DB_PASSWORD="chosen").stdout)["services"]
     assert [port.startswith("127.0.0.1:") for port in services["db"]["ports"]] == [True]
     assert "pg_isready" in services["db"]["healthcheck"]["test"]
     assert services["db"]["volumes"][0].startswith("database:")
