@@ -58,6 +58,11 @@ class View:
         match = re.search(r"\((\w+)", declared)
         return match[1] if match else "Geometry"
 
+    @property
+    def shape(self) -> str:
+        """`Point`, `Line` or `Polygon`, as QGIS sorts layers."""
+        return next((name for name in ("Point", "Line") if name in self.geometry_type), "Polygon")
+
 
 def read_catalogue(connection: Connection) -> dict[str, View]:
     return {

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 Array = NDArray[np.float64]
 
 _LAND = """
-SELECT ST_AsBinary(ST_Simplify(ST_ClipByBox2D(shifted, box), %(tolerance)s)) AS geom
+SELECT encode(ST_AsBinary(ST_SimplifyVW(ST_ClipByBox2D(shifted, box), %(pixel)s ^ 2)), 'hex') AS geom
 FROM ST_MakeEnvelope(%(west)s, %(south)s, %(east)s, %(north)s, 4326) box,
      (VALUES (0), (360)) lap (degrees), pub.land, ST_Translate(geom, degrees, 0) shifted
 WHERE geom && ST_Translate(box, -degrees, 0)
@@ -69,8 +69,8 @@ def land_rings(results: Results, extent: Extent) -> list[Array]:
     """Outlines of the land in view, with as much detail as a page can show."""
     import shapely
 
-    tolerance = (extent.east - extent.west) / 900
-    shapes = results.read(_LAND, vars(extent) | {"tolerance": tolerance})["geom"].dropna()
+    pixel = (extent.east - extent.west) / 900
+    shapes = results.read(_LAND, vars(extent) | {"pixel": pixel})["geom"].dropna()
     parts = shapely.get_parts(shapely.from_wkb(shapes.to_numpy(dtype=object)))
     rings = shapely.get_exterior_ring(parts[shapely.area(parts) > 0])
     return [shapely.get_coordinates(ring) for ring in rings]

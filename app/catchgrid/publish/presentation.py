@@ -37,7 +37,8 @@ class Layer:
     `by` names the columns, other than time, that tell apart rows in one place (species, flag).
     The report makes them selectors, with `year` if the view has it; QGIS gets a layer for each.
     Rows that still share a place on the report's map are summed if `additive`, else averaged.
-    `unit` may name a column in braces, as in "{effort_unit}".
+    `unit` may name a column in braces, as in "{effort_unit}". `typical` is the range of values
+    for the default style, which is made before there are data.
     """
 
     view: str
@@ -49,6 +50,7 @@ class Layer:
     additive: bool = False
     in_report: bool = True
     in_export: bool = True
+    typical: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,18 @@ class Presentation:
 def presentation_of(kind: str) -> Presentation:
     presentation: Presentation = import_module(_MODULES[kind]).PRESENTATION
     return presentation
+
+
+def presentations() -> list[Presentation]:
+    return [presentation_of(kind) for kind, module in _MODULES.items() if _exists(module)]
+
+
+def _exists(module: str) -> bool:
+    try:
+        import_module(module)
+    except ImportError:
+        return False
+    return True
 
 
 def is_confidential(text: str) -> bool:

@@ -6,9 +6,14 @@ from typing import Any
 
 from catchgrid.publish.presentation import Table
 
-CHECKS = Table("pub.checks", "Checks", order_by=("passed",))
-SCREENING = Table("pub.screening", "Screening")
-INPUTS = Table("pub.run_loads", "Inputs")
+CHECKS = Table(
+    "pub.checks",
+    "Checks",
+    columns=("status", "subject", "name", "detail"),
+    order_by=("passed", "position"),
+)
+SCREENING = Table("pub.screening", "Screening", order_by=("load_id", "step"))
+INPUTS = Table("pub.loads", "Inputs", order_by=("id",))
 PROVENANCE = (CHECKS, SCREENING, INPUTS)
 
 
@@ -22,11 +27,11 @@ def flat_settings(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tup
 
 
 def run_facts(run: Mapping[str, Any]) -> list[tuple[str, str]]:
-    hidden = ("settings", "is_latest", "status")
-    return [(k, _text(v)) for k, v in run.items() if k not in hidden and v is not None]
+    hidden = ("settings", "published", "status")
+    return [(k, _text(v)) for k, v in run.items() if k not in hidden and v not in (None, [])]
 
 
 def _text(value: Any) -> str:
     if hasattr(value, "tzinfo"):
         return f"{value:%Y-%m-%d %H:%M:%S %Z}"
-    return f"{value:.1f}" if isinstance(value, float) else str(value)
+    return ", ".join(map(str, value)) if isinstance(value, list) else str(value)

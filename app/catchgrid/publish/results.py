@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from psycopg import sql
-from psycopg.types.numeric import FloatLoader
 
 from catchgrid.publish.catalogue import View, read_catalogue
 from catchgrid.publish.presentation import is_confidential
@@ -18,6 +16,13 @@ from catchgrid_etl.postgres import Connection, records, table_name
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_BY_LOAD = {
+    "pub.loads": "id = ANY(%(loads)s::integer[])",
+    "pub.screening": (
+        "analysis = %(analysis)s OR (analysis IS NULL AND load_id = ANY(%(loads)s::integer[]))"
+    ),
+}
 
 
 class WithheldError(Exception):
@@ -43,23 +48,23 @@ class Results:
 
     @property
     def settings(self) -> dict[str, Any]:
-        settings = self.run["settings"]
-        return dict(json.loads(settings) if isinstance(settings, str) else settings)
+        return dict(self.run["settings"])
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        loads = self.run["input_loads"] or []
+        return {"analysis": self.name, "dataset": self.run["dataset"], "loads": loads}
 
     def read(
         self, query: str | sql.Composed, parameters: Mapping[str, Any] | None = None
     ) -> pd.DataFrame:
         """Run a query, in which `%(analysis)s` and `%(dataset)s` stand for this run's."""
-        import pandas as pd
+        from catchgrid.db.frames import read_frame
 
         text = query if isinstance(query, str) else query.as_string(self.connection)
         if is_confidential(text) and not self.confidential:
             raise WithheldError
-        cursor = self.connection.cursor()
-        cursor.adapters.register_loader("numeric", FloatLoader)
-        own = {"analysis": self.name, "dataset": self.run["dataset"]}
-        cursor.execute(text.encode(), own | dict(parameters or {}))
-        return pd.DataFrame(cursor.fetchall(), columns=[c.name for c in cursor.description or ()])
+        return read_frame(self.connection, query, self.parameters | dict(parameters or {}))
 
     def view(self, name: str, order_by: tuple[str, ...] = ()) -> pd.DataFrame:
         """This analysis's rows of a view, without geometry."""
@@ -73,14 +78,20 @@ class Results:
         names = [column.name for column in view.columns if not column.is_geometry]
         selected: list[sql.Composable] = [sql.Identifier(name) for name in names]
         if geometry and view.is_layer:
-            selected.append(sql.SQL("ST_AsBinary(geom) AS geom"))
+            selected.append(sql.SQL("encode(ST_AsBinary(geom), 'hex') AS geom"))
         sortable = [c.name for c in view.columns if c.name in names and c.type != "json"]
         order = [*order_by, *(name for name in sortable if name not in ("id", "analysis"))]
-        return sql.SQL("SELECT {} FROM {} WHERE analysis = %(analysis)s ORDER BY {}").format(
+        return sql.SQL("SELECT {} FROM {} ORDER BY {}").format(
             sql.SQL(", ").join(selected),
-            table_name(name),
+            own_rows(name),
             sql.SQL(", ").join(map(sql.Identifier, order)),
         )
+
+
+def own_rows(view: str) -> sql.Composed:
+    """`view WHERE ...`, for the rows that belong to a run. It takes `Results.parameters`."""
+    condition = _BY_LOAD.get(view, "analysis = %(analysis)s")
+    return sql.SQL("{} WHERE {}").format(table_name(view), sql.SQL(condition))
 
 
 @contextmanager
@@ -92,7 +103,7 @@ def snapshot(connection: Connection) -> Iterator[None]:
 
 
 def latest_runs(connection: Connection) -> list[dict[str, Any]]:
-    return records(connection, "SELECT * FROM pub.runs WHERE is_latest ORDER BY kind, analysis")
+    return records(connection, "SELECT * FROM pub.runs WHERE published ORDER BY kind, analysis")
 
 
 @contextmanager

@@ -1,27 +1,22 @@
 """A layer's unit, where the data hold it."""
 
 import re
-
-from psycopg import sql
+from collections.abc import Mapping
 
 from catchgrid.publish.presentation import Layer
-from catchgrid_etl.postgres import Connection, scalar, table_name
 
 _COLUMN = re.compile(r"\{(\w+)\}")
 
 
-def unit_of(connection: Connection, layer: Layer, analysis: str) -> str:
-    """`layer.unit` with each `{column}` filled in. Such a column is constant within a run."""
-
-    def look_up(match: re.Match[str]) -> str:
-        query = sql.SQL("SELECT {} FROM {} WHERE analysis = %s LIMIT 1").format(
-            sql.Identifier(match[1]), table_name(layer.view)
-        )
-        return str(scalar(connection, query, [analysis]) or match[1]).replace("_", " ")
-
-    return _COLUMN.sub(look_up, layer.unit)
+def splitting_columns(layer: Layer) -> list[str]:
+    """The columns whose values are mapped apart. Two units are never added or put on one scale."""
+    return list(dict.fromkeys([*layer.by, *unit_columns(layer)]))
 
 
-def general_unit(layer: Layer) -> str:
-    """The unit for a style that serves every run: "in effort_unit" for "{effort_unit}"."""
-    return _COLUMN.sub(r"in \1", layer.unit)
+def unit_columns(layer: Layer) -> list[str]:
+    return _COLUMN.findall(layer.unit)
+
+
+def unit_of(layer: Layer, values: Mapping[str, object]) -> str:
+    """`layer.unit` with each `{column}` filled in."""
+    return _COLUMN.sub(lambda at: str(values.get(at[1], at[1])).replace("_", " "), layer.unit)

@@ -13,9 +13,9 @@ from psycopg import sql
 from catchgrid.publish.catalogue import Column, View
 from catchgrid.publish.presentation import Presentation, is_confidential
 from catchgrid.publish.provenance import PROVENANCE, flat_settings, run_facts
-from catchgrid.publish.results import Results
+from catchgrid.publish.results import Results, own_rows
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.postgres import scalar, table_name
+from catchgrid_etl.postgres import scalar
 
 _BATCH_ROWS = 50_000
 _TYPES = {
@@ -81,11 +81,11 @@ def _chosen(results: Results, names: list[str], wanted: str) -> str:
 
 
 def _view_sheet(results: Results, name: str, order_by: tuple[str, ...]) -> Sheet:
-    count = sql.SQL("SELECT count(*) FROM {} WHERE analysis = %s").format(table_name(name))
+    count = sql.SQL("SELECT count(*) FROM {}").format(own_rows(name))
     return Sheet(
         results.catalogue[name],
         partial(_copy_out, results, name, order_by),
-        partial(scalar, results.connection, count, [results.name]),
+        partial(scalar, results.connection, count, results.parameters),
     )
 
 
@@ -109,7 +109,7 @@ def _copy_out(
             false_values=["f"],
         ),
     }
-    with results.connection.cursor().copy(statement, {"analysis": results.name}) as copy:
+    with results.connection.cursor().copy(statement, results.parameters) as copy:
         rows = iter(copy)
         while chunk := b"".join(itertools.islice(rows, _BATCH_ROWS)):
             table = pyarrow.csv.read_csv(io.BytesIO(chunk), **options)
@@ -121,7 +121,7 @@ def _copy_out(
 def _from_hex(values: pa.ChunkedArray) -> pa.Array:
     # A grid repeats each cell many times.
     coded = values.combine_chunks().dictionary_encode()
-    shapes = [bytes.fromhex(text[2:]) for text in coded.dictionary.to_pylist()]
+    shapes = [bytes.fromhex(text) for text in coded.dictionary.to_pylist()]
     return pa.array(shapes, pa.binary()).take(coded.indices)
 
 

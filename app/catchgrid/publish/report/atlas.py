@@ -13,30 +13,37 @@ from catchgrid.publish.classes import TAILS, category_colour, colour_classes
 from catchgrid.publish.maps import Array, Extent, land_rings, unwrap
 from catchgrid.publish.presentation import Layer
 from catchgrid.publish.results import Results
-from catchgrid.publish.units import unit_of
+from catchgrid.publish.units import splitting_columns, unit_columns, unit_of
 from catchgrid_etl.postgres import table_name
 
 _PLACES = """
-SELECT {keys} ST_AsBinary(geom) AS shape, {value} AS value, count(*) AS merged
+SELECT {keys} encode(ST_AsBinary(geom), 'hex') AS shape, {value} AS value, count(*) AS merged
 FROM {view}
 WHERE analysis = %(analysis)s AND geom IS NOT NULL AND {column} IS NOT NULL
 GROUP BY {keys} shape
 """
 
 
-def map_data(results: Results, layer: Layer) -> dict[str, Any] | None:
+def maps_of(results: Results, layer: Layer) -> list[dict[str, Any]]:
+    """A map for each unit that the layer's rows have, which is nearly always one."""
+    timed = ["year"] if results.catalogue[layer.view].has("year") else []
+    keys = list(dict.fromkeys([*splitting_columns(layer), *timed]))
+    frame, units = _read(results, layer, keys), unit_columns(layer)
+    parts = [rows for _, rows in frame.groupby(units, dropna=False)] if units else [frame]
+    chosen = [key for key in keys if key not in units]
+    return [_map_data(results, layer, rows, chosen) for rows in parts if len(rows)]
+
+
+def _map_data(
+    results: Results, layer: Layer, frame: pd.DataFrame, keys: list[str]
+) -> dict[str, Any]:
     """Shapes once each, then a row for each shape and choice of the selectors, as indices."""
-    view = results.catalogue[layer.view]
-    keys = list(dict.fromkeys([*layer.by, *(["year"] if view.has("year") else [])]))
-    frame = _read(results, layer, keys)
-    if frame.empty:
-        return None
     selectors = [_selector(frame, key, layer.additive) for key in keys]
     place, wkb = pd.factorize(frame["shape"], sort=True)
     shapes, extent = _placed(shapely.from_wkb(np.asarray(wkb, dtype=object)))
     values, legend = _coloured(frame, layer)
     return {
-        "unit": unit_of(results.connection, layer, results.name),
+        "unit": unit_of(layer, {name: frame[name].iloc[0] for name in unit_columns(layer)}),
         "averaged": bool(not layer.additive and (frame["merged"] > 1).any()),
         "categories": layer.scale == "category",
         "additive": layer.additive,

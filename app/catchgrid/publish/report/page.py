@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
@@ -11,12 +12,14 @@ import jinja2
 from catchgrid.publish import palette
 from catchgrid.publish.presentation import Figure, Layer, Summary, Table, presentation_of
 from catchgrid.publish.provenance import CHECKS, PROVENANCE, flat_settings, run_facts
-from catchgrid.publish.report.atlas import map_data
+from catchgrid.publish.report.atlas import maps_of
 from catchgrid.publish.report.pictures import picture
 from catchgrid.publish.report.tables import TextTable, text_table
 from catchgrid.publish.results import Results, WithheldError
 
 Declared = Figure | Summary | Layer | Table
+# The same in every row of one run's table, or of no use to a reader.
+_HIDDEN = ("id", "analysis", "run_id", "starts_on", "ends_on")
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Item:
     title: str
     caption: str = ""
     image: str | None = None
-    map: dict[str, Any] | None = None
+    maps: Sequence[dict[str, Any]] = ()
     table: TextTable | None = None
     source: str = ""
 
@@ -70,18 +73,20 @@ def _item(results: Results, declared: Declared) -> Item | None:
         return Item(declared.title, declared.caption, image=image) if image else None
     if isinstance(declared, Summary):
         frame = declared.make(results)
-        table = text_table(frame, {})
-        return Item(declared.title, declared.caption, table=table) if len(frame) else None
+        if frame.empty:
+            return None
+        return Item(declared.title, declared.caption, table=text_table(frame, {}))
     view = results.catalogue[declared.view]
     meanings = {column.name: column.comment for column in view.columns}
     if isinstance(declared, Layer):
-        data = map_data(results, declared)
+        maps = maps_of(results, declared)
         caption = meanings[declared.value]
-        return Item(declared.title, caption, map=data, source=view.name) if data else None
+        return Item(declared.title, caption, maps=maps, source=view.name) if maps else None
     frame = results.view(declared.view, declared.order_by)
     if frame.empty and declared not in PROVENANCE:
         return None
-    table = text_table(frame[list(declared.columns or frame.columns)], meanings)
+    columns = declared.columns or [name for name in frame.columns if name not in _HIDDEN]
+    table = text_table(frame[list(columns)], meanings)
     return Item(declared.title, view.comment, table=table, source=view.name)
 
 

@@ -10,8 +10,6 @@ import numpy as np
 import pandas as pd
 
 MOST_ROWS = 3000
-# The same in every row of one run's table, or of no use to a reader.
-_HIDDEN = ("id", "analysis", "run_id", "starts_on", "ends_on")
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class TextTable:
 
 
 def text_table(frame: pd.DataFrame, meanings: Mapping[str, str]) -> TextTable:
-    shown = frame.drop(columns=list(_HIDDEN), errors="ignore").head(MOST_ROWS)
+    shown = frame.head(MOST_ROWS)
     headings = [
         Heading(str(name), meanings.get(str(name), ""), values.dtype.kind in "iuf")
         for name, values in shown.items()
@@ -47,7 +45,7 @@ def cell_text(value: Any, column: str = "") -> str:
     if value is None or (not isinstance(value, dict) and pd.isna(value)):
         return ""
     if hasattr(value, "tzinfo"):
-        return f"{value:%Y-%m-%d %H:%M %Z}".strip()
+        return f"{value:%Y-%m-%d %H:%M %Z}" if value.tzinfo else f"{value:%Y-%m-%d}"
     if not isinstance(value, Real):
         return str(value)
     number = float(value)

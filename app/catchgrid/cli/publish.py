@@ -1,0 +1,91 @@
+"""`catchgrid report`, `export` and `qgis`."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from catchgrid.db.connection import connect
+from catchgrid.publish.output import replacing
+from catchgrid.publish.results import open_results
+from catchgrid_etl.errors import InputError
+
+Name = Annotated[str, typer.Argument(help="The analysis, as `catchgrid status` lists it.")]
+Confidential = Annotated[
+    bool,
+    typer.Option("--confidential", help="Include vessels and shots. Needs the analyst role."),
+]
+
+
+def report(
+    name: Name,
+    out: Annotated[Path | None, typer.Option(help="Default: NAME.html.")] = None,
+    confidential: Confidential = False,
+) -> None:
+    """Write an analysis's results as one HTML page that works offline."""
+    from catchgrid.publish.report.page import render
+
+    path = out or Path(re.sub(r"[^\w.-]+", "-", name).lstrip(".") + ".html")
+    with (
+        connect() as connection,
+        open_results(connection, name, confidential=confidential) as results,
+        replacing(path) as draft,
+    ):
+        draft.write_text(render(results), encoding="utf-8")
+    print(path)
+
+
+def export(
+    name: Name,
+    file_format: Annotated[
+        str,
+        typer.Option(
+            "--format",
+            help="csv, parquet, gpkg or xlsx; ss3, jabba or spict for an index; iccat for effort.",
+        ),
+    ],
+    out: Annotated[
+        Path, typer.Option(help="A file; for csv and parquet, a folder gets every table.")
+    ],
+    view: Annotated[
+        list[str] | None, typer.Option(help="Export this view alone. May be repeated.")
+    ] = None,
+    confidential: Confidential = False,
+) -> None:
+    """Write an analysis's results as files."""
+    from catchgrid.publish.export import formats
+
+    with (
+        connect() as connection,
+        open_results(connection, name, confidential=confidential) as results,
+    ):
+        paths = formats.export(results, file_format.lower(), out, view or ())
+    print(*paths, sep="\n")
+
+
+def qgis(
+    out: Annotated[Path, typer.Option(metavar="FILE.qgz")] = Path("catchgrid.qgz"),
+    service: Annotated[
+        str | None,
+        typer.Option(help="The connection service that the project names. Default: catchgrid."),
+    ] = None,
+) -> None:
+    """Write a QGIS project of every result, styled, with a time slider and no password."""
+    from catchgrid.publish.qgis.plan import plan_project
+    from catchgrid.publish.qgis.project import write_project
+    from catchgrid.publish.qgis.service import check_service_name, register_service
+
+    if out.suffix.lower() not in (".qgz", ".qgs"):
+        raise InputError(f"--out is {out}; a QGIS project's name must end in .qgz or .qgs.")
+    if service is not None:
+        check_service_name(service)
+    with connect() as connection, replacing(out) as draft:
+        groups = plan_project(connection)
+        write_project(groups, register_service(connection, service), draft)
+    print(out)
+
+
+def register(app: typer.Typer) -> None:
+    for command in (report, export, qgis):
+        app.command()(command)

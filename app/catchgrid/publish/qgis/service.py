@@ -1,0 +1,109 @@
+"""The entry in PostgreSQL's connection service file through which a project connects.
+
+The project names the service alone, so it can be passed around; each person's own file says
+where the server is and who they are.
+"""
+
+import itertools
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import psycopg
+from psycopg.conninfo import conninfo_to_dict
+
+from catchgrid.db import users
+from catchgrid.db.connection import database_url, named_url
+from catchgrid.messages import inform, warn
+from catchgrid.publish.output import replacing
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.postgres import Connection
+
+PRIVATE_LOGIN = "catchgrid_qgis"
+_PLACE = ("host", "port", "dbname")
+_SECURITY = ("sslmode", "sslrootcert")
+
+Entry = Mapping[str, str]
+
+
+def service_file() -> Path:
+    return Path(os.environ.get("PGSERVICEFILE") or Path.home() / ".pg_service.conf")
+
+
+def check_service_name(name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9_.-]+", name):
+        raise InputError(f'--service is "{name}"; use letters, digits, ".", "_" and "-" only.')
+
+
+def register_service(connection: Connection, name: str | None) -> str:
+    """See that the service file has an entry for this database, and return its name.
+
+    An entry that is there already is never changed: other projects may rely on it.
+    """
+    path = service_file()
+    text = path.read_text(encoding="utf-8", errors="surrogateescape") if path.exists() else ""
+    entries, place = _entries(text), _place(connection)
+    if name is None:
+        names = itertools.chain(["catchgrid"], (f"catchgrid-{n}" for n in itertools.count(2)))
+        name = next(name for name in names if name not in entries or _serves(entries[name], place))
+    if name in entries:
+        if not _serves(entries[name], place):
+            warn(
+                f"[{name}] in {path} does not name this database. The project will use it as it is."
+            )
+        return name
+    login = {"user": connection.info.user} if named_url() else _private_login(connection)
+    section = "".join(f"{key}={value}\n" for key, value in {**place, **login}.items())
+    with replacing(path) as draft:
+        draft.touch(mode=0o600)
+        before = text.rstrip("\n") + "\n\n" if text.strip() else ""
+        draft.write_text(f"{before}[{name}]\n{section}", encoding="utf-8", errors="surrogateescape")
+    how = "QGIS will ask for the password." if named_url() else "Its login can only read."
+    inform(f"Added the service [{name}] to {path}. {how}")
+    return name
+
+
+def _entries(text: str) -> dict[str, dict[str, str]]:
+    """Read as libpq does: the first section of a name, and the first value of a key, win."""
+    entries: dict[str, dict[str, str]] = {}
+    entry: dict[str, str] = {}
+    for line in map(str.strip, text.splitlines()):
+        if header := re.match(r"\[(.*?)\]", line):
+            entries.setdefault(header[1], entry := {})
+        elif "=" in line and not line.startswith("#"):
+            entry.setdefault(*line.split("=", 1))
+    return entries
+
+
+def _place(connection: Connection) -> dict[str, str]:
+    info = connection.info
+    security = {key: value for key, value in info.get_parameters().items() if key in _SECURITY}
+    return {"host": info.host, "port": str(info.port), "dbname": info.dbname, **security}
+
+
+def _serves(entry: Entry, place: Entry) -> bool:
+    if any({"port": "5432", **entry}.get(key) != place[key] for key in _PLACE):
+        return False
+    # A private cluster that was deleted and made anew may have the same port, but not the login.
+    return entry.get("user") != PRIVATE_LOGIN or _opens(entry)
+
+
+def _opens(entry: Entry) -> bool:
+    try:
+        psycopg.connect(psycopg.conninfo.make_conninfo("", **entry), connect_timeout=10).close()
+    except psycopg.Error:
+        return False
+    return True
+
+
+def _private_login(connection: Connection) -> dict[str, str]:
+    """A reader of the private cluster. Its password is kept, since earlier entries hold it."""
+    try:
+        saved = conninfo_to_dict(users.saved_url(database_url(), PRIVATE_LOGIN))
+    except InputError:
+        saved = {}
+    login = {"user": PRIVATE_LOGIN, "password": str(saved.get("password") or users.new_password())}
+    users.add_user(connection, PRIVATE_LOGIN, "reader", login["password"], update=True)
+    users.save_password(database_url(), PRIVATE_LOGIN, login["password"])
+    return login

@@ -1,0 +1,7 @@
+CREATE OR REPLACE VIEW pub.areas AS
+SELECT id, load_id, dataset, layer, name, geom FROM clean.area;
+
+CALL ref.describe('pub.areas', 'One polygon loaded with `catchgrid load areas`.', '{
+    "layer": "Set to which the area belongs: oceans, zones or a name given at loading.",
+    "name": "Name of the area."
+}');

@@ -1,0 +1,20 @@
+-- The sums are LATERAL in this view and its like, so that a filter on dates picks periods first
+-- and only their rows are read.
+CREATE OR REPLACE VIEW pub.effort_map_monthly AS
+SELECT total.id, run.name AS analysis, gear, year, month, starts_on, ends_on,
+    cell_id, size_deg, lon, lat, ocean, effort_unit, reported_effort, raised_effort, geom
+FROM result.latest_run AS run
+    JOIN result.effort_month AS period ON period.run_id = run.id
+    CROSS JOIN LATERAL (
+        SELECT min(id) AS id, cell_id,
+            sum(reported_effort) AS reported_effort, sum(raised_effort) AS raised_effort
+        FROM result.effort_grid
+        WHERE run_id = period.run_id AND year = period.year AND month = period.month
+        GROUP BY cell_id
+    ) AS total
+    JOIN ref.cell ON cell.id = cell_id;
+
+CALL ref.describe('pub.effort_map_monthly', 'Effort of all flags together in one cell and month.', '{
+    "reported_effort": "Task II effort, in effort_unit.",
+    "raised_effort": "Estimated total effort, in effort_unit."
+}');

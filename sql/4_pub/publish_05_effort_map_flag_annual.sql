@@ -1,0 +1,18 @@
+CREATE OR REPLACE VIEW pub.effort_map_flag_annual AS
+SELECT total.id, analysis, flag, gear, year, starts_on, ends_on,
+    cell_id, size_deg, lon, lat, ocean, effort_unit, reported_effort, raised_effort, geom
+FROM result.effort_year AS period
+    CROSS JOIN LATERAL (
+        SELECT min(id) AS id, flag, cell_id,
+            sum(reported_effort) AS reported_effort, sum(raised_effort) AS raised_effort
+        FROM result.effort_grid
+        WHERE run_id = period.run_id AND year = period.year
+        GROUP BY flag, cell_id
+    ) AS total
+    JOIN ref.cell ON cell.id = cell_id;
+
+CALL ref.describe('pub.effort_map_flag_annual',
+    'Effort of one flag in one cell and year.', '{
+    "reported_effort": "Task II effort, in effort_unit.",
+    "raised_effort": "Estimated total effort, in effort_unit."
+}');
