@@ -5,13 +5,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from catchgrid.publish.export.sheets import Sheet
-
-# A spreadsheet runs a CSV field that starts like this, quoted or not. A signed number is harmless.
-_FORMULA = r"^(\s*[=+@-]|[\t\r])"
-_NUMBER = r"^[+-]?\d*\.?\d+([eE][+-]?\d+)?$"
+from catchgrid.publish.export.text import spreadsheet_text
 
 
 def write_csv(sheet: Sheet, path: Path) -> None:
@@ -27,16 +23,15 @@ def write_csv(sheet: Sheet, path: Path) -> None:
 
 def _csv_field(values: pa.Array) -> pa.Array:
     if values.type == pa.binary():
-        return as_wkt(values)
+        return _as_wkt(values)
     if values.type != pa.string():
         return values
-    runs = pc.and_not(
-        pc.match_substring_regex(values, _FORMULA), pc.match_substring_regex(values, _NUMBER)
-    )
-    return pc.if_else(runs, pc.binary_join_element_wise("'", values, ""), values)
+    coded = values.dictionary_encode()
+    texts = [spreadsheet_text(text) for text in coded.dictionary.to_pylist()]
+    return pa.array(texts, pa.string()).take(coded.indices)
 
 
-def as_wkt(values: pa.Array) -> pa.Array:
+def _as_wkt(values: pa.Array) -> pa.Array:
     import shapely
 
     shapes = shapely.from_wkb(values.to_numpy(zero_copy_only=False))
