@@ -33,7 +33,9 @@ def write_export(path, rows, seed=0):
             for share, *form in _FORMS:
                 records = round(min(_BLOCK_ROWS, rows - start) * share) // len(form[-1])
                 table, total = _block(random, first, records, *form)
-                pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=first == 0))
+                pyarrow.csv.write_csv(
+                    table, file, pyarrow.csv.WriteOptions(include_header=first == 0)
+                )
                 first += -(-records // _DATASET_RECORDS) * _DATASET_RECORDS
                 effort += total
     return effort

@@ -98,32 +98,12 @@ def upgrade() -> None:
         "idx_task2_place_geom", "task2_place", ["geom"], schema="raw", postgresql_using="gist"
     )
     op.create_table(
-        "task2_row",
-        sa.Column("effort", sa.Double()),
-        sa.Column("effort2", sa.Double()),
-        sa.Column("slice_id", sa.Integer(), nullable=False),
-        sa.Column("series_id", sa.Integer(), nullable=False),
-        sa.Column("place_id", sa.Integer(), nullable=False),
-        sa.Column("first_month", sa.SmallInteger(), nullable=False),
-        sa.Column("last_month", sa.SmallInteger(), nullable=False),
-        sa.Column("load_id", sa.Integer(), nullable=False),
-        sa.Column("line", sa.Integer(), nullable=False),
-        sa.Column("facet", sa.SmallInteger()),
-        sa.Column("school", sa.SmallInteger()),
-        sa.Column("withheld", sa.Boolean()),
-        sa.Column("items", postgresql.ARRAY(sa.Integer())),
-        sa.Column("kg", postgresql.ARRAY(sa.Double())),
-        sa.Column("number", postgresql.ARRAY(sa.Double())),
-        schema="raw",
-    )
-    op.create_index(
-        "idx_task2_row_load", "task2_row", ["load_id"], schema="raw", postgresql_using="brin"
-    )
-    op.create_table(
         "task2_series",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("load_id", sa.Integer(), nullable=False),
         sa.Column("slice_id", sa.Integer(), nullable=False),
+        sa.Column("dataset", sa.Text(), nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
         sa.Column("year", sa.SmallInteger(), nullable=False),
         sa.Column("flag", sa.Text(), nullable=False),
         sa.Column("gear", sa.Text(), nullable=False),
@@ -150,9 +130,9 @@ def upgrade() -> None:
         sa.Column("slice_id", sa.Integer(), nullable=False),
         sa.Column("series_id", sa.Integer(), nullable=False),
         sa.Column("place_id", sa.Integer(), nullable=False),
+        sa.Column("line", sa.Integer(), nullable=False),
         sa.Column("first_month", sa.SmallInteger(), nullable=False),
         sa.Column("last_month", sa.SmallInteger(), nullable=False),
-        sa.Column("line", sa.Integer(), nullable=False),
         sa.Column("withheld", sa.Boolean()),
         sa.Column("items", postgresql.ARRAY(sa.Integer())),
         sa.Column("kg", postgresql.ARRAY(sa.Double())),

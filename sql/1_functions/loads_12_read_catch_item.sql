@@ -1,6 +1,7 @@
 -- A species in a school type, which is added to raw.catch_item when it is first met.
 CREATE OR REPLACE FUNCTION raw.read_catch_item(
-    filed jsonb, OUT id integer, OUT species text, OUT school text, OUT unknown text[])
+    filed jsonb, OUT id integer, OUT species text, OUT school text, OUT has_school boolean,
+    OUT unknown text[])
 LANGUAGE plpgsql AS $$
 #variable_conflict use_variable
 BEGIN
@@ -14,6 +15,7 @@ BEGIN
         school := upper(filed ->> 'school');
         unknown := unknown || ('school type ' || school);
     END IF;
+    has_school := school <> 'UNK';
     SELECT item.id INTO id FROM raw.catch_item item
     WHERE item.species = species AND item.school = school;
     IF id IS NULL AND species IS NOT NULL THEN

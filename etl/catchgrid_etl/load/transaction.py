@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import fingerprint, history
 from catchgrid_etl.load.kind import Kind, Options, find_kind
 from catchgrid_etl.load.receipt import Receipt, counted
-from catchgrid_etl.postgres import Connection, Lock, scalar, take_lock
+from catchgrid_etl.postgres import Connection, Lock, copy_rows, scalar, take_lock
 
 if TYPE_CHECKING:
     from catchgrid_etl.load.rows import Rows
@@ -36,7 +37,9 @@ class Load:
     """
 
     def __init__(self, connection: Connection, load_id: int, path: Path, options: Options) -> None:
-        self.connection = connection
+        self._connection = connection
+        self._copier = ThreadPoolExecutor(1)
+        self._copying: Future[None] | None = None
         self.id = load_id
         self.path = path
         self.options = options
@@ -51,6 +54,27 @@ class Load:
         self._slices: dict[SliceKey, int] = {}
         self._slice_rows: Counter[int] = Counter()
         self._last_slice: int = scalar(connection, "SELECT coalesce(max(id), 0) FROM raw.slice")
+
+    @property
+    def connection(self) -> Connection:
+        """The load's connection, once it is free."""
+        copying, self._copying = self._copying, None
+        if copying:
+            copying.result()
+        return self._connection
+
+    def copy(self, *parts: tuple[str, Any]) -> None:
+        """COPY Arrow tables, each given with its target's name, while the next rows are read."""
+
+        def send(connection: Connection) -> None:
+            for name, rows in parts:
+                copy_rows(connection, name, rows)
+
+        self._copying = self._copier.submit(send, self.connection)
+
+    def close(self) -> None:
+        """Let a COPY under way end, so that the transaction can."""
+        self._copier.shutdown()
 
     @contextmanager
     def open(self, recognise: Recognise, path: Path | None = None) -> Iterator[Table]:
@@ -186,7 +210,8 @@ def load_file(
             if receipt := history.already_loaded(connection, kind, path, digest, options):
                 return receipt
             load_id = history.begin(connection, kind, path, digest, options)
-            receipt = _run(declared, Load(connection, load_id, path, options))
+            with closing(Load(connection, load_id, path, options)) as load:
+                receipt = _run(declared, load)
             if fingerprint.stamp(path) != before:
                 raise InputError(f"{path.name}: changed while it was read; wait until it is whole.")
     except InputError as error:

@@ -14,16 +14,19 @@ from catchgrid_etl.tasks.lookup import Answers, Lookup
 
 _ITEM_FIELDS = ("species", "school")
 _UNIT_FIELDS = ("catch_unit", "series_type")
+_NO_ENTRIES = (np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
 
 
 class Catches(NamedTuple):
-    # The columns `items`, `kg` and `number` of raw.task2_row.
+    # The columns `items`, `kg` and `number` of raw.task2_stratum.
     columns: dict[str, Any]
     # The sum of each row's catches, in any unit.
     total: Floats
     # Rows that differ in `facet` or `school` may be parts of one record.
     facet: Integers
     school: Integers
+    # False where the row is a whole record for certain.
+    may_repeat: Mask
 
 
 class CatchReader:
@@ -43,9 +46,10 @@ class CatchReader:
         if match.has("species"):
             rows.require(match.columns["species"])
         labels = self.items.read(rows, named)
-        columns = match.catches or [CatchColumn(match.columns.get("catch", -1), "", None, None)]
-        entries = [self._entries(rows, each, labels, units) for each in columns]
-        owners, items, values, kg_each = map(np.concatenate, zip(*entries, strict=True))
+        entries = [self._entries(rows, each, labels, units) for each in match.catches]
+        owners, items, values, kg_each = map(
+            np.concatenate, zip(_NO_ENTRIES, *entries, strict=True)
+        )
         if match.has("catch_unit"):
             unitless = np.bincount(owners[kg_each < 0], minlength=len(rows)) > 0
             rows.reject(unitless, match.columns["catch_unit"], "a catch needs one: kg, t or number")
@@ -55,6 +59,9 @@ class CatchReader:
             np.bincount(owners, values, len(rows)).astype(np.float64),
             2 * species + units.numbers("repeats_weight_row"),
             _numbered(labels, "school", self._schools),
+            labels.numbers("has_school", np.bool_)
+            | units.numbers("may_repeat", np.bool_)
+            | match.has("species"),
         )
 
     def _entries(

@@ -49,7 +49,39 @@ CCSBT = (
     ),
 )
 
+_IOTC_CELL = {
+    "flag": "fleetcode",
+    "gear": "gearcode",
+    "year": "year",
+    "period": "monthstart",
+    "last_month": "monthend",
+    "square": "fishinggroundcode",
+}
+IOTC_EFFORT = Layout(
+    "IOTC effort table",
+    "IOTC",
+    required={**_IOTC_CELL, "effort": "effort", "effort_unit": "effortunitcode"},
+    never="catch",
+    unused=".*",
+    place="cwp",
+    slices_by_gear_code=True,
+    is_half=True,
+)
+IOTC_CATCH = replace(
+    IOTC_EFFORT,
+    name="IOTC catch table",
+    required={
+        **_IOTC_CELL,
+        "species": "speciescode",
+        "catch": "catch",
+        "catch_unit": "catchunitcode",
+    },
+    optional={"school": "catchschooltypecode schooltypecode"},
+    never="effort",
+)
 IOTC = (
+    IOTC_EFFORT,
+    IOTC_CATCH,
     Layout(
         "IOTC catch and effort",
         "IOTC",

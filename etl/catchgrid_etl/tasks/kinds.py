@@ -1,11 +1,13 @@
 """`load task1` and `load task2`."""
 
+from collections.abc import Sequence
+
 from catchgrid_etl.load import Kind, Load
 from catchgrid_etl.load.kind import TABLE_OPTIONS
 from catchgrid_etl.tasks import commissions, iccat
-from catchgrid_etl.tasks.layout import find_match, open_layout
+from catchgrid_etl.tasks.layout import Layout, find_match, holds, open_layout
 from catchgrid_etl.tasks.review import review_task1, review_task2
-from catchgrid_etl.tasks.strata import build_strata
+from catchgrid_etl.tasks.strata import begin_strata, join_halves, merge_repeats, recount_strata
 from catchgrid_etl.tasks.task1 import Task1Writer
 from catchgrid_etl.tasks.task2 import Task2Writer
 
@@ -18,10 +20,26 @@ def _write_task1(load: Load) -> None:
 
 
 def _write_task2(load: Load) -> None:
-    with open_layout(load, _TASK2, {"task1": iccat.TASK1}) as (table, match):
-        Task2Writer(load, match).write(table)
+    last_id = begin_strata(load)
+    found = []
+    for layouts in _tables_to_read(load):
+        with open_layout(load, layouts, {"task1": iccat.TASK1}) as (table, match):
+            Task2Writer(load, match, last_id).write(table)
+        found.append(match.layout)
     load.check()
-    build_strata(load, match.layout)
+    if match.layout.is_half:
+        join_halves(load, found)
+    elif match.layout.repeats_effort:
+        merge_repeats(load, match.layout)
+    recount_strata(load, last_id)
+
+
+def _tables_to_read(load: Load) -> list[Sequence[Layout]]:
+    """A file has one table of data, but for IOTC's archive, with one of effort and one of catch."""
+    halves: list[Sequence[Layout]] = [[commissions.IOTC_EFFORT], [commissions.IOTC_CATCH]]
+    if load.path.suffix.lower() == ".zip" and all(holds(load, half) for half in halves):
+        return halves
+    return [_TASK2]
 
 
 KINDS = (

@@ -10,7 +10,7 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.receipt import some
 from catchgrid_etl.load.rows import Rows
-from catchgrid_etl.reader import Table, UnknownHeaderError, column_key
+from catchgrid_etl.reader import Table, UnknownHeaderError, column_key, open_table
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,8 @@ class Layout:
     catches: tuple[str, ...] = ()
     # Headers that must be present, and tell this layout from a like one.
     marks: str = ""
+    # Headers that must be absent.
+    never: str = ""
     # A pattern of the headers that are known and not needed.
     unused: str = ""
     # The conventions of raw.read_place and raw.read_period.
@@ -42,6 +44,8 @@ class Layout:
     blanks_withheld: bool = False
     # Where a commission splits one gear group over several files, its gear codes are the slices.
     slices_by_gear_code: bool = False
+    # Whether the table holds only effort or only catch, to be joined to the other by cell.
+    is_half: bool = False
     # For layouts that do not say their gear: a pattern of file names, and the gear that it shows.
     gear_from_name: Mapping[str, str] = field(default_factory=dict)
 
@@ -78,6 +82,8 @@ class Match:
                 self._sort_column(column, key, header[column])
         if layout.catches and not self.catches:
             self.missing.append("catches")
+        if self.has("catch"):
+            self.catches = [CatchColumn(self.columns["catch"], "", None, None)]
 
     def _sort_column(self, column: int, key: str, title: str) -> None:
         found = next(filter(None, (re.fullmatch(each, key) for each in self.layout.catches)), None)
@@ -108,8 +114,19 @@ def find_match(layouts: Sequence[Layout], header: Sequence[str]) -> Match | None
         layout
         for layout in layouts
         if all(keys.intersection(spellings.split()) for spellings in layout.required.values())
+        and keys.isdisjoint(layout.never.split())
     )
     return next((match for each in likely if not (match := Match(each, header)).missing), None)
+
+
+def holds(load: Load, layouts: Sequence[Layout]) -> bool:
+    """Whether the file has a table in one of the layouts."""
+    options = {"table": load.options.table, "encoding": load.options.encoding}
+    try:
+        with open_table(load.path, lambda names: bool(find_match(layouts, names)), **options):
+            return True
+    except UnknownHeaderError:
+        return False
 
 
 @contextmanager
@@ -141,7 +158,7 @@ def _diagnosis(
         (Match(layout, header) for layout in layouts),
         key=lambda match: len(match.columns) - 2 * len(match.missing),
     )
-    if len(nearest.columns) > len(nearest.missing):
+    if 0 < len(nearest.missing) < len(nearest.columns):
         lacking = ", ".join(" or ".join(each.split()[:3]) for each in nearest.missing)
         return (
             f"the header is like that of {nearest.layout.name}, but has no column for "

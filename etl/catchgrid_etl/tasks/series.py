@@ -27,6 +27,7 @@ class SeriesWriter:
         self._last: int = scalar(
             load.connection, "SELECT coalesce(max(id), 0) FROM raw.task2_series"
         )
+        self._scope = {"load_id": load.id, "dataset": load.options.dataset, "source": load.source}
         self._match = match
         self._fleets = Fleets(self._load, match)
         self._units = Lookup(self._load, "read_effort_units", match.columns)
@@ -63,8 +64,8 @@ class SeriesWriter:
             key = tuple(series.values())
             if key not in self._ids:
                 self._ids[key] = self._last + len(self._ids) + 1
-                filed = {"id": self._ids[key], "load_id": self._load.id}
-                new.append({**series, **filed, "filed_flag": fleet["filed_flag"]})
+                filed = {"id": self._ids[key], "filed_flag": fleet["filed_flag"]}
+                new.append({**series, **filed, **self._scope})
             ids[place] = self._ids[key], series["slice_id"]
         self._load.connection.execute(
             "INSERT INTO raw.task2_series "

@@ -5,7 +5,6 @@ import numpy as np
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import distinct_rows
 from catchgrid_etl.load.rows import Rows
-from catchgrid_etl.postgres import copy_rows
 from catchgrid_etl.reader import Table
 from catchgrid_etl.tasks.columns import kept_table
 from catchgrid_etl.tasks.fleets import Fleets, amounts
@@ -61,4 +60,4 @@ class Task1Writer:
             "catch_type": kinds.texts("catch_type"),
             "tonnes": catch / kinds.numbers("per_tonne", np.float64).clip(min=1),
         }
-        copy_rows(self._load.connection, "raw.task1_row", kept_table(columns, rows.keep))
+        self._load.copy(("raw.task1_row", kept_table(columns, rows.keep)))

@@ -1,4 +1,4 @@
-"""Storing Task II: the rows as filed, then the strata in which each effort is counted once."""
+"""Storing Task II rows: as strata where each stands alone, else staged to be merged."""
 
 import re
 from typing import Any
@@ -9,7 +9,6 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.receipt import counted
 from catchgrid_etl.load.rows import Rows
-from catchgrid_etl.postgres import copy_rows
 from catchgrid_etl.reader import Table
 from catchgrid_etl.reader.arrays import Floats
 from catchgrid_etl.tasks.catches import CatchReader
@@ -18,11 +17,13 @@ from catchgrid_etl.tasks.fleets import amounts
 from catchgrid_etl.tasks.layout import Match
 from catchgrid_etl.tasks.lookup import Answers, Lookup
 from catchgrid_etl.tasks.series import SeriesWriter
+from catchgrid_etl.tasks.strata import STAGED
 from catchgrid_etl.tasks.twins import Twins
 
 
 class Task2Writer:
-    def __init__(self, load: Load, match: Match) -> None:
+    def __init__(self, load: Load, match: Match, last_id: int) -> None:
+        self._last_id = last_id
         self._load = load
         self._match = match
         self._series = SeriesWriter(load, match)
@@ -88,20 +89,23 @@ class Task2Writer:
             "effort2": effort2,
         }
         parts = {"facet": catches.facet, "school": catches.school}
-        if match.has("record") or not layout.repeats_effort:
+        if match.has("record") or not (layout.repeats_effort or layout.is_half):
             record = rows.batch.number(match.columns["record"])[:1] if match.has("record") else ()
             values = [*stratum.values(), *parts.values(), catches.total, *record]
             self._twins.add(values, rows.keep & ~withheld)
         columns = {
-            "load_id": np.full(len(rows), self._load.id),
+            "id": self._last_id + self._load.rows_read + 1 + np.arange(len(rows)),
             "slice_id": slices,
             "line": rows.lines,
             **stratum,
-            **(parts if layout.repeats_effort else {}),
             **({"withheld": withheld.astype(np.int8)} if layout.blanks_withheld else {}),
             **catches.columns,
         }
-        copy_rows(self._load.connection, "raw.task2_row", kept_table(columns, rows.keep))
+        staged = (catches.may_repeat & layout.repeats_effort) | layout.is_half
+        self._load.copy(
+            ("raw.task2_stratum", kept_table(columns, rows.keep & ~staged)),
+            (STAGED, kept_table({**columns, **parts}, rows.keep & staged)),
+        )
 
     def _efforts(self, rows: Rows) -> tuple[Floats, Floats]:
         match = self._match

@@ -36,27 +36,6 @@ def _fleet() -> list[sa.Column[Any]]:
     ]
 
 
-def _stratum() -> list[sa.Column[Any]]:
-    return [
-        *_numbers("effort", "effort2"),
-        required("slice_id", sa.Integer),
-        required("series_id", sa.Integer),
-        required("place_id", sa.Integer),
-        required("first_month", sa.SmallInteger),
-        required("last_month", sa.SmallInteger),
-    ]
-
-
-def _catches() -> list[sa.Column[Any]]:
-    """Side by side, an element for each raw.catch_item that was caught. Zero is not reported."""
-    return [
-        sa.Column("withheld", sa.Boolean),
-        sa.Column("items", ARRAY(sa.Integer)),
-        sa.Column("kg", ARRAY(sa.Double)),
-        sa.Column("number", ARRAY(sa.Double)),
-    ]
-
-
 # What a filed spelling means. `factor` turns a filed unit into the code's.
 sa.Table(
     "code",
@@ -177,6 +156,9 @@ sa.Table(
     _given_id(),
     required("load_id", sa.Integer),
     required("slice_id", sa.Integer),
+    # Copied from the load, so that the views join few enough tables to be planned as a whole.
+    required("dataset", sa.Text),
+    required("source", sa.Text),
     *_fleet(),
     *_texts("series", "area", "target"),
     *_texts("effort_unit", "effort2_unit", "filed_effort_unit", "filed_effort2_unit"),
@@ -184,28 +166,23 @@ sa.Table(
     schema="raw",
 )
 
-# A row of a file. Rows with one effort that differ in `facet` or `school` may be one record.
-sa.Table(
-    "task2_row",
-    metadata,
-    *_stratum(),
-    required("load_id", sa.Integer),
-    required("line", sa.Integer),
-    sa.Column("facet", sa.SmallInteger),
-    sa.Column("school", sa.SmallInteger),
-    *_catches(),
-    sa.Index("idx_task2_row_load", "load_id", postgresql_using="brin"),
-    schema="raw",
-)
-
-# Derived from a load's rows when it is made, so that no query has to pair them again.
+# A row of a file, or the few rows that share one effort. `place_id` is 0 where no cell was filed.
 sa.Table(
     "task2_stratum",
     metadata,
     _given_id(sa.BigInteger),
-    *_stratum(),
+    *_numbers("effort", "effort2"),
+    required("slice_id", sa.Integer),
+    required("series_id", sa.Integer),
+    required("place_id", sa.Integer),
     required("line", sa.Integer),
-    *_catches(),
+    required("first_month", sa.SmallInteger),
+    required("last_month", sa.SmallInteger),
+    sa.Column("withheld", sa.Boolean),
+    # Side by side, an element for each raw.catch_item that was caught. Zero means not filed.
+    sa.Column("items", ARRAY(sa.Integer)),
+    sa.Column("kg", ARRAY(sa.Double)),
+    sa.Column("number", ARRAY(sa.Double)),
     sa.Index("idx_task2_stratum_series", "series_id"),
     schema="raw",
 )

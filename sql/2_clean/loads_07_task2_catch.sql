@@ -1,10 +1,9 @@
 CREATE OR REPLACE VIEW clean.task2_catch AS
 SELECT stratum.id AS stratum_id, item.species, item.school,
     nullif(catch.kg, 0) AS kg, nullif(catch.number, 0) AS number,
-    slice.dataset, slice.source, series.flag, series.gear, series.year::integer
+    series.dataset, series.source, series.flag, series.gear, series.year::integer
 FROM raw.task2_stratum stratum
-    JOIN raw.task2_series series ON series.id = stratum.series_id
-    JOIN clean.current_slice slice ON slice.slice_id = series.slice_id
+    JOIN clean.task2_series series ON series.id = stratum.series_id
     CROSS JOIN LATERAL (
         SELECT unnest(stratum.items) AS item, unnest(stratum.kg) AS kg, unnest(stratum.number) AS number
     ) AS catch
