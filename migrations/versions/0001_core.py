@@ -15,15 +15,25 @@ def upgrade() -> None:
     op.create_table(
         "area",
         sa.Column("id", sa.Integer(), sa.Identity(), nullable=False),
-        sa.Column("load_id", sa.Integer(), nullable=False),
-        sa.Column("dataset", sa.Text(), nullable=False),
-        sa.Column("layer", sa.Text(), nullable=False),
+        sa.Column("slice_id", sa.Integer(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("geom", Geometry("MULTIPOLYGON", srid=4326, spatial_index=False)),
         sa.PrimaryKeyConstraint("id"),
-        schema="ref",
+        schema="raw",
     )
-    op.create_index("idx_area_geom", "area", ["geom"], schema="ref", postgresql_using="gist")
+    op.create_index("idx_area_geom", "area", ["geom"], schema="raw", postgresql_using="gist")
+    op.create_table(
+        "area_tile",
+        sa.Column("id", sa.Integer(), sa.Identity(), nullable=False),
+        sa.Column("slice_id", sa.Integer(), nullable=False),
+        sa.Column("ocean", sa.Text(), nullable=False),
+        sa.Column("geom", Geometry("MULTIPOLYGON", srid=4326, spatial_index=False)),
+        sa.PrimaryKeyConstraint("id"),
+        schema="raw",
+    )
+    op.create_index(
+        "idx_area_tile_geom", "area_tile", ["geom"], schema="raw", postgresql_using="gist"
+    )
     op.create_table(
         "basin",
         sa.Column("ocean", sa.Text(), nullable=False),
@@ -59,12 +69,12 @@ def upgrade() -> None:
         "sea",
         sa.Column("id", sa.Integer(), sa.Identity(), nullable=False),
         sa.Column("ocean", sa.Text(), nullable=False),
-        sa.Column("load_id", sa.Integer()),
         sa.Column("geom", Geometry("MULTIPOLYGON", srid=4326, spatial_index=False)),
         sa.PrimaryKeyConstraint("id"),
         schema="ref",
     )
     op.create_index("idx_sea_geom", "sea", ["geom"], schema="ref", postgresql_using="gist")
+    op.create_table("sea_input", sa.Column("slice_id", sa.Integer(), nullable=False), schema="ref")
     op.create_table(
         "run",
         sa.Column("id", sa.Integer(), sa.Identity(), nullable=False),

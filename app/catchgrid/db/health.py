@@ -116,8 +116,8 @@ def _roles(connection: Connection) -> str:
         return ""
     if wrong[1]:
         return (
-            f"Readers have rights on {wrong[0]} that they should not. Run "
-            f"`REVOKE ALL ON {wrong[0]} FROM catchgrid_reader, PUBLIC`, then `catchgrid db upgrade`."
+            f"Readers have rights on {wrong[0]} that they should not. Run `REVOKE ALL ON "
+            f"{wrong[0]} FROM catchgrid_reader, PUBLIC`, then `catchgrid db upgrade`."
         )
     return f"Readers cannot read {wrong[0]}. {_UPGRADE}"
 

@@ -29,7 +29,8 @@ def _check_name(name: str) -> None:
     reserved = name.startswith("pg_") or name in (*GROUPS, "public", "none")
     if reserved or not name.isprintable() or not 0 < len(name.encode()) <= _LONGEST_NAME_BYTES:
         raise InputError(
-            f"{name!r} cannot be a login: it is reserved, empty or over {_LONGEST_NAME_BYTES} bytes."
+            f"{name!r} cannot be a login: it is reserved, empty or over "
+            f"{_LONGEST_NAME_BYTES} bytes. Choose another name."
         )
 
 

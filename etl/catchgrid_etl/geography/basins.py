@@ -5,7 +5,13 @@ Atlantic and 5°36'W for the Mediterranean, as ICCAT has them; the Sunda Islands
 for the Indian Ocean. The Arctic between 100°W and 100°E counts as Atlantic.
 """
 
+from collections import defaultdict
+from collections.abc import Iterable
+
 import shapely
+
+# A sea that lies this much in one basin goes to it whole, so that no sliver names another ocean.
+_MOSTLY = 0.9
 
 # fmt: off
 _THROUGH_THE_AMERICAS = [
@@ -39,3 +45,22 @@ def basins() -> dict[str, shapely.Geometry]:
         "indian": indian,
         "pacific": shapely.box(-180, -90, 180, 90) - atlantic - indian,
     }
+
+
+def share_out(
+    names: Iterable[str], shapes: Iterable[shapely.Geometry]
+) -> dict[str, list[shapely.Geometry]]:
+    """Give each sea to the ocean in its name or else, as with the North Sea, to where it lies."""
+    outlines = basins()
+    found = defaultdict(list)
+    for name, shape in zip(names, shapes, strict=True):
+        named = [ocean for ocean in outlines if ocean in name.lower()]
+        if len(named) == 1:
+            found[named[0]].append(shape)
+            continue
+        parts = {ocean: shape & outline for ocean, outline in outlines.items()}
+        whole = {ocean: shape for ocean in parts if parts[ocean].area >= _MOSTLY * shape.area}
+        for ocean, part in (whole or parts).items():
+            if part.area > 0:
+                found[ocean].append(part)
+    return found

@@ -32,11 +32,13 @@ sa.Table(
     metadata,
     identity(),
     required("ocean", sa.Text),
-    sa.Column("load_id", sa.Integer),
     geometry("MULTIPOLYGON"),
     spatial_index("sea"),
     schema="ref",
 )
+
+# The loaded slices of land and oceans from which ref.sea was last built.
+sa.Table("sea_input", metadata, required("slice_id", sa.Integer), schema="ref")
 
 sa.Table(
     "cell",
@@ -58,13 +60,23 @@ sa.Table(
     "area",
     metadata,
     identity(),
-    required("load_id", sa.Integer),
-    required("dataset", sa.Text),
-    required("layer", sa.Text),
+    required("slice_id", sa.Integer),
     required("name", sa.Text),
     geometry("MULTIPOLYGON"),
     spatial_index("area"),
-    schema="ref",
+    schema="raw",
+)
+
+# Loaded oceans and land, in pieces that each lie within one 5° cell. `ocean` may be 'land'.
+sa.Table(
+    "area_tile",
+    metadata,
+    identity(),
+    required("slice_id", sa.Integer),
+    required("ocean", sa.Text),
+    geometry("MULTIPOLYGON"),
+    spatial_index("area_tile"),
+    schema="raw",
 )
 
 sa.Table(

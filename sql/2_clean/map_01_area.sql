@@ -1,0 +1,3 @@
+CREATE OR REPLACE VIEW clean.area AS
+SELECT area.id, slice.load_id, slice.dataset, slice.source AS layer, area.name, area.geom
+FROM raw.area JOIN clean.current_slice AS slice USING (slice_id);
