@@ -67,3 +67,13 @@ def cli():
         return Finished(code, out.getvalue(), err.getvalue())
 
     return run
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """Where every program and file should be present, as in CI, a skipped test is a failure."""
+    report = yield
+    if report.skipped and os.environ.get("CATCHGRID_TESTS_MUST_RUN"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped, but CATCHGRID_TESTS_MUST_RUN is set: {report.longrepr}"
+    return report
