@@ -12,7 +12,7 @@ texts = st.text(st.characters(exclude_characters="\0", exclude_categories=["Cs"]
 
 
 def test_sql_prints_csv(module_database, cli):
-    done = cli("sql", "SELECT 'a,\"b' AS \"100%\", NULL AS n, 1.5::float8 AS x", expect=0)
+    done = cli("sql", 'SELECT \'a,"b\' AS "100%", NULL AS n, 1.5::float8 AS x', expect=0)
     assert list(csv.reader(io.StringIO(done.out))) == [["100%", "n", "x"], ['a,"b', "", "1.5"]]
     assert cli("sql", "SELECT 1 AS a WHERE false", expect=0).out == "a\n"
     assert cli("sql", "SELECT 1 AS a; SELECT 2 AS b", expect=0).out == "b\n2\n"

@@ -29,7 +29,7 @@ def test_each_geometry_has_one_spatial_index(module_database):
 def test_no_migration_reads_the_sql_folder_or_the_package():
     for path in (schema.packaged("migrations") / "versions").glob("*.py"):
         assert "catchgrid" not in path.read_text()
-        assert ".sql\"" not in path.read_text()
+        assert '.sql"' not in path.read_text()
 
 
 def record_revision(connection, revision):

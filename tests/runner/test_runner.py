@@ -127,7 +127,10 @@ def test_prune_keeps_what_is_published(database, cli, analysis):
     ("keys", "message"),
     [
         ("valeu = 1", ', line 2: unknown key "valeu". Did you mean "value"?'),
-        ("value = 1\n[model]\ndepth = 3", 'line 4: unknown key "model.depth". Did you mean "depth_m'),
+        (
+            "value = 1\n[model]\ndepth = 3",
+            'line 4: unknown key "model.depth". Did you mean "depth_m',
+        ),
         ('value = "many"', "line 2: value is 'many'; input should be a valid integer"),
         ("", "value is missing"),
         ("value = ", "not valid TOML"),
