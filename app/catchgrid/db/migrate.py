@@ -14,6 +14,7 @@ from psycopg import sql
 from catchgrid.db import schema
 from catchgrid.db.tables import all_tables
 from catchgrid.db.tables.base import SCHEMAS
+from catchgrid.publish.qgis.styles import install_styles
 from catchgrid_etl.errors import CatchgridError
 from catchgrid_etl.geography.builtin import install_geography
 from catchgrid_etl.postgres import Connection, Lock, take_lock
@@ -70,6 +71,7 @@ def migrate(url: str) -> None:
             _apply(connection, path)
         install_geography(connection)
         connection.execute("CALL raw.refresh_all()")
+        install_styles(connection)
         _record_version(connection)
 
 

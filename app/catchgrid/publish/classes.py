@@ -73,7 +73,3 @@ def _label(lower: float, upper: float) -> str:
     if lower == -math.inf:
         return f"up to {upper:,.12g}"
     return f"over {lower:,.12g}" if upper == math.inf else f"{lower:,.12g} to {upper:,.12g}"
-
-
-def category_colour(rank: int) -> str:
-    return palette.CATEGORIES[rank % len(palette.CATEGORIES)]

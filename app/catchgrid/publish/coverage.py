@@ -8,6 +8,7 @@ import pandas as pd
 from psycopg import sql
 
 from catchgrid.publish import figures, maps
+from catchgrid.publish.figures import largest
 from catchgrid.publish.presentation import Figure, Summary
 from catchgrid.publish.results import Results
 from catchgrid_etl.postgres import table_name
@@ -41,12 +42,6 @@ def _read(results: Results, view: str, year: int | None = None) -> pd.DataFrame:
     return results.read(query, parameters | one_year | {"source": results.settings["source"]})
 
 
-def _largest(rows: pd.DataFrame, key: str, weight: str, count: int) -> pd.DataFrame:
-    """The rows of the `count` values of `key` with most `weight`, largest first."""
-    ranked = rows.groupby(key)[weight].sum().nlargest(count).index
-    return pd.concat([rows[rows[key] == value] for value in ranked] or [rows])
-
-
 def _effort_units(results: Results) -> pd.DataFrame:
     rows = _read(results, "pub.coverage_effort_units").fillna({"effort_unit": "none"})
     return rows.groupby(["flag", "effort_unit"], as_index=False).agg(
@@ -76,7 +71,7 @@ def _share_of_task1(results: Results) -> matplotlib.figure.Figure | None:
 def _months(results: Results) -> matplotlib.figure.Figure | None:
     rows = _read(results, "pub.coverage_months").dropna(subset="month").astype({"month": int})
     return figures.heatmap(
-        _largest(rows, "flag", "strata", _MOST_FLAGS),
+        largest(rows, "flag", "strata", _MOST_FLAGS),
         "year",
         "month",
         "strata",
@@ -93,7 +88,7 @@ def _summed_cells(rows: pd.DataFrame, value: str) -> pd.DataFrame:
 
 
 def _cells_by_year(results: Results) -> matplotlib.figure.Figure | None:
-    rows = _largest(_read(results, "pub.coverage_cells"), "flag", "strata", 1).sort_values("year")
+    rows = largest(_read(results, "pub.coverage_cells"), "flag", "strata", 1).sort_values("year")
     years = rows["year"].unique()
     step = max(-(-len(years) // _MOST_YEARS), 1)
     rows = rows[rows["year"].isin(years[::-step])]
@@ -106,9 +101,9 @@ def _cells_by_year(results: Results) -> matplotlib.figure.Figure | None:
 
 def _raw_effort(results: Results) -> matplotlib.figure.Figure | None:
     rows = _read(results, "pub.coverage_cells").query("effort > 0")
-    rows = _largest(rows, "effort_unit", "strata", 1)
+    rows = largest(rows, "effort_unit", "strata", 1)
     rows = rows[rows["year"] == rows.groupby("flag")["year"].transform("max")]
-    rows = _largest(rows, "flag", "effort", _MOST_FLAGS)
+    rows = largest(rows, "flag", "effort", _MOST_FLAGS)
     if rows.empty:
         return None
     cells = _summed_cells(
@@ -128,7 +123,7 @@ def _raw_catch(results: Results) -> matplotlib.figure.Figure | None:
     rows = _read(results, "pub.coverage_catch_map", year)
     by_weight = rows["kg"].count() >= rows["number"].count()
     rows["catch"] = rows["kg"] / 1000 if by_weight else rows["number"]
-    rows = _largest(rows, "species", "catch", _MOST_SPECIES)
+    rows = largest(rows, "species", "catch", _MOST_SPECIES)
     cells = _summed_cells(rows.assign(panel=rows["species"] + f" {year}"), "catch")
     unit = "Catch filed as weight (tonnes)" if by_weight else "Catch filed as a count (fish)"
     return maps.cell_map(results, cells, "catch", unit=unit, panel="panel")

@@ -49,6 +49,21 @@ def split(frame: pd.DataFrame, column: str | None) -> list[tuple[str, pd.DataFra
     return [(str(key), rows) for key, rows in frame.groupby(column, sort=False, dropna=False)]
 
 
+def largest(rows: pd.DataFrame, key: str, weight: str, count: int) -> pd.DataFrame:
+    """The rows of the `count` values of `key` with most `weight`, largest first."""
+    ranked = rows.groupby(key)[weight].sum().nlargest(count).index
+    return pd.concat([rows[rows[key] == value] for value in ranked] or [rows.iloc[:0]])
+
+
+def whole_ticks(ax: Axes) -> None:
+    """Keep half years off the x axis."""
+    from matplotlib.ticker import MaxNLocator
+
+    ax.xaxis.set_major_locator(
+        MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+    )
+
+
 def label_axes(figure: Figure, axes: Sequence[Axes], xlabel: str, ylabel: str) -> None:
     if len(axes) == 1:
         axes[0].set(xlabel=xlabel, ylabel=ylabel)
@@ -75,8 +90,6 @@ def series(
 
     A gap in whole-numbered `x` (a year without data) breaks the line. None if `frame` is empty.
     """
-    from matplotlib.ticker import MaxNLocator
-
     if frame.empty:
         return None
     parts = split(frame, panel)
@@ -92,7 +105,7 @@ def series(
         if from_zero and not (_floats(rows[y]) < 0).any():
             ax.set_ylim(bottom=0)
         if pd.api.types.is_integer_dtype(frame[x]):
-            ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+            whole_ticks(ax)
     label_axes(figure, axes, xlabel, ylabel)
     if by is not None:
         figure.legend(handles.values(), handles, loc="outside upper center", ncols=5)

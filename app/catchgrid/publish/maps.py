@@ -89,7 +89,8 @@ def cell_map(
 ) -> Figure | None:
     """Cells centred on `lon` and `lat`, in a panel for each value of `panel`, on one scale.
 
-    Without `size_deg`, the frame has a column of that name. None if there is nothing to draw.
+    Without `size_deg`, the frame has a column of that name, or `width_deg` and `height_deg`.
+    None if there is nothing to draw.
     """
     from matplotlib.collections import PolyCollection
 
@@ -99,8 +100,10 @@ def cell_map(
     if frame.empty:
         return None
     frame = frame.assign(lon=unwrap(frame["lon"].to_numpy(dtype=float)))
-    if size_deg is not None:
-        frame = frame.assign(size_deg=size_deg)
+    if size_deg is not None or "width_deg" not in frame:
+        size = size_deg or frame["size_deg"]
+        frame = frame.assign(width_deg=size, height_deg=size)
+    frame = frame.assign(size_deg=frame[["width_deg", "height_deg"]].max(axis=1))
     extent = Extent.around(
         frame["lon"].to_numpy(), frame["lat"].to_numpy(dtype=float), frame["size_deg"].max()
     )
@@ -128,7 +131,7 @@ def cell_map(
 def _squares(rows: pd.DataFrame) -> Any:
     corners = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
     centres = rows[["lon", "lat"]].to_numpy(dtype=float)[:, None, :]
-    return centres + rows["size_deg"].to_numpy(dtype=float)[:, None, None] * corners
+    return centres + rows[["width_deg", "height_deg"]].to_numpy(dtype=float)[:, None, :] * corners
 
 
 def _norm(values: Array, scale: Scale) -> Normalize:

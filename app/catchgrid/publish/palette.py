@@ -31,3 +31,7 @@ SEQUENTIAL_STOPS = (
     "#1c1044",
 )
 DIVERGING_STOPS = ("#542788", "#998ec3", "#d8daeb", "#f7f7f7", "#fee0b6", "#f1a340", "#b35806")
+
+
+def category_colour(rank: int) -> str:
+    return CATEGORIES[rank % len(CATEGORIES)]

@@ -50,6 +50,7 @@ class Layer:
     additive: bool = False
     in_report: bool = True
     in_export: bool = True
+    in_project: bool = True
     typical: tuple[float, float] | None = None
 
 

@@ -58,7 +58,7 @@ def plan_project(connection: Connection) -> list[Group]:
         catalogue = read_catalogue(connection)
 
         def group(title: str, layers: Iterable[Layer], where: Mapping[str, Any]) -> Group:
-            shared = (layer for layer in layers if not is_confidential(layer.view))
+            shared = (x for x in layers if x.in_project and not is_confidential(x.view))
             return Group(title, [_member(connection, catalogue[x.view], x, where) for x in shared])
 
         groups = [

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from catchgrid.publish import palette
 from catchgrid.publish.catalogue import View
-from catchgrid.publish.classes import ColourClass, category_colour
+from catchgrid.publish.classes import ColourClass
 
 # The oldest release that the files are tested with. Later ones read its format.
 QGIS_VERSION = "3.22.0"
@@ -47,7 +47,7 @@ def categorised(view: View, value: str, names: Sequence[str]) -> Element:
     categories, symbols = add(renderer, "categories"), add(renderer, "symbols")
     for rank, name in enumerate([*names, ""]):
         add(categories, "category", symbol=rank, value=name, label=name or "other", render="true")
-        _symbol(symbols, rank, view, category_colour(rank) if name else palette.COAST)
+        _symbol(symbols, rank, view, palette.category_colour(rank) if name else palette.COAST)
     return renderer
 
 

@@ -9,8 +9,9 @@ import pandas as pd
 import shapely
 from psycopg import sql
 
-from catchgrid.publish.classes import TAILS, category_colour, colour_classes
+from catchgrid.publish.classes import TAILS, colour_classes
 from catchgrid.publish.maps import Array, Extent, land_rings, unwrap
+from catchgrid.publish.palette import category_colour
 from catchgrid.publish.presentation import Layer
 from catchgrid.publish.results import Results
 from catchgrid.publish.units import splitting_columns, unit_columns, unit_of
