@@ -1,0 +1,159 @@
+"""Logbooks, market sales, TACs, axes and covariates, and the shots that screening removed."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from geoalchemy2 import Geography
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+
+from catchgrid.db.tables.base import geometry, metadata, required, result_table, spatial_index
+
+
+def _key(name: str, type_: Any = sa.Integer) -> sa.Column[Any]:
+    return sa.Column(name, type_, primary_key=True, autoincrement=False)
+
+
+def _numbers(*names: str) -> list[sa.Column[Any]]:
+    return [sa.Column(name, sa.Double) for name in names]
+
+
+def _geography(shape: str) -> sa.Column[Any]:
+    return sa.Column("geog", Geography(shape, srid=4326, spatial_index=False))
+
+
+def _sliced(name: str, *parts: Any) -> None:
+    index = sa.Index(f"idx_{name}_slice", "slice_id")
+    sa.Table(name, metadata, required("slice_id", sa.Integer), *parts, index, schema="raw")
+
+
+# One row a load. `placed_with` lists the slices of areas, axis and covariates in its places.
+sa.Table(
+    "logbook",
+    metadata,
+    _key("load_id"),
+    required("species", ARRAY(sa.Text)),
+    required("covariates", ARRAY(sa.Text)),
+    required("has_depth", sa.Boolean),
+    sa.Column("time_zone", sa.Text),
+    sa.Column("placed_with", ARRAY(sa.Integer)),
+    schema="raw",
+)
+
+_sliced(
+    "shot",
+    _key("id"),
+    required("load_id", sa.Integer),
+    required("line", sa.Integer),
+    sa.Column("shot_id", sa.Text),
+    sa.Column("vessel", sa.Text),
+    sa.Column("date", sa.Date),
+    required("year", sa.SmallInteger),
+    sa.Column("month", sa.SmallInteger),
+    *_numbers("start_hour", "lon", "lat", "end_lon", "end_lat"),
+    *_numbers("depth_m", "duration_h", "distance_nm"),
+    sa.Column("period", sa.Text),
+    sa.Column("zone", sa.Text),
+    required("covariates", JSONB),
+    sa.Index("idx_shot_load", "load_id"),
+)
+
+# No row means none caught. A null `kg` is a catch that was filed but could not be read.
+_sliced("shot_catch", _key("shot"), _key("species", sa.Text), sa.Column("kg", sa.Double))
+
+# What PostGIS works out for each shot that has a position.
+_sliced(
+    "shot_place",
+    _key("shot"),
+    required("ocean", sa.Text),
+    sa.Column("end_ocean", sa.Text),
+    sa.Column("zone", sa.Text),
+    sa.Column("period", sa.Text),
+    *_numbers("inland_km", "distance_nm", "axis_km", "axis_offset_km"),
+    sa.Column("covariates", JSONB),
+    geometry("POINT"),
+    spatial_index("shot_place"),
+)
+
+_sliced(
+    "market_sale",
+    required("line", sa.Integer),
+    required("date", sa.Date),
+    required("species", sa.Text),
+    required("kg", sa.Double),
+    *_numbers("price", "value"),
+)
+
+_sliced(
+    "tac",
+    required("line", sa.Integer),
+    required("year", sa.SmallInteger),
+    required("species", sa.Text),
+    required("tac_t", sa.Double),
+)
+
+# `geog` is the line as measured; `geom` is the same, cut at the date line for drawing.
+_sliced(
+    "axis",
+    required("length_km", sa.Double),
+    sa.Column("smooth_km", sa.Double),
+    geometry("MULTILINESTRING"),
+    _geography("LINESTRING"),
+    spatial_index("axis"),
+    spatial_index("axis", "geog"),
+)
+
+_sliced(
+    "axis_piece",
+    required("from_km", sa.Double),
+    required("length_km", sa.Double),
+    required("azimuth", sa.Double),
+    _geography("LINESTRING"),
+    spatial_index("axis_piece", "geog"),
+)
+
+# A polygon, or a point whose values hold as far as `within_km`.
+sa.Table(
+    "covariate_site",
+    metadata,
+    _key("load_id"),
+    _key("site"),
+    sa.Column("within_km", sa.Double),
+    geometry("MULTIPOLYGON"),
+    _geography("POINT"),
+    spatial_index("covariate_site"),
+    spatial_index("covariate_site", "geog"),
+    schema="raw",
+)
+
+sa.Table(
+    "covariate_value",
+    metadata,
+    required("slice_id", sa.Integer),
+    required("site", sa.Integer),
+    sa.Column("year", sa.SmallInteger),
+    sa.Column("month", sa.SmallInteger),
+    required("value", sa.Double),
+    sa.Index("idx_covariate_value_site", "slice_id", "site", "year", "month"),
+    schema="raw",
+)
+
+_sliced("covariate_cell", required("cell_id", sa.Integer), required("value", sa.Double))
+
+# At most one row.
+sa.Table(
+    "confidentiality",
+    metadata,
+    sa.Column("only_row", sa.Boolean, primary_key=True, server_default=sa.true()),
+    required("min_vessels", sa.Integer),
+    schema="ref",
+)
+
+# The file's line and shot_id are kept here since the shot itself may be pruned.
+result_table(
+    "removed_shot",
+    required("shot", sa.Integer),
+    required("load_id", sa.Integer),
+    required("line", sa.Integer),
+    sa.Column("shot_id", sa.Text),
+    required("rule", sa.Text),
+)

@@ -1,0 +1,1 @@
+"""Loading logbooks, market sales and TACs. Internal: the interface is `catchgrid load`."""

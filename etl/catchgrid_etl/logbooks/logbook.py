@@ -1,0 +1,119 @@
+"""`load logbook`."""
+
+import json
+
+import numpy as np
+import pandas as pd
+
+from catchgrid_etl.load.receipt import counted
+from catchgrid_etl.load.transaction import Load
+from catchgrid_etl.logbooks import places, timing
+from catchgrid_etl.logbooks.fields import LOGBOOK
+from catchgrid_etl.logbooks.records import Records, read_records
+from catchgrid_etl.logbooks.shots import Shots, find_shots
+from catchgrid_etl.logbooks.slices import Slicing, slice_rows
+from catchgrid_etl.logbooks.store import store
+from catchgrid_etl.postgres import scalar
+from catchgrid_etl.reader import column_key
+from catchgrid_etl.reader.source import listed
+
+_SLICING = Slicing("logbook", "vessel", "shot")
+_AS_READ = ["line", "shot_id", "vessel", "date", "year", "month", "time", "lon", "lat", "end_lon"]
+_AS_READ += ["end_lat", "depth_m", "duration_h", "distance_nm", "period", "zone"]
+
+_FINDINGS = """
+    SELECT count(*) FILTER (WHERE p.ocean = 'land'), count(p.ocean),
+           count(p.period) FILTER (WHERE s.period IS NULL)
+    FROM raw.shot s JOIN raw.shot_place p ON p.shot = s.id WHERE s.load_id = %s
+"""
+
+
+def write(load: Load) -> None:
+    records = read_records(load, LOGBOOK)
+    timing.settle_dates(records)
+    records.reject(records.frame["year"].isna(), "it has no date or year; every shot needs one")
+    timing.settle_times(records)
+    places.settle_positions(records)
+    places.settle_depths(records)
+    places.settle_periods(records)
+    found = find_shots(records)
+    load.layout = found.layout
+    slices = slice_rows(load, _SLICING, found.shots["vessel"], found.shots)
+    load.check()
+    time_zone = _time_zone(records)
+    load.connection.execute(
+        "INSERT INTO raw.logbook (load_id, species, covariates, has_depth, time_zone) "
+        "VALUES (%s, %s, %s, %s, %s)",
+        [load.id, found.species, list(found.covariates), records.has("depth_m"), time_zone],
+    )
+    _store(load, found, pd.Series(slices, found.shots.index))
+    load.connection.execute("CALL raw.place_shots(%s)", [load.id])
+    _describe(records, found, time_zone)
+
+
+def _time_zone(records: Records) -> str | None:
+    """None stands for ship's time, which follows the longitude."""
+    headers = [records.header[place] for place in records.columns.fields.get("time", [])]
+    is_eflalo = "lestime" in map(column_key, headers)
+    zone = records.file_map.time_zone or ("UTC" if is_eflalo else "local")
+    return None if zone == "local" else zone
+
+
+def _store(load: Load, found: Shots, slices: "pd.Series[int]") -> None:
+    # Loads take turns, so the next ids are free.
+    last: int = scalar(load.connection, "SELECT coalesce(max(id), 0) FROM raw.shot")
+    ids = pd.Series(np.arange(len(slices)) + last + 1, slices.index)
+    shots = found.shots[_AS_READ].astype({"year": "Int64", "month": "Int64"})
+    shots = shots.rename(columns={"time": "start_hour"}).assign(
+        id=ids, slice_id=slices, load_id=load.id, covariates=_as_json(found.covariates)
+    )
+    store(load.connection, "raw.shot", shots)
+    rows = found.catches["row"]
+    catches = found.catches[["species", "kg"]].assign(
+        shot=ids[rows].to_numpy(), slice_id=slices[rows].to_numpy()
+    )
+    store(load.connection, "raw.shot_catch", catches)
+
+
+def _as_json(covariates: pd.DataFrame) -> list[str] | str:
+    if covariates.columns.empty:
+        return "{}"
+    names = list(covariates)
+    values = covariates.to_numpy(object, na_value=None).tolist()
+    return [
+        json.dumps({name: each for name, each in zip(names, row, strict=True) if each is not None})
+        for row in values
+    ]
+
+
+def _describe(records: Records, found: Shots, time_zone: str | None) -> None:
+    load = records.load
+    extra = list(found.covariates)
+    load.notes.append(
+        f"{counted(len(found.shots), 'shot')} with {found.catches['kg'].sum():,.0f} kg of "
+        f"{listed(found.species) or 'nothing'}."
+        + (f" Covariates: {listed(map(str, extra), 20)}." if extra else "")
+    )
+    for name in ("depth_m", "duration_h"):
+        hints = set(map(column_key, LOGBOOK.by_name[name].hints.split()))
+        alike = [str(each) for each in extra if column_key(str(each)) in hints]
+        if alike and not records.has(name):
+            load.notes.append(
+                f"{alike[0]} does not state its unit, so it is only a covariate; "
+                f"if it is {name}, say so with --map."
+            )
+    on_land, placed, timed = load.connection.execute(_FINDINGS, [load.id]).fetchall()[0]
+    if on_land * 2 > placed:
+        load.warnings.append(
+            f"{on_land:,} of {placed:,} positions are on land. Check that lon and lat are not "
+            'swapped or unsigned; a map can set lat = "degrees_south" or lon = "degrees_west" '
+            "under [units]."
+        )
+    elif on_land:
+        load.notes.append(f"On land by the coastline in use: {counted(on_land, 'shot')}.")
+    if timed:
+        clock = time_zone or "ship's time, by longitude"
+        load.notes.append(
+            f"Day, night or mixed was worked out for {counted(timed, 'shot')}, taking times as "
+            f"{clock}; time_zone in a map sets that."
+        )

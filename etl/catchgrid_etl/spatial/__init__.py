@@ -1,0 +1,1 @@
+"""Loading axes and covariates from geographic files. Internal: use `catchgrid load`."""

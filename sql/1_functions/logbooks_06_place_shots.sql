@@ -1,0 +1,56 @@
+-- Work out where the shots of one load are. All but the trawl distance go by the start position.
+CREATE OR REPLACE PROCEDURE raw.place_shots(of_load integer)
+LANGUAGE plpgsql SET jit = off AS $$
+DECLARE
+    of_dataset text := (SELECT dataset FROM raw.load WHERE id = of_load);
+    time_zone text := (SELECT time_zone FROM raw.logbook WHERE load_id = of_load);
+    axis_slice integer := (
+        SELECT slice_id FROM clean.current_slice WHERE kind = 'axis' AND dataset = of_dataset);
+    -- A dataset's own zones and covariates come first, then those of the default dataset.
+    zones_dataset text := (
+        SELECT dataset FROM clean.area WHERE layer = 'zones' AND dataset IN (of_dataset, 'default')
+        ORDER BY dataset <> of_dataset LIMIT 1);
+BEGIN
+    DELETE FROM raw.shot_place p USING raw.shot s WHERE s.id = p.shot AND s.load_id = of_load;
+
+    WITH covariate AS MATERIALIZED (
+        SELECT load_id, array_agg(name ORDER BY name) AS names,
+            array_agg(slice_id ORDER BY name) AS slices,
+            (SELECT within_km FROM raw.covariate_site s WHERE s.load_id = c.load_id LIMIT 1)
+        FROM (
+            SELECT DISTINCT ON (key ->> 'name') load_id, slice_id, key ->> 'name' AS name
+            FROM clean.current_slice WHERE kind = 'covariates' AND dataset IN (of_dataset, 'default')
+            ORDER BY key ->> 'name', dataset <> of_dataset
+        ) c GROUP BY load_id
+    ), shot AS MATERIALIZED (
+        SELECT s.*, start, finish, ref.ocean_at(start) AS ocean,
+            date + start_hour * interval '1 hour' AS clock
+        FROM raw.shot s, ST_Point(lon, lat, 4326) AS start, ST_Point(end_lon, end_lat, 4326) AS finish
+        WHERE load_id = of_load AND start IS NOT NULL
+    )
+    INSERT INTO raw.shot_place (
+        slice_id, shot, geom, ocean, end_ocean, inland_km, zone, period, distance_nm,
+        axis_km, axis_offset_km, covariates)
+    SELECT slice_id, id, start, ocean, ref.ocean_at(finish),
+        CASE WHEN ocean = 'land' THEN (
+            SELECT min(ST_Distance(start::geography, ST_ClosestPoint(geom, start)::geography)) / 1000
+            FROM (SELECT geom FROM ref.sea ORDER BY geom <-> start LIMIT 1) nearest) ELSE 0 END,
+        CASE WHEN zones_dataset IS NOT NULL THEN (
+            SELECT name FROM clean.area a
+            WHERE layer = 'zones' AND dataset = zones_dataset AND ST_Intersects(a.geom, start)
+            -- On a shared edge, the zone to the north and east has it, as with cells.
+            ORDER BY ST_Intersects(a.geom, ST_Translate(start, 1e-9, 2e-9)) DESC,
+                ST_Area(a.geom), name LIMIT 1) END,
+        ref.period_of_day(
+            CASE WHEN time_zone IS NULL THEN clock - round(lon / 15) * interval '1 hour'
+                ELSE clock AT TIME ZONE time_zone AT TIME ZONE 'UTC' END,
+            greatest(duration_h, 0), lon, lat),
+        ST_Distance(start::geography, finish::geography) / 1852,
+        along.axis_km, along.offset_km,
+        (SELECT jsonb_object_agg(v.name, v.value) FROM covariate c,
+            raw.covariates_at(c.load_id, c.within_km, c.names, c.slices, start, year, month) v)
+    FROM shot LEFT JOIN raw.axis_position(axis_slice, start::geography) along ON true;
+
+    UPDATE raw.logbook SET placed_with = raw.placing_slices(of_dataset) WHERE load_id = of_load;
+END
+$$;

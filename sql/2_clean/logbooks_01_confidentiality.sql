@@ -1,0 +1,2 @@
+CREATE OR REPLACE VIEW clean.confidentiality AS
+SELECT coalesce(max(min_vessels), 3) AS min_vessels FROM ref.confidentiality;

@@ -1,0 +1,7 @@
+CREATE OR REPLACE VIEW pub.axis AS
+SELECT load_id AS id, dataset, length_km, smooth_km, geom FROM clean.axis;
+
+CALL ref.describe('pub.axis', 'The along-coast axis of each dataset that has one.', '{
+    "length_km": "Length on the ellipsoid, kilometres.",
+    "smooth_km": "Scale at which the line was smoothed, kilometres; null if it was not."
+}');
