@@ -91,7 +91,7 @@ def read_catches(
 
 
 def _unreported(species: str, reported: pd.DataFrame, shots: pd.DataFrame) -> Check | None:
-    """A file that never mentions a species may not have recorded it, and then its zeros are false."""
+    """A file that never mentions a species may not have recorded it, so its zeros may be false."""
     loads = reported.loc[reported["key"] == species.upper(), "load_id"]
     silent = shots.loc[~shots["load_id"].isin(loads), "load_id"]
     if silent.empty:

@@ -67,7 +67,11 @@ def _by_map(columns: Columns, header: Sequence[str], layout: Layout, file_map: F
                 columns.problems.append(f'has one column "{theirs}" for two species of the map')
             named = _CATCH_HEADER.fullmatch(species) if species == theirs else None
             columns.catches[named[1].upper() if named else species] = place
-    # The parts of a joined column, such as a trip and a haul number, keep their own meanings too.
+    _keep_joined_parts(columns, places, layout)
+
+
+def _keep_joined_parts(columns: Columns, places: dict[str, int], layout: Layout) -> None:
+    """A vessel or zone that is part of a joined shot_id keeps its own meaning too."""
     joined = [name for name, found in columns.fields.items() if len(found) > 1]
     for each in layout.fields:
         place = places.get(column_key(each.name))

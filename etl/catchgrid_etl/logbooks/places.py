@@ -47,7 +47,7 @@ def settle_depths(records: Records) -> None:
 
 
 def is_elevation(depths: "pd.Series[float]") -> bool:
-    """Whether depths are written as negative numbers. A code such as -999 is one value, not many."""
+    """Whether depths are written below zero. A code such as -999 is one value, not many."""
     return depths[depths < 0].nunique() > depths[depths > 0].nunique()
 
 

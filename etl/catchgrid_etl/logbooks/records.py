@@ -32,7 +32,7 @@ _BLANKS: dict[str, Any] = {"text": None, "date": np.datetime64("NaT", "s")}
 class Records:
     """`frame` has `line`, `keep` and every field of the layout, blank where the file lacks it.
 
-    `catches` and `covariates` have the same index. Rejected rows are still there, with `keep` false.
+    `catches` and `covariates` have the same index. Rejected rows remain, with `keep` false.
     """
 
     load: Load

@@ -85,6 +85,7 @@ def _cover(load: Load, slicing: Slicing, ours: set[tuple[str, str]]) -> None:
         )
     if others:
         load.notes.append(
-            f"Left standing within this file's dates: the {slicing.noun}s of {some(sorted(others))}. "
-            f"If a {slicing.owner} has only changed its name, load the file with --replace-all."
+            f"Left standing within this file's dates: the {slicing.noun}s of "
+            f"{some(sorted(others))}. If a {slicing.owner} has only changed its name, load the "
+            "file with --replace-all."
         )

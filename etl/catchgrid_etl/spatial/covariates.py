@@ -146,7 +146,8 @@ def _points(load: Load, shapes: Any) -> pd.DataFrame:
             "from a point its values hold."
         )
     load.notes.append(
-        f"A shot takes the values of the nearest point within {within_km:,.1f} km; --within sets that."
+        f"A shot takes the values of the nearest point within {within_km:,.1f} km; "
+        "--within sets that."
     )
     return pd.DataFrame({"geog": as_ewkb(shapely.points(points)), "within_km": within_km})
 
