@@ -31,7 +31,7 @@ def taken_t(model: Model, cell: Conditioned) -> Array:
     """year × fishery: the catch that the model removed."""
     history = cell.history
     return dynamics.catch_taken_t(
-        model.shape, history.fished, history.selectivity, model.data.weight_t
+        model.shape.seasons, history.fished, history.selectivity, model.data.weight_t
     )
 
 
@@ -130,7 +130,9 @@ def statistics(result: Assessment) -> pd.DataFrame:
 
     b0, b_msy = _by_draw(result, [(c.history.curve.b0[-1], c.msy.spawning_t) for c in cells]).T
     earlier = _by_draw(result, list(past[:, :-1]))
-    for future, scenario in zip(result.futures.spawning_t, result.plan.scenarios.items(), strict=True):
+    for future, scenario in zip(
+        result.futures.spawning_t, result.plan.scenarios.items(), strict=True
+    ):
         by_year = dict(enumerate(np.hstack([earlier, future]).T, model.first_year))
         pairs = [pair for pair in result.plan.compared if max(pair) > now]
         terms = {f"B{later}/B{base}": (by_year[later], by_year[base]) for later, base in pairs}

@@ -36,7 +36,9 @@ def checks_of(result: Assessment, tables: dict[str, pd.DataFrame]) -> list[Check
 
 
 def _check(subject: str, name: str, passed: bool, found: str, mend: str) -> Check:
-    return Check(subject, name, "pass" if passed else "warn", found if passed else f"{found}; {mend}")
+    return Check(
+        subject, name, "pass" if passed else "warn", found if passed else f"{found}; {mend}"
+    )
 
 
 def _convergence(result: Assessment) -> Iterator[Check]:
@@ -102,7 +104,9 @@ def _residuals(likelihood: pd.DataFrame) -> Iterator[Check]:
         sd = np.average(rows["residual_sd"], weights=rows["weight"])
         found = f"standardised residuals have a standard deviation of {sd:.2f}"
         mend = "these data have too much weight, or conflict with the model"
-        yield _check(str(name), "residuals no wider than assumed", sd <= _MOST_RESIDUAL_SD, found, mend)
+        yield _check(
+            str(name), "residuals no wider than assumed", sd <= _MOST_RESIDUAL_SD, found, mend
+        )
 
 
 def _shortfalls(projection: pd.DataFrame) -> Iterator[Check]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from catchgrid.stock.model import Array, Shape
+from catchgrid.stock.model import Array, Seasons
 
 # The cap is approached smoothly over this last share of it, so that the objective has curvature.
 _CAP_SOFTNESS = 1 / 18
@@ -39,35 +39,39 @@ def cap_scale(wanted: Array, cap: float) -> Array:
     return (knee + soft * xp.tanh((above - knee) / soft)) / above
 
 
-def in_season(shape: Shape) -> Array:
+def harvest_rates(seasons: Seasons, wanted: Array) -> Array:
+    return wanted * cap_scale(wanted, seasons.harvest_cap)
+
+
+def in_season(seasons: Seasons) -> Array:
     """season × fishery: 1 where the fishery fishes."""
-    return np.equal.outer(np.arange(shape.seasons), shape.season_of).astype(float)
+    return np.equal.outer(np.arange(seasons.per_year), seasons.of_fishery).astype(float)
 
 
 def fish_year(
-    shape: Shape, numbers: Array, catch_t: Array, selectivity: Array, weight_t: Array, m: Array
+    seasons: Seasons, numbers: Array, catch_t: Array, selectivity: Array, weight_t: Array, m: Array
 ) -> tuple[Array, Fished]:
     """Take each season's catch as a pulse at its start. Returns the year's survivors by age."""
     xp = namespace(numbers)
-    survival = xp.exp(-m / shape.seasons)
+    survival = xp.exp(-m / seasons.per_year)
     before, wanted, rates = [], [], []
-    for fishing in in_season(shape):
+    for fishing in in_season(seasons):
         vulnerable_t = (selectivity * weight_t * numbers[..., None, :]).sum(-1)
         rates.append(fishing * catch_t / (vulnerable_t + _TINY))
         before.append(numbers)
         wanted.append((rates[-1][..., None] * selectivity).sum(-2))
-        numbers = numbers * (1 - wanted[-1] * cap_scale(wanted[-1], shape.harvest_cap)) * survival
+        numbers = numbers * (1 - harvest_rates(seasons, wanted[-1])) * survival
     return numbers, Fished(xp.stack(before, -2), xp.stack(wanted, -2), sum(rates))
 
 
-def exposed_numbers(shape: Shape, fished: Fished) -> Array:
+def exposed_numbers(seasons: Seasons, fished: Fished) -> Array:
     """fishery × age: the fish that a fishery meets, less what the cap protects."""
-    allowed = fished.numbers * cap_scale(fished.wanted, shape.harvest_cap)
-    return namespace(allowed).stack([allowed[..., season, :] for season in shape.season_of], -2)
+    allowed = fished.numbers * cap_scale(fished.wanted, seasons.harvest_cap)
+    return namespace(allowed).stack([allowed[..., season, :] for season in seasons.of_fishery], -2)
 
 
-def catch_taken_t(shape: Shape, fished: Fished, selectivity: Array, weight_t: Array) -> Array:
-    return fished.rate * (selectivity * weight_t * exposed_numbers(shape, fished)).sum(-1)
+def catch_taken_t(seasons: Seasons, fished: Fished, selectivity: Array, weight_t: Array) -> Array:
+    return fished.rate * (selectivity * weight_t * exposed_numbers(seasons, fished)).sum(-1)
 
 
 def grow_older(survivors: Array) -> Array:

@@ -63,7 +63,9 @@ def middle_cell(cells: list[Cell]) -> Cell:
 
 def data_of(model: Model, cell: Cell) -> Data:
     levels = cell.levels
-    fixed = {axis: np.asarray(levels[axis]) for axis in ("steepness", "m1", "m10") if axis in levels}
+    fixed = {
+        axis: np.asarray(levels[axis]) for axis in ("steepness", "m1", "m10") if axis in levels
+    }
     data = model.data._replace(values=model.data.values | fixed)
     if not model.cpue_series:
         return data

@@ -124,12 +124,18 @@ class Data(NamedTuple):
     tags: TagData | None
 
 
+class Seasons(NamedTuple):
+    """A year of equal seasons, each opening with one pulse of fishing."""
+
+    per_year: int
+    of_fishery: tuple[int, ...]  # from 0
+    harvest_cap: float
+
+
 class Shape(NamedTuple):
     """Everything that changes the formulas themselves, and so needs a compilation of its own."""
 
-    seasons: int
-    season_of: tuple[int, ...]
-    harvest_cap: float
+    seasons: Seasons
     depensation: float
     regimes: int
     scalars: tuple[str, ...]

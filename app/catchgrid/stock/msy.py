@@ -32,7 +32,7 @@ def msy_of(model: Model, plan: Plan, history: History) -> Msy:
         efforts = np.geomspace(low, high, _POINTS)
         numbers, yield_t = _shared_as_planned(plan, efforts, gear, history.m)
         spawning_t = numbers @ model.data.fecundity[-1]
-        recruits = _equilibrium_recruits(spawning_t, curve, plan.shape.depensation)
+        recruits = _equilibrium_recruits(spawning_t, curve, model.shape.depensation)
         best = int(np.argmax(recruits * yield_t))
         low, high = efforts[max(best - 1, 0)], efforts[min(best + 1, _POINTS - 1)]
     rate = yield_t[best] / (numbers[best, 1:] @ model.weight_t[-1, 1:])
@@ -41,14 +41,14 @@ def msy_of(model: Model, plan: Plan, history: History) -> Msy:
 
 def _per_recruit(plan: Plan, rates: Array, gear: Array, m: Array) -> tuple[Array, Array]:
     """Numbers at age and each fishery's yield, for each row of harvest rates."""
-    shape = plan.shape
-    wanted = dynamics.in_season(shape) @ (rates[..., None] * gear)
-    harvest = wanted * dynamics.cap_scale(wanted, shape.harvest_cap)
-    deaths = m / shape.seasons - np.log1p(-harvest)
+    seasons = plan.seasons
+    wanted = dynamics.in_season(seasons) @ (rates[..., None] * gear)
+    harvest = dynamics.harvest_rates(seasons, wanted)
+    deaths = m / seasons.per_year - np.log1p(-harvest)
     numbers = dynamics.per_recruit(deaths.sum(1))
     by_season = numbers[:, None] * np.exp(deaths - deaths.cumsum(1))
     fished = Fished(by_season, wanted, rates)
-    return numbers, dynamics.catch_taken_t(shape, fished, gear, plan.weight_t)
+    return numbers, dynamics.catch_taken_t(seasons, fished, gear, plan.weight_t)
 
 
 def _shared_as_planned(plan: Plan, efforts: Array, gear: Array, m: Array) -> tuple[Array, Array]:
@@ -68,7 +68,9 @@ def _shared_as_planned(plan: Plan, efforts: Array, gear: Array, m: Array) -> tup
     return numbers, np.where(error < 1e-3, yields_t.sum(1), 0.0)
 
 
-def _equilibrium_recruits(spawning_per_recruit: Array, curve: StockRecruit, depensation: float) -> Array:
+def _equilibrium_recruits(
+    spawning_per_recruit: Array, curve: StockRecruit, depensation: float
+) -> Array:
     b0, r0, h = curve
     surplus = 4 * h * r0 * spawning_per_recruit - b0 * (1 - h)
     recruits = np.maximum(surplus, 0) / ((5 * h - 1) * np.maximum(spawning_per_recruit, 1e-100))

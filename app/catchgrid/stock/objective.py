@@ -118,7 +118,7 @@ def reconstruct(
 
     def step(numbers: Array, year: tuple[Array, ...]) -> tuple[Array, Fished]:
         catch_t, gear, weight_t, fecundity, next_b0, next_r0, next_luck = year
-        survivors, fished = dynamics.fish_year(shape, numbers, catch_t, gear, weight_t, m)
+        survivors, fished = dynamics.fish_year(shape.seasons, numbers, catch_t, gear, weight_t, m)
         in_force = StockRecruit(next_b0, next_r0, curve.steepness)
         after = dynamics.next_year(survivors, fecundity, in_force, shape.depensation, next_luck)
         return after, fished
@@ -127,7 +127,7 @@ def reconstruct(
     by_year = (*fishing, data.fecundity[1:], b0[1:], curve.r0[1:], luck)
     last, fished = backend.scan(step, curve.r0[0] * unfished, by_year)
     numbers = xp.concatenate([fished.numbers[:, 0], last[None]])
-    shortfall = xp.log(dynamics.cap_scale(fished.wanted, shape.harvest_cap))
+    shortfall = xp.log(dynamics.cap_scale(fished.wanted, shape.seasons.harvest_cap))
     penalties = {
         "recruitment": prior,
         "selectivity shape": curvature,
@@ -156,10 +156,10 @@ def evaluate(shape: Shape, data: Data, parameters: Array, backend: Backend = NUM
         indices["trolling"] = likelihoods.fit_trolling(data.trolling, history.numbers)
     misfits |= {name: fit.misfit for name, fit in indices.items()}
     if data.compositions is not None:
-        caught = history.selectivity * dynamics.exposed_numbers(shape, fished)
+        caught = history.selectivity * dynamics.exposed_numbers(shape.seasons, fished)
         misfits["compositions"], shares = likelihoods.fit_compositions(data.compositions, caught)
     if data.tags is not None:
-        harvest = fished.wanted * dynamics.cap_scale(fished.wanted, shape.harvest_cap)
+        harvest = dynamics.harvest_rates(shape.seasons, fished.wanted)
         first_harvest = between(split(shape, parameters)[-1], 0.0, _MOST_FIRST_HARVEST)
         probability = return_probabilities(data.tags, harvest, history.m, first_harvest)
         misfits["tags"] = tag_misfit(data.tags, probability, shape.overdispersion, backend.gammaln)

@@ -22,7 +22,9 @@ def share_to_move(shares: Array, weights: Array, multiplier: float, from_age: in
     """The p of `shift_ages` that multiplies the catch's weight as asked; NaN if none does."""
 
     def excess(moved: float) -> float:
-        return float(shift_ages(shares, moved, from_age) @ weights / (shares @ weights) - multiplier)
+        return float(
+            shift_ages(shares, moved, from_age) @ weights / (shares @ weights) - multiplier
+        )
 
     if multiplier == 1:
         return 0.0

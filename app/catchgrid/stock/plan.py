@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catchgrid.stock.model import Array, Model, Shape
+from catchgrid.stock.model import Array, Model, Seasons
 from catchgrid.stock.sections import Fishery
 from catchgrid.stock.settings import StockSettings
 from catchgrid_etl.errors import InputError
@@ -19,7 +19,7 @@ _COMPARED = [(6, -4), (6, 0), (6, 1), (14, -4), (14, 0), (14, 1), (12, 2), (17, 
 class Plan:
     """Only the fisheries that have a share of the TAC go on fishing."""
 
-    shape: Shape
+    seasons: Seasons
     columns: list[int]  # their places among the model's fisheries
     fisheries: list[Fishery]
     shares: Array
@@ -30,7 +30,7 @@ class Plan:
 
 
 def plan_of(settings: StockSettings, model: Model) -> Plan:
-    wanted = settings.projection
+    wanted, seasons = settings.projection, model.shape.seasons
     recent_t = model.data.catch_t[model.data.catch_t.sum(1) > 0][-_RECENT_YEARS:].sum(0)
     allocation = wanted.allocation or dict(zip(model.fisheries, recent_t, strict=True))
     names = [name for name in model.fisheries if allocation.get(name, 0) > 0]
@@ -53,7 +53,7 @@ def plan_of(settings: StockSettings, model: Model) -> Plan:
             f"projection.change_year is {change_year}; it must be from {years[0]} to {years[-1]}"
         )
     return Plan(
-        shape=model.shape._replace(season_of=tuple(model.shape.season_of[c] for c in columns)),
+        seasons=seasons._replace(of_fishery=tuple(seasons.of_fishery[c] for c in columns)),
         columns=columns,
         fisheries=[settings.fisheries[name] for name in names],
         shares=shares / shares.sum(),

@@ -6,7 +6,7 @@ import numpy as np
 
 from catchgrid.stock import biology, indices, selectivity
 from catchgrid.stock.compositions import Growth, prepare_compositions
-from catchgrid.stock.model import Array, Data, Inputs, Model, Notes, Shape
+from catchgrid.stock.model import Array, Data, Inputs, Model, Notes, Seasons, Shape
 from catchgrid.stock.overcatch import catch_multipliers
 from catchgrid.stock.sections import Fishery
 from catchgrid.stock.settings import StockSettings
@@ -27,7 +27,10 @@ def prepare(settings: StockSettings, inputs: Inputs) -> Model:
     reported_t = _reported_catch_t(settings, inputs, years, notes)
     fisheries = settings.fisheries
     multipliers = np.column_stack(
-        [catch_multipliers(name, f.overcatch, inputs, years, notes) for name, f in fisheries.items()]
+        [
+            catch_multipliers(name, f.overcatch, inputs, years, notes)
+            for name, f in fisheries.items()
+        ]
     )
     catch_t = reported_t * multipliers
     length_cm, sd_cm = biology.lengths_at_age(
@@ -213,9 +216,7 @@ def _shape(settings: StockSettings, data: Data, years: Array, selectivities: int
             f"{settings.max_age}; lower those ages, or fix mortality.m4 and mortality.m30"
         )
     return Shape(
-        seasons=settings.seasons,
-        season_of=season_of,
-        harvest_cap=settings.harvest_cap,
+        seasons=Seasons(settings.seasons, season_of, settings.harvest_cap),
         depensation=settings.recruitment.depensation,
         regimes=int(data.regime.max()) + 1,
         scalars=(*sorted(data.bounds), *(["m4"] if free_m4 else [])),

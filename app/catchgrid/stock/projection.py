@@ -71,11 +71,13 @@ def project(
                 noise[:, row] = selectivity_noise(fishery, m.shape, random)
         gear = _with_targeting(plan, usual * noise, numbers, past)
         catch_t = total_t[:, None, None] * plan.shares
-        survivors, fished = dynamics.fish_year(plan.shape, numbers, catch_t, gear, plan.weight_t, m)
+        survivors, fished = dynamics.fish_year(
+            plan.seasons, numbers, catch_t, gear, plan.weight_t, m
+        )
         deviation = rho * deviation + sd * np.sqrt(1 - rho**2) * random.standard_normal(len(sd))
         luck = np.exp(deviation - sd**2 / 2)
-        numbers = dynamics.next_year(survivors, fecundity, curve, plan.shape.depensation, luck)
-        taken_t.append(dynamics.catch_taken_t(plan.shape, fished, gear, plan.weight_t).sum(-1))
+        numbers = dynamics.next_year(survivors, fecundity, curve, model.shape.depensation, luck)
+        taken_t.append(dynamics.catch_taken_t(plan.seasons, fished, gear, plan.weight_t).sum(-1))
         spawning_t.append(numbers @ fecundity)
         recruits.append(numbers[..., 0].copy())
     return Futures(origin, *(np.stack(series, -1) for series in (spawning_t, recruits, taken_t)))
@@ -96,7 +98,9 @@ def starting_numbers(
     """
     numbers = numbers.copy()
     partly = numbers[:, _PARTLY_SEEN_AGES]
-    partly *= np.exp(_PARTLY_SEEN_SD * random.standard_normal(partly.shape) - _PARTLY_SEEN_SD**2 / 2)
+    partly *= np.exp(
+        _PARTLY_SEEN_SD * random.standard_normal(partly.shape) - _PARTLY_SEEN_SD**2 / 2
+    )
     added = np.zeros(len(numbers))
     inherited = last_deviations[:, 0] * (unlinked_years >= _UNSEEN_AGES)
     for age in reversed(range(_UNSEEN_AGES)):
@@ -106,7 +110,9 @@ def starting_numbers(
     return numbers, last_deviations[:, -1] + added - inherited
 
 
-def selectivity_noise(fishery: Fishery, size: tuple[int, ...], random: np.random.Generator) -> Array:
+def selectivity_noise(
+    fishery: Fishery, size: tuple[int, ...], random: np.random.Generator
+) -> Array:
     """draw × age: lognormal multipliers, correlated from each age to the next."""
     future, logs = fishery.future, np.zeros(size)
     if future.sd:

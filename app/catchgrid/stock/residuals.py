@@ -80,7 +80,9 @@ def tag_fits(model: Model, cell: Conditioned) -> pd.DataFrame:
 def components(model: Model, cell: Conditioned) -> pd.DataFrame:
     """Each term of the objective; for data, the root mean square of its standardised residuals."""
     misfits = dict(cell.evaluation.misfits)
-    residuals = {source: rows["residual"] for source, rows in _by(index_fits(model, cell), "source")}
+    residuals = {
+        source: rows["residual"] for source, rows in _by(index_fits(model, cell), "source")
+    }
     if "tags" in misfits:
         residuals["tags"] = tag_fits(model, cell)["residual"]
     if "compositions" in misfits:

@@ -39,7 +39,10 @@ class StockSettings(Settings):
 
     @model_validator(mode="after")
     def _ages_exist(self) -> Self:
-        oldest = {"aerial.ages": max(self.aerial.ages, default=0), "trolling.age": self.trolling.age}
+        oldest = {
+            "aerial.ages": max(self.aerial.ages, default=0),
+            "trolling.age": self.trolling.age,
+        }
         for name, fishery in self.fisheries.items():
             oldest[f"fisheries.{name}.ages"] = fishery.ages[1]
             if fishery.overcatch.shift_from_age is not None:
@@ -77,7 +80,9 @@ class StockSettings(Settings):
         values = fishery.selectivity or [1.0] * (oldest - youngest + 1)
         values = values + [values[-1] * (fishery.older == "flat")] * (self.max_age - oldest)
         caught = [age for age, value in enumerate(values, youngest) if value]
-        ranges = [("grid.q_ages", pair) for pair in self.grid.q_ages.values] if self.grid.q_ages else []
+        ranges = (
+            [("grid.q_ages", pair) for pair in self.grid.q_ages.values] if self.grid.q_ages else []
+        )
         for key, (first, last) in [*ranges, ("cpue.min_age", (self.cpue.min_age, self.max_age))]:
             if not any(first <= age <= last for age in caught):
                 raise ValueError(f"{key} holds no age that {self.cpue.fishery} catches")

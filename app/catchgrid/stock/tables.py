@@ -7,7 +7,7 @@ import pandas as pd
 
 from catchgrid.stock import advice, residuals
 from catchgrid.stock.assessment import Assessment, Conditioned
-from catchgrid.stock.dynamics import cap_scale
+from catchgrid.stock.dynamics import harvest_rates
 from catchgrid.stock.fit import Fit
 from catchgrid.stock.grid import label
 from catchgrid.stock.model import Model
@@ -60,7 +60,6 @@ def _estimates(model: Model, cell: Conditioned) -> dict[str, Any]:
     history, indices = cell.history, cell.evaluation.indices
     names = ("steepness", "m1", "m4", "m10", "m30", "recruitment_sd", "correlation")
     plus_group_t = history.numbers[-2, -1] * model.data.fecundity[-2, -1]
-    wanted = history.fished.wanted
     return {name: float(history.values[name]) for name in names} | {
         "weight": cell.weight,
         "b0_t": history.curve.b0[-1],
@@ -73,7 +72,7 @@ def _estimates(model: Model, cell: Conditioned) -> dict[str, Any]:
         "cpue_sd": float(indices["cpue"].sd) if "cpue" in indices else np.nan,
         "aerial_process_sd": float(indices["aerial"].sd) if "aerial" in indices else np.nan,
         "plus_group_share": plus_group_t / history.spawning_t[-2],
-        "max_harvest": (wanted * cap_scale(wanted, model.shape.harvest_cap)).max(),
+        "max_harvest": harvest_rates(model.shape.seasons, history.fished.wanted).max(),
         "catch_shortfall": 1 - advice.taken_t(model, cell).sum() / model.data.catch_t.sum(),
     }
 

@@ -90,7 +90,9 @@ class Folder:
     def need(self, *names: str, beside: str = "") -> None:
         for name in names:
             if name not in self.files:
-                why = f"it goes with {self.files[beside].name}" if beside else "every stock needs it"
+                why = (
+                    f"it goes with {self.files[beside].name}" if beside else "every stock needs it"
+                )
                 raise InputError(f"the folder has no {name}.csv; {why}.")
 
     def frames(self) -> dict[str, pd.DataFrame]:

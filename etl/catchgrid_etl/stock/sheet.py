@@ -23,7 +23,7 @@ class Rule(NamedTuple):
 
 YEAR = Rule("it must be a year, such as 2008", 1700, 2300, whole=True)
 AGE = Rule("it must be a whole number of years, from 0 to 200", 0, 200, whole=True)
-COUNT = Rule("it must be a whole number, 0 or more", whole=True)
+COUNT = Rule("it must be a whole number of fish, 0 or more", 0, 1e9, whole=True)
 NOT_NEGATIVE = Rule("it must be a number, 0 or more")
 POSITIVE = Rule("it must be a number above 0", 1e-15)
 SHARE = Rule("it must be a share from 0 to 1", 0, 1)
@@ -38,7 +38,9 @@ class Sheet:
             for line, _, reason in batch.ragged:
                 raise InputError(f"{self.name}, line {line}: {reason}.")
         if not sum(map(len, self._batches)):
-            raise InputError(f"{self.name}: holds no rows; fill it in or take it out of the folder.")
+            raise InputError(
+                f"{self.name}: holds no rows; fill it in or take it out of the folder."
+            )
         self.lines = np.concatenate([batch.lines for batch in self._batches])
         self._read: set[str] = set()
 

@@ -52,7 +52,9 @@ def mean_length(sheet: Sheet) -> pd.DataFrame:
     columns = sheet.numbered_columns(AGE, "an age")
     ages = [int(age) for age in columns.values()]
     if missing := sorted(set(range(max(ages))) - set(ages)):
-        raise InputError(f"{sheet.name}: has no column for age {missing[0]}; give every age from 0.")
+        raise InputError(
+            f"{sheet.name}: has no column for age {missing[0]}; give every age from 0."
+        )
     return stacked(keys, "age", ages, "length_cm", sheet.matrix(columns, POSITIVE))
 
 

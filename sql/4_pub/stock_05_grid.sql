@@ -1,0 +1,43 @@
+CREATE OR REPLACE VIEW pub.stock_grid AS
+SELECT run.name AS analysis, t.cell, t.steepness, t.m1, t.m10, t.omega, t.cpue_series, t.q_ages,
+    t.prior, t.weight, t.heaviest, t.converged, t.problem, t.restarted, t.objective, t.max_gradient,
+    t.evaluations, t.m4, t.m30, t.recruitment_sd, t.correlation, t.b0_t, t.first_b0_t,
+    t.spawning_biomass_t, t.depletion, t.depletion_se_log, t.msy_t, t.b_msy_t, t.cpue_sd,
+    t.aerial_process_sd, t.plus_group_share, t.max_harvest, t.catch_shortfall
+FROM result.latest_run AS run JOIN result.stock_grid AS t ON t.run_id = run.id;
+
+CALL ref.describe('pub.stock_grid',
+    'One row for each cell of the grid. Estimates are null where it did not converge.', '{
+    "cell": "Number of the cell, from 1.",
+    "steepness": "Share of unfished recruitment at 20% of B0.",
+    "m1": "Natural mortality at age 1, per year.",
+    "m10": "Natural mortality at age 10, per year.",
+    "omega": "Power of abundance to which CPUE is proportional.",
+    "cpue_series": "Name of the CPUE series fitted.",
+    "q_ages": "Ages over which selectivity is standardised for CPUE.",
+    "prior": "Prior weight, a share of 1.",
+    "weight": "Weight in the results, a share of 1; 0 if the cell did not converge.",
+    "heaviest": "Whether this is the cell of most weight, whose fits are shown in full.",
+    "converged": "Whether the fit is at a proven minimum.",
+    "problem": "Why it did not converge.",
+    "restarted": "Whether a second, cold start was needed.",
+    "objective": "Penalised negative log-likelihood, less constants.",
+    "max_gradient": "Largest absolute derivative of the objective.",
+    "evaluations": "Number of gradients that the fit took.",
+    "m4": "Natural mortality at age 4, per year.",
+    "m30": "Natural mortality at age 30, per year.",
+    "recruitment_sd": "Standard deviation of log recruitment.",
+    "correlation": "Correlation of successive recruitment deviations.",
+    "b0_t": "Unfished spawning biomass, tonnes; of the later regime if there are two.",
+    "first_b0_t": "Unfished spawning biomass in the first year, tonnes.",
+    "spawning_biomass_t": "Spawning biomass at the start of the last year fitted, tonnes.",
+    "depletion": "That spawning biomass as a share of b0_t.",
+    "depletion_se_log": "Standard error of the natural logarithm of depletion.",
+    "msy_t": "Maximum sustainable yield, tonnes a year.",
+    "b_msy_t": "Spawning biomass that gives it, tonnes.",
+    "cpue_sd": "Standard deviation of log CPUE about the fit, at least its floor.",
+    "aerial_process_sd": "Added standard deviation of the log aerial index.",
+    "plus_group_share": "Share of the last spawning biomass that is in the plus group.",
+    "max_harvest": "Highest share of an age taken in one season.",
+    "catch_shortfall": "Share of all catch that the harvest cap held back."
+}');
