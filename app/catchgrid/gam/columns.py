@@ -32,9 +32,13 @@ class Distinct:
 
 class Columns:
     def __init__(self, frame: pd.DataFrame) -> None:
+        if not isinstance(frame, pd.DataFrame):
+            raise DataError(f"the data must be a pandas DataFrame, not {type(frame).__name__}")
         self.frame = frame
         self._numbers: dict[Node, Array] = {}
         self._distinct: dict[tuple[Node, ...], Distinct] = {}
+        # Each smooth's basis at its variables' distinct values, which `by` levels share.
+        self.bases: dict[object, Array] = {}
 
     def __len__(self) -> int:
         return len(self.frame)

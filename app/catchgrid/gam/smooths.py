@@ -1,12 +1,13 @@
 """Smooth terms: tensor products, the sum-to-zero constraint and `by` (Wood 2017, 5.4 to 5.6)."""
 
+import math
 from functools import reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.gam.arrays import Array, Index, chunks, row_kronecker
+from catchgrid.gam.arrays import Array, chunks, row_kronecker
 from catchgrid.gam.blocks import Block, Table, level_name
 from catchgrid.gam.columns import Columns
 from catchgrid.gam.margins import Knots, margin_basis, points_of
@@ -22,34 +23,41 @@ class _Surface:
     def __init__(self, spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> None:
         self.spec = spec
         self.bases = [margin_basis(spec, margin, columns, knots) for margin in spec.margins]
-        totals, largest_row = self._measure(columns)
+        product = self._product(columns)
         self.transform, penalties = _diagonalise(self.bases)
-        self.penalties = penalties * largest_row**2  # puts `sp` on mgcv's scale
+        self.penalties = penalties * self._largest_row(product) ** 2  # puts `sp` on mgcv's scale
         if _is_centred(spec, columns):
-            self._centre(totals)
+            self._centre(columns.distinct(spec.variables).counts @ product)
+        columns.bases[self] = self._transformed(product)
         unpenalised = ~self.penalties.any(axis=0)
         if select and unpenalised.any():  # Marra & Wood 2011
             self.penalties = np.vstack([self.penalties, unpenalised])
 
-    def __call__(self, columns: Columns, rows: Index) -> Array:
-        values = np.empty((len(rows), self.transform.shape[1]))
-        for part in chunks(len(rows), len(self.transform)):
-            values[part] = self._product(columns, rows[part]) @ self.transform
+    def __call__(self, columns: Columns) -> Array:
+        """The basis at the distinct values of the variables."""
+        if self not in columns.bases:
+            columns.bases[self] = self._transformed(self._product(columns))
+        return columns.bases[self]
+
+    def _product(self, columns: Columns) -> Array:
+        rows = columns.distinct(self.spec.variables).rows
+        product = np.empty((len(rows), math.prod(len(basis.penalty) for basis in self.bases)))
+        pairs = list(zip(self.bases, self.spec.margins, strict=True))
+        for part in chunks(*product.shape):
+            margins = [basis(points_of(margin, columns, rows[part])) for basis, margin in pairs]
+            product[part] = row_kronecker(margins)
+        return product
+
+    def _transformed(self, product: Array) -> Array:
+        """Overwrites `product`, which for ungridded data is the largest array of a fit."""
+        values = product[:, : self.transform.shape[1]]
+        for part in chunks(*product.shape):
+            values[part] = product[part] @ self.transform
         return values
 
-    def _product(self, columns: Columns, rows: Index) -> Array:
-        pairs = zip(self.bases, self.spec.margins, strict=True)
-        return row_kronecker([basis(points_of(margin, columns, rows)) for basis, margin in pairs])
-
-    def _measure(self, columns: Columns) -> tuple[Array, float]:
-        """The column sums over all rows, and the largest absolute row sum."""
-        distinct = columns.distinct(self.spec.variables)
-        counts, totals, largest = distinct.counts, [], 0.0
-        for part in chunks(len(counts), 32):
-            product = self._product(columns, distinct.rows[part])
-            totals.append(counts[part] @ product)
-            largest = max(largest, float(np.abs(_usual(product, self.bases[0])).sum(axis=1).max()))
-        return np.sum(totals, axis=0), largest
+    def _largest_row(self, product: Array) -> float:
+        usual = (_usual(product[part], self.bases[0]) for part in chunks(*product.shape))
+        return max(float(np.abs(rows).sum(axis=1).max()) for rows in usual)
 
     def _centre(self, totals: Array) -> None:
         """Make every column sum to zero by adding unpenalised functions, which costs nothing."""
@@ -97,17 +105,16 @@ class Smooth(Block):
         self.number_columns(self.penalties.shape[1])
 
     def table(self, columns: Columns) -> Table:
-        spec = self.surface.spec
-        distinct = columns.distinct([*spec.variables, *([spec.by] if spec.by else [])])
-        if spec.by is None or self.levels is None:
-            values = self.surface(columns, distinct.rows)
-            if spec.by:
-                values *= columns.numbers(spec.by)[distinct.rows, None]
-            return Table.of(distinct.index, values)
-        own = columns.codes(spec.by, self.levels, distinct.rows) == self.level
-        values = np.zeros((len(own), self.width))
-        values[own] = self.surface(columns, distinct.rows[own])
-        return Table.of(distinct.index, values)
+        spec, values = self.surface.spec, self.surface(columns)
+        positions = columns.distinct(spec.variables).index
+        if spec.by is None:
+            return Table.of(positions, values)
+        distinct = columns.distinct([*spec.variables, spec.by])
+        if self.levels is None:
+            multiplier = columns.numbers(spec.by)[distinct.rows]
+        else:
+            multiplier = 1.0 * (columns.codes(spec.by, self.levels, distinct.rows) == self.level)
+        return Table.of(distinct.index, values[positions[distinct.rows]] * multiplier[:, None])
 
 
 def smooth_blocks(spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> list[Block]:
