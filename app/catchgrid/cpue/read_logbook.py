@@ -1,0 +1,67 @@
+"""A logbook's shots as the records of a CPUE analysis."""
+
+import pandas as pd
+
+from catchgrid.cpue import ccsbt
+from catchgrid.cpue import records as rc
+from catchgrid.cpue.records import PER_RECORD, Records
+from catchgrid.cpue.settings import CpueSettings
+from catchgrid.cpue.terms import CATCH, EFFORT, OTHER_CATCH
+from catchgrid.runner.context import Context
+from catchgrid.screening import Keep, read_shots
+from catchgrid_etl.errors import InputError
+
+_COVARIATES = """
+SELECT DISTINCT jsonb_object_keys(covariates) AS name FROM clean.shot
+WHERE dataset = %s AND covariates ?| %s::text[]
+"""
+
+
+def read_logbook(
+    settings: CpueSettings, context: Context
+) -> tuple[Records, dict[str, pd.DataFrame]]:
+    """The records, and the result tables that list the shots left out."""
+    effort = settings.effort or ("hooks" if settings.ccsbt else "duration_h")
+    names = rc.named_columns(settings)
+    # A logbook's own column, such as season, goes before one of the same name derived here.
+    derived = [name for name in names if rc.stored_columns([name], set()) != [name]]
+    own = set(context.read(_COVARIATES, [settings.dataset, derived])["name"]) if derived else set()
+    others = rc.other_species(settings, [name for name in names if name not in own])
+    species = settings.species.upper()
+    shots = read_shots(
+        context,
+        settings.dataset,
+        settings.screening,
+        species=None if others is None else list(dict.fromkeys([species, *others])),
+        needs=rc.stored_columns(names, own),
+        positive=[] if effort == PER_RECORD else [effort],
+        keep=_subsets(settings),
+    )
+    catches = {OTHER_CATCH + code.upper(): shots.frame[f"kg_{code}"] for code in shots.species}
+    if OTHER_CATCH + species not in catches:
+        raise InputError(
+            f'The logbook of "{settings.dataset}" has no species "{settings.species}"; '
+            f"it has {', '.join(shots.species[:20])}."
+        )
+    frame = shots.frame.assign(
+        **catches,
+        **{CATCH: catches[OTHER_CATCH + species]},
+        **{EFFORT: 1.0 if effort == PER_RECORD else shots.frame[effort].astype(float)},
+    ).astype({"year": int})
+    if settings.ccsbt:
+        frame["area"] = ccsbt.statistical_area(frame)
+    records = Records(frame, settings.species, "kg", effort, False, shots.screening, shots.checks)
+    return records, shots.tables
+
+
+def _subsets(settings: CpueSettings) -> list[Keep]:
+    keep = []
+    if settings.years:
+        keep.append(Keep(column="year", min=settings.years[0], max=settings.years[1]))
+    if settings.months:
+        keep.append(Keep(column="month", values=list(settings.months)))
+    if settings.depth_m:
+        keep.append(Keep(column="depth_m", min=settings.depth_m[0], max=settings.depth_m[1]))
+    if settings.areas and not settings.ccsbt:
+        keep.append(Keep(column="zone", values=[str(area) for area in settings.areas]))
+    return keep

@@ -1,0 +1,84 @@
+"""How often the index's 95% intervals hold the simulated truth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from catchgrid.cpue import parts
+from catchgrid.cpue import terms as tm
+from catchgrid.cpue.bootstrap import bootstrap
+from catchgrid.cpue.terms import CATCH, EFFORT
+from catchgrid.cpue.weighting import STANDARDISED, ByArea, ByYearEffect, Weighting, fished_cells
+from catchgrid.simulate.cpue_fleet import SPECIES, Fleet, simulate_fleet
+
+FORMULA = "factor(year) + factor(vessel) + s(depth_m, bs='cr') + lat"
+_REPLICATES = 200
+
+
+@dataclass(frozen=True)
+class Case:
+    """`zeros` names the family that the catches are drawn from, if not the one fitted."""
+
+    family: str
+    errors: str = "model"
+    zeros: str | None = None
+    vessel_year_sd: float = 0.0
+    drift: float = 0.0
+
+
+CASES = {
+    "lognormal": Case("lognormal"),
+    "gamma": Case("gamma"),
+    "gamma, zeros kept": Case("gamma", zeros="tweedie"),
+    "tweedie": Case("tweedie"),
+    "negative-binomial": Case("negative-binomial"),
+    "delta-lognormal": Case("delta-lognormal"),
+    "delta-gamma": Case("delta-gamma"),
+    "delta-lognormal, bootstrap by record": Case("delta-lognormal", "record"),
+    "tweedie, area-weighted, stock drifting": Case("tweedie", drift=2.0),
+    "lognormal, vessels vary by year": Case("lognormal", vessel_year_sd=0.25),
+    "the same, bootstrap by vessel": Case("lognormal", "vessel", vessel_year_sd=0.25),
+}
+
+
+def as_records(fleet: Fleet) -> pd.DataFrame:
+    logbook = fleet.logbook
+    names = {f"kg_{SPECIES}": CATCH, "duration_h": EFFORT}
+    return logbook.rename(columns=names).assign(year=logbook["date"].dt.year.astype(int))
+
+
+def replicate(task: tuple[str, int]) -> pd.DataFrame:
+    """For each year of one simulated fleet, the log error and whether the interval holds."""
+    name, seed = task
+    case = CASES[name]
+    drawn = case.zeros or case.family
+    fleet = simulate_fleet(seed, drawn, vessel_year_sd=case.vessel_year_sd, drift=case.drift)
+    records = as_records(fleet)
+    weighting: Weighting = ByYearEffect()
+    terms = tm.split(FORMULA)
+    if case.drift:
+        terms = tm.split(f"{FORMULA} + ti(lat, year, k=4)")
+        # Depth is no property of place here, and the ground's cells are all but equal in area.
+        cells = fished_cells(records, 0.25, 20, [])
+        cells = cells[(cells["lon"] < 170) & (cells["lat"] < -40.5)]
+        weighting = ByArea(cells, np.ones(len(cells)))
+    fit = parts.fit(records, parts.Recipe(case.family, terms, terms))
+    index = weighting(fit).series[STANDARDISED]
+    if case.errors != "model":
+        index = bootstrap(fit, index, _REPLICATES, case.errors, seed).series.canonical()
+    rows, truth = index.frame(), fleet.truth(drawn)
+    covered = (rows["lo"] <= truth) & (truth <= rows["hi"])
+    columns = {"log_error": index.log - np.log(truth), "covered": covered}
+    return rows[["year", "se_log"]].assign(case=name, seed=seed, **columns)
+
+
+def summarise(rows: pd.DataFrame) -> pd.DataFrame:
+    cases = rows.groupby("case", sort=False)
+    columns = {
+        "years": cases.size(),
+        "covered %": (100 * cases["covered"].mean()).round(1),
+        "RMS log error": cases["log_error"].agg(lambda errors: np.sqrt(np.mean(errors**2))),
+        "mean se_log": cases["se_log"].mean(),
+    }
+    return pd.DataFrame(columns).reset_index()
