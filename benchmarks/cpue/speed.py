@@ -1,0 +1,101 @@
+"""Stepwise selection and the bootstrap against R's lm and glm, on one thread.
+
+python -m benchmarks.cpue.speed
+"""
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.cpue.tows import FACTORS, NUMBERS, simulate_tows
+from benchmarks.gam import mgcv
+from benchmarks.measure import peak_memory_mb, stopwatch
+from catchgrid.cpue import parts, stepwise
+from catchgrid.cpue.bootstrap import bootstrap
+from catchgrid.cpue.terms import CATCH, EFFORT
+from catchgrid.cpue.year_index import year_index
+from catchgrid.parallel import one_blas_thread
+
+TERMS = (*(f"factor({name})" for name in FACTORS), *(f"poly({name},3)" for name in NUMBERS))
+REPLICATES = 500
+# The two models of Vignaux's Cook Strait bootstrap.
+CATCH_TERMS = ("poly(season,3)", "poly(draft,3)", "factor(year)", "poly(length,3)")
+PRESENCE_TERMS = ("poly(lat,3)", "factor(year)", "poly(draft,3)", "poly(headline,3)")
+
+R_FITS = {
+    "lognormal": 'lm(reformulate(terms, "log(catch / effort)"), data)',
+    "gamma": 'glm(reformulate(terms, "catch / effort"), Gamma("log"), data)',
+}
+R_STEPWISE = """
+    data <- data[data$catch > 0, ]
+    left <- c({candidates}); chosen <- character(); explained <- 0
+    misfit <- function(terms) deviance({fit})
+    spent <- system.time({{
+        null <- misfit("1")
+        while (length(left)) {{
+            tried <- sapply(left, function(term) 100 * (1 - misfit(c(chosen, term)) / null))
+            if (max(tried) - explained < 0.5) break
+            chosen <- c(chosen, left[which.max(tried)]); left <- setdiff(left, chosen)
+            explained <- max(tried)
+        }}
+    }})
+    say("cpu_s", sum(spent[1:2])); say("chosen", chosen); say("explained", explained)
+"""
+R_BOOTSTRAP = f"""
+    years <- function(fit) exp(c(0, coef(fit)[grep("year", names(coef(fit)))]))
+    index <- function(d) {{
+        positive <- lm(log(catch / effort) ~ {" + ".join(CATCH_TERMS)}, d[d$catch > 0, ])
+        zero <- glm(catch == 0 ~ {" + ".join(PRESENCE_TERMS)}, binomial, d)
+        years(positive) / (1 - mean(d$catch[d$year == min(d$year)] == 0) * (1 - years(zero)))
+    }}
+    set.seed(1)
+    spent <- system.time(
+        drawn <- replicate({REPLICATES}, index(data[sample(nrow(data), replace=TRUE), ]))
+    )
+    say("cpu_s", sum(spent[1:2])); say("se_log", apply(log(drawn), 1, sd))
+"""
+
+
+def as_records(tows):
+    return tows.rename(columns={"catch": CATCH, "effort": EFFORT})
+
+
+def selection(family):
+    tows, recipe = simulate_tows(47_000, years=7, vessels=193), parts.Recipe(family, ())
+    records = as_records(tows[tows["catch"] > 0])
+    with stopwatch() as cost:
+        found = stepwise.select(
+            parts.catch_data(records, recipe), recipe.catch_family, recipe, (), TERMS
+        )
+    quoted = ", ".join(f'"{term}"' for term in TERMS)
+    peer = mgcv.run(tows, R_STEPWISE.format(candidates=quoted, fit=R_FITS[family]))
+    explained = found.table.query("entered")["explained_pct"].iloc[-1]
+    assert list(found.terms) == peer["chosen"], (found.terms, peer["chosen"])
+    gap = abs(explained - float(peer["explained"][0]))
+    agreement = f"same {len(found.terms)} terms in order; explained differs by {gap:.0e} points"
+    return f"stepwise, {family}", cost.cpu_s, float(peer["cpu_s"][0]), agreement
+
+
+def resampling():
+    tows = simulate_tows(7_000, years=5, vessels=31)
+    with stopwatch() as cost:
+        fit = parts.fit(
+            as_records(tows), parts.Recipe("delta-lognormal", CATCH_TERMS, PRESENCE_TERMS)
+        )
+        found = bootstrap(fit, year_index(fit), REPLICATES)
+    peer = mgcv.run(tows, R_BOOTSTRAP)
+    ratios = found.series.relative_to(1987).se_log[1:] / np.array(peer["se_log"][1:], dtype=float)
+    agreement = f"{found.usable} replicates; errors {ratios.min():.2f} to {ratios.max():.2f} of R's"
+    return "bootstrap, delta-lognormal", cost.cpu_s, float(peer["cpu_s"][0]), agreement
+
+
+def main():
+    with one_blas_thread():
+        rows = [selection("lognormal"), selection("gamma"), resampling()]
+    table = pd.DataFrame(rows, columns=["task", "catchgrid CPU s", "R CPU s", "agreement"])
+    table.insert(3, "times faster", table["R CPU s"] / table["catchgrid CPU s"])
+    print(table.round(2).to_string(index=False))
+    print(f"peak memory: {peak_memory_mb():.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
