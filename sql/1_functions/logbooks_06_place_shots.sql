@@ -51,6 +51,7 @@ BEGIN
             raw.covariates_at(c.load_id, c.within_km, c.names, c.slices, start, year, month) v)
     FROM shot LEFT JOIN raw.axis_position(axis_slice, start::geography) along ON true;
 
+    CALL raw.analyse_logbooks('places');
     UPDATE raw.logbook SET placed_with = raw.placing_slices(of_dataset) WHERE load_id = of_load;
 END
 $$;

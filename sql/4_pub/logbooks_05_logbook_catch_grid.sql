@@ -1,11 +1,11 @@
 -- A species that few vessels caught would give their catches away, however many fished the cell.
-CREATE OR REPLACE VIEW pub.logbook_catch_grid AS
+CREATE OR REPLACE VIEW pub.logbook_catch_grid WITH (security_barrier) AS
 WITH named AS (
     SELECT dataset, min(species) AS species, row_number() OVER (ORDER BY dataset, min(species)) AS n
     FROM clean.logbook_species GROUP BY dataset, upper(species)
 ), caught AS (
     SELECT s.dataset, s.year, s.cell_id, upper(k.species) AS species_key,
-        count(DISTINCT s.vessel) AS vessels, sum(k.kg) AS kg
+        count(DISTINCT upper(s.vessel)) AS vessels, sum(k.kg) AS kg
     FROM clean.shot s JOIN raw.shot_catch k ON k.shot = s.id
     GROUP BY 1, 2, 3, 4
 )

@@ -133,7 +133,7 @@ _POSITION = Rule("position is known", lambda shots: shots["ocean"].notna(), colu
 def _special(key: RuleKey, value: Any, screening: Screening) -> Rule:
     def in_busy_block(shots: pd.DataFrame) -> "pd.Series[bool]":
         blocks = shots["vessel_block"]
-        return blocks.map(blocks.value_counts()).astype(float) > value
+        return blocks.map(blocks.value_counts()).astype(float).gt(value)
 
     each_year = f" of {screening.year_shots} or more shots" if screening.year_shots > 1 else ""
     return {

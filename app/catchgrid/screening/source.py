@@ -43,6 +43,8 @@ def read_all_shots(context: Context, dataset: str) -> pd.DataFrame:
             f'The dataset "{dataset}" has no logbook; load one with '
             f"`catchgrid load logbook FILE --dataset {dataset}`.{there}"
         )
+    # Two files may spell one vessel in different letter case.
+    shots["vessel"] = shots["vessel"].groupby(shots["vessel"].str.upper()).transform("first")
     own, mapped = (_as_columns(shots.pop(name)) for name in ("covariates", "mapped"))
     clashes = [name for name in mapped if name in SHOT_COLUMNS or name in own]
     return shots.join(own).join(mapped.rename(columns={name: f"mapped_{name}" for name in clashes}))

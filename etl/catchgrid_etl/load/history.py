@@ -71,6 +71,7 @@ def take_effect(
     connection: Connection, kind: Kind, load_id: int, notes: list[str], warnings: list[str]
 ) -> int:
     """Put a load's slices in force, say what that does to older ones, and count those replaced."""
+    connection.execute("CALL raw.analyse_slices()")
     _settle(connection, kind, load_id)
     replaced = connection.execute(
         "SELECT load_id, sum(row_count)::bigint, array_agg(label ORDER BY label) FROM raw.slice "

@@ -98,7 +98,7 @@ def _recoded(label: str, codes: dict[str, str]) -> str:
 def _declared_missing(batch: Batch, place: int, file_map: FileMap) -> Mask:
     if not file_map.missing:
         return np.zeros(len(batch), np.bool_)
-    return np.equal(read_texts(batch, place, file_map, {}), np.array(None))
+    return np.asarray(pd.isna(read_texts(batch, place, file_map, {})))
 
 
 def _numbers(batch: Batch, place: int, field: Field, unit: str) -> tuple[Floats, Mask]:

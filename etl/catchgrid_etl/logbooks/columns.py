@@ -130,6 +130,9 @@ def _free_name(name: str, columns: Columns, layout: Layout) -> str:
 
 def _lacking(columns: Columns, layout: Layout, file_map: FileMap) -> list[str]:
     has = {*columns.fields, *file_map.constants, *(["catch_kg"] if columns.catches else [])}
+    # Weights come from value and price only once the map has set the file's own aside.
+    if {"price", "value"} <= has and file_map.ignore:
+        has.add("kg")
     lacks = [
         "catch (kg_<SPECIES> columns, or species and catch_kg)"
         if group == ("catch_kg",)

@@ -38,8 +38,7 @@ def write(load: Load) -> None:
     places.settle_periods(records)
     found = find_shots(records)
     load.layout = found.layout
-    slices = slice_rows(load, _SLICING, found.shots["vessel"], found.shots)
-    load.check()
+    slices = slice_rows(load, _SLICING, found.shots)
     time_zone = _time_zone(records)
     load.connection.execute(
         "INSERT INTO raw.logbook (load_id, species, covariates, has_depth, time_zone) "
@@ -47,6 +46,7 @@ def write(load: Load) -> None:
         [load.id, found.species, list(found.covariates), records.has("depth_m"), time_zone],
     )
     _store(load, found, pd.Series(slices, found.shots.index))
+    load.connection.execute("CALL raw.analyse_logbooks('shots')")
     load.connection.execute("CALL raw.place_shots(%s)", [load.id])
     _describe(records, found, time_zone)
 
@@ -79,7 +79,7 @@ def _as_json(covariates: pd.DataFrame) -> list[str] | str:
     if covariates.columns.empty:
         return "{}"
     names = list(covariates)
-    values = covariates.to_numpy(object, na_value=None).tolist()
+    values = np.where(covariates.isna(), np.array(None), covariates.to_numpy(object)).tolist()
     return [
         json.dumps({name: each for name, each in zip(names, row, strict=True) if each is not None})
         for row in values
@@ -102,6 +102,8 @@ def _describe(records: Records, found: Shots, time_zone: str | None) -> None:
                 f"{alike[0]} does not state its unit, so it is only a covariate; "
                 f"if it is {name}, say so with --map."
             )
+    if not records.has("vessel"):
+        load.notes.append("No vessels are named, so these shots cannot fill a published grid cell.")
     on_land, placed, timed = load.connection.execute(_FINDINGS, [load.id]).fetchall()[0]
     if on_land * 2 > placed:
         load.warnings.append(

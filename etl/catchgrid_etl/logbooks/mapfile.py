@@ -184,7 +184,7 @@ def _codes(ours: str, codes: dict[str, Any], layout: Layout) -> dict[str, str]:
 
 def _time_zone(given: Any) -> str | None:
     if given is None or given == "local":
-        return given
+        return None if given is None else "local"
     try:
         return zoneinfo.ZoneInfo(_text("time_zone", given)).key
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):

@@ -19,14 +19,17 @@ _DISAGREEING_SHARE = 0.1
 def write_market(load: Load) -> None:
     records = read_records(load, MARKET)
     timing.settle_dates(records)
-    _require(records, "date", "species", "kg")
     frame = records.frame
+    if not records.has("kg"):
+        _weigh_by_value(records)
+    _require(records, "date", "species", "kg")
     frame["date"] = frame["date"].dt.normalize()
     _check_prices(records)
     sales = frame[frame["keep"]]
-    slices = slice_rows(load, _SLICING, sales["species"].str.upper(), sales)
+    slices = slice_rows(load, _SLICING, sales)
     columns = ["line", "date", "species", "kg", "price", "value"]
     store(load.connection, "raw.market_sale", sales[columns].assign(slice_id=slices))
+    load.connection.execute("CALL raw.analyse_logbooks('market')")
     records.remark(
         sales.duplicated(columns[1:]), "the sale is the same as an earlier one; both are kept."
     )
@@ -60,6 +63,15 @@ def _require(records: Records, *names: str) -> None:
         records.reject(records.frame[name].isna(), f"{name} is blank; every row needs one")
 
 
+def _weigh_by_value(records: Records) -> None:
+    frame = records.frame
+    kg = frame["value"] / frame["price"]
+    known = np.isfinite(kg) & (kg >= 0)
+    records.reject(~known, "its value and price give no weight")
+    frame["kg"] = kg.where(known)
+    records.load.notes.append(f"{records.name}: weights are taken as value over price.")
+
+
 def _check_prices(records: Records) -> None:
     frame = records.frame
     from_value = (frame["value"] / frame["kg"]).replace([np.inf, -np.inf], np.nan)
@@ -69,8 +81,17 @@ def _check_prices(records: Records) -> None:
         "there is no price above zero; the sale counts in the day's volume but not in its price.",
         warn=True,
     )
+    thousandfold = (from_value / frame["price"] / 1000 - 1).abs() < _DISAGREEING_SHARE
     records.remark(
-        (from_value - frame["price"]).abs() > _DISAGREEING_SHARE * frame["price"].abs(),
+        thousandfold,
+        "the value is 1,000 times the price times the weight, as when 2.191 stands for 2,191 kg or "
+        "weights are in tonnes. The weight is used as filed; to take it from value and price "
+        "instead, list its column under ignore in a map.",
+        warn=True,
+    )
+    gap = (from_value - frame["price"]).abs()
+    records.remark(
+        ~thousandfold & (gap > _DISAGREEING_SHARE * frame["price"].abs()),
         "the value is not the price times the weight; the price and weight are used as filed.",
         warn=True,
     )

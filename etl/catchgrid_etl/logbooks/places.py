@@ -6,6 +6,8 @@ import pandas as pd
 from catchgrid_etl.logbooks.records import Records
 from catchgrid_etl.logbooks.spellings import rectangle_centre
 
+_ENDS = (("lon", "lat"), ("end_lon", "end_lat"))
+_NEAR_DEG = 10
 _PERIODS = {
     **dict.fromkeys(("d", "day", "daytime"), "day"),
     **dict.fromkeys(("n", "night", "nighttime"), "night"),
@@ -16,8 +18,11 @@ _PERIODS = {
 
 def settle_positions(records: Records) -> None:
     frame = records.frame
-    for lon, lat in (("lon", "lat"), ("end_lon", "end_lat")):
-        nowhere = (frame[lon] == 0) & (frame[lat] == 0)
+    # Many files write 0, 0 for a missing position, but tuna fleets do fish there.
+    from_origin = [np.hypot((frame[lon] + 180) % 360 - 180, frame[lat]) for lon, lat in _ENDS]
+    fishes_there = any(((away > 0) & (away < _NEAR_DEG)).any() for away in from_origin)
+    for lon, lat in _ENDS:
+        nowhere = (frame[lon] == 0) & (frame[lat] == 0) & (not fishes_there)
         records.remark(nowhere, f"{lon} and {lat} are both 0, which is taken as no position.")
         frame.loc[nowhere, [lon, lat]] = np.nan
         frame[lon] = frame[lon].where(frame[lon] <= 180, frame[lon] - 360)

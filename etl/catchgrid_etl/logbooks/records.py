@@ -83,8 +83,9 @@ def read_records(load: Load, layout: Layout) -> Records:
             records = _read(load, table, layout, file_map)
     except UnknownHeaderError as error:
         raise _unknown_header(error, layout, file_map) from None
-    if "species" in records.frame:
-        records.frame["species"] = _one_spelling(records.frame["species"])
+    records.frame["species"] = _one_spelling(records.frame["species"], species_name)
+    if "vessel" in records.frame:
+        records.frame["vessel"] = _one_spelling(records.frame["vessel"], str)
     return records
 
 
@@ -166,11 +167,11 @@ def _read_covariates(records: Records, layout: Layout) -> None:
     records.covariates = pd.DataFrame(values, index=records.frame.index)
 
 
-def _one_spelling(species: "pd.Series[str]") -> "pd.Series[str]":
-    """Names that differ only in letter case are one species, spelt as it first appears."""
+def _one_spelling(labels: "pd.Series[str]", spell: Callable[[str], str]) -> "pd.Series[str]":
+    """Names that differ only in letter case are one name, spelt as it first appears."""
     first: dict[str, str] = {}
     names = {
-        name: first.setdefault(name.upper(), species_name(name))
-        for name in species.dropna().unique()
+        name: first.setdefault(name.upper(), spell(name))
+        for name in labels.dropna().unique()
     }
-    return species.map(names).astype("string")
+    return labels.map(names).astype("string")

@@ -65,7 +65,12 @@ def _from_wide(records: Records) -> Shots:
         "shot. If they are one shot's species, name the species column in a map.",
         warn=True,
     )
-    kg = records.catches.loc[shots.index].to_numpy()
+    catches = records.catches.loc[shots.index]
+    records.remark(
+        catches.loc[:, (catches == 0).any()].isna().any(axis=1),
+        "a catch is blank where other rows write 0; it is taken as none caught.",
+    )
+    kg = catches.to_numpy()
     rows, places = np.nonzero(kg > 0)
     species = list(records.catches.columns)
     catches = pd.DataFrame(
@@ -153,7 +158,7 @@ def _unread_catches(
 
 def _shot_covariates(records: Records, shot: "pd.Series[int]") -> pd.DataFrame:
     grouped = records.covariates.loc[shot.index].groupby(shot)
-    varying = [str(name) for name in records.covariates if grouped[name].nunique().max() > 1]
+    varying = [str(name) for name, most in grouped.nunique().max().items() if most > 1]
     if varying:
         records.load.warnings.append(
             f"{records.name}: not kept as covariates, since they differ between the rows of a "

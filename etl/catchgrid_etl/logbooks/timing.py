@@ -42,7 +42,8 @@ def settle_times(records: Records) -> None:
     if frame["time"].max() == 0:
         frame["time"] = float("nan")
     hours = frame["end_time"] - frame["time"]
-    between = ((frame["end_date"] - frame["date"]) / _HOUR + hours).fillna(hours % 24)
+    days = (frame["end_date"] - frame["date"]).dt.days
+    between = (24 * days + hours).fillna(hours % 24)
     derived = frame["duration_h"].isna() & between.notna()
     records.remark(derived, "duration_h is taken from the start and end times.")
     frame["duration_h"] = frame["duration_h"].fillna(between)

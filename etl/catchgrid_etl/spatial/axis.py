@@ -12,7 +12,7 @@ from catchgrid_etl.postgres import scalar
 from catchgrid_etl.reader.arrays import Floats
 from catchgrid_etl.spatial import lines
 from catchgrid_etl.spatial.features import read_features
-from catchgrid_etl.spatial.shapes import as_ewkb, wrapped
+from catchgrid_etl.spatial.shapes import as_ewkb, within_180, wrapped
 
 _AXIS = """
     INSERT INTO raw.axis (slice_id, smooth_km, geom, geog, length_km)
@@ -42,13 +42,14 @@ def write(load: Load) -> None:
     line = _one_line(load, read_features(load))
     if smooth_km:
         line = lines.smoothed(line, smooth_km)
-    line[:, 0] = np.where(np.abs(line[:, 0]) > 180, (line[:, 0] + 180) % 360 - 180, line[:, 0])
+    line = within_180(line)
     shape = shapely.LineString(line)
     slice_id = load.slice_id({}, 1)
     length_km = scalar(
         load.connection, _AXIS, [slice_id, smooth_km, as_ewkb(wrapped(shape)), as_ewkb(shape)]
     )
     load.connection.execute(_PIECES, [slice_id])
+    load.connection.execute("CALL raw.analyse_logbooks('axis')")
     (lon, lat), (end_lon, end_lat) = line[[0, -1]]
     load.notes.append(
         f"The axis runs {length_km:,.0f} km, from ({lon:.2f}, {lat:.2f}) at 0 km to "
@@ -83,4 +84,5 @@ def _one_line(load: Load, features: gpd.GeoDataFrame) -> Floats:
         )
     if np.allclose(found[0][0], found[0][-1], rtol=0, atol=1e-9):
         load.warnings.append(f"{name}: the line is a loop, so positions jump where its ends meet.")
-    return found[0]
+    longest: Floats = found[0]
+    return longest

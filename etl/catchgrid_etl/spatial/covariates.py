@@ -15,10 +15,11 @@ from catchgrid_etl.logbooks.fields import YEARS
 from catchgrid_etl.logbooks.names import covariate_name
 from catchgrid_etl.logbooks.places import is_elevation
 from catchgrid_etl.logbooks.store import store
+from catchgrid_etl.reader.arrays import Floats
 from catchgrid_etl.reader.source import listed
 from catchgrid_etl.spatial import lines
 from catchgrid_etl.spatial.features import read_features, reject
-from catchgrid_etl.spatial.shapes import as_ewkb, wrapped
+from catchgrid_etl.spatial.shapes import as_ewkb, within_180, wrapped
 from catchgrid_etl.spatial.tables import EASTINGS, NORTHINGS
 
 _TIMES = {"year": YEARS, "month": (1, 12)}
@@ -27,14 +28,22 @@ _NOT_COVARIATES = {*EASTINGS, *NORTHINGS, "id", "fid", "objectid", "shape_leng",
 _NO_DATA = (-9999, -32768, -99999)
 _NO_DATA_BEYOND = 1e30
 
-# A point counts once in its cell. A polygon counts by the area that it has in each.
+# A point counts once in its cell, and in any empty cell whose centre it reaches. A polygon counts
+# by the area that it has in each.
 _CELLS = """
     INSERT INTO raw.covariate_cell (slice_id, cell_id, value)
-    WITH share AS (
+    WITH inside AS (
         SELECT site, ref.cell_id(size, ST_X(geog::geometry), ST_Y(geog::geometry)) AS cell_id,
             1::float8 AS weight
         FROM raw.covariate_site, unnest(ARRAY[1, 5]) AS size
         WHERE load_id = %(load)s AND geog IS NOT NULL
+    ), share AS (
+        SELECT * FROM inside
+        UNION ALL
+        SELECT site, ref.cell_id(size, lon, lat), 1
+        FROM unnest(%(site)s::int[], %(size)s::int[], %(lon)s::float8[], %(lat)s::float8[])
+            AS reached (site, size, lon, lat)
+        WHERE NOT EXISTS (SELECT FROM inside WHERE cell_id = ref.cell_id(size, lon, lat))
         UNION ALL
         SELECT site, c.id, cosd(c.lat) * CASE WHEN ST_Covers(s.geom, c.geom) THEN ST_Area(c.geom)
             ELSE ST_Area(ST_Intersection(s.geom, c.geom)) END
@@ -57,7 +66,14 @@ def write(load: Load) -> None:
     filled = values.notna().any(axis=1) & times["keep"]
     load.screened("no value", int((~filled & times["keep"]).sum()))
     site, shapes = pd.factorize(shapely.to_wkb(features.geometry.array[filled]))
-    sites = _points(load, shapes) if is_points else _polygons(load, shapes)
+    if is_points:
+        points = within_180(shapely.get_coordinates(shapely.from_wkb(shapes)))
+        reach_km = _reach_km(load, points)
+        sites = pd.DataFrame({"geog": as_ewkb(shapely.points(points)), "within_km": reach_km})
+        reached = _reached_cells(points, reach_km)
+    else:
+        sites = _polygons(load, shapes)
+        reached = {"site": [], "size": [], "lon": [], "lat": []}
     store(load.connection, "raw.covariate_site", sites.assign(load_id=load.id, site=sites.index))
     rows = times.loc[filled, list(_TIMES)].astype("Int64").assign(site=site)
     slices = []
@@ -65,7 +81,8 @@ def write(load: Load) -> None:
         known = rows.assign(value=values[name]).dropna(subset="value")
         slices.append(load.slice_id({"name": name}, len(known)))
         store(load.connection, "raw.covariate_value", known.assign(slice_id=slices[-1]))
-    load.connection.execute(_CELLS, {"load": load.id, "slices": slices})
+    load.connection.execute("CALL raw.analyse_logbooks('covariates')")
+    load.connection.execute(_CELLS, {"load": load.id, "slices": slices, **reached})
     where = counted(len(sites), "point" if is_points else "polygon")
     load.notes.append(f"{listed(map(str, values), 20)} at {where}.")
 
@@ -131,11 +148,7 @@ def _is_points(load: Load, features: gpd.GeoDataFrame) -> bool:
     return types == {"Point"}
 
 
-def _points(load: Load, shapes: Any) -> pd.DataFrame:
-    points = shapely.get_coordinates(shapely.from_wkb(shapes))
-    points[:, 0] = np.where(
-        np.abs(points[:, 0]) > 180, (points[:, 0] + 180) % 360 - 180, points[:, 0]
-    )
+def _reach_km(load: Load, points: Floats) -> float:
     within_km = load.options.within_km
     if within_km is None and len(points) > 1:
         # On a grid, no place is further than 0.71 of the longer side from the nearest point.
@@ -149,7 +162,23 @@ def _points(load: Load, shapes: Any) -> pd.DataFrame:
         f"A shot takes the values of the nearest point within {within_km:,.1f} km; "
         "--within sets that."
     )
-    return pd.DataFrame({"geog": as_ewkb(shapely.points(points)), "within_km": within_km})
+    return within_km
+
+
+def _reached_cells(points: Floats, reach_km: float) -> dict[str, list[Any]]:
+    """The 1° and 5° cells whose centres are within reach of a point, each with the nearest."""
+    cells = np.array(
+        [
+            (size, lon + size / 2, lat + size / 2)
+            for size in (1, 5)
+            for lon in range(-180, 180, size)
+            for lat in range(-90, 90, size)
+        ]
+    )
+    site = lines.nearest_within(points, cells[:, 1:], reach_km)
+    size, lon, lat = cells[site >= 0].T
+    columns = {"site": site[site >= 0], "size": size.astype(int), "lon": lon, "lat": lat}
+    return {name: values.tolist() for name, values in columns.items()}
 
 
 def _polygons(load: Load, shapes: Any) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import shapely
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import KDTree
 
-from catchgrid_etl.reader.arrays import Floats
+from catchgrid_etl.reader.arrays import Floats, Integers
 from catchgrid_etl.spatial.shapes import Shape
 
 _RADIUS_KM = 6371.0088
@@ -37,6 +37,13 @@ def spacing_km(points: Floats) -> float:
     return float(np.median(chords)) * _RADIUS_KM
 
 
+def nearest_within(points: Floats, places: Floats, reach_km: float) -> Integers:
+    """For each place, which of the points is nearest; -1 if none is within reach."""
+    chord = 2 * np.sin(min(reach_km / _RADIUS_KM, np.pi) / 2)
+    away, which = KDTree(_vectors(points)).query(_vectors(places), distance_upper_bound=chord)
+    return np.where(np.isfinite(away), which, -1)
+
+
 def smoothed(line: Floats, scale_km: float) -> Floats:
     """A Gaussian moving average along the line, with `scale_km` as its standard deviation.
 
@@ -56,7 +63,7 @@ def smoothed(line: Floats, scale_km: float) -> Floats:
         vectors = gaussian_filter1d(padded, width, axis=0)[margin:-margin]
         vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
     x, y, z = vectors.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arcsin(z)]))
+    return np.column_stack([np.degrees(np.arctan2(y, x)), np.degrees(np.arcsin(z))])
 
 
 def _one_date_line(points: Floats) -> Floats:

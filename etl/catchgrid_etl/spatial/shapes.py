@@ -36,6 +36,12 @@ def wrapped(shape: Shape) -> Shape:
     )
 
 
+def within_180(points: Floats) -> Floats:
+    """Rows of lon and lat, with longitudes past 180 turned back."""
+    lon, lat = points.T
+    return np.column_stack([np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lat])
+
+
 def as_ewkb(shapes: Any) -> Any:
     """One shape or an array of them, as PostGIS reads it in COPY or a parameter."""
     return shapely.to_wkb(shapely.set_srid(shapes, 4326), hex=True, include_srid=True)
