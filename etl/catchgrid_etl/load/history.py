@@ -25,12 +25,17 @@ _SAME_FILE = """
     ORDER BY l.id DESC LIMIT 1
 """
 
-# Slices of earlier loads that are still in force beside a new load's.
+# Slices of earlier loads that are still in force beside a new load's, and agree with one of them.
+# As a join this can be planned as a nested loop, which takes minutes for a logbook's many slices.
 _OLDER = """
-    FROM raw.load new
-    JOIN clean.current_slice old ON (old.kind, old.dataset) = (new.kind, new.dataset)
-         AND old.source IS NOT DISTINCT FROM new.source AND old.load_id <> new.id
-    WHERE new.id = %(id)s
+    SELECT DISTINCT label FROM (
+        SELECT label, load_id, bool_or(load_id = new.id) OVER (PARTITION BY {}) AS agrees
+        FROM raw.load new
+        JOIN clean.current_slice s ON (s.kind, s.dataset) = (new.kind, new.dataset)
+             AND s.source IS NOT DISTINCT FROM new.source
+        WHERE new.id = %(id)s
+    ) slices
+    WHERE agrees AND load_id <> %(id)s ORDER BY 1
 """
 
 
@@ -96,17 +101,8 @@ def take_effect(
 
 def _older(connection: Connection, load_id: int, parts: tuple[str, ...] | None) -> list[str]:
     """Older slices in force that agree with one of the load's on `parts` of the key, or on all."""
-    ours, theirs = (
-        sql.SQL(", ").join(sql.SQL("{} -> {}").format(key, part) for part in parts)
-        if parts
-        else key
-        for key in (sql.Identifier("key"), sql.Identifier("old", "key"))
-    )
-    query = sql.SQL(
-        "SELECT DISTINCT old.label {} AND ({}) IN "
-        "(SELECT {} FROM raw.slice WHERE load_id = %(id)s) ORDER BY 1"
-    ).format(sql.SQL(_OLDER), theirs, ours)
-    return column(connection, query, {"id": load_id})
+    keys = [sql.SQL("key -> {}").format(part) for part in parts] if parts else [sql.SQL("key")]
+    return column(connection, sql.SQL(_OLDER).format(sql.SQL(", ").join(keys)), {"id": load_id})
 
 
 def _settle(connection: Connection, kind: Kind, load_id: int) -> None:

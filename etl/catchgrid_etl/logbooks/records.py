@@ -1,6 +1,6 @@
 """Reading a whole logbook, market or TAC file into a frame in our names and units."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +18,7 @@ from catchgrid_etl.logbooks.cells import (
     read_covariate,
 )
 from catchgrid_etl.logbooks.columns import Columns, find_columns
-from catchgrid_etl.logbooks.fields import CATCH, Field, Layout
+from catchgrid_etl.logbooks.fields import CATCH, MARKET, Field, Layout
 from catchgrid_etl.logbooks.mapfile import FileMap, read_map
 from catchgrid_etl.logbooks.names import species_name
 from catchgrid_etl.logbooks.starter import starter_map
@@ -103,7 +103,7 @@ def _unknown_header(error: UnknownHeaderError, layout: Layout, file_map: FileMap
 def _read(load: Load, table: Table, layout: Layout, file_map: FileMap) -> Records:
     columns = find_columns(table.header, layout, file_map)
     batches, frames, catches = [], [], []
-    for rows in load.batches(table):
+    for rows in _with_short_sales(load, table, columns, file_map):
         fields = {each.name: _field(rows, each, columns, file_map) for each in layout.fields}
         kg = {name: _checked(rows, at, CATCH, file_map) for name, at in columns.catches.items()}
         frames.append(pd.DataFrame({**fields, "line": rows.lines, "keep": rows.keep}))
@@ -126,6 +126,29 @@ def _read(load: Load, table: Table, layout: Layout, file_map: FileMap) -> Record
     )
     _read_covariates(records, layout)
     return records
+
+
+def _with_short_sales(
+    load: Load, table: Table, columns: Columns, file_map: FileMap
+) -> Iterator[Rows]:
+    """A short row may have lost any field. But if its sum works out, it lost none that is read."""
+    sum_parts = [MARKET.by_name[name] for name in ("kg", "price", "value")]
+    can_check = all(each.name in columns.fields for each in sum_parts)
+    for rows in load.batches(table):
+        yield rows
+        if can_check and rows.batch.ragged:
+            short = Rows(table, rows.batch.short_rows(max(columns.taken) + 1))
+            if not len(short):
+                continue
+            kg, price, value = (_field(short, each, columns, file_map) for each in sum_parts)
+            short.keep &= np.isclose(kg * price, value, rtol=0.01) & (value > 0)
+            yield short
+            if sound := short.lines[short.keep].tolist():
+                rows.rejected = [each for each in rows.rejected if each[0] not in sound]
+                load.notes.append(
+                    f"{table.name}, line {listed(map(str, sound), 3)}: short of fields, but kept "
+                    "since weight times price gives the value."
+                )
 
 
 def _field(rows: Rows, field: Field, columns: Columns, file_map: FileMap) -> Values:
@@ -170,8 +193,5 @@ def _read_covariates(records: Records, layout: Layout) -> None:
 def _one_spelling(labels: "pd.Series[str]", spell: Callable[[str], str]) -> "pd.Series[str]":
     """Names that differ only in letter case are one name, spelt as it first appears."""
     first: dict[str, str] = {}
-    names = {
-        name: first.setdefault(name.upper(), spell(name))
-        for name in labels.dropna().unique()
-    }
+    names = {name: first.setdefault(name.upper(), spell(name)) for name in labels.dropna().unique()}
     return labels.map(names).astype("string")

@@ -1,6 +1,8 @@
 """Some tens of thousands of rows, handed over a column at a time."""
 
-from catchgrid_etl.reader.arrays import Floats, Integers, Mask, Strings
+import numpy as np
+
+from catchgrid_etl.reader.arrays import Floats, Integers, Mask, Strings, strings
 from catchgrid_etl.reader.dates import DateReader, Moments, times_of_day
 from catchgrid_etl.reader.decimals import NumberReader
 from catchgrid_etl.reader.source import Chunk, csv_line
@@ -38,6 +40,16 @@ class Batch:
     def time_of_day(self, column: int) -> tuple[Floats, Mask]:
         """Hours from 0 to 24, NaN where blank or bad, and which cells are not times."""
         return times_of_day(self.text(column))
+
+    def short_rows(self, least: int) -> "Batch":
+        """The ragged rows that stop early but have `least` fields, with blanks for the rest."""
+        width = len(self._chunk.columns)
+        short = {
+            line: cells for line, cells, _ in self._chunk.ragged if least <= len(cells) < width
+        }
+        padded = [cells + [""] * (width - len(cells)) for cells in short.values()]
+        columns = [strings([cells[column] for cells in padded]) for column in range(width)]
+        return Batch(Chunk(columns, np.array([*short], np.int64)), self._numbers, self._dates)
 
     def row_text(self, row: int) -> str:
         """The row's cells as filed, joined as CSV."""
