@@ -1,0 +1,61 @@
+"""The covariates of the catch model (appendix D), on the very bases that `catchgrid.gam` uses."""
+
+import numpy as np
+import pandas as pd
+
+from catchgrid import gam
+from catchgrid.gam.arrays import Array, Mask
+from catchgrid.gam.columns import Columns
+from catchgrid.gam.formula import parse
+from catchgrid.gam.smooths import smooth_blocks
+
+ALONG, DEPTH = "along_km", "depth_m"
+_FEWEST_KNOTS = 3
+
+
+class Terms:
+    """Year, then `period`, `along_km` and `depth_m` as far as the frame has them and they vary."""
+
+    def __init__(self, frame: pd.DataFrame, knots: int) -> None:
+        self.years = np.unique(frame["year"])
+        self.periods = sorted(set(frame["period"])) if "period" in frame else []
+        sizes = {name: min(knots, frame[name].nunique()) for name in (ALONG, DEPTH) if name in frame}
+        splines = {n: f"s({n}, bs='cr', k={k})" for n, k in sizes.items() if k >= _FEWEST_KNOTS}
+        columns = Columns(frame)
+        self.splines = {
+            name: smooth_blocks(parse(f"~ {text}").smooths[0], columns, {}, select=False)[0]
+            for name, text in splines.items()
+        }
+        factors = ["factor(year)"] + ["factor(period)"] * (len(self.periods) > 1)
+        self.formula = "~ " + " + ".join([*factors, *splines.values(), "offset(log(effort))"])
+
+    def basis(self, name: str, frame: pd.DataFrame) -> Array:
+        """[column, row]; no columns if the model lacks the spline."""
+        if name not in self.splines:
+            return np.empty((0, len(frame)))
+        table = self.splines[name].table(Columns(frame))
+        assert table.values is not None
+        return np.ascontiguousarray(table.values[table.index].T)
+
+    def features(self, frame: pd.DataFrame) -> Array:
+        periods = [frame["period"].to_numpy() == period for period in self.periods[1:]]
+        return np.vstack([np.ones(len(frame)), *periods, self.basis(ALONG, frame)])
+
+    @property
+    def is_location(self) -> Mask:
+        splines = sum(block.width for block in self.splines.values())
+        return np.repeat([True, False], [len(self.years) + len(self.periods[1:]), splines])
+
+    def coefficients(self, model: gam.Model) -> Array:
+        """A fit of `formula`, with an effect for every year in place of its intercept."""
+        fitted = model.coefficients
+        contrasts = [0, *(fitted[f"factor(year){year}"] for year in self.years[1:])]
+        names = [f"factor(period){period}" for period in self.periods[1:]]
+        names += [name for block in self.splines.values() for name in block.names]
+        return np.concatenate([fitted["(Intercept)"] + np.array(contrasts), fitted[names]])
+
+    def smoothing(self, model: gam.Model) -> Array:
+        """The precision that a fit of `formula` gives each coefficient."""
+        pairs = zip(self.splines.values(), model.sp, strict=True)
+        splines = [block.penalties[0] * sp / model.scale for block, sp in pairs]
+        return np.concatenate([np.zeros(self.is_location.sum()), *splines])
