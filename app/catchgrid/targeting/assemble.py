@@ -1,29 +1,21 @@
 """From a frame of shots to the arrays that the likelihood reads."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from catchgrid.gam.arrays import Array, Index
+from catchgrid.targeting.drivers import Drivers
 from catchgrid.targeting.shots import Fishery, Shots
 from catchgrid.targeting.terms import DEPTH, Terms
 
 _TAIL = 0.005
 
 
-@dataclass(frozen=True)
-class Drivers:
-    """Prices and trip catches are [species, shot]; `tac_t` is [species, year], NaN for none."""
-
-    price: Array
-    trip_kg: Array
-    elasticity: Array
-    tac_t: Array
-
-
 def in_order(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.sort_values(["year", "vessel"], kind="stable", ignore_index=True)
+    """Sorted as the likelihood needs. Shots without a vessel share one, numbered last."""
+    number = pd.factorize(frame["vessel"], sort=True, use_na_sentinel=False)[0]
+    frame = frame.assign(vessel_number=number)
+    return frame.sort_values(["year", "vessel_number"], kind="stable", ignore_index=True)
 
 
 def band_edges(depth_m: Array, bands: int) -> Array:
@@ -40,7 +32,7 @@ def assemble(
     terms: Terms,
     drivers: Drivers,
     bands: int,
-    choice: bool = True,
+    choice: bool,
 ) -> Shots:
     """`frame` is `in_order`, with `effort`, `kg_<SPECIES>` and each preference's `block_start`."""
     band, middles = np.zeros(len(frame), np.intp), np.zeros(1)
@@ -48,7 +40,7 @@ def assemble(
         depth_m = frame[DEPTH].to_numpy(float)
         edges = band_edges(depth_m, bands)
         band, middles = np.digitize(depth_m, edges[1:-1]), (edges[:-1] + edges[1:]) / 2
-    vessel = pd.factorize(frame["vessel"], sort=True)[0]
+    vessel = frame["vessel_number"].to_numpy(np.intp)
     period, period_start = _periods(vessel, frame["block_start"].to_numpy(int))
     band_basis = terms.basis(DEPTH, pd.DataFrame({DEPTH: middles})).T
     return Shots(

@@ -15,6 +15,7 @@ from catchgrid.targeting.parameters import Layout
 from catchgrid.targeting.penalties import Prior
 from catchgrid.targeting.shots import Shots
 from catchgrid.targeting.starts import clustered_start
+from catchgrid.targeting.terms import Terms
 
 # Starts are compared on a sample of about this many shots, with the depth bands merged into few.
 _SAMPLE = 6000
@@ -31,6 +32,7 @@ class Problem:
     """`fold` gives each shot's fold for the held-out likelihood; None goes without."""
 
     shots: Shots
+    terms: Terms
     prior: Prior
     one_type: Sequence[OneType]
     seed: int = 1

@@ -14,7 +14,7 @@ from catchgrid.targeting.shots import Shots
 from catchgrid.targeting.terms import Terms
 
 # A year without a catch has no finite effect; it starts this far below the mean instead.
-_LOWEST_START = 6.0
+_FARTHEST_START = 12.0
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ def fit_one_type(
     power: float | None = None,
     sp: Sequence[float | None] | None = None,
 ) -> OneType:
-    model = gam.fit(f"catch {terms.formula}", frame.assign(catch=frame[f"kg_{species}"]),
-                    "tweedie", power=power, sp=sp)  # fmt: skip
+    frame = frame.assign(catch=frame[f"kg_{species}"])
+    model = gam.fit(f"catch {terms.formula}", frame, "tweedie", power=power, sp=sp)
     assert model.power is not None
     return OneType(
         terms.coefficients(model),
@@ -67,11 +67,10 @@ def plain_start(layout: Layout, prior: Prior, fits: Sequence[OneType]) -> Array:
     """The one-type fits, with no difference between types, κ = θ = 1 and no preferences."""
     vector = np.zeros(layout.size)
     values = layout.unpack(vector)
-    values.coefficients[:, : layout.first_contrast] = [fit.coefficients for fit in fits]
-    floor = prior.is_location * -_LOWEST_START + np.where(prior.is_location, 0, -np.inf)
-    shared = values.coefficients[:, : layout.first_contrast]
-    centre = np.where(np.arange(layout.first_contrast) < layout.years, prior.log_mean_rate[:, None], 0)
-    shared[:] = centre + np.clip(shared - centre, floor, -floor)
+    centre = np.outer(prior.log_mean_rate, np.arange(layout.first_contrast) < layout.years)
+    reach = np.where(prior.is_location, _FARTHEST_START, np.inf)
+    shared = np.clip([fit.coefficients for fit in fits], centre - reach, centre + reach)
+    values.coefficients[:, : layout.first_contrast] = shared
     values.log_dispersion[:] = [fit.log_dispersion for fit in fits]
     values.power[:] = [fit.power for fit in fits]
     inside = np.clip(values.power, POWER_LIMITS[0] + 0.02, POWER_LIMITS[1] - 0.02)

@@ -8,7 +8,7 @@ import numpy as np
 from catchgrid.gam.arrays import Array, Index, Mask
 
 # Options times shots in one batch: a few such arrays of doubles fit a core's cache.
-_BATCH_CELLS = 24_000
+_BATCH_CELLS = 48_000
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Shots:
 
     def batches(self, types: int) -> Iterator[tuple[int, list["Shots"]]]:
         """Each year that has shots, with those shots in cache-sized pieces."""
-        size = np.clip(_BATCH_CELLS // (types * len(self.fishery.band_basis)), 64, 1024)
+        size = np.clip(_BATCH_CELLS // (types * len(self.fishery.band_basis)), 64, 1536)
         years, firsts, counts = np.unique(self.year, return_index=True, return_counts=True)
         for year, first, count in zip(years, firsts, counts, strict=True):
             edges = first + np.linspace(0, count, -(-count // size) + 1).astype(int)

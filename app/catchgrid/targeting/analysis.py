@@ -1,0 +1,91 @@
+"""`kind = "targeting"`: read the shots and their drivers, fit, and return the tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from importlib.resources import files
+
+import pandas as pd
+
+from catchgrid.cpue.series import Series
+from catchgrid.runner import Analysis, Check, Context, Outcome
+from catchgrid.screening import SHOT_LOADS
+from catchgrid.targeting import tables
+from catchgrid.targeting.checks import checks_of, fit_check, selection_checks, warn_if
+from catchgrid.targeting.grid import grid_tables
+from catchgrid.targeting.indices import ONE_TYPE, apart, simple_series, species_series
+from catchgrid.targeting.one_type import OneType
+from catchgrid.targeting.pipeline import fit_all, problem_of
+from catchgrid.targeting.read import read_economy, read_selected
+from catchgrid.targeting.selection import chosen_by
+from catchgrid.targeting.settings import TargetingSettings
+
+_SUMMARY = ["types", "kappa", "log_likelihood", "bic", "held_out", "converged", "chosen"]
+_STEERED = 0.1
+
+
+def run(settings: TargetingSettings, context: Context) -> Outcome:
+    shots = read_selected(context, settings)
+    frame, species = shots.frame, settings.species
+    economy = read_economy(context, settings, frame)
+    problem = problem_of(frame, economy.drivers, settings, context.map)
+    fits = fit_all(problem, settings.types, context.map)
+    chosen = chosen_by(settings.choose_by, fits)
+    simple = context.map(partial(simple_series, frame, settings.knots), species, "simple indices")
+    series = {
+        name: simple[place] | species_series(frame, name, place, problem.one_type[place], fits)
+        for place, name in enumerate(species)
+    }
+    ranking = tables.fit_table(fits, chosen)
+    results = {
+        **shots.tables,
+        **economy.tables,
+        **tables.index_tables(series, fits, chosen),
+        **tables.tables_by_types(frame, species, fits),
+        **grid_tables(frame, species, chosen, settings.cell_deg, settings.effort),
+        "result.targeting_fit": ranking,
+        "result.targeting_shot": tables.shot_table(frame, chosen),
+        "result.targeting_preference": tables.preference_table(frame, problem.shots.period, chosen),
+        "result.cpue_year": tables.year_table(frame, species, settings.effort),
+    }
+    # The chosen fit's checks come first, since only so many warnings are printed.
+    ordered = sorted(fits, key=lambda fit: fit is not chosen)
+    checks = [
+        *shots.checks,
+        *economy.checks,
+        *_species_checks(series, problem.one_type),
+        *selection_checks(fits, chosen, settings.choose_by),
+        *(check for fit in ordered for check in checks_of(fit, species)),
+    ]
+    return Outcome(results, checks, shots.screening, _summary(ranking))
+
+
+def _species_checks(
+    series: Mapping[str, Mapping[str, Series]], one_type: Sequence[OneType]
+) -> Iterator[Check]:
+    for (species, own), fit in zip(series.items(), one_type, strict=True):
+        yield fit_check(species, "one-type model converged", fit.converged, fit.warnings)
+        rows = own["nominal"].frame()
+        for text, years in rows.groupby("warning")["year"]:
+            yield Check(species, "years", "warn", f"{text} in {', '.join(map(str, years))}.")
+        if "types=1" in own:
+            distance = apart(own["types=1"], own[ONE_TYPE])
+            detail = (
+                f"types=1 differs from the one-type GAM by {distance:.2f} (RMS of logs), so the "
+                "choice term, a vessel option or a penalty moves the index before any targeting "
+                "does. Compare with choice = false."
+            )
+            yield warn_if(species, "catches drive the index", distance > _STEERED, detail)
+
+
+def _summary(ranking: pd.DataFrame) -> pd.DataFrame:
+    rounded = ranking[_SUMMARY].round({"kappa": 2, "log_likelihood": 1, "bic": 1, "held_out": 1})
+    return rounded.dropna(axis=1, how="all")
+
+
+ANALYSIS = Analysis(
+    TargetingSettings,
+    run,
+    (*SHOT_LOADS, "market", "tac"),
+    files(__package__).joinpath("template.toml").read_text(encoding="utf-8"),
+    lambda settings: [settings.market] if isinstance(settings.market, str) else [],
+)
