@@ -67,8 +67,8 @@ def simulate(plan: Plan, seed: int) -> Simulated:
 
 
 def _block_start(vessel: Array, year: Array) -> Array:
-    """Five-year blocks, staggered by the vessel's number."""
-    return year - (year - world.FIRST_YEAR + vessel) % 5
+    """Five-year blocks, staggered by the vessel's number. The busiest vessel is the first."""
+    return np.maximum(year - (year - world.FIRST_YEAR - vessel) % 5, world.FIRST_YEAR)
 
 
 def _draw_effort(plan: Plan, random: np.random.Generator) -> pd.DataFrame:
@@ -76,6 +76,8 @@ def _draw_effort(plan: Plan, random: np.random.Generator) -> pd.DataFrame:
     trips = -(-plan.shots // 12)
     trip, day = np.arange(plan.shots) // 12, np.arange(plan.shots) % 12 // 3
     vessel = random.integers(plan.vessels, size=trips)[trip]
+    busiest = np.argsort(-np.bincount(vessel, minlength=plan.vessels), kind="stable")
+    vessel = np.argsort(busiest)[vessel]
     year = world.FIRST_YEAR + trip % plan.years
     july = (year - 1970).astype("datetime64[Y]") + np.timedelta64(6, "M")
     along = random.uniform(0.03, 0.97, trips)[trip] + random.uniform(-0.03, 0.03, plan.shots)
@@ -95,13 +97,13 @@ def _draw_effort(plan: Plan, random: np.random.Generator) -> pd.DataFrame:
 
 def _draw_preferences(plan: Plan, random: np.random.Generator) -> Array:
     shape = np.full(plan.types, 1 + plan.concentration / plan.types)
-    draws = random.dirichlet(shape, (plan.vessels, plan.years + 5))
+    draws = random.dirichlet(shape, (plan.vessels, plan.years))
     if plan.drift_sd:
         steps = random.normal(0, plan.drift_sd, (plan.vessels, plan.years, plan.types))
         steps[:, 0] = np.log(draws[:, 0])
         return np.asarray(softmax(steps.cumsum(axis=1), axis=2))
     vessel, year = np.ogrid[: plan.vessels, : plan.years]
-    return draws[vessel, _block_start(vessel, year + world.FIRST_YEAR) - world.FIRST_YEAR + 5]
+    return draws[vessel, _block_start(vessel, year + world.FIRST_YEAR) - world.FIRST_YEAR]
 
 
 def _fish(
@@ -134,7 +136,9 @@ def _fish(
         option = (appeal + random.gumbel(size=appeal.shape)).reshape(len(appeal), -1).argmax(1)
         band, kind[rows] = np.divmod(option, plan.types)
         depth_m[rows] = random.uniform(edges[band], edges[band + 1]).round(1)
-        log_mean = log_rate[rows] + stocks.by_depth(depth_m[rows]) + stocks.catchability.T[kind[rows]]
+        log_mean = (
+            log_rate[rows] + stocks.by_depth(depth_m[rows]) + stocks.catchability.T[kind[rows]]
+        )
         log_mean += log_fishing_power[vessel[rows], None]
         catch_kg[rows] = _tweedie(np.exp(log_mean), stocks.dispersion, stocks.power, random)
         landed[today] = nothing.copy()

@@ -63,7 +63,7 @@ def _species_checks(
     series: Mapping[str, Mapping[str, Series]], one_type: Sequence[OneType]
 ) -> Iterator[Check]:
     for (species, own), fit in zip(series.items(), one_type, strict=True):
-        yield fit_check(species, "one-type model converged", fit.converged, fit.warnings)
+        yield fit_check(species, "one-type model", fit.converged, fit.warnings)
         rows = own["nominal"].frame()
         for text, years in rows.groupby("warning")["year"]:
             yield Check(species, "years", "warn", f"{text} in {', '.join(map(str, years))}.")
@@ -74,7 +74,7 @@ def _species_checks(
                 "choice term, a vessel option or a penalty moves the index before any targeting "
                 "does. Compare with choice = false."
             )
-            yield warn_if(species, "catches drive the index", distance > _STEERED, detail)
+            yield warn_if(species, "pull of the choice term", distance > _STEERED, detail)
 
 
 def _summary(ranking: pd.DataFrame) -> pd.DataFrame:

@@ -50,14 +50,14 @@ def checks_of(fit: Fit, species: Sequence[str]) -> Iterator[Check]:
     yield Check(subject, "convergence", "pass")
     if not fit.spreads_settled:
         detail = "the estimated spread of vessels' effects was still moving; leave an option out."
-        yield Check(subject, "vessel spreads settled", "warn", detail)
+        yield Check(subject, "convergence of spreads", "warn", detail)
     if fit.concentration in CONCENTRATION_LIMITS:
         detail = f"it is {fit.concentration:g}, the end of the range in which it is estimated."
-        yield Check(subject, "concentration is inside its range", "warn", detail)
+        yield Check(subject, "concentration", "warn", detail)
     for name, power in zip(species, fit.power, strict=True):
         if np.abs(power - np.array(POWER_LIMITS)).min() < 0.005:
             detail = f"that of {name} is {power:.2f}; look for rounded or freak catches."
-            yield Check(subject, "Tweedie power is inside its range", "warn", detail)
+            yield Check(subject, "Tweedie power", "warn", detail)
     if fit.types > 1:
         yield from _type_checks(fit, subject)
 
@@ -81,7 +81,7 @@ def _type_checks(fit: Fit, subject: str) -> Iterator[Check]:
     yield warn_if(subject, "blurred types", blurred, detail)
     if fit.starts > 1:
         detail = f"only 1 of {fit.starts} starts found this optimum; raise starts to confirm it."
-        yield warn_if(subject, "starts agree", fit.starts_agreeing == 1, detail)
+        yield warn_if(subject, "agreement of starts", fit.starts_agreeing == 1, detail)
 
 
 def selection_checks(fits: Sequence[Fit], chosen: Fit, rule: Rule) -> Iterator[Check]:
@@ -92,12 +92,12 @@ def selection_checks(fits: Sequence[Fit], chosen: Fit, rule: Rule) -> Iterator[C
     listed = ", ".join(f"{name} picks {types}" for name, types in picks.items())
     if rule not in picks:
         detail = f"{rule} could not rank the fits, so types={chosen.types} is used."
-        yield Check(subject, "the rule made a choice", "warn", detail)
+        yield Check(subject, "choice of fit", "warn", detail)
     detail = f"{listed}; types={chosen.types} is used. Compare their indices."
-    yield warn_if(subject, "the rules agree", len(set(picks.values())) > 1, detail)
+    yield warn_if(subject, "agreement of rules", len(set(picks.values())) > 1, detail)
     detail = f"{chosen.types} is the most that was tried, and more might fit better still."
-    yield warn_if(subject, "enough were tried", chosen is fits[-1], detail)
+    yield warn_if(subject, "range tried", chosen is fits[-1], detail)
     for fewer, more in pairwise(fit for fit in fits if fit.converged):
         if more.log_likelihood < fewer.log_likelihood - 10:
             detail = f"it fits worse than types={fewer.types}, so it is not the best; raise starts."
-            yield Check(f"types={more.types}", "more types fit better", "warn", detail)
+            yield Check(f"types={more.types}", "local optimum", "warn", detail)

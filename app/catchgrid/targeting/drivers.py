@@ -54,7 +54,7 @@ def drivers_of(
     unknown = int(shots[["vessel", "date"]].isna().any(axis=1).sum())
     if unknown and elasticity.any():
         detail = f"{unknown:,} shots lack a vessel or a day, and count as the first of a trip."
-        checks.append(Check("shots", "trip catches are known", "warn", detail))
+        checks.append(Check("shots", "trip catches", "warn", detail))
     return Drivers(price, trip_catches(shots, species, landed), elasticity, tac_t), checks
 
 
@@ -91,7 +91,7 @@ def shot_prices(
         outside = (last < own.first_day - 7) | (first >= own.first_day + len(own.daily) + 7)
         if outside.any():
             detail = f"{outside.sum():,} shots lie beyond its sales, and take the nearest price."
-            checks.append(Check(name, "prices cover the shots", "warn", detail))
+            checks.append(Check(name, "dates of prices", "warn", detail))
     typical = np.exp(np.log(list(found.values())).mean(axis=0))
     detail = "it has too few sales or none, so it takes the others' mean price and no elasticity."
     checks += [Check(name, "prices", "warn", detail) for name in species if name not in found]
@@ -116,7 +116,7 @@ def _elasticities(
     given = np.nan_to_num([prices[name].elasticity if name in prices else 0.0 for name in species])
     used = np.clip(given, -_MOST_ELASTIC, _MOST_ELASTIC)
     return used, [
-        Check(name, "elasticity is plausible", "warn", f"it is {old:.2f}; {new:g} is used instead.")
+        Check(name, "size of elasticity", "warn", f"it is {old:.2f}; {new:g} is used instead.")
         for name, old, new in zip(species, given, used, strict=True)
         if old != new
     ]

@@ -67,16 +67,16 @@ def market_tables(models: Mapping[str, PriceModel]) -> dict[str, pd.DataFrame]:
 def market_checks(models: Mapping[str, PriceModel]) -> list[Check]:
     checks = []
     for species, model in models.items():
-        checks.append(fit_check(species, "price models converged", model.converged, model.warnings))
+        checks.append(fit_check(species, "price models", model.converged, model.warnings))
         if model.edf > _FULL_BASIS * (model.knots - 1):
             detail = (
                 f"the spline of time uses {model.edf:.1f} of its {model.knots - 1} degrees of "
                 "freedom; see if the elasticity holds with a higher knots_per_year."
             )
-            checks.append(Check(species, "price spline has room", "warn", detail))
+            checks.append(Check(species, "basis size", "warn", detail))
         if model.elasticity > 2 * model.se:
             detail = f"the elasticity is {model.elasticity:+.3f}: prices rose after heavy sales."
-            checks.append(Check(species, "volume lowers the price", "warn", detail))
+            checks.append(Check(species, "sign of elasticity", "warn", detail))
     return checks
 
 
@@ -89,7 +89,7 @@ def _named(market: Market, settings: MarketSettings, species: list[str]) -> list
             )
         if (days := market.priced_days(name)) < MIN_DAYS:
             raise InputError(
-                f'"{name}" has a price on {days} days and needs {MIN_DAYS}; leave it out of species.'
+                f'"{name}" has a price on {days} days and needs {MIN_DAYS}; leave it out.'
             )
     return species
 
@@ -107,7 +107,11 @@ def _well_traded(market: Market, min_kg: float) -> tuple[list[str], list[Screene
     ]
     left_out = [name for name in market.names if name not in kept]
     detail = f"these lack {' or '.join(rules)}, and are left out: {', '.join(left_out)}."
-    return kept, steps, [Check("market", "species have enough sales", "warn", detail)] * bool(left_out)
+    return (
+        kept,
+        steps,
+        [Check("market", "thinly traded species", "warn", detail)] * bool(left_out),
+    )
 
 
 def run(settings: MarketSettings, context: Context) -> Outcome:

@@ -117,7 +117,9 @@ def _published_prices(context: Context, analysis: str, species: list[str]) -> di
             "run it first, or set market = true."
         )
     own = {name: days[days["species"].str.upper() == name.upper()] for name in species}
-    return {name: Prices.of(rows, rows["elasticity"].max()) for name, rows in own.items() if len(rows)}
+    return {
+        name: Prices.of(rows, rows["elasticity"].max()) for name, rows in own.items() if len(rows)
+    }
 
 
 def _landed(context: Context, settings: TargetingSettings, priced: list[str]) -> pd.DataFrame:

@@ -76,7 +76,7 @@ class ModelSettings(Section):
 
     species: Species
     seed: int = Field(1, ge=0, lt=2**32)
-    types: Types = [1, 2, 3, 4, 5]
+    types: Types = Field([1, 2, 3, 4, 5])
     choose_by: Rule = "bic"
     starts: int = Field(3, ge=1, le=1000)
     folds: int = Field(5, ge=0, le=100)
@@ -85,7 +85,7 @@ class ModelSettings(Section):
     bands: int = Field(25, ge=1, le=500)
     knots: int = Field(9, ge=3, le=50)
     power: Literal["joint", "one-type"] | Power | dict[str, Power] = "joint"
-    sp: dict[str, list[Annotated[float, Field(ge=0)]]] = {}
+    sp: dict[str, list[Annotated[float, Field(ge=0)]]] = Field(default_factory=dict)
     penalties: PenaltySettings = PenaltySettings.model_validate("standard")
     fishing_power: bool = False
     estimate_concentration: bool = False

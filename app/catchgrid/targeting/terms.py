@@ -19,7 +19,9 @@ class Terms:
     def __init__(self, frame: pd.DataFrame, knots: int) -> None:
         self.years = np.unique(frame["year"])
         self.periods = sorted(set(frame["period"])) if "period" in frame else []
-        sizes = {name: min(knots, frame[name].nunique()) for name in (ALONG, DEPTH) if name in frame}
+        sizes = {
+            name: min(knots, frame[name].nunique()) for name in (ALONG, DEPTH) if name in frame
+        }
         splines = {n: f"s({n}, bs='cr', k={k})" for n, k in sizes.items() if k >= _FEWEST_KNOTS}
         columns = Columns(frame)
         self.splines = {

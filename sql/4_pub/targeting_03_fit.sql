@@ -1,0 +1,27 @@
+CREATE OR REPLACE VIEW pub.targeting_fit AS
+SELECT run.name AS analysis, t.types, t.kappa, t.kappa_se, t.log_likelihood, t.edf, t.bic,
+    t.held_out, t.converged, t.chosen, t.best_by_kappa, t.best_by_bic, t.best_by_held_out, t.steps,
+    t.starts, t.starts_agreeing, t.concentration, t.fishing_power_sd, t.drift_sd
+FROM result.latest_run AS run JOIN result.targeting_fit AS t ON t.run_id = run.id;
+
+CALL ref.describe('pub.targeting_fit',
+    'One row for each number of targeting types that was fitted.', '{
+    "types": "Number of targeting types in the fit.",
+    "kappa": "Rationality: the power of anticipated revenue in the choice of a shot; without unit.",
+    "kappa_se": "Standard error of kappa.",
+    "log_likelihood": "Log-likelihood of the catches and depth bands, without the penalties.",
+    "edf": "Effective number of parameters.",
+    "bic": "edf times the log of the number of shots, less twice the log-likelihood.",
+    "held_out": "Log-likelihood of each fold under a fit to the others, summed.",
+    "converged": "Whether the fit reached an optimum with a positive definite Hessian.",
+    "chosen": "Whether this fit is the one that is exported and mapped.",
+    "best_by_kappa": "Whether it has the highest kappa of the fits with two or more types.",
+    "best_by_bic": "Whether it has the lowest BIC.",
+    "best_by_held_out": "Whether it has the highest held-out log-likelihood.",
+    "steps": "Number of optimiser steps on all the shots.",
+    "starts": "Number of seeded starts.",
+    "starts_agreeing": "Number of starts that found the best optimum.",
+    "concentration": "Concentration of vessel preferences, as set or estimated; without unit.",
+    "fishing_power_sd": "Standard deviation of log fishing power; null without that option.",
+    "drift_sd": "Standard deviation of a year''s change in log preference; null without drift."
+}');

@@ -1,0 +1,11 @@
+CREATE OR REPLACE VIEW pub.targeting_effect AS
+SELECT run.name AS analysis, t.types, t.type, t.species, t.log_catchability, t.se
+FROM result.latest_run AS run JOIN result.targeting_effect AS t ON t.run_id = run.id;
+
+CALL ref.describe('pub.targeting_effect',
+    'One row for each fit, type and species: how the type changes the catch.', '{
+    "types": "Number of targeting types in the fit.",
+    "type": "Targeting type, from 1, in order of the species that each favours most.",
+    "log_catchability": "Effect on the natural log of the expected catch; sums to 0 over types.",
+    "se": "Standard error of the effect, on the same scale."
+}');
