@@ -1,4 +1,5 @@
 CREATE OR REPLACE VIEW pub.land AS
-SELECT id, geom FROM ref.land;
+SELECT id, geom FROM clean.land;
 
-CALL ref.describe('pub.land', 'The land of one 5° cell, from the GSHHG coastline.');
+CALL ref.describe('pub.land',
+    'One piece of land: of the GSHHG coastline, or of the land layer if one is loaded.');

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from pydantic import ConfigDict
 
+from catchgrid.publish.presentation import Table
 from catchgrid.runner import Check, Outcome, Screened, Settings, record
 
 # Centres of 5° cells: two neighbours in open sea, one on the Sahara's coast, one across Panama.
@@ -34,6 +35,7 @@ ODD_EFFORT = [
     (flag, 2010, 1, WEST, 10, 20) for flag in (SCRIPT, FORMULA, "NA", "-1+2", "$a_$", "a\nb")
 ]
 KG_PER_HOOK = {"BET": 0.2, "YFT": 0.05}
+VESSELS = Table("pub.confidential_cpue_vessel", "Vessel effects")
 
 TASK1 = """\
 FLAG_CODE,GEAR_GROUP_CODE,YEAR,STOCK_AREA_CODE,CATCH_TYPE_CODE,CATCH_UNIT_CODE,SPECIES_CODE,CATCH
@@ -133,3 +135,8 @@ def _calendar(years, unit):
         [(m.year, m.month, m.start_time.date(), m.end_time.date(), "LL", unit) for m in months],
         columns=["year", "month", "starts_on", "ends_on", "gear", "effort_unit"],
     )
+
+
+def publish_vessels(connection, name):
+    vessels = pd.DataFrame({"vessel": [SCRIPT, FORMULA], "part": "catch", "term": "vessel"})
+    return publish(connection, "cpue", name, {"result.cpue_vessel": vessels.assign(effect=-0.5)})

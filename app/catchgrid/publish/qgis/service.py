@@ -42,8 +42,8 @@ def register_service(connection: Connection, name: str | None) -> str:
     An entry that is there already is never changed: other projects may rely on it.
     """
     path = service_file()
-    text = path.read_text(encoding="utf-8", errors="surrogateescape") if path.exists() else ""
-    entries, place = _entries(text), _place(connection)
+    text = path.read_bytes() if path.exists() else b""
+    entries, place = _entries(text.decode(errors="replace")), _place(connection)
     if name is None:
         names = itertools.chain(["catchgrid"], (f"catchgrid-{n}" for n in itertools.count(2)))
         name = next(name for name in names if name not in entries or _serves(entries[name], place))
@@ -57,8 +57,8 @@ def register_service(connection: Connection, name: str | None) -> str:
     section = "".join(f"{key}={value}\n" for key, value in {**place, **login}.items())
     with replacing(path) as draft:
         draft.touch(mode=0o600)
-        before = text.rstrip("\n") + "\n\n" if text.strip() else ""
-        draft.write_text(f"{before}[{name}]\n{section}", encoding="utf-8", errors="surrogateescape")
+        before = text.rstrip(b"\n") + b"\n\n" if text.strip() else b""
+        draft.write_bytes(before + f"[{name}]\n{section}".encode())
     how = "QGIS will ask for the password." if named_url() else "Its login can only read."
     inform(f"Added the service [{name}] to {path}. {how}")
     return name

@@ -37,6 +37,11 @@ def install_styles(connection: Connection) -> None:
     connection.execute(
         "DELETE FROM public.layer_styles WHERE f_table_schema = 'pub' AND stylename = 'catchgrid'"
     )
+    # QGIS finds a style by the database's name, which a restore may have changed.
+    connection.execute(
+        "UPDATE public.layer_styles SET f_table_catalog = current_database() "
+        "WHERE f_table_schema = 'pub'"
+    )
     for view in read_catalogue(connection).values():
         if view.is_layer:
             style = Element(
