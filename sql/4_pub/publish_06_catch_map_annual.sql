@@ -12,6 +12,6 @@ FROM result.effort_year AS period
     JOIN ref.cell ON cell.id = cell_id;
 
 CALL ref.describe('pub.catch_map_annual',
-    'Modelled catch of one species by all flags together in one cell and year.', '{
-    "catch_t": "Sum of pub.catch_grid, tonnes. It is a model of the catch, and need not equal Task I."
+    'Modelled catch of one species by the modelled flags together in one cell and year.', '{
+    "catch_t": "Sum of pub.catch_grid, tonnes. It need not equal Task I, and lacks any flag whose catch was not modelled."
 }');

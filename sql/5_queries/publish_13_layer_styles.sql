@@ -1,4 +1,4 @@
--- QGIS's own table, in its own layout: it is here already if QGIS has saved a style in this database.
+-- QGIS's own table, in its own layout. It exists already if QGIS has saved a style here.
 CREATE TABLE IF NOT EXISTS public.layer_styles (
     id serial PRIMARY KEY,
     f_table_catalog varchar,

@@ -26,13 +26,12 @@ def day(moment):
 
 
 def time_range(layer):
-    """The range that QGIS works out for a project of this layer alone."""
-    if not layer.temporalProperties().isActive():
+    time = layer.temporalProperties()
+    if not time.isActive():
         return None
-    alone = QgsProject()
-    alone.addMapLayer(layer.clone(), False)
-    span = QgsTemporalUtils.calculateTemporalRangeForProject(alone)
-    return [day(span.begin()), day(span.end())]
+    first = layer.minimumValue(layer.fields().indexOf(time.startField()))
+    last = layer.maximumValue(layer.fields().indexOf(time.endField()))
+    return [day(moment) if moment else None for moment in (first, last)]
 
 
 def facts(layer):
@@ -67,9 +66,11 @@ def open_project(path):
     project = QgsProject.instance()
     assert project.read(path), project.error()
     span = project.timeSettings().temporalRange()
+    found = QgsTemporalUtils.calculateTemporalRangeForProject(project)
     return {
         "crs": project.crs().authid(),
         "time": [day(span.begin()), day(span.end())],
+        "time_of_layers": [day(found.begin()), day(found.end())],
         "layers": {
             name: facts(node.layer()) | {"visible": node.isVisible()}
             for name, node in nodes(project.layerTreeRoot())

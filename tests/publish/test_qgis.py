@@ -63,6 +63,7 @@ def project(qgis, cli, folder):
 def test_every_layer_opens_with_the_servers_count_and_time_range(project, reader):
     catalogue = read_catalogue(reader)
     assert (project["crs"], project["time"]) == ("EPSG:4326", ["2010-01-01", "2011-12-31"])
+    assert project["time_of_layers"] == project["time"]
     assert len(project["layers"]) > 30
     for name, layer in project["layers"].items():
         source = f"pub.{layer['view']} WHERE {layer['filter'] or 'true'}"
@@ -108,7 +109,10 @@ def test_the_slider_shows_one_period_in_the_legends_colours(project, qgis):
     assert frame(MONTHLY, "2010-01-31", "2010-02-01")[0] == colour(MONTHLY, 65100)
 
 
-def test_a_layer_added_by_hand_is_styled_and_timed(project, qgis):
+def test_a_layer_added_by_hand_is_styled_and_timed(project, qgis, owner):
+    assert column(owner, "SELECT 1 FROM layer_styles WHERE f_table_name = 'effort_grid'") == [1]
+    # Styles are kept by the database's name, and this one is a renamed copy.
+    install_styles(owner)
     source = "service='catchgrid' key='id' table=\"pub\".\"{}\" (geom)"
     layer = qgis("add_by_hand", source.format("effort_grid"))
     assert (layer["renderer"], layer["value"]) == ("graduatedSymbol", "raised_effort")

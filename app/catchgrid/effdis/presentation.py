@@ -7,6 +7,11 @@ from catchgrid.publish.export.text import spreadsheet_text
 from catchgrid.publish.presentation import Figure, Layer, Presentation, Table
 from catchgrid.publish.results import Results
 
+_ANNUAL = (
+    *("flag", "fleet", "year", "raised_effort", "raised_lo", "raised_hi", "reported_effort"),
+    *("effort_unit", "task1_t", "coverage", "basis", "unassigned_t", "warning"),
+)
+
 
 def _effort(view: str, title: str, most: float, *by: str, **options: bool) -> Layer:
     shown = {"in_report": False} | options
@@ -64,7 +69,7 @@ PRESENTATION = Presentation(
         ),
     ),
     tables=(
-        Table("pub.effort_annual", "Effort by flag", order_by=("flag", "fleet", "year")),
+        Table("pub.effort_annual", "Effort by flag", _ANNUAL, ("flag", "fleet", "year")),
         Table("pub.effort_total", "Total effort"),
         Table("pub.effort_conversions", "Conversions of effort units"),
         Table("pub.effort_unassigned", "Catch without effort"),

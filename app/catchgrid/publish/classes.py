@@ -42,7 +42,7 @@ def colour_classes(low: float, high: float, scale: Scale) -> list[ColourClass]:
 
 def _log_bounds(low: float, high: float) -> list[float]:
     high = high if high > 0 else 1.0
-    low = min(max(low, high / 1e7), high / 3)
+    low = min(max(low, high / 3e4), high / 3)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
         bounds = [float(f"{step}e{power}") for power in powers for step in steps]

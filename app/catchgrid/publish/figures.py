@@ -214,7 +214,7 @@ def heatmap(
             vmin=-top if diverging else 0,
             vmax=top,
             aspect="auto",
-            origin="lower",
+            origin="upper" if isinstance(up[0], str) else "lower",
             interpolation="nearest",
         )
         ax.set_xticks(*_ticks(across, 20 // min(columns, len(parts))))

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 Array = NDArray[np.float64]
 
 _LAND = """
-SELECT encode(ST_AsBinary(ST_SimplifyVW(ST_ClipByBox2D(shifted, box), %(pixel)s ^ 2)), 'hex') AS geom
+SELECT encode(ST_AsBinary(ST_SimplifyVW(ST_ClipByBox2D(shifted, box), %(pixel)s ^ 2)), 'hex')
+    AS geom
 FROM ST_MakeEnvelope(%(west)s, %(south)s, %(east)s, %(north)s, 4326) box,
      (VALUES (0), (360)) lap (degrees), pub.land, ST_Translate(geom, degrees, 0) shifted
 WHERE geom && ST_Translate(box, -degrees, 0)

@@ -13,7 +13,12 @@ CHECKS = Table(
     order_by=("passed", "position"),
 )
 SCREENING = Table("pub.screening", "Screening", order_by=("load_id", "step"))
-INPUTS = Table("pub.loads", "Inputs", order_by=("id",))
+INPUTS = Table(
+    "pub.loads",
+    "Inputs",
+    columns=("id", "kind", "file", "status", "rows_read", "rows_rejected", "loaded_at", "sha256"),
+    order_by=("id",),
+)
 PROVENANCE = (CHECKS, SCREENING, INPUTS)
 
 

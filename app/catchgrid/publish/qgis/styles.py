@@ -13,15 +13,16 @@ _TYPICAL = {"log": (0.1, 1e6), "linear": (0.0, 1.0), "diverging": (-1.0, 1.0)}
 # Categories that are not known beforehand are usually numbered.
 _NUMBERED = [str(number) for number in range(1, len(palette.CATEGORIES) + 1)]
 
-# A default that a user has saved for a view stays the default.
+# A default that a user has saved for a view stays the default. `type` is left null, so that
+# QGIS finds the style whether or not the layer's address states its geometry type.
 _INSERT = """
 INSERT INTO public.layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column,
-    stylename, styleqml, useasdefault, description, type)
+    stylename, styleqml, useasdefault, description)
 SELECT current_database(), 'pub', %(view)s::text, 'geom', 'catchgrid',
     XMLPARSE(DOCUMENT %(qml)s::text),
     NOT EXISTS (SELECT FROM public.layer_styles
         WHERE f_table_schema = 'pub' AND f_table_name = %(view)s::text AND useasdefault),
-    'Replaced at each upgrade of catchgrid: save your own under another name.', %(shape)s
+    'Replaced at each upgrade of catchgrid: save your own under another name.'
 """
 
 
@@ -49,8 +50,7 @@ def install_styles(connection: Connection) -> None:
             )
             style.append(default_renderer(view, first.get(view.name)))
             symbols.add_time(style, view)
-            row = {"view": view.short_name, "qml": symbols.document(style), "shape": view.shape}
-            connection.execute(_INSERT, row)
+            connection.execute(_INSERT, {"view": view.short_name, "qml": symbols.document(style)})
 
 
 def default_renderer(view: View, layer: Layer | None) -> Element:

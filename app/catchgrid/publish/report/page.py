@@ -80,13 +80,14 @@ def _item(results: Results, declared: Declared) -> Item | None:
     meanings = {column.name: column.comment for column in view.columns}
     if isinstance(declared, Layer):
         maps = maps_of(results, declared)
-        caption = meanings[declared.value]
+        caption = meanings[declared.value].replace("in effort_unit", "in the legend's unit")
         return Item(declared.title, caption, maps=maps, source=view.name) if maps else None
     frame = results.view(declared.view, declared.order_by)
     if frame.empty and declared not in PROVENANCE:
         return None
     columns = declared.columns or [name for name in frame.columns if name not in _HIDDEN]
-    table = text_table(frame[list(columns)], meanings)
+    filled = [name for name in columns if frame[name].notna().any()]
+    table = text_table(frame[filled], meanings)
     return Item(declared.title, view.comment, table=table, source=view.name)
 
 
