@@ -3,7 +3,7 @@ SELECT run.name AS analysis, t.position, t.quantity, t.unit, t.median, t.p10, t.
 FROM result.latest_run AS run JOIN result.stock_reference_point AS t ON t.run_id = run.id;
 
 CALL ref.describe('pub.stock_reference_point',
-    'One row for each reference point, over the weighted cells of the grid.', '{
+    'One row for each reference point. Percentiles span the cells, not the error within each.', '{
     "position": "Order of the rows, from 1.",
     "quantity": "B is spawning biomass, B0 its unfished level, U the exploitation rate.",
     "unit": "Unit of the percentiles.",

@@ -46,7 +46,7 @@ cpue = { fishery = "Longline", min_sd = 0.1, creep = 0.005 }
 aerial = { ages = [2, 3, 4], selectivity = [0.5, 1, 1] }
 tags = { overdispersion = 2.0 }
 grid = { steepness = 0.7, m1 = 0.4, m10 = 0.18 }
-projection = { draws = 500, tac_changes_t = [-500, 500] }
+projection = { draws = 500, tac_t = 2000, tac_changes_t = [-500, 500] }
 
 [fisheries.Longline]
 season = 2

@@ -51,11 +51,12 @@ def true_history(design: Design, random: np.random.Generator) -> Truth:
         weight_t[[*season_of]],
     )
     grid, sd = settings.grid, settings.recruitment.sd
-    rates = grid.m1.values[0], design.m4, grid.m10.values[0], design.m30
+    steepness, m1, m10 = (getattr(grid, name).values[0] for name in ("steepness", "m1", "m10"))
+    rates = m1, design.m4, m10, design.m30
     m = biology.mortality_basis(settings.mortality.ages, settings.max_age) @ rates
     unfished = dynamics.per_recruit(m)
     r0 = design.b0_t / (unfished @ fecundity)
-    curve = dynamics.StockRecruit(design.b0_t, r0, grid.steepness.values[0])
+    curve = dynamics.StockRecruit(design.b0_t, r0, steepness)
     selectivity = _selectivity(design, settings, random)
     points = [design.gears[name].harvest for name in settings.fisheries]
 

@@ -1,35 +1,40 @@
 """`kind = "stock"`: read the clean views, assess the stock and hand back the tables."""
 
-from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
-import pandas as pd
 from psycopg import sql
 
 from catchgrid.runner.analysis import Analysis, Check, Outcome, Screened
 from catchgrid.runner.context import Context
 from catchgrid.stock.assessment import assess
 from catchgrid.stock.checks import checks_of
-from catchgrid.stock.model import Inputs
+from catchgrid.stock.model import Inputs, Notes
+from catchgrid.stock.published_cpue import with_published_cpue
 from catchgrid.stock.settings import StockSettings
 from catchgrid.stock.tables import tables_of
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.stock.folder import COLUMNS
 
+_PUBLISHED_INDEX = """
+    SELECT species, series, year, value, warning, exported
+    FROM pub.cpue_index WHERE analysis = %s ORDER BY species, series, year
+"""
+
 
 def run(settings: StockSettings, context: Context) -> Outcome:
-    inputs, screening = _read_inputs(settings.dataset, context), []
-    if settings.cpue.analysis is not None and settings.cpue.use:
-        inputs, screening = _with_cpue_analysis(settings, inputs, context)
+    inputs, notes = _read_inputs(settings.dataset, context), Notes()
+    for name in _analyses_read(settings):
+        published = context.read(_PUBLISHED_INDEX, [name])
+        inputs = with_published_cpue(settings, inputs, published, notes)
 
-    result = assess(settings, inputs, context.map)
+    result = assess(settings, inputs, context.map, notes)
     tables = tables_of(result)
     points = tables["reference_point"][["quantity", "unit", "median", "p10", "p90"]]
     return Outcome(
         tables={f"result.stock_{name}": table for name, table in tables.items() if len(table)},
         checks=[*checks_of(result, tables), _latest_data(inputs, result.model.last_year)],
-        screening=screening + [Screened(*row) for row in result.model.notes.left_out],
+        screening=[Screened(*row) for row in notes.left_out],
         summary=points.map(_readable),
     )
 
@@ -43,9 +48,9 @@ def _readable(value: Any) -> Any:
 def _latest_data(inputs: Inputs, last_year: int) -> Check:
     latest = inputs.catch["year"].max()
     if latest == last_year:
-        return Check("inputs", "fitted to the latest catches", "pass", f"to {last_year}")
+        return Check("inputs", "last year", "pass", f"to {last_year}")
     detail = f"the fit ends in {last_year} and catches run to {latest}; set last_year to use them"
-    return Check("inputs", "fitted to the latest catches", "warn", detail)
+    return Check("inputs", "last year", "warn", detail)
 
 
 def _read_inputs(dataset: str, context: Context) -> Inputs:
@@ -64,39 +69,6 @@ def _read_inputs(dataset: str, context: Context) -> Inputs:
             "--dataset NAME` first, or change dataset"
         )
     return Inputs(**frames)
-
-
-def _with_cpue_analysis(
-    settings: StockSettings, inputs: Inputs, context: Context
-) -> tuple[Inputs, list[Screened]]:
-    """The inputs with another analysis's published index in the place of cpue.csv."""
-    name, species = settings.cpue.analysis, settings.cpue.species
-    rows = context.read(
-        "SELECT species, series, year, value, exported FROM pub.cpue_index WHERE analysis = %s",
-        [name],
-    )
-    known = sorted(set(rows["species"]))
-    if not known:
-        raise InputError(f'cpue.analysis is "{name}", which has published no index; run it first')
-    species = known[0] if species is None and len(known) == 1 else species
-    if species not in known:
-        raise InputError(f'set cpue.species to one of those of "{name}": {", ".join(known)}')
-    rows = rows[rows["species"] == species]
-    if settings.grid.cpue_series is None:
-        if not rows["exported"].any():
-            series = ", ".join(sorted(set(rows["series"])))
-            raise InputError(f'set grid.cpue_series to some of the series of "{name}": {series}')
-        rows = rows[rows["exported"]]
-    usable = rows[rows["value"] > 0]
-    filed = inputs.index["source"] == "cpue"
-    screening = [
-        Screened("cpue.csv", f'replaced by the analysis "{name}"', int(filed.sum()), 0),
-        Screened("cpue index", "no estimate for the year", len(rows) - len(usable), len(usable)),
-    ]
-    parts = [inputs.index[~filed], usable[["series", "year", "value"]].assign(source="cpue")]
-    index = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
-    inputs = replace(inputs, index=index.reindex(columns=COLUMNS["index"]))
-    return inputs, [row for row in screening if row.removed]
 
 
 def _analyses_read(settings: StockSettings) -> list[str]:

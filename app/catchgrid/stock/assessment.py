@@ -6,7 +6,7 @@ import numpy as np
 
 from catchgrid.stock.fit import Fit, Map, fit_grid
 from catchgrid.stock.grid import cells_of, data_of, weights_of
-from catchgrid.stock.model import Array, Inputs, Model
+from catchgrid.stock.model import Array, Inputs, Model, Notes
 from catchgrid.stock.msy import Msy, msy_of
 from catchgrid.stock.objective import Evaluation, History, evaluate
 from catchgrid.stock.plan import Plan, plan_of
@@ -56,8 +56,10 @@ class Assessment:
         return np.quantile(values, share, axis=0, weights=self.weights, method="inverted_cdf")
 
 
-def assess(settings: StockSettings, inputs: Inputs, map_cells: Map) -> Assessment:
-    model = prepare(settings, inputs)
+def assess(
+    settings: StockSettings, inputs: Inputs, map_cells: Map, notes: Notes | None = None
+) -> Assessment:
+    model = prepare(settings, inputs, notes)
     plan = plan_of(settings, model)
     return conclude(settings, model, plan, fit_grid(model, cells_of(settings, model), map_cells))
 

@@ -38,7 +38,7 @@ def lengths_at_age(
     if borrowed:
         notes.warnings.append(
             (
-                "growth known for every year",
+                "growth",
                 f"mean_length.csv lacks {len(borrowed)} years from {min(borrowed)} to "
                 f"{max(borrowed)}; each takes the nearest earlier year's lengths, or the first's",
             )

@@ -14,6 +14,7 @@ _MOST_RESIDUAL_SD = 1.5
 _MOST_SHORTFALL = 1e-4
 _MOST_SE_LOG = 0.7
 _NEAR_BOUND = 1e-3
+_SOURCES = ("cpue", "ages", "lengths", "tags", "aerial", "trolling")
 _MENDS = {
     "m4": "tag data inform it, or fix mortality.m4",
     "m30": "widen mortality.m30_bounds or fix mortality.m30",
@@ -27,6 +28,7 @@ def checks_of(result: Assessment, tables: dict[str, pd.DataFrame]) -> list[Check
     grid = tables["grid"][tables["grid"]["converged"]]
     return [
         *_convergence(result),
+        _sources(result),
         *(Check("inputs", name, "warn", detail) for name, detail in result.model.notes.warnings),
         *_population(result, grid),
         *_bounds(result),
@@ -48,16 +50,29 @@ def _convergence(result: Assessment) -> Iterator[Check]:
     if result.failures:
         lost = sum(fit.cell.prior for fit in result.failures)
         found += f"; the rest, {lost:.0%} of the prior weight, are left out of every result"
-    yield Check("grid", "every cell converged", "fail" if result.failures else "pass", found)
+    yield Check("grid", "convergence", "fail" if result.failures else "pass", found)
     for fit in result.failures:
-        yield Check(str(fit.cell), "converged", "fail", fit.problem)
+        yield Check(str(fit.cell), "convergence", "fail", fit.problem)
+
+
+def _sources(result: Assessment) -> Check:
+    fitted = {*result.heaviest.evaluation.misfits, *(result.model.samples["measure"] + "s")}
+    found = "fitted to " + ", ".join(name for name in _SOURCES if name in fitted)
+    if len(result.model.cpue_series) > 1:
+        found = found.replace("cpue", f"cpue ({' or '.join(result.model.cpue_series)})")
+    if absent := [name for name in _SOURCES if name not in fitted]:
+        found += f", without {', '.join(absent)}"
+    mend = "no index or tags measure the trend, which then rests on ages and lengths alone"
+    return _check(
+        "inputs", "data", bool(fitted & {"cpue", "aerial", "trolling", "tags"}), found, mend
+    )
 
 
 def _population(result: Assessment, grid: pd.DataFrame) -> Iterator[Check]:
     model, share = result.model, grid["plus_group_share"].max()
     yield _check(
         "grid",
-        "plus group is small",
+        "plus group",
         share <= _MOST_PLUS_GROUP_SHARE,
         f"fish of {model.ages - 1} and over are at most {share:.1%} of the spawning biomass of "
         f"{model.last_year}",
@@ -66,7 +81,7 @@ def _population(result: Assessment, grid: pd.DataFrame) -> Iterator[Check]:
     shortfall = grid["catch_shortfall"].max()
     yield _check(
         "grid",
-        "catches taken in full",
+        "harvest cap",
         shortfall <= _MOST_SHORTFALL,
         f"the highest harvest of an age in a season is {grid['max_harvest'].max():.2f}, and at "
         f"most {max(shortfall, 0):.2%} of the catch is held back by the cap",
@@ -75,7 +90,7 @@ def _population(result: Assessment, grid: pd.DataFrame) -> Iterator[Check]:
     se_log = float(result.quantile([c.fit.sd_log_spawning[-2] for c in result.cells], 0.5))
     yield _check(
         "grid",
-        "stock size is determined",
+        "precision",
         se_log <= _MOST_SE_LOG,
         f"within a cell, log spawning biomass in {model.last_year} has a standard error of "
         f"{se_log:.2g}",
@@ -83,20 +98,20 @@ def _population(result: Assessment, grid: pd.DataFrame) -> Iterator[Check]:
     )
     if unsustainable := int((grid["msy_t"] <= 0).sum()):
         detail = f"in {unsustainable} cells no catch with this allocation can be sustained"
-        yield Check("grid", "MSY exists", "warn", detail)
+        yield Check("grid", "MSY", "warn", detail)
 
 
 def _on_bound(model: Model, cell: Conditioned, name: str) -> bool:
     values = cell.history.values
     ends = np.array([values["m10"], values["m1"]] if name == "m4" else model.data.bounds[name])
-    return bool(np.abs(values[name] - ends).min() <= _NEAR_BOUND * np.ptp(ends))
+    return bool(np.abs(values[name] - ends).min() < _NEAR_BOUND * np.ptp(ends))
 
 
 def _bounds(result: Assessment) -> Iterator[Check]:
     for name in (name for name in result.model.shape.scalars if name in _MENDS):
         stuck = [cell for cell in result.cells if _on_bound(result.model, cell, name)]
         found = f"on a bound in {len(stuck)} of {len(result.cells)} cells"
-        yield _check(name, "estimated inside its bounds", not stuck, found, _MENDS[name])
+        yield _check(name, "bounds", not stuck, found, _MENDS[name])
 
 
 def _residuals(likelihood: pd.DataFrame) -> Iterator[Check]:
@@ -104,9 +119,7 @@ def _residuals(likelihood: pd.DataFrame) -> Iterator[Check]:
         sd = np.average(rows["residual_sd"], weights=rows["weight"])
         found = f"standardised residuals have a standard deviation of {sd:.2f}"
         mend = "these data have too much weight, or conflict with the model"
-        yield _check(
-            str(name), "residuals no wider than assumed", sd <= _MOST_RESIDUAL_SD, found, mend
-        )
+        yield _check(str(name), "residuals", sd <= _MOST_RESIDUAL_SD, found, mend)
 
 
 def _shortfalls(projection: pd.DataFrame) -> Iterator[Check]:
@@ -114,9 +127,9 @@ def _shortfalls(projection: pd.DataFrame) -> Iterator[Check]:
     listed = ", ".join(f"{name} ({share:.0%})" for name, share in worst.items() if share > 0.05)
     yield _check(
         "projections",
-        "the TAC can be caught",
+        "shortfall",
         not listed,
-        f"in its worst year, the share of draws that cannot take the TAC is over 5% under: {listed}"
+        f"over 5% of the draws run too short of fish to take the TAC, under {listed}"
         if listed
         else "in every scenario and year, at least 95% of the draws take the TAC",
         "those draws catch less, so read their biomass with catch_t beside it",

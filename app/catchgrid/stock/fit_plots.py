@@ -58,6 +58,7 @@ def compositions(results: Results) -> Figure | None:
         shares = fish.groupby(rows["bin"]).sum() / fish["observed"].sum()
         _against_fit(ax, shares.index, shares, name)
         ax.set_xlabel(_BIN_LABELS[rows["measure"].iloc[0]])
+        ax.locator_params(axis="x", integer=True)
     figure.supylabel("Share of the fish sampled")
     return figure
 

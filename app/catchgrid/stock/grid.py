@@ -33,8 +33,7 @@ def label(level: Any) -> str:
 
 def cells_of(settings: StockSettings, model: Model) -> list[Cell]:
     grid = settings.grid
-    axes: dict[str, Axis[Any]] = {"steepness": grid.steepness, "m1": grid.m1, "m10": grid.m10}
-    axes = {name: axis for name, axis in axes.items() if name not in settings.estimate}
+    axes: dict[str, Axis[Any]] = {name: getattr(grid, name) for name in settings.fixed_by_grid}
     if model.cpue_series:
         own_ages = settings.fisheries[str(settings.cpue.fishery)].ages
         axes["omega"] = grid.omega
@@ -83,7 +82,7 @@ def weights_of(
 ) -> Array:
     """Priors fix each combination of the other axes' share; likelihoods divide it up.
 
-    A cell that did not converge gets nothing. If a whole combination failed, the rest are scaled up.
+    A cell that did not converge gets nothing; if a whole combination failed, the rest share it.
     """
     groups = [
         repr([level for axis, level in cell.levels.items() if axis not in by_likelihood])

@@ -31,6 +31,8 @@ def prepare_cpue(
     cpue = settings.cpue
     rows = _rows(inputs, "cpue", cpue, years, notes)
     if settings.grid.cpue_series and cpue.use:
+        spelt = {name.lower(): name for name in settings.grid.cpue_series.values}
+        rows = rows.assign(series=[spelt.get(name.lower(), name) for name in rows["series"]])
         known = sorted(set(rows["series"]))
         for name in settings.grid.cpue_series.values:
             if name not in known:

@@ -65,12 +65,17 @@ def split(shape: Shape, parameters: Array) -> list[Array]:
     return [parameters[start:end] for start, end in pairwise([0, *accumulate(shape.sizes)])]
 
 
-def _scalars(shape: Shape, data: Data, angles: Array) -> dict[str, Array]:
-    values = dict(data.values)
+def _scalars(shape: Shape, data: Data, angles: Array) -> tuple[dict[str, Array], Array]:
+    """The values by name, and a penalty that gives a minimum to an angle that moves nothing.
+
+    That is so of m4 in a cell where m1 equals m10. The penalty is 0 at its minimum.
+    """
+    values, idle = dict(data.values), 0.0
     for position, name in enumerate(shape.scalars):  # m4 comes after the two that bound it
         low, high = (values["m10"], values["m1"]) if name == "m4" else data.bounds[name]
         values[name] = between(angles[position], low, high)
-    return values
+        idle = idle + (low == high) * (angles[position] - np.pi / 4) ** 2
+    return values, idle
 
 
 def _lag_correlation(deviations: Array, window: Array) -> Array:
@@ -97,7 +102,7 @@ def reconstruct(
     """The stock's history from an unfished start, and the penalties on the parameters."""
     xp = namespace(parameters)
     log_b0, angles, innovations, log_selectivity, _ = split(shape, parameters)
-    values = _scalars(shape, data, angles)
+    values, idle = _scalars(shape, data, angles)
     squares = innovations @ innovations
     if shape.estimate_recruitment_sd:
         prior, values["recruitment_sd"] = likelihoods.normal_misfit(
@@ -129,7 +134,7 @@ def reconstruct(
     numbers = xp.concatenate([fished.numbers[:, 0], last[None]])
     shortfall = xp.log(dynamics.cap_scale(fished.wanted, shape.seasons.harvest_cap))
     penalties = {
-        "recruitment": prior,
+        "recruitment": prior + idle,
         "selectivity shape": curvature,
         "selectivity change": change,
         "harvest cap": _CAP_PENALTY * (shortfall**2).sum(),

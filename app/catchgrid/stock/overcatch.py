@@ -7,6 +7,7 @@ from scipy.optimize import brentq, nnls
 from catchgrid.stock.model import Array, Inputs, Notes
 from catchgrid.stock.sections import Overcatch
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.reader import column_key
 
 
 def shift_ages(shares: Array, moved: float, from_age: int) -> Array:
@@ -74,7 +75,7 @@ def catch_multipliers(
     if choice.case == "market":
         return _from_market(fishery, choice, inputs, years)
     table = choice.table or fishery
-    rows = inputs.scenario[inputs.scenario["scenario"].str.lower() == table.lower()]
+    rows = inputs.scenario[_is_named(inputs.scenario["scenario"], table)]
     if rows.empty:
         notes.warnings.append(
             (
@@ -84,13 +85,17 @@ def catch_multipliers(
             )
         )
         return np.ones(len(years))
-    chosen = rows[rows["variant"].str.lower() == choice.case.lower()]
+    chosen = rows[_is_named(rows["variant"], choice.case)]
     if chosen.empty:
         raise InputError(
             f'fisheries.{fishery}.overcatch.case is "{choice.case}"; use "none", "market" or a '
             f"column of scenarios_{table}.csv: {', '.join(sorted(set(rows['variant'])))}"
         )
     return chosen.set_index("year")["multiplier"].reindex(years, fill_value=1.0).to_numpy(float)
+
+
+def _is_named(names: "pd.Series[str]", wanted: str) -> Array:
+    return np.array([column_key(name) == column_key(wanted) for name in names], dtype=bool)
 
 
 def _from_market(fishery: str, choice: Overcatch, inputs: Inputs, years: Array) -> Array:

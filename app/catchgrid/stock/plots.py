@@ -44,7 +44,9 @@ def projections(results: Results) -> Figure:
     scenarios = figures.split(
         results.view("pub.stock_projection").sort_values(["tac_t", "year"]), "scenario"
     )
-    figure, axes = figures.panels(len(scenarios), share_x=True, share_y=True)
+    figure, axes = figures.panels(
+        len(scenarios), columns=2 if len(scenarios) == 4 else 3, share_x=True, share_y=True
+    )
     for ax, (name, rows) in zip(axes, scenarios, strict=True):
         ax.plot(past["year"], past["spawning_biomass_t"] / 1000, color="0.3")
         ax.plot(rows["year"], rows["spawning_median_t"] / 1000, color=_BLUE)

@@ -6,7 +6,7 @@ _LAST_YEAR = 2008
 
 # Printed by CCSBT (2009): the seasons, the blocks of LL1 and LL2, the scenarios, the grid and
 # everything about the future. The other blocks, the penalties, the length bins, maturity and
-# the length-weight curve are not printed; they are assumptions, and docs/stock.md lists them.
+# the length-weight curve are not printed; they are assumptions, listed in docs/stock-2009.md.
 _FISHERIES: dict[str, Any] = {
     "LL1": {
         "season": 2,
@@ -83,6 +83,8 @@ def with_preset(given: dict[str, Any]) -> dict[str, Any]:
 
 def _overlay(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
     merged = dict(below)
+    if "change_years" in above:  # or the preset's later blocks would follow the user's unasked
+        merged.pop("then_every", None)
     for key, value in above.items():
         nested = isinstance(value, dict) and isinstance(below.get(key), dict) and key not in _WHOLE
         merged[key] = _overlay(below[key], value) if nested else value

@@ -30,7 +30,7 @@ Correlation = Annotated[float, Field(gt=-1, lt=1)]
 class Biology(Section):
     length_weight: tuple[Positive, Positive]
     mature_at: Annotated[int, Field(ge=1)] | None = None
-    maturity: list[Share] | None = Field(None, min_length=2)
+    maturity: list[Share] | None = Field(default=None, min_length=2)
     fecundity_power: Positive = 1.0
 
     @model_validator(mode="after")
@@ -69,15 +69,15 @@ class Overcatch(Section):
     case: str = "none"
     table: str | None = None
     shift_from_age: Age | None = None
-    market_lags: list[Share] = Field([0.07, 0.86, 0.07], min_length=1)
+    market_lags: list[Share] = Field(default=[0.07, 0.86, 0.07], min_length=1)
     market_years: Annotated[tuple[Year, Year], AfterValidator(_ordered)] | None = None
 
 
 class Future(Section):
-    average_years: int = Field(1, ge=1)
+    average_years: int = Field(default=1, ge=1)
     sd: Annotated[float, Field(ge=0, le=3)] = 0.0
     correlation: Correlation = 0.0
-    every: int = Field(1, ge=1)
+    every: int = Field(default=1, ge=1)
     ages: Ages | None = None
     target_age: Age | None = None
 
@@ -87,7 +87,7 @@ class Fishery(Section):
     ages: Ages
     older: Literal["flat", "zero"] = "flat"
     selectivity: list[NotNegative] | None = None
-    change_years: list[Year] = []
+    change_years: list[Year] = Field(default=[])
     then_every: Annotated[int, Field(ge=1)] | None = None
     change_sd: Positive = 0.5
     curvature_sd: Positive = 0.2
@@ -148,7 +148,7 @@ class Lengths(Source):
 
 
 class Aerial(Source):
-    ages: list[Age] = []
+    ages: list[Age] = Field(default=[])
     selectivity: list[Positive] | None = None
     process_sd: NotNegative | None = None
 
@@ -191,20 +191,22 @@ class Axis(Section, Generic[Value]):
 
 
 class Grid(Section):
-    steepness: Axis[Steepness]
-    m1: Axis[Rate]
-    m10: Axis[Rate]
+    steepness: Axis[Steepness] | None = None
+    m1: Axis[Rate] | None = None
+    m10: Axis[Rate] | None = None
     omega: Axis[Positive] = Axis[Positive](values=[1.0])
     cpue_series: Axis[str] | None = None
     q_ages: Axis[Ages] | None = None
-    likelihood_weighted: list[Literal["steepness", "m1", "m10", "omega", "q_ages"]] = ["m1", "m10"]
+    likelihood_weighted: list[Literal["steepness", "m1", "m10", "omega", "q_ages"]] = Field(
+        ["m1", "m10"]
+    )
 
 
 class Projection(Section):
-    years: int = Field(20, ge=1, le=200)
-    draws: int = Field(2000, ge=1, le=50_000)
+    years: int = Field(default=20, ge=1, le=200)
+    draws: int = Field(default=2000, ge=1, le=50_000)
     tac_t: NotNegative | None = None
-    tac_changes_t: list[float] = Field([], max_length=20)
+    tac_changes_t: list[float] = Field(default=[], max_length=20)
     change_year: Year | None = None
     allocation: dict[str, NotNegative] | None = None
     follow_past_recruitment: bool = True

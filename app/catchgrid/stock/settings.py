@@ -14,9 +14,9 @@ class StockSettings(Settings):
     first_year: sections.Year | None = None
     last_year: sections.Year | None = None
     max_age: int = Field(ge=3, le=200)
-    seasons: int = Field(2, ge=1, le=12)
-    harvest_cap: float = Field(0.9, ge=0.1, le=0.99)
-    estimate: list[Literal["steepness", "m1", "m10", "recruitment_sd"]] = []
+    seasons: int = Field(default=2, ge=1, le=12)
+    harvest_cap: float = Field(default=0.9, ge=0.1, le=0.99)
+    estimate: list[Literal["steepness", "m1", "m10", "recruitment_sd"]] = Field(default=[])
     biology: sections.Biology
     mortality: sections.Mortality = sections.Mortality()
     recruitment: sections.Recruitment = sections.Recruitment()
@@ -27,8 +27,12 @@ class StockSettings(Settings):
     tags: sections.Tags = sections.Tags()
     aerial: sections.Aerial = sections.Aerial()
     trolling: sections.Trolling = sections.Trolling()
-    grid: sections.Grid
+    grid: sections.Grid = sections.Grid()
     projection: sections.Projection = sections.Projection()
+
+    @property
+    def fixed_by_grid(self) -> list[str]:
+        return [name for name in ("steepness", "m1", "m10") if name not in self.estimate]
 
     @model_validator(mode="before")
     @classmethod
@@ -36,6 +40,13 @@ class StockSettings(Settings):
         if not isinstance(given, dict) or given.get("preset") == "none":
             return given
         return with_preset(given)
+
+    @model_validator(mode="after")
+    def _grid_is_complete(self) -> Self:
+        for name in self.fixed_by_grid:
+            if getattr(self.grid, name) is None:
+                raise ValueError(f'grid.{name} is missing; give it, or add "{name}" to estimate')
+        return self
 
     @model_validator(mode="after")
     def _ages_exist(self) -> Self:

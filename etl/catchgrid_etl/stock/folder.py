@@ -1,5 +1,6 @@
 """A stock folder as tidy frames, with no database involved."""
 
+import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
@@ -115,7 +116,10 @@ def read_folder(path: Path, opener: Opener = _open_plainly) -> Folder:
     folder.parts["growth"] = [growth]
     for measure in ("age", "length"):
         folder.add("frequency", f"{measure}_freq", tables.frequency, measure, fisheries)
-    folder.add("index", "cpue", tables.cpue)
+    numbered = tables.fishery_numbers(fisheries).items()
+    folder.notes.append(f"Fisheries: {', '.join(map(' '.join, sorted(numbered)))}.")
+    if (cpue := folder.add("index", "cpue", tables.cpue)) is not None:
+        folder.notes.append(f"CPUE series: {', '.join(cpue['series'].unique()) or 'none'}.")
     folder.add("index", "market", tables.survey, "market", None, NOT_NEGATIVE)
     folder.add("index", "trolling_index", tables.survey, "trolling", "SD", NOT_NEGATIVE)
     _read_aerial(folder)
@@ -136,7 +140,7 @@ def _list_files(path: Path) -> tuple[dict[str, Path], list[str]]:
     files: dict[str, Path] = {}
     warnings = []
     for file in sorted(each for each in path.iterdir() if not each.name.startswith(".")):
-        name = _stem(file).lower()
+        name = re.sub("[ -]", "_", _stem(file).lower())
         if name in files:
             raise InputError(f"the folder has {files[name].name} and {file.name}; keep one.")
         if file.is_file() and (name in _FILES or name.startswith(_SCENARIOS)):

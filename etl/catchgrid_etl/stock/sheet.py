@@ -57,12 +57,20 @@ class Sheet:
     def unread(self) -> list[str]:
         return [name for name in self.header if name not in self._read]
 
+    def value_columns(self) -> list[str]:
+        """The unread columns, less those that hold only remarks."""
+        return [name for name in self.unread() if not self._is_words(name)]
+
+    def _is_words(self, column: str) -> bool:
+        cells = [cell for cell in self._cells(column) if cell is not None]
+        return bool(cells) and all(cell[:1].isalpha() for cell in cells)
+
     def _cells(self, column: str) -> list[str | None]:
-        self._read.add(column)
         position = self.header.index(column)
         return [cell for batch in self._batches for cell in batch.text(position).to_pylist()]
 
     def text(self, column: str) -> Any:
+        self._read.add(column)
         cells = self._cells(column)
         self.refuse([cell is None for cell in cells], column, "every row needs one")
         return np.array(cells, dtype=object)
@@ -97,7 +105,7 @@ class Sheet:
     def numbered_columns(self, rule: Rule, meaning: str) -> dict[str, float]:
         """The unread columns, whose names must be numbers. R's leading X is allowed."""
         found: dict[str, float] = {}
-        for name in self.unread():
+        for name in self.value_columns():
             try:
                 value = float(name.removeprefix("X").removesuffix("+"))
             except ValueError:

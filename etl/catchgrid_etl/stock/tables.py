@@ -1,5 +1,7 @@
 """The tables of catches, growth, samples and indices, each turned into tidy rows."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -16,6 +18,12 @@ from catchgrid_etl.stock.sheet import (
     stacked,
 )
 
+_CCSBT_FISHERIES = ["ll1", "ll2", "ll3", "ll4", "indonesia", "australia"]
+# Errors, interval ends, sample sizes and row numbers, as they often stand beside an index.
+_NOT_A_SERIES = re.compile(
+    r"(log|cpue)?(cv|sd|se|sigma|var)(log)?|(lo|hi|lower|upper|lci|uci)\d*"
+    r"|x|id|n|records|effort|hooks|catch|season|month|fleet"
+)
 _SEASON = Rule("it must be the number of a season, from 1 to 12", 1, 12, whole=True)
 _TONNES = Rule("it must be tonnes, 0 or more (0 where nothing was caught)")
 
@@ -27,7 +35,7 @@ def _years(sheet: Sheet) -> pd.DataFrame:
 
 
 def _named_columns(sheet: Sheet, meaning: str) -> list[str]:
-    if not (names := sheet.unread()):
+    if not (names := sheet.value_columns()):
         raise InputError(f"{sheet.name}: needs a column for each {meaning} beside Year.")
     return names
 
@@ -66,13 +74,24 @@ def sd_length(sheet: Sheet, oldest: int) -> pd.DataFrame:
     return rows.assign(sd_cm=sheet.numbers(sheet.column("SD"), POSITIVE))
 
 
+def fishery_numbers(fisheries: list[str]) -> dict[str, str]:
+    """CCSBT's fisheries keep its numbers in any order of columns; others count from the left."""
+    keys = [column_key(name) for name in fisheries]
+    order = _CCSBT_FISHERIES if set(keys) <= set(_CCSBT_FISHERIES) else keys
+    return {str(order.index(key) + 1): name for key, name in zip(keys, fisheries, strict=True)}
+
+
 def frequency(sheet: Sheet, measure: str, fisheries: list[str]) -> pd.DataFrame:
     """A sample's values may be shares, percentages or counts: they are scaled to sum to 1."""
     column, size_column = sheet.column("Fishery"), sheet.column("N")
-    known = {str(number): name for number, name in enumerate(fisheries, 1)}
-    known |= {name.lower(): name for name in fisheries}
-    names = [known.get(cell.lower()) for cell in sheet.text(column)]
-    mend = f"give a column of the catch file ({', '.join(fisheries)}) or its place, from 1"
+    numbered = fishery_numbers(fisheries)
+    known = {column_key(name): name for name in fisheries}
+    names = [
+        known.get(column_key(cell)) or numbered.get(re.sub(r"[.,]0+$", "", cell))
+        for cell in sheet.text(column)
+    ]
+    listed = ", ".join(f"{number} {name}" for number, name in numbered.items())
+    mend = f"give the name or number of a fishery of the catch file ({listed})"
     sheet.refuse([name is None for name in names], column, mend)
     keys = pd.DataFrame({"fishery": names, "year": sheet.numbers(sheet.column("Year"), YEAR)})
     sheet.refuse_repeats(keys)
@@ -102,10 +121,10 @@ def cpue(sheet: Sheet) -> pd.DataFrame:
         keys["adjust"] = sheet.numbers(adjust, POSITIVE)
     series = _named_columns(sheet, "series")
     for name in series:
-        if column_key(name) in ("cv", "sd", "se", "selog", "lo", "hi", "lower", "upper"):
+        if _NOT_A_SERIES.fullmatch(column_key(name)):
             raise InputError(
                 f"{sheet.name}: the column {name} would be fitted as a series of its own; take it "
-                "out, since the model estimates the error (see cpue.min_sd)."
+                "out (the model estimates the error), or rename it if it is one."
             )
     values = sheet.matrix(series, POSITIVE, blank=True)
     return stacked(keys, "series", series, "value", values).assign(source="cpue")
@@ -114,7 +133,7 @@ def cpue(sheet: Sheet) -> pd.DataFrame:
 def survey(sheet: Sheet, source: str, spread: str | None, rule: Rule) -> pd.DataFrame:
     """One value a year, with its `spread` column if the file has one."""
     rows = _years(sheet).assign(source=source, series=source)
-    names = ("Tonnes", "Market") if source == "market" else ("Index", "Median")
+    names = ("Tonnes", "Market") if source == "market" else ("Index", "Median", "Unscaled_Index")
     rows["value"] = sheet.numbers(sheet.column(*names), rule, blank=True)
     if spread and (column := sheet.find(spread)):
         rows["sd"] = sheet.numbers(column, POSITIVE, blank=True)
@@ -124,13 +143,11 @@ def survey(sheet: Sheet, source: str, spread: str | None, rule: Rule) -> pd.Data
 
 def covariance(sheet: Sheet, survey_years: list[int]) -> pd.DataFrame:
     keys = _years(sheet)
-    columns = sheet.numbered_columns(YEAR, "a year")
-    years = [int(year) for year in columns.values()]
-    if years != list(keys["year"]) or not set(survey_years) <= set(years):
-        raise InputError(
-            f"{sheet.name}: needs a row and a column for each year of the survey, in one order."
-        )
-    values = sheet.matrix(columns, NUMBER)
+    columns = {int(year): name for name, year in sheet.numbered_columns(YEAR, "a year").items()}
+    years = list(keys["year"])
+    if set(years) != set(columns) or not set(survey_years) <= set(years):
+        raise InputError(f"{sheet.name}: needs a row and a column for each year of the survey.")
+    values = sheet.matrix([columns[year] for year in years], NUMBER)
     symmetric = np.allclose(values, values.T, rtol=1e-3, atol=1e-9)
     if not symmetric or np.linalg.eigvalsh(values).min() <= 0:
         raise InputError(
@@ -143,7 +160,8 @@ def covariance(sheet: Sheet, survey_years: list[int]) -> pd.DataFrame:
 def scenario(sheet: Sheet, name: str) -> pd.DataFrame:
     """Columns named P_t... hold age shifts, which the model works out for itself."""
     keys = _years(sheet).assign(scenario=name)
-    cases = [case for case in _named_columns(sheet, "case") if not case.lower().startswith("p_t")]
+    columns = _named_columns(sheet, "case")
+    cases = [case for case in columns if not re.fullmatch(r"pt\d*", column_key(case))]
     if not cases:
         raise InputError(f"{sheet.name}: needs a column of catch multipliers for each case.")
     return stacked(keys, "variant", cases, "multiplier", sheet.matrix(cases, POSITIVE))
