@@ -22,12 +22,12 @@ BEGIN
             ref.flag_code(substring(fleet FROM '^\w{3}\M')));
     END IF;
     IF flag IS NULL AND filed_flag IS NOT NULL THEN
-        flag := filed_flag;
+        flag := CASE WHEN code ~ '^\w{2,3}$' THEN upper(code) ELSE filed_flag END;
         unknown := ARRAY['flag ' || flag];
     END IF;
     IF NOT is_iccat THEN
         flag := coalesce(flag, 'UNCL');
-        fleet := coalesce(code || '-' || fleet, code, flag);
+        fleet := coalesce(upper(code) || '-' || fleet, upper(code), flag);
     END IF;
     fleet := coalesce(fleet, flag);
 
@@ -35,7 +35,7 @@ BEGIN
     gear := coalesce(
         ref.code_of('gear', gear_group), upper(gear_group),
         ref.code_of('gear', gear_code),
-        (SELECT c.code FROM ref.code c WHERE list = 'gear' AND c.code = upper(left(gear_code, 2))));
+        (SELECT min(c.code) FROM ref.code c WHERE list = 'gear' AND c.code = upper(left(gear_code, 2))));
     IF gear IS NULL AND gear_code IS NOT NULL THEN
         gear := upper(gear_code);
         unknown := unknown || ('gear ' || gear);

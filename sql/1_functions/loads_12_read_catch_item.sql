@@ -7,12 +7,12 @@ LANGUAGE plpgsql AS $$
 BEGIN
     species := ref.code_of('species', filed ->> 'species');
     IF species IS NULL AND filed ->> 'species' IS NOT NULL THEN
-        species := upper(filed ->> 'species');
+        species := upper(coalesce(raw.stated(filed ->> 'species'), 'UNK'));
         unknown := ARRAY['species ' || species];
     END IF;
     school := ref.code_of('school', coalesce(raw.stated(filed ->> 'school'), 'UNK'));
     IF school IS NULL THEN
-        school := upper(filed ->> 'school');
+        school := upper(raw.stated(filed ->> 'school'));
         unknown := unknown || ('school type ' || school);
     END IF;
     has_school := school <> 'UNK';

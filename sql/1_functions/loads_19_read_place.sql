@@ -4,8 +4,8 @@ CREATE OR REPLACE FUNCTION raw.read_place(
 LANGUAGE plpgsql AS $$
 #variable_conflict use_variable
 DECLARE
-    spelling text := concat_ws(' ', filed ->> 'convention', filed ->> 'square',
-        filed ->> 'quadrant', filed ->> 'lat', filed ->> 'lon');
+    spelling text := concat_ws(' ', filed ->> 'convention', raw.stated(filed ->> 'square'),
+        raw.stated(filed ->> 'quadrant'), raw.stated(filed ->> 'lat'), raw.stated(filed ->> 'lon'));
     box record;
     west float8;
     lon float8;
@@ -17,7 +17,7 @@ BEGIN
         box := raw.quadrant_box(filed ->> 'square', filed ->> 'quadrant',
             (filed ->> 'lat')::float8, (filed ->> 'lon')::float8);
     WHEN 'cwp' THEN
-        box := raw.cwp_box(filed ->> 'square');
+        box := raw.cwp_box(raw.stated_label(filed ->> 'square'));
     ELSE
         box := raw.signed_box(filed ->> 'convention', filed ->> 'square', filed ->> 'lat', filed ->> 'lon');
     END CASE;

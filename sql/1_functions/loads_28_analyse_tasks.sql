@@ -2,7 +2,6 @@
 CREATE OR REPLACE PROCEDURE raw.analyse_tasks(kind text)
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    ANALYZE (SKIP_LOCKED) raw.load, raw.slice (id, load_id, replaced_by);
     IF kind = 'task1' THEN
         ANALYZE (SKIP_LOCKED) raw.task1_row (slice_id, flag, gear, year, species);
     ELSE

@@ -12,7 +12,15 @@ from catchgrid.cli.options import Jobs
 from catchgrid.db.connection import connect
 from catchgrid.messages import inform, warn
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.load import KIND_NAMES, Options, Receipt, find_kind, load_file, undo
+from catchgrid_etl.load import (
+    KIND_NAMES,
+    Options,
+    Receipt,
+    find_kind,
+    load_file,
+    load_release,
+    undo,
+)
 from catchgrid_etl.load.kind import READING_FLAGS, Mode
 
 
@@ -118,12 +126,10 @@ def _mode(append: bool, replace_all: bool) -> Mode:
 
 def _files(kind: str, names: list[str], options: Options) -> Iterator[Receipt]:
     find_kind(kind).check(options)
-    if options.mode == "replace-all" and len(names) > 1:
-        raise InputError(
-            "--replace-all would leave only the last of these files; give it with the first alone, "
-            "and then load the others."
-        )
     with connect() as connection:
+        if options.mode == "replace-all" and len(names) > 1:
+            yield from load_release(connection, kind, names, options)
+            return
         for name in names:
             try:
                 yield load_file(connection, kind, name, options)

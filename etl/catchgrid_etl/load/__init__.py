@@ -1,9 +1,10 @@
 """What every kind of load shares: one transaction, rejected rows, replacement and undo."""
 
+from catchgrid_etl.load.files import load_file, load_release
 from catchgrid_etl.load.history import prune, undo
 from catchgrid_etl.load.kind import KIND_NAMES, Kind, Options, find_kind
 from catchgrid_etl.load.receipt import Receipt
-from catchgrid_etl.load.transaction import Load, load_file
+from catchgrid_etl.load.transaction import Load
 
 __all__ = [
     "KIND_NAMES",
@@ -13,6 +14,7 @@ __all__ = [
     "Receipt",
     "find_kind",
     "load_file",
+    "load_release",
     "prune",
     "undo",
 ]

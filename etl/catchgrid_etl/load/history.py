@@ -10,6 +10,7 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.load.fingerprint import reading_options
 from catchgrid_etl.load.kind import Kind, Options, find_kind
 from catchgrid_etl.load.receipt import Receipt, counted, some
+from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.postgres import Connection, Lock, column, records, scalar, take_lock
 
 _SAME_FILE = """
@@ -72,10 +73,9 @@ def begin(connection: Connection, kind: str, path: Path, digest: str, options: O
     return load_id
 
 
-def take_effect(
-    connection: Connection, kind: Kind, load_id: int, notes: list[str], warnings: list[str]
-) -> int:
+def take_effect(load: Load, kind: Kind) -> int:
     """Put a load's slices in force, say what that does to older ones, and count those replaced."""
+    connection, load_id, notes, warnings = load.connection, load.id, load.notes, load.warnings
     connection.execute("CALL raw.analyse_slices()")
     _settle(connection, kind, load_id)
     replaced = connection.execute(
@@ -84,9 +84,11 @@ def take_effect(
         [load_id],
     ).fetchall()
     for earlier, rows, labels in replaced:
+        what = f"{counted(len(labels), 'slice')} ({counted(rows, 'record')}) of load {earlier}"
         notes.append(
-            f"Replaced {counted(len(labels), 'slice')} ({counted(rows, 'record')}) of load "
-            f"{earlier}: {some(labels)}. `catchgrid load undo {load_id}` puts them back."
+            f"Would replace {what}: {some(labels)}."
+            if load.options.dry_run
+            else f"Replaced {what}: {some(labels)}. `catchgrid load undo {load_id}` puts them back."
         )
     if doubled := _older(connection, load_id, None):
         notes.append(f"Added to {counted(len(doubled), 'slice')} already loaded: {some(doubled)}.")

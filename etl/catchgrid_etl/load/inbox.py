@@ -10,17 +10,20 @@ import psycopg
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import fingerprint
+from catchgrid_etl.load.files import load_file
 from catchgrid_etl.load.kind import TABLE_KINDS, Kind, Options, find_kind
 from catchgrid_etl.load.receipt import Receipt, some
-from catchgrid_etl.load.transaction import load_file
 from catchgrid_etl.postgres import Connection, Lock, records
 from catchgrid_etl.reader import UnknownHeaderError, open_table
+from catchgrid_etl.reader.source import tidy
 
 # The endings under which programs keep a file until it is whole.
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".download", ".swp", "~")
 # What comes with data, and is none.
 _NOT_DATA = (".toml", ".md", ".pdf", ".doc", ".docx", ".ldb", ".laccdb", ".log", ".ini", ".db")
 _WATCH_S = 1.0
+# An upload begins as an empty file. One that stays empty has failed.
+_EMPTY_FOR_S = 3600
 
 
 def load_inbox(
@@ -38,6 +41,8 @@ def load_inbox(
         if any(time.time_ns() - changed < _WATCH_S * 1e9 for changed, _ in stamps.values()):
             time.sleep(_WATCH_S)
         writing = _open_for_writing()
+        for path in sorted(filter(Path.is_dir, _entries(folder))):
+            yield Receipt(str(path), "skipped", f"{path.name}: skipped, as it is a folder.")
         for path in sorted(stamps, key=lambda path: (stamps[path][0], path)):
             recent = 0 <= time.time_ns() - stamps[path][0] < quiet_s * 1e9
             if path.name.lower().endswith(_NOT_DATA) or path.stem.lower() == "readme":
@@ -63,9 +68,12 @@ def _stamp(path: Path) -> tuple[int, int] | None:
     return status.st_mtime_ns, status.st_size
 
 
+def _entries(folder: Path) -> list[Path]:
+    return [path for path in folder.iterdir() if not path.name.startswith((".", "~$"))]
+
+
 def _stamps(folder: Path) -> dict[Path, tuple[int, int]]:
-    files = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-    return {path: stamp for path in files if path.is_file() and (stamp := _stamp(path))}
+    return {path: stamp for path in _entries(folder) if path.is_file() and (stamp := _stamp(path))}
 
 
 def _open_for_writing() -> set[Path]:
@@ -82,7 +90,9 @@ def _open_for_writing() -> set[Path]:
 
 def _take(connection: Connection, path: Path, stamp: tuple[int, int], options: Options) -> Receipt:
     try:
-        if _stamp(path) != stamp or not stamp[1]:
+        changed_ns, size = stamp
+        just_begun = not size and time.time_ns() - changed_ns < _EMPTY_FOR_S * 1e9
+        if just_begun or _stamp(path) != stamp:
             return _waiting(path)
         if receipt := _seen(connection, path, options.dataset):
             return receipt
@@ -93,12 +103,11 @@ def _take(connection: Connection, path: Path, stamp: tuple[int, int], options: O
         return load_file(connection, kind.name, path, replace(options, **unused))  # type: ignore[arg-type]
     except InputError as error:
         reason = str(error)
-    except (
-        psycopg.DataError,
-        psycopg.IntegrityError,
-        psycopg.errors.ProgramLimitExceeded,
-    ) as error:
-        reason = f"{path.name}: the database refused it: {error.diag.message_primary}."
+    except Exception as error:
+        # Whatever one file does, the others are to be loaded, as long as there is a database.
+        if connection.broken:
+            raise
+        reason = f"{path.name}: not loaded ({type(error).__name__}: {tidy(str(error))[:200]})."
     return _waiting(path) if _stamp(path) != stamp else Receipt(str(path), "failed", reason)
 
 

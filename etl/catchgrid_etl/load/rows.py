@@ -30,7 +30,11 @@ class Rows:
     def number(self, column: int) -> Floats:
         """NaN where blank. A row that holds something else than a number is rejected."""
         values, bad = self.batch.number(column)
-        self.reject(bad, column, "it must be a number")
+
+        def reason(row: int) -> str:
+            return f"{self.cell(column, row)}; {self.batch.number_mend(column, row)}"
+
+        self.reject_each(bad, reason)
         return values
 
     def date(self, column: int) -> Moments:

@@ -1,21 +1,20 @@
-"""One load from start to finish, in one transaction."""
+"""A load in progress: its rows, its slices and what is to be said of it."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from psycopg.types.json import Jsonb
 
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.load import fingerprint, history
-from catchgrid_etl.load.kind import Kind, Options, find_kind
-from catchgrid_etl.load.receipt import Receipt, counted
-from catchgrid_etl.postgres import Connection, Lock, copy_rows, scalar, take_lock
+from catchgrid_etl.load.kind import Options
+from catchgrid_etl.load.receipt import counted
+from catchgrid_etl.postgres import Connection, copy_rows, scalar
 
 if TYPE_CHECKING:
     from catchgrid_etl.load.rows import Rows
@@ -194,68 +193,3 @@ def _whole(value: Any) -> Any:
 
 def _label(values: Sequence[Any]) -> str:
     return " ".join(str(value) for value in values if value is not None) or "all rows"
-
-
-def load_file(
-    connection: Connection, kind: str, path: str | Path, options: Options | None = None
-) -> Receipt:
-    """Load a file or folder, whole or not at all. Loads take turns; readers never wait."""
-    declared, path, options = find_kind(kind), Path(path), options or Options()
-    declared.check(options)
-    try:
-        before = fingerprint.stamp(path)
-        digest = fingerprint.content_digest(path)
-        with connection.transaction(force_rollback=options.dry_run):
-            take_lock(connection, Lock.LOAD)
-            if receipt := history.already_loaded(connection, kind, path, digest, options):
-                return receipt
-            load_id = history.begin(connection, kind, path, digest, options)
-            with closing(Load(connection, load_id, path, options)) as load:
-                receipt = _run(declared, load)
-            if fingerprint.stamp(path) != before:
-                raise InputError(f"{path.name}: changed while it was read; wait until it is whole.")
-    except InputError as error:
-        error.args = (_with_outcome(str(error)),)
-        raise
-    return receipt
-
-
-def _with_outcome(message: str) -> str:
-    """The outcome goes on the first line, since further lines may be text to copy."""
-    first, newline, rest = message.partition("\n")
-    if first.endswith(":"):
-        return f"Nothing was loaded. {message}"
-    return f"{first} Nothing was loaded.{newline}{rest}"
-
-
-def _run(kind: Kind, load: Load) -> Receipt:
-    connection, options = load.connection, load.options
-    kind.write(load)
-    load.check()
-    load.record()
-    replaced = history.take_effect(connection, kind, load.id, load.notes, load.warnings)
-    if kind.review:
-        kind.review(load)
-    connection.execute(
-        "UPDATE raw.load SET notes = %s, warnings = %s WHERE id = %s",
-        [load.notes, load.warnings, load.id],
-    )
-    kept = counted(load.rows_read - load.rows_rejected, "row")
-    what = f"{kept} of {kind.name}" + (f" ({load.layout})" if load.layout else "")
-    done = f"would load {what}" if options.dry_run else f"load {load.id}, {what}"
-    into = "" if options.dataset == "default" else f' in dataset "{options.dataset}"'
-    replacing = f", replacing {counted(replaced, 'slice')}" if replaced else ""
-    return Receipt(
-        file=str(load.path),
-        status="checked" if options.dry_run else "loaded",
-        message=f"{load.path.name}: {done}{into}{replacing}.",
-        kind=kind.name,
-        dataset=options.dataset,
-        source=load.source,
-        load_id=None if options.dry_run else load.id,
-        rows_read=load.rows_read,
-        rows_rejected=load.rows_rejected,
-        slices_replaced=replaced,
-        notes=load.notes,
-        warnings=load.warnings,
-    )

@@ -33,6 +33,10 @@ class Batch:
         """The values, NaN where blank or bad, and which cells hold something else than a number."""
         return self._numbers.read(self._chunk, column)
 
+    def number_mend(self, column: int, row: int) -> str:
+        """What to tell the user of a cell that `number` found bad."""
+        return self._numbers.mend(self.text(column)[row].as_py())
+
     def date(self, column: int) -> tuple[Moments, Mask]:
         """The moments to the second, NaT where blank or bad, and which cells are not dates."""
         return self._dates.read(self._chunk, column)

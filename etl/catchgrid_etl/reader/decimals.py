@@ -113,6 +113,11 @@ class NumberReader:
             numbers[bad] = np.nan
         return numbers, bad
 
+    def mend(self, text: str) -> str:
+        if self._mark and re.match(_PATTERNS[_OTHER[self._mark]], text) and "e" not in text.lower():
+            return f'it must be a number with the file\'s decimal mark, which is "{self._mark}"'
+        return "it must be a number"
+
     @property
     def _plain(self) -> bool:
         """Whether "1.234" is beyond question."""

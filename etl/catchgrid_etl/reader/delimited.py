@@ -87,7 +87,8 @@ class Delimited:
             if not tidy("".join(cells)):
                 continue
             if len(cells) <= header.positions[-1] or tidy("".join(cells[most:])):
-                chunk.ragged.append((at, cells, f"{len(cells)} fields where the header has {most}"))
+                fields = "1 field" if len(cells) == 1 else f"{len(cells)} fields"
+                chunk.ragged.append((at, cells, f"{fields} where the header has {most}"))
                 continue
             sound.append((at, cells))
             if len(cells) > max(most, len(chunk.columns)):

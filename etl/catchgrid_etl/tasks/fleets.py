@@ -49,4 +49,4 @@ def amounts(rows: Rows, column: int) -> Floats:
     values = rows.number(column)
     rows.reject(values < 0, column, "it cannot be negative")
     rows.reject(values > LARGEST_AMOUNT, column, "that is too large to be real")
-    return values
+    return np.where(values > LARGEST_AMOUNT, np.nan, values)

@@ -5,21 +5,18 @@ from catchgrid_etl.load.receipt import some
 from catchgrid_etl.postgres import column
 from catchgrid_etl.tasks.commissions import ALL_FLAGS
 
-_TASK1_LOST = """
-    SELECT species FROM raw.task1_row JOIN raw.slice ON id = slice_id WHERE replaced_by = %(id)s
-    EXCEPT
-    SELECT species FROM raw.task1_row JOIN raw.slice ON id = slice_id WHERE load_id = %(id)s
-    ORDER BY 1
-"""
-_TASK2_SPECIES = """
-    SELECT species FROM raw.catch_item WHERE id IN (
-        SELECT DISTINCT unnest(items) FROM raw.task2_stratum WHERE series_id IN (
-            SELECT series.id FROM raw.task2_series series JOIN raw.slice ON slice.id = slice_id
-            WHERE slice.{} = %(id)s))
-"""
-_TASK2_LOST = (
-    f"{_TASK2_SPECIES.format('replaced_by')} EXCEPT {_TASK2_SPECIES.format('load_id')} ORDER BY 1"
-)
+# What some slices hold. {slices} stands for a query of their ids.
+_STRATA = """raw.task2_stratum
+    WHERE series_id IN (SELECT id FROM raw.task2_series WHERE slice_id IN ({slices}))"""
+_TASK1_HOLDS = {"species": "SELECT species FROM raw.task1_row WHERE slice_id IN ({slices})"}
+_TASK2_HOLDS = {
+    "species": "SELECT species FROM raw.catch_item "
+    f"WHERE id IN (SELECT DISTINCT unnest(items) FROM {_STRATA})",
+    "months": "SELECT generate_series(first_month, last_month::integer) "
+    f"FROM (SELECT DISTINCT first_month, last_month FROM {_STRATA}) AS periods",
+    # Releases spell one fleet EU.ESP-ES-ETRO and EU-ESP-ES-ETRO.
+    "fleets": "SELECT replace(fleet, '.', '-') FROM raw.task2_series WHERE slice_id IN ({slices})",
+}
 _SUMMED_AND_BY_FLAG = """
     SELECT concat(key ->> 'gear', ' ', key ->> 'year') FROM clean.current_slice
     WHERE (kind, dataset, source) = ('task2', %(dataset)s, %(source)s)
@@ -31,13 +28,13 @@ _SUMMED_AND_BY_FLAG = """
 
 
 def review_task1(load: Load) -> None:
-    _lost_species(load, _TASK1_LOST)
+    _warn_of_losses(load, _TASK1_HOLDS)
     load.connection.execute("CALL raw.analyse_tasks('task1')")
 
 
 def review_task2(load: Load) -> None:
     load.connection.execute("CALL raw.analyse_tasks('task2')")
-    _lost_species(load, _TASK2_LOST)
+    _warn_of_losses(load, _TASK2_HOLDS)
     scope = {
         "id": load.id,
         "dataset": load.options.dataset,
@@ -51,12 +48,20 @@ def review_task2(load: Load) -> None:
         )
 
 
-def _lost_species(load: Load, query: str) -> None:
-    replaced = "SELECT load_id FROM raw.slice WHERE replaced_by = %s LIMIT 1"
-    if not column(load.connection, replaced, [load.id]):
+def _warn_of_losses(load: Load, holds: dict[str, str]) -> None:
+    """A file with only some species, months or fleets replaces whole slices all the same."""
+    old, new = (
+        f"SELECT id FROM raw.slice WHERE {by} = %(id)s" for by in ("replaced_by", "load_id")
+    )
+    if not column(load.connection, f"{old} LIMIT 1", {"id": load.id}):
         return
-    if lost := column(load.connection, query, {"id": load.id}):
-        load.warnings.append(
-            f"The rows replaced held species that this file lacks ({some(lost, 12)}). If it covers "
-            "only some species, undo it and load it with its own --dataset."
-        )
+    for what, held in holds.items():
+        query = f"{held.format(slices=old)} EXCEPT {held.format(slices=new)} ORDER BY 1"
+        if lost := column(load.connection, query, {"id": load.id}):
+            # Other species come with the same effort again; other months and fleets add to it.
+            mend = "its own --dataset" if what == "species" else "--append"
+            load.warnings.append(
+                f"The rows replaced held {what} that this file lacks "
+                f"({some(list(map(str, lost)), 12)}). If it covers only some {what}, undo it and "
+                f"load it with {mend}."
+            )

@@ -14,7 +14,7 @@ from catchgrid_etl.tasks.fleets import Fleets
 from catchgrid_etl.tasks.layout import Match
 from catchgrid_etl.tasks.lookup import Lookup
 
-_TEXTS = ("series", "area", "target")
+_LABELS = ("series", "area", "target")
 _UNITS = ("effort_unit", "effort2_unit")
 
 
@@ -31,6 +31,7 @@ class SeriesWriter:
         self._match = match
         self._fleets = Fleets(self._load, match)
         self._units = Lookup(self._load, "read_effort_units", match.columns)
+        self._labels = Lookup(self._load, "read_labels", match.columns)
 
     def check(self, rows: Rows) -> None:
         self._years = self._fleets.years(rows)
@@ -39,14 +40,14 @@ class SeriesWriter:
     def store(self, rows: Rows) -> tuple[Integers, Integers]:
         """Each row's series and slice."""
         unit = self._units.read(rows, {name: self._match.text(rows, name) for name in _UNITS})
-        texts = [self._match.text(rows, name) for name in _TEXTS]
+        label = self._labels.read(rows, {name: self._match.text(rows, name) for name in _LABELS})
         keys, places = distinct_rows(
-            [self._fleet.places, unit.places, self._years, *texts], len(rows)
+            [self._fleet.places, unit.places, label.places, self._years], len(rows)
         )
         sizes = np.bincount(places[rows.keep], minlength=len(keys)).tolist()
         ids = np.zeros((len(keys), 2), np.int64)
         new: list[dict[str, Any]] = []
-        for place, (fleet_place, unit_place, year, *labels) in enumerate(keys):
+        for place, (fleet_place, unit_place, label_place, year) in enumerate(keys):
             if not sizes[place]:
                 continue
             fleet = self._fleet.found[fleet_place]
@@ -57,7 +58,7 @@ class SeriesWriter:
                     for name, value in unit.found[unit_place].items()
                     if name != "unknown"
                 },
-                **dict(zip(_TEXTS, labels, strict=True)),
+                **label.found[label_place],
                 "year": year,
                 "slice_id": self._fleets.slice_id(fleet, year, sizes[place]),
             }

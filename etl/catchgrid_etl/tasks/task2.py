@@ -32,6 +32,7 @@ class Task2Writer:
         self._places = Lookup(load, "read_place", match.columns)
         self._twins = Twins()
         self._withheld = 0
+        self._effortless = 0
 
     def write(self, table: Table) -> None:
         load = self._load
@@ -46,6 +47,8 @@ class Task2Writer:
                 f"{counted(twins, 'row')} repeat an earlier row in every value, and are counted "
                 "again. If the file holds a part twice, remove it and load the file again."
             )
+        if self._effortless:
+            load.notes.append(f"Rows with a catch but no effort: {self._effortless:,}.")
         if self._withheld:
             load.notes.append(
                 f"{counted(self._withheld, 'row')} that {load.source} blanked for confidentiality "
@@ -80,6 +83,9 @@ class Task2Writer:
         series, slices = self._series.store(rows)
         withheld = ~(effort > 0) & ~(effort2 > 0) & (catches.total == 0) & layout.blanks_withheld
         self._withheld += int((withheld & rows.keep).sum())
+        if not layout.is_half:
+            effortless = ~(effort > 0) & ~(effort2 > 0) & (catches.total > 0)
+            self._effortless += int((effortless & rows.keep).sum())
         stratum = {
             "series_id": series,
             "first_month": period.numbers("first_month"),

@@ -1,0 +1,5 @@
+CREATE OR REPLACE FUNCTION raw.read_labels(filed jsonb, OUT series text, OUT area text, OUT target text)
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT raw.stated_label(filed ->> 'series'), raw.stated_label(filed ->> 'area'),
+        raw.stated(filed ->> 'target')
+$$;
