@@ -58,6 +58,8 @@ def load_and_kill(cluster, path, victim, delay_s):
         with suppress(ProcessLookupError):
             os.kill(pid, signal.SIGKILL)
     loader.join()
+    while victim == "database" and cluster.server_pid():
+        time.sleep(0.01)
     return ours.poll(), lasted_s
 
 
