@@ -19,9 +19,11 @@ RELATIONS = """
 """
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def login(module_database, cli):
     """Add a login with a role. Within the block, commands use it too."""
+    # A copy of a database does not inherit the rights on the database itself.
+    cli("db", "upgrade", expect=0)
 
     @contextmanager
     def logged_in(role):
@@ -56,7 +58,7 @@ def test_a_reader_sees_pub_and_no_other_schema(module_database, login):
     published = column(module_database, RELATIONS, [["pub"]])
     secret = [name for name in published if name.startswith("pub.confidential_")]
     assert len(hidden) > 50
-    assert "pub.confidential_shots" in secret
+    assert "pub.confidential_shot" in secret
     selects = {name: f"SELECT * FROM {name} LIMIT 1" for name in [*hidden, *published]}
     with login("reader") as reader:
         assert allowed(reader, selects.values()) == [
@@ -95,8 +97,14 @@ def test_readers_and_analysts_can_change_nothing(module_database, login, role):
 
 
 def test_no_function_lends_a_reader_the_power_to_write(module_database):
-    lenders = "SELECT proname FROM pg_proc WHERE prosecdef AND provolatile = 'v' AND proname !~ %s"
-    assert column(module_database, lenders, ["^_?(st|postgis)_"]) == []
+    lenders = module_database.execute(
+        "SELECT proname, provolatile = 'v' "
+        "AND has_schema_privilege('catchgrid_reader', pronamespace, 'USAGE'), proconfig::text "
+        "FROM pg_proc WHERE prosecdef AND pronamespace <> 'public'::regnamespace"
+    ).fetchall()
+    assert lenders
+    assert [name for name, can_write, _ in lenders if can_write] == []
+    assert [name for name, _, settings in lenders if "search_path" not in (settings or "")] == []
 
 
 def test_a_loader_loads_and_undoes_but_cannot_alter_tables(login, cli, tmp_path):

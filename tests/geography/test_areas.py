@@ -10,8 +10,8 @@ from catchgrid_etl.postgres import column, scalar
 AREAS = "SELECT name FROM clean.area WHERE layer = %s ORDER BY name"
 
 
-def write(folder, name, shapes, **columns):
-    path = folder / name
+def write(folder, file, shapes, **columns):
+    path = folder / file
     gpd.GeoDataFrame(columns, geometry=shapes, crs=4326).to_file(path)
     return path
 
@@ -60,7 +60,7 @@ def test_loaded_oceans_and_land_replace_the_built_in_until_undone(database, cli,
         return [ocean_at(database, *place) for place in places]
 
     assert labels() == built_in
-    assert "lie in no ocean" in cli("load", "areas", oceans, "--layer", "oceans", expect=0).err
+    assert "is in no ocean" in cli("load", "areas", oceans, "--layer", "oceans", expect=0).err
     assert labels() == ["atlantic", "atlantic", "land", "land", "indian", "atlantic"]
     cli("load", "areas", land, "--layer", "land", expect=0)
     assert labels() == ["atlantic", "atlantic", "land", "atlantic", "indian", "land"]

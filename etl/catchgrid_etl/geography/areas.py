@@ -27,11 +27,10 @@ _SPECIAL_LAYERS = {
     "zones": "zones",
 }
 
-# Cells of 1° that are all but wholly sea by the coastline, and yet belong to no ocean.
-_LOST_CELLS = """
-    SELECT count(*) FROM ref.cell
-    WHERE size_deg = 1 AND ocean = 'land'
-        AND NOT EXISTS (SELECT FROM clean.land WHERE ST_Intersects(land.geom, cell.geom))
+# Square degrees of water that are in no ocean.
+_LOST_WATER = """
+    SELECT round(360 * 180 - (SELECT sum(ST_Area(geom)) FROM clean.land)
+        - (SELECT coalesce(sum(ST_Area(geom)), 0) FROM ref.sea))::integer
 """
 
 
@@ -54,9 +53,9 @@ def write(load: Load) -> None:
 
 
 def review(load: Load) -> None:
-    if load.source == "oceans" and (lost := scalar(load.connection, _LOST_CELLS)):
+    if load.source == "oceans" and (lost := scalar(load.connection, _LOST_WATER)) > 0:
         load.warnings.append(
-            f"{counted(lost, 'cell')} of 1° in open water now lie in no ocean and count as land. "
+            f"Water as large as {counted(lost, 'cell')} of 1° is in no ocean and counts as land. "
             f"If that is not meant, `catchgrid load undo {load.id}`."
         )
 
