@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from catchgrid_etl.errors import InputError
@@ -24,6 +25,9 @@ Values = NDArray[Any]
 
 # A leading zero marks a code, which would lose its meaning as a number.
 _LIKE_A_NUMBER = re.compile(r"[-+−]?(?!0\d)[\d.,' ’]+([eE][-+]?\d+)?")
+
+# How Python and MATLAB write a missing number.
+_NOT_A_NUMBER = ("NaN", "nan")
 
 _WHOLE = ("whole", "month", "season")
 
@@ -70,7 +74,7 @@ def read_covariate(batches: list[Batch], place: int, file_map: FileMap) -> tuple
     """Numbers if every cell is one, else text; and the few cells, if any, that made it text."""
     texts = np.concatenate([read_texts(batch, place, file_map, {}) for batch in batches])
     codes, labels = pd.factorize(texts)
-    numeric = [bool(_LIKE_A_NUMBER.fullmatch(label)) for label in labels]
+    numeric = [label in _NOT_A_NUMBER or bool(_LIKE_A_NUMBER.fullmatch(label)) for label in labels]
     words = ~np.array([*numeric, True])[codes]
     if not words.any():
         number = Field("", "number")
@@ -115,6 +119,8 @@ def _numbers(batch: Batch, place: int, field: Field, unit: str) -> tuple[Floats,
         parsed = np.array([*map(parse, texts.to_pylist()), math.nan])[places]
         numbers = np.where(bad, -np.abs(parsed) if factor < 0 else parsed, numbers)
         bad = bad & np.isnan(numbers)
+    if bad.any():
+        bad = bad & ~arrays.true(pc.is_in(batch.text(place), arrays.strings([*_NOT_A_NUMBER])))
     if field.reads in _WHOLE:
         bad = bad | (numbers % 1 > 0)
     return numbers, bad | np.isinf(numbers)

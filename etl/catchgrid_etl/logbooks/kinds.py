@@ -1,6 +1,7 @@
 """Logbooks, market sales and TACs as kinds of load."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from catchgrid_etl.errors import InputError
@@ -27,7 +28,7 @@ def _kind(layout: Layout, write: Callable[[Load], None]) -> Kind:
 
 
 KINDS = (
-    _kind(LOGBOOK, logbook.write),
+    replace(_kind(LOGBOOK, logbook.write), review=logbook.review),
     _kind(MARKET, market.write_market),
     _kind(TAC, market.write_tac),
 )

@@ -13,7 +13,7 @@ from catchgrid_etl.logbooks.records import Records, read_records
 from catchgrid_etl.logbooks.shots import Shots, find_shots
 from catchgrid_etl.logbooks.slices import Slicing, slice_rows
 from catchgrid_etl.logbooks.store import store
-from catchgrid_etl.postgres import scalar
+from catchgrid_etl.postgres import column, scalar
 from catchgrid_etl.reader import column_key
 from catchgrid_etl.reader.source import listed
 
@@ -25,6 +25,14 @@ _FINDINGS = """
     SELECT count(*) FILTER (WHERE p.ocean = 'land'), count(p.ocean),
            count(p.period) FILTER (WHERE s.period IS NULL)
     FROM raw.shot s JOIN raw.shot_place p ON p.shot = s.id WHERE s.load_id = %s
+"""
+
+_LOST_SPECIES = """
+    SELECT DISTINCT species FROM raw.shot_catch
+    WHERE slice_id IN (SELECT id FROM raw.slice WHERE replaced_by = %(id)s)
+        AND upper(species) NOT IN (
+            SELECT upper(unnest(species)) FROM raw.logbook WHERE load_id = %(id)s)
+    ORDER BY 1
 """
 
 
@@ -49,6 +57,16 @@ def write(load: Load) -> None:
     load.connection.execute("CALL raw.analyse_logbooks('shots')")
     load.connection.execute("CALL raw.place_shots(%s)", [load.id])
     _describe(records, found, time_zone)
+
+
+def review(load: Load) -> None:
+    """A file for each species would replace the one before, shot for shot."""
+    if lost := column(load.connection, _LOST_SPECIES, {"id": load.id}):
+        load.warnings.append(
+            f"The shots that this file replaces had catches of {listed(lost)}, which it never "
+            "names. All the species of a shot must come in one file; if those catches should "
+            f"stay, `catchgrid load undo {load.id}`."
+        )
 
 
 def _time_zone(records: Records) -> str | None:
@@ -88,19 +106,20 @@ def _as_json(covariates: pd.DataFrame) -> list[str] | str:
 
 def _describe(records: Records, found: Shots, time_zone: str | None) -> None:
     load = records.load
-    extra = list(found.covariates)
+    extra = [str(name) for name in found.covariates]
     load.notes.append(
         f"{counted(len(found.shots), 'shot')} with {found.catches['kg'].sum():,.0f} kg of "
         f"{listed(found.species) or 'nothing'}."
-        + (f" Covariates: {listed(map(str, extra), 20)}." if extra else "")
+        + (f" Covariates: {listed(extra, 20)}." if extra else "")
     )
     for name in ("depth_m", "duration_h"):
         hints = set(map(column_key, LOGBOOK.by_name[name].hints.split()))
-        alike = [str(each) for each in extra if column_key(str(each)) in hints]
+        stem = name.split("_")[0]
+        alike = [each for each in extra if column_key(each) in hints or each.startswith(stem)]
         if alike and not records.has(name):
             load.notes.append(
-                f"{alike[0]} does not state its unit, so it is only a covariate; "
-                f"if it is {name}, say so with --map."
+                f"{alike[0]} is only a covariate; if it is {name}, say so, and give its unit, "
+                "with --map."
             )
     if not records.has("vessel"):
         load.notes.append("No vessels are named, so these shots cannot fill a published grid cell.")

@@ -20,7 +20,7 @@ from catchgrid_etl.logbooks.cells import (
 from catchgrid_etl.logbooks.columns import Columns, find_columns
 from catchgrid_etl.logbooks.fields import CATCH, MARKET, Field, Layout
 from catchgrid_etl.logbooks.mapfile import FileMap, read_map
-from catchgrid_etl.logbooks.names import species_name
+from catchgrid_etl.logbooks.names import lookalikes, one_spelling, species_name
 from catchgrid_etl.logbooks.starter import starter_map
 from catchgrid_etl.reader import Batch, Table, UnknownHeaderError
 from catchgrid_etl.reader.source import listed
@@ -83,9 +83,14 @@ def read_records(load: Load, layout: Layout) -> Records:
             records = _read(load, table, layout, file_map)
     except UnknownHeaderError as error:
         raise _unknown_header(error, layout, file_map) from None
-    records.frame["species"] = _one_spelling(records.frame["species"], species_name)
-    if "vessel" in records.frame:
-        records.frame["vessel"] = _one_spelling(records.frame["vessel"], str)
+    for name, spell in (("species", species_name), ("vessel", str)):
+        if name in records.frame:
+            records.frame[name] = one_spelling(records.frame[name], spell)
+            if alike := lookalikes(records.frame[name]):
+                load.warnings.append(
+                    f"{records.name}: kept apart, though they look like one {name}: "
+                    f"{listed(alike, 4)}. [codes.{name}] in a map can join them."
+                )
     return records
 
 
@@ -188,10 +193,3 @@ def _read_covariates(records: Records, layout: Layout) -> None:
     constants = records.file_map.constants
     values |= {name: value for name, value in constants.items() if name not in layout.by_name}
     records.covariates = pd.DataFrame(values, index=records.frame.index)
-
-
-def _one_spelling(labels: "pd.Series[str]", spell: Callable[[str], str]) -> "pd.Series[str]":
-    """Names that differ only in letter case are one name, spelt as it first appears."""
-    first: dict[str, str] = {}
-    names = {name: first.setdefault(name.upper(), spell(name)) for name in labels.dropna().unique()}
-    return labels.map(names).astype("string")

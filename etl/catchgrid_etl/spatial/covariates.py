@@ -16,7 +16,7 @@ from catchgrid_etl.logbooks.names import covariate_name
 from catchgrid_etl.logbooks.places import is_elevation
 from catchgrid_etl.logbooks.store import store
 from catchgrid_etl.reader.arrays import Floats
-from catchgrid_etl.reader.source import listed
+from catchgrid_etl.reader.source import listed, quoted
 from catchgrid_etl.spatial import lines
 from catchgrid_etl.spatial.features import read_features, reject
 from catchgrid_etl.spatial.shapes import as_ewkb, within_180, wrapped
@@ -99,14 +99,23 @@ def _columns(load: Load, features: gpd.GeoDataFrame) -> tuple[pd.DataFrame, pd.D
     others = attributes.drop(columns=[*_TIMES, *_NOT_COVARIATES, "date"], errors="ignore")
     numbers = {str(each): _numbers(load, others[each]) for each in others}
     values = pd.DataFrame(numbers, features.index).dropna(axis="columns", how="all")
+    skipped = [f"{each} ({_first_word(others[each])})" for each in numbers if each not in values]
+    left_out = f" Left out, as not all numbers: {listed(skipped)}." if skipped else ""
     if values.columns.empty:
-        raise InputError(f"{name}: has no column of numbers to attach, such as depth_m or sst.")
-    if skipped := [each for each in numbers if each not in values]:
-        load.warnings.append(f"{name}: left out, as not all numbers: {listed(skipped)}.")
+        raise InputError(
+            f"{name}: has no column of numbers to attach, such as depth_m or sst.{left_out}"
+        )
+    if skipped:
+        load.warnings.append(f"{name}:{left_out}")
     if "depth_m" in values and is_elevation(values["depth_m"]):
         load.notes.append(f"{name}: depth_m is negative at sea, so its sign is turned.")
         values["depth_m"] = (0.0 - values["depth_m"]).where(values["depth_m"] <= 0)
     return values, times
+
+
+def _first_word(column: "pd.Series[Any]") -> str:
+    words = column[pd.to_numeric(column, errors="coerce").isna()].dropna()
+    return f"line {words.index[0]} has {quoted(str(words.iloc[0]))}" if len(words) else "no numbers"
 
 
 def _numbers(load: Load, column: "pd.Series[Any]") -> "pd.Series[float]":

@@ -1,0 +1,64 @@
+"""The reference files, against totals that pandas takes from them."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+from pytest import approx
+
+MAPS = Path(__file__).parents[2] / "examples" / "maps"
+
+
+@pytest.mark.parametrize(
+    ("name", "catches"),
+    [
+        ("bc_trawl_tows.csv", {"POP": "POP", "LST": "LST"}),
+        ("bc_trawl_composition.csv.gz", None),
+        ("sps_simulated.csv", {"SPS": "catch_kg"}),
+        ("tiger_flathead.csv", {"FLT": "Tiger Flathead_wt"}),
+    ],
+)
+def test_logbook_totals(desk, reference_data, name, catches):
+    path = reference_data / "logbook" / name
+    own = pd.read_csv(path)
+    desk.load("logbook", path, map=MAPS / f"{name.split('.')[0]}.toml")
+    totals = "SELECT species, sum(kg) FROM clean.shot_catch WHERE dataset = %s GROUP BY 1"
+    columns = catches or {code: code for code in own.columns[4:]}
+    assert dict(desk.connection.execute(totals, [desk.dataset]).fetchall()) == approx(
+        {code: own[column].sum() for code, column in columns.items()}
+    )
+    hours = own["eff"].sum() / 60 if "eff" in own else own.get("Effort", pd.Series()).sum()
+    counts = desk.rows("count(*), coalesce(sum(duration_h), 0)", "clean.shot", "1")
+    assert counts == [(len(own), approx(hours))]
+
+
+def test_market_totals(desk, reference_data):
+    paths = sorted((reference_data / "market").glob("*.csv"))
+    for path in paths:
+        desk.load("market", path, map=MAPS / "faroe_market.toml")
+    own = pd.concat(map(pd.read_csv, paths))
+    assert desk.rows("sum(sales), sum(kg)", "pub.market_day") == [
+        (len(own), approx(own["kg"].sum(), abs=0.01))
+    ]
+
+
+def test_the_contour_ranks_flathead_tows_as_their_authors_did(desk, reference_data):
+    tows = reference_data / "logbook" / "tiger_flathead.csv"
+    desk.load("logbook", tows, map=MAPS / "tiger_flathead.toml")
+    for options in ([], ["--smooth", 25]):
+        desk.load("axis", reference_data / "geography" / "se_australia_300m.geojson", *options)
+        both = pd.DataFrame(desk.rows("axis_km, covariates -> 'string'"))
+        assert abs(both.corr("spearman").iloc[0, 1]) > 0.98
+
+
+def test_depth_and_temperature_totals(desk, reference_data):
+    path = reference_data / "geography" / "atlantic_depth_sst.zip"
+    own = gpd.read_file(path)
+    desk.load("covariates", path)
+    query = """
+        SELECT key ->> 'name', sum(value) FROM raw.covariate_value
+        JOIN clean.current_slice USING (slice_id) WHERE dataset = %s GROUP BY 1
+    """
+    totals = dict(desk.connection.execute(query, [desk.dataset]).fetchall())
+    assert totals == approx({name: abs(own[name].sum()) for name in own.columns[2:-1]})
