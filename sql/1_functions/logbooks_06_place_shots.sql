@@ -1,6 +1,7 @@
 -- Work out where the shots of one load are. All but the trawl distance go by the start position.
+-- Left to itself, the server would plan the look-ups in the functions anew for every shot.
 CREATE OR REPLACE PROCEDURE raw.place_shots(of_load integer)
-LANGUAGE plpgsql SET jit = off AS $$
+LANGUAGE plpgsql SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     of_dataset text := (SELECT dataset FROM raw.load WHERE id = of_load);
     time_zone text := (SELECT time_zone FROM raw.logbook WHERE load_id = of_load);

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 import shapely
 from pyproj import Geod
-from pytest import approx
 
 WGS84 = Geod(ellps="WGS84")
 
@@ -32,7 +31,7 @@ def boxes(name, values):
 def test_trawl_distance_across_the_date_line_and_the_equator_and_far_south(desk):
     tows = [(179.9, -44, -179.9, -44), (190, -0.1, 190, 0.1), (100, -60, 101, -60), (0, 0, 0, 1)]
     desk.load("logbook", shots(*tows, columns="lon,lat,end_lon,end_lat"))
-    assert desk.column("distance_nm") == approx([km(*tow) / 1.852 for tow in tows])
+    assert desk.column("distance_nm") == pytest.approx([km(*tow) / 1.852 for tow in tows])
     assert desk.column("lon") == [179.9, -170, 100, 0]
 
 
@@ -67,9 +66,9 @@ def test_position_along_the_axis_is_in_kilometres_on_the_ellipsoid(desk, ends):
         beside.append(WGS84.fwd(lon, lat, back + 90, off_km * 1000)[:2])
     desk.load("logbook", shots(*beside))
     desk.load("axis", line(ends[:2], ends[2:]))
-    assert desk.column("length_km", "pub.axis") == approx([km(*ends)])
-    assert desk.column("axis_km") == approx([35, 303, 222], abs=0.05)
-    assert desk.column("axis_offset_km") == approx([20, 60, 0], abs=0.05)
+    assert desk.column("length_km", "pub.axis") == pytest.approx([km(*ends)])
+    assert desk.column("axis_km") == pytest.approx([35, 303, 222], abs=0.05)
+    assert desk.column("axis_offset_km") == pytest.approx([20, 60, 0], abs=0.05)
 
 
 def test_a_projected_axis_in_pieces_is_joined_and_its_ends_hold_shots_beyond(desk):
@@ -78,16 +77,16 @@ def test_a_projected_axis_in_pieces_is_joined_and_its_ends_hold_shots_beyond(des
     gpd.GeoSeries(pieces, crs=4326).to_crs(3577).to_file(path)
     desk.load("axis", path)
     desk.load("logbook", shots((151, -39), (151.5, -35)))
-    assert desk.column("axis_km") == approx([0, km(151, -38, 151, -36)], abs=0.01)
+    assert desk.column("axis_km") == pytest.approx([0, km(151, -38, 151, -36)], abs=0.01)
 
 
 def test_a_new_axis_moves_the_shots_and_undo_moves_them_back(desk):
     desk.load("axis", line((151, -38), (151, -36)))
     desk.load("logbook", shots((151, -37.5)))
     desk.load("axis", line((151, -36), (151, -38)))
-    assert desk.column("axis_km") == approx([km(151, -36, 151, -37.5)], abs=0.01)
+    assert desk.column("axis_km") == pytest.approx([km(151, -36, 151, -37.5)], abs=0.01)
     desk.undo()
-    assert desk.column("axis_km") == approx([km(151, -38, 151, -37.5)], abs=0.01)
+    assert desk.column("axis_km") == pytest.approx([km(151, -38, 151, -37.5)], abs=0.01)
 
 
 def test_smoothing_straightens_canyons_across_the_date_line(desk):
@@ -95,7 +94,7 @@ def test_smoothing_straightens_canyons_across_the_date_line(desk):
     lat = 0.1 * np.sin(np.linspace(0, 60 * np.pi, 241))
     contour = np.column_stack([(lon + 180) % 360 - 180, lat]).tolist()
     desk.load("axis", line(*contour), "--smooth", 25)
-    assert desk.column("length_km", "pub.axis") == approx([km(177, 0, 183, 0)], rel=0.01)
+    assert desk.column("length_km", "pub.axis") == pytest.approx([km(177, 0, 183, 0)], rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -148,7 +147,7 @@ def test_a_coarse_grid_fills_the_cells_between_its_points(desk):
 def test_polygons_count_in_a_cell_by_their_area(desk):
     desk.load("covariates", boxes("sst", {10: (-31, 0, -30.75, 1), 30: (-30.75, 0, -30, 1)}))
     desk.load("logbook", shots((-30.9, 0.5)))
-    assert desk.column("value", "pub.covariate_grid") == approx([25, 25])
+    assert desk.column("value", "pub.covariate_grid") == pytest.approx([25, 25])
     assert desk.column("mapped") == [{"sst": 10}]
 
 

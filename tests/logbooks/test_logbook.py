@@ -2,7 +2,6 @@ import datetime as dt
 import tomllib
 
 import pytest
-from pytest import approx
 
 WIDE = """
     shot_id,vessel,date,Headline height (m),kg_FLT,kg_MOW
@@ -84,7 +83,7 @@ def test_a_map_converts_units_codes_and_signs(desk):
         """,
     )
     assert desk.rows("vessel, year, duration_h, depth_m, lat, lon, period, catch_kg") == [
-        ("65", 2008, 1.5, approx(182.88), -43.5, 145.25, "day", 1500),
+        ("65", 2008, 1.5, pytest.approx(182.88), -43.5, 145.25, "day", 1500),
         ("66", 2008, 0.5, None, -43, 145, "night", 0),
     ]
 

@@ -1,6 +1,6 @@
 import datetime as dt
 
-from pytest import approx
+import pytest
 
 
 def days(desk):
@@ -22,7 +22,7 @@ def test_value_stands_in_for_price(desk):
 def test_pounds_change_both_weight_and_price(desk):
     sale = "date,species,kg,price\n2008-01-01,FLT,100,1\n"
     desk.load("market", sale, map='units = {kg = "lb", price = "lb"}')
-    assert days(desk) == [(approx(45.359237), approx(2.2046226), 1)]
+    assert days(desk) == [(pytest.approx(45.359237), pytest.approx(2.2046226), 1)]
 
 
 def test_a_stray_thousands_point_is_named_and_a_map_mends_it(desk):

@@ -5,10 +5,10 @@ import json
 import math
 import tomllib
 
+import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import Options, load_file
@@ -27,7 +27,7 @@ SOUND |= {"end_time": "13:30", "species": "A"}
 @given(st.integers(0, 89), st.integers(0, 5999), st.sampled_from("NS"), st.sampled_from(["°", " "]))
 def test_degrees_and_minutes(degrees, hundredths, side, mark):
     read = spellings.degrees(f"{degrees}{mark}{hundredths / 100:.2f}'{side}", "NS")
-    assert read == approx((degrees + hundredths / 6000) * (-1 if side == "S" else 1))
+    assert read == pytest.approx((degrees + hundredths / 6000) * (-1 if side == "S" else 1))
 
 
 def test_a_longitude_is_not_read_as_a_latitude():
@@ -43,7 +43,7 @@ def test_a_starter_map_is_toml_whatever_the_header(header, layout):
 def test_a_box_keeps_its_area_however_it_crosses_the_date_line(west, width, jumps):
     east = west + width - 360 * (jumps and west + width > 180)
     shape = wrapped(shapely.Polygon([(west, 0), (east, 0), (east, 1), (west, 1)]))
-    assert shape.area == approx(width)
+    assert shape.area == pytest.approx(width)
     assert shapely.box(-180, 0, 180, 1).covers(shape)
 
 

@@ -5,7 +5,6 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 import pytest
-from pytest import approx
 
 MAPS = Path(__file__).parents[2] / "examples" / "maps"
 
@@ -25,12 +24,12 @@ def test_logbook_totals(desk, reference_data, name, catches):
     desk.load("logbook", path, map=MAPS / f"{name.split('.')[0]}.toml")
     totals = "SELECT species, sum(kg) FROM clean.shot_catch WHERE dataset = %s GROUP BY 1"
     columns = catches or {code: code for code in own.columns[4:]}
-    assert dict(desk.connection.execute(totals, [desk.dataset]).fetchall()) == approx(
+    assert dict(desk.connection.execute(totals, [desk.dataset]).fetchall()) == pytest.approx(
         {code: own[column].sum() for code, column in columns.items()}
     )
     hours = own["eff"].sum() / 60 if "eff" in own else own.get("Effort", pd.Series()).sum()
     counts = desk.rows("count(*), coalesce(sum(duration_h), 0)", "clean.shot", "1")
-    assert counts == [(len(own), approx(hours))]
+    assert counts == [(len(own), pytest.approx(hours))]
 
 
 def test_market_totals(desk, reference_data):
@@ -39,7 +38,7 @@ def test_market_totals(desk, reference_data):
         desk.load("market", path, map=MAPS / "faroe_market.toml")
     own = pd.concat(map(pd.read_csv, paths))
     assert desk.rows("sum(sales), sum(kg)", "pub.market_day") == [
-        (len(own), approx(own["kg"].sum(), abs=0.01))
+        (len(own), pytest.approx(own["kg"].sum(), abs=0.01))
     ]
 
 
@@ -61,4 +60,4 @@ def test_depth_and_temperature_totals(desk, reference_data):
         JOIN clean.current_slice USING (slice_id) WHERE dataset = %s GROUP BY 1
     """
     totals = dict(desk.connection.execute(query, [desk.dataset]).fetchall())
-    assert totals == approx({name: abs(own[name].sum()) for name in own.columns[2:-1]})
+    assert totals == pytest.approx({name: abs(own[name].sum()) for name in own.columns[2:-1]})

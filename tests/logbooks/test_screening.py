@@ -57,11 +57,13 @@ def test_the_preset_is_the_papers_table_row_for_row(desk):
     assert shots.tables["result.removed_shot"]["rule"].tolist() == [rule for rule, _ in failing]
 
 
-def test_only_impossible_shots_go_by_default(desk):
+def test_only_impossible_shots_go_by_default_and_inland_ones_if_position_matters(desk):
     odd = [{"depth_m": 2000}, {"duration_h": 0}, {"vessel": None}, {"lon": None}, {"kg_FLT": 0}]
     impossible = [{"depth_m": -5}, {"duration_h": -1}, {"year": 2150}, {"lon": 134, "lat": -24}]
     desk.load("logbook", book(odd + impossible))
-    assert kept(desk) == [0, 1, 2, 3, 4]
+    assert kept(desk) == [0, 1, 2, 3, 4, 8]
+    assert kept(desk, {"inland_km": 25}) == [0, 1, 2, 3, 4]
+    assert kept(desk, needs=["lon"]) == [0, 1, 2, 4]
 
 
 def test_a_presets_thresholds_can_be_changed_switched_off_and_reordered(desk):

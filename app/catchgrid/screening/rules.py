@@ -1,7 +1,7 @@
 """Screening rules as functions of a frame of shots. A shot that lacks a rule's value fails it."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
 
@@ -12,6 +12,8 @@ from catchgrid.screening.vessels import shots_of_vessel, vessel_blocks, years_of
 from catchgrid_etl.errors import InputError
 
 _DEEPEST_M = 11_000
+_INLAND_KM = 25
+_POSITIONS = {"lon", "lat", "axis_km", "cell_id"}
 _LONGEST_H = 366 * 24
 
 
@@ -25,8 +27,15 @@ class Rule:
     columns: tuple[str, ...] = ()
 
 
-def rules_of(screening: Screening) -> list[Rule]:
-    """Those named in `order` first, then the rest in the order of the settings."""
+def rules_of(screening: Screening, used: Collection[str]) -> list[Rule]:
+    """Those named in `order` first, then the rest in the order of the settings.
+
+    `used` are the columns that the analysis reads. A position far inland is impossible, but the
+    catch is not, so by default such a shot goes only where its position would be used.
+    """
+    if screening.inland_km == "auto":
+        applies = screening.impossible and not _POSITIONS.isdisjoint(map(str.lower, used))
+        screening = screening.model_copy(update={"inland_km": _INLAND_KM if applies else None})
     keys = dict.fromkeys([*screening.order, *get_args(RuleKey)])
     return [
         Rule(rule.name, rule.passes, key, rule.columns)

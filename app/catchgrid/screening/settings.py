@@ -83,7 +83,7 @@ class Keep(Section):
 class Screening(Section):
     preset: str | None = None
     impossible: bool = True
-    inland_km: Limit = 25
+    inland_km: Literal["auto"] | Limit = "auto"
     require: Annotated[list[str] | None, _OFF] = None
     max_depth_m: Limit = None
     known_period: bool = False

@@ -53,7 +53,7 @@ def read_shots(
     Species and columns match in any letter case, and the frame has them as they were asked for.
     """
     shots = read_all_shots(context, dataset)
-    rules = rules_of(screening) + [keep_rule(each) for each in keep]
+    rules = rules_of(screening, needs) + [keep_rule(each) for each in keep]
     known = [name for name in needs if name not in (*positive, *_BLOCKS)]
     known += ["vessel"] if set(needs) & set(_BLOCKS) else []
     rules += [keep_rule(Keep(column=name)) for name in known]

@@ -26,6 +26,8 @@ Values = NDArray[Any]
 # A leading zero marks a code, which would lose its meaning as a number.
 _LIKE_A_NUMBER = re.compile(r"[-+−]?(?!0\d)[\d.,' ’]+([eE][-+]?\d+)?")
 
+_WHOLE_WITH_POINT = re.compile(r"(-?\d+)[.,]0+")
+_MISSING = re.compile(MISSING)
 # How Python and MATLAB write a missing number.
 _NOT_A_NUMBER = ("NaN", "nan")
 
@@ -64,7 +66,7 @@ def read_texts(batch: Batch, place: int, file_map: FileMap, codes: dict[str, str
     texts, places = arrays.distinct(batch.text(place))
     missing = {_label(each).casefold() for each in file_map.missing}
     labels = [
-        None if label.casefold() in missing or re.match(MISSING, label) else _recoded(label, codes)
+        None if label.casefold() in missing or _MISSING.match(label) else _recoded(label, codes)
         for label in map(_label, texts.to_pylist())
     ]
     return np.array([*labels, None], object)[places]
@@ -87,7 +89,8 @@ def read_covariate(batches: list[Batch], place: int, file_map: FileMap) -> tuple
 
 def _label(text: str) -> str:
     # A program that held vessel 65 as a number may write it as 65.0.
-    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", " ".join(text.split()))
+    whole = _WHOLE_WITH_POINT.fullmatch(text)
+    return whole[1] if whole else " ".join(text.split())
 
 
 def _recoded(label: str, codes: dict[str, str]) -> str:
