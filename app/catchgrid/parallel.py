@@ -6,6 +6,7 @@ Every call runs with one BLAS thread wherever it runs, so results do not depend 
 import logging
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, as_completed
@@ -13,6 +14,7 @@ from contextlib import ExitStack, closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -147,13 +149,18 @@ def _on_cluster(
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError
 
-        # Wrapped, because Dask would otherwise look inside each item for tasks of its own.
-        futures = [client.submit(_run, partial(task, item), pure=False) for item in items]
-        waiting = {future: index for index, future in enumerate(futures)}
+        done: SimpleQueue[Any] = SimpleQueue()
+        positions = {}
         try:
-            while waiting:
-                for future in _next_finished(client, list(waiting), address):
-                    yield waiting.pop(future), future.result()
+            for index, item in enumerate(items):
+                # Wrapped, because Dask would otherwise look inside the item for tasks of its own.
+                future = client.submit(_run, partial(task, item), pure=False)
+                positions[future] = index
+                future.add_done_callback(done.put)
+            while positions:
+                future = _wait(done.get, client, address)
+                # If its worker has just died, the result is worked out again.
+                yield positions.pop(future), _wait(future.result, client, address)
         except KilledWorker as error:
             raise CatchgridError(
                 f"one task killed several workers of {address}, perhaps for want of memory"
@@ -166,13 +173,15 @@ def _run(call: Callable[[], Result]) -> Result:
     return call()
 
 
-def _next_finished(client: Any, futures: list[Any], address: str) -> list[Any]:
-    from distributed import wait
-
+def _wait(get: Callable[..., Result], client: Any, address: str) -> Result:
+    """As long as it takes, provided that there is a worker to wait for."""
     while True:
+        started = time.monotonic()
         try:
-            return list(wait(futures, _NO_WORKER_SECONDS, "FIRST_COMPLETED").done)
-        except TimeoutError:
+            return get(timeout=_NO_WORKER_SECONDS)
+        except (Empty, TimeoutError):
+            if time.monotonic() - started < _NO_WORKER_SECONDS / 2:
+                raise  # the task's own error
             if not client.nthreads():
                 raise CatchgridError(f"the Dask scheduler at {address} has no workers") from None
 
