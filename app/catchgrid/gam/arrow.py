@@ -22,6 +22,12 @@ class Arrow:
     def diagonal(self) -> Array:
         return np.concatenate([self.head.diagonal(), self.tail])
 
+    def times(self, vector: Array) -> Array:
+        top, rest = vector[: len(self.head)], vector[len(self.head) :]
+        return np.concatenate(
+            [self.head @ top + rest @ self.side, self.side @ top + self.tail * rest]
+        )
+
     def dense(self) -> Array:
         return np.block([[self.head, self.side.T], [self.side, np.diag(self.tail)]])
 
@@ -70,8 +76,14 @@ def invert(gram: Arrow, penalty: Array) -> tuple[Covariance, float]:
     if not (tail > 0).all():
         raise np.linalg.LinAlgError("a level has neither data nor penalty")
     slopes = gram.side / tail[:, None]
-    factor = np.linalg.cholesky(gram.head + np.diag(penalty[:size]) - gram.side.T @ slopes)
-    top = lapack.dtrtri(factor.T)[0] if size else factor
+    factor = top = gram.head + np.diag(penalty[:size])
+    if len(tail):
+        factor -= gram.side.T @ slopes
+    if size:
+        factor, failed = lapack.dpotrf(factor.T, overwrite_a=True)
+        if failed:
+            raise np.linalg.LinAlgError("the matrix is not positive definite")
+        top = lapack.dtrtri(factor)[0]
     log_determinant = 2 * np.log(factor.diagonal()).sum() + np.log(tail).sum()
     if not np.isfinite(log_determinant):
         raise np.linalg.LinAlgError("the weights overflowed")

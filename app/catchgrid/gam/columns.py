@@ -15,6 +15,8 @@ from catchgrid.gam.expressions import calculate
 from catchgrid.gam.syntax import COMPARISONS, Node
 
 _PI = "pi"
+# Powers of a variable must not overflow.
+_LARGEST = 1e30
 _NUMBERS_AS_OBJECTS = ("integer", "floating", "mixed-integer-float", "decimal")
 
 
@@ -77,6 +79,11 @@ class Columns:
                 raise DataError(
                     f"{node} is missing or not finite in {len(bad)} rows, "
                     f"first at row {self.frame.index[bad[0]]}; mend or remove them"
+                )
+            largest = max(values.max(initial=0), -values.min(initial=0))
+            if largest > _LARGEST:
+                raise DataError(
+                    f"{node} reaches {largest:.3g}; rescale it, or mend a code for missing values"
                 )
             self._numbers[node] = values
         return self._numbers[node]

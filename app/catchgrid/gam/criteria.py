@@ -24,46 +24,63 @@ class Score:
     hessian: Array
 
 
-def reml(
-    solution: Solution,
-    penalties: Array,
-    log_scale: float | None,
-    nearby: Callable[[float], Family] | None,
-) -> Score:
-    """Minus the Laplace-approximate restricted log-likelihood.
+class Reml:
+    """Minus the Laplace-approximate restricted log-likelihood, at a fit and around it.
 
     Derivatives are by the logs of the multipliers of `penalties`, then by the log scale if
     there is one, then by the shape if `nearby` gives the family at a changed shape.
     """
-    point, inverse, beta = solution.point, solution.inverse, solution.coefficients
-    scale = 1.0 if log_scale is None else float(np.exp(log_scale))
-    penalised = solution.penalty > 0
-    leverage, drift = _weight_drift(solution)
-    misfit, free = solution.penalised_deviance / (2 * scale), int((~penalised).sum())
-    value = misfit + (solution.log_determinant + drift @ solution.step) / 2
-    value -= (np.log(solution.penalty[penalised]).sum() + free * np.log(2 * np.pi * scale)) / 2
 
-    pulls = penalties * beta
-    moves = -inverse.times(pulls.T)
-    shares = penalties[:, penalised] / solution.penalty[penalised]
-    roughness = pulls @ beta / (2 * scale)
-    slopes = roughness + (penalties @ inverse.diagonal() - shares.sum(axis=1) + drift @ moves) / 2
-    count = len(penalties)
-    gradient, hessian = np.zeros(count + 2), np.zeros((count + 2, count + 2))
-    gradient[: count + 1] = *slopes, -misfit - free / 2
-    hessian[:count, :count] = np.diag(slopes) + pulls @ moves / scale
-    hessian[:count, :count] += (shares @ shares.T - inverse.paired_traces(penalties)) / 2
-    hessian[count, : count + 1] = *-roughness, misfit
-    if nearby:
-        gradient[-1], hessian[-1] = _shape_derivatives(
-            solution, nearby, scale, leverage, drift, moves
-        )
-    saturated = _saturated(point.problem, point.family, log_scale, nearby)
-    gradient[count:] -= saturated.gradient
-    hessian[count:, count:] -= saturated.hessian
-    hessian = np.tril(hessian) + np.tril(hessian, -1).T
-    used = np.array([True] * count + [log_scale is not None, nearby is not None])
-    return Score(float(value - saturated.value), gradient[used], hessian[np.ix_(used, used)])
+    def __init__(
+        self,
+        solution: Solution,
+        penalties: Array,
+        log_scale: float | None,
+        nearby: Callable[[float], Family] | None,
+    ) -> None:
+        point, self.log_scale = solution.point, log_scale
+        leverage, self.drift = _weight_drift(solution)
+        self.saturated = _saturated(point.problem, point.family, log_scale, nearby)
+        self.score = self.frozen(solution, penalties, log_scale)
+        if nearby:
+            slope, row = _shape_derivatives(
+                solution, penalties, nearby, float(np.exp(log_scale or 0)), leverage, self.drift
+            )
+            row[-2:] -= self.saturated.hessian[1]
+            row = np.delete(row, -2) if log_scale is None else row
+            hessian = np.pad(self.score.hessian, (0, 1))
+            hessian[-1] = hessian[:, -1] = row
+            gradient = np.append(self.score.gradient, slope - self.saturated.gradient[1])
+            self.score = Score(self.score.value, gradient, hessian)
+
+    def frozen(self, solution: Solution, penalties: Array, log_scale: float | None) -> Score:
+        """The score at other smoothing parameters and scale, without a pass over the rows.
+
+        It keeps this fit's working weights and shape, so it is exact only at this fit.
+        """
+        inverse, beta, scale = solution.inverse, solution.coefficients, np.exp(log_scale or 0)
+        penalised = solution.penalty > 0
+        misfit, free = solution.penalised_deviance / (2 * scale), int((~penalised).sum())
+        change = (log_scale or 0) - (self.log_scale or 0)
+        rise, bend = self.saturated.gradient[0], self.saturated.hessian[0, 0]
+        value = misfit + (solution.log_determinant + self.drift @ solution.step) / 2
+        value -= (np.log(solution.penalty[penalised]).sum() + free * np.log(2 * np.pi * scale)) / 2
+        value -= self.saturated.value + change * (rise + change * bend / 2)
+
+        pulls = penalties * beta
+        moves = -inverse.times(pulls.T)
+        shares = penalties[:, penalised] / solution.penalty[penalised]
+        roughness = pulls @ beta / (2 * scale)
+        traces = penalties @ inverse.diagonal() - shares.sum(axis=1)
+        slopes = roughness + (traces + self.drift @ moves) / 2
+        count = len(penalties)
+        gradient = np.append(slopes, -misfit - free / 2 - rise - change * bend)
+        hessian = np.empty((count + 1, count + 1))
+        hessian[:count, :count] = np.diag(slopes) + pulls @ moves / scale
+        hessian[:count, :count] += (shares @ shares.T - inverse.paired_traces(penalties)) / 2
+        hessian[count] = hessian[:, count] = np.append(-roughness, misfit - bend)
+        used = count + (log_scale is not None)
+        return Score(float(value), gradient[:used], hessian[:used, :used])
 
 
 def _weight_drift(solution: Solution) -> tuple[Array, Array]:
@@ -77,11 +94,11 @@ def _weight_drift(solution: Solution) -> tuple[Array, Array]:
 
 def _shape_derivatives(
     solution: Solution,
+    penalties: Array,
     nearby: Callable[[float], Family],
     scale: float,
     leverage: Array,
     drift: Array,
-    moves: Array,
 ) -> tuple[float, Array]:
     """The shape's gradient and row of the Hessian; the family is differenced, not the fit."""
     point, problem = solution.point, solution.point.problem
@@ -93,7 +110,8 @@ def _shape_derivatives(
     slope = ((up.deviance - down.deviance) / (4 * _DELTA) - push @ solution.step) / scale
     bend = (up.deviance - 2 * point.working.deviance + down.deviance) / (2 * _DELTA**2)
     determinant = leverage @ (up.curvature - down.curvature) / (2 * _DELTA) + drift @ move
-    row = np.array([*(-push @ moves / scale), -slope, (bend - push @ move) / scale])
+    cross = (penalties * solution.coefficients) @ move / scale
+    row = np.array([*cross, -slope, (bend - push @ move) / scale])
     return float(slope + determinant / 2), row
 
 
@@ -104,6 +122,8 @@ def _saturated(
     nearby: Callable[[float], Family] | None,
 ) -> Score:
     """The saturated log-likelihood, differenced in the log scale and the shape."""
+    if family.scale_known and not nearby:  # a constant, which no search needs
+        return Score(0.0, np.zeros(2), np.zeros((2, 2)))
 
     def at(scale_step: float, shape_step: float) -> float:
         changed = nearby(shape_step) if nearby else family
@@ -118,7 +138,7 @@ def _saturated(
             hessian[axis, axis] = (up - 2 * centre + down) / _DELTA**2
     if log_scale is not None and nearby:
         both = (at(_DELTA, _DELTA) - 2 * centre + at(-_DELTA, -_DELTA)) / _DELTA**2
-        hessian[1, 0] = (both - hessian.trace()) / 2
+        hessian[1, 0] = hessian[0, 1] = (both - hessian.trace()) / 2
     return Score(centre, gradient, hessian)
 
 

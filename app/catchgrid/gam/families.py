@@ -9,10 +9,16 @@ from scipy.special import gammaln, xlogy
 
 from catchgrid.gam import pygam_parts as pygam
 from catchgrid.gam.arrays import Array, Mask
-from catchgrid.gam.distributions import NegativeBinomialDist, TweedieDist, tweedie_saturated
+from catchgrid.gam.distributions import (
+    NegativeBinomialDist,
+    TweedieDist,
+    tweedie_saturated,
+    y_log_ratio,
+)
 
 # Keeps the square of exp(eta), and of its inverse, finite.
 _ETA_LIMIT = 300.0
+_RUN = 8192
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,19 @@ class Family(ABC):
         slope: Array = 1 / self.link.gradient(self.mean(eta), self.distribution)
         return slope
 
+    def working(self, y: Array, eta: Array, weights: Array) -> Working:
+        """Worked out in runs of rows that stay in cache, so time is in proportion to the rows."""
+        if len(y) <= _RUN:
+            return self._working(y, eta, weights)
+        deviance, (score, curvature, slope) = 0.0, np.empty((3, len(y)))
+        for start in range(0, len(y), _RUN):
+            run = slice(start, start + _RUN)
+            part = self._working(y[run], eta[run], weights[run])
+            score[run], curvature[run] = part.score, part.curvature
+            slope[run] = part.curvature_slope
+            deviance += part.deviance
+        return Working(deviance, score, curvature, slope)
+
     def fisher(self, eta: Array, weights: Array) -> tuple[Array, Array]:
         """The expected curvature, and its derivative by the linear predictor."""
         working = self.working(self.mean(eta), eta, weights)
@@ -76,7 +95,7 @@ class Family(ABC):
         """A first linear predictor."""
 
     @abstractmethod
-    def working(self, y: Array, eta: Array, weights: Array) -> Working: ...
+    def _working(self, y: Array, eta: Array, weights: Array) -> Working: ...
 
     @abstractmethod
     def pearson(self, y: Array, eta: Array) -> tuple[Array, Array]:
@@ -96,7 +115,7 @@ class Gaussian(Family):
     def start(self, y: Array, weights: Array, offset: Array) -> Array:
         return y
 
-    def working(self, y: Array, eta: Array, weights: Array) -> Working:
+    def _working(self, y: Array, eta: Array, weights: Array) -> Working:
         deviance = self.distribution.deviance(y, eta, weights, scaled=False).sum()
         return Working(float(deviance), weights * (y - eta), weights, np.zeros(len(y)))
 
@@ -113,7 +132,7 @@ class Binomial(Family):
         return (y >= 0) & (y <= 1)
 
     def edge(self, y: Array) -> Array:
-        return np.where(y == 1, 1.0, np.where(y == 0, -1.0, 0.0))
+        return np.asarray(np.subtract(y == 1, y == 0, dtype=float))
 
     def start(self, y: Array, weights: Array, offset: Array) -> Array:
         eta: Array = self.link.link((weights * y + 0.5) / (weights + 1), self.distribution)
@@ -132,9 +151,9 @@ class Binomial(Family):
         sign = 1 - 2 * flipped
         return flipped + sign * y, self.mean(sign * eta), sign
 
-    def working(self, y: Array, eta: Array, weights: Array) -> Working:
+    def _working(self, y: Array, eta: Array, weights: Array) -> Working:
         y, mu, sign = self._rarer(y, eta)
-        deviance = self.distribution.deviance(y, mu, weights, scaled=False).sum()
+        deviance = 2 * weights @ (y_log_ratio(y, mu) + y_log_ratio(1 - y, 1 - mu))
         curvature = weights * self.distribution.V(mu)
         score = weights * sign * (y - mu)
         return Working(float(deviance), score, curvature, curvature * sign * (1 - 2 * mu))
@@ -180,15 +199,18 @@ class LogLinked(Family):
         curvature = weights * mu * (mu / self.distribution.V(mu))
         return curvature, curvature * (2 - self.variance_power(mu)[0])
 
-    def working(self, y: Array, eta: Array, weights: Array) -> Working:
+    def _working(self, y: Array, eta: Array, weights: Array) -> Working:
         mu = self.mean(eta)
         power, bend = self.variance_power(mu)
         rate = weights * mu / self.distribution.V(mu)
         score, expected = rate * (y - mu), rate * mu
         curvature = expected + (power - 1) * score
         slope = (2 - power) * expected + (1 - power) * curvature + bend * score
-        deviance = weights @ self.distribution.deviance(y, mu, scaled=False)
-        return Working(float(deviance), score, curvature, slope)
+        return Working(float(weights @ self._deviances(y, mu)), score, curvature, slope)
+
+    def _deviances(self, y: Array, mu: Array) -> Array:
+        each: Array = self.distribution.deviance(y, mu, scaled=False)
+        return each
 
     def pearson(self, y: Array, eta: Array) -> tuple[Array, Array]:
         mu = self.mean(eta)
@@ -199,6 +221,9 @@ class LogLinked(Family):
 class Poisson(LogLinked):
     distribution = pygam.PoissonDist()
     power = 1.0
+
+    def _deviances(self, y: Array, mu: Array) -> Array:
+        return 2 * (y_log_ratio(y, mu) - (y - mu))
 
     def saturated_counts(self, y: Array, weights: Array) -> Array:
         return np.asarray(weights * (xlogy(y, y) - y - gammaln(y + 1)))

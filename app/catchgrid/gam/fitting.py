@@ -8,12 +8,14 @@ import numpy as np
 from catchgrid.gam import pirls
 from catchgrid.gam.arrays import Array, Mask
 from catchgrid.gam.arrow import Covariance, invert
+from catchgrid.gam.degenerate import certain_rows, classifies_perfectly
 from catchgrid.gam.errors import DataError, TooFewValuesError
 from catchgrid.gam.estimate import Estimate
 from catchgrid.gam.families import Binomial, Family, NegativeBinomial, Tweedie
+from catchgrid.gam.parametric import INTERCEPT
 from catchgrid.gam.pirls import Point, Problem
 from catchgrid.gam.rank import find_aliases
-from catchgrid.gam.search import Search, Trial, classifies_perfectly
+from catchgrid.gam.search import Search, Trial
 from catchgrid.gam.settings import POWER_RANGE, Settings
 
 _NUDGE = 1e-7
@@ -26,6 +28,10 @@ SEPARATION = (
 def estimate(
     problem: Problem, penalties: Array, sp: Array, names: Sequence[str], settings: Settings
 ) -> Estimate:
+    centres: Array = np.zeros(len(names))
+    if names[0] == INTERCEPT:
+        matrix, centres = problem.matrix.centred()
+        problem = replace(problem, matrix=matrix)
     problem, keep, aliases = identify(problem, ~penalties[sp != 0].any(axis=0), settings)
     try:
         with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
@@ -34,7 +40,20 @@ def estimate(
         raise DataError(
             "the model has no stable fit to this data; rescale its variables or simplify it"
         ) from error
-    return restore_columns(result, keep, aliases, names)
+    result = restore_columns(result, keep, aliases, names)
+    return replace(
+        result,
+        coefficients=_uncentred(result.coefficients, centres),
+        covariance=replace(result.covariance, root=_uncentred(result.covariance.root, centres)),
+        aliases=_uncentred(result.aliases, centres),
+    )
+
+
+def _uncentred(coefficients: Array, centres: Array) -> Array:
+    """The intercept gives back the constants that were taken from the other columns."""
+    moved = coefficients.copy()
+    moved[0] -= centres @ coefficients
+    return moved
 
 
 def identify(
@@ -71,6 +90,7 @@ def _estimate_full_rank(
     solution = pirls.solve(trial.solution.point, trial.solution.penalty, 1e-6)
     point = Point(problem, solution.point.family, solution.coefficients)
     separated = unbounded or classifies_perfectly(point)
+    separated |= not converged and certain_rows(point) > 0
     weights = point.family.fisher(point.eta, problem.weights)[0]
     information = problem.matrix.gram(weights)
     inverse = invert(information, solution.penalty)[0]
@@ -89,7 +109,7 @@ def _estimate_full_rank(
         converged=converged and not separated,
         separated=separated,
         iterations=search.iterations,
-        warnings=_warnings(point, settings, converged, separated),
+        warnings=_warnings(point, settings, converged, separated, search.exact),
     )
 
 
@@ -109,13 +129,20 @@ def fletcher_scale(family: Family, y: Array, eta: Array, weights: Array, edf: fl
 
 
 def _warnings(
-    point: Point, settings: Settings, converged: bool, separated: bool
+    point: Point, settings: Settings, converged: bool, separated: bool, exact: bool
 ) -> tuple[str, ...]:
     family, found = point.family, []
     if separated:
         found.append(SEPARATION)
     elif not converged:
         found.append(f"the {settings.method} search did not converge; use a simpler model")
+    elif certain := certain_rows(point):
+        found.append(
+            f"{certain} rows are fitted as certain to be 0{' or 1' * isinstance(family, Binomial)}"
+            ", so their linear predictors and standard errors mean little"
+        )
+    if exact:
+        found.append("the model fits every row exactly, so its standard errors are zero")
     if not settings.estimates_shape:
         return tuple(found)
     if isinstance(family, Tweedie) and min(abs(family.power - end) for end in POWER_RANGE) < 0.002:

@@ -47,6 +47,8 @@ def parse(text: str) -> Formula:
         raise FormulaError(f"{repeated[0]} is in the formula twice")
     if not (intercept or parametric or smooths):
         raise FormulaError("the formula has nothing to estimate")
+    if response and response.is_call("cbind"):
+        raise FormulaError(f"{response}: give the share of successes, with the trials as weights")
     if response:
         check_variable(check_arithmetic(response))
     return Formula(text, response, intercept, tuple(parametric), tuple(smooths), tuple(offsets))

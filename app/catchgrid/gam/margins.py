@@ -53,6 +53,8 @@ def _plain_basis(label: str, margin: Margin, points: Array, counts: Array, knots
             f"{label}: {names} has {len(points)} distinct values, too few for k={margin.k}; "
             "lower k or remove the term"
         )
+    if len(points) > 1 and np.ptp(points, axis=0).max() < 1e-30:
+        raise DataError(f"{label}: its values lie too close together; rescale them")
     if margin.basis == "tp":
         return ThinPlateSpline(points, counts, margin.k)
     if margin.basis == "ps":

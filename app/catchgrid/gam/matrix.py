@@ -13,7 +13,10 @@ import numpy as np
 from catchgrid.gam.arrays import Array, Index, Mask, chunks, representatives, row_dot
 from catchgrid.gam.arrow import Arrow
 from catchgrid.gam.blocks import Table
-from catchgrid.gam.pairs import Pair
+from catchgrid.gam.pairs import Pair, RowPair
+
+# Joining ungridded tables copies them, which past this many values is not worth the memory.
+_MAX_JOINED = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,26 @@ class Matrix:
                 groups.append(_Group(group.index, values, position[group.columns[own]]))
         return Matrix(self.rows, groups, self.levels, self.tail)
 
+    def centred(self) -> tuple["Matrix", Array]:
+        """The matrix with a constant taken from each column that lies far from zero, and those.
+
+        X'WX would lose the digits that tell a year's square from the year. The caller's
+        intercept must absorb the constants.
+        """
+        centres, groups = np.zeros(self.width), []
+        for group in self.groups if self.rows else []:
+            first = group.values[0]
+            near = np.flatnonzero(np.abs(group.values[-1] - first) < np.abs(first) / 10)
+            low, high = group.values[:, near].min(axis=0), group.values[:, near].max(axis=0)
+            # A column that varies by rounding error alone is a constant, and must look like one.
+            far = (high - low < np.abs(low) / 10) & (high - low > 1e-12 * np.abs(low))
+            centres[group.columns[near[far]]] = (low + high)[far] / 2
+            values = group.values - centres[group.columns] if far.any() else group.values
+            groups.append(replace(group, values=values))
+        if not centres.any():
+            return self, centres
+        return Matrix(self.rows, groups, self.levels, self.tail), centres
+
     def magnitudes(self) -> Array:
         """The largest absolute value in each column."""
         largest = np.ones(self.width)
@@ -91,14 +114,14 @@ class Matrix:
         head, side = np.zeros((self.head, self.head)), np.empty((self.tail, self.head))
         for group in self.groups:
             totals = np.bincount(group.index, weights, len(group.values))
-            head[np.ix_(group.columns, group.columns)] = sum(
+            head[group.columns[:, None], group.columns] = sum(
                 (group.values[part].T * totals[part]) @ group.values[part]
                 for part in chunks(*group.values.shape)
             )
         for left, right, pair in self._pairs:
             block = pair.cross(left.values, weights, right.values)
-            head[np.ix_(left.columns, right.columns)] = block
-            head[np.ix_(right.columns, left.columns)] = block.T
+            head[left.columns[:, None], right.columns] = block
+            head[right.columns[:, None], left.columns] = block.T
         for group, pair in self._level_pairs:
             side[:, group.columns] = pair.cross(None, weights, group.values)
         if self.levels is None:
@@ -109,24 +132,28 @@ class Matrix:
         """The diagonal of X M X'. A row has one level, so M's arrow is all that counts."""
         result = np.zeros(self.rows) if self.levels is None else middle.tail[self.levels]
         for group in self.groups:
-            block = middle.head[np.ix_(group.columns, group.columns)]
+            block = middle.head[group.columns[:, None], group.columns]
             own = np.empty(len(group.values))
             for part in chunks(*group.values.shape):
                 own[part] = row_dot(group.values[part] @ block, group.values[part])
             result += own.take(group.index)
         for left, right, pair in self._pairs:
-            block = 2 * middle.head[np.ix_(left.columns, right.columns)]
+            block = 2 * middle.head[left.columns[:, None], right.columns]
             result += pair.diagonal(left.values, block, right.values)
         for group, pair in self._level_pairs:
             result += pair.diagonal(None, 2 * middle.side[:, group.columns], group.values)
         return result
 
     @cached_property
-    def _pairs(self) -> list[tuple[_Group, _Group, Pair]]:
-        return [
-            (left, right, Pair(left.index, right.index, (len(left.values), len(right.values))))
-            for left, right in itertools.combinations(self.groups, 2)
-        ]
+    def _pairs(self) -> list[tuple[_Group, _Group, Pair | RowPair]]:
+        pairs: list[tuple[_Group, _Group, Pair | RowPair]] = []
+        for left, right in itertools.combinations(self.groups, 2):
+            shape = len(left.values), len(right.values)
+            if 2 * min(shape) > self.rows:
+                pairs.append((left, right, RowPair(left.index, right.index)))
+            else:
+                pairs.append((left, right, Pair(left.index, right.index, shape)))
+        return pairs
 
     @cached_property
     def _level_pairs(self) -> list[tuple[_Group, Pair]]:
@@ -142,8 +169,8 @@ def _merge(groups: list[_Group], rows: int) -> list[_Group]:
     """Join columns that one index can serve, as month is served by trend: fewer cross terms."""
     ungridded = [group for group in groups if 2 * len(group.values) > rows]
     gridded = [group for group in groups if 2 * len(group.values) <= rows]
-    families = [ungridded] if len(ungridded) == 1 else []
-    if len(ungridded) > 1:
+    families = [[group] for group in ungridded]
+    if len(ungridded) > 1 and sum(group.values.size for group in ungridded) < _MAX_JOINED:
         families = [[_Group(np.arange(rows), np.empty((rows, 0)), np.arange(0)), *ungridded]]
     hosts: list[tuple[list[_Group], Index]] = []
     for group in sorted(gridded, key=lambda group: -len(group.values)):

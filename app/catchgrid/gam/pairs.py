@@ -5,6 +5,8 @@ from scipy import sparse
 
 from catchgrid.gam.arrays import Array, Index, chunks, row_dot
 
+_LONG = 500_000
+
 
 class Pair:
     """The combinations of two indices that occur, as the pattern of a sparse matrix."""
@@ -50,14 +52,33 @@ class Pair:
         else:
             values = np.empty(len(self.left))
             for part in chunks(len(values), right.shape[1]):
-                values[part] = row_dot(
-                    left.take(self.left[part], axis=0), right.take(self.right[part], axis=0)
-                )
+                values[part] = row_dot(left[self.left[part]], right[self.right[part]])
         result: Array = values[self.slots]
         return result
 
     def _right_first(self, left: Array, right: Array) -> bool:
+        if max(self.shape) > _LONG:  # the product in between is then as long as the shorter table
+            return self.shape[0] <= self.shape[1]
         sparse_cost = 8 * len(self.left)  # a sparse product is about this much slower than BLAS
         return bool(
             right.shape[1] * (sparse_cost + left.size) <= left.shape[1] * (sparse_cost + right.size)
         )
+
+
+class RowPair:
+    """The same for two tables about as long as the data, whose combinations hardly repeat."""
+
+    def __init__(self, left: Index, right: Index) -> None:
+        self.left, self.right = left, right
+
+    def cross(self, left: Array, weights: Array, right: Array) -> Array:
+        product = np.zeros((left.shape[1], right.shape[1]))
+        for part in chunks(len(weights), sum(product.shape)):
+            product += left[self.left[part]].T @ (right[self.right[part]] * weights[part, None])
+        return product
+
+    def diagonal(self, left: Array, middle: Array, right: Array) -> Array:
+        result = np.empty(len(self.left))
+        for part in chunks(len(result), sum(middle.shape)):
+            result[part] = row_dot(left[self.left[part]] @ middle, right[self.right[part]])
+        return result

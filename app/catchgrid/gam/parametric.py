@@ -8,7 +8,7 @@ import numpy as np
 from catchgrid.gam.arrays import Array, Index, row_kronecker
 from catchgrid.gam.blocks import Block, Table, level_name
 from catchgrid.gam.columns import Columns
-from catchgrid.gam.errors import TooFewValuesError
+from catchgrid.gam.errors import DataError, TooFewValuesError
 from catchgrid.gam.formula import Formula, polynomial_degree
 from catchgrid.gam.syntax import Node
 
@@ -52,6 +52,8 @@ class _Polynomial:
         x, counts = columns.numbers(self.node)[distinct.rows], distinct.counts
         if len(x) <= degree:
             raise TooFewValuesError(f"{call} needs {degree + 1} distinct values and has {len(x)}")
+        if np.ptp(x) < 1e-30:
+            raise DataError(f"{call}: its values lie too close together; rescale them")
         self.centres: list[float] = []
         self.norms = [float(np.sqrt(counts.sum()))]
         for _ in range(degree):

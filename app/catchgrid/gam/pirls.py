@@ -11,7 +11,8 @@ from catchgrid.gam.families import Family, Gaussian
 from catchgrid.gam.matrix import Matrix
 
 _MAX_STEPS = 100
-_MAX_HALVINGS = 40
+# In all the steps together.
+_MAX_HALVINGS = 150
 
 
 class Diverged(Exception):
@@ -36,6 +37,10 @@ class Problem:
         return self.y if self.nudge is None else self.y + self.nudge
 
     @cached_property
+    def spread(self) -> float:
+        return float(self.y.std())
+
+    @cached_property
     def gram(self) -> Arrow:
         return self.matrix.gram(self.weights)
 
@@ -43,9 +48,11 @@ class Problem:
 class Point:
     """Coefficients, with all that follows from them whatever the penalty."""
 
-    def __init__(self, problem: Problem, family: Family, coefficients: Array) -> None:
+    def __init__(
+        self, problem: Problem, family: Family, coefficients: Array, eta: Array | None = None
+    ) -> None:
         self.problem, self.family, self.coefficients = problem, family, coefficients
-        self.eta = problem.matrix.times(coefficients) + problem.offset
+        self.eta = problem.matrix.times(coefficients) + problem.offset if eta is None else eta
         self.working = family.working(problem.target, self.eta, problem.weights)
 
     @cached_property
@@ -64,7 +71,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Solution:
-    """A point so near the optimum that `step` leads there, to rounding error."""
+    """A point and its Newton step. From `solve`, that leads to the optimum, to rounding error."""
 
     point: Point
     penalty: Array
@@ -78,44 +85,55 @@ class Solution:
         return self.point.coefficients + self.step
 
 
+def newton(point: Point, penalty: Array) -> Solution:
+    """Where one step from `point` leads. A second call for that point reads no rows."""
+    try:
+        inverse, log_determinant = invert(point.gram, penalty)
+    except np.linalg.LinAlgError as error:
+        raise Diverged from error
+    gradient = point.score - penalty * point.coefficients
+    step = inverse.times(gradient)
+    # Summed so that a far larger penalty than the point's own cancels nothing.
+    fall = 2 * point.score @ step - step @ point.gram.times(step)
+    value = point.working.deviance - fall + penalty @ (point.coefficients + step) ** 2
+    return Solution(point, penalty, inverse, log_determinant, step, max(float(value), 0))
+
+
 def solve(point: Point, penalty: Array, tolerance: float) -> Solution:
     """Iterate until no row's linear predictor would move by `tolerance`.
 
     The penalised deviance of every family is convex, so step halving is safeguard enough.
     """
+    halvings = _MAX_HALVINGS
     for count in range(_MAX_STEPS):
-        try:
-            inverse, log_determinant = invert(point.gram, penalty)
-        except np.linalg.LinAlgError as error:
-            raise Diverged from error
-        gradient = point.score - penalty * point.coefficients
-        step = inverse.times(gradient)
-        gain, value = float(step @ gradient), point.penalised_deviance(penalty)
-        move = np.abs(point.problem.matrix.times(step)).max() / _unit(point)
+        solution = newton(point, penalty)
+        step, value = solution.step, point.penalised_deviance(penalty)
+        change = point.problem.matrix.times(step)
+        move = max(change.max(), -change.min()) / _unit(point)
+        gain = step @ (point.score - penalty * point.coefficients)
         if move < tolerance or (move < 1e-3 and gain < 1e-18 * value):
-            return Solution(point, penalty, inverse, log_determinant, step, max(value - gain, 0))
+            return solution
         if count >= 4 and move > 1e-3 and _runs_away(point, step * (penalty == 0)):
             raise Unbounded
-        point = _descend(point, penalty, step, certain=move < 1e-3)
+        while True:
+            trial = Point(
+                point.problem, point.family, point.coefficients + step, point.eta + change
+            )
+            # A short step is certain to help, though rounding may hide its gain.
+            if move < 1e-3 or trial.penalised_deviance(penalty) <= value + 1e-12 * abs(value):
+                break
+            step, change, halvings = step / 2, change / 2, halvings - 1
+            if not halvings:
+                raise Diverged
+        point = trial
     raise Diverged
 
 
 def _unit(point: Point) -> float:
+    largest = float(max(point.eta.max(), -point.eta.min()))
     if isinstance(point.family, Gaussian):
-        y = point.problem.y
-        return float(max(y.std(), 1e-4 * np.abs(point.eta).max(), 1e-100))
-    return max(1.0, float(np.abs(point.eta).max()) / 30)
-
-
-def _descend(point: Point, penalty: Array, step: Array, certain: bool) -> Point:
-    """A short step is `certain` to help, though rounding may hide its gain."""
-    value = point.penalised_deviance(penalty)
-    for _ in range(_MAX_HALVINGS):
-        trial = Point(point.problem, point.family, point.coefficients + step)
-        if certain or trial.penalised_deviance(penalty) <= value + 1e-12 * abs(value):
-            return trial
-        step = step / 2
-    raise Diverged
+        return max(point.problem.spread, 1e-4 * largest, 1e-100)
+    return max(1.0, largest / 30)
 
 
 def _runs_away(point: Point, direction: Array) -> bool:

@@ -11,6 +11,7 @@ from catchgrid.gam.columns import Columns
 from catchgrid.gam.estimate import Estimate
 from catchgrid.gam.layout import Layout
 from catchgrid.gam.matrix import Matrix
+from catchgrid.gam.parametric import INTERCEPT
 
 
 class Predictor:
@@ -19,6 +20,7 @@ class Predictor:
     ) -> None:
         tables = [block.table(columns) for block in blocks]
         self.matrix = Matrix.of(tables, len(columns))
+        self._has_intercept = bool(blocks) and blocks[0].label == INTERCEPT
         # A new level of a random effect is one more coefficient, known only by its prior.
         positions: list[int] = []
         prior: list[float] = []
@@ -45,7 +47,13 @@ class Predictor:
         return self.matrix.times(self.coefficients)
 
     def errors(self) -> Array:
-        variance = self.matrix.quadratic(self.covariance.arrow(self.matrix.head))
+        matrix, covariance = self.matrix, self.covariance
+        if self._has_intercept:
+            matrix, centres = matrix.centred()
+            root = covariance.root.copy()
+            root[0] += centres @ root
+            covariance = Covariance(root, covariance.extra)
+        variance = matrix.quadratic(covariance.arrow(matrix.head))
         return np.sqrt(np.maximum(variance, 0))
 
     def draws(self, count: int, seed: int | None, offset: Array) -> Array:

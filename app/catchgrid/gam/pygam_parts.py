@@ -38,7 +38,7 @@ from pygam.distributions import (  # noqa: E402
 )
 from pygam.links import IdentityLink, LogitLink, LogLink  # noqa: E402
 from pygam.penalties import derivative  # noqa: E402
-from pygam.utils import b_spline_basis, ylogydu  # noqa: E402
+from pygam.utils import b_spline_basis  # noqa: E402
 
 __all__ = [
     "BinomialDist",
@@ -51,5 +51,4 @@ __all__ = [
     "PoissonDist",
     "b_spline_basis",
     "derivative",
-    "ylogydu",
 ]

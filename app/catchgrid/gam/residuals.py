@@ -35,7 +35,7 @@ def residuals(estimate: Estimate, sample: Sample, kind: str, seed: int | None) -
     equal = np.where(family.scale_known | (y == 0), _mass(estimate, sample), 0)
     below = np.maximum(below + share * equal, _SMALLEST_CHANCE)
     above = np.maximum(above + (1 - share) * equal, _SMALLEST_CHANCE)
-    return np.where(below < above, ndtri(below), -ndtri(above))
+    return np.asarray(np.where(below < above, ndtri(below), -ndtri(above)))
 
 
 def _mass(estimate: Estimate, sample: Sample) -> Array:

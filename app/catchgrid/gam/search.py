@@ -1,5 +1,6 @@
 """Newton's method over the smoothing parameters, the scale and the family's shape."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from catchgrid.gam import criteria, pirls
 from catchgrid.gam.arrays import Array, Mask
 from catchgrid.gam.arrow import invert
-from catchgrid.gam.families import Binomial
+from catchgrid.gam.degenerate import classifies_perfectly, fits_exactly
 from catchgrid.gam.pirls import Point, Problem, Solution
 from catchgrid.gam.settings import Settings
 
@@ -15,6 +16,11 @@ _TOLERANCE = 2e-4
 _MAX_STEP = 4.0
 _REACH = 30.0
 _SHAPE_LIMIT = 12.0
+# Of trial steps, in the whole search. A sound fit has few; a hopeless one has no end of them.
+_MAX_REFUSALS = 40
+_MAX_FROZEN_STEPS = 15
+_MANY_ROWS = 3000
+_NEAR = 2.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,7 @@ class Trial:
     scale: float | None
     solution: Solution
     score: criteria.Score
+    reml: criteria.Reml | None
 
 
 class Search:
@@ -36,46 +43,106 @@ class Search:
         self.has_scale = settings.method == "REML" and not self.family.scale_known
         # REML corrects for the last Newton step, so its inner fits can stop a step early.
         self.precision = 1e-4 if settings.method == "REML" else 1e-7
+        self.frozen_tolerance = 3.0
         self.sp, self.first_point = self._start(sp)
-        self.iterations = 0
+        self.iterations, self.patience, self.looks_ahead = 0, _MAX_REFUSALS, True
 
     def run(self) -> tuple[Trial, bool]:
         """The best fit found, and whether it is an optimum."""
         trial = self._first_trial()
-        low, high = trial.at - _REACH, trial.at + _REACH
+        self.low, self.high = trial.at - _REACH, trial.at + _REACH
         if self.settings.estimates_shape:
-            low[-1], high[-1] = -_SHAPE_LIMIT, _SHAPE_LIMIT
+            self.low[-1], self.high[-1] = -_SHAPE_LIMIT, _SHAPE_LIMIT
+        self.exact = fits_exactly(trial.solution)
+        if self.exact:  # the criterion has no optimum, and the fit needs none
+            return self.evaluate(self._stiffest(trial.at), trial.solution.point), True
         while not classifies_perfectly(trial.solution.point):
-            gradient, hessian = trial.score.gradient, trial.score.hessian
-            steep = np.abs(gradient) > _TOLERANCE * np.sqrt(np.maximum(hessian.diagonal(), 1))
-            pinned = np.where(gradient > 0, trial.at <= low, trial.at >= high)
+            steep, pinned = _steep(trial.score, _TOLERANCE), self._pinned(trial.at, trial.score)
             if not (steep & ~pinned).any():
-                return trial, not steep.any()
+                # A shape may lie at the end of its range; the model's warnings then say so.
+                return trial, not steep[: len(steep) - self.settings.estimates_shape].any()
             if self.iterations >= self.settings.max_iterations:
                 break
             self.iterations += 1
-            moving = ~pinned & (np.abs(gradient) > _TOLERANCE / 10)
-            step = np.clip(trial.at + _newton_step(trial.score, moving), low, high) - trial.at
-            better = self._line_search(trial, step)
+            better = self._improve(trial)
             if better is None:
                 break
             trial = better
         return trial, False
 
     def evaluate(self, at: Array, point: Point) -> Trial:
-        count, sp = int(self.free.sum()), self.sp.copy()
-        sp[self.free] = np.exp(at[:count])
+        sp, scaled, log_scale = self._unpack(at)
         shaped = self.settings.estimates_shape
         if shaped:
-            point = Point(self.problem, self.settings.make_family(at[-1]), point.coefficients)
+            family = self.settings.make_family(at[-1])
+            point = Point(self.problem, family, point.coefficients, point.eta)
         solution = pirls.solve(point, sp @ self.penalties, self.precision)
-        scaled = (sp[:, None] * self.penalties)[self.free]
         if self.settings.method == "GCV":
-            return Trial(at, sp, None, solution, criteria.gcv(solution, scaled))
-        log_scale = float(at[count]) if self.has_scale else None
+            return Trial(at, sp, None, solution, criteria.gcv(solution, scaled), None)
         nearby = (lambda change: self.settings.make_family(at[-1] + change)) if shaped else None
-        score = criteria.reml(solution, scaled, log_scale, nearby)
-        return Trial(at, sp, None if log_scale is None else np.exp(log_scale), solution, score)
+        reml = criteria.Reml(solution, scaled, log_scale, nearby)
+        scale = None if log_scale is None else np.exp(log_scale)
+        return Trial(at, sp, scale, solution, reml.score, reml)
+
+    def _unpack(self, at: Array) -> tuple[Array, Array, float | None]:
+        """All the smoothing parameters, the penalties of the free ones, and the log scale."""
+        count, sp = int(self.free.sum()), self.sp.copy()
+        sp[self.free] = np.exp(at[:count])
+        scaled = (sp[:, None] * self.penalties)[self.free]
+        return sp, scaled, float(at[count]) if self.has_scale else None
+
+    def _stiffest(self, at: Array) -> Array:
+        return np.where(np.arange(len(at)) < self.free.sum(), self.high, at)
+
+    def _pinned(self, at: Array, score: criteria.Score) -> Mask:
+        return np.where(score.gradient > 0, at <= self.low[: len(at)], at >= self.high[: len(at)])
+
+    def _step(self, at: Array, score: criteria.Score, tolerance: float = _TOLERANCE) -> Array:
+        moving = ~self._pinned(at, score) & (np.abs(score.gradient) > tolerance / 10)
+        end = at + _newton_step(score, moving)
+        return np.clip(end, self.low[: len(at)], self.high[: len(at)]) - at
+
+    def _improve(self, trial: Trial) -> Trial | None:
+        step, matrix = self._step(trial.at, trial.score), self.problem.matrix
+        many = matrix.rows > _MANY_ROWS + 20 * matrix.head
+        # From further off it could leap to another optimum than the one that mgcv finds.
+        if many and trial.reml and self.looks_ahead and np.abs(step).max() < _NEAR:
+            further = np.clip(trial.at + step + self._look_ahead(trial), self.low, self.high)
+            if better := self._line_search(trial, further - trial.at, tries=1):
+                return better
+            self.looks_ahead = False
+        return self._line_search(trial, step, tries=12)
+
+    def _look_ahead(self, trial: Trial) -> Array:
+        """How much further than one step Newton's method goes if the working weights stay.
+
+        These steps read no rows. Early ones stop short, or a term could be smoothed away on
+        the word of weights that are still wrong, to where no gradient would bring it back.
+        """
+        reml, point, count = trial.reml, trial.solution.point, self.free.sum() + self.has_scale
+        assert reml is not None
+
+        def score_at(at: Array) -> criteria.Score:
+            sp, scaled, log_scale = self._unpack(at)
+            return reml.frozen(pirls.newton(point, sp @ self.penalties), scaled, log_scale)
+
+        self.frozen_tolerance = tolerance = max(self.frozen_tolerance / 300, _TOLERANCE / 2)
+        at, extra = trial.at[:count], np.zeros(len(trial.at))
+        score = score_at(at)
+        step = self._step(at, score)
+        first = at + step
+        with suppress(pirls.Diverged):
+            for _ in range(_MAX_FROZEN_STEPS):
+                other = score_at(at + step)
+                if not other.value <= score.value + _rounding(score):
+                    step = step / 2
+                    continue
+                at, score = at + step, other
+                extra[:count] = at - first
+                if not (_steep(score, tolerance) & ~self._pinned(at, score)).any():
+                    break
+                step = self._step(at, score, tolerance)
+        return extra
 
     def _start(self, sp: Array) -> tuple[Array, Point]:
         """One weighted least-squares fit, with each penalty halving its term's freedom."""
@@ -102,17 +169,25 @@ class Search:
             at.append(0.0)
         return self.evaluate(np.array(at), solution.point)
 
-    def _line_search(self, trial: Trial, step: Array) -> Trial | None:
-        rounding = 1e-8 + 1e-13 * abs(trial.score.value)
-        for _ in range(12):
+    def _line_search(self, trial: Trial, step: Array, tries: int) -> Trial | None:
+        for _ in range(min(tries, self.patience)):
             try:
                 other = self.evaluate(trial.at + step, trial.solution.point)
-                if other.score.value <= trial.score.value + rounding:
+                if other.score.value <= trial.score.value + _rounding(trial.score):
                     return other
             except (pirls.Diverged, np.linalg.LinAlgError):
-                pass  # a shorter step stays nearer to a fit that worked
-            step = step / 2
+                self.patience -= 3  # these are slow; a shorter step stays nearer to a good fit
+            step, self.patience = step / 2, self.patience - 1
         return None
+
+
+def _rounding(score: criteria.Score) -> float:
+    return 1e-8 + 1e-13 * abs(score.value)
+
+
+def _steep(score: criteria.Score, tolerance: float) -> Mask:
+    steep: Mask = np.abs(score.gradient) > tolerance * np.sqrt(score.hessian.diagonal().clip(1))
+    return steep
 
 
 def _newton_step(score: criteria.Score, moving: Mask) -> Array:
@@ -123,10 +198,3 @@ def _newton_step(score: criteria.Score, moving: Mask) -> Array:
     step = np.zeros(len(moving))
     step[moving] = -vectors @ (along / curvature)
     return step
-
-
-def classifies_perfectly(point: Point) -> bool:
-    """Complete separation: the model puts every presence above one half, every absence below."""
-    if not isinstance(point.family, Binomial):
-        return False
-    return bool((point.family.edge(point.problem.y) * point.eta > 0).all())

@@ -15,6 +15,7 @@ from catchgrid.gam import families, fitting
 from catchgrid.gam.arrays import Array, Index, Mask
 from catchgrid.gam.arrow import Covariance
 from catchgrid.gam.columns import Columns
+from catchgrid.gam.degenerate import classifies_perfectly
 from catchgrid.gam.errors import DataError, GamError
 from catchgrid.gam.estimate import Estimate
 from catchgrid.gam.layout import Layout
@@ -22,7 +23,6 @@ from catchgrid.gam.matrix import Matrix
 from catchgrid.gam.parametric import INTERCEPT, free_offset
 from catchgrid.gam.pirls import Point, Problem
 from catchgrid.gam.sample import Sample
-from catchgrid.gam.search import classifies_perfectly
 from catchgrid.gam.settings import Settings
 from catchgrid.gam.stock_terms import StockSmooth
 

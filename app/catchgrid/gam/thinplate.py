@@ -30,7 +30,7 @@ class ThinPlateSpline:
         rotation = np.linalg.qr(values[:, None] * free).Q
         free = rotation / values[:, None]
         self.weights = vectors @ free
-        self.sizes = np.ones(k)
+        self.sizes: Array = np.ones(k)
         if len(points) > MAX_KNOTS:  # a sample sets the columns' sizes well enough
             points, counts = self.knots + self.centre, np.ones(MAX_KNOTS)
         basis = self(points)
