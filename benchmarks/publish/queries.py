@@ -1,6 +1,9 @@
 """Time a month's map and polygon totals on the all-flags longline run, against a primary-key scan.
 
-The scan fetches as many rows of the same table as the answer is made from.
+python -m benchmarks.publish.queries [--existing]
+
+The scan reads as many rows of the same table as the answer is made from. It is timed twice:
+fetching the rows, which is what the target is held to, and only counting them on the server.
 """
 
 import argparse
@@ -17,7 +20,6 @@ from catchgrid.db.connection import connect
 from catchgrid_etl.postgres import scalar
 
 TARGET_RATIO = 10
-REPEATS = 25
 
 RUN = "analysis = 'effdis-ll'"
 # As QGIS asks for a frame of its time slider.
@@ -49,10 +51,10 @@ def cases():
                 yield f"{what} in a polygon, {place}, {period}", query, f"{what}_grid", inside
 
 
-def medians_ms(connection, queries):
+def medians_ms(connection, queries, repeats):
     """The queries take turns, so that a busy moment slows them alike."""
     times = [[] for _ in queries]
-    for _ in range(REPEATS):
+    for _ in range(repeats):
         for query, taken in zip(queries, times, strict=True):
             start = time.perf_counter()
             connection.execute(query, prepare=False).fetchall()
@@ -61,15 +63,16 @@ def medians_ms(connection, queries):
 
 
 def measure(connection):
-    print("| query | grid rows | ms | scan, ms | ratio |\n|---|--:|--:|--:|--:|")
+    print("| query | grid rows | ms | over the scan | over a count |\n|---|--:|--:|--:|--:|")
     worst = 0
     for name, query, table, condition in cases():
         rows = scalar(connection, f"SELECT count(*) FROM pub.{table} WHERE {RUN} AND {condition}")
         first = scalar(connection, f"SELECT min(id) FROM pub.{table} WHERE {RUN}")
-        scan = f"SELECT * FROM result.{table} WHERE id BETWEEN {first} AND {first + rows - 1}"
-        ours, peer = medians_ms(connection, [query, scan])
-        worst = max(worst, ours / peer)
-        print(f"| {name} | {rows:,} | {ours:.1f} | {peer:.1f} | {ours / peer:.1f} |", flush=True)
+        by_key = f"FROM result.{table} WHERE id BETWEEN {first} AND {first + rows - 1}"
+        queries = [query, f"SELECT * {by_key}", f"SELECT count(cell_id) {by_key}"]
+        ours, scan, count = medians_ms(connection, queries, 3 if rows > 20_000 else 41)
+        worst = max(worst, ours / scan)
+        print(f"| {name} | {rows:,} | {ours:.1f} | {ours / scan:.1f} | {ours / count:.1f} |")
     print(f"\nWorst ratio {worst:.1f}; the target is {TARGET_RATIO}.")
     return worst <= TARGET_RATIO
 

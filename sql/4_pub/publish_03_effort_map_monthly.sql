@@ -1,5 +1,6 @@
 -- The sums are LATERAL in this view and its like, so that a filter on dates picks periods first
--- and only their rows are read.
+-- and only their rows are read. OFFSET 0 has the few cells looked up by id: given a map's bounds,
+-- the planner would sooner read every 1° cell of the ocean.
 CREATE OR REPLACE VIEW pub.effort_map_monthly AS
 SELECT total.id, run.name AS analysis, gear, year, month, starts_on, ends_on,
     cell_id, size_deg, lon, lat, ocean, effort_unit, reported_effort, raised_effort, geom
@@ -12,7 +13,7 @@ FROM result.latest_run AS run
         WHERE run_id = period.run_id AND year = period.year AND month = period.month
         GROUP BY cell_id
     ) AS total
-    JOIN ref.cell ON cell.id = cell_id;
+    CROSS JOIN LATERAL (SELECT * FROM ref.cell WHERE id = total.cell_id OFFSET 0) AS cell;
 
 CALL ref.describe('pub.effort_map_monthly', 'Effort of all flags together in one cell and month.', '{
     "reported_effort": "Task II effort, in effort_unit.",

@@ -9,7 +9,7 @@ FROM result.effort_year AS period
         WHERE run_id = period.run_id AND year = period.year
         GROUP BY flag, cell_id
     ) AS total
-    JOIN ref.cell ON cell.id = cell_id;
+    CROSS JOIN LATERAL (SELECT * FROM ref.cell WHERE id = total.cell_id OFFSET 0) AS cell;
 
 CALL ref.describe('pub.effort_map_flag_annual',
     'Effort of one flag in one cell and year.', '{

@@ -9,9 +9,9 @@ FROM result.effort_year AS period
         WHERE run_id = period.run_id AND year = period.year
         GROUP BY species, cell_id
     ) AS total
-    JOIN ref.cell ON cell.id = cell_id;
+    CROSS JOIN LATERAL (SELECT * FROM ref.cell WHERE id = total.cell_id OFFSET 0) AS cell;
 
 CALL ref.describe('pub.catch_map_annual',
-    'Modelled catch of one species by the modelled flags together in one cell and year.', '{
-    "catch_t": "Sum of pub.catch_grid, tonnes. It need not equal Task I, and lacks any flag whose catch was not modelled."
+    'Modelled catch of one species by all flags together in one cell and year.', '{
+    "catch_t": "Sum of pub.catch_grid, tonnes. It is a model of the catch, and need not equal Task I."
 }');

@@ -9,7 +9,7 @@ FROM result.effort_year AS period
         WHERE run_id = period.run_id AND year = period.year
         GROUP BY species, cell_id
     ) AS total
-    JOIN ref.cell ON cell.id = cell_id;
+    CROSS JOIN LATERAL (SELECT * FROM ref.cell WHERE id = total.cell_id OFFSET 0) AS cell;
 
 CALL ref.describe('pub.bycatch_map_annual',
     'Expected interactions with one bycatch species in one cell and year.', '{

@@ -1,6 +1,8 @@
+-- The window names each column that maps are filtered by, or the filter would be applied last.
 CREATE OR REPLACE VIEW pub.coverage_catch_map AS
 SELECT min(stratum_id) * 10000::bigint + row_number() OVER (
-        PARTITION BY box.dataset, box.source, box.gear, box.flag, box.year, min(stratum_id)
+        PARTITION BY box.dataset, box.source, box.gear, box.flag, box.year,
+            make_date(box.year, 1, 1), make_date(box.year, 12, 31), min(stratum_id)
         ORDER BY species
     ) AS id,
     box.dataset, box.source, box.gear, box.flag, species, box.year,

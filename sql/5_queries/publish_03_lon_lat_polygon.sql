@@ -21,7 +21,10 @@ BEGIN
     END IF;
     -- Parts are mended singly and then merged: mended together, an overlap would become a hole.
     SELECT ST_UnaryUnion(ST_Collect(ST_CollectionExtract(ST_MakeValid(geom), 3))) INTO area
-    FROM ST_Dump(ST_SetSRID(ST_Force2D(area), 4326));
+    FROM ST_Dump(ST_SetSRID(ST_Force2D(ST_CurveToLine(area)), 4326));
+    IF (ST_Area(area) > 0) IS NOT TRUE THEN
+        RAISE 'the polygon encloses nothing';
+    END IF;
     IF ST_XMin(area) < -180 OR ST_XMax(area) > 180 THEN
         SELECT ST_Union(ST_CollectionExtract(ST_Intersection(
             ST_Translate(area, lap, 0), ST_MakeEnvelope(-180, -90, 180, 90, 4326)), 3)) INTO area

@@ -15,24 +15,23 @@ DECLARE
         WHEN 'IATTC' THEN ARRAY['pacific'] END;
 BEGIN
     RETURN QUERY
-    SELECT cell.id, CASE WHEN ST_Covers(polygon, cell.geom) THEN 1 ELSE (
-        WITH sea AS (
-            SELECT ST_CollectionExtract(ST_Intersection(sea.geom, cell.geom), 3) AS geom
-            FROM ref.sea
-            WHERE sea.geom && ST_Expand(cell.geom, -0.001)
-                AND (sea.ocean = ANY(fished) OR (cell.oceans && fished) IS NOT TRUE)
-        )
-        -- A cell without sea, by a coarse coastline, is cut by its whole area.
-        SELECT coalesce(
-            sum(ref.equal_area_m2(ST_Intersection(sea.geom, part)))
-                / nullif(sum(ref.equal_area_m2(sea.geom)), 0),
-            ref.equal_area_m2(part) / ref.equal_area_m2(cell.geom))
-        FROM sea
-    ) END
-    FROM ref.cell,
-        LATERAL (SELECT CASE WHEN NOT ST_Covers(polygon, cell.geom)
-            THEN ST_Intersection(polygon, cell.geom) END AS part OFFSET 0) AS cut
-    WHERE size_deg = size AND ST_Intersects(polygon, cell.geom)
-        AND coalesce(ST_Area(part) > 0, true);
+    SELECT cell.id, CASE
+        WHEN ST_Covers(polygon, cell.geom) THEN 1
+        WHEN sea_share = 1 AND cardinality(oceans) = 1
+            THEN ref.area_in_cell(ST_ClipByBox2D(polygon, cell.geom), lat) / size ^ 2
+        ELSE (
+            -- A cell without sea, by a coarse coastline, is cut by its whole area.
+            SELECT coalesce(
+                sum(ref.area_in_cell(ST_Intersection(sea.geom, part), lat))
+                    / nullif(sum(ref.area_in_cell(ST_ClipByBox2D(sea.geom, cell.geom), lat)), 0),
+                ref.area_in_cell((array_agg(part))[1], lat) / size ^ 2)
+            FROM (
+                SELECT ST_CollectionExtract(ST_Intersection(polygon, cell.geom), 3) AS part OFFSET 0
+            ) AS cut
+                LEFT JOIN ref.sea ON sea.geom && ST_Expand(cell.geom, -0.001)
+                    AND (sea.ocean = ANY(fished) OR (oceans && fished) IS NOT TRUE)
+        ) END
+    FROM ref.cell
+    WHERE size_deg = size AND ST_Intersects(polygon, cell.geom);
 END
 $$;

@@ -11,7 +11,7 @@ DECLARE
     shares float8[];
 BEGIN
     SELECT array_agg(cell_id), array_agg(share) INTO cells, shares
-    FROM result.cell_shares(run, area) WHERE share > 0;
+    FROM result.cell_shares(run, area) WHERE share > 1e-12;
     RETURN QUERY
     SELECT flag, year::integer, effort_unit, sum(reported * share), sum(raised * share)
     FROM result.month_shares(run.id, starts_on, ends_on) AS period

@@ -4,9 +4,10 @@ import pandas as pd
 import psycopg
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pyproj import Geod
+from shapely.geometry.polygon import orient
 
 from catchgrid_etl.postgres import column, scalar
 from tests.publish import rows
@@ -24,7 +25,9 @@ def hooks(connection, area, first=None, last=None, analysis="effdis-ll"):
 
 
 def km2(shape):
-    return abs(Geod(ellps="WGS84").geometry_area_perimeter(shape.segmentize(0.01))[0]) / 1e6
+    parts = [p for p in shapely.get_parts(shapely.get_parts(shape)) if p.area > 0]
+    outlines = (orient(part).segmentize(0.01) for part in parts)
+    return sum(Geod(ellps="WGS84").geometry_area_perimeter(line)[0] for line in outlines) / 1e6
 
 
 def test_a_whole_cell_gives_its_rows_and_a_touching_one_none(reader):
@@ -55,11 +58,27 @@ def test_a_cut_goes_by_area_on_the_globe_not_by_degrees(reader):
     assert hooks(reader, south) == pytest.approx(share * WEST_HOOKS, rel=1e-4)
 
 
+@settings(max_examples=25)
+@given(st.lists(st.tuples(st.integers(-86, -64), st.integers(34, 56)), min_size=3, max_size=9))
+def test_any_polygon_even_a_self_crossing_one_is_cut_by_geodesic_area(reader, half_degrees):
+    drawn = shapely.Polygon([(x / 2, y / 2) for x, y in half_degrees])
+    mended = shapely.make_valid(drawn)
+    assume(mended.area > 0)
+    expected = sum(
+        km2(mended & cell) / km2(cell) * effort
+        for cell, effort in (
+            (shapely.box(-40, 20, -35, 25), WEST_HOOKS),
+            (shapely.box(-35, 20, -30, 25), 9500),
+        )
+    )
+    assert hooks(reader, drawn) == pytest.approx(expected, rel=1e-3, abs=1e-6)
+
+
 def test_a_coastal_cell_is_cut_by_its_sea(reader):
     cell, west = shapely.box(-20, 20, -15, 25), shapely.box(-20, 20, -17.5, 25)
     land = column(reader, "SELECT ST_AsText(geom) FROM pub.land WHERE geom && %s", [cell.wkt])
     sea = cell - shapely.union_all(shapely.from_wkt(land))
-    share = km2(sea & west) / sum(map(km2, shapely.get_parts(sea)))
+    share = km2(sea & west) / km2(sea)
     assert share > 0.65
     assert hooks(reader, west) == pytest.approx(share * 4000, rel=1e-3)
     assert hooks(reader, shapely.box(-15.8, 20.5, -15.1, 21.5)) == 0
@@ -129,6 +148,7 @@ def test_a_one_degree_run_is_cut_on_its_own_cells(owner, reader):
         ("effort_in_polygon('typo', 'POLYGON((0 0,1 0,1 1,0 0))')", "'typo' has 0 finished runs"),
         ("effort_in_polygon(NULL, 'POLYGON((0 0,1 0,1 1,0 0))')", "not a finished run"),
         ("effort_in_polygon('effdis-ll', 'POINT(0 0)')", "is a point"),
+        ("effort_in_polygon('effdis-ll', 'POLYGON((0 0,1 1,2 2,0 0))')", "encloses nothing"),
         ("catch_in_polygon('effdis-ll', NULL)", "is null"),
         ("catch_in_polygon('effdis-ll', 'POLYGON((0 0,9e5 0,0 9e5,0 0))')", "not longitude"),
         (
