@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from catchgrid.gam.arrays import Array
+from catchgrid.gam.arrays import Array, Index
 from catchgrid.simulate import targeting_world as world
 
 
@@ -66,7 +66,7 @@ def simulate(plan: Plan, seed: int) -> Simulated:
     return Simulated(plan, logbook, market, tac, stocks.codes, *truth)
 
 
-def _block_start(vessel: Array, year: Array) -> Array:
+def _block_start(vessel: Index, year: Index) -> Index:
     """Five-year blocks, staggered by the vessel's number. The busiest vessel is the first."""
     return np.maximum(year - (year - world.FIRST_YEAR - vessel) % 5, world.FIRST_YEAR)
 
@@ -123,7 +123,8 @@ def _fish(
     by_option = stocks.by_depth((edges[:-1] + edges[1:]) / 2)[:, None] + stocks.catchability.T
     net_price = stocks.expected_price(day) * stocks.quota_multiplier.T[year]
     catch_kg, depth_m = np.zeros(log_rate.shape), np.zeros(len(shots))
-    kind, landed = np.zeros(len(shots), int), {}
+    kind = np.zeros(len(shots), int)
+    landed: dict[int, Array] = {}
     for today, rows in zip(*_runs(day), strict=True):
         nothing = np.zeros((plan.vessels, plan.species))
         held = sum((landed.get(today - lag, nothing) for lag in (1, 2, 3)), nothing)
@@ -156,7 +157,7 @@ def _fish(
     )
 
 
-def _runs(day: Array) -> tuple[list[int], list[slice]]:
+def _runs(day: Index) -> tuple[list[int], list[slice]]:
     days, firsts, counts = np.unique(day, return_index=True, return_counts=True)
     return days.tolist(), [slice(a, a + n) for a, n in zip(firsts, counts, strict=True)]
 

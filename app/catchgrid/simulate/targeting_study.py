@@ -13,9 +13,10 @@ from catchgrid.simulate.scenario import Request
 from catchgrid.simulate.targeting_fishery import Plan, Simulated, simulate
 from catchgrid.targeting.assemble import in_order
 from catchgrid.targeting.drivers import Prices, drivers_of
-from catchgrid.targeting.estimates import Fit, stable_order
+from catchgrid.targeting.estimates import Fit
 from catchgrid.targeting.fitting import Problem
 from catchgrid.targeting.market import KNOTS_PER_YEAR, day_numbers, fit_prices
+from catchgrid.targeting.parameters import stable_order
 from catchgrid.targeting.pipeline import fit_all, problem_of
 from catchgrid.targeting.selection import best_by
 from catchgrid.targeting.settings import ModelSettings, Rule
@@ -25,7 +26,8 @@ _REPLICATES = 20
 
 def problem_for(fishery: Simulated, **settings: Any) -> Problem:
     """As an analysis would set it up, with prices and elasticities fitted to the market."""
-    frame = in_order(fishery.logbook.assign(effort=fishery.logbook["duration_h"]))
+    shots = fishery.logbook
+    frame = in_order(shots.assign(effort=shots["duration_h"], month=shots["date"].dt.month))
     opened, prices = int(day_numbers(fishery.market["date"]).min()), {}
     for name, sales in fishery.market.groupby("species"):
         model = fit_prices(sales, opened, KNOTS_PER_YEAR)

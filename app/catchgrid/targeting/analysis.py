@@ -10,9 +10,9 @@ from catchgrid.cpue.series import Series
 from catchgrid.runner import Analysis, Check, Context, Outcome
 from catchgrid.screening import SHOT_LOADS
 from catchgrid.targeting import tables
-from catchgrid.targeting.checks import checks_of, fit_check, selection_checks, warn_if
+from catchgrid.targeting.checks import checks_of, fit_check, pull_checks, selection_checks
 from catchgrid.targeting.grid import grid_tables
-from catchgrid.targeting.indices import ONE_TYPE, apart, simple_series, species_series
+from catchgrid.targeting.indices import simple_series, species_series
 from catchgrid.targeting.one_type import OneType
 from catchgrid.targeting.pipeline import fit_all, problem_of
 from catchgrid.targeting.read import read_economy, read_selected
@@ -20,7 +20,6 @@ from catchgrid.targeting.selection import chosen_by
 from catchgrid.targeting.settings import TargetingSettings
 
 _SUMMARY = ["types", "kappa", "log_likelihood", "bic", "held_out", "converged", "chosen"]
-_STEERED = 0.1
 
 
 def run(settings: TargetingSettings, context: Context) -> Outcome:
@@ -28,12 +27,15 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
     frame, species = shots.frame, settings.species
     economy = read_economy(context, settings, frame)
     problem = problem_of(frame, economy.drivers, settings, context.map)
-    fits = fit_all(problem, settings.types, context.map)
+    # One type is always fitted, since it shows what the choice term does unaided.
+    fits = fit_all(problem, {1, *settings.types}, context.map)
+    pulls = pull_checks(fits[0], species)
+    fits = [fit for fit in fits if fit.types in settings.types]
     chosen = chosen_by(settings.choose_by, fits)
     simple = context.map(partial(simple_series, frame, settings.knots), species, "simple indices")
     series = {
-        name: simple[place] | species_series(frame, name, place, problem.one_type[place], fits)
-        for place, name in enumerate(species)
+        name: simple[at] | species_series(frame, name, at, plain, fits, pulls[at].status != "pass")
+        for at, (name, plain) in enumerate(zip(species, problem.one_type, strict=True))
     }
     ranking = tables.fit_table(fits, chosen)
     results = {
@@ -53,6 +55,7 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
         *shots.checks,
         *economy.checks,
         *_species_checks(series, problem.one_type),
+        *pulls,
         *selection_checks(fits, chosen, settings.choose_by),
         *(check for fit in ordered for check in checks_of(fit, species)),
     ]
@@ -67,14 +70,6 @@ def _species_checks(
         rows = own["nominal"].frame()
         for text, years in rows.groupby("warning")["year"]:
             yield Check(species, "years", "warn", f"{text} in {', '.join(map(str, years))}.")
-        if "types=1" in own:
-            distance = apart(own["types=1"], own[ONE_TYPE])
-            detail = (
-                f"types=1 differs from the one-type GAM by {distance:.2f} (RMS of logs), so the "
-                "choice term, a vessel option or a penalty moves the index before any targeting "
-                "does. Compare with choice = false."
-            )
-            yield warn_if(species, "pull of the choice term", distance > _STEERED, detail)
 
 
 def _summary(ranking: pd.DataFrame) -> pd.DataFrame:

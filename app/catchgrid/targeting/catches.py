@@ -11,7 +11,7 @@ class Catches:
     """Tweedie log densities under each type, less the normaliser: [type, species, shot]."""
 
     def __init__(
-        self, shots: Shots, coefficients: Array, values: Parameters, contrasts: Array
+        self, shots: Shots, coefficients: Array, values: Parameters[Array], contrasts: Array
     ) -> None:
         self.layout, self.contrasts = YearLayout(*coefficients.shape), contrasts
         self.design = np.vstack([shots.features, shots.depth_basis])

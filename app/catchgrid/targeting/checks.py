@@ -15,6 +15,7 @@ from catchgrid.targeting.settings import Rule
 from catchgrid.targeting.variances import CONCENTRATION_LIMITS
 
 _LEAST_CERTAINTY = 0.7
+_MOST_PULL = 0.1
 
 
 def fit_check(subject: str, name: str, converged: bool, warnings: Sequence[str]) -> Check:
@@ -36,6 +37,20 @@ def rubbish_types(catchability: Array) -> dict[int, int]:
 def certainty(posterior: Array) -> Array:
     """For each type, the posterior that its own shots give it on average."""
     return np.asarray((posterior**2).sum(axis=1) / np.maximum(posterior.sum(axis=1), 1e-300))
+
+
+def pull_checks(one_type: Fit, species: Sequence[str]) -> list[Check]:
+    """With one type the choice term has no targeting to reveal, so it should move no index."""
+    steered = one_type.log_abundance if one_type.steered is None else one_type.steered
+    pulls = np.std(steered - one_type.log_abundance, axis=1)
+    detail = (
+        "with one type, the choice of depth alone moves its index by {:.2f} (RMS of logs). Prices "
+        "and TACs may not explain where the fleet fishes; compare with choice = false."
+    )
+    return [
+        warn_if(name, "pull of the choice term", pull > _MOST_PULL, detail.format(pull))
+        for name, pull in zip(species, pulls, strict=True)
+    ]
 
 
 def checks_of(fit: Fit, species: Sequence[str]) -> Iterator[Check]:

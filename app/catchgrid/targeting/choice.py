@@ -6,7 +6,7 @@ factor, so each species costs one logarithm and one exponential for each shot an
 
 import numpy as np
 
-from catchgrid.gam.arrays import Array
+from catchgrid.gam.arrays import Array, Index
 from catchgrid.targeting.parameters import YearLayout
 from catchgrid.targeting.shots import Shots
 
@@ -84,7 +84,7 @@ class Revenue:
         rows[layout.kappa] = np.einsum("jn,jn->n", self.log, weights)
         return rows
 
-    def scores_at(self, option: Array) -> Array:
+    def scores_at(self, option: Index) -> Array:
         """As `scores`, for one option of each shot."""
         layout, shot = self.layout, np.arange(len(option))
         rows, total = np.zeros((layout.size, len(option))), self.total[option, shot]

@@ -64,8 +64,8 @@ def trip_catches(shots: pd.DataFrame, species: Sequence[str], landed: pd.DataFra
     vessels = pd.Index(landed["vessel"].unique())
 
     def vessel_days(rows: pd.DataFrame) -> Index:
-        days: Index = vessels.get_indexer(pd.Index(rows["vessel"])) * _DAYS_APART
-        return days + day_numbers(rows["date"])
+        number = vessels.get_indexer(pd.Index(rows["vessel"]))
+        return np.asarray(number * _DAYS_APART + day_numbers(rows["date"]))
 
     trip_kg, dated = np.zeros((len(species), len(shots))), shots["date"].notna().to_numpy()
     days, wanted = vessel_days(landed), vessel_days(shots[dated])

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from catchgrid.gam.arrays import Array, Index
+from catchgrid.gam.arrays import Array
 from catchgrid.targeting.fitting import Solution
+from catchgrid.targeting.parameters import stable_order
 
 
 @dataclass(frozen=True)
@@ -46,15 +47,12 @@ class Fit:
     # [type, shot] and [species, shot]
     posterior: Array
     expected_kg: Array
+    # [species, year], for one type: the year effects had the choice term been let move them.
+    steered: Array | None = None
 
     @property
     def bic(self) -> float:
         return float(self.edf * np.log(self.posterior.shape[1]) - 2 * self.log_likelihood)
-
-
-def stable_order(catchability: Array) -> Index:
-    """Types by the species that each favours most, and then by how strongly it does."""
-    return np.lexsort([-catchability.max(axis=0), catchability.argmax(axis=0)])
 
 
 def estimates(solution: Solution, held_out: float) -> Fit:

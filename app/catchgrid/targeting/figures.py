@@ -60,7 +60,7 @@ def catchability(results: Results) -> pd.DataFrame:
     se = rows["se"].map(" ({:.2f})".format, na_action="ignore").fillna("")
     cells = rows.assign(text=rows["log_catchability"].map("{:.2f}".format) + se)
     table = cells.pivot(index="species", columns="type", values="text")
-    return table[rows["type"].unique()].rename_axis(columns=None).reset_index()
+    return table.reindex(columns=rows["type"].unique()).rename_axis(columns=None).reset_index()
 
 
 def shares(results: Results) -> Figure | None:

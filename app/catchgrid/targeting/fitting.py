@@ -1,28 +1,27 @@
 """One number of types, from seeded starts to a converged optimum and its held-out likelihood."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from catchgrid.gam.arrays import Array, Index
 from catchgrid.targeting import variances
-from catchgrid.targeting.curvature import Covariance
 from catchgrid.targeting.likelihood import Likelihood
-from catchgrid.targeting.newton import Optimum, descend, minimise
+from catchgrid.targeting.newton import Optimum, approach, minimise
 from catchgrid.targeting.one_type import OneType, plain_start
 from catchgrid.targeting.parameters import Layout
 from catchgrid.targeting.penalties import Prior
 from catchgrid.targeting.shots import Shots
-from catchgrid.targeting.starts import clustered_start
+from catchgrid.targeting.starts import clustered_start, first_alike
 from catchgrid.targeting.terms import Terms
 
-# Starts are compared on a sample of about this many shots, with the depth bands merged into few.
-_SAMPLE = 6000
+# Starts are compared on a sample of the shots, with the depth bands merged into few.
+_SAMPLE_PER_TYPE = 1200
+_FEWEST_SAMPLED_CATCHES = 50
 _ROUGH_BANDS = 5
-_ROUGH_TOLERANCE = 0.02
 _ROUGH_STEPS = 64
-_SAME_OPTIMUM = 1.0
+_SAME_OPTIMUM = 2.0
 _SPREAD_ROUNDS = 40
 _SPREAD_CHANGE = 0.01
 
@@ -65,19 +64,22 @@ def _best_start(problem: Problem, types: int) -> tuple[Array, Array]:
     shots, layout = problem.shots, Layout.of(problem.shots, types)
     plain = plain_start(layout, problem.prior, problem.one_type)
     random = np.random.default_rng([problem.seed, types])
-    sample = shots.take(random.random(len(shots)) < _SAMPLE / len(shots))
-    # The sample has a species' few catches only by luck, and cannot be fitted without any.
-    if not sample.catch_kg.any(axis=1).all():
+    sample = shots.take(random.random(len(shots)) < types * _SAMPLE_PER_TYPE / len(shots))
+    # A rare species needs all its catches.
+    if np.count_nonzero(sample.catch_kg, axis=1).min() < _FEWEST_SAMPLED_CATCHES:
         sample = shots
     sample = sample.with_fewer_bands(_ROUGH_BANDS)
-    likelihood, points = Likelihood(sample, problem.prior, types), []
-    for number in range(problem.starts if types > 1 else 1):
+    likelihood = Likelihood(sample, problem.prior, types)
+    starts = [
         # The first start is the best of many clusterings; single ones then add variety.
-        start = clustered_start(sample, layout, plain, random, tries=1 if number else 8)
-        steps = min(_ROUGH_STEPS, problem.max_steps)
-        points.append(minimise(likelihood, start, steps, _ROUGH_TOLERANCE).point)
-    objectives = np.array([point.objective for point in points])
-    return points[int(objectives.argmin())].vector, objectives
+        clustered_start(sample, layout, plain, random, tries=1 if number else 8)
+        for number in range(problem.starts if types > 1 else 1)
+    ]
+    twins = first_alike(layout, starts)
+    steps = min(_ROUGH_STEPS, problem.max_steps)
+    points = {number: approach(likelihood, starts[number], steps) for number in set(twins)}
+    objectives = np.array([points[number].objective for number in twins])
+    return points[twins[objectives.argmin()]].vector, objectives
 
 
 def _estimate_spreads(
@@ -100,18 +102,11 @@ def held_out(problem: Problem, solution: Solution) -> float:
     """The log-likelihood of each fold under a refit to the others, summed. NaN without folds."""
     if problem.fold is None:
         return np.nan
+    best = solution.optimum
     prior, types, total = solution.likelihood.prior, solution.likelihood.layout.types, 0.0
     for fold in np.unique(problem.fold):
         training = Likelihood(problem.shots.take(problem.fold != fold), prior, types)
-        vector = _refit(training, solution.optimum.point.vector, solution.optimum.covariance)
-        fixed = replace(prior, power_is_free=np.zeros_like(prior.power_is_free))
-        testing = Likelihood(problem.shots.take(problem.fold == fold), fixed, types)
-        total += testing.at(vector).log_likelihood
+        refitted = approach(training, best.point.vector, _ROUGH_STEPS, best.covariance)
+        testing = Likelihood(problem.shots.take(problem.fold == fold), prior, types)
+        total += testing.at(refitted.vector).log_likelihood
     return total
-
-
-def _refit(likelihood: Likelihood, start: Array, nearby: Covariance) -> Array:
-    point, _, flat = descend(likelihood, likelihood.at(start), nearby, 12, _ROUGH_TOLERANCE)
-    if not flat:
-        point = minimise(likelihood, point.vector, _ROUGH_STEPS, _ROUGH_TOLERANCE).point
-    return point.vector

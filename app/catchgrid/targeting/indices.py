@@ -15,19 +15,26 @@ from catchgrid.targeting.one_type import OneType, year_covariance
 from catchgrid.targeting.terms import Terms
 
 NOT_CONVERGED = "the model did not converge"
-ONE_TYPE = "one-type"
+STEERED = "the choice of depth moves this index"
 
 
 def species_series(
-    frame: pd.DataFrame, species: str, place: int, one_type: OneType, fits: Sequence[Fit]
+    frame: pd.DataFrame,
+    species: str,
+    place: int,
+    one_type: OneType,
+    fits: Sequence[Fit],
+    steered: bool,
 ) -> dict[str, Series]:
     """`place` is the species' position in the fits. Every series has geometric mean 1."""
     records, years = _records(frame, species), np.unique(frame["year"])
     plain = one_type.coefficients[: len(years)], one_type.year_covariance
-    found = {ONE_TYPE: _series(records, years, *plain, one_type.converged)}
+    found = {"one-type": _series(records, years, *plain, one_type.converged)}
     for fit in fits:
-        effects = fit.log_abundance[place], fit.covariance[place]
-        found[f"types={fit.types}"] = _series(records, years, *effects, fit.converged)
+        series = _series(
+            records, years, fit.log_abundance[place], fit.covariance[place], fit.converged
+        )
+        found[f"types={fit.types}"] = series.warn(STEERED) if steered and fit.types > 1 else series
     return found
 
 
@@ -71,9 +78,3 @@ def _series(
     if np.isnan(covariance).any():
         series = replace(series, covariance=np.full_like(full, np.nan))
     return series if converged else series.warn(NOT_CONVERGED)
-
-
-def apart(first: Series, second: Series) -> float:
-    """The root mean square difference of two series' logarithms."""
-    both = first.known & second.known
-    return float(np.std(first.log[both] - second.log[both]))

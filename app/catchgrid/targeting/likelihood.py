@@ -79,7 +79,7 @@ class Likelihood:
             for shots in batches:
                 yield Mixture(shots, self.layout, values, multiplier[:, year], second=False)
 
-    def quota(self, values: Parameters) -> Quota:
+    def quota(self, values: Parameters[Array]) -> Quota:
         return Quota(self.shots.fishery.quota, self.layout, values)
 
     def _sum(self, vector: Array, information: Information | None) -> tuple[float, Array]:
@@ -95,7 +95,7 @@ class Likelihood:
         self,
         year: int,
         batches: list[Shots],
-        values: Parameters,
+        values: Parameters[Array],
         quota: Quota,
         gradient: Array,
         information: Information | None,
@@ -126,7 +126,7 @@ class Likelihood:
         return float(value)
 
     def _add_normalisers(
-        self, values: Parameters, gradient: Array, information: Information | None
+        self, values: Parameters[Array], gradient: Array, information: Information | None
     ) -> float:
         total, places = 0.0, self.layout.positions
         for species, normaliser in enumerate(self._normalisers):

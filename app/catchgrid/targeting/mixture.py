@@ -22,7 +22,12 @@ class Mixture:
     """A shot's own parameters are its vessel's log fishing power and preference contrasts."""
 
     def __init__(
-        self, shots: Shots, layout: Layout, values: Parameters, multiplier: Array, second: bool
+        self,
+        shots: Shots,
+        layout: Layout,
+        values: Parameters[Array],
+        multiplier: Array,
+        second: bool,
     ) -> None:
         self.contrasts, types = layout.contrasts, layout.types
         coefficients = np.hstack(

@@ -11,6 +11,7 @@ from catchgrid.targeting.likelihood import Likelihood, Point
 # What a Newton step may still promise at the optimum, in log-likelihood. It leaves every
 # parameter within a seventieth of its standard error.
 TOLERANCE = 1e-4
+_ROUGHLY = 0.3
 _STEPS_PER_HESSIAN = 8
 _LONGEST_STEP = 3.0
 
@@ -28,25 +29,40 @@ def minimise(
     likelihood: Likelihood,
     start: Array,
     max_steps: int,
-    tolerance: float = TOLERANCE,
     nearby: Covariance | None = None,
 ) -> Optimum:
     """`nearby`, the covariance of a similar problem, saves the first Hessian."""
     point, steps = likelihood.at(start), 0
     if nearby is not None:
-        point, steps, _ = descend(likelihood, point, nearby, _STEPS_PER_HESSIAN, tolerance)
+        point, steps, _ = descend(
+            likelihood, point, nearby, min(_STEPS_PER_HESSIAN, max_steps), TOLERANCE
+        )
     while True:
         covariance = Covariance(likelihood.information(point.vector))
-        flat = point.gradient @ covariance.times(point.gradient) / 2 < tolerance
+        flat = point.gradient @ covariance.times(point.gradient) / 2 < TOLERANCE
         if flat and covariance.definite:
             return Optimum(point, covariance, True, steps)
         allowed = min(_STEPS_PER_HESSIAN, max_steps - steps)
         # Near a saddle the gradient is small too; going on leads away from it.
-        goal = tolerance if covariance.definite else 0.0
+        goal = TOLERANCE if covariance.definite else 0.0
         point, taken, _ = descend(likelihood, point, covariance, allowed, goal)
         if taken == 0:
             return Optimum(point, covariance, False, steps)
         steps += taken
+
+
+def approach(
+    likelihood: Likelihood, start: Array, max_steps: int, nearby: Covariance | None = None
+) -> Point:
+    """Near enough to an optimum to compare it with others, without proving that it is one."""
+    point, steps = likelihood.at(start), 0
+    while steps < max_steps:
+        covariance = nearby or Covariance(likelihood.information(point.vector))
+        point, taken, flat = descend(likelihood, point, covariance, _STEPS_PER_HESSIAN, _ROUGHLY)
+        if flat or (taken == 0 and nearby is None):
+            break
+        steps, nearby = steps + taken, None
+    return point
 
 
 def descend(

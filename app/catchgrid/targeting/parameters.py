@@ -2,28 +2,37 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import helmert
 
-from catchgrid.gam.arrays import Array
+from catchgrid.gam.arrays import Array, Index
 from catchgrid.targeting.shots import Shots
+
+Cells = TypeVar("Cells", bound=NDArray[Any])
+
+
+def stable_order(catchability: Array) -> Index:
+    """Types by the species that each favours most, and then by how strongly it does."""
+    return np.lexsort([-catchability.max(axis=0), catchability.argmax(axis=0)])
 
 
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(Generic[Cells]):
     """Views into one vector: writing to them writes to it."""
 
     # [species, column]: years, other features, the depth spline, then type contrasts.
-    coefficients: Array
-    log_theta: Array
-    log_kappa: Array
-    log_dispersion: Array
-    power: Array
+    coefficients: Cells
+    log_theta: Cells
+    log_kappa: Cells
+    log_dispersion: Cells
+    power: Cells
     # [vessel]
-    log_fishing_power: Array
+    log_fishing_power: Cells
     # [vessel, period, contrast]
-    preference: Array
+    preference: Cells
 
 
 @dataclass(frozen=True)
@@ -70,9 +79,10 @@ class Layout:
     def size(self) -> int:
         return self.core + self.vessels * self.vessel_width
 
-    def unpack(self, vector: Array) -> Parameters:
+    def unpack(self, vector: Cells) -> Parameters[Cells]:
         lengths = [self.species * self.width, self.species, 1, self.species, self.species]
-        coefficients, theta, kappa, dispersion, power, rest = np.split(vector, np.cumsum(lengths))
+        parts: list[Any] = np.split(vector, np.cumsum(lengths))
+        coefficients, theta, kappa, dispersion, power, rest = parts
         vessels = rest.reshape(self.vessels, self.vessel_width)
         return Parameters(
             coefficients.reshape(self.species, self.width),
@@ -85,11 +95,11 @@ class Layout:
         )
 
     @cached_property
-    def positions(self) -> Parameters:
+    def positions(self) -> Parameters[Index]:
         """Each parameter's place in the vector."""
         return self.unpack(np.arange(self.size))
 
-    def catchability(self, values: Parameters) -> Array:
+    def catchability(self, values: Parameters[Array]) -> Array:
         """[species, type]: γ."""
         return values.coefficients[:, self.first_contrast :] @ self.contrasts.T
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln, log_softmax
 
-from catchgrid.gam.arrays import Array, Mask
+from catchgrid.gam.arrays import Array, Index, Mask
 from catchgrid.targeting.curvature import Information
 from catchgrid.targeting.parameters import Layout
 
@@ -125,9 +125,9 @@ class Penalty:
         return np.asarray(log_softmax(logits, axis=1))
 
 
-def own_columns(layout: Layout, period: Array) -> Array:
+def own_columns(layout: Layout, period: Index) -> Index:
     """Where fishing power and each given period's contrasts lie in a vessel's row."""
-    columns: Array = np.arange(layout.types) + period[:, None] * (layout.types - 1)
+    columns: Index = np.arange(layout.types) + period[:, None] * (layout.types - 1)
     columns[:, 0] = 0
     return columns
 

@@ -25,6 +25,10 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any], str], list[Any]]
 
 _FEWEST_CATCHES = 30
 _FIRST_SD = 0.2
+_OF_THE_JOINT_FIT = (
+    *("log_likelihood", "held_out", "edf", "steps"),
+    *("kappa", "kappa_se", "theta", "net_price_share"),
+)
 
 
 def in_turn(function: Callable[[Any], Any], items: Iterable[Any], label: str) -> list[Any]:
@@ -90,12 +94,27 @@ def folds_of(frame: pd.DataFrame, folds: int, seed: int) -> Index:
     in_trip = frame[["vessel", "date"]].notna().all(axis=1)
     week = np.where(in_trip, day_numbers(frame["date"]) // 7, np.arange(len(frame)))
     group = frame.groupby([in_trip, "vessel_number", week]).ngroup().to_numpy()
-    return np.random.default_rng(seed).permutation(group.max() + 1)[group] % folds
+    return np.asarray(np.random.default_rng(seed).permutation(group.max() + 1)[group] % folds)
 
 
 def fit_types(problem: Problem, types: int) -> Fit:
     solution = solve(problem, types)
-    return estimates(solution, held_out(problem, solution))
+    fit = estimates(solution, held_out(problem, solution))
+    return _from_catches_alone(problem, fit) if types == 1 and problem.shots.fishery.choice else fit
+
+
+def _from_catches_alone(problem: Problem, joint: Fit) -> Fit:
+    """With one type there is no targeting to allow for, so the index is an ordinary one.
+
+    The joint fit gives what is compared with other numbers of types, which explain depth too.
+    """
+    plain = estimates(solve(replace(problem, shots=problem.shots.without_choice()), 1), np.nan)
+    return replace(
+        plain,
+        converged=plain.converged and joint.converged,
+        steered=joint.log_abundance,
+        **{name: getattr(joint, name) for name in _OF_THE_JOINT_FIT},
+    )
 
 
 def fit_all(problem: Problem, types: Iterable[int], each: Map = in_turn) -> list[Fit]:

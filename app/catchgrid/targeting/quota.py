@@ -18,7 +18,7 @@ _SLACK = 50.0
 class Quota:
     """The net-price multipliers, [species, year], and the chain rule through them."""
 
-    def __init__(self, quota: Array, layout: Layout, values: Parameters) -> None:
+    def __init__(self, quota: Array, layout: Layout, values: Parameters[Array]) -> None:
         self.layout, limited = layout, ~np.isnan(quota)
         self.shares = normalise(values.coefficients[:, : layout.years].T)[0].T
         abundance = self.shares * layout.years
@@ -51,7 +51,7 @@ class Quota:
     def hessian(self, year: int, by_multiplier: Array) -> Array:
         """The log multipliers' Hessians, summed with the likelihood's derivatives by them."""
         rows = self._log_ease_gradient(year)
-        total = (rows.T * by_multiplier * self.bend[:, year]) @ rows
+        total: Array = (rows.T * by_multiplier * self.bend[:, year]) @ rows
         places = self.layout.positions.coefficients[:, : self.layout.years]
         weights = by_multiplier * self.slope[:, year]
         for place, share, weight in zip(places, self.shares, weights, strict=True):

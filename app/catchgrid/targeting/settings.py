@@ -115,7 +115,7 @@ class TargetingSettings(ModelSettings, Settings):
     years: Range | None = None
     months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)] | None = None
     depth_m: Range | None = None
-    screening: Screening = Screening()
+    screening: Screening = Screening.model_validate({})
     effort: str = "duration_h"
     along: str | None = None
     market: bool | str = True

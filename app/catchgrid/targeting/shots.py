@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,9 @@ class Shots:
 
     def take(self, rows: Mask | slice) -> "Shots":
         arrays = {name: value for name, value in vars(self).items() if name != "fishery"}
-        taken = {name: np.ascontiguousarray(value[..., rows]) for name, value in arrays.items()}
+        taken: dict[str, Any] = {
+            name: np.ascontiguousarray(value[..., rows]) for name, value in arrays.items()
+        }
         return replace(self, **taken)
 
     def with_fewer_bands(self, most: int) -> "Shots":
@@ -60,6 +63,10 @@ class Shots:
         means = np.array([basis[merged == band].mean(axis=0) for band in np.unique(merged)])
         fishery = replace(self.fishery, band_basis=means)
         return replace(self, fishery=fishery, band=merged[self.band])
+
+    def without_choice(self) -> "Shots":
+        merged = self.with_fewer_bands(1)
+        return replace(merged, fishery=replace(merged.fishery, choice=False))
 
     def batches(self, types: int) -> Iterator[tuple[int, list["Shots"]]]:
         """Each year that has shots, with those shots in cache-sized pieces."""

@@ -7,10 +7,11 @@ import numpy as np
 
 from catchgrid.gam.arrays import Array
 from catchgrid.targeting.mixture import normalise
-from catchgrid.targeting.parameters import Layout
+from catchgrid.targeting.parameters import Layout, stable_order
 from catchgrid.targeting.shots import Shots
 
 _ITERATIONS = 40
+_ALIKE = 0.05
 
 
 def clustered_start(
@@ -36,6 +37,16 @@ def clustered_start(
     values.coefficients[:, : layout.years] += catchability.mean(axis=1, keepdims=True)
     values.coefficients[:, layout.first_contrast :] = catchability @ layout.contrasts
     return vector
+
+
+def first_alike(layout: Layout, starts: list[Array]) -> list[int]:
+    """For each start, the first that has the same types in any order, and so the same fate."""
+    found = [layout.catchability(layout.unpack(start)) for start in starts]
+    found = [each[:, stable_order(each)] for each in found]
+    return [
+        next(at for at, other in enumerate(found) if np.abs(each - other).max() < _ALIKE)
+        for each in found
+    ]
 
 
 def _cluster(

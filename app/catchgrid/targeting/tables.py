@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from catchgrid.cpue.series import Series
-from catchgrid.gam.arrays import Array
+from catchgrid.gam.arrays import Array, Index
 from catchgrid.targeting.checks import certainty, rubbish_types
 from catchgrid.targeting.estimates import Fit
 from catchgrid.targeting.selection import best_by
@@ -109,7 +109,7 @@ def shot_table(frame: pd.DataFrame, fit: Fit) -> pd.DataFrame:
     return table.join(named, on="position").drop(columns="position").assign(types=fit.types)
 
 
-def preference_table(frame: pd.DataFrame, period: ArrayLike, fit: Fit) -> pd.DataFrame:
+def preference_table(frame: pd.DataFrame, period: Index, fit: Fit) -> pd.DataFrame:
     """`vessel_rank` orders the vessels by their first preference, so it tells nothing more."""
     blocks = (
         frame.assign(block=period)
