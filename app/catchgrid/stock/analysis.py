@@ -10,10 +10,11 @@ from catchgrid.runner.context import Context
 from catchgrid.stock.assessment import assess
 from catchgrid.stock.checks import checks_of
 from catchgrid.stock.model import Inputs, Notes
-from catchgrid.stock.published_cpue import with_published_cpue
+from catchgrid.stock.published_cpue import Published, with_published_cpue
 from catchgrid.stock.settings import StockSettings
 from catchgrid.stock.tables import tables_of
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.postgres import column
 from catchgrid_etl.stock.folder import COLUMNS
 
 _PUBLISHED_INDEX = """
@@ -24,9 +25,8 @@ _PUBLISHED_INDEX = """
 
 def run(settings: StockSettings, context: Context) -> Outcome:
     inputs, notes = _read_inputs(settings.dataset, context), Notes()
-    for name in _analyses_read(settings):
-        published = context.read(_PUBLISHED_INDEX, [name])
-        inputs = with_published_cpue(settings, inputs, published, notes)
+    if published := [_published(name, context) for name in _analyses_read(settings)]:
+        settings, inputs = with_published_cpue(settings, inputs, published, notes)
 
     result = assess(settings, inputs, context.map, notes)
     tables = tables_of(result)
@@ -72,7 +72,14 @@ def _read_inputs(dataset: str, context: Context) -> Inputs:
 
 
 def _analyses_read(settings: StockSettings) -> list[str]:
-    return [settings.cpue.analysis] if settings.cpue.analysis and settings.cpue.use else []
+    named = settings.cpue.analysis if settings.cpue.use else None
+    return [named] if isinstance(named, str) else list(dict.fromkeys(named or []))
+
+
+def _published(name: str, context: Context) -> Published:
+    query = "SELECT settings FROM pub.runs WHERE published AND analysis = %s"
+    settings = next(iter(column(context.connection, query, [name])), {})
+    return Published(name, settings, context.read(_PUBLISHED_INDEX, [name]))
 
 
 ANALYSIS = Analysis(

@@ -9,7 +9,6 @@ from catchgrid.stock.sections import Cpue, Source
 from catchgrid.stock.settings import StockSettings
 from catchgrid_etl.errors import InputError
 
-_SBT_CREEP = 0.005
 _FEWEST_YEARS = 2
 
 
@@ -79,8 +78,7 @@ def _series(
     if cpue.creep is None and series["adjust"][seen].notna().all():
         creep = series["adjust"].to_numpy(float)
     else:
-        usual = _SBT_CREEP if settings.preset != "none" else 0.0
-        creep = 1 + (usual if cpue.creep is None else cpue.creep) * (years - years[seen][0])
+        creep = 1 + settings.creep * (years - years[seen][0])
     known = np.where(seen, creep * _effort_effect(cpue, years, catch_t / observed), 1.0)
     if (known <= 0).any() or (observed[seen] <= 0).any():
         raise InputError("cpue.creep, effort_terms or overcatch_share makes catchability negative")

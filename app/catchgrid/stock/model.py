@@ -147,6 +147,7 @@ class Shape(NamedTuple):
     overdispersion: float
     cpue_fishery: int
     cpue_season: int
+    cpue_by_weight: bool
 
     @property
     def sizes(self) -> tuple[int, ...]:

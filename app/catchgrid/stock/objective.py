@@ -153,6 +153,8 @@ def evaluate(shape: Shape, data: Data, parameters: Array, backend: Backend = NUM
     if data.cpue is not None:
         gear = history.selectivity[:, shape.cpue_fishery]
         numbers = fished.numbers[:, shape.cpue_season]
+        if shape.cpue_by_weight:
+            numbers = numbers * data.weight_t[:, shape.cpue_fishery]
         indices["cpue"] = likelihoods.fit_cpue(data.cpue, gear, numbers)
     if data.aerial is not None:
         variance = history.values["aerial_variance"]

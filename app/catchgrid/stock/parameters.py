@@ -103,4 +103,5 @@ def shape_of(settings: StockSettings, data: Data, years: Array, selectivities: i
         overdispersion=settings.tags.overdispersion,
         cpue_fishery=cpue_fishery,
         cpue_season=season_of[cpue_fishery] if cpue.timing == "fishery" else 0,
+        cpue_by_weight=cpue.catch == "kg",
     )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+SBT_CREEP = 0.005
 _LAST_YEAR = 2008
 
 # Printed by CCSBT (2009): the seasons, the blocks of LL1 and LL2, the scenarios, the grid and

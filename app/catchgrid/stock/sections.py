@@ -122,7 +122,8 @@ class Source(Section):
 
 class Cpue(Source):
     fishery: str | None = None
-    analysis: str | None = None
+    analysis: str | list[str] | None = None
+    catch: Literal["number", "kg"] | None = None
     species: str | None = None
     first_year: Year | None = None
     last_year: Year | None = None

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from catchgrid.runner.analysis import Settings
 from catchgrid.stock import sections
-from catchgrid.stock.preset import with_preset
+from catchgrid.stock.preset import SBT_CREEP, with_preset
 
 
 class StockSettings(Settings):
@@ -33,6 +33,12 @@ class StockSettings(Settings):
     @property
     def fixed_by_grid(self) -> list[str]:
         return [name for name in ("steepness", "m1", "m10") if name not in self.estimate]
+
+    @property
+    def creep(self) -> float:
+        """The yearly rise in catchability of an index that brings no factors of its own."""
+        usual = 0.0 if self.preset == "none" else SBT_CREEP
+        return usual if self.cpue.creep is None else self.cpue.creep
 
     @model_validator(mode="before")
     @classmethod

@@ -1,0 +1,100 @@
+"""Time and memory of one cell, the 72-cell grid and 2,000 projections, on the bluefin data.
+
+    python -m benchmarks.stock.speed [--series 1]
+
+The cell and the grid each start in a new process, so each pays for importing and compiling.
+The data have one CPUE series; the second is that one with a further fall of 0.5% a year.
+"""
+
+import argparse
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import peak_memory_mb, stopwatch
+from catchgrid.parallel import Workers, parallel_map
+from catchgrid.stock.assessment import conclude
+from catchgrid.stock.fit import fit_cell, fit_grid
+from catchgrid.stock.grid import cells_of, middle_cell
+from catchgrid.stock.plan import plan_of
+from catchgrid.stock.prepare import prepare
+from catchgrid.stock.projection import project
+from tests.stock.stocks import bluefin, inputs_of
+
+MOST_CELLS, MOST_MB = 30, 4000
+
+
+def real_inputs():
+    return inputs_of(Path(os.environ["CATCHGRID_REFERENCE_DATA"]) / "sbt")
+
+
+def on_one_core(function, items, label):
+    return parallel_map(function, items, Workers(1))
+
+
+def _model(series):
+    inputs = real_inputs()
+    if series == 2:
+        first = inputs.index.query("source == 'cpue'")
+        falling = first["value"] * 0.995 ** (first["year"] - first["year"].min())
+        second = first.assign(series="second", value=falling)
+        inputs = replace(inputs, index=pd.concat([inputs.index, second], ignore_index=True))
+    return prepare(bluefin(), inputs)
+
+
+def _show(name, cost, more=""):
+    took = f"{cost.wall_s:7.1f} s {cost.cpu_s:7.1f} CPU s {peak_memory_mb():6.0f} MB"
+    print(f"{name:32} {took}  {more}", flush=True)
+
+
+def _one_cell(series):
+    """Also fits the grid's two far corners from cold, to see that warm starts find the same."""
+    model = _model(series)
+    cells = cells_of(bluefin(), model)
+    with stopwatch() as cold:
+        (fit,) = on_one_core(lambda cell: fit_cell(model, None, cell), [middle_cell(cells)], "")
+    _show("one cold cell", cold, f"{len(fit.parameters)} parameters, {fit.evaluations} gradients")
+    return cold.cpu_s, on_one_core(
+        lambda cell: fit_cell(model, None, cell), [cells[0], cells[-1]], ""
+    )
+
+
+def _grid(series):
+    settings, model = bluefin(), _model(series)
+    with stopwatch() as grid:
+        fits = fit_grid(model, cells_of(settings, model), on_one_core)
+    converged, restarted = sum(not fit.problem for fit in fits), sum(fit.restarted for fit in fits)
+    _show(f"grid of {len(fits)} cells", grid, f"{converged} converged, {restarted} restarted")
+    result = conclude(settings, model, plan_of(settings, model), fits)
+    histories, random = [cell.history for cell in result.cells], np.random.default_rng(1)
+    with stopwatch() as cost:
+        project(model, result.plan, histories, result.weights, settings.projection, random)
+    _show("2,000 projections, 6 scenarios", cost)
+    return grid.cpu_s, peak_memory_mb(), fits
+
+
+def _in_new_process(function, series):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, series).result()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--series", type=int, choices=(1, 2), default=2)
+    series = parser.parse_args().series
+    cell_s, corners = _in_new_process(_one_cell, series)
+    grid_s, peak_mb, fits = _in_new_process(_grid, series)
+    gap = max(abs(cold.objective - fits[cold.cell.number - 1].objective) for cold in corners)
+    print(f"The grid takes {grid_s / cell_s:.1f} times one cold cell (target {MOST_CELLS}).")
+    print(f"At its corners, warm and cold starts end within {gap:.1g} in log-likelihood.")
+    return int(grid_s > MOST_CELLS * cell_s or peak_mb > MOST_MB or gap > 0.01)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

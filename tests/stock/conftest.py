@@ -1,0 +1,28 @@
+import pytest
+
+from catchgrid.simulate.stock import simulate
+from catchgrid.simulate.stock_designs import SMALL
+from catchgrid.stock.assessment import assess
+from tests.stock.stocks import in_turn, inputs_of, small
+
+
+@pytest.fixture(scope="session")
+def folder(tmp_path_factory):
+    path = tmp_path_factory.mktemp("stock")
+    simulate(SMALL, path, 1)
+    return path
+
+
+@pytest.fixture(scope="session")
+def inputs(folder):
+    return inputs_of(folder)
+
+
+@pytest.fixture(scope="session")
+def assessed(inputs):
+    return assess(small("grid.steepness = [0.6, 0.7]\ngrid.m10 = [0.15, 0.18]"), inputs, in_turn)
+
+
+@pytest.fixture(scope="session")
+def sbt(reference_data):
+    return inputs_of(reference_data / "sbt")
