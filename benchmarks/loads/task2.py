@@ -2,7 +2,8 @@
 
 python -m benchmarks.loads.task2 [ROWS...]        default: 1000000 10000000
 
-The COPY goes into a typed table with no index. The load is the whole command, start-up included.
+The COPY goes into a table with no index: once with numeric columns, and once, which is quickest,
+with text alone. The load is the whole command, start-up included.
 CPU seconds and peak memory are those of the client and of its server process together; the
 server's peak leaves out the shared buffers. Needs Linux and a server on this machine.
 """
@@ -20,7 +21,16 @@ from benchmarks.loads.export import SPECIES, write_export
 from benchmarks.measure import scratch_database, stopwatch
 
 _COMMAND = [sys.executable, "-c", "import sys, catchgrid.cli; sys.exit(catchgrid.cli.main())"]
-_NUMBERS = {"DATASET_ID", "STRATA_ID", "YEAR", "LAT", "LON", "PRIMARY_EFFORT", "SECONDARY_EFFORT"}
+_NUMBERS = {
+    "DATASET_ID",
+    "STRATA_ID",
+    "YEAR",
+    "LAT",
+    "LON",
+    "PRIMARY_EFFORT",
+    "SECONDARY_EFFORT",
+    *SPECIES,
+}
 _QUERIES = {
     "one flag and year": "SELECT sum(effort) FROM pub.task2 WHERE flag = 'JPN' AND year = 1990",
     "the same, with catch": "SELECT sum(kg) FROM pub.task2 JOIN pub.task2_catch USING (stratum_id) "
@@ -39,10 +49,10 @@ def memory_mb(pid, field):
     return int(found[1]) / 1024 if found else 0
 
 
-def bare_copy(path):
+def bare_copy(path, number_type):
     with scratch_database() as connection, path.open("rb") as file:
         names = file.readline().decode().replace('"', "").strip().split(",")
-        types = (f"{n} {'float8' if n in _NUMBERS or n in SPECIES else 'text'}" for n in names)
+        types = (f"{n} {number_type if n in _NUMBERS else 'text'}" for n in names)
         connection.execute(f"CREATE TABLE bare ({', '.join(types)})")
         before = cpu_s(connection.info.backend_pid)
         with stopwatch() as cost, connection.cursor().copy("COPY bare FROM STDIN CSV") as copy:
@@ -90,20 +100,23 @@ def load(path, true_effort):
 
 
 def main(sizes):
-    first = None
+    first = {}
     for rows in sizes:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "task2.csv"
             true_effort = write_export(path, rows)
             print(f"{rows:,} rows, {path.stat().st_size / 2**20:,.0f} MB")
-            bare = bare_copy(path)
+            peers = {f"COPY as {name}": bare_copy(path, name) for name in ("float8", "text")}
             ours, peak_mb = load(path, true_effort)
-        first = first or ours
-        print(f"  COPY {bare.wall_s:.1f} s, {bare.cpu_s:.1f} CPU s")
-        print(f"  load {ours.wall_s:.1f} s, {ours.cpu_s:.1f} CPU s, {peak_mb:.0f} MB")
-        for name, peer in (("COPY", bare), ("the first size", first)):
+        print(f"  load: {ours.wall_s:.1f} s, {ours.cpu_s:.1f} CPU s, {peak_mb:.0f} MB")
+        for name, peer in (peers | first).items():
             wall, cpu = ours.wall_s / peer.wall_s, ours.cpu_s / peer.cpu_s
-            print(f"  {wall:.1f} times {name} ({cpu:.1f} in CPU)", flush=True)
+            print(
+                f"  {name}: {peer.wall_s:.1f} s, {peer.cpu_s:.1f} CPU s; "
+                f"the load takes {wall:.1f} times as long, {cpu:.1f} in CPU",
+                flush=True,
+            )
+        first = first or {f"loading {rows:,} rows": ours}
 
 
 if __name__ == "__main__":

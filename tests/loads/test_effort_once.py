@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from catchgrid_etl.reader import delimited
+from catchgrid_etl.tasks import spool
 from tests.loads.helpers import as_csv, task2
 
 WEIGHT = {"type": "nw"}
@@ -79,7 +80,9 @@ def test_species_rows_share_their_effort(desk):
     assert [row[::2] for row in desk.catches()] == [("BET", 50), ("SWO", 5), ("BET", 50)]
 
 
-RECORDS = st.lists(st.tuples(st.integers(1, 2), st.integers(1, 3)), min_size=1, max_size=8)
+RECORDS = st.lists(
+    st.tuples(st.sampled_from([0, 5, 10]), st.integers(1, 3)), min_size=1, max_size=8
+)
 
 
 @settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -88,16 +91,17 @@ def test_true_effort_comes_back_in_any_order_of_rows(
     desk, monkeypatch, records, schools, units, seed
 ):
     monkeypatch.setattr(delimited, "_BLOCK_LINES", 7)
+    monkeypatch.setattr(spool, "_PILE_ROWS", 9)
     rows = [
-        {**SEINE, "period": month, "effort": effort, "school": school, **unit}
-        for month, effort in records
+        {**SEINE, "lat": lat, "effort": effort, "school": school, **unit}
+        for lat, effort in records
         for school in (("FS", "LS") if schools else ("UNK",))
         for unit in ((WEIGHT, NUMBER) if units else ({},))
     ]
     random.Random(seed).shuffle(rows)
     with desk.connection.transaction(force_rollback=True):
         desk.load(task2(*rows))
-        assert sorted(desk.strata("month, effort")) == sorted(records)
+        assert sorted(desk.strata("lat - 2.5, effort")) == sorted(records)
         kg = desk.value("SELECT sum(kg) FROM pub.task2_catch")
         assert kg == pytest.approx(50 * len(records) * (1 + schools))
         steps = desk.rows("SELECT remaining FROM pub.screening ORDER BY step")

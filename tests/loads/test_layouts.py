@@ -55,10 +55,12 @@ def test_iotcs_files_for_two_longline_gears_do_not_replace_each_other(desk):
 
 def test_iotcs_effort_and_catch_tables_are_joined_by_cell(desk):
     receipt = desk.load(zipped({"EF.csv": IOTC_EFFORT, "CA.csv": IOTC_CATCH}), name="ce.zip")
-    assert desk.strata("month, effort, effort_unit, effort2, effort2_unit, catch_basis") == [
+    assert sorted(
+        desk.strata("month, effort, effort_unit, effort2, effort2_unit, catch_basis")
+    ) == [
         (4, 40, "fishing_hours", 5, "sets", "kg"),
-        (6, None, None, None, None, "kg"),
         (5, 12, "fishing_hours", None, None, "none"),
+        (6, None, None, None, None, "kg"),
     ]
     assert sorted(desk.catches()) == [
         ("SKJ", "LS", 1000, None),

@@ -4,9 +4,29 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.arrays import Integers
+
+
+def group_numbers(*columns: NDArray[Any]) -> Integers:
+    """Number rows from 0 in the order first met. Rows that agree in all columns share a number."""
+    combined, room = np.zeros(len(columns[0]), np.int64), 1
+    for column in columns:
+        codes = _small_codes(column)
+        size = int(codes.max(initial=0)) + 1
+        if room * size >= 2**62:
+            combined, room = _hashed(combined), len(combined)
+        combined, room = combined * size + codes, room * size
+    return _hashed(combined)
+
+
+def first_rows(groups: Integers) -> Integers:
+    """Where each group of `group_numbers` first occurs."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
 
 
 def distinct_rows(columns: Sequence[Any], rows: int) -> tuple[list[tuple[Any, ...]], Integers]:
@@ -15,32 +35,44 @@ def distinct_rows(columns: Sequence[Any], rows: int) -> tuple[list[tuple[Any, ..
     A column is an Arrow array, a numpy array or one value for all rows. NaN comes out as None.
     """
     coded = [_coded(column) for column in columns]
-    combined = np.zeros(rows, np.int64)
-    room = 1
-    for values, codes in coded:
-        if codes is None:
-            continue
-        if room * len(values) >= 2**62:
-            combined, room = np.unique(combined, return_inverse=True)[1], rows
-        combined = combined * len(values) + codes
-        room *= len(values)
-    _, first, places = np.unique(combined, return_index=True, return_inverse=True)
-    picked = [
-        values * len(first) if codes is None else [values[code] for code in codes[first].tolist()]
-        for values, codes in coded
-    ]
+    varying = [codes for _, codes in coded if codes is not None]
+    places = group_numbers(*varying) if varying else np.zeros(rows, np.int64)
+    first = first_rows(places)
+    picked = [_picked(values, codes, first) for values, codes in coded]
     return list(zip(*picked, strict=True)) if picked else [()] * len(first), places
 
 
-def _coded(column: Any) -> tuple[list[Any], Integers | None]:
+def _hashed(values: NDArray[Any]) -> Integers:
+    """Eight-byte values as codes from 0. Arrow's hash table is quicker than numpy's sort."""
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
+    encoded = pc.dictionary_encode(pa.Array.from_buffers(pa.int64(), len(values), buffers))
+    return arrays.values(encoded.indices, np.int32, 0).astype(np.int64)
+
+
+def _small_codes(column: NDArray[Any]) -> Integers:
+    if column.dtype.kind == "f":
+        # NaN and zero each have more than one pattern of bits.
+        return _hashed(np.where(np.isnan(column), np.nan, column.astype(np.float64) + 0.0))
+    codes = column.astype(np.int64)
+    return codes if 0 <= codes.min(initial=0) <= codes.max(initial=0) < 2**30 else _hashed(codes)
+
+
+def _coded(column: Any) -> tuple[list[Any] | None, NDArray[Any] | None]:
+    """A list of values and codes into it; or no list, where the codes are the values."""
     if isinstance(column, np.ndarray):
-        if column.dtype == object:
-            seen: dict[Any, int] = {}
-            codes = np.array([seen.setdefault(value, len(seen)) for value in column], np.int64)
-            return list(seen), codes
-        values, codes = np.unique(column, return_inverse=True)
-        return [None if value != value else value for value in values.tolist()], codes
+        if column.dtype.kind in "biufM":
+            return None, column
+        seen: dict[Any, int] = {}
+        codes = [seen.setdefault(value, len(seen)) for value in column.tolist()]
+        return list(seen), np.array(codes, np.int64)
     if hasattr(column, "null_count"):
-        texts, codes = arrays.distinct(column)
-        return [*texts.to_pylist(), None], codes
+        texts, places = arrays.distinct(column)
+        return [*texts.to_pylist(), None], places
     return [column], None
+
+
+def _picked(values: list[Any] | None, codes: NDArray[Any] | None, rows: Integers) -> list[Any]:
+    found = [0] * len(rows) if codes is None else codes[rows].tolist()
+    if values is None:
+        return [None if value != value else value for value in found]
+    return [values[code] for code in found]

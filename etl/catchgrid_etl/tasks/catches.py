@@ -1,16 +1,16 @@
-"""A Task II row's catches, whether in many columns or one, as arrays without the zeros."""
+"""A Task II row's catches, whether in many columns or one, without the zeros."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.reader.arrays import Floats, Integers, Mask
-from catchgrid_etl.tasks.columns import array_literals
 from catchgrid_etl.tasks.fleets import amounts
 from catchgrid_etl.tasks.layout import CatchColumn, Match
 from catchgrid_etl.tasks.lookup import Answers, Lookup
+from catchgrid_etl.tasks.strata import Columns
 
 _ITEM_FIELDS = ("species", "school")
 _UNIT_FIELDS = ("catch_unit", "series_type")
@@ -18,13 +18,12 @@ _NO_ENTRIES = (np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zer
 
 
 class Catches(NamedTuple):
-    # The columns `items`, `kg` and `number` of raw.task2_stratum.
-    columns: dict[str, Any]
+    # As `Strata.catches`.
+    entries: Columns
     # The sum of each row's catches, in any unit.
     total: Floats
-    # Rows that differ in `facet` or `school` may be parts of one record.
-    facet: Integers
-    school: Integers
+    # Each row's `gives_numbers`, `school` and `species`, in which the rows of a record differ.
+    parts: Columns
     # False where the row is a whole record for certain.
     may_repeat: Mask
 
@@ -53,12 +52,16 @@ class CatchReader:
         if match.has("catch_unit"):
             unitless = np.bincount(owners[kg_each < 0], minlength=len(rows)) > 0
             rows.reject(unitless, match.columns["catch_unit"], "a catch needs one: kg, t or number")
-        species = _numbered(labels, "species", self._species)
+        # Rounding to a milligram removes the binary noise of tonnes × 1000.
+        kg = np.where(kg_each > 1, np.round(values * kg_each, 6), values * (kg_each == 1))
         return Catches(
-            _arrays(len(rows), owners, items, values, kg_each),
+            {"row": owners, "item": items, "kg": kg, "number": values * (kg_each == 0)},
             np.bincount(owners, values, len(rows)).astype(np.float64),
-            2 * species + units.numbers("repeats_weight_row"),
-            _numbered(labels, "school", self._schools),
+            {
+                "gives_numbers": units.numbers("repeats_weight_row"),
+                "school": _numbered(labels, "school", self._schools),
+                "species": _numbered(labels, "species", self._species),
+            },
             labels.numbers("has_school", np.bool_)
             | units.numbers("may_repeat", np.bool_)
             | match.has("species"),
@@ -89,25 +92,3 @@ class CatchReader:
 def _numbered(answers: Answers, name: str, numbers: dict[str, int]) -> Integers:
     found = [numbers.setdefault(answer[name], len(numbers)) for answer in answers.found]
     return np.array(found, np.int64)[answers.places]
-
-
-def _arrays(
-    rows: int, owners: Integers, items: Integers, values: Floats, kg_each: Floats
-) -> dict[str, Any]:
-    """One element for each of a row's items, with its weight and number side by side."""
-    keys, places = np.unique((owners << 32) + items, return_inverse=True)
-    owners = keys >> 32
-    # Rounding to a milligram removes the binary noise of tonnes × 1000.
-    weights = np.where(kg_each > 1, np.round(values * kg_each, 6), values * (kg_each == 1))
-    kg = np.bincount(places, weights, len(keys))
-    number = np.bincount(places, values * (kg_each == 0), len(keys))
-
-    def holding(amount: Any) -> Mask:
-        held: Mask = np.bincount(owners[amount > 0], minlength=rows) > 0
-        return held
-
-    return {
-        "items": array_literals(keys & 0xFFFFFFFF, owners, holding(kg + number)),
-        "kg": array_literals(kg, owners, holding(kg)),
-        "number": array_literals(number, owners, holding(number)),
-    }

@@ -1,13 +1,17 @@
 """`load task1` and `load task2`."""
 
 from collections.abc import Sequence
+from tempfile import TemporaryFile
 
 from catchgrid_etl.load import Kind, Load
 from catchgrid_etl.load.kind import TABLE_OPTIONS
 from catchgrid_etl.tasks import commissions, iccat
+from catchgrid_etl.tasks.halves import join_halves
 from catchgrid_etl.tasks.layout import Layout, find_match, holds, open_layout
+from catchgrid_etl.tasks.repeats import merge_repeats
 from catchgrid_etl.tasks.review import review_task1, review_task2
-from catchgrid_etl.tasks.strata import begin_strata, join_halves, merge_repeats, recount_strata
+from catchgrid_etl.tasks.spool import Spool
+from catchgrid_etl.tasks.strata import StrataStore
 from catchgrid_etl.tasks.task1 import Task1Writer
 from catchgrid_etl.tasks.task2 import Task2Writer
 
@@ -20,18 +24,19 @@ def _write_task1(load: Load) -> None:
 
 
 def _write_task2(load: Load) -> None:
-    last_id = begin_strata(load)
-    found = []
-    for layouts in _tables_to_read(load):
-        with open_layout(load, layouts, {"task1": iccat.TASK1}) as (table, match):
-            Task2Writer(load, match, last_id).write(table)
-        found.append(match.layout)
-    load.check()
-    if match.layout.is_half:
-        join_halves(load, found)
-    elif match.layout.repeats_effort:
-        merge_repeats(load, match.layout)
-    recount_strata(load, last_id)
+    with TemporaryFile(prefix="catchgrid-") as file:
+        store, spool = StrataStore(load), Spool(file)
+        found = []
+        for layouts in _tables_to_read(load):
+            with open_layout(load, layouts, {"task1": iccat.TASK1}) as (table, match):
+                Task2Writer(load, match, store, spool).write(table)
+            found.append(match.layout)
+        load.check()
+        if match.layout.is_half:
+            join_halves(load, found, spool, store)
+        elif match.layout.repeats_effort:
+            merge_repeats(load, match.layout, spool, store)
+    load.recount(store.sizes)
 
 
 def _tables_to_read(load: Load) -> list[Sequence[Layout]]:

@@ -1,91 +1,115 @@
-"""From a load's staged Task II rows to its strata, with an account of the rows that were merged."""
+"""Task II rows with their catches, in memory and on their way into raw.task2_stratum."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from catchgrid_etl.load import Load
-from catchgrid_etl.load.receipt import counted, some
-from catchgrid_etl.postgres import column, records, scalar
-from catchgrid_etl.tasks.layout import Layout
+from catchgrid_etl.postgres import scalar
+from catchgrid_etl.reader.arrays import Integers, Mask
+from catchgrid_etl.tasks.columns import array_literals, kept_table
 
-STAGED = "pg_temp.task2_staged"
+# The columns of raw.task2_stratum, but for the id and the catches.
+_STORED = [
+    ("effort", "f8"),
+    ("effort2", "f8"),
+    *((name, "i4") for name in ("slice_id", "series_id", "place_id", "line")),
+    *((name, "i1") for name in ("first_month", "last_month", "withheld")),
+]
+# Rows with one effort may be parts of one record if they differ in school type, in species or in
+# giving the numbers of a record whose weights are on another row.
+_PARTS = [("gives_numbers", "i1"), ("school", "i4"), ("species", "i4")]
 
-# In ICCAT's data, the share of a dataset's school rows with a twin is either 100% or under 40%.
-_REPEATED_FROM = 0.8
-_DOUBTFUL_FROM = 0.5
-# One set on each type of school is common, so a few such twins show nothing.
-_FEWEST_TWINS_OF_SETS = 20
-
-
-def begin_strata(load: Load) -> int:
-    """Make the staging table, and give the id after which this load's strata come."""
-    load.connection.execute(
-        "CREATE TEMP TABLE task2_staged (LIKE raw.task2_stratum, facet smallint, school smallint) "
-        "ON COMMIT DROP"
-    )
-    return int(scalar(load.connection, "SELECT coalesce(max(id), 0) FROM raw.task2_stratum"))
+Columns = dict[str, NDArray[Any]]
 
 
-def merge_repeats(load: Load, layout: Layout) -> None:
-    by_school, school_rows = _repeated_by_school(load)
-    merged = scalar(load.connection, "SELECT raw.merge_repeats(%s::integer[])", [by_school])
-    other = "catch unit" if layout.catches else "species or catch unit"
-    load.screened("merged: same effort as the row of another school type", school_rows)
-    load.screened(f"merged: same effort as the row of another {other}", merged - school_rows)
-    if merged:
-        load.notes.append(f"Rows that repeat another's effort, which is counted once: {merged:,}.")
-    if unmatched := column(load.connection, "SELECT * FROM raw.unmatched_weights()"):
-        load.warnings.append(
-            f"In {some(unmatched)}, some cells have weights and numbers with different efforts. "
-            "They are taken as separate records, and their effort is added up; check it."
+class Strata(NamedTuple):
+    """`catches` has `row` (a place in `rows`), `item` (of raw.catch_item), `kg` and `number`."""
+
+    rows: Columns
+    catches: Columns
+
+    @classmethod
+    def of(cls, rows: Columns, catches: Columns) -> "Strata":
+        return cls({name: rows[name].astype(kind) for name, kind in (*_STORED, *_PARTS)}, catches)
+
+    @property
+    def size(self) -> int:
+        return len(self.rows["line"])
+
+    def where(self, keep: Mask) -> "Strata":
+        if keep.all():
+            return self
+        kept = np.flatnonzero(keep[self.catches["row"]])
+        catches = _taken(self.catches, kept)
+        catches["row"] = (np.cumsum(keep) - 1)[catches["row"]]
+        return Strata(_taken(self.rows, np.flatnonzero(keep)), catches)
+
+    def split(self, labels: NDArray[np.uint8]) -> Iterator[tuple[int, "Strata"]]:
+        """The rows of each label, in their order."""
+        order = np.argsort(labels, kind="stable")
+        place = np.empty_like(order)
+        place[order] = np.arange(len(order))
+        catch_labels = labels[self.catches["row"]]
+        catches = _taken(self.catches, np.argsort(catch_labels, kind="stable"))
+        rows = _taken(self.rows, order)
+        start = catch_start = 0
+        ends = (np.cumsum(np.bincount(each, minlength=256)) for each in (labels, catch_labels))
+        for label, (end, catch_end) in enumerate(zip(*ends, strict=True)):
+            if end > start:
+                part = _taken(catches, slice(catch_start, catch_end))
+                part["row"] = place[part["row"]] - start
+                yield label, Strata(_taken(rows, slice(start, end)), part)
+            start, catch_start = end, catch_end
+
+    def merged(self, groups: Integers, leaders: Integers) -> "Strata":
+        """A row for each group: that of its leader, with the catches of all its rows."""
+        return Strata(
+            _taken(self.rows, leaders), self.catches | {"row": groups[self.catches["row"]]}
         )
 
 
-def join_halves(load: Load, halves: list[Layout]) -> None:
-    has_catch = any("catch" in half.required for half in halves)
-    merged, spare = scalar(
-        load.connection, "SELECT ARRAY[merged, spare] FROM raw.join_halves(%s)", [has_catch]
-    )
-    load.screened("effort in a third unit, beside two that are kept", spare)
-    load.screened("merged: same cell and period as another row", merged - spare)
-    if spare:
-        load.notes.append(f"Rows of effort left out, as their cell has two other units: {spare:,}.")
-    if len(halves) == 1:
-        load.warnings.append(
-            f"This table has no {'effort' if has_catch else 'catch'}, and replaces any that was "
-            "loaded. To have both, load one zip that holds IOTC's effort and catch tables."
+def _taken(columns: Columns, places: Integers | slice) -> Columns:
+    return {name: column[places] for name, column in columns.items()}
+
+
+class StrataStore:
+    """Writes a load's strata, and counts them by slice."""
+
+    def __init__(self, load: Load) -> None:
+        self._load = load
+        self._last_id: int = scalar(
+            load.connection, "SELECT coalesce(max(id), 0) FROM raw.task2_stratum"
         )
-    else:
-        load.layout = "IOTC effort and catch tables"
-        load.notes[:] = [note for note in load.notes if "; skipped " not in note]
+        self.sizes: Counter[int] = Counter()
+
+    def add(self, strata: Strata) -> None:
+        if not strata.size:
+            return
+        slices, sizes = np.unique(strata.rows["slice_id"], return_counts=True)
+        self.sizes.update(dict(zip(slices.tolist(), sizes.tolist(), strict=True)))
+        columns = {name: strata.rows[name] for name, _ in _STORED} | _catch_arrays(strata)
+        columns["id"] = self._last_id + 1 + np.arange(strata.size)
+        self._last_id += strata.size
+        self._load.copy(("raw.task2_stratum", kept_table(columns, np.ones(strata.size, np.bool_))))
 
 
-def recount_strata(load: Load, last_id: int) -> None:
-    sizes = "SELECT slice_id, count(*) FROM raw.task2_stratum WHERE id > %s GROUP BY 1"
-    load.recount(dict(load.connection.execute(sizes, [last_id]).fetchall()))
-    load.connection.execute("DROP TABLE pg_temp.task2_staged")
+def _catch_arrays(strata: Strata) -> dict[str, Any]:
+    """One element for each of a row's items, with its weight and number side by side."""
+    catches = strata.catches
+    keys, places = np.unique((catches["row"] << 32) + catches["item"], return_inverse=True)
+    owners = keys >> 32
+    kg, number = (np.bincount(places, catches[name], len(keys)) for name in ("kg", "number"))
 
+    def holding(amount: Any) -> Mask:
+        held: Mask = np.bincount(owners[amount > 0], minlength=strata.size) > 0
+        return held
 
-def _repeated_by_school(load: Load) -> tuple[list[int], int]:
-    """The series that write their effort again for each school type, and the rows that do so."""
-    series: list[int] = []
-    repeated: list[str] = []
-    doubtful: list[str] = []
-    rows = 0
-    for dataset in records(load.connection, "SELECT * FROM raw.school_pairing()"):
-        share = dataset["paired"] / dataset["row_count"]
-        by_chance = "sets" in (dataset["unit"] or "") and dataset["paired"] < _FEWEST_TWINS_OF_SETS
-        if share >= _REPEATED_FROM and not by_chance:
-            series += dataset["series_ids"]
-            repeated.append(dataset["label"])
-            rows += dataset["repeats"]
-        elif share >= _DOUBTFUL_FROM:
-            doubtful.append(dataset["label"])
-    if repeated:
-        load.notes.append(
-            f"Effort is repeated for each school type in {counted(len(repeated), 'dataset')}: "
-            f"{some(repeated, 4)}."
-        )
-    if doubtful:
-        load.warnings.append(
-            f"In {some(doubtful)}, many rows have the same effort as a row of another school type, "
-            "but too few to show that it is repeated. Their effort is added up; check it."
-        )
-    return series, rows
+    return {
+        "items": array_literals(keys & 0xFFFFFFFF, owners, holding(kg + number)),
+        "kg": array_literals(kg, owners, holding(kg)),
+        "number": array_literals(number, owners, holding(number)),
+    }

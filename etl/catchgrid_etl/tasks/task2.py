@@ -1,4 +1,4 @@
-"""Storing Task II rows: as strata where each stands alone, else staged to be merged."""
+"""Storing Task II rows: as strata where each stands alone, else held back to be merged."""
 
 import re
 from typing import Any
@@ -12,18 +12,19 @@ from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.reader import Table
 from catchgrid_etl.reader.arrays import Floats
 from catchgrid_etl.tasks.catches import CatchReader
-from catchgrid_etl.tasks.columns import kept_table
 from catchgrid_etl.tasks.fleets import amounts
 from catchgrid_etl.tasks.layout import Match
 from catchgrid_etl.tasks.lookup import Answers, Lookup
 from catchgrid_etl.tasks.series import SeriesWriter
-from catchgrid_etl.tasks.strata import STAGED
+from catchgrid_etl.tasks.spool import Spool
+from catchgrid_etl.tasks.strata import Strata, StrataStore
 from catchgrid_etl.tasks.twins import Twins
 
 
 class Task2Writer:
-    def __init__(self, load: Load, match: Match, last_id: int) -> None:
-        self._last_id = last_id
+    def __init__(self, load: Load, match: Match, store: StrataStore, spool: Spool) -> None:
+        self._store = store
+        self._spool = spool
         self._load = load
         self._match = match
         self._series = SeriesWriter(load, match)
@@ -38,7 +39,7 @@ class Task2Writer:
         load = self._load
         self._settle_constants(table.name)
         for rows in load.batches(table):
-            self._store(rows)
+            self._take(rows)
         self._series.note_unknown()
         self._catches.items.note_unknown()
         load.warnings += self._places.remarks()
@@ -72,7 +73,7 @@ class Task2Writer:
                 f"{' from its name' if gear else ''}. If that is wrong, undo and give --gear."
             )
 
-    def _store(self, rows: Rows) -> None:
+    def _take(self, rows: Rows) -> None:
         match, layout = self._match, self._match.layout
         self._series.check(rows)
         months = {name: match.number(rows, name) for name in ("period", "last_month")}
@@ -94,24 +95,15 @@ class Task2Writer:
             "effort": effort,
             "effort2": effort2,
         }
-        parts = {"facet": catches.facet, "school": catches.school}
         if match.has("record") or not (layout.repeats_effort or layout.is_half):
             record = rows.batch.number(match.columns["record"])[:1] if match.has("record") else ()
-            values = [*stratum.values(), *parts.values(), catches.total, *record]
+            values = [*stratum.values(), *catches.parts.values(), catches.total, *record]
             self._twins.add(values, rows.keep & ~withheld)
-        columns = {
-            "id": self._last_id + self._load.rows_read + 1 + np.arange(len(rows)),
-            "slice_id": slices,
-            "line": rows.lines,
-            **stratum,
-            **({"withheld": withheld.astype(np.int8)} if layout.blanks_withheld else {}),
-            **catches.columns,
-        }
-        staged = (catches.may_repeat & layout.repeats_effort) | layout.is_half
-        self._load.copy(
-            ("raw.task2_stratum", kept_table(columns, rows.keep & ~staged)),
-            (STAGED, kept_table({**columns, **parts}, rows.keep & staged)),
-        )
+        labels = {"slice_id": slices, "line": rows.lines, "withheld": withheld}
+        strata = Strata.of(stratum | labels | catches.parts, catches.entries)
+        held = (catches.may_repeat & layout.repeats_effort) | layout.is_half
+        self._store.add(strata.where(rows.keep & ~held))
+        self._spool.add(strata.where(rows.keep & held))
 
     def _efforts(self, rows: Rows) -> tuple[Floats, Floats]:
         match = self._match
