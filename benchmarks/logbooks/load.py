@@ -3,11 +3,13 @@
 python -m benchmarks.logbooks.load [SHOTS]
 
 The peer reads the file, labels ocean, zone, trawl distance and axis position, and stores nothing.
-It also checks the answers.
+It also checks the answers. Times are CPU seconds of client and server together.
 """
 
+import os
 import sys
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import geopandas as gpd
@@ -71,30 +73,45 @@ def place_with_geopandas(folder, sea):
     return book
 
 
-def main(shots=200_000):
+@contextmanager
+def cpu_time(connection):
+    """The stopwatch, with the CPU time of the server's process added. It must be on this host."""
+
+    def server_s():
+        fields = Path(f"/proc/{connection.info.backend_pid}/stat").read_text().split()
+        return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
+
+    before_s = server_s()
+    with stopwatch() as cost:
+        yield cost
+    cost.cpu_s += server_s() - before_s
+
+
+def main(shots=100_000):
     with tempfile.TemporaryDirectory() as name, scratch_database() as connection:
         folder, context = Path(name), Context(connection)
+        connection.execute("SET max_parallel_workers_per_gather = 0")
         write_inputs(folder, shots)
         load_file(connection, "axis", folder / "axis.geojson")
         load_file(connection, "areas", folder / "zones.geojson", Options(layer="zones"))
-        with stopwatch() as loading:
+        with cpu_time(connection) as loading:
             load_file(connection, "logbook", folder / "shots.csv")
-        with stopwatch() as screening:
+        with cpu_time(connection) as screening:
             kept = read_shots(
                 context, "default", Screening(preset="sessf-2015", vessel_shots=100, block_shots=10)
             )
         memory_mb = peak_memory_mb()
-        with stopwatch() as mapping:
+        with cpu_time(connection) as mapping:
             connection.execute("SELECT * FROM pub.logbook_catch_grid").fetchall()
         ours = context.read("SELECT ocean, distance_nm, axis_km FROM clean.shot ORDER BY line")
         sea = context.read("SELECT ocean, ST_AsText(geom) AS wkt FROM ref.sea")
         sea = gpd.GeoDataFrame(sea[["ocean"]], geometry=shapely.from_wkt(sea["wkt"]), crs=4326)
-        with stopwatch() as peer:
+        with cpu_time(connection) as peer:
             theirs = place_with_geopandas(folder, sea)
-    print(f"{shots:,} shots; geopandas places them in memory in {peer.wall_s:.1f} s")
-    print(f"load and place: {loading.wall_s:.1f} s, {loading.wall_s / peer.wall_s:.1f} times that")
-    print(f"read and screen: {screening.wall_s:.1f} s, keeping {len(kept.frame):,}")
-    print(f"catch grid: {mapping.wall_s:.1f} s; peak memory of the client: {memory_mb:.0f} MB")
+    print(f"{shots:,} shots; geopandas places them in memory in {peer.cpu_s:.1f} s")
+    print(f"load and place: {loading.cpu_s:.1f} s, {loading.cpu_s / peer.cpu_s:.1f} times that")
+    print(f"read and screen: {screening.cpu_s:.1f} s, keeping {len(kept.frame):,}")
+    print(f"catch grid: {mapping.cpu_s:.1f} s; peak memory of the client: {memory_mb:.0f} MB")
     print(f"oceans that differ: {(ours['ocean'] != theirs['ocean'].fillna('land')).sum()}")
     for column in ("distance_nm", "axis_km"):
         gap = (ours[column] - theirs[column]).abs()

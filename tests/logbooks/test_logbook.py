@@ -106,6 +106,16 @@ def test_the_starter_map_loads_the_file_that_it_was_printed_for(desk):
     assert desk.rows("shot_id, vessel, lon, lat, catch_kg") == [("1", "65", -130.7, 51.8, 165)]
 
 
+def test_the_starter_map_takes_units_from_the_headers(desk):
+    theirs = desk.file("Date,Depth (fm),Duration (min),Species,Weight (t)\n2008-01-30,10,90,A,2\n")
+    desk.load("logbook", theirs, map=desk.load("logbook", theirs, expect=2).split("\n\n", 1)[1])
+    assert desk.rows("depth_m, duration_h, catch_kg") == [(pytest.approx(18.288), 1.5, 2000)]
+
+
+def test_minutes_taken_for_hours_are_noticed(desk):
+    assert 'duration_h = "min"' in desk.load("logbook", "year,duration_h,kg_A\n2008,150,1\n")
+
+
 @pytest.mark.parametrize(
     ("wrong", "told"),
     [

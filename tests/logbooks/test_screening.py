@@ -113,7 +113,16 @@ def test_screening_that_cannot_work_says_why(desk, screening, needs, told):
         screen(desk, screening, **needs)
 
 
-@pytest.mark.parametrize("wrong", ["sessf", {"years": [2008, 1994]}, {"max_depth_m": True}])
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        "sessf",
+        {"years": [2008, 1994]},
+        {"years": [2008]},
+        {"inland_km": "far"},
+        {"max_depth_m": True},
+    ],
+)
 def test_wrong_settings_are_refused(wrong):
     with pytest.raises(ValidationError):
         Screening.model_validate(wrong)

@@ -55,6 +55,20 @@ def _off(value: Any) -> Any:
     return None if value is False else value
 
 
+def _distance(value: Any) -> Any:
+    if value is False or value in (None, "auto"):
+        return value
+    if type(value) not in (int, float) or not value >= 0:
+        raise ValueError('give a distance in kilometres, "auto" or false')
+    return value
+
+
+def _pair(value: Any) -> Any:
+    if value is not None and not (isinstance(value, list | tuple) and len(value) == 2):
+        raise ValueError("give the two ends, as in [1, 5]")
+    return value
+
+
 def _ascending(ends: tuple[float, float] | None) -> tuple[float, float] | None:
     if ends and ends[0] > ends[1]:
         raise ValueError("give the lower end first")
@@ -64,7 +78,9 @@ def _ascending(ends: tuple[float, float] | None) -> tuple[float, float] | None:
 _OFF = BeforeValidator(_off)
 Limit = Annotated[Annotated[float, Field(ge=0)] | None, _OFF]
 Count = Annotated[Annotated[int, Field(ge=0)] | None, _OFF]
-Range = Annotated[tuple[float, float] | None, _OFF, AfterValidator(_ascending)]
+Range = Annotated[
+    tuple[float, float] | None, BeforeValidator(_pair), _OFF, AfterValidator(_ascending)
+]
 Month = Annotated[int, Field(ge=1, le=12)]
 
 
@@ -83,7 +99,7 @@ class Keep(Section):
 class Screening(Section):
     preset: str | None = None
     impossible: bool = True
-    inland_km: Literal["auto"] | Limit = "auto"
+    inland_km: Annotated[Literal["auto"] | Limit, BeforeValidator(_distance)] = "auto"
     require: Annotated[list[str] | None, _OFF] = None
     max_depth_m: Limit = None
     known_period: bool = False

@@ -18,6 +18,7 @@ from catchgrid_etl.reader import column_key
 from catchgrid_etl.reader.source import listed
 
 _SLICING = Slicing("logbook", "vessel", "shot")
+_LONG_SOAK_H = 48
 _AS_READ = ["line", "shot_id", "vessel", "date", "year", "month", "time", "lon", "lat", "end_lon"]
 _AS_READ += ["end_lat", "depth_m", "duration_h", "distance_nm", "period", "zone"]
 
@@ -56,7 +57,8 @@ def write(load: Load) -> None:
     _store(load, found, pd.Series(slices, found.shots.index))
     load.connection.execute("CALL raw.analyse_logbooks('shots')")
     load.connection.execute("CALL raw.place_shots(%s)", [load.id])
-    _describe(records, found, time_zone)
+    _describe(records, found)
+    _describe_places(load, time_zone)
 
 
 def review(load: Load) -> None:
@@ -104,7 +106,7 @@ def _as_json(covariates: pd.DataFrame) -> list[str] | str:
     ]
 
 
-def _describe(records: Records, found: Shots, time_zone: str | None) -> None:
+def _describe(records: Records, found: Shots) -> None:
     load = records.load
     extra = [str(name) for name in found.covariates]
     load.notes.append(
@@ -121,8 +123,17 @@ def _describe(records: Records, found: Shots, time_zone: str | None) -> None:
                 f"{alike[0]} is only a covariate; if it is {name}, say so, and give its unit, "
                 "with --map."
             )
+    hours = found.shots["duration_h"].dropna()
+    if len(hours) and hours.median() > _LONG_SOAK_H:
+        load.warnings.append(
+            f"The median shot lasts {hours.median():,.0f} hours. If the file is in minutes, set "
+            'duration_h = "min" under [units] in a map, and load it again.'
+        )
     if not records.has("vessel"):
         load.notes.append("No vessels are named, so these shots cannot fill a published grid cell.")
+
+
+def _describe_places(load: Load, time_zone: str | None) -> None:
     on_land, placed, timed = load.connection.execute(_FINDINGS, [load.id]).fetchall()[0]
     if on_land * 2 > placed:
         load.warnings.append(
