@@ -8,12 +8,12 @@ FROM result.catch_grid AS grid
     JOIN ref.cell ON cell.id = cell_id;
 
 CALL ref.describe('pub.catch_grid',
-    'Modelled catch of one species by one flag, or fleet, in a cell and month in which it has effort.', '{
+    'Modelled catch of one species by one flag, or fleet, in a cell and month in which it has effort. Where effort was borrowed, this is Task I catch shared out by borrowed rates.', '{
     "fleet": "Fleet code or group name; null where the flag is raised as a whole.",
     "school": "School type, if the analysis keeps them apart; otherwise null.",
     "probability": "Chance that a record holds the species, 0 to 1.",
     "positive_catch_kg": "Expected catch of the raised effort if there is any, kg.",
     "catch_kg": "Expected catch of the raised effort, probability times positive_catch_kg, kg.",
     "cpue": "Expected catch rate, kg per one effort_unit (per hook, not per thousand).",
-    "se_log": "Standard error of the natural logarithm of cpue, from the two GAMs."
+    "se_log": "Standard error of the natural logarithm of cpue, from the two GAMs, each capped at 5; where effort was borrowed, that of the borrowed rate."
 }');

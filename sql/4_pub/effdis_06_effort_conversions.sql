@@ -7,6 +7,6 @@ CALL ref.describe('pub.effort_conversions', 'How one effort unit of one flag was
     "to_unit": "Unit of the analysis.",
     "factor": "Amount of to_unit in one from_unit; null if none was found, and the strata then show only where the fleet was.",
     "se_log": "Standard error of the natural logarithm of the factor.",
-    "source": "settings, paired units, catch rates nearby, other flags'' paired units, or none.",
+    "source": "settings, paired units, catch rates nearby, length of a day, other flags'' paired units, or none.",
     "strata": "Number of strata on which the factor rests."
 }');

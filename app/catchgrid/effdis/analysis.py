@@ -40,7 +40,7 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
         "result.effort_conversion": conversions[conversions["flag"].isin(by_flag["flag"])],
         "result.effort_month": grids.calendar(estimates, settings),
         "result.effort_grid": grids.effort_grid(estimates),
-        "result.catch_grid": grids.catch_grid(estimates, prepared.pieces.parts),
+        "result.catch_grid": grids.catch_grid(estimates),
     }
     if settings.bycatch:
         tables["result.bycatch_grid"], covered = bycatch.interactions(

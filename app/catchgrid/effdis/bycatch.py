@@ -47,7 +47,7 @@ def interactions(
 def _applies(effort: pd.DataFrame, rate: BycatchRate, share: pd.Series | None) -> Array:
     in_season = effort["month"].isin(rate.months or range(1, MONTHS + 1)).to_numpy(float)
     if share is None:
-        return in_season
+        return np.asarray(in_season, float)
     return np.asarray(in_season * share.reindex(effort["cell_id"], fill_value=0.0).to_numpy())
 
 

@@ -7,9 +7,10 @@ import pandas as pd
 
 from catchgrid.effdis.fits import Fit, Fitter
 from catchgrid.effdis.footprint import Footprint
-from catchgrid.effdis.prior import TUNING
 from catchgrid.effdis.records import MONTHS, Array, Index, Records, nearness, ratio, sum_by
 
+_NEAR_YEARS = 2.0
+_CELL_STRATA = 0.5  # a cell's effect is shrunk by this many usual catches
 _WHOLE_YEAR_STRATA = 10  # a year with fewer is only partly scaled to its own total
 
 
@@ -75,7 +76,7 @@ def _calibrated(footprint: Footprint, sample: Sample, kg: Array, rate: Array) ->
         return rate
     year, cell = footprint.year[sample.row], footprint.cell[sample.row]
     strata = np.bincount(year, minlength=len(footprint.years))
-    near = nearness(footprint.years, footprint.years, TUNING["ry"])
+    near = nearness(footprint.years, footprint.years, _NEAR_YEARS)
 
     def to_years(rate: Array) -> Array:
         seen, expected = (
@@ -83,7 +84,8 @@ def _calibrated(footprint: Footprint, sample: Sample, kg: Array, rate: Array) ->
         )
         trust = np.minimum(strata / _WHOLE_YEAR_STRATA, 1)
         nearby = ratio(near @ seen, near @ expected, 1.0)
-        return rate * (trust * ratio(seen, expected, 1.0) + (1 - trust) * nearby)[footprint.year]
+        level = trust * ratio(seen, expected, 1.0) + (1 - trust) * nearby
+        return np.asarray(rate * level[footprint.year])
 
     rate = to_years(rate)
     place = year * len(footprint.cells) + cell
@@ -91,6 +93,6 @@ def _calibrated(footprint: Footprint, sample: Sample, kg: Array, rate: Array) ->
         near @ sum_by(place, values, footprint.inside.size).reshape(footprint.inside.shape)
         for values in (kg, rate[sample.row] * sample.effort)
     )
-    shrink = TUNING["rate"] * kg[kg > 0].mean()
+    shrink = _CELL_STRATA * kg[kg > 0].mean()
     adjustment = (seen + shrink) / (expected + shrink)
     return to_years(rate * np.repeat(adjustment[footprint.inside], MONTHS))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import Literal
 
 import pandas as pd
 
@@ -28,12 +29,17 @@ def as_checks(notes: Iterable[Note]) -> list[Check]:
     for note in notes:
         subject = f"{note.flag} {note.fleet}".strip()
         if note.year is None:
-            status = "pass" if note.passed else "fail" if note.check == "modelling" else "warn"
-            rest.append(Check(subject, note.check, status, note.detail))
+            rest.append(Check(subject, note.check, _status(note), note.detail))
         else:
             yearly[subject, note.check].append(note)
-    order = sorted(yearly, key=lambda key: (key[1] in ("borrowed", "strata left out"), key))
+    order = sorted(
+        yearly, key=lambda key: (key[1] in ("borrowed", "strata left out", "strata moved"), key)
+    )
     return [Check(*key, "warn", _by_year(yearly[key])) for key in order] + rest
+
+
+def _status(note: Note) -> Literal["pass", "warn", "fail"]:
+    return "pass" if note.passed else "fail" if note.check == "modelling" else "warn"
 
 
 def _by_year(notes: list[Note]) -> str:

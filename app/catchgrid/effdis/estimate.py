@@ -11,6 +11,7 @@ from catchgrid.effdis.records import MONTHS, Array, Fleet, Index, Records, sum_b
 # Roughly a day's fishing, below which a cell-month's estimated effort is gathered with others.
 _LEAST_EFFORT = {"hook": 2000.0, "hour": 12.0}
 _MOST_ROWS = 1500
+_ROUNDING_KG = 1e-3
 
 
 class Cells(NamedTuple):
@@ -36,7 +37,7 @@ class Cells(NamedTuple):
 class Catches(NamedTuple):
     """The rows of a year's grid by the species and school types in `parts`."""
 
-    parts: Index
+    parts: tuple[tuple[str, str], ...]
     probability: NDArray[np.float32]
     rate: NDArray[np.float32]
     se_log: NDArray[np.float32]
@@ -88,7 +89,15 @@ class Estimate:
 
     @property
     def missing_kg(self) -> float:
-        return max(float(self.task1_kg.sum() - self.task2_kg.sum()), 0.0)
+        missing_kg = float(self.task1_kg.sum() - self.task2_kg.sum())
+        return missing_kg if missing_kg > _ROUNDING_KG else 0.0
+
+    def weigh(self, modelled_kg: Array) -> None:
+        """Count a modelled catch for the unweighed effort, as far as Task I has room for it."""
+        if self.task1_kg.any() and modelled_kg.sum() > self.missing_kg:
+            modelled_kg = modelled_kg * (self.missing_kg / modelled_kg.sum())
+        self.task2_kg = self.task2_kg + modelled_kg
+        self.modelled_kg, self.unweighed = float(modelled_kg.sum()), 0.0
 
     def leave_unassigned(self, reason: str) -> None:
         if self.missing_kg > 0:

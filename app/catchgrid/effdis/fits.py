@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from catchgrid import gam
 from catchgrid.effdis.records import Array
 
 FEWEST_RECORDS = 50  # as in Beare (2015)
 _K = 6
+_MOST_SE_LOG = 5.0  # where a species is certain to be absent, its logarithm has no finite error
 _KNOTS = {"month": (0.5, 12.5)}
 
 
@@ -21,15 +23,14 @@ class Fit:
     model: gam.Model | None
     mean: float
     se_link: float
-    limits: pd.DataFrame | None  # the range of the covariates that it was fitted to
+    limits: dict[str, tuple[float, float]]  # the range of the covariates that it was fitted to
     ceiling: float
     fallback: str
 
     def _within(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Splines run off linearly beyond their data, so hold them at its edge."""
-        assert self.limits is not None
-        held = {name: frame[name].clip(*self.limits[name]) for name in self.limits}
-        return frame.assign(**held)
+        held = {name: np.clip(frame[name].to_numpy(), *ends) for name, ends in self.limits.items()}
+        return pd.DataFrame(held, copy=False)
 
     def predict(self, frame: pd.DataFrame) -> Array:
         if self.model is None:
@@ -42,7 +43,8 @@ class Fit:
         if self.model is None:
             return np.full(len(frame), self.se_link)
         eta, se = self.model.predict(self._within(frame), "link", se=True)
-        return se * _logistic(-eta) if self.model.family == "quasibinomial" else se
+        slope = _logistic(-eta) if self.model.family == "quasibinomial" else 1.0
+        return np.asarray(np.minimum(se * slope, _MOST_SE_LOG))
 
     def draws(self, frame: pd.DataFrame, count: int, seed: int) -> Array:
         """Posterior draws of the prediction, one row a draw."""
@@ -56,13 +58,18 @@ class Fit:
 
     def describe(self) -> str:
         if self.model is None:
-            return f"a constant ({self.fallback})"
+            return f"fell back to a constant ({self.fallback})"
         text = f"{self.model.formula}, {self.model.rows:,} rows, edf {self.model.edf:.1f}"
-        return f"{text} (simpler model: {self.fallback})" if self.fallback else text
+        text = f"{text} (fell back to a simpler model: {self.fallback})" if self.fallback else text
+        return "; ".join([text, *self.model.warnings])
+
+    @property
+    def is_sound(self) -> bool:
+        return self.model is not None and not (self.fallback or self.model.warnings)
 
 
-def _logistic(eta: Array) -> Array:
-    return 0.5 + 0.5 * np.tanh(eta / 2)
+def _logistic(eta: ArrayLike) -> Array:
+    return np.asarray(0.5 + 0.5 * np.tanh(np.divide(eta, 2)))
 
 
 class Fitter:
@@ -75,15 +82,15 @@ class Fitter:
     def fit(self, y: Array, family: str, weights: Array) -> Fit:
         used = weights > 0
         if not used.any() or not y[used].any():
-            return Fit(None, 0.0, 0.0, None, 0.0, "never caught")
+            return Fit(None, 0.0, 0.0, {}, 0.0, "never caught")
         present = int((y[used] > 0).sum())
         evidence = min(present, int(used.sum()) - present) if family == "quasibinomial" else present
         rows = self.frame[used]
-        limits = rows.drop(columns="month").agg(["min", "max"])
+        limits = {name: (rows[name].min(), rows[name].max()) for name in rows.columns} | _KNOTS
         ceiling, reason = float(y[used].max()), ""
         if evidence < FEWEST_RECORDS:
             kind = "with" if evidence == present else "without"
-            reason = f"only {evidence} records {kind} it"
+            reason = f"records {kind} it: only {evidence}"
         for formula in _formulas(rows) if not reason else ():
             try:
                 model = self._design(formula).fit(y, family, weights=weights / weights[used].mean())
@@ -96,7 +103,7 @@ class Fitter:
         share = weights[used] / weights[used].sum()
         mean = float(share @ y[used])
         se = float(np.linalg.norm(share * (y[used] - mean)) / mean) if len(share) > 1 else 1.0
-        return Fit(None, mean, se, None, ceiling, reason or "too few distinct cells and months")
+        return Fit(None, mean, se, {}, ceiling, reason or "too few distinct cells and months")
 
     def _design(self, formula: str) -> gam.Design:
         if formula not in self._designs:

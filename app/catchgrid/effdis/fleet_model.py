@@ -7,15 +7,17 @@ import pandas as pd
 
 from catchgrid.effdis import prior
 from catchgrid.effdis.catch_rates import CatchRates, Sample, fit_rates
-from catchgrid.effdis.estimate import Catches, Estimate
+from catchgrid.effdis.estimate import Catches, Cells, Estimate
 from catchgrid.effdis.fits import Fit, Fitter
 from catchgrid.effdis.footprint import Footprint
-from catchgrid.effdis.records import Array, Fleet, Index, Note, Records, ratio, sum_by
+from catchgrid.effdis.records import MONTHS, Array, Fleet, Index, Note, Records, ratio, sum_by
 from catchgrid.effdis.settings import EffdisSettings
 
-_DRAWS, _POINTS = 60, 60
+DRAWS, _POINTS = 60, 60
 _POOLED_STRATA = 10  # the fleet's usual scatter counts as this many of a year's own strata
 _UNSEEN_YEAR_SE = 0.3
+# Rates are adjusted to the very strata that they are scored on, so new ones scatter more.
+_OPTIMISM = 1.4
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,12 @@ class FleetModel:
     sample: Sample
     rates: CatchRates
     effort_fit: Fit
-    expected: Array
+    expected: prior.Expected
     reported: Array
     unweighed: Array  # reported effort whose catch is unknown or implausible
     effortless_kg: Array  # catch filed without usable effort
+    parts: tuple[tuple[str, str], ...]
+    to_species: Array
 
     @classmethod
     def fit(cls, pieces: Records, cells: pd.DataFrame, settings: EffdisSettings) -> "FleetModel":
@@ -47,11 +51,12 @@ class FleetModel:
             seen = reported > 0
             fitter = Fitter(footprint.frame[seen], settings.engine)
             fit = fitter.fit(reported[seen], "quasipoisson", np.ones(seen.sum()))
-            expected = fit.predict(footprint.frame) * seen
+            expected = prior.Expected(*[fit.predict(footprint.frame) * seen] * 2)
         rates = fit_rates(footprint, sample, settings.engine, per_effort=raked)
         unweighed = sum_by(row, effort * ~known, size)
         effortless_kg = sum_by(row, pieces.kg.sum(axis=1) * (effort == 0), size)
-        return cls(footprint, sample, rates, fit, expected, reported, unweighed, effortless_kg)
+        filed = (reported, unweighed, effortless_kg, pieces.parts, pieces.to_species)
+        return cls(footprint, sample, rates, fit, expected, *filed)
 
     @property
     def caught(self) -> Index:
@@ -68,7 +73,7 @@ class FleetModel:
         usual = float(ratio(squares.sum(), fitted @ fitted)) if len(year) > _POOLED_STRATA else 1.0
         own, pooled = sum_by(year, squares, size), usual * sum_by(year, fitted**2, size)
         blend = (strata * own + _POOLED_STRATA * pooled) / (strata + _POOLED_STRATA)
-        return ratio(blend, sum_by(year, fitted, size) ** 2, _UNSEEN_YEAR_SE**2)
+        return ratio(_OPTIMISM**2 * blend, sum_by(year, fitted, size) ** 2, _UNSEEN_YEAR_SE**2)
 
     def log_rate_draws(self, patterns: list[tuple[Index, Array]], seed: int) -> Array:
         """Posterior draws of the log of the mean rate over each pattern of rows and their effort.
@@ -79,12 +84,20 @@ class FleetModel:
         rows = np.concatenate(
             [at[np.searchsorted(np.cumsum(e) / e.sum(), steps)] for at, e in patterns]
         )
-        frame, total = self.footprint.frame.iloc[rows], np.full((_DRAWS, len(rows)), 1e-300)
+        frame, total = self.footprint.frame.iloc[rows], np.full((DRAWS, len(rows)), 1e-300)
         for part in self.caught:
-            drawn = self.rates.presence[part].draws(frame, _DRAWS, seed + 2 * part)
-            drawn = drawn * self.rates.positive[part].draws(frame, _DRAWS, seed + 2 * part + 1)
+            drawn = self.rates.presence[part].draws(frame, DRAWS, seed + 2 * part)
+            drawn = drawn * self.rates.positive[part].draws(frame, DRAWS, seed + 2 * part + 1)
             total += drawn * ratio(self.rates.rate[rows, part], drawn.mean(axis=0))
-        return np.log(total.reshape(_DRAWS, len(patterns), _POINTS).mean(axis=2))
+        return np.asarray(np.log(total.reshape(DRAWS, len(patterns), _POINTS).mean(axis=2)))
+
+    def lay(self, estimate: Estimate, rows: slice, raised: Array) -> Index:
+        """Give the estimate the cell-months that have effort, and return their footprint rows."""
+        kept = (raised > 0) | (self.reported[rows] > 0)
+        at = int(rows.start) + np.flatnonzero(kept)
+        key = self.footprint.cell_id[at] * MONTHS + self.footprint.month[at] - 1
+        estimate.cells = Cells(key, self.reported[at], self.expected.local[at], raised[kept])
+        return at
 
     def add_catches(self, years: list[tuple[Estimate, Index]], rate: Array) -> None:
         """Give each estimate the catch rates of its footprint rows."""
@@ -97,7 +110,7 @@ class FleetModel:
         ends = np.cumsum([len(at) for _, at in years])
         pieces = zip(*(np.split(table.astype(np.float32), ends) for table in tables), strict=True)
         for (estimate, _), piece in zip(years, pieces, strict=False):
-            estimate.catches = Catches(parts, *piece)
+            estimate.catches = Catches(tuple(self.parts[part] for part in parts), *piece)
 
     def notes(self, fleet: Fleet, pieces: Records) -> list[Note]:
         fits = [("effort model", self.effort_fit)]
@@ -107,7 +120,7 @@ class FleetModel:
             fits.append((f"{name} presence model", self.rates.presence[part]))
             fits.append((f"{name} positive catch model", self.rates.positive[part]))
         region = f"{fleet.region}: " if fleet.region else ""
-        found = [(name, not fit.fallback, fit.describe()) for name, fit in fits] + [
+        found = [(name, fit.is_sound, fit.describe()) for name, fit in fits] + [
             (f"{name} presence model", False, "absent from Task II, so its rate falls back to 0")
             for name in pieces.species
             if name not in reported

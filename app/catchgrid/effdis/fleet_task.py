@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from catchgrid.effdis import methods
+from catchgrid.effdis import beare, raked
 from catchgrid.effdis.estimate import Estimate
 from catchgrid.effdis.fleet_model import FleetModel
 from catchgrid.effdis.records import Array, Fleet, Index, Note, Records
@@ -42,7 +42,7 @@ def raise_fleet(task: FleetTask) -> FleetResult:
         try:
             notes = _model(task, years)
             thin = len(np.unique(task.pieces.column("record")[usable])) < FEWEST_STRATA
-            done = [year for year in years if not (thin and _barely_covered(year))]
+            done = [year for year in years if not _must_borrow(year, thin)]
         except Exception as error:  # one flag's trouble must not stop the others
             detail = f"{type(error).__name__}: {error}; its missing effort is borrowed"
             notes = [Note(*task.fleet[:2], None, "modelling", False, detail)]
@@ -67,26 +67,32 @@ def as_filed(task: FleetTask) -> list[Estimate]:
     ]
 
 
-def _barely_covered(estimate: Estimate) -> bool:
+def _must_borrow(estimate: Estimate, thin: bool) -> bool:
     """A handful of strata says less about the rest of a large catch than like fleets do."""
-    return bool(estimate.task2_kg.sum() < _LEAST_COVERAGE * estimate.task1_kg.sum())
+    unraised = estimate.basis == "reported" and estimate.missing_kg > 0
+    barely_covered = estimate.task2_kg.sum() < _LEAST_COVERAGE * estimate.task1_kg.sum()
+    return bool(unraised or (thin and barely_covered))
 
 
 def _model(task: FleetTask, years: list[Estimate]) -> list[Note]:
-    settings, to_species = task.settings, task.pieces.to_species
-    model = FleetModel.fit(task.pieces, task.cells, settings)
-    notes = model.notes(task.fleet, task.pieces)
-    if settings.method == "beare2015":
-        methods.beare2015(model, years, to_species, settings)
+    model = FleetModel.fit(task.pieces, task.cells, task.settings)
+    if task.settings.method == "beare2015":
+        beare.raise_years(model, years, task.settings)
     else:
         ids = model.footprint.cells.index
         allowed = np.ones(len(ids), bool) if task.allowed is None else ids.isin(task.allowed)
-        inside = methods.raked(model, years, to_species, allowed, settings)
-        detail = (
-            f"{task.fleet.region or 'all seas'}: before raking, {inside:.0%} of missing effort lies "
-            f"in reported cell-months ({'estimated' if settings.share_inside is None else 'set'})"
-        )
-        notes.append(Note(*task.fleet[:2], None, "share inside", True, detail))
+        raked.raise_years(model, years, allowed, task.settings)
     if not all(np.isfinite(estimate.raised) for estimate in years):
         raise ArithmeticError("the raised effort is not finite")
-    return notes
+    return model.notes(task.fleet, task.pieces) + _share_inside(task, years)
+
+
+def _share_inside(task: FleetTask, years: list[Estimate]) -> list[Note]:
+    raised = [estimate.cells for estimate in years if estimate.basis == "raked"]
+    added = sum((cells.raised - cells.reported).sum() for cells in raised)
+    if not added > 0:
+        return []
+    inside = sum((cells.raised - cells.reported) @ (cells.reported > 0) for cells in raised)
+    detail = f"{inside / added:.0%} of the added effort is in reported cell-months"
+    region = f"{task.fleet.region}: " if task.fleet.region else ""
+    return [Note(*task.fleet[:2], None, "share inside", True, region + detail)]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from catchgrid.effdis.records import MONTHS, Array, Index, Mask, Records, sum_by
 
-_NOT_COVARIATES = ["region", "sea_km2"]
+_NOT_COVARIATES = ["size_deg", "region", "sea_km2"]
 
 
 @dataclass(frozen=True)

@@ -57,10 +57,13 @@ def effort_grid(estimates: list[Estimate]) -> Iterator[pa.Table]:
         yield _table(year, [estimate.cells.key for estimate in year], columns)
 
 
-def catch_grid(estimates: list[Estimate], parts: Sequence[tuple[str, str]]) -> Iterator[pa.Table]:
+def catch_grid(estimates: list[Estimate]) -> Iterator[pa.Table]:
     for year in _years([estimate for estimate in estimates if estimate.catches]):
         pairs = [(e.cells, e.catches) for e in year if e.catches]
-        part = np.concatenate([np.tile(catches.parts, len(cells.key)) for cells, catches in pairs])
+        parts = sorted({part for _, catches in pairs for part in catches.parts})
+        part = np.concatenate(
+            [np.tile(list(map(parts.index, c.parts)), len(cells.key)) for cells, c in pairs]
+        )
         effort = np.concatenate([cells.raised.repeat(len(c.parts)) for cells, c in pairs])
         probability, cpue, se_log = (
             np.concatenate([getattr(catches, name).ravel() for _, catches in pairs])

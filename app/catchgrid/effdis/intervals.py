@@ -1,4 +1,4 @@
-"""95% intervals by simulation, in which an error that estimates share is drawn once for them all."""
+"""95% intervals by simulation. An error that estimates share is drawn once for them all."""
 
 import zlib
 from functools import lru_cache

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from catchgrid.effdis.borrowing import Donors, borrow
+from catchgrid.effdis.borrowing import borrow
+from catchgrid.effdis.donors import Donors
 from catchgrid.effdis.estimate import Estimate
 from catchgrid.effdis.fleet_task import FleetTask, raise_fleet
 from catchgrid.effdis.prepare import Prepared
@@ -28,7 +29,8 @@ def raise_ocean(
         donors = Donors.of(pieces) if settings.borrow and len(pieces) else None
         for estimate in (gap for gap in gaps if gap.fleet.region == region):
             if settings.borrow:
-                borrow(estimate, donors, _allowed(prepared, estimate.fleet), settings.effort_unit)
+                tonnes = prepared.zones.get((estimate.fleet, estimate.year), {})
+                borrow(estimate, donors, tonnes, _allowed(prepared, estimate.fleet), settings)
             else:
                 estimate.leave_unassigned("too little usable Task II, and borrow = false")
     if prepared.bounds is not None:

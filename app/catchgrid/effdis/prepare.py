@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from catchgrid.effdis import datasets, spread, units, weights
+from catchgrid.effdis import spread, units, weights
 from catchgrid.effdis.fleets import label_fleets
+from catchgrid.effdis.overlaps import overlapping
+from catchgrid.effdis.plausibility import implausible
 from catchgrid.effdis.records import FLEET, Inputs, Mask, Note, Records
 from catchgrid.effdis.settings import EffdisSettings
+from catchgrid.effdis.zones import Zones, task1_zones
 from catchgrid_etl.geography.cells import cell_id
 
 
@@ -23,7 +26,8 @@ class Step(NamedTuple):
 class Prepared:
     pieces: Records
     task1_kg: pd.DataFrame  # by flag, fleet, region and year, a column a species
-    cells: pd.DataFrame  # by id: lon lat region sea_km2, then any covariates
+    zones: Zones
+    cells: pd.DataFrame  # by id: size_deg lon lat sea_km2 region, then any covariates
     bounds: pd.DataFrame | None
     conversions: pd.DataFrame
     notes: list[Note]
@@ -43,14 +47,19 @@ class _Screen:
 
     def remove(self, rule: str, mask: Mask, warn: bool = False) -> None:
         if warn:
-            lost = self.records.rows[mask].groupby(["flag", "fleet", "year"], observed=True).size()
-            for (flag, fleet, year), count in zip(lost.index, lost, strict=True):
-                detail = f"{count:,} Task II strata left out: {rule}"
-                self.notes.append(Note(flag, fleet, int(year), "strata left out", False, detail))
+            self.notes += _tally(self.records.rows[mask], "strata left out", f"left out: {rule}")
         before = self._wanted()
         if mask.any():
             self.records = self.records.take(~mask)
         self.steps.append(Step(rule, before - self._wanted(), self._wanted()))
+
+
+def _tally(rows: pd.DataFrame, check: str, fate: str) -> list[Note]:
+    counts = rows.groupby(["flag", "fleet", "year"], observed=True).size()
+    return [
+        Note(flag, fleet, int(year), check, False, f"Task II strata ({count:,}) {fate}")
+        for (flag, fleet, year), count in zip(counts.index, counts, strict=True)
+    ]
 
 
 def prepare(inputs: Inputs, settings: EffdisSettings) -> Prepared:
@@ -58,8 +67,10 @@ def prepare(inputs: Inputs, settings: EffdisSettings) -> Prepared:
     task1, strata, notes = label_fleets(inputs.task1, inputs.strata, settings)
     size_deg = settings.resolution_deg or _resolution(strata, settings.gear)
     cells = _grid(inputs, size_deg, settings.source)
-    box, members = spread.sea_cells(strata, cells, size_deg)
     centre = strata[["lon", "lat"]].fillna(0).to_numpy(float).T
+    foreign = np.isin(cell_id(size_deg, *centre), inputs.other_oceans)
+    box, members, moved = spread.nearest_sea(strata, cells, size_deg, ~foreign)
+    notes += _tally(strata[moved], "strata moved", "filed just ashore went to the sea beside them")
     strata = strata.assign(
         box=box,
         region=members.groupby("box")["region"].first().reindex(box).to_numpy(),
@@ -78,16 +89,18 @@ def prepare(inputs: Inputs, settings: EffdisSettings) -> Prepared:
     )
     if strict:
         _drop_the_rest(screen, settings.effort_unit)
-    repeated, overlaps = datasets.overlapping(screen.records, settings.overlap)
+    task1_kg = _task1_kg(task1, settings)
+    repeated, overlaps = overlapping(screen.records, task1_kg.sum(axis=1), settings.overlap)
     screen.remove("in a dataset that overlaps another", repeated)
     idle = (screen.records.column("effort") == 0) & ~screen.records.kg.any(axis=1)
     screen.remove("neither usable effort nor catch of the raising species", idle)
     records = screen.records
-    faulty, faults = datasets.implausible(records, settings.implausible_ratio, settings.effort_unit)
+    faulty, faults = implausible(records, settings.implausible_ratio, settings.effort_unit)
     records = records.assign(catch_known=records.column("catch_known") & ~faulty)
     notes += [*weighed, *screen.notes, *overlaps, *faults]
-    pieces, task1_kg = spread.spread(records, members), _task1_kg(task1, settings)
-    return Prepared(pieces, task1_kg, cells, inputs.bounds, conversions, notes, screen.steps)
+    pieces = spread.spread(records, members)
+    zones = task1_zones(task1) if settings.source == "ICCAT" else {}
+    return Prepared(pieces, task1_kg, zones, cells, inputs.bounds, conversions, notes, screen.steps)
 
 
 def _drop_the_rest(screen: _Screen, unit: str) -> None:
@@ -107,7 +120,7 @@ def _grid(inputs: Inputs, size_deg: int, source: str) -> pd.DataFrame:
     """Only ICCAT's Task I is divided into regions."""
     cells = inputs.cells[inputs.cells["size_deg"] == size_deg]
     region = cells["ocean"].astype(str) if source == "ICCAT" else ""
-    return cells[["lon", "lat", "sea_km2"]].assign(region=region).join(inputs.covariates)
+    return cells.drop(columns="ocean").assign(region=region).join(inputs.covariates)
 
 
 def _catch_known(strata: pd.DataFrame, catch: pd.DataFrame) -> pd.Series:
@@ -124,5 +137,5 @@ def _task1_kg(task1: pd.DataFrame, settings: EffdisSettings) -> pd.DataFrame:
         task1 = task1.assign(region="")
     tonnes = task1.groupby([*FLEET, "year", "species"], observed=True)["tonnes"].sum()
     table = tonnes.unstack("species").reindex(columns=list(settings.species)).astype(float)
-    table = np.maximum(table.fillna(0), 0) * 1000
+    table = table.fillna(0).clip(lower=0) * 1000
     return pd.DataFrame(table[table.sum(axis=1) > 0])

@@ -1,8 +1,11 @@
 """Where a fleet's missing effort probably was, before its missing catch has had a say.
 
 The effort GAM gives the broad pattern. Each finer effect is then the ratio of reported to expected
-effort in a neighbourhood, shrunk towards 1 as in a gamma-Poisson model.
+effort in a neighbourhood, shrunk towards 1 as in a gamma-Poisson model. The constants were chosen
+on hold-outs of China, Brazil and Chinese Taipei before 2005.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -12,45 +15,39 @@ from catchgrid.effdis.fits import Fit, Fitter
 from catchgrid.effdis.footprint import Footprint
 from catchgrid.effdis.records import MONTHS, Array, nearness, ratio
 
-# Chosen on hold-outs of China and of Chinese Taipei before 2005.
-TUNING = dict(
-    cell=1.0,
-    ey=2.0,
-    era=1.0,
-    sy=4.0,
-    season=1.0,
-    lm=1.0,
-    local=1.0,
-    nb=0.3,
-    ridge=0.01,
-    ry=2.0,
-    rate=3.0,
-    inside=0.3,
-    yr=1.0,
-)
+# How far each effect is shrunk, in usual cell-months' worth of effort.
+_CELL, _ERA, _SEASON, _YEAR, _LOCAL = 1.0, 2.0, 0.1, 3.0, 0.06
+_NEAR_YEARS, _SEASON_MONTHS, _LOCAL_MONTHS = 1.0, 0.4, 1.0
+_NEIGHBOUR = 0.3
+_HOLES_WHEN_COMPLETE = 0.09
 
 
-def expected_effort(footprint: Footprint, reported: Array, engine: str) -> tuple[Array, Fit]:
-    """The effort that each cell-month would be expected to report."""
+class Expected(NamedTuple):
+    """Effort by footprint row: as in the years around, and as in this year's months around."""
+
+    usual: Array
+    local: Array
+
+
+def expected_effort(footprint: Footprint, reported: Array, engine: str) -> tuple[Expected, Fit]:
     # Each year counts alike, so that a well-reported year does not drown the rest.
     totals = footprint.by_year(reported)[footprint.year]
-    typical = float(np.mean((reported / totals)[reported > 0]))
-    scaled = reported / totals / typical
-    fit = Fitter(footprint.frame, engine).fit(scaled, "quasipoisson", np.ones(len(scaled)))
-    seen = footprint.cube(scaled)
-    expected = _match_years(footprint.cube(fit.predict(footprint.frame) + 1e-9), seen)
-    T = TUNING
-    years = footprint.years
-    expected *= _shrunken(seen.sum((0, 2)), expected.sum((0, 2)), T["cell"])[:, None]
-    near = nearness(years, years, T["ey"])
-    expected *= _shrunken(near @ seen.sum(2), near @ expected.sum(2), T["era"])[:, :, None]
-    near, around = nearness(years, years, T["sy"]), _neighbours(footprint)
-    season = [_blur(np.tensordot(near, cube, 1), around, 0.5) for cube in (seen, expected)]
-    expected = _match_years(expected * _shrunken(season[0], season[1], T["season"]), seen)
-    expected *= _shrunken(seen.sum(2), expected.sum(2), T["yr"])[:, :, None]
-    local = [_blur(cube, around, T["lm"]) for cube in (seen, expected)]
-    expected = _match_years(expected * _shrunken(local[0], local[1], T["local"]), seen)
-    return expected[footprint.inside].ravel() * typical * totals, fit
+    unit = totals * np.mean((reported / totals)[reported > 0])
+    fit = Fitter(footprint.frame, engine).fit(reported / unit, "quasipoisson", np.ones(len(unit)))
+    seen = footprint.cube(reported / unit)
+    near, around = nearness(footprint.years, footprint.years, _NEAR_YEARS), _neighbours(footprint)
+    np.fill_diagonal(near, 0.5)  # a year's own gaps should not pass for its habits
+
+    usual = _match_years(footprint.cube(fit.predict(footprint.frame) + 1e-9), seen)
+    usual *= _shrunken(seen.sum((0, 2)), usual.sum((0, 2)), _CELL)[:, None]
+    usual *= _shrunken(near @ seen.sum(2), near @ usual.sum(2), _ERA)[:, :, None]
+    season = [_blur(np.tensordot(near, cube, 1), around, _SEASON_MONTHS) for cube in (seen, usual)]
+    usual = _match_years(usual * _shrunken(season[0], season[1], _SEASON), seen)
+
+    local = usual * _shrunken(seen.sum(2), usual.sum(2), _YEAR)[:, :, None]
+    nearby = [_blur(cube, around, _LOCAL_MONTHS) for cube in (seen, local)]
+    local = _match_years(local * _shrunken(nearby[0], nearby[1], _LOCAL), seen)
+    return Expected(*(cube[footprint.inside].ravel() * unit for cube in (usual, local))), fit
 
 
 def _shrunken(seen: Array, expected: Array, strata: float) -> Array:
@@ -63,11 +60,11 @@ def _match_years(expected: Array, seen: Array) -> Array:
 
 def _neighbours(footprint: Footprint) -> sparse.csr_array:
     """1 for a cell itself, and a lesser weight for the eight around it."""
-    size_deg = int(footprint.cells.index[0]) // 100_000
     tree = KDTree(footprint.cells[["lon", "lat"]].to_numpy())
-    one, other = tree.query_pairs(1.5 * size_deg, output_type="ndarray").T
+    reach_deg = 1.5 * footprint.cells["size_deg"].iloc[0]
+    one, other = tree.query_pairs(reach_deg, output_type="ndarray").T
     count = len(footprint.cells)
-    half = sparse.csr_array((np.full(len(one), TUNING["nb"]), (one, other)), shape=(count, count))
+    half = sparse.csr_array((np.full(len(one), _NEIGHBOUR), (one, other)), shape=(count, count))
     return half + half.T + sparse.eye_array(count)
 
 
@@ -77,17 +74,15 @@ def _blur(cube: Array, around: sparse.csr_array, scale_months: float) -> Array:
     return np.stack([around @ year for year in in_time])
 
 
-def share_inside(cell_months: Array, coverage: Array, task1_kg: Array) -> float:
-    """The share of missing effort that lies in cell-months which have some reported.
+def scattered_share(footprint: Footprint, reported: Array, missing_share: Array) -> float:
+    """The share of missing effort that is whole cell-months lost here and there.
 
-    If gaps are whole cell-months, the number reported moves from year to year in proportion to
-    coverage; if they are vessels without logbooks, it hardly moves. The share is 1 less that
-    elasticity, shrunk towards a prior value, which stands if coverage never changes.
+    Such losses leave holes: a month without effort between two busy ones in the same cell. Vessels
+    without logbooks seldom do, as others report there. This is the slope of each year's rate of
+    holes on its missing share of catch, drawn to a half if little is ever missing.
     """
-    known = (coverage > 0) & (task1_kg > 0)
-    series = np.column_stack([cell_months, np.minimum(coverage, 1), task1_kg])[known]
-    changes = np.diff(np.log(series), axis=0)
-    y, x = changes[:, 0], changes[:, 1:]
-    guess, strength = np.array([1 - TUNING["inside"], 0.5]), 0.5
-    slopes = np.linalg.solve(x.T @ x + strength * np.eye(2), x.T @ y + strength * guess)
-    return float(np.clip(1 - slopes[0], 0, 1))
+    cube = footprint.cube(reported / footprint.by_year(reported)[footprint.year])
+    busy = np.minimum(cube[:, :, :-2], cube[:, :, 2:])
+    chances, holes = busy.sum((1, 2)), (busy * (cube[:, :, 1:-1] == 0)).sum((1, 2))
+    most, extra = missing_share * (1 - _HOLES_WHEN_COMPLETE), holes - _HOLES_WHEN_COMPLETE * chances
+    return float(np.clip((most @ extra + 0.005) / (chances @ most**2 + 0.01), 0, 1))

@@ -13,9 +13,9 @@ from catchgrid_etl.errors import InputError
 _SLICE = "dataset = %(dataset)s AND source = %(source)s AND gear = ANY(%(gears)s)"
 
 _TASK1 = f"""
-    SELECT flag, fleet, gear, year, region, species, sum(tonnes::numeric) AS tonnes
+    SELECT flag, fleet, gear, year, region, stock, area, species, sum(tonnes::numeric) AS tonnes
     FROM clean.task1 WHERE {_SLICE} AND is_removal AND species = ANY(%(species)s)
-    GROUP BY 1, 2, 3, 4, 5, 6"""
+    GROUP BY 1, 2, 3, 4, 5, 6, 7, 8"""
 
 _STRATA = f"""
     SELECT stratum_id, coalesce(series, '') AS series, flag, fleet, gear,
@@ -33,6 +33,10 @@ _CATCH = f"""
 _CELLS = """
     SELECT id, size_deg, lon, lat, ocean, sea_km2 FROM ref.cell
     WHERE ocean <> 'land' AND (%(source)s <> 'ICCAT' OR ocean IN ('atlantic', 'mediterranean'))"""
+
+_OTHER_OCEANS = """
+    SELECT id FROM ref.cell
+    WHERE %(source)s = 'ICCAT' AND ocean <> 'land' AND NOT oceans && '{atlantic,mediterranean}'"""
 
 # Of each cell's sea, the share inside each shape.
 _SHARES = """
@@ -86,6 +90,7 @@ def read_inputs(settings: EffdisSettings, context: Context) -> Inputs:
         strata,
         context.read(_CATCH, values),
         context.read(_CELLS, values).set_index("id"),
+        context.read(_OTHER_OCEANS, values)["id"].to_numpy(),
         _covariates(settings, context),
         _bounds(settings, context, {*task1["flag"].unique(), *strata["flag"].unique()}),
     )
@@ -135,7 +140,7 @@ def _bounds(settings: EffdisSettings, context: Context, flags: set[str]) -> pd.D
     )
     owners = flags | set(known["x"]) | {group.name for group in settings.groups}
     shares = shares.assign(name=shares["name"].where(shares["name"].isin(owners), ""))
-    shares = shares.groupby(["name", "size_deg", "cell_id"], as_index=False)["share"].sum()
+    shares = shares.groupby(["name", "size_deg", "cell_id"], as_index=False)[["share"]].sum()
     # Half a cell is enough, and a polygon smaller than that keeps the cells that hold most of it.
     most = shares.groupby(["name", "size_deg"])["share"].transform("max").clip(upper=1)
     return shares.loc[shares["share"] >= most / 2 - 1e-9, ["name", "cell_id"]]

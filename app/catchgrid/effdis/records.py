@@ -18,10 +18,11 @@ MONTHS = 12
 class Inputs:
     """One gear's data, shaped like the `clean` views."""
 
-    task1: pd.DataFrame  # flag fleet gear year region species tonnes
+    task1: pd.DataFrame  # flag fleet gear year region stock area species tonnes
     strata: pd.DataFrame  # clean.task2
     catch: pd.DataFrame  # stratum_id species school kg number; every other species as ""
     cells: pd.DataFrame  # the convention area's, both sizes, by id: size_deg lon lat ocean sea_km2
+    other_oceans: Index  # the ids of cells that hold sea, none of it the convention area's
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)  # by cell id
     bounds: pd.DataFrame | None = (
         None  # name cell_id: the cells of each flag's polygons, "" for all
@@ -58,9 +59,12 @@ class Records:
         chosen = np.asarray(which)
         return replace(self, rows=self.rows.iloc[chosen].reset_index(drop=True), kg=self.kg[chosen])
 
+    def groups(self, names: list[str]) -> dict[tuple[Any, ...], Index]:
+        found = self.rows.groupby(names, observed=True).indices.items()
+        return {key if isinstance(key, tuple) else (key,): np.asarray(at) for key, at in found}
+
     def split(self, names: list[str]) -> dict[tuple[Any, ...], "Records"]:
-        groups = self.rows.groupby(names, observed=True).indices.items()
-        return {key if isinstance(key, tuple) else (key,): self.take(at) for key, at in groups}
+        return {key: self.take(at) for key, at in self.groups(names).items()}
 
     def assign(self, **columns: Any) -> "Records":
         return replace(self, rows=self.rows.assign(**columns))
@@ -99,6 +103,11 @@ def sum_by(index: NDArray[Any], values: Array, size: int) -> Array:
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
     top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
     return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom > 0)
+
+
+def shares(values: Array) -> Array:
+    total = values.sum()
+    return np.asarray(values / total) if total > 0 else np.zeros(values.shape)
 
 
 def nearness(years: ArrayLike, others: ArrayLike, scale_years: float) -> Array:

@@ -118,7 +118,7 @@ class EffdisSettings(Settings):
         """TOML reads `CAN.fishing_days = 900` as a table within the table."""
         if not isinstance(value, dict):
             return value
-        flat = {}
+        flat: dict[str, Any] = {}
         for key, given in value.items():
             if isinstance(given, dict):
                 flat |= {f"{key}.{unit}": factor for unit, factor in given.items()}

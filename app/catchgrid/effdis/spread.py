@@ -5,13 +5,28 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from catchgrid.effdis.records import FLEET, MONTHS, Array, Index, Records, ratio, sum_by
+from catchgrid.effdis.records import FLEET, MONTHS, Array, Index, Mask, Records, ratio, sum_by
 from catchgrid_etl.geography.cells import cell_id
 
 _BOX = ["west", "south", "width_deg", "height_deg"]
 _AMOUNTS = ["effort", "effort_se", "weight_se_kg"]
 _CARRIED = [*FLEET, "year", "catch_known", "converted", *_AMOUNTS]
 _EDGE_DEG = 1e-6
+
+
+def nearest_sea(
+    strata: pd.DataFrame, cells: pd.DataFrame, size_deg: int, movable: Mask
+) -> tuple[Index, pd.DataFrame, Mask]:
+    """`sea_cells`, and the strata that had none and were given those next to them.
+
+    A position one cell inland is a slip, and the effort was real. One further off is left out.
+    """
+    box, members = sea_cells(strata, cells, size_deg)
+    ashore = movable & ~np.isin(box, members["box"])
+    if ashore.any():
+        wider = strata[_BOX] + np.outer(ashore, [-size_deg, -size_deg, 2 * size_deg, 2 * size_deg])
+        box, members = sea_cells(wider, cells, size_deg)
+    return box, members, ashore & np.isin(box, members["box"])
 
 
 def sea_cells(
@@ -21,7 +36,7 @@ def sea_cells(
 
     A box across two regions goes to the one that has more of it.
     """
-    box = strata.groupby(_BOX, sort=False, dropna=False).ngroup().to_numpy()
+    box = strata.groupby(_BOX, sort=False, dropna=False).ngroup().to_numpy(np.int64)
     boxes = strata[_BOX].iloc[np.unique(box, return_index=True)[1]].reset_index(drop=True).dropna()
     west, south, width, height = (boxes[name].to_numpy(float) for name in _BOX)
     first_x, across = _span(west, width, size_deg)
@@ -31,7 +46,7 @@ def sea_cells(
     lat = np.clip((first_y[owner] + step // across[owner] + 0.5) * size_deg, -89.5, 89.5)
     members = pd.DataFrame({"box": boxes.index[owner], "cell_id": cell_id(size_deg, lon, lat)})
     members = members.join(cells[["region", "sea_km2"]], on="cell_id", how="inner")
-    area = members.groupby(["box", "region"], as_index=False)["sea_km2"].sum()
+    area = members.groupby(["box", "region"], as_index=False)[["sea_km2"]].sum()
     main = area.sort_values("sea_km2", kind="stable").drop_duplicates("box", keep="last")
     return box, members.merge(main[["box", "region"]]).sort_values(["box", "cell_id"])
 

@@ -110,9 +110,8 @@ def _hidden(trial: Trial) -> Mask:
         return np.asarray(even & (pieces.column("month") > MONTHS // 2))
     record = pd.factorize(pieces.column("record"))[0]
     seeds = [trial.whole.settings.seed, SCHEMES.index(trial.hidden), trial.draw]
-    return np.random.default_rng(seeds).random(record.max() + 1)[record] < _RANDOM.get(
-        trial.hidden, 0
-    )
+    lots = np.random.default_rng(seeds).random(record.max() + 1)
+    return np.asarray(lots[record] < _RANDOM.get(trial.hidden, 0))
 
 
 def _raise(task: FleetTask, method: str) -> list[Estimate]:
