@@ -13,7 +13,7 @@ from catchgrid.simulate.scenario import Demo, Request, Scenario
 from catchgrid_etl.postgres import Connection
 
 DEMO_NAME, DEMO_DATASET = "demo-effort", "demo"
-DEMO_YEARS = range(2015, 2023)
+DEMO_YEARS, OCEAN_YEARS = range(2015, 2023), range(1993, 2023)
 DEMO_FLAGS = [
     Flag("SIM-A", 110, (-20, -8), 45, (0.65, 1, 0.1, 0), (0.5, 0.85), "south"),
     Flag("SIM-B", 45, (-35, 33), 22, (0.5, 0, 0, 1), (0.3, 0.7), "numbers"),
@@ -117,6 +117,6 @@ SCENARIOS = {
     ),
     "effdis-ocean": Scenario(
         "The same for 50 flags and 30 years: a million strata",
-        partial(_test_data, ocean_flags(50), range(1993, 2023), "simulated-ocean"),
+        partial(_test_data, ocean_flags(50), OCEAN_YEARS, "simulated-ocean"),
     ),
 }

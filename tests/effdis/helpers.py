@@ -1,0 +1,92 @@
+"""Small hand-made inputs, shaped like the `clean` views, on a block of open Atlantic."""
+
+import numpy as np
+import pandas as pd
+
+from catchgrid.effdis.ocean import raise_ocean
+from catchgrid.effdis.prepare import prepare
+from catchgrid.effdis.records import Inputs
+from catchgrid.effdis.settings import EffdisSettings
+from catchgrid_etl.geography.cells import cell_id
+
+STRATUM = {
+    "series": "1", "flag": "AAA", "gear": "LL", "gear_code": "LL", "year": 2010, "first_month": 1,
+    "west": -30.0, "south": 0.0, "width_deg": 5.0, "height_deg": 5.0,
+    "effort": 1000.0, "effort_unit": "hooks", "effort2": np.nan, "effort2_unit": None,
+}  # fmt: skip
+SEA = (-40, -20, -10, 20)  # west, south, east, north
+OTHER_OCEAN = (-42.5, 2.5)
+
+
+def settings(**keys):
+    return EffdisSettings(kind="effdis", name="test", **({"species": ["BET", "ALB"]} | keys))
+
+
+def stratum(month=None, kg=None, number=None, school=None, **fields):
+    """`kg` and `number` map species to catch."""
+    row = STRATUM | ({"first_month": month} if month else {}) | fields
+    defaults = {"fleet": row["flag"], "last_month": row["first_month"]}
+    return defaults | row | {"kg": kg or {}, "number": number or {}, "school": school}
+
+
+def year_of(kg=None, months=12, **fields):
+    return [stratum(month, kg or {"BET": 500.0}, **fields) for month in range(1, months + 1)]
+
+
+def landed(tonnes, **fields):
+    row = {"flag": "AAA", "gear": "LL", "year": 2010, "region": "atlantic", "species": "BET"}
+    row |= {"stock": None, "area": None, "tonnes": tonnes} | fields
+    return {"fleet": row["flag"]} | row
+
+
+def _cells():
+    west, south, east, north = SEA
+    tables = []
+    for size in (1, 5):
+        corners = np.meshgrid(np.arange(west, east, size), np.arange(south, north, size))
+        lon, lat = (corner.ravel() + size / 2 for corner in corners)
+        values = {"size_deg": size, "lon": lon, "lat": lat, "ocean": "atlantic", "sea_km2": 1e4}
+        tables.append(pd.DataFrame(values, index=cell_id(size, lon, lat)))
+    return pd.concat(tables)
+
+
+CELLS = _cells()
+
+
+def inputs(strata, task1=()):
+    table = pd.DataFrame(strata).rename_axis("stratum_id").reset_index()
+    catch = [
+        (at, name, row["school"], row["kg"].get(name), row["number"].get(name))
+        for at, row in enumerate(strata)
+        for name in row["kg"] | row["number"]
+    ]
+    table = table.drop(columns=["kg", "number", "school"]).assign(
+        lon=table["west"] + table["width_deg"] / 2,
+        lat=table["south"] + table["height_deg"] / 2,
+        catch_basis=["kg" if row["kg"] or row["number"] else "none" for row in strata],
+    )
+    return Inputs(
+        pd.DataFrame(list(task1), columns=list(landed(0))),
+        table,
+        pd.DataFrame(catch, columns=["stratum_id", "species", "school", "kg", "number"]),
+        CELLS,
+        np.array([cell_id(5, *OTHER_OCEAN)]),
+    )
+
+
+def prepared(strata, task1=(), **keys):
+    return prepare(inputs(strata, task1), settings(**keys))
+
+
+def raised(strata, task1, **keys):
+    """The estimates by flag and year, and the notes."""
+    found, notes = raise_ocean(prepared(strata, task1, **keys), settings(**keys), in_turn)
+    return {(estimate.fleet.flag, estimate.year): estimate for estimate in found}, notes
+
+
+def in_turn(function, items, label):
+    return [function(item) for item in items]
+
+
+def details(notes, check):
+    return [note.detail for note in notes if note.check == check]

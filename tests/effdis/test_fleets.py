@@ -1,0 +1,142 @@
+"""Small fleets whose right answer can be worked out by hand."""
+
+import numpy as np
+import pytest
+
+from catchgrid.effdis import annual, raked
+from catchgrid.effdis.intervals import effort_draws, interval
+from catchgrid_etl.geography.cells import cell_centre
+from tests.effdis.helpers import details, landed, raised, settings, stratum, year_of
+
+
+def fleet(year=2010, **fields):
+    """36 strata, 36,000 hooks and 18 t."""
+    return [
+        row for west in (-40.0, -35.0, -30.0) for row in year_of(year=year, west=west, **fields)
+    ]
+
+
+def latitudes(estimate):
+    return set(cell_centre(estimate.cells.key // 12)[1])
+
+
+@pytest.mark.parametrize(("tonnes", "hooks"), [(18, 36_000), (0.1, 36_000), (45, 90_000)])
+def test_effort_is_raised_by_the_missing_catch_and_never_lowered(tonnes, hooks):
+    estimate = raised(fleet(), [landed(tonnes)])[0]["AAA", 2010]
+    assert estimate.raised == pytest.approx(hooks)
+    assert (estimate.cells.raised >= estimate.cells.reported).all()
+
+
+def test_a_species_absent_from_task2_adds_to_the_missing_catch():
+    found, notes = raised(fleet(), [landed(18), landed(9, species="ALB")])
+    assert found["AAA", 2010].raised == pytest.approx(54_000)
+    assert "absent" in details(notes, "ALB presence model")[0]
+    assert "fell back to a constant" in details(notes, "BET presence model")[0]
+
+
+def test_a_year_with_task1_only_borrows_from_the_flags_other_years():
+    rows = fleet() + fleet(2011, flag="BBB", kg={"BET": 50.0}, south=10.0)
+    estimate = raised(rows, [landed(18), landed(9, year=2011)])[0]["AAA", 2011]
+    assert (estimate.basis, estimate.raised) == ("other_years", pytest.approx(18_000))
+    assert latitudes(estimate) == {2.5}
+    assert estimate.cells.raised @ estimate.catches.rate == pytest.approx([9000])
+
+
+def test_a_flag_with_task1_only_borrows_from_the_fleet_with_its_species():
+    rows = fleet() + fleet(flag="BBB", kg={"ALB": 250.0}, south=-20.0)
+    estimate = raised(rows, [landed(9, flag="CCC", species="ALB")])[0]["CCC", 2010]
+    assert (estimate.basis, estimate.raised) == ("other_fleets", pytest.approx(36_000))
+    assert latitudes(estimate) == {-17.5}
+    assert "BBB" in estimate.warning
+
+
+def test_a_northern_stocks_catch_is_not_put_on_the_lenders_southern_grounds():
+    rows = fleet(south=-20.0) + fleet(south=10.0)
+    assert latitudes(raised(rows, [landed(9, flag="CCC", stock="ATN")])[0]["CCC", 2010]) == {12.5}
+
+
+def test_catch_without_effort_says_where_the_fleet_was():
+    blind = year_of(flag="CCC", effort=np.nan, effort_unit=None, south=15.0)
+    estimate = raised(fleet() + blind, [landed(6, flag="CCC")])[0]["CCC", 2010]
+    assert (estimate.raised, latitudes(estimate)) == (pytest.approx(12_000), {17.5})
+
+
+@pytest.mark.parametrize(
+    ("row", "keys", "reason"),
+    [
+        ({"region": "mediterranean"}, {}, "no fleet in the"),
+        ({}, {"borrow": False}, "borrow = false"),
+    ],
+)
+def test_catch_that_gets_no_effort_is_listed_with_its_reason(row, keys, reason):
+    found, _ = raised(fleet(), [landed(7, flag="CCC", **row)], **keys)
+    listed = annual.unassigned_table(list(found.values()))
+    assert listed["tonnes"].item() == 7
+    assert reason in listed["reason"].item()
+
+
+@pytest.mark.parametrize("share", [0.0, 1.0])
+def test_the_share_inside_reported_cell_months_can_be_set(share):
+    found, _ = raised(fleet(months=6), [landed(90)], share_inside=share)
+    cells = found["AAA", 2010].cells
+    added = cells.raised - cells.reported
+    assert added[cells.reported > 0].sum() / added.sum() == pytest.approx(share)
+
+
+def test_no_effort_goes_to_a_cell_that_the_fleet_left_long_ago():
+    rows = fleet(2000, south=15.0) + fleet(months=6)
+    assert latitudes(raised(rows, [landed(90)])[0]["AAA", 2010]) == {2.5}
+
+
+def test_school_types_are_modelled_apart_and_raised_together():
+    rows = fleet(school="FS") + fleet(school="LS", south=10.0)
+    estimate = raised(rows, [landed(72)], by_school=True)[0]["AAA", 2010]
+    assert estimate.catches.parts == (("BET", "FS"), ("BET", "LS"))
+    assert estimate.raised == pytest.approx(144_000, rel=0.01)
+
+
+def test_one_flags_failure_is_recorded_and_stops_no_other(monkeypatch):
+    sound = raked.raise_years
+
+    def faulty(model, years, *rest):
+        if years[0].fleet.flag == "BBB":
+            raise FloatingPointError("overflow")
+        sound(model, years, *rest)
+
+    monkeypatch.setattr(raked, "raise_years", faulty)
+    found, notes = raised(fleet() + fleet(flag="BBB"), [landed(36), landed(36, flag="BBB")])
+    assert [found[flag, 2010].basis for flag in ("AAA", "BBB")] == ["raked", "other_years"]
+    assert "overflow" in details(notes, "modelling")[0]
+
+
+def width(estimate):
+    low, high = interval(effort_draws(estimate, 1), estimate.raised)
+    return np.log(high / low)
+
+
+def test_conversions_and_mean_weights_widen_the_interval():
+    def estimate(rows, **keys):
+        return raised(rows, [landed(36)], **keys)[0]["AAA", 2010]
+
+    counted = [row | {"kg": {}, "number": {"BET": 500 / 45}} for row in fleet()]
+    in_days = fleet(effort=1.0, effort_unit="fishing_days")
+    lender = fleet(flag="BBB", effort2=1.0, effort2_unit="fishing_days")
+    assert width(estimate(fleet())) < 0.3
+    assert width(estimate(counted)) > 1 > width(estimate(counted, mean_weight_kg={"BET": 45}))
+    assert width(estimate(in_days + lender)) == pytest.approx(2 * 1.96 * 0.5, rel=0.1)
+
+
+def test_independent_errors_partly_cancel_in_the_ocean_total():
+    flags = ["AAA", "BBB", "CCC", "DDD"]
+    rows = [row for flag in flags for row in fleet(flag=flag)]
+    found, _ = raised(rows, [landed(9, flag=flag, year=2011) for flag in flags])
+    by_flag, total = annual.annual_tables(list(found.values()), [], settings())
+    summed, ocean = ((t["raised_hi"] - t["raised_lo"]).sum() for t in (by_flag, total))
+    assert ocean == pytest.approx(summed / 2, rel=0.15)
+
+
+@pytest.mark.parametrize("method", ["raked", "beare2015"])
+def test_a_single_record_is_enough_to_run(method):
+    found, notes = raised([stratum(kg={"BET": 500.0})], [landed(1)], method=method)
+    assert found["AAA", 2010].raised == pytest.approx(2000)
+    assert not details(notes, "modelling")
