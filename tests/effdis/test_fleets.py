@@ -140,3 +140,9 @@ def test_a_single_record_is_enough_to_run(method):
     found, notes = raised([stratum(kg={"BET": 500.0})], [landed(1)], method=method)
     assert found["AAA", 2010].raised == pytest.approx(2000)
     assert not details(notes, "modelling")
+
+
+def test_a_few_coastal_boats_do_not_set_the_rate_of_an_ocean_fleet():
+    coastal = year_of({"BET": 80.0}, months=3, year=2011)
+    estimate = raised(fleet() + coastal, [landed(18), landed(100.24, year=2011)])[0]["AAA", 2011]
+    assert (estimate.basis, estimate.raised) == ("other_years", pytest.approx(203_000))

@@ -134,3 +134,9 @@ def test_fleets_are_pooled_when_task1_names_another():
     found = prepared(year_of(fleet="AAA-X"), [landed(6, fleet="AAA-Y")], by_fleet=True)
     assert set(found.pieces.column("fleet")) == {"pooled"}
     assert np.unique(found.task1_kg.index.get_level_values("fleet")) == ["pooled"]
+
+
+@pytest.mark.parametrize(("kg", "believed"), [(5.0, True), (5000.0, True), (500_000.0, False)])
+def test_a_lone_stratum_is_doubted_only_if_wildly_high(kg, believed):
+    found = prepared([*year_of(), stratum(kg={"BET": kg}, flag="BBB")])
+    assert found.pieces.column("catch_known")[-1] == believed

@@ -34,7 +34,7 @@ def borrow(
         estimate.leave_unassigned(f"no fleet in the {where} has catch and effort in {unit} to lend")
         return
     mix, lenders = shares(estimate.task1_kg), donors.choose(estimate, "rated_strata")
-    rate, estimate.rate_se_log = donors.rate(lenders)
+    rate, estimate.rate_se_log = donors.rate(lenders, estimate.year)
     estimate.weigh(estimate.unweighed * rate * mix)
     if estimate.missing_kg <= 0:
         estimate.warning = "Task II catch is unknown, so a borrowed catch rate stands in for it"

@@ -10,18 +10,19 @@ from scipy import sparse
 
 from catchgrid.effdis import zones
 from catchgrid.effdis.estimate import Estimate, cell_months
-from catchgrid.effdis.fleet_task import FEWEST_STRATA
+from catchgrid.effdis.fleet_task import FEWEST_STRATA, LEAST_COVERAGE
 from catchgrid.effdis.records import MONTHS, Array, Index, Mask, Records, ratio, shares, sum_by
 from catchgrid_etl.geography.cells import cell_centre
 
 _OWN_YEARS = 10  # beyond this, a flag's own records count as any other fleet's
 _OWN_SCALE_YEARS, _OTHERS_SCALE_YEARS = 2.0, 5.0
 _MIX_SCALE = 0.1  # a donor's weight falls by e for each tenth of the catch in other species
-_DOUBTFUL_SE = 0.15  # a donor whose own rate is this unsure counts half
+_DOUBTFUL_SE = 0.25  # a donor whose own rate is less sure than this soon counts for nothing
 # A few strata or fish make a noisy donor, but beyond these size is no merit.
 _AMPLE_STRATA, _AMPLE_KG = 100, 50_000
 _MOST_DONORS = 30
 _SE_OWN, _SE_OTHERS = 0.25, 0.6  # the least standard error of a borrowed log rate
+_DRIFT_SE = 0.1  # of a year's step in the log rate
 _EVERYONE = 0.02  # the weight of the whole region's pattern, which serves where the donors' fails
 
 
@@ -97,6 +98,8 @@ class Donors:
         """The flag's own nearby years if there are enough, and otherwise fleets like it."""
         strata, apart = self.table[evidence], np.abs(self.table["year"] - estimate.year)
         own = (self.table["flag"] == estimate.fleet.flag) & (apart <= _OWN_YEARS) & (strata > 0)
+        # A flag's coastal boats say nothing of its ocean fleet.
+        own &= self.table["kg"] >= LEAST_COVERAGE * estimate.missing_kg
         same_fleet = own & (self.table["fleet"] == estimate.fleet.fleet)
         this_year = same_fleet & (apart == 0) & (self.table["rated_strata"] == 0)
         unlike = np.abs(self.mix - shares(estimate.task1_kg)).sum(axis=1) / 2
@@ -107,19 +110,20 @@ class Donors:
                 weight = pool * np.sqrt(weight) * np.exp(-apart / _OWN_SCALE_YEARS)
                 break
         else:
-            doubt = 1 + (self.table["se_log"] / _DOUBTFUL_SE) ** 2
+            doubt = 1 + (self.table["se_log"] / _DOUBTFUL_SE) ** 6
             weight = weight * np.exp(-apart / _OTHERS_SCALE_YEARS) / doubt
         best = np.argsort(-weight, kind="stable")[:_MOST_DONORS]
         best = best[weight[best] > 0.01 * weight.max(initial=0)]
         return Chosen(best, shares(weight[best]), is_own or bool(own[best].all()))
 
-    def rate(self, chosen: Chosen) -> tuple[float, float]:
+    def rate(self, chosen: Chosen, year: int) -> tuple[float, float]:
         """Their geometric mean rate, and its error: a new fleet-year differs from it as they do."""
         logs, weight = np.log(self.table["rate"][chosen.rows]), chosen.weight
         mean = weight @ logs
         spread = max(np.sqrt(weight @ (logs - mean) ** 2), _SE_OWN if chosen.own else _SE_OTHERS)
         own_error = weight @ self.table["se_log"][chosen.rows]
-        return float(np.exp(mean)), float(np.hypot(spread, own_error))
+        drift = _DRIFT_SE**2 * np.abs(self.table["year"][chosen.rows] - year).min()
+        return float(np.exp(mean)), float(np.sqrt(spread**2 + own_error**2 + drift))
 
     def pattern(self, chosen: Chosen, tonnes: dict[zones.Box, float]) -> Pattern:
         """Their pattern, with each box's part of it in proportion to the borrower's catch there."""

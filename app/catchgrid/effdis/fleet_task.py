@@ -12,7 +12,7 @@ from catchgrid.effdis.records import Array, Fleet, Index, Note, Records
 from catchgrid.effdis.settings import EffdisSettings
 
 FEWEST_STRATA = 30
-_LEAST_COVERAGE = 0.1
+LEAST_COVERAGE, _LEAST_COVERAGE_OF_FEW = 0.01, 0.1
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ def raise_fleet(task: FleetTask) -> FleetResult:
     if task.pieces.kg[usable].any() and any(task.settings.wants_year(e.year) for e in years):
         try:
             notes = _model(task, years)
-            thin = len(np.unique(task.pieces.column("record")[usable])) < FEWEST_STRATA
-            done = [year for year in years if not _must_borrow(year, thin)]
+            strata = task.pieces.rows[usable].groupby("year")["record"].nunique()
+            done = [e for e in years if not _must_borrow(e, strata.get(e.year, strata.sum()))]
         except Exception as error:  # one flag's trouble must not stop the others
             detail = f"{type(error).__name__}: {error}; its missing effort is borrowed"
             notes = [Note(*task.fleet[:2], None, "modelling", False, detail)]
@@ -67,11 +67,12 @@ def as_filed(task: FleetTask) -> list[Estimate]:
     ]
 
 
-def _must_borrow(estimate: Estimate, thin: bool) -> bool:
-    """A handful of strata says less about the rest of a large catch than like fleets do."""
+def _must_borrow(estimate: Estimate, strata: int) -> bool:
+    """A handful of strata says less about the rest of a large catch than other fleet-years do."""
     unraised = estimate.basis == "reported" and estimate.missing_kg > 0
-    barely_covered = estimate.task2_kg.sum() < _LEAST_COVERAGE * estimate.task1_kg.sum()
-    return bool(unraised or (thin and barely_covered))
+    least = _LEAST_COVERAGE_OF_FEW if strata < FEWEST_STRATA else LEAST_COVERAGE
+    barely_covered = estimate.task2_kg.sum() < least * estimate.task1_kg.sum()
+    return bool(unraised or (barely_covered and not estimate.unassigned_kg))
 
 
 def _model(task: FleetTask, years: list[Estimate]) -> list[Note]:

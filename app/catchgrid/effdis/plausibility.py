@@ -19,13 +19,16 @@ def implausible(records: Records, limit: float, unit: str) -> tuple[Mask, list[N
     table["rate"] = table["kg"] / table["effort"]
     # A fleet that turned to sharks has a low tuna rate and nothing wrong with its data.
     table["whole_rate"] = (table["kg"] + table["other_kg"]) / table["effort"]
-    judged = table[(table["rate"] > 0) & (table["strata"] >= _FEWEST_STRATA)]
-    typical = judged.groupby("region", observed=True)["rate"].median()
+    table["sound"] = table["strata"] >= _FEWEST_STRATA
+    judged = table[table["rate"] > 0]
+    typical = judged[judged["sound"]].groupby("region", observed=True)["rate"].median()
     faulty, notes = np.zeros(len(table), bool), []
-    for _, own in judged.groupby(FLEET, observed=True):
+    for _, own in judged[judged["region"].isin(typical.index)].groupby(FLEET, observed=True):
         flag, fleet, region = own[FLEET].iloc[0]
         own = own.assign(usual=_usual_rates(own, typical[region]))
-        odd = own[(own["rate"] > own["usual"] * limit) | (own["whole_rate"] < own["usual"] / limit)]
+        # A few strata may well catch next to nothing, or ten times the usual, but not far more.
+        high = own["rate"] > own["usual"] * np.where(own["sound"], limit, limit**2)
+        odd = own[high | (own["sound"] & (own["whole_rate"] < own["usual"] / limit))]
         faulty[odd.index] = True
         for year, series, rate, usual in odd[["year", "series", "rate", "usual"]].to_numpy():
             name = f"dataset {series}" if series else "Task II"
@@ -46,9 +49,9 @@ def _usual_rates(own: pd.DataFrame, regional: float) -> list[float]:
     vouch for itself. A fleet with only one or two datasets is judged by the region.
     """
     years, gears, logs = own["year"].to_numpy(), own["gear_code"].to_numpy(), np.log(own["rate"])
-    usual = []
+    sound, usual = own["sound"].to_numpy(), []
     for position in range(len(own)):
-        others = np.arange(len(own)) != position
+        others = (np.arange(len(own)) != position) & sound
         if (alike := others & (gears == gears[position])).sum() >= _FEWEST_OF_GEAR:
             others = alike
         nearest = np.argsort(np.abs(years[others] - years[position]), kind="stable")[:_NEIGHBOURS]

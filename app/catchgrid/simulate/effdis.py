@@ -71,11 +71,17 @@ def errors(connection: Connection, name: str, folder: Path) -> pd.DataFrame:
     cells = cells.groupby(["flag", "year", "lon", "lat"]).sum()
     years, flags = cells.groupby(["flag", "year"]), cells.groupby("flag").sum()
     totals = years.transform("sum")
-    wrong = (cells["raised"] * totals["hooks"] / totals["raised"] - cells["hooks"]).abs() / 2
+
+    def misplaced(column: str) -> pd.Series:
+        scaled = cells[column] * totals["hooks"] / totals[column]
+        wrong = (scaled - cells["hooks"]).abs().groupby("flag").sum(min_count=1)
+        return wrong / 2 / flags["hooks"]
+
     annual = (years["raised"].sum() / years["hooks"].sum() - 1).abs()
     return flags.assign(
         annual_error=annual.groupby("flag").median(),
-        misplaced_share=wrong.groupby("flag").sum() / flags["hooks"],
+        misplaced_share=misplaced("raised"),
+        misplaced_by_ratio=misplaced("reported"),
     )
 
 
