@@ -18,8 +18,9 @@ from benchmarks.measure import peak_memory_mb, stopwatch
 
 def _measure(name, rows, scattered):
     frame = datasets.gridded(rows)
-    if scattered:
-        frame[["lon", "lat"]] += np.random.default_rng(2).uniform(-2.5, 2.5, (rows, 2))
+    random = np.random.default_rng(2)
+    for axis in ("lon", "lat") if scattered else ():
+        frame[axis] += random.uniform(-2.5, 2.5, rows)
     with stopwatch() as cost:
         model = TAIPEI[name].fit(frame)
     if not model.converged:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -152,3 +153,11 @@ def test_importing_leaves_the_slow_libraries_until_they_are_wanted():
         "from pygam import LinearGAM"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_random_effect_of_very_many_levels_is_fitted_but_not_tested():
+    random, trip = np.random.default_rng(0), np.arange(60_000) // 3
+    y = random.normal(0, 2, 20_000)[trip] + random.normal(size=len(trip))
+    model = gam.fit("y ~ s(trip, bs='re')", pd.DataFrame({"y": y, "trip": trip}))
+    assert [model.scale, model.scale / model.sp[0]] == pytest.approx([1, 4], rel=0.05)
+    assert model.summary().terms.p_value.isna().all()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from catchgrid.gam.arrays import Array, row_dot
+from catchgrid.gam.arrays import Array, Index, row_dot
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,11 @@ class Covariance:
 
     def dense(self) -> Array:
         return self.root @ self.root.T + np.diag(self.extra)
+
+    def rows(self, own: Index) -> Array:
+        rows = self.root[own] @ self.root.T
+        rows[np.arange(len(own)), own] += self.extra[own]
+        return rows
 
     def times(self, other: Array) -> Array:
         return self.root @ (self.root.T @ other) + (self.extra * other.T).T

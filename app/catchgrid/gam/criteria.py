@@ -124,11 +124,13 @@ def _saturated(
     """The saturated log-likelihood, differenced in the log scale and the shape."""
     if family.scale_known and not nearby:  # a constant, which no search needs
         return Score(0.0, np.zeros(2), np.zeros((2, 2)))
+    # In the families with a shape, a weight says how many times a row counts.
+    y, weights = (problem.y, problem.weights) if family.shape is None else problem.tally
 
     def at(scale_step: float, shape_step: float) -> float:
         changed = nearby(shape_step) if nearby else family
         scale = 1.0 if log_scale is None else float(np.exp(log_scale + scale_step))
-        return changed.saturated(problem.y, problem.weights, scale)
+        return changed.saturated(y, weights, scale)
 
     centre, gradient, hessian = at(0, 0), np.zeros(2), np.zeros((2, 2))
     for axis, used in enumerate((log_scale is not None, nearby is not None)):

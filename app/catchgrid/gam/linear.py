@@ -163,7 +163,8 @@ def _newton(
                 return None
             gradient = point.score - penalty * point.coefficients
             step = inverse.times(gradient)
-            if isinstance(family, Gaussian) or settled(step, point.coefficients, step @ gradient):
+            gain = float(step @ gradient)
+            if isinstance(family, Gaussian) or settled(step, point.coefficients, gain):
                 return point.coefficients + step
             better = _halve(point, penalty, step)
             if better is None:

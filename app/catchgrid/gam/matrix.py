@@ -110,14 +110,15 @@ class Matrix:
         return result
 
     def gram(self, weights: Array) -> Arrow:
-        """X'WX."""
+        """X'WX, for weights that are not negative."""
         head, side = np.zeros((self.head, self.head)), np.empty((self.tail, self.head))
         for group in self.groups:
-            totals = np.bincount(group.index, weights, len(group.values))
-            head[group.columns[:, None], group.columns] = sum(
-                (group.values[part].T * totals[part]) @ group.values[part]
-                for part in chunks(*group.values.shape)
-            )
+            roots = np.sqrt(np.bincount(group.index, weights, len(group.values)).clip(0))
+            block = np.zeros((len(group.columns),) * 2)
+            for part in chunks(*group.values.shape):
+                scaled = group.values[part] * roots[part, None]
+                block += scaled.T @ scaled
+            head[group.columns[:, None], group.columns] = block
         for left, right, pair in self._pairs:
             block = pair.cross(left.values, weights, right.values)
             head[left.columns[:, None], right.columns] = block

@@ -23,8 +23,8 @@ class Pair:
         else:
             found, self.slots = np.unique(keys, return_inverse=True)
         self.shape = shape
-        self.left, self.right = np.divmod(found, shape[1])
-        self.starts = np.searchsorted(self.left, np.arange(shape[0] + 1))
+        self.left, self.right = (part.astype(np.int32) for part in np.divmod(found, shape[1]))
+        self.starts = np.searchsorted(self.left, np.arange(shape[0] + 1)).astype(np.int32)
 
     def cross(self, left: Array | None, weights: Array, right: Array) -> Array:
         """A'WB, where A and B are the tables spread over the rows. None is the identity."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from catchgrid.gam.arrays import Array
 from catchgrid.gam.arrow import Arrow, Covariance, invert
@@ -35,6 +36,12 @@ class Problem:
     @cached_property
     def target(self) -> Array:
         return self.y if self.nudge is None else self.y + self.nudge
+
+    @cached_property
+    def tally(self) -> tuple[Array, Array]:
+        """The distinct responses, few for counts and rounded catches, and their total weights."""
+        index, values = pd.factorize(self.y)
+        return values, np.bincount(index, self.weights).astype(float)
 
     @cached_property
     def spread(self) -> float:

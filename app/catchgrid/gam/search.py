@@ -44,7 +44,7 @@ class Search:
         # REML corrects for the last Newton step, so its inner fits can stop a step early.
         self.precision = 1e-4 if settings.method == "REML" else 1e-7
         self.frozen_tolerance = 3.0
-        self.sp, self.first_point = self._start(sp)
+        self.sp = sp.copy()
         self.iterations, self.patience, self.looks_ahead = 0, _MAX_REFUSALS, True
 
     def run(self) -> tuple[Trial, bool]:
@@ -144,9 +144,9 @@ class Search:
                 step = self._step(at, score, tolerance)
         return extra
 
-    def _start(self, sp: Array) -> tuple[Array, Point]:
-        """One weighted least-squares fit, with each penalty halving its term's freedom."""
-        problem, sp = self.problem, sp.copy()
+    def _start(self) -> Point:
+        """One weighted least-squares fit, with each free penalty halving its term's freedom."""
+        problem, sp = self.problem, self.sp
         eta = self.family.start(problem.y, problem.weights, problem.offset)
         weights = self.family.fisher(eta, problem.weights)[0]
         gram = problem.matrix.gram(weights)
@@ -158,10 +158,10 @@ class Search:
         score = self.family.working(problem.y, eta, problem.weights).score
         target = problem.matrix.transposed_times(weights * (eta - problem.offset) + score)
         coefficients = invert(gram, sp @ self.penalties)[0].times(target)
-        return sp, Point(problem, self.family, coefficients)
+        return Point(problem, self.family, coefficients)
 
     def _first_trial(self) -> Trial:
-        solution = pirls.solve(self.first_point, self.sp @ self.penalties, self.precision)
+        solution = pirls.solve(self._start(), self.sp @ self.penalties, self.precision)
         at = list(np.log(self.sp[self.free]))
         if self.has_scale:
             at.append(np.log(max(solution.penalised_deviance / len(self.problem.y), 1e-200)))

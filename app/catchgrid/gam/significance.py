@@ -6,6 +6,10 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc, ndtr
 
 from catchgrid.gam.arrays import Array, Index
+from catchgrid.gam.arrow import Covariance
+
+# A test takes the cube of this in time, which only a random effect can make too long.
+_MAX_COLUMNS = 2000
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class Evidence:
     """A fit in units where the scale is 1; `spare` is its residual freedom, inf if it is known."""
 
     coefficients: Array
-    covariance: Array
+    covariance: Covariance
     # Of the unpenalised fit, bar the levels of a diagonal random effect.
     information: Array
     penalty: Array
@@ -31,25 +35,26 @@ class Evidence:
     def test(self, span: slice, has_null_space: bool) -> Test:
         own = np.arange(span.start, span.stop)
         own = own[self.covariance.diagonal()[own] > 0]  # not those lost to rank deficiency
-        if not len(own):
+        if not len(own) or (len(own) > _MAX_COLUMNS and self.penalty[own].any()):
             return Test()
+        rows = self.covariance.rows(own)
         if not self.penalty[own].any():
-            return self._wald(own)
-        return self._smooth(own) if has_null_space else self._variance_component(own)
+            return self._wald(own, rows)
+        return self._smooth(own, rows) if has_null_space else self._variance_component(own, rows)
 
-    def _wald(self, own: Index) -> Test:
+    def _wald(self, own: Index, rows: Array) -> Test:
         sizes = np.sqrt(self.covariance.diagonal()[own])
         z = self.coefficients[own] / sizes
-        correlation = self.covariance[np.ix_(own, own)] / np.outer(sizes, sizes)
+        correlation = rows[:, own] / np.outer(sizes, sizes)
         statistic = float(z @ np.linalg.lstsq(correlation, z)[0])
         return Test(len(own), statistic, self._chance(statistic, np.ones(1), len(own)))
 
-    def _smooth(self, own: Index) -> Test:
+    def _smooth(self, own: Index, rows: Array) -> Test:
         """Wald's test of the fitted values, in as many directions as the term has freedom."""
-        shrinkage = self.penalty[own] @ self.covariance[own] ** 2 @ self.penalty
+        shrinkage = self.penalty[own] @ rows**2 @ self.penalty
         df = float(np.clip(len(own) - shrinkage, 1, len(own)))
         root = _root(self.information[np.ix_(own, own)])
-        values, vectors = np.linalg.eigh(root @ self.covariance[np.ix_(own, own)] @ root.T)
+        values, vectors = np.linalg.eigh(root @ rows[:, own] @ root.T)
         df = min(df, float((values > 1e-14 * values[-1]).sum()))
         whole, part = int(df), df % 1
         count = whole + (part > 0)
@@ -67,10 +72,10 @@ class Evidence:
         chances = [self._chance(statistic + sign * blend, weights) for sign in (1, -1)]
         return Test(df, statistic, float(np.mean(chances)))
 
-    def _variance_component(self, own: Index) -> Test:
+    def _variance_component(self, own: Index, rows: Array) -> Test:
         """A term with no unpenalised part can be zero only at the edge of its parameter space."""
         root = np.sqrt(self.penalty[own])
-        shrunk, vectors = np.linalg.eigh(self.covariance[np.ix_(own, own)] * np.outer(root, root))
+        shrunk, vectors = np.linalg.eigh(rows[:, own] * np.outer(root, root))
         kept = np.clip(1 - shrunk, 0, 1)
         z = (root * self.coefficients[own]) @ vectors
         statistic = float(z**2 @ (kept / np.maximum(shrunk, 1e-15)))

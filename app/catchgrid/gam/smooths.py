@@ -50,7 +50,8 @@ class _Surface:
 
     def _transformed(self, product: Array) -> Array:
         """Overwrites `product`, which for ungridded data is the largest array of a fit."""
-        values = product[:, : self.transform.shape[1]]
+        rows, width = len(product), self.transform.shape[1]
+        values = product.reshape(-1)[: rows * width].reshape(rows, width)
         for part in chunks(*product.shape):
             values[part] = product[part] @ self.transform
         return values

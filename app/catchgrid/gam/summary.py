@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from catchgrid.gam.arrow import Covariance
 from catchgrid.gam.estimate import Estimate
 from catchgrid.gam.layout import Layout
 from catchgrid.gam.parametric import INTERCEPT
@@ -58,9 +59,10 @@ def _evidence(layout: Layout, estimate: Estimate) -> Evidence | None:
     """None where a test would mean nothing: under separation, or with no residual variation."""
     if estimate.information is None or estimate.separated or not estimate.scale > 0:
         return None
+    covariance = estimate.covariance
     return Evidence(
         estimate.coefficients / np.sqrt(estimate.scale),
-        estimate.covariance.dense() / estimate.scale,
+        Covariance(covariance.root / np.sqrt(estimate.scale), covariance.extra / estimate.scale),
         estimate.information,
         estimate.sp @ layout.penalties(),
         _spare(estimate),
