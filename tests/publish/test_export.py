@@ -1,18 +1,22 @@
 """Each format, read back by another library than wrote it."""
 
 import csv
+import math
 import sqlite3
 from contextlib import closing
+from datetime import date
 
 import geopandas as gpd
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
+from catchgrid.publish.catalogue import Column, View
 from catchgrid.publish.export import formats, sheets, workbook
 from catchgrid.publish.export.text import spreadsheet_text
 from catchgrid.publish.presentation import Presentation
@@ -118,6 +122,24 @@ def test_iccats_layout_has_the_official_columns(reader, cli, tmp_path, reference
     cli("export", rows.ODD_NAME, "--format", "iccat", "--out", tmp_path / "odd.csv", expect=0)
     with (tmp_path / "odd.csv").open(newline="") as file:
         assert "'=1+1" in [row["FleetCode"] for row in csv.DictReader(file)]
+
+
+def test_excel_keeps_types_blanks_and_what_xml_cannot_hold(tmp_path):
+    columns = {
+        "text": ["a\x01\r<&", "_x0041_", " #N/A "],
+        "double precision": [0.1 + 0.2, math.inf, None],
+        "boolean": [True, None, False],
+        "date": [date(1950, 1, 31), None, date(2024, 2, 29)],
+    }
+    view = View("pub.odd", "", True, tuple(Column(kind, kind, "") for kind in columns))
+    sheet = sheets.Sheet(view, lambda schema: iter([pa.record_batch(columns, schema)]), lambda: 3)
+    workbook.write_workbook([sheet], tmp_path / "odd.xlsx")
+    assert CalamineWorkbook.from_path(tmp_path / "odd.xlsx").get_sheet_by_index(0).to_python() == [
+        list(columns),
+        ["a\x01\r<&", 0.1 + 0.2, True, date(1950, 1, 31)],
+        ["_x0041_", "inf", "", ""],
+        [" #N/A ", "", False, date(2024, 2, 29)],
+    ]
 
 
 def test_a_table_too_long_for_excel_is_named_not_cut(reader, cli, tmp_path, monkeypatch):

@@ -107,15 +107,7 @@ def presentation_of(kind: str) -> Presentation:
 
 
 def presentations() -> list[Presentation]:
-    return [presentation_of(kind) for kind, module in _MODULES.items() if _exists(module)]
-
-
-def _exists(module: str) -> bool:
-    try:
-        import_module(module)
-    except ImportError:
-        return False
-    return True
+    return [presentation_of(kind) for kind in _MODULES]
 
 
 def is_confidential(text: str) -> bool:

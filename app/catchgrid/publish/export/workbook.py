@@ -1,69 +1,99 @@
-"""Excel: a sheet a table, with every piece of text stored as text."""
+"""Excel: a sheet a table, with every piece of text stored as text.
 
-import math
+The XML is joined a column at a time. Libraries make an object of each cell, which is over ten
+times slower, and an ocean's grids have millions.
+"""
+
 import re
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from xml.sax.saxutils import escape
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from catchgrid.messages import warn
+from catchgrid.publish.export import workbook_parts as parts
 from catchgrid.publish.export.sheets import Sheet
 
 MOST_ROWS = 1_048_575
 _MOST_CHARACTERS = 32_767
-_MOST_TITLE_CHARACTERS = 31
+_DAYS_TO_1970 = 25_569
 # XML cannot hold these, so Excel has a spelling of its own; text that looks like it is spelt too.
 _NEEDS_SPELLING = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def write_workbook(sheets: Sequence[Sheet], path: Path) -> None:
-    workbook = Workbook(write_only=True)
-    for sheet in sheets:
-        page = workbook.create_sheet(sheet.name[:_MOST_TITLE_CHARACTERS])
-        if (count := sheet.count()) > MOST_ROWS:
-            note = (
-                f"{sheet.name} is left out: it has {count:,} rows, more than an Excel sheet "
-                "holds. Export it as csv, parquet or gpkg."
-            )
-            warn(note)
-            page.append([note])
-        else:
-            _fill(page, sheet)
-    workbook.save(path)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
+        for name, text in parts.frame([sheet.name for sheet in sheets]).items():
+            archive.writestr(name, text)
+        for number, sheet in enumerate(sheets, 1):
+            with archive.open(parts.sheet_path(number), "w") as file:
+                file.writelines(text.encode() for text in _sheet(sheet))
 
 
-def _fill(page: Any, sheet: Sheet) -> None:
+def _sheet(sheet: Sheet) -> Iterator[str]:
     schema = sheet.schema(geometry=False)
-    page.freeze_panes = "A2"
-    header = [WriteOnlyCell(page, name) for name in schema.names]
-    for position, cell in enumerate(header, 1):
-        cell.font = Font(bold=True)
-        page.column_dimensions[get_column_letter(position)].width = max(
-            len(str(cell.value)) + 3, 13
+    header, batches, count = schema.names, sheet.batches(schema), sheet.count()
+    if count > MOST_ROWS:
+        note = (
+            f"{sheet.name} is left out: it has {count:,} rows, more than an Excel sheet holds. "
+            "Export it as csv, parquet or gpkg."
         )
-    page.append(header)
-    for batch in sheet.batches(schema):
-        for row in zip(*(column.to_pylist() for column in batch.columns), strict=True):
-            page.append([_cell(page, value) for value in row])
+        warn(note)
+        header, batches, count = [note], iter(()), 0
+    yield parts.sheet_start(header, f"A1:{_letters(len(header) - 1)}{count + 1}")
+    yield _rows([pa.array([_text(name, parts.BOLD)]) for name in header], 1)
+    row = 2
+    for batch in batches:
+        yield _rows([_cells(values) for values in batch.columns], row)
+        row += len(batch)
+    yield parts.SHEET_END
 
 
-def _cell(page: Any, value: Any) -> Any:
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)
-    if not isinstance(value, str):
-        return value
-    text = _NEEDS_SPELLING.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
+def _rows(columns: list[pa.Array], first: int) -> str:
+    """Each value of `columns` is a cell's XML after its address, or null for a blank."""
+    numbers = pa.array(range(first, first + len(columns[0]))).cast(pa.string())
+    cells = [
+        _joined(f'<c r="{_letters(position)}', numbers, '"', column).fill_null("")
+        for position, column in enumerate(columns)
+    ]
+    return "".join(_joined('<row r="', numbers, '">', *cells, "</row>").to_pylist())
+
+
+def _cells(values: pa.Array) -> pa.Array:
+    if values.type == pa.string():
+        coded = values.dictionary_encode()
+        texts = [_text(text) for text in coded.dictionary.to_pylist()]
+        return pa.array(texts, pa.string()).take(coded.indices)
+    if values.type == pa.date32():
+        return _number(pc.add(values.cast(pa.int32()), _DAYS_TO_1970), f' s="{parts.DATE}"')
+    if values.type == pa.bool_():
+        return _number(values.cast(pa.int8()), ' t="b"')
+    finite = pc.is_finite(values)
+    if pc.all(finite, min_count=0).as_py():
+        return _number(values)
+    return pc.if_else(finite, _number(values), _cells(values.cast(pa.string())))
+
+
+def _number(values: pa.Array, attributes: str = "") -> pa.Array:
+    return _joined(f"{attributes}><v>", values.cast(pa.string()), "</v></c>")
+
+
+def _text(text: str, style: int = parts.PLAIN) -> str:
     if len(text) > _MOST_CHARACTERS:
-        warn(f"A cell of {page.title} is cut to the {_MOST_CHARACTERS:,} characters Excel holds.")
-    if not text.startswith(("=", "#", "+", "-", "@")):
-        return text
-    # openpyxl would store "=1+1" as a formula and "#N/A" as an error.
-    cell = WriteOnlyCell(page, text)
-    cell.data_type = "s"
-    cell.quotePrefix = True
-    return cell
+        warn(f"A cell is cut to the {_MOST_CHARACTERS:,} characters that Excel holds.")
+    if text.startswith(("=", "+", "-", "@")):
+        style = parts.QUOTED
+    spelt = _NEEDS_SPELLING.sub(lambda match: f"_x{ord(match[0]):04X}_", text[:_MOST_CHARACTERS])
+    return f' s="{style}" t="inlineStr"><is><t xml:space="preserve">{escape(spelt)}</t></is></c>'
+
+
+def _joined(*pieces: pa.Array | str) -> pa.Array:
+    return pc.binary_join_element_wise(*pieces, "")
+
+
+def _letters(position: int) -> str:
+    laps, letter = divmod(position, 26)
+    return (_letters(laps - 1) if laps else "") + chr(ord("A") + letter)
