@@ -119,7 +119,8 @@ def stephens_maccall(others: pd.DataFrame, caught: Mask) -> Habitat:
     threshold = float(cuts[np.argmin(np.abs(at_or_above - caught.sum()))])
     kept, effects = chance >= threshold, model.coefficients[names].to_numpy()[None, :]
     loadings = _loadings(effects, ["log odds"], np.array([kept.mean()]), others)
-    return Habitat(kept, threshold, model.converged, loadings)
+    # A species that never comes with it has no finite coefficient, yet the chances are right.
+    return Habitat(kept, threshold, model.converged or model.separated, loadings)
 
 
 def _loadings(

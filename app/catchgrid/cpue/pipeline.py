@@ -111,7 +111,7 @@ def _fit_screening(fit: Fit) -> Iterator[Screened]:
         for limit in part.limits:
             left -= limit.records
             outcome = "always" if limit.eta > 0 else "never"
-            rule = f"{len(limit.levels)} levels of {limit.term} that {outcome} catch need no fit"
+            rule = f"levels of {limit.term} that {outcome} catch ({len(limit.levels)}) need no fit"
             yield Screened(subject, rule, limit.records, left)
 
 

@@ -101,7 +101,7 @@ def _targeting(records: Records, prepared: Prepared, settings: Targeting, seed: 
         records.keep(f"Stephens-MacCall chance of {habitat.threshold:.3f} or more", habitat.kept)
         prepared.chosen, prepared.tables["composition"] = records.frame, habitat.loadings
         if not habitat.converged:
-            detail = "Some species always or never comes with it; leave rare ones out of the list."
+            detail = "It did not converge; list fewer species in targeting.species."
             records.checks.append(Check(records.species, "Stephens-MacCall fit", "warn", detail))
         return
 
@@ -153,6 +153,8 @@ def _select(records: Records, prepared: Prepared, settings: Stepwise, written: T
         )
         tables.append(found.table.assign(part=part))
         chosen.append(found.terms)
-        records.checks += [Check(part, "stepwise selection", "warn", note) for note in found.notes]
+        records.checks += [
+            Check(part, "stepwise selection", "warn", f"{note}.") for note in found.notes
+        ]
     prepared.recipe = replace(recipe, terms=chosen[0], presence_terms=chosen[-1])
     prepared.tables["selection"] = pd.concat(tables)

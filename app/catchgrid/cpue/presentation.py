@@ -8,6 +8,7 @@ from catchgrid.cpue.exports import EXPORTS
 from catchgrid.publish.presentation import Figure, Layer, Presentation, Summary, Table
 
 _Diagnostic = partial(Figure, section="Diagnostics")
+_Grid = partial(Layer, value="cpue", unit="{unit}", by=("species",))
 _CDI = (
     "Left, each term's effect with its 95% interval; middle, where each year's records fell; "
     "right, the factor by which that moved the raw {}. Levels with too few vessels are withheld."
@@ -32,7 +33,10 @@ _LONG_TABLES = {
 
 PRESENTATION = Presentation(
     "CPUE index",
-    layers=(Layer("pub.cpue_grid", "Predicted catch rate", "cpue", "{unit}", by=("species",)),),
+    layers=(
+        _Grid("pub.cpue_grid", "Predicted catch rate"),
+        _Grid("pub.confidential_cpue_grid", "Predicted catch rate, every cell"),
+    ),
     tables=(
         Table(
             "pub.cpue_index",

@@ -20,14 +20,16 @@ WHERE dataset = %(dataset)s AND source = %(source)s AND gear = coalesce(upper(%(
 _STRATA = f"""
 SELECT stratum_id, flag, fleet, gear, gear_code, target, series, year, area, lon, lat, ocean,
     CASE WHEN first_month = last_month THEN first_month END AS month,
-    CASE WHEN (first_month + 2) / 3 = (last_month + 2) / 3 THEN (first_month + 2) / 3 END AS quarter,
+    CASE WHEN (first_month + 2) / 3 = (last_month + 2) / 3 THEN (first_month + 2) / 3 END
+        AS quarter,
     greatest(width_deg, height_deg) AS size_deg,
     effort, effort_unit, effort2, effort2_unit, catch_basis
 FROM clean.task2 {_WHERE} ORDER BY stratum_id
 """
 _CATCHES = f"""
 SELECT stratum_id, upper(species) AS species, sum(kg) AS kg, sum(number) AS number
-FROM clean.task2_catch {_WHERE} AND (%(species)s::text[] IS NULL OR upper(species) = ANY(%(species)s))
+FROM clean.task2_catch {_WHERE}
+    AND (%(species)s::text[] IS NULL OR upper(species) = ANY(%(species)s))
 GROUP BY 1, 2 ORDER BY 1, 2
 """
 _FLAGS = "SELECT coalesce(ref.flag_code(flag), flag) AS flag FROM unnest(%s::text[]) AS flag"
@@ -163,6 +165,6 @@ def _check_fleets(records: Records, names: list[str]) -> None:
         if len(found) > 1 and not {column, finer} & set(names):
             detail = (
                 f"{', '.join(found)} are pooled, so a shift between them looks like a change in "
-                f"abundance; set {key}, or add factor({column}) to the formula."
+                f"abundance; set {key}, or have factor({column}) in a formula."
             )
             records.checks.append(Check(records.species, f"one {column}", "warn", detail))

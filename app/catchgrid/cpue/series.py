@@ -106,7 +106,8 @@ def flagged(
     years = year_span(records)
     count = year_totals(records, years)
     caught = year_totals(records, years, (records[CATCH] > 0).to_numpy(dtype=float))
-    log = np.where(count > 0, log, np.nan)
+    # A year with catch is never an estimate of zero, whatever limit its coefficient has reached.
+    log = np.where((count > 0) & (np.isfinite(log) | (caught == 0)), log, np.nan)
     series = Series(years, log, covariance, count.astype(int), ("",) * len(years))
     return (
         series.warn(NO_DATA, count == 0)

@@ -46,7 +46,7 @@ class CoreVessels(Section):
 class AreaWeighting(Section):
     cell_deg: float | None = Field(None, ge=0.01, le=30)
     min_records: PositiveInt = 5
-    habitat: list[Text] = []
+    habitat: list[Text] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _tiles_the_globe(self) -> Self:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import fdtrc
 
 from catchgrid import gam
 from catchgrid.cpue import parts
@@ -19,7 +20,7 @@ from catchgrid.gam.settings import Settings
 from catchgrid.parallel import one_blas_thread
 
 CATEGORICAL = ("year", "month", "quarter", "vessel", "zone", "area", "lat5", "lon5")
-_MAX_INTERACTION_COLUMNS = 600
+_MAX_INTERACTION_COLUMNS = 300
 
 
 @dataclass(frozen=True)
@@ -129,10 +130,23 @@ def select(
     table = pd.DataFrame(rows, columns=columns)
     failed = table.loc[table["explained_pct"].isna(), "term"].unique()
     notes += [f"{term} could not be fitted in some iteration" for term in failed]
+    if family == "gaussian":
+        notes += _chance_entries(table, len(data))
     if not any(map(tm.has_year, chosen)):
         notes.append("year did not reach the threshold and was added at the end")
         chosen = (*chosen, YEAR)
     return Selection(chosen, table, tuple(dict.fromkeys(notes)))
+
+
+def _chance_entries(table: pd.DataFrame, records: int) -> list[str]:
+    """The threshold takes no account of a term's size, so noise with many levels can pass it."""
+    entered = table[table["entered"]]
+    added, left = entered["parameters"].diff(), records - entered["parameters"]
+    ratio = (entered["gain_pct"] / added) / ((100 - entered["explained_pct"]) / left)
+    return [
+        f"{term} entered, but gains no more than so many coefficients may by chance"
+        for term in entered.loc[fdtrc(added, left, ratio) > 0.05, "term"]
+    ]
 
 
 def _margins(term: str) -> list[str]:

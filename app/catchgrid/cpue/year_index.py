@@ -50,9 +50,13 @@ def year_index(fit: Fit, base_year: int | None = None) -> Series:
 def with_fit_warnings(series: Series, fit: Fit) -> Series:
     if not all(part.converged for part in fit.parts):
         series = series.warn("the model did not converge")
-    if fit.presence and fit.presence.fell_back:
+    if not fit.presence:
+        return series
+    if fit.presence.fell_back:
         series = series.warn("presence fitted on year alone")
-    return series
+    certain = fit.presence.limit_at(pd.DataFrame({"year": series.years})) == np.inf
+    has_zeros = zero_shares(fit.records, series.years) > 0
+    return series.warn("zeros only at levels that never catch", certain & has_zeros)
 
 
 def delta_log(catch: Array, presence: Array, shares: Array, anchor: int | None) -> Array:

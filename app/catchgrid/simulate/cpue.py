@@ -139,7 +139,10 @@ SCENARIOS = {
         partial(_winker, winker.MODELS),
     ),
     **{
-        model: Scenario("Study: one of those four.", partial(_winker, [model]))
-        for model in winker.MODELS
+        name: Scenario(
+            f"Study: the part of winker for {name}.",
+            partial(_winker, [model for model in winker.MODELS if model.startswith(name)]),
+        )
+        for name in sorted(("H2.S4", "H4.S10", *winker.MODELS))
     },
 }
