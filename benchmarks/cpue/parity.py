@@ -1,6 +1,6 @@
 """Indices of the British Columbia tows against the same models in R.
 
-    python -m benchmarks.cpue.parity [--freeze]
+    python -m benchmarks.cpue.parity [--freeze] [CASE...]
 
 `--freeze` rewrites the answers that the tests compare with. The tows are read from the folder
 that CATCHGRID_REFERENCE_DATA names.
@@ -22,7 +22,7 @@ ANSWERS = Path(__file__).parents[2] / "tests" / "cpue" / "r_answers.json"
 
 GLM = "factor(year) + factor(vessel) + factor(month) + poly(depth_m, 3)"
 GAM = "factor(year) + factor(vessel) + s(depth_m) + te(lon, lat)"
-SMALL = "factor(year) + factor(month) + poly(depth_m, 2)"
+SMALL = "factor(year) + factor(month) + lat"
 RATE, CATCH = "log(kg / hours) ~ {0}", "kg ~ {0} + offset(log(hours))"
 LM = f"lm({RATE}, data=caught)"
 SMOOTH = f"gam({RATE}, data=caught, method='REML')"
@@ -92,9 +92,11 @@ def in_r(tows, family, formula, calls):
 
 
 def main():
-    tows, answers = read_tows(os.environ["CATCHGRID_REFERENCE_DATA"]), {}
+    tows = read_tows(os.environ["CATCHGRID_REFERENCE_DATA"])
+    answers = json.loads(ANSWERS.read_text(encoding="utf-8"))
     print("largest difference from R in any year, percent: index, standard error")
-    for name, (family, formula, calls) in CASES.items():
+    for name in [name for name in sys.argv[1:] if name != "--freeze"] or CASES:
+        family, formula, calls = CASES[name]
         answers[name] = peer = in_r(tows, family, formula, calls)
         index = own_index(tows, family, formula)
         gaps = [

@@ -14,7 +14,7 @@ from catchgrid.cpue.series import Series
 from catchgrid.cpue.settings import CpueSettings
 from catchgrid.gam.arrays import Array
 from catchgrid.parallel import one_blas_thread
-from catchgrid.runner.analysis import Analysis, Outcome
+from catchgrid.runner.analysis import Analysis, Check, Outcome
 from catchgrid.runner.context import Context
 from catchgrid.screening import SHOT_LOADS
 from catchgrid_etl.errors import InputError
@@ -43,7 +43,23 @@ def run(settings: CpueSettings, context: Context) -> Outcome:
         records, tables = read_logbook(settings, context)
     with one_blas_thread():
         outcome = standardise(records, settings, partial(_sea_area, context), old, context.map)
-    return replace(outcome, tables={**tables, **outcome.tables})
+    checks = [*outcome.checks, *_withheld_cells(outcome, context)]
+    return replace(outcome, tables={**tables, **outcome.tables}, checks=checks)
+
+
+def _withheld_cells(outcome: Outcome, context: Context) -> list[Check]:
+    grid = outcome.tables.get("result.cpue_grid")
+    if not isinstance(grid, pd.DataFrame):
+        return []
+    fewest = context.read("SELECT min_vessels FROM clean.confidentiality").iloc[0, 0]
+    vessels = grid.drop_duplicates(["lon", "lat"])["vessels"]
+    if not (hidden := (vessels < fewest).sum()):
+        return []
+    detail = (
+        f"{hidden} of {len(vessels)} cells had under {fewest} named vessels. They count in the "
+        "index, and are in pub.confidential_cpue_grid but not in pub.cpue_grid."
+    )
+    return [Check("grid", "every cell is shown", "warn", detail)]
 
 
 def _sea_area(context: Context, cells: pd.DataFrame, size_deg: float) -> Array:

@@ -65,7 +65,7 @@ class _ResampledPart:
         return values
 
 
-class _Resampler:
+class Resampler:
     def __init__(self, fit: Fit, years: Index, units: Index, base_year: int | None) -> None:
         self.years, self.units, self.keeps_zeros = years, units, not fit.recipe.drops_zeros
         self.records = fit.records[["year", CATCH]]
@@ -78,7 +78,10 @@ class _Resampler:
     def _replicate(self, generator: np.random.Generator) -> Array:
         size = int(self.units.max()) + 1
         drawn = np.bincount(generator.integers(size, size=size), minlength=size)
-        counts = drawn[self.units].astype(float)
+        return self.log_index(drawn[self.units].astype(float))
+
+    def log_index(self, counts: Array) -> Array:
+        """Up to a constant, with each record taken `counts` times."""
         effects = [part.values(counts) for part in self.parts]
         shares = zero_shares(self.records, self.years, counts)
         if len(effects) == 2:
@@ -105,7 +108,7 @@ def bootstrap(
         raise InputError('bootstrap_by = "vessel" needs at least two vessels; use "record"')
     seeds = np.random.SeedSequence(seed).spawn(replicates)
     batches = [seeds[start : start + _BATCH] for start in range(0, replicates, _BATCH)]
-    resampler = _Resampler(fit, series.years, units, base_year)
+    resampler = Resampler(fit, series.years, units, base_year)
     logs = np.concatenate(mapper(resampler, batches, "bootstrap"))[:, series.known]
     logs = logs[np.isfinite(logs).all(axis=1)]
     if len(logs) < _FEWEST_USABLE:

@@ -37,6 +37,11 @@ def _check(
 def of_part(part: Part) -> Iterator[Check]:
     fitted = f"Fitted to {len(part.data):,} records."
     mend = "Its estimates cannot be trusted; simplify the formula."
+    if part.collapsed:
+        mend = (
+            "The zeros drive some fitted rates to nothing, which the gamma family cannot bear; "
+            "select the species' habitat, or use tweedie or a delta family."
+        )
     yield _check(part.name, "converged", part.converged, fitted, mend, "fail")
     for position, note in enumerate(part.notes):
         status: Literal["warn", "fail"] = "fail" if part.fell_back and not position else "warn"

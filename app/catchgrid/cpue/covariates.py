@@ -32,7 +32,7 @@ def _derived(records: pd.DataFrame, name: str) -> "pd.Series[float] | Array":
     if name == "season":
         return season(records)
     if name == "day_of_year":
-        return records["date"].dt.dayofyear
+        return records["date"].dt.day_of_year
     if name == "quarter":
         return (records["month"] + 2) // 3
     if name in ("lat5", "lon5"):
@@ -51,7 +51,7 @@ def season(records: pd.DataFrame) -> Array:
     Windows with under a quarter of the busiest one's effort cannot be the peak, or one lucky
     tow out of season would be.
     """
-    day = records["date"].dt.dayofyear.to_numpy(dtype=int)
+    day = records["date"].dt.day_of_year.to_numpy(dtype=int)
     days, window = np.empty(len(records)), np.ones(_PEAK_WINDOW_DAYS)
     for rows in records.groupby("year").indices.values():
         catch, effort = (

@@ -71,7 +71,15 @@ class Part:
 
     @property
     def converged(self) -> bool:
-        return self.model is None or self.model.converged
+        return self.model is None or (self.model.converged and not self.collapsed)
+
+    @property
+    def collapsed(self) -> bool:
+        """Whether zeros have pulled a gamma fit so low that their stand-in is what holds it."""
+        if self.model is None or self.family != "gamma":
+            return False
+        zero = self.data[CATCH] == 0
+        return bool((self.data[RESPONSE] > 1e-3 * self.model.fitted)[zero].any())
 
     def limit_at(self, new: pd.DataFrame) -> Array:
         """±inf for rows of a level that was set aside, NaN for the rest.

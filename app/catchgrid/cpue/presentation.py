@@ -35,7 +35,7 @@ PRESENTATION = Presentation(
     "CPUE index",
     layers=(
         _Grid("pub.cpue_grid", "Predicted catch rate"),
-        _Grid("pub.confidential_cpue_grid", "Predicted catch rate, every cell"),
+        _Grid("pub.confidential_cpue_grid", "Predicted catch rate, every cell", in_report=False),
     ),
     tables=(
         Table(

@@ -36,6 +36,15 @@ class Targeting(Section):
     clusters: int = Field(3, ge=2, le=30)
     leave_out: bool = False
 
+    @model_validator(mode="after")
+    def _keys_suit_the_method(self) -> Self:
+        idle = {"pca": {"clusters"}, "cluster": {"axes"}}.get(
+            self.method, {"root", "axes", "clusters", "leave_out"}
+        )
+        if clash := sorted(idle & self.model_fields_set):
+            raise ValueError(f'{clash[0]} does nothing with method = "{self.method}"')
+        return self
+
 
 class CoreVessels(Section):
     min_years: PositiveInt = 3
@@ -86,6 +95,12 @@ class Adjust(Section):
     open_share: dict[Year, Share] | None = None
     overcatch: Overcatch | None = None
     creep_pct: float | None = Field(None, ge=-20, le=20)
+
+    @model_validator(mode="after")
+    def _adjusts_something(self) -> Self:
+        if not self.model_fields_set:
+            raise ValueError("the table names no adjustment; add one or remove it")
+        return self
 
 
 class CpueSettings(Settings):

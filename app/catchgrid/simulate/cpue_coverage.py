@@ -45,7 +45,8 @@ CASES = {
 def as_records(fleet: Fleet) -> pd.DataFrame:
     logbook = fleet.logbook
     names = {f"kg_{SPECIES}": CATCH, "duration_h": EFFORT}
-    return logbook.rename(columns=names).assign(year=logbook["date"].dt.year.astype(int))
+    dates = logbook["date"].dt
+    return logbook.rename(columns=names).assign(year=dates.year.astype(int), month=dates.month)
 
 
 def replicate(task: tuple[str, int]) -> pd.DataFrame:

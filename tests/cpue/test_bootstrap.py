@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from catchgrid.cpue import parts
+from catchgrid.cpue.bootstrap import Resampler
+from catchgrid.cpue.terms import CATCH
+from catchgrid.cpue.year_index import year_index
+from catchgrid.simulate.cpue_coverage import as_records
+from catchgrid.simulate.cpue_fleet import simulate_fleet
+from catchgrid_etl.errors import InputError
+from tests.cpue.helpers import Analysed, tows
+
+TERMS = ("factor(year)", "factor(vessel)", "poly(depth_m,2)")
+
+
+@pytest.mark.parametrize("family", ["lognormal", "gamma", "tweedie", "delta-lognormal"])
+def test_a_reweighted_replicate_equals_a_fresh_fit_to_the_drawn_records(family):
+    frame, recipe = (
+        tows(),
+        parts.Recipe(family, TERMS, TERMS, power=1.5 if family == "tweedie" else None),
+    )
+    counts = np.random.default_rng(3).poisson(1, len(frame))
+    resampler = Resampler(parts.fit(frame, recipe), np.arange(2001, 2006), frame.index, None)
+    quick = resampler.log_index(counts.astype(float))
+    drawn = frame.loc[frame.index.repeat(counts)].reset_index(drop=True)
+    fresh = year_index(parts.fit(drawn, recipe)).canonical().log
+    assert quick - quick.mean() == pytest.approx(fresh, abs=1e-4)
+
+
+def test_resampled_records_agree_with_the_model_when_it_is_right():
+    model, resampled = (Analysed(tows(), bootstrap=count).index() for count in (0, 200))
+    assert resampled["value"].to_numpy() == pytest.approx(model["value"].to_numpy())
+    assert resampled["se_log"].to_numpy() == pytest.approx(model["se_log"].to_numpy(), rel=0.2)
+    assert not np.allclose(resampled["se_log"], model["se_log"])
+
+
+def test_vessels_with_good_and_bad_years_are_noticed_and_widen_the_errors():
+    frame = as_records(simulate_fleet(1, "lognormal", years=6, vessel_year_sd=0.4))
+    keys = {"family": "lognormal", "formula": "factor(year) + factor(vessel)"}
+    plain = Analysed(frame, **keys)
+    by_vessel = Analysed(frame, **keys, bootstrap=100, bootstrap_by="vessel")
+    assert "records are independent" in plain.troubles()
+    assert (by_vessel.index()["se_log"] > 1.5 * plain.index()["se_log"]).all()
+
+
+def test_the_seed_fixes_the_replicates():
+    errors = [
+        list(Analysed(tows(), family="lognormal", bootstrap=50, seed=seed).index()["se_log"])
+        for seed in (1, 1, 2)
+    ]
+    assert errors[0] == errors[1] != errors[2]
+
+
+def test_replicates_that_miss_a_thin_year_are_counted():
+    frame = tows(zero_share=0)
+    frame = frame[(frame["year"] != 2003) | (frame.index == 250)]
+    assert frame.loc[250, CATCH] > 0
+    result = Analysed(frame, family="lognormal", bootstrap=100)
+    assert "dropped" in result.troubles()["bootstrap"].detail
+
+
+def test_one_vessel_cannot_be_resampled():
+    with pytest.raises(InputError, match="at least two vessels"):
+        Analysed(tows().assign(vessel="only"), bootstrap=50, bootstrap_by="vessel")
