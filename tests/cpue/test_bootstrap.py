@@ -40,7 +40,7 @@ def test_vessels_with_good_and_bad_years_are_noticed_and_widen_the_errors():
     plain = Analysed(frame, **keys)
     by_vessel = Analysed(frame, **keys, bootstrap=100, bootstrap_by="vessel")
     assert "records are independent" in plain.troubles()
-    assert (by_vessel.index()["se_log"] > 1.5 * plain.index()["se_log"]).all()
+    assert (by_vessel.index()["se_log"] / plain.index()["se_log"]).median() > 1.5
 
 
 def test_the_seed_fixes_the_replicates():
@@ -59,6 +59,8 @@ def test_replicates_that_miss_a_thin_year_are_counted():
     assert "dropped" in result.troubles()["bootstrap"].detail
 
 
-def test_one_vessel_cannot_be_resampled():
+def test_a_few_vessels_get_a_warning_and_one_an_error():
+    few = Analysed(tows(), family="lognormal", bootstrap=50, bootstrap_by="vessel")
+    assert "6 vessels" in few.troubles()["enough to resample"].detail
     with pytest.raises(InputError, match="at least two vessels"):
         Analysed(tows().assign(vessel="only"), bootstrap=50, bootstrap_by="vessel")

@@ -135,6 +135,14 @@ def test_gamma_pulled_to_nothing_by_its_zeros_is_not_called_converged():
     assert set(result.index()["warning"]) == {"the model did not converge"}
 
 
+def test_a_year_filed_in_tonnes_is_flagged_and_a_steep_decline_is_not():
+    frame = tows(years=12, each=30, zero_share=0)
+    frame[CATCH] *= 0.8 ** (frame["year"] - 2001)
+    frame.loc[frame["year"] == 2005, CATCH] /= 1000
+    warnings = Analysed(frame, family="gamma").index()["warning"].dropna()
+    assert warnings.to_dict() == {2005: "ten times off nearby years"}
+
+
 def test_one_year_is_no_index():
     with pytest.raises(InputError, match="only in 2001"):
         Analysed(tows(years=1))

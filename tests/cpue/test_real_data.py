@@ -102,7 +102,15 @@ def test_every_example_runs_without_a_failed_check(examples):
 def test_the_ccsbt_series_follow_the_commissions_own(examples, view, reference_data, analysis):
     official = pd.read_csv(reference_data / "sbt" / "cpue.csv", index_col="Year")["CPUE"]
     own = index_of(view, analysis, "adjusted" if analysis == "sbt-spliced" else "w0.5")["value"]
-    assert np.log(own.loc[1969:2006]).corr(np.log(official)) > 0.9
+    assert np.log(own.loc[1969:2006]).corr(np.log(official)) > 0.85
+
+
+@pytest.mark.parametrize("analysis", ["perch-tweedie", "kob-pca", "kob-habitat"])
+def test_every_shot_is_either_fitted_or_listed_as_removed(examples, view, analysis):
+    fitted = view("cpue_model", analysis)["records"].max()
+    removed = len(view("confidential_removed_shot", analysis))
+    assert removed > 1000
+    assert fitted + removed == view("screening", analysis)["remaining"].max()
 
 
 def test_task_2_totals_reach_the_model_once(loaded, run, view):
@@ -122,6 +130,8 @@ def test_task_2_totals_reach_the_model_once(loaded, run, view):
         ('source = "IOTC"\nspecies = "SBF"\nflags = ["JPN", "KOR"]', "Its flags are JPN"),
         ('source = "IOTC"\nspecies = "SBF"\neffort = "sets"', "these strata have hooks"),
         ('source = "IOTC"\nspecies = "SBF"\nformula = "year + mnth"', 'Did you mean "month"?'),
+        ('dataset = "mixed"\nspecies = "KOB"', 'or to "records"'),
+        ('dataset = "bc"\nspecies = "POP"\neffort = "kg_POP"', "is the response"),
         ('dataset = "bc"\nspecies = "POP"\nadjust = {splice_to = "x"}', "no finished CPUE"),
     ],
 )

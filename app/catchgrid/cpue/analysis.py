@@ -37,14 +37,12 @@ WHERE run.name = %s AND series = 'standardised' AND run.kind = 'cpue' ORDER BY y
 
 def run(settings: CpueSettings, context: Context) -> Outcome:
     old = _old_series(settings, context)
-    if settings.source:
-        records, tables = read_task2(settings, context), {}
-    else:
-        records, tables = read_logbook(settings, context)
+    records = (read_task2 if settings.source else read_logbook)(settings, context)
     with one_blas_thread():
         outcome = standardise(records, settings, partial(_sea_area, context), old, context.map)
     checks = [*outcome.checks, *_withheld_cells(outcome, context)]
-    return replace(outcome, tables={**tables, **outcome.tables}, checks=checks)
+    tables = {**outcome.tables, "result.removed_shot": records.removed_shots}
+    return replace(outcome, tables=tables, checks=checks)
 
 
 def _withheld_cells(outcome: Outcome, context: Context) -> list[Check]:

@@ -32,6 +32,7 @@ class Bootstrap:
     series: Series
     asked: int
     usable: int
+    units: int
 
 
 class _ResampledPart:
@@ -117,5 +118,8 @@ def bootstrap(
             "leave out the thinnest years, or set bootstrap = 0"
         )
     covariance = np.zeros_like(series.covariance)
-    covariance[np.ix_(series.known, series.known)] = np.cov(logs, rowvar=False)
-    return Bootstrap(replace(series, covariance=covariance), replicates, len(logs))
+    count = int(units.max()) + 1
+    # Resampling n units gives (n - 1) / n of the variance, which matters for a few vessels.
+    spread = np.cov(logs, rowvar=False) * count / (count - 1)
+    covariance[np.ix_(series.known, series.known)] = spread
+    return Bootstrap(replace(series, covariance=covariance), replicates, len(logs), count)

@@ -12,15 +12,16 @@ from catchgrid.cpue.bootstrap import Bootstrap
 from catchgrid.cpue.parts import Fit, Part
 from catchgrid.cpue.residuals import is_quasi
 from catchgrid.cpue.sensitivity import Sensitivity
-from catchgrid.cpue.series import FEW_CATCHES, NO_DATA, NO_ZEROS, Series
+from catchgrid.cpue.series import FEW_CATCHES, NO_DATA, NO_ZEROS, OUT_OF_LINE, Series
 from catchgrid.cpue.terms import CATCH, YEAR
-from catchgrid.cpue.weighting import Indices
+from catchgrid.cpue.weighting import MUCH_FILLED, Indices
 from catchgrid.cpue.year_index import year_partners
 from catchgrid.gam.arrays import Array
 from catchgrid.runner.analysis import Check
 
 INDEX = "index"
-_MILD = (NO_DATA, NO_ZEROS, FEW_CATCHES)
+_MILD = (NO_DATA, NO_ZEROS, FEW_CATCHES, OUT_OF_LINE, MUCH_FILLED)
+_FEWEST_UNITS = 15
 
 
 def _check(
@@ -81,11 +82,10 @@ def of_years(index: Series) -> Iterator[Check]:
         for reason in filter(None, warning.split("; ")):
             years.setdefault(reason, []).append(str(year))
     for reason, listed in years.items():
-        status: Literal["warn", "fail"] = (
-            "warn" if reason in _MILD or "filled" in reason else "fail"
-        )
+        status: Literal["warn", "fail"] = "warn" if reason in _MILD else "fail"
         where = "every year" if len(listed) == len(index.years) else ", ".join(listed)
-        detail = f"{reason.capitalize()} in {where}; see the warning column of pub.cpue_index."
+        mend = "check the units of catch and effort" if reason == OUT_OF_LINE else "use with care"
+        detail = f"{reason.capitalize()} in {where}; {mend}."
         yield Check(INDEX, "years are ordinary", status, detail)
     if not years:
         yield Check(INDEX, "years are ordinary", "pass", "Every year has an estimate.")
@@ -129,14 +129,17 @@ def of_weights(indices: Indices, index: Series) -> Iterator[Check]:
     yield _check(INDEX, "predictions are stable", worst < 0.5, found, mend)
 
 
-def of_bootstrap(result: Bootstrap, analytic: Series, by: str) -> Check:
+def of_bootstrap(result: Bootstrap, analytic: Series, by: str) -> Iterator[Check]:
     ratio = np.nanmedian(result.series.canonical().se_log / analytic.se_log)
     found = (
         f"{result.usable} of {result.asked} replicates by {by} estimate every year; their errors "
         f"are {ratio:.2f} times the model's."
     )
     mend = "The rest were dropped, so the errors of thin years are too small; leave those out."
-    return _check(INDEX, "bootstrap", result.usable >= 0.95 * result.asked, found, mend)
+    yield _check(INDEX, "bootstrap", result.usable >= 0.95 * result.asked, found, mend)
+    if result.units < _FEWEST_UNITS:
+        detail = f"With {result.units} {by}s to resample, the intervals are likely too narrow."
+        yield Check(INDEX, "enough to resample", "warn", detail)
 
 
 def of_sensitivity(result: Sensitivity, index: Series) -> Iterator[Check]:

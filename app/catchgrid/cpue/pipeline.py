@@ -35,6 +35,7 @@ from catchgrid_etl.errors import InputError
 SeaArea = Callable[[pd.DataFrame, float], Array]
 Tables = Iterable[tuple[str, pd.DataFrame]]
 
+_HAS_CATCH = "catch above 0"
 _LOGBOOK_CELL_DEG, _TASK2_CELL_DEG = 0.25, 5.0
 
 
@@ -49,6 +50,8 @@ def standardise(
     prepared = prepare(records, settings)
     fit = parts.fit(records.frame, prepared.recipe)
     records.screening += _fit_screening(fit)
+    if fit.recipe.drops_zeros and not fit.presence:
+        records.list_removed(_HAS_CATCH, fit.records[fit.records[CATCH] == 0])
     weighting = _weighting(records, prepared, settings, sea_area)
     indices, is_weighted = weighting(fit), not isinstance(weighting, ByYearEffect)
     index = _with_errors(records, fit, indices.series[STANDARDISED], settings, mapper)
@@ -98,7 +101,7 @@ def _with_errors(
     result = bootstrap(
         fit, index, settings.bootstrap, by, settings.seed, settings.base_year, mapper
     )
-    records.checks.append(checks.of_bootstrap(result, index, by))
+    records.checks += checks.of_bootstrap(result, index, by)
     return result.series.canonical()
 
 
@@ -107,7 +110,7 @@ def _fit_screening(fit: Fit) -> Iterator[Screened]:
         left, subject = len(fit.records), f"{part.name} model"
         if part is fit.catch and fit.recipe.drops_zeros:
             left = int((fit.records[CATCH] > 0).sum())
-            yield Screened(subject, "catch above 0", len(fit.records) - left, left)
+            yield Screened(subject, _HAS_CATCH, len(fit.records) - left, left)
         for limit in part.limits:
             left -= limit.records
             outcome = "always" if limit.eta > 0 else "never"

@@ -1,7 +1,5 @@
 """A logbook's shots as the records of a CPUE analysis."""
 
-import pandas as pd
-
 from catchgrid.cpue import ccsbt
 from catchgrid.cpue import records as rc
 from catchgrid.cpue.records import PER_RECORD, Records
@@ -15,14 +13,19 @@ _COVARIATES = """
 SELECT DISTINCT jsonb_object_keys(covariates) AS name FROM clean.shot
 WHERE dataset = %s AND covariates ?| %s::text[]
 """
+_LACKS_DURATION = """
+SELECT count(*) > 0 AND count(duration_h) = 0 FROM clean.shot WHERE dataset = %s
+"""
 
 
-def read_logbook(
-    settings: CpueSettings, context: Context
-) -> tuple[Records, dict[str, pd.DataFrame]]:
-    """The records, and the result tables that list the shots left out."""
+def read_logbook(settings: CpueSettings, context: Context) -> Records:
     effort = settings.effort or ("hooks" if settings.ccsbt else "duration_h")
     names = rc.named_columns(settings)
+    if effort == "duration_h" and context.read(_LACKS_DURATION, [settings.dataset]).iloc[0, 0]:
+        raise InputError(
+            f'No shot of "{settings.dataset}" has duration_h. Set effort to another column, such '
+            f'as distance_nm or hooks, or to "{PER_RECORD}" to count each shot as one.'
+        )
     # A logbook's own column, such as season, goes before one of the same name derived here.
     derived = [name for name in names if rc.stored_columns([name], set()) != [name]]
     own = set(context.read(_COVARIATES, [settings.dataset, derived])["name"]) if derived else set()
@@ -50,8 +53,10 @@ def read_logbook(
     ).astype({"year": int})
     if settings.ccsbt:
         frame["area"] = ccsbt.statistical_area(frame)
-    records = Records(frame, settings.species, "kg", effort, False, shots.screening, shots.checks)
-    return records, shots.tables
+    removed = [shots.tables["result.removed_shot"]]
+    return Records(
+        frame, settings.species, "kg", effort, False, shots.screening, shots.checks, removed
+    )
 
 
 def _subsets(settings: CpueSettings) -> list[Keep]:

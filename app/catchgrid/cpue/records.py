@@ -31,6 +31,7 @@ class Records:
     is_public: bool = False
     screening: list[Screened] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
+    removed_shots: list[pd.DataFrame] = field(default_factory=list)
 
     def keep(self, rule: str, kept: "Mask | pd.Series[bool]") -> None:
         left = int(kept.sum())
@@ -40,7 +41,14 @@ class Records:
                 "change the analysis."
             )
         self.screening.append(Screened(self.species, rule, len(self.frame) - left, left))
+        self.list_removed(rule, self.frame[~kept])
         self.frame = self.frame[kept]
+
+    def list_removed(self, rule: str, rows: pd.DataFrame) -> None:
+        """Only a logbook's shots can be traced to a line of a file."""
+        if "shot_id" in rows:
+            shots = rows[["id", "load_id", "line", "shot_id"]].rename(columns={"id": "shot"})
+            self.removed_shots.append(shots.assign(rule=rule))
 
     def keep_values(self, column: str, values: Sequence[object]) -> None:
         self.keep(f"{column} is {', '.join(map(str, values))}", self.frame[column].isin(values))
@@ -74,8 +82,9 @@ def named_columns(settings: CpueSettings) -> list[str]:
     terms, presence = formula_terms(settings)
     names = tm.columns_in((*terms, *presence, *candidates(settings)))
     own = [prefix + settings.species.lower() for prefix in ("kg_", RATE_PREFIX)]
-    if circular := [name for name in names if name.lower() in own or name.startswith(".")]:
-        raise InputError(f"{circular[0]} is the response, so it cannot be a covariate too.")
+    for name in (*names, settings.effort or ""):
+        if name.lower() in own or name.startswith("."):
+            raise InputError(f"{name} is the response, so it cannot be a covariate or the effort.")
     if settings.area_weighting:
         names += ["lon", "lat", *settings.area_weighting.habitat]
     if settings.core_vessels or settings.bootstrap_by == "vessel":

@@ -13,7 +13,8 @@ from catchgrid_etl.errors import InputError
 Z_95 = 1.959963984540054
 NO_DATA, ALL_ZERO, NO_ZEROS = "no data", "all catches zero", "no zero catches"
 NOT_ESTIMABLE, FEW_CATCHES = "not estimable", "fewer than 10 records with catch"
-_FEW = 10
+OUT_OF_LINE = "ten times off nearby years"
+_FEW, _NEIGHBOURS = 10, 6
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,17 @@ def flagged(
         .warn(NO_ZEROS, (count > 0) & (caught == count) & wants_zeros)
         .warn(NOT_ESTIMABLE, (caught > 0) & ~np.isfinite(log))
         .warn(FEW_CATCHES, (caught > 0) & (caught < _FEW))
+        .warn(OUT_OF_LINE, _out_of_line(log))
     )
+
+
+def _out_of_line(log: Array) -> Mask:
+    """Stocks seldom jump tenfold in a year, but a catch filed in the wrong unit does."""
+    known, found = np.flatnonzero(np.isfinite(log)), np.zeros(len(log), dtype=bool)
+    for at in known if len(known) > 2 else ():
+        nearest = known[np.argsort(np.abs(known - at), kind="stable")[: _NEIGHBOURS + 1]]
+        found[at] = abs(log[at] - np.median(log[nearest])) > np.log(10)
+    return found
 
 
 def nominal(records: pd.DataFrame) -> Series:

@@ -38,7 +38,7 @@ def as_term(candidate: str, records: pd.DataFrame, degree: int) -> str:
     if parsed.smooths or len(parsed.parametric[0]) > 1 or parsed.parametric[0][0].kind != "name":
         return candidate
     node = parsed.parametric[0][0]
-    if node.value in CATEGORICAL or Columns(records).is_factor(node):
+    if node.value.lower() in CATEGORICAL or Columns(records).is_factor(node):
         return f"factor({node})"
     degree = min(degree, records[node.value].nunique() - 1)
     return f"poly({node},{degree})" if degree > 1 else candidate

@@ -18,7 +18,7 @@ STANDARDISED = "standardised"
 HABITAT = ("depth_m", "axis_km", "zone", "area", "ocean", "lat5", "lon5", "cell_id")
 STRATUM = ["month", "area", "lat5"]
 _CONSTANT_SHARES = {"constant-squares": 1.0, "variable-squares": 0.0, "w0.5": 0.5, "w0.8": 0.8}
-_MUCH_FILLED = 0.25
+MUCH_FILLED = "over a quarter filled from main effects"
 _MAX_PREDICTIONS = 2_000_000
 
 
@@ -134,8 +134,8 @@ def _mean_one(totals: Array) -> tuple[Array, Array]:
 
 def _finish(fit: Fit, surface: Surface, weights: Array, totals: Array, covariance: Array) -> Series:
     series = flagged(fit.records, *on_log_scale(totals, covariance), fit.recipe.is_delta)
-    much = (surface.filled_share(weights) > _MUCH_FILLED) & series.known
-    return with_fit_warnings(series.warn("over a quarter filled from main effects", much), fit)
+    much = (surface.filled_share(weights) > 0.25) & series.known
+    return with_fit_warnings(series.warn(MUCH_FILLED, much), fit)
 
 
 def _indices(

@@ -13,7 +13,7 @@ from catchgrid.cpue.weighting import STANDARDISED, ByArea, ByYearEffect, Weighti
 from catchgrid.simulate.cpue_fleet import SPECIES, Fleet, simulate_fleet
 
 FORMULA = "factor(year) + factor(vessel) + s(depth_m, bs='cr') + lat"
-_REPLICATES = 200
+_REPLICATES = 100
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from catchgrid.cpue import composition, parts
-from catchgrid.cpue.terms import CATCH, EFFORT, YEAR
-from catchgrid.cpue.year_index import year_index
+from catchgrid import gam
+from catchgrid.cpue import composition
+from catchgrid.cpue.terms import YEAR
 from catchgrid.gam.arrays import Array
 
 YEARS, TRIPS_A_YEAR = 20, 500
@@ -86,16 +86,19 @@ def estimated_growth(fishery: Fishery, method: str, species: list[str]) -> list[
     found = []
     for name in species:
         proxy = _proxy(fishery.catches.drop(columns=name), method) if LEFT_OUT in method else shared
-        records = pd.DataFrame({"year": fishery.year, CATCH: fishery.catches[name], EFFORT: 1.0})
-        terms: tuple[str, ...] = (YEAR,)
-        if proxy:
-            records = records.join(proxy.columns)
-            terms += composition.terms_for(proxy, records[records[CATCH] > 0])
-        fit = parts.fit(records, parts.Recipe("lognormal", terms))
-        index = year_index(fit)
-        slope = np.polyfit(index.years[index.known], index.log[index.known], 1)[0]
-        found.append((float(slope), fit.catch.converged))
+        found.append(_growth(fishery.year, fishery.catches[name].to_numpy(), proxy))
     return found
+
+
+def _growth(year: Array, catch: Array, proxy: composition.Proxy | None) -> tuple[float, bool]:
+    """The paper's model: log catch on year and the proxy, over the trips that caught any."""
+    caught = catch > 0
+    trips = pd.DataFrame(proxy.columns[caught] if proxy else None)
+    trips = trips.assign(year=year[caught], y=np.log(catch[caught]))
+    terms = (YEAR, *(composition.terms_for(proxy, trips) if proxy else ()))
+    model = gam.fit(f"y ~ {' + '.join(terms)}", trips)
+    effects = np.append(0, model.coefficients.filter(like=YEAR))
+    return float(np.polyfit(np.unique(year[caught]), effects, 1)[0]), model.converged
 
 
 def _proxy(catches: pd.DataFrame, method: str) -> composition.Proxy:
