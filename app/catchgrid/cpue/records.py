@@ -46,7 +46,7 @@ class Records:
 
     def list_removed(self, rule: str, rows: pd.DataFrame) -> None:
         """Only a logbook's shots can be traced to a line of a file."""
-        if "shot_id" in rows:
+        if "load_id" in rows:
             shots = rows[["id", "load_id", "line", "shot_id"]].rename(columns={"id": "shot"})
             self.removed_shots.append(shots.assign(rule=rule))
 
