@@ -68,6 +68,8 @@ CASES = {
     "trawl_lognormal": Case(
         "trawl", f"log(catch_kg) ~ {_TOWS} + s(vessel, bs='re') + {_HOURS}", positive=True
     ),
+    # REML has two optima here, and a smoother start finds the one that mgcv does not.
+    "trawl_two_optima": Case("trawl", f"log(catch_kg/hours) ~ {_TOWS} + vessel", positive=True),
     "trawl_presence": Case("trawl", f"present ~ {_TOWS} + {_SEASON}", "binomial", _YEAR),
     "trawl_tweedie": Case("trawl", f"catch_kg ~ {_TOWS} + {_HOURS}", "tweedie"),
     "trawl_cubics": Case(

@@ -2,7 +2,7 @@
 
 python -m benchmarks.gam.peers [--skip PEER]... [CASE...]
 
-A time runs from a frame in memory to a fitted model. Chinese Taipei's strata are used if
+Times are CPU time, from a frame in memory to a fitted model. Chinese Taipei's strata are used if
 CATCHGRID_REFERENCE_DATA is set, and as many simulated ones otherwise.
 """
 
@@ -27,14 +27,14 @@ def _in_python(case, frame, engine, repeats):
     for _ in range(repeats):
         with stopwatch() as cost:
             model = case.fit(frame, engine=engine)
-        times.append(cost.wall_s)
+        times.append(cost.cpu_s)
     return min(times), model.predict(frame)
 
 
 def _in_r(case, frame, function, repeats):
     script = f"""
         seconds <- c()
-        for (i in 1:{repeats}) seconds[i] <- system.time(m <- {mgcv.call(case, function)})[3]
+        for (i in 1:{repeats}) seconds[i] <- sum(system.time(m <- {mgcv.call(case, function)})[1:2])
         say("seconds", min(seconds)); say("link", m$linear.predictors)
     """
     said = mgcv.run(frame, script)

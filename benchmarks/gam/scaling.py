@@ -25,7 +25,7 @@ def _measure(name, rows, scattered):
         model = TAIPEI[name].fit(frame)
     if not model.converged:
         raise RuntimeError(f"{name} did not converge at {rows} rows")
-    return cost.wall_s, peak_memory_mb()
+    return cost.cpu_s, peak_memory_mb()
 
 
 def main():

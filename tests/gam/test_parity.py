@@ -15,7 +15,7 @@ OTHER_AIC = {"gamma_weights", "gcv_gamma"}
 
 
 def _fully_penalised(case, term):
-    return case.options.get("select") or "boat" in term or "vessel" in term
+    return case.options.get("select") or "boat" in term or term == "s(vessel)"
 
 
 @pytest.mark.parametrize("name", CASES)

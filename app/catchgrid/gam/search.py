@@ -19,6 +19,8 @@ _SHAPE_LIMIT = 12.0
 # Of trial steps, in the whole search. A sound fit has few; a hopeless one has no end of them.
 _MAX_REFUSALS = 40
 _MAX_FROZEN_STEPS = 15
+# Where the criterion has two optima, the start decides, and mgcv starts about this rough.
+_START_ROUGHER = 30.0
 _MANY_ROWS = 3000
 _NEAR = 2.0
 
@@ -145,7 +147,7 @@ class Search:
         return extra
 
     def _start(self) -> Point:
-        """One weighted least-squares fit, with each free penalty halving its term's freedom."""
+        """One weighted least-squares fit, with each term left over half of its freedom."""
         problem, sp = self.problem, self.sp
         eta = self.family.start(problem.y, problem.weights, problem.offset)
         weights = self.family.fisher(eta, problem.weights)[0]
@@ -154,7 +156,7 @@ class Search:
         for row in np.flatnonzero(self.free):
             own = (self.penalties[row] > 0) & (information > 0)
             ratios = information[own] / self.penalties[row, own]
-            sp[row] = np.median(ratios) if own.any() else 1.0
+            sp[row] = np.median(ratios) / _START_ROUGHER if own.any() else 1.0
         score = self.family.working(problem.y, eta, problem.weights).score
         target = problem.matrix.transposed_times(weights * (eta - problem.offset) + score)
         coefficients = invert(gram, sp @ self.penalties)[0].times(target)
