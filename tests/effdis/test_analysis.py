@@ -161,6 +161,6 @@ def test_a_slip_in_the_settings_is_refused_and_the_last_result_stands(run, query
 
 
 def test_the_template_shows_every_key_with_a_valid_value(cli):
-    first, *lines = cli("new", "effdis", expect=0).out.splitlines()
+    _, *lines = cli("new", "effdis", expect=0).out.splitlines()
     keys = tomllib.loads("\n".join(line.removeprefix("# ") for line in lines))
     assert set(keys) == set(EffdisSettings(**keys).model_dump())

@@ -79,7 +79,7 @@ def _known_keys(annotation: Any, parents: list[str]) -> Iterator[str]:
         for member in get_args(annotation):
             yield from _known_keys(member, parents)
     elif not parents:
-        yield from annotation.model_fields
+        yield from (field.alias or name for name, field in annotation.model_fields.items())
     elif field := annotation.model_fields.get(parents[0]):
         yield from _known_keys(field.annotation, parents[1:])
     else:
