@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from benchmarks.effdis.real_files import command, iccat_folder, loaded_database
-from benchmarks.measure import peak_memory_mb, stopwatch
+from benchmarks.effdis.process import spend
+from benchmarks.effdis.real_files import iccat_folder, loaded_database
 from catchgrid.db.frames import read_frame
 
 ACCOUNTS = """
@@ -54,9 +54,7 @@ def by_flag(connection, theirs):
 def main():
     with loaded_database() as connection:
         for gear in ("LL", "PS"):
-            with stopwatch() as cost:
-                command("effdis", "--gear", gear, "--jobs", 1)
-            print(f"{gear}: {cost.wall_s:.0f} s, {cost.cpu_s:.0f} CPU s, {peak_memory_mb():.0f} MB")
+            print(gear, spend(connection, "effdis", "--gear", gear))
         print(read_frame(connection, ACCOUNTS).to_string(index=False))
         theirs = official(connection)
         table = by_flag(connection, theirs).sort_values("official", ascending=False)

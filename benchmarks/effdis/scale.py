@@ -1,13 +1,11 @@
 """A simulated ocean of a million strata and 50 flags, against its first 5 flags, on one core."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks.effdis.process import spend
 from benchmarks.effdis.real_files import command
-from benchmarks.measure import scratch_database, stopwatch
+from benchmarks.measure import scratch_database
 from catchgrid.simulate import effdis as simulated
 
 
@@ -18,19 +16,9 @@ def measure(flags):
         strata = simulated.write(folder, ocean, simulated.OCEAN_YEARS, 1, "ocean", "default")
         for kind in ("task1", "task2"):
             command("load", kind, folder / f"{kind}.csv")
-        run = [sys.executable, "-m", "catchgrid", "run", folder / "effdis.toml", "--jobs", "1"]
-        with stopwatch() as cost:
-            child = subprocess.Popen(run, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            raise SystemExit(f"the run of {flags} flags failed")
-        errors = simulated.errors(connection, "ocean", folder)
-    print(
-        f"{flags} flags, {strata:,} strata: {cost.wall_s:.0f} s, {cost.cpu_s:.0f} CPU s in Python, "
-        f"{usage.ru_maxrss / 2**20:.2f} GB; a flag's median annual error is "
-        f"{errors['annual_error'].drop('all').median():.1%}",
-        flush=True,
-    )
+        cost = spend(connection, "run", folder / "effdis.toml")
+        error = simulated.errors(connection, "ocean", folder)["annual_error"].drop("all").median()
+    print(f"{flags} flags, {strata:,} strata: {cost}; median annual error {error:.1%}", flush=True)
     return cost
 
 

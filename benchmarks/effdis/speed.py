@@ -1,15 +1,13 @@
 """The whole command for Chinese Taipei, against only its GAM fits in mgcv. Both use one core."""
 
-import subprocess
-import sys
 from unittest import mock
 
+from benchmarks.effdis.process import spend
 from benchmarks.effdis.real_files import command, loaded_database
 from benchmarks.gam import mgcv
-from benchmarks.measure import stopwatch
 from catchgrid.effdis.fits import Fitter
 
-ARGUMENTS = ("effdis", "--gear", "LL", "--flag", "TAI", "--jobs", "1")
+ARGUMENTS = ("effdis", "--gear", "LL", "--flag", "TAI")
 FAMILIES = {"gamma": "Gamma(link='log')"}
 
 
@@ -25,8 +23,8 @@ def fits_of_the_command():
         return result
 
     with mock.patch.object(Fitter, "fit", recording):
-        command(*ARGUMENTS)
-    return found
+        command(*ARGUMENTS, "--jobs", 1)
+    return sorted(found, key=lambda one: len(one[2]))
 
 
 def mgcv_seconds(formula, family, rows):
@@ -34,21 +32,21 @@ def mgcv_seconds(formula, family, rows):
         f"gam(y ~ {formula}, family={FAMILIES.get(family, family)}, data=data, weights=w, "
         "method='REML', knots=list(month=c(0.5, 12.5)))"
     )
-    # CPU time, which a busy machine cannot stretch in catchgrid's favour.
     return float(mgcv.run(rows, f'say("s", sum(system.time({call})[1:2]))')["s"][0])
 
 
 def main():
-    with loaded_database():
-        fits = fits_of_the_command()
-        with stopwatch() as ours:
-            subprocess.run([sys.executable, "-m", "catchgrid", *ARGUMENTS], check=True)
-    print(f"catchgrid effdis: {ours.wall_s:.1f} s, of which {ours.cpu_s:.1f} CPU s in Python")
-    total = 0.0
-    for formula, family, rows in fits:
-        total += (seconds := mgcv_seconds(formula, family, rows))
-        print(f"mgcv::gam, {family}, {len(rows):,} rows: {seconds:.1f} s", flush=True)
-    print(f"{len(fits)} fits in mgcv::gam: {total:.0f} s. Ratio: {ours.wall_s / total:.3f}")
+    with loaded_database() as connection:
+        fits, ours = fits_of_the_command(), spend(connection, *ARGUMENTS)
+    print(f"catchgrid effdis: {ours}")
+    total_s = 0.0
+    for count, (formula, family, rows) in enumerate(fits, 1):
+        total_s += mgcv_seconds(formula, family, rows)
+        print(
+            f"mgcv::gam, {count} of {len(fits)} ({family}, {len(rows):,} rows): "
+            f"{total_s:.0f} CPU s so far; ratio {ours.cpu_s / total_s:.3f}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":
