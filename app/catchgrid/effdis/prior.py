@@ -19,7 +19,9 @@ from catchgrid.effdis.records import MONTHS, Array, nearness, ratio
 _CELL, _ERA, _SEASON, _YEAR, _LOCAL = 1.0, 2.0, 0.1, 3.0, 0.06
 _NEAR_YEARS, _SEASON_MONTHS, _LOCAL_MONTHS = 1.0, 0.4, 1.0
 _NEIGHBOUR = 0.3
-_HOLES_WHEN_COMPLETE = 0.09
+# The rate of holes when nothing is missing, and its rise with the missing share; and the weights
+# with which a fleet's own are drawn to these.
+_USUAL_HOLES, _HOLES_WEIGHT = np.array([0.09, 0.45]), np.array([0.3, 0.01])
 
 
 class Expected(NamedTuple):
@@ -84,5 +86,8 @@ def scattered_share(footprint: Footprint, reported: Array, missing_share: Array)
     cube = footprint.cube(reported / footprint.by_year(reported)[footprint.year])
     busy = np.minimum(cube[:, :, :-2], cube[:, :, 2:])
     chances, holes = busy.sum((1, 2)), (busy * (cube[:, :, 1:-1] == 0)).sum((1, 2))
-    most, extra = missing_share * (1 - _HOLES_WHEN_COMPLETE), holes - _HOLES_WHEN_COMPLETE * chances
-    return float(np.clip((most @ extra + 0.005) / (chances @ most**2 + 0.01), 0, 1))
+    x = np.column_stack([np.ones(len(holes)), missing_share])
+    when_complete, slope = np.linalg.solve(
+        (x.T * chances) @ x + np.diag(_HOLES_WEIGHT), x.T @ holes + _HOLES_WEIGHT * _USUAL_HOLES
+    )
+    return float(np.clip(slope / (1 - when_complete), 0, 1))
