@@ -69,6 +69,7 @@ def catch_grid(estimates: list[Estimate]) -> Iterator[pa.Table]:
             np.concatenate([getattr(catches, name).ravel() for _, catches in pairs])
             for name in ("probability", "rate", "se_log")
         )
+        probability = probability * (cpue > 0)  # none of it was caught in the whole year
         catch_kg = (cpue * effort).astype(np.float32)
         columns = {
             "species": _labels([species for species, _ in parts], part),

@@ -61,15 +61,19 @@ _LAYER = """
         ORDER BY dataset = %(dataset)s DESC LIMIT 1
     )"""
 
+# A flag that no list has is kept as it was filed, in whatever case.
+_FLAG_CODES = """
+    SELECT x, coalesce(ref.flag_code(x), (
+        SELECT min(key ->> 'flag') FROM clean.current_slice WHERE upper(key ->> 'flag') = x), x
+    ) AS code FROM unnest(%s::text[]) AS x"""
+
 _BOX = "SELECT '' AS name, ST_MakeEnvelope(%s, %s, %s, %s, 4326) AS geom"
 
 
 def with_flag_codes(settings: EffdisSettings, context: Context) -> EffdisSettings:
     """The settings with each flag, however it was spelt, as its code."""
     given = [*settings.flags, *(group.flag for group in settings.groups)]
-    found = context.read(
-        "SELECT x, coalesce(ref.flag_code(x), x) AS code FROM unnest(%s::text[]) AS x", [given]
-    )
+    found = context.read(_FLAG_CODES, [given])
     code = dict(zip(found["x"], found["code"], strict=True))
     groups = tuple(group.model_copy(update={"flag": code[group.flag]}) for group in settings.groups)
     flags = tuple(dict.fromkeys(code[flag] for flag in settings.flags))

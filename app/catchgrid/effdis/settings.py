@@ -91,6 +91,12 @@ class EffdisSettings(Settings):
     validating: bool = Field(False, alias="validate")
     validation_draws: int = Field(10, ge=1, le=1000)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _species_of_source(cls, values: Any) -> Any:
+        southern = isinstance(values, dict) and _upper(values.get("source")) == "CCSBT"
+        return {"species": ["SBF"]} | values if southern else values
+
     @field_validator("years", mode="before")
     @classmethod
     def _read_years(cls, value: Any) -> Any:
