@@ -70,7 +70,13 @@ def test_a_dataset_that_is_neither_repeated_nor_split_gets_a_warning(desk):
 def test_a_part_pasted_twice_gets_a_warning(desk):
     header = "Year Month LatC5 LonC5 Hooks YFTn".split()  # noqa: SIM905
     rows = [[2000, month, 2.5, -102.5, 900, 4] for month in (1, 2, 1, 2)]
-    assert "2 rows repeat an earlier row" in desk.load(as_csv([header, *rows])).warnings[0]
+    assert "counted again: 2." in desk.load(as_csv([header, *rows])).warnings[0]
+
+
+def test_task1_rows_pasted_twice_get_a_warning(desk):
+    header = ["RecID", "Species", "YearC", "Flag", "GearGrp", "Stock", "Qty_t"]
+    rows = [[record, "BET", 2000, "Japan", "LL", "ATL", 5] for record in (1, 2, 1)]
+    assert "counted again: 1." in desk.load(as_csv([header, *rows]), "task1").warnings[0]
 
 
 def test_species_rows_share_their_effort(desk):

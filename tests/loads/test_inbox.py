@@ -8,7 +8,8 @@ import pytest
 
 from catchgrid.db.connection import open_connection
 from catchgrid_etl.load import Options, inbox, undo
-from tests.loads.helpers import task1, task2
+from tests.loads.helpers import IOTC_CATCH, IOTC_EFFORT, task1, task2
+from tests.reader.helpers import zipped
 
 
 def drop(folder, name, text, age_s=600):
@@ -102,6 +103,12 @@ def test_a_map_beside_a_file_is_used(desk):
     drop(desk.folder, "tows.csv", "boat,yr,POP\n7,2010,40\n")
     drop(desk.folder, "tows.toml", 'species = ["POP"]\n[columns]\nvessel = "boat"\nyear = "yr"\n')
     assert sweep(desk.connection, desk.folder) == {"tows.csv": "loaded", "tows.toml": "skipped"}
+
+
+def test_an_archive_is_loaded_only_if_its_tables_go_together(desk):
+    desk.save(zipped({"EF.csv": IOTC_EFFORT, "CA.csv": IOTC_CATCH}), "iotc.zip")
+    desk.save(zipped({"1.csv": task1({}), "2.csv": task2({})}), "mixed.zip")
+    assert sweep(desk.connection, desk.folder) == {"iotc.zip": "loaded", "mixed.zip": "failed"}
 
 
 def test_a_file_that_the_database_refuses_stops_nothing(desk):

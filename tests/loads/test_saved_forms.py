@@ -87,7 +87,8 @@ FORMS = {
 def test_saved_form(desk, kind, form):
     receipt = desk.load(FORMS[form](TABLES[kind]), kind)
     assert desk.rows(QUERIES[kind]) == RIGHT[kind]
-    assert receipt.warnings == []
+    guessed = form == "Windows-1252"
+    assert ["--encoding" in warning for warning in receipt.warnings] == [True] * guessed
 
 
 def test_a_number_that_may_be_thousands_or_a_decimal_is_asked_about(desk):

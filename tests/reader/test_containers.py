@@ -1,5 +1,7 @@
 import datetime as dt
 import gzip
+import subprocess
+import sys
 import tempfile
 
 import pytest
@@ -110,6 +112,22 @@ def test_bombs_are_refused(save, monkeypatch, pack):
     monkeypatch.setattr(limits, "PACKING_RATIO_FROM_BYTES", 2**20)
     with pytest.raises(InputError, match="times its size"):
         read(save(pack(TEXT + b"\n" * 2**21)))
+
+
+def test_a_large_bomb_is_refused_from_its_start_under_a_memory_cap(save):
+    """A gigabyte of rows. Its cut end would give another error, were it ever reached."""
+    path = save(gzip.compress(TEXT) + gzip.compress(b"2010,5\n" * 1_500_000) * 100 + b"\x1f\x8b")
+    script = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+from catchgrid_etl.reader import open_table
+with open_table(sys.argv[1], bool) as table:
+    for batch in table.batches():
+        print(batch.lines[-1])
+"""
+    done = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True)
+    assert "InputError: data.csv: unpacks to over 200 times its size" in done.stderr
+    assert int(done.stdout.split()[-1]) < 5_000_000
 
 
 def test_unpacked_size_and_nesting_are_limited(save, monkeypatch):

@@ -152,6 +152,7 @@ def test_control_characters_neither_pass_nor_join_digits(save):
         (CLEAN + "Hooks,Flag,Year\n5,Japan,2012\n", "line 4: a second header"),
         (CLEAN + "Year,Flag,Sets,Hooks\n2012,Japan,5,\n", "line 4: a second header"),
         ("year" + ",x" * 2000 + "\n", "2,001 columns"),
+        (CLEAN + "," * 2000 + "x\n", "line 4: has 2,001 fields"),
         (CLEAN + "x" * 2**21, "longer than the limit"),
         ("%PDF-1.7 year", "is a PDF"),
         ("<html><table><tr><td>year", "is a web page"),

@@ -14,7 +14,7 @@ from catchgrid_etl.load.files import load_file
 from catchgrid_etl.load.kind import TABLE_KINDS, Kind, Options, find_kind
 from catchgrid_etl.load.receipt import Receipt, some
 from catchgrid_etl.postgres import Connection, Lock, records
-from catchgrid_etl.reader import UnknownHeaderError, open_table
+from catchgrid_etl.reader import SeveralTablesError, UnknownHeaderError, open_table
 from catchgrid_etl.reader.source import tidy
 
 # The endings under which programs keep a file until it is whole.
@@ -137,6 +137,12 @@ def _kind_of(path: Path, options: Options) -> Kind:
             encoding=options.encoding,
         ) as table:
             return fitting(table.header)[0]
+    except SeveralTablesError as error:
+        # The kind may read them together, as with IOTC's tables of effort and of catch.
+        first, *others = (fitting(header)[0] for header in error.headers)
+        if any(other is not first for other in others):
+            raise
+        return first
     except UnknownHeaderError as error:
         raise InputError(
             f"{error.name}: the header ({some(list(error.header), 12)}) is not that of "

@@ -16,19 +16,20 @@ _TOTALS = ("total", "totals", "total:", "grand total", "subtotal", "sum", "total
 
 
 def data_chunks(source: Source, header: Header, notes: Notes) -> Iterator[Chunk]:
-    header_words = [*header.names, *header.row.cells, *map(column_key, header.names)]
+    keys = [key for key in map(column_key, header.names) if key]
+    header_words = [*header.names, *header.row.cells, *keys]
     for whole in source.chunks(header, notes):
         _note_unnamed(source.name, whole, header, notes)
         chunk = whole.with_columns(header.positions)
         chunk.ragged = [
             (line, cells, reason)
             for line, cells, reason in chunk.ragged
-            if not _is_header(source.name, line, cells, header, notes)
+            if not _is_header(source.name, line, cells, keys, notes)
         ]
         drop = _empty(chunk)
         for row in _beginning_with(chunk, [*header_words, *_TOTALS]):
             line, cells = int(chunk.lines[row]), chunk.cells(row)
-            if _is_header(source.name, line, cells, header, notes):
+            if _is_header(source.name, line, cells, keys, notes):
                 drop[row] = True
             elif _is_total(cells):
                 drop[row] = True
@@ -80,14 +81,14 @@ def _is_total(cells: list[str]) -> bool:
     return first in _TOTALS and not any(cell[0].isalpha() and cell != "na" for cell in rest)
 
 
-def _is_header(name: str, line: int, cells: list[str], header: Header, notes: Notes) -> bool:
+def _is_header(name: str, line: int, cells: list[str], expected: list[str], notes: Notes) -> bool:
     """Files joined end to end repeat the header, and are safe only if their columns agree."""
     keys = [key for key in map(column_key, cells) if key]
-    expected = [key for key in map(column_key, header.names) if key]
     if keys and keys == expected:
         notes.once("repeat", f"{name}: a repeat of the header is skipped, first on line {line}.")
         return True
-    shared = {key for key in keys if not key.isdecimal()}.intersection(expected)
+    words = {key for key in keys if not key.isdecimal()}
+    shared = words.intersection(expected) if len(words) > 1 else ()
     if len(shared) > max(len(keys) / 2, 1):
         raise InputError(
             f"{name}, line {line}: a second header has other columns or another order "

@@ -129,7 +129,8 @@ def _guess_code_page(name: str, lines: list[bytes], notes: Notes) -> str:
     notes.once(
         "encoding",
         f"{name}: not UTF-8, so read as {code_page}, giving "
-        f"{quoted(word.decode(code_page, 'replace'))}; if that is wrong, save it as UTF-8.",
+        f"{quoted(word.decode(code_page, 'replace'))}; if that is wrong, give --encoding.",
+        guess=True,
     )
     return code_page
 

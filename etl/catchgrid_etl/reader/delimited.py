@@ -17,8 +17,9 @@ from catchgrid_etl.reader.streams import Stream
 _DELIMITERS = ",;\t|"
 _TOP_BYTES = limits.MB // 4
 _BLOCK_BYTES = 8 * limits.MB
-# Bounds a batch where lines are short.
+# These bound a batch where lines are short. An empty line still takes a cell in every column.
 _BLOCK_LINES = 100_000
+_BLOCK_CELLS = 10_000_000
 
 
 @dataclass
@@ -40,7 +41,10 @@ class Delimited:
     def chunks(self, header: Header, notes: Notes) -> Iterator[Chunk]:
         line = header.row.last_line + 1
         unfinished = b""
-        for block in self._blocks(header.row.last_line, notes):
+        for block in self._blocks(header, notes):
+            if not unfinished and block.count(b"\n") == len(block):
+                line += len(block)
+                continue
             ended = block.endswith(b"\n")
             block = unfinished + (block if ended else block + b"\n")
             found = records.parse(block, header.delimiter, _width(block, header))
@@ -59,14 +63,16 @@ class Delimited:
                 "the file is truncated, or the quote is a stray one to remove."
             )
 
-    def _blocks(self, skip: int, notes: Notes) -> Iterator[bytes]:
+    def _blocks(self, header: Header, notes: Notes) -> Iterator[bytes]:
+        skip = header.row.last_line
+        most = min(_BLOCK_LINES, _BLOCK_CELLS // len(header.row.cells))
         for block in line_blocks(self.stream, _BLOCK_BYTES, self.encoding, notes):
             ends = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1
             if skip > len(ends):
                 skip -= len(ends)
                 continue
             start = int(ends[skip - 1]) if skip else 0
-            for end in [*ends[skip + _BLOCK_LINES - 1 :: _BLOCK_LINES], len(block)]:
+            for end in [*ends[skip + most - 1 :: most], len(block)]:
                 if end > start:
                     yield block[start:end]
                 start = end
@@ -75,6 +81,12 @@ class Delimited:
     def _chunk(self, found: records.Records, header: Header, line: int, notes: Notes) -> Chunk:
         chunk = Chunk(found.columns, found.lines + line)
         rows = [(line + at, records.split_record(text, header.delimiter)) for at, text in found.odd]
+        for at, cells in rows:
+            if len(cells) > limits.COLUMNS and tidy("".join(cells[limits.COLUMNS :])):
+                raise InputError(
+                    f"{self.name}, line {at}: has {len(cells):,} fields, and the limit is "
+                    f"{limits.COLUMNS:,}; check that the file is a table."
+                )
         most = len(header.row.cells)
         overfull = np.zeros(len(chunk.lines), np.bool_)
         for position in range(most, len(chunk.columns)):

@@ -6,7 +6,7 @@ COLUMNS = 2_000
 LINE_BYTES = MB
 UNPACKED_BYTES = 20_000 * MB
 # Real tables pack about 10 to 1. Small files may pack as tightly as they like.
-PACKING_RATIO = 500
+PACKING_RATIO = 200
 PACKING_RATIO_FROM_BYTES = 32 * MB
 MEMBERS = 1_000
 NESTING = 3

@@ -80,8 +80,12 @@ class Notes(list[str]):
     def __init__(self) -> None:
         super().__init__()
         self._topics: set[str] = set()
+        # Those of the notes that tell of a guess, which the user should check.
+        self.guesses: set[str] = set()
 
-    def once(self, topic: str, note: str) -> None:
+    def once(self, topic: str, note: str, *, guess: bool = False) -> None:
+        if guess:
+            self.guesses.add(note)
         if topic not in self._topics:
             self._topics.add(topic)
             self.append(note)

@@ -66,7 +66,11 @@ class Stream:
         with reading(self.name), self.open() as file:
             while block := file.read(size):
                 total += len(block)
-                check_unpacked(self.name, total, self.packed_size, limits.UNPACKED_BYTES)
+                # Against the part read so far, or a large bomb would take minutes to show.
+                packed = file.packed.tell() if isinstance(file, _Gunzip) else self.packed_size
+                check_unpacked(
+                    self.name, total, min(packed, self.packed_size), limits.UNPACKED_BYTES
+                )
                 yield block
 
     def head(self) -> bytes:
@@ -89,11 +93,11 @@ class _Gunzip(gzip.GzipFile):
 
     def __init__(self, packed: IO[bytes]) -> None:
         super().__init__(fileobj=packed, mode="rb")
-        self._packed = packed
+        self.packed = packed
 
     def close(self) -> None:
         super().close()
-        self._packed.close()
+        self.packed.close()
 
 
 def file_stream(name: str, path: Path) -> Stream:

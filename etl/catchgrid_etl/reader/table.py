@@ -24,6 +24,17 @@ from catchgrid_etl.reader.header import (
 from catchgrid_etl.reader.source import Header, Notes, Source, Top, listed, quoted, tidy
 
 
+class SeveralTablesError(InputError):
+    """More than one member has a header that the caller knows."""
+
+    def __init__(self, name: str, headers: dict[str, tuple[str, ...]]) -> None:
+        super().__init__(
+            f"{name}: several tables hold data ({listed(headers)}); "
+            "load them one at a time with --table."
+        )
+        self.headers = list(headers.values())
+
+
 class Table:
     """The data table of one file. `notes` are for the user, and complete after the last batch."""
 
@@ -37,7 +48,7 @@ class Table:
     ) -> None:
         self.name = source.name
         self.header = header.names
-        self.notes: list[str] = notes
+        self.notes = notes
         self._chunks = partial(data_chunks, source, header, notes)
         self._numbers = NumberReader(
             self.name, self.header, decimal, header.delimiter == ",", self._chunks, notes
@@ -122,10 +133,7 @@ def _choose(
         elif len(names := likeliest_header(tops)) > len(likeliest[1]):
             likeliest = (source.name, names)
     if len(found) > 1:
-        raise InputError(
-            f"{name}: several tables hold data ({listed(each[0].label for each in found)}); "
-            "load them one at a time with --table."
-        )
+        raise SeveralTablesError(name, {each[0].label: each[2].names for each in found})
     if not found and likeliest[1]:
         raise UnknownHeaderError(*likeliest)
     if not found:

@@ -31,7 +31,12 @@ _TASK1_EXPORT = Layout(
     "ICCAT Task I export",
     "ICCAT",
     required={**_TASK1, "catch": "catch", "catch_unit": "catchunitcode"},
-    optional={**_FLEET, **_TASK1_AREAS, "catch_type": "catchtypecode datatype catchtype"},
+    optional={
+        **_FLEET,
+        **_TASK1_AREAS,
+        "catch_type": "catchtypecode datatype catchtype",
+        "record": "strataid recid",
+    },
     unused=".*",
 )
 TASK1 = (

@@ -10,6 +10,7 @@ from catchgrid_etl.tasks.columns import kept_table
 from catchgrid_etl.tasks.fleets import Fleets, amounts
 from catchgrid_etl.tasks.layout import Match
 from catchgrid_etl.tasks.lookup import Lookup
+from catchgrid_etl.tasks.twins import Twins
 
 _AREAS = ("region", "stock", "sampling_area", "area")
 
@@ -21,13 +22,14 @@ class Task1Writer:
         self._fleets = Fleets(load, match)
         self._catches = Lookup(load, "read_task1_catch", match.columns)
         self._regions = Lookup(load, "read_region", match.columns)
+        self._twins = Twins()
 
     def write(self, table: Table) -> None:
         for rows in self._load.batches(table):
             self._store(rows)
         self._fleets.lookup.note_unknown()
         self._catches.note_unknown()
-        self._load.warnings += self._regions.remarks()
+        self._load.warnings += self._regions.remarks() + self._twins.warnings()
 
     def _store(self, rows: Rows) -> None:
         match = self._match
@@ -46,6 +48,10 @@ class Task1Writer:
             self._fleets.slice_id(fleets.found[fleet], year, size) if size else 0
             for (fleet, year), size in zip(keys, sizes, strict=True)
         ]
+        # Without an id, two rows may differ only in a column that is not kept.
+        if match.has("record"):
+            record, _ = rows.batch.number(match.columns["record"])
+            self._twins.add([record, years, catch], rows.keep & ~np.isnan(record))
         columns = {
             "slice_id": np.array(slices, np.int64)[places],
             "line": rows.lines,

@@ -43,11 +43,7 @@ class Task2Writer:
         self._series.note_unknown()
         self._catches.items.note_unknown()
         load.warnings += self._places.remarks()
-        if twins := self._twins.count():
-            load.warnings.append(
-                f"{counted(twins, 'row')} repeat an earlier row in every value, and are counted "
-                "again. If the file holds a part twice, remove it and load the file again."
-            )
+        load.warnings += self._twins.warnings()
         if self._effortless:
             load.notes.append(f"Rows with a catch but no effort: {self._effortless:,}.")
         if self._withheld:

@@ -23,7 +23,12 @@ class Twins:
             hashes ^= hashes >> np.uint64(32)
         self._hashes.append(hashes[keep])
 
-    def count(self) -> int:
+    def warnings(self) -> list[str]:
         hashes = np.concatenate(self._hashes)
         hashes.sort()
-        return int((hashes[1:] == hashes[:-1]).sum())
+        twins = int((hashes[1:] == hashes[:-1]).sum())
+        warning = (
+            f"Rows that repeat an earlier row in every value, and are counted again: {twins:,}. "
+            "If the file holds a part twice, remove it and load the file again."
+        )
+        return [warning] if twins else []
