@@ -38,7 +38,7 @@ def adjusted(series: Series, settings: Adjust, old: Series | None) -> tuple[Seri
 
 
 def _multipliers(series: Series, settings: Adjust) -> dict[str, Array]:
-    found = {}
+    found: dict[str, Array] = {}
     if settings.open_share is not None:
         found["open_share"] = 1 / _open_shares(series, settings.open_share)
     if settings.overcatch:
@@ -62,7 +62,7 @@ def overcatch_multipliers(years: Index, settings: Overcatch) -> Array:
     """
     unreported = np.array([settings.catch_multiplier.get(int(year), 1.0) - 1 for year in years])
     factor = settings.fleet_share * settings.reported_effort_share / settings.affected_share
-    multipliers = 1 + factor * unreported
+    multipliers: Array = 1 + factor * unreported
     if (multipliers <= 0).any():
         raise InputError("adjust.overcatch makes the index negative; check catch_multiplier")
     return multipliers

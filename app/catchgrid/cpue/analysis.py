@@ -49,7 +49,7 @@ def _withheld_cells(outcome: Outcome, context: Context) -> list[Check]:
     grid = outcome.tables.get("result.cpue_grid")
     if not isinstance(grid, pd.DataFrame):
         return []
-    fewest = context.read("SELECT min_vessels FROM clean.confidentiality").iloc[0, 0]
+    fewest = context.read("SELECT min_vessels FROM clean.confidentiality")["min_vessels"][0]
     vessels = grid.drop_duplicates(["lon", "lat"])["vessels"]
     if not (hidden := (vessels < fewest).sum()):
         return []

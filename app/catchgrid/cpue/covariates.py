@@ -32,7 +32,7 @@ def _derived(records: pd.DataFrame, name: str) -> "pd.Series[float] | Array":
     if name == "season":
         return season(records)
     if name == "day_of_year":
-        return records["date"].dt.day_of_year
+        return np.asarray(records["date"].dt.day_of_year)
     if name == "quarter":
         return (records["month"] + 2) // 3
     if name in ("lat5", "lon5"):
@@ -42,7 +42,7 @@ def _derived(records: pd.DataFrame, name: str) -> "pd.Series[float] | Array":
 
 def centre(degrees: Array, size_deg: float) -> Array:
     """The centre of the cell that holds each position. Rounding keeps 0.3 / 0.1 in cell 3."""
-    return ((np.floor((degrees / size_deg).round(9)) + 0.5) * size_deg).round(9)
+    return np.asarray((np.floor((degrees / size_deg).round(9)) + 0.5) * size_deg).round(9)
 
 
 def season(records: pd.DataFrame) -> Array:

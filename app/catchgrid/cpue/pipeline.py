@@ -81,8 +81,8 @@ def standardise(
     tables += _diagnose(records, fit, index, settings)
     tables.append(("year", summaries.by_year(records, prepared.chosen, prepared.everyone)))
     for name, found in series.items():
-        keys = {"species": records.species, "series": name, "exported": name == exported}
-        tables.append(("index", found.frame().assign(**keys)))
+        rows = found.frame().assign(species=records.species, series=name, exported=name == exported)
+        tables.append(("index", rows))
     summary = series[exported].frame().round(3).fillna({"warning": ""})
     return Outcome(_gather(tables), records.checks, records.screening, summary)
 

@@ -67,14 +67,7 @@ def read_task2(settings: CpueSettings, context: Context) -> Records:
     _subsets(records, settings)
     _effort(records, settings.effort or ("hooks" if settings.ccsbt else None))
     _catches(records, catches, species, settings.catch or ("number" if settings.ccsbt else None))
-    for name in rc.stored_columns(names, set(strata)):
-        if name not in strata:
-            near = get_close_matches(name, list(strata), 1)
-            hint = f'Did you mean "{near[0]}"?' if near else f"It has {', '.join(strata)}."
-            raise InputError(f'Task II data has no column "{name}". {hint}')
-        records.keep(f"{name} is known", records.frame[name].notna())
-    if {"lon", "lat"} & set(rc.stored_columns(names, set(strata))):
-        records.keep("the cell is 5° or smaller", records.frame["size_deg"] <= 5)
+    _known(records, names, list(strata.columns))
     _check_fleets(records, names)
     records.frame = records.frame.reset_index(drop=True)
     return records
@@ -157,6 +150,18 @@ def _catches(records: Records, catches: pd.DataFrame, species: str, measure: str
     records.frame = records.frame.join(wide.add_prefix(OTHER_CATCH)).assign(
         **{CATCH: wide[species]}
     )
+
+
+def _known(records: Records, names: list[str], columns: list[str]) -> None:
+    needed = rc.stored_columns(names, set(columns))
+    for name in needed:
+        if name not in columns:
+            near = get_close_matches(name, columns, 1)
+            hint = f'Did you mean "{near[0]}"?' if near else f"It has {', '.join(columns)}."
+            raise InputError(f'Task II data has no column "{name}". {hint}')
+        records.keep(f"{name} is known", records.frame[name].notna())
+    if {"lon", "lat"} & set(needed):
+        records.keep("the cell is 5° or smaller", records.frame["size_deg"] <= 5)
 
 
 def _check_fleets(records: Records, names: list[str]) -> None:

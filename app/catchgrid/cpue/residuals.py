@@ -30,10 +30,10 @@ def scores(part: Part, seed: int) -> Array:
     """Quantile residuals (Dunn & Smyth 1996), or scaled Pearson ones for a quasi-likelihood."""
     assert part.model is not None
     if is_quasi(part):
-        return np.asarray(part.model.residuals("pearson")) / np.sqrt(part.model.scale)
+        return np.asarray(part.model.residuals("pearson") / np.sqrt(part.model.scale))
     if part.family == "negative-binomial" and (part.data[CATCH] % 1).any():
         return np.asarray(part.model.residuals("deviance"))
-    return np.nan_to_num(np.asarray(part.model.residuals("quantile", seed=seed)))
+    return np.asarray(np.nan_to_num(part.model.residuals("quantile", seed=seed)))
 
 
 def residual_tables(part: Part, residuals: Array) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -92,7 +92,7 @@ def _departures(part: Part, groups: "pd.Series[str]") -> pd.DataFrame:
     """By group and year, the log of observed over expected, and its variance."""
     assert part.model is not None
     data, fitted = part.data, part.model.fitted
-    own = np.zeros(len(data))
+    own: Array = np.zeros(len(data))
     if shared := [t for t in part.terms if tm.has_year(t) and len(tm.columns_of(t)) > 1]:
         rows = Rows(part.model, data)
         own = rows.contribution(rows.columns_of([tm.label(term) for term in shared]))

@@ -106,7 +106,7 @@ def flagged(
     """A series over the records' years, with a warning on each year that is not ordinary."""
     years = year_span(records)
     count = year_totals(records, years)
-    caught = year_totals(records, years, (records[CATCH] > 0).to_numpy(dtype=float))
+    caught = year_totals(records, years, np.where(records[CATCH] > 0, 1.0, 0.0))
     # A year with catch is never an estimate of zero, whatever limit its coefficient has reached.
     log = np.where((count > 0) & (np.isfinite(log) | (caught == 0)), log, np.nan)
     series = Series(years, log, covariance, count.astype(int), ("",) * len(years))

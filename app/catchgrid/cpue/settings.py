@@ -110,7 +110,7 @@ class CpueSettings(Settings):
     gear: Text | None = None
     catch: Literal["kg", "number"] | None = None
     effort: Text | None = None
-    screening: Screening = Screening()
+    screening: Screening = Screening.model_validate({})
     years: Annotated[tuple[Year, Year], AfterValidator(_ordered)] | None = None
     months: list[Annotated[int, Field(ge=1, le=12)]] | None = Field(None, min_length=1)
     depth_m: Annotated[tuple[float, float], AfterValidator(_ordered)] | None = None

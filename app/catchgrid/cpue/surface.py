@@ -1,6 +1,7 @@
 """Catch rates predicted over places and years, and their weighted totals with covariance."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,7 @@ class _Prediction:
         return total
 
 
-def typical(values: "pd.Series[float]") -> object:
+def typical(values: "pd.Series[float]") -> Any:
     """A value that occurs: the median of numbers, the commonest of anything else."""
     if pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values):
         return values.quantile(0.5, interpolation="lower")
@@ -117,7 +118,7 @@ class Surface:
         self.filled = filled.reshape(shape)
         # Left out of every year alike, as a zone that a lognormal model never saw must be.
         caught = np.isin(self.years, fit.catch.data["year"].unique())
-        self.unknown: Mask = np.isnan(self.rate[caught]).all(axis=0)
+        self.unknown: Mask = np.asarray(np.isnan(self.rate[caught]).all(axis=0))
 
     def totals(self, weights: Array) -> tuple[Array, Array]:
         """Σ weight × rate for each of several years × places weightings, and their covariance."""

@@ -70,8 +70,8 @@ def replicate(task: tuple[str, int]) -> pd.DataFrame:
         index = bootstrap(fit, index, _REPLICATES, case.errors, seed).series.canonical()
     rows, truth = index.frame(), fleet.truth(drawn)
     covered = (rows["lo"] <= truth) & (truth <= rows["hi"])
-    columns = {"log_error": index.log - np.log(truth), "covered": covered}
-    return rows[["year", "se_log"]].assign(case=name, seed=seed, **columns)
+    error = index.log - np.log(truth)
+    return rows[["year", "se_log"]].assign(case=name, seed=seed, log_error=error, covered=covered)
 
 
 def summarise(rows: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from catchgrid import gam
 from catchgrid.cpue import composition
 from catchgrid.cpue.terms import YEAR
-from catchgrid.gam.arrays import Array
+from catchgrid.gam.arrays import Array, Index
 
 YEARS, TRIPS_A_YEAR = 20, 500
 
@@ -34,7 +34,7 @@ NOMINAL, LEFT_OUT = "nominal", " left out"
 class Fishery:
     """A column of catch a trip for each species, and each species' true rate of increase."""
 
-    year: Array
+    year: Index
     catches: pd.DataFrame
     growth: "pd.Series[float]"
 
@@ -90,7 +90,7 @@ def estimated_growth(fishery: Fishery, method: str, species: list[str]) -> list[
     return found
 
 
-def _growth(year: Array, catch: Array, proxy: composition.Proxy | None) -> tuple[float, bool]:
+def _growth(year: Index, catch: Array, proxy: composition.Proxy | None) -> tuple[float, bool]:
     """The paper's model: log catch on year and the proxy, over the trips that caught any."""
     caught = catch > 0
     trips = pd.DataFrame(proxy.columns[caught] if proxy else None)
@@ -105,7 +105,7 @@ def _proxy(catches: pd.DataFrame, method: str) -> composition.Proxy:
     numbers = [int(number) for number in re.findall(r"\d+", method)]
     if method.endswith("clusters"):
         return composition.clusters(catches, 4, numbers[0], seed=0)
-    return composition.principal_components(catches, *numbers[:2])
+    return composition.principal_components(catches, numbers[0], numbers[1])
 
 
 def replicate(task: tuple[str, int, int]) -> pd.DataFrame:
