@@ -166,6 +166,11 @@ def test_a_ratio_divides_each_draw_by_its_own_cells_past(assessed):
     assert list(row[["p10", "p30", "median"]]) == list(np.quantile(ratio, [0.1, 0.3, 0.5]))
 
 
+def test_the_median_of_two_equal_cells_is_not_the_lower_one(assessed):
+    two = replace(assessed, cells=[replace(cell, weight=0.5) for cell in assessed.cells[:2]])
+    assert list(two.quantile([1.0, 3.0], [0.1, 0.5, 0.9])) == [1, 2, 3]
+
+
 def test_status_interval_joins_the_cells_and_their_errors():
     medians, sd_log = np.array([[1.0], [3.0]]), np.array([[0.1], [0.4]])
     (found,) = advice.mixture_quantile(medians, sd_log, np.array([0.3, 0.7]), 0.975)

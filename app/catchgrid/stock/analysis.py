@@ -35,7 +35,7 @@ def run(settings: StockSettings, context: Context) -> Outcome:
         tables={f"result.stock_{name}": table for name, table in tables.items() if len(table)},
         checks=[*checks_of(result, tables), _latest_data(inputs, result.model.last_year)],
         screening=[Screened(*row) for row in notes.left_out],
-        summary=points.map(_readable),
+        summary=points.map(_readable).rename(columns={"p10": "cells_p10", "p90": "cells_p90"}),
     )
 
 

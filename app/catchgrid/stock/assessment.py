@@ -52,8 +52,10 @@ class Assessment:
         return max(self.cells, key=lambda cell: cell.weight)
 
     def quantile(self, by_cell: Array, share: Array) -> Array:
-        values = np.asarray(by_cell)
-        return np.quantile(values, share, axis=0, weights=self.weights, method="inverted_cdf")
+        """Where the share falls between two cells, as a half of two equal ones does, their mean."""
+        sides = np.add.outer([-1e-9, 1e-9], share)
+        values, weights = np.asarray(by_cell), self.weights
+        return np.quantile(values, sides, axis=0, weights=weights, method="inverted_cdf").mean(0)
 
 
 def assess(

@@ -83,7 +83,9 @@ def catches(results: Results) -> Figure:
         below = below + reported[name]
     if extra.abs().max() > 1e-9:
         ax.bar(reported.index, extra, bottom=below, color="0.75", label="assumed overcatch")
-    ax.set(xlabel="Year", ylabel="Catch, thousand t")
+    ax.set(
+        xlabel="Year", ylabel="Catch, thousand t", ylim=(0, 1.05 * (below + extra.clip(0)).max())
+    )
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=7)
     return figure
 
