@@ -10,7 +10,7 @@ CHECKS = Table(
     "pub.checks",
     "Checks",
     columns=("status", "subject", "name", "detail"),
-    order_by=("passed", "position"),
+    order_by=("passed", "status", "position"),
 )
 SCREENING = Table("pub.screening", "Screening", order_by=("load_id", "step"))
 INPUTS = Table(

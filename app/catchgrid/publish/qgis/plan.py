@@ -92,7 +92,7 @@ def _member(
     ]
     layers: list[Group | MapLayer] = []
     for row in found[:MOST_SPLITS]:
-        choice = " ".join(str(row[key]) for key in named if row[key] is not None)
+        choice = " ".join(_named(key, row[key]) for key in named if row[key] is not None)
         title = choice if len(found) > 1 else ": ".join(filter(None, [layer.title, choice]))
         unit = unit_of(layer, row)
         layers.append(
@@ -109,6 +109,11 @@ def _member(
         return layers[0]
     cut = f" (largest {MOST_SPLITS} of {len(found)})" if len(found) > MOST_SPLITS else ""
     return Group(layer.title + cut, layers)
+
+
+def _named(key: str, value: object) -> str:
+    """A code speaks for itself; a number does not."""
+    return value if isinstance(value, str) else f"{key} {value}"
 
 
 def _survey(
