@@ -1,6 +1,6 @@
 """Time a month's map and polygon totals on the all-flags longline run, against a primary-key scan.
 
-python -m benchmarks.publish.queries [--existing]
+python -m benchmarks.publish.queries [--existing] [--cpu]
 
 The scan reads as many rows of the same table as the answer is made from. It is timed twice:
 fetching the rows, which is what the target is held to, and only counting them on the server.
@@ -51,18 +51,26 @@ def cases():
                 yield f"{what} in a polygon, {place}, {period}", query, f"{what}_grid", inside
 
 
-def medians_ms(connection, queries, repeats):
+def cpu_clock(connection):
+    """CPU seconds of this process and its server process, which must be on this Linux machine."""
+    # Parallel workers' time would go uncounted.
+    connection.execute("SET max_parallel_workers_per_gather = 0")
+    server = Path(f"/proc/{connection.info.backend_pid}/schedstat")
+    return lambda: time.process_time() + int(server.read_text().split()[0]) / 1e9
+
+
+def medians_ms(connection, queries, repeats, clock):
     """The queries take turns, so that a busy moment slows them alike."""
     times = [[] for _ in queries]
     for _ in range(repeats):
         for query, taken in zip(queries, times, strict=True):
-            start = time.perf_counter()
+            start = clock()
             connection.execute(query, prepare=False).fetchall()
-            taken.append(1000 * (time.perf_counter() - start))
+            taken.append(1000 * (clock() - start))
     return [statistics.median(taken) for taken in times]
 
 
-def measure(connection):
+def measure(connection, clock):
     print("| query | grid rows | ms | over the scan | over a count |\n|---|--:|--:|--:|--:|")
     worst = 0
     for name, query, table, condition in cases():
@@ -70,7 +78,7 @@ def measure(connection):
         first = scalar(connection, f"SELECT min(id) FROM pub.{table} WHERE {RUN}")
         by_key = f"FROM result.{table} WHERE id BETWEEN {first} AND {first + rows - 1}"
         queries = [query, f"SELECT * {by_key}", f"SELECT count(cell_id) {by_key}"]
-        ours, scan, count = medians_ms(connection, queries, 3 if rows > 20_000 else 41)
+        ours, scan, count = medians_ms(connection, queries, 3 if rows > 20_000 else 41, clock)
         worst = max(worst, ours / scan)
         print(f"| {name} | {rows:,} | {ours:.1f} | {ours / scan:.1f} | {ours / count:.1f} |")
     print(f"\nWorst ratio {worst:.1f}; the target is {TARGET_RATIO}.")
@@ -89,15 +97,18 @@ def run_longline():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--existing", action="store_true", help="use your database's effdis-ll")
+    parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine")
+    options = parser.parse_args()
     with ExitStack() as stack:
-        if parser.parse_args().existing:
+        if options.existing:
             connection = stack.enter_context(connect())
         else:
             connection = stack.enter_context(scratch_database())
             run_longline()
         # As in a client that is not catchgrid's.
         connection.execute("RESET jit")
-        raise SystemExit(0 if measure(connection) else 1)
+        clock = cpu_clock(connection) if options.cpu else time.perf_counter
+        raise SystemExit(0 if measure(connection, clock) else 1)
 
 
 if __name__ == "__main__":

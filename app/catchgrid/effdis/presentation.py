@@ -1,5 +1,7 @@
 """What an effort analysis shows in the report, the exports and QGIS."""
 
+from functools import partial
+
 import pandas as pd
 
 from catchgrid.publish import coverage, effort_figures
@@ -11,20 +13,16 @@ _ANNUAL = (
     *("flag", "fleet", "year", "raised_effort", "raised_lo", "raised_hi", "reported_effort"),
     *("effort_unit", "task1_t", "coverage", "basis", "unassigned_t", "warning"),
 )
-
-
-def _effort(view: str, title: str, most: float, *by: str, **options: bool) -> Layer:
-    shown = {"in_report": False} | options
-    return Layer(
-        view,
-        title,
-        "raised_effort",
-        "{effort_unit}",
-        by=by,
-        additive=True,
-        typical=(10, most),
-        **shown,
-    )
+_Effort = partial(
+    Layer,
+    value="raised_effort",
+    unit="{effort_unit}",
+    additive=True,
+    in_report=False,
+    typical=(100, 3e6),
+)
+_Monthly = partial(_Effort, typical=(10, 3e5))
+_Grid = partial(Layer, in_report=False, in_project=False)
 
 
 def _iccat_file(results: Results) -> dict[str, str]:
@@ -37,12 +35,12 @@ def _iccat_file(results: Results) -> dict[str, str]:
 PRESENTATION = Presentation(
     "Fishing effort",
     layers=(
-        _effort("pub.effort_map_annual", "Effort by year, all flags", 1e7),
-        _effort("pub.effort_map_monthly", "Effort by month, all flags", 1e6, in_export=False),
-        _effort(
-            "pub.effort_map_flag_annual", "Effort by flag and year", 1e7, "flag", in_report=True
+        _Effort("pub.effort_map_annual", "Effort by year, all flags"),
+        _Monthly("pub.effort_map_monthly", "Effort by month, all flags", in_export=False),
+        _Effort(
+            "pub.effort_map_flag_annual", "Effort by flag and year", by=("flag",), in_report=True
         ),
-        _effort("pub.effort_grid", "Effort by flag and month", 1e6, "flag", "fleet"),
+        _Monthly("pub.effort_grid", "Effort by flag and month", by=("flag", "fleet")),
         Layer(
             "pub.catch_map_annual",
             "Modelled catch by year",
@@ -60,13 +58,8 @@ PRESENTATION = Presentation(
             by=("species",),
             typical=(0.1, 1000),
         ),
-        *(
-            Layer(view, title, value, unit, in_report=False, in_project=False, typical=typical)
-            for view, title, value, unit, typical in (
-                ("pub.catch_grid", "Modelled catch", "catch_kg", "kg", (10, 1e5)),
-                ("pub.bycatch_grid", "Bycatch", "interactions", "interactions", (0.01, 100)),
-            )
-        ),
+        _Grid("pub.catch_grid", "Modelled catch", "catch_kg", "kg", typical=(10, 1e5)),
+        _Grid("pub.bycatch_grid", "Bycatch", "interactions", "interactions", typical=(0.01, 100)),
     ),
     tables=(
         Table("pub.effort_annual", "Effort by flag", _ANNUAL, ("flag", "fleet", "year")),

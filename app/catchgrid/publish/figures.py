@@ -52,7 +52,8 @@ def split(frame: pd.DataFrame, column: str | None) -> list[tuple[str, pd.DataFra
 def largest(rows: pd.DataFrame, key: str, weight: str, count: int) -> pd.DataFrame:
     """The rows of the `count` values of `key` with most `weight`, largest first."""
     ranked = rows.groupby(key)[weight].sum().nlargest(count).index
-    return pd.concat([rows[rows[key] == value] for value in ranked] or [rows.iloc[:0]])
+    parts: list[pd.DataFrame] = [rows[rows[key] == value] for value in ranked]
+    return pd.concat(parts or [rows.head(0)])
 
 
 def whole_ticks(ax: Axes) -> None:
@@ -106,6 +107,8 @@ def series(
             ax.set_ylim(bottom=0)
         if pd.api.types.is_integer_dtype(frame[x]):
             whole_ticks(ax)
+            if frame[x].nunique() == 1:
+                ax.set_xlim(frame[x].min() - 1, frame[x].max() + 1)
     label_axes(figure, axes, xlabel, ylabel)
     if by is not None:
         figure.legend(handles.values(), handles, loc="outside upper center", ncols=5)

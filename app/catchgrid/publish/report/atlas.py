@@ -100,7 +100,7 @@ def _coloured(frame: pd.DataFrame, layer: Layer) -> tuple[list[Any], list[dict[s
     if layer.additive:
         # One scale serves every choice, so that maps compare; it must reach the sum over all.
         together = [frame[key] for key in ("shape", "year") if key in frame]
-        high = max(high, values.groupby(together).sum().quantile(TAILS[1]))
+        high = max(high, float(np.quantile(values.groupby(together).sum(), TAILS[1])))
     legend = [
         {"upper": c.upper if math.isfinite(c.upper) else None, "colour": c.colour, "label": c.label}
         for c in colour_classes(low, high, layer.scale)
