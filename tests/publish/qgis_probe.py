@@ -79,7 +79,10 @@ def open_project(path):
 
 
 def add_by_hand(source):
-    return facts(QgsVectorLayer(source, "by hand", "postgres"))
+    layer = QgsVectorLayer(source, "by hand", "postgres")
+    # As QGIS's dialogs do. The constructor loads the style too, but then resets its time settings.
+    layer.loadDefaultStyle()
+    return facts(layer)
 
 
 def start_reading(path):

@@ -28,7 +28,8 @@ Entry = Mapping[str, str]
 
 
 def service_file() -> Path:
-    return Path(os.environ.get("PGSERVICEFILE") or Path.home() / ".pg_service.conf")
+    folder = Path(os.environ["APPDATA"], "postgresql") if os.name == "nt" else Path.home()
+    return Path(os.environ.get("PGSERVICEFILE") or folder / ".pg_service.conf")
 
 
 def check_service_name(name: str) -> None:
