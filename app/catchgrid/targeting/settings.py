@@ -29,8 +29,15 @@ def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
     return ends
 
 
+def _power(given: Any) -> Any:
+    numbers = given.values() if isinstance(given, dict) else [given]
+    usable = all(isinstance(each, float) and 1.01 <= each <= 1.99 for each in numbers)
+    if not usable and given not in ("joint", "one-type"):
+        raise ValueError('give "joint", "one-type", or powers between 1.01 and 1.99')
+    return given
+
+
 Positive = Annotated[float, Field(gt=0, le=1e9)]
-Power = Annotated[float, Field(ge=1.01, le=1.99)]
 Range = Annotated[tuple[float, float], AfterValidator(_ascending)]
 Species = Annotated[
     list[str], Field(min_length=1), BeforeValidator(_listed), AfterValidator(_distinct)
@@ -84,7 +91,7 @@ class ModelSettings(Section):
     choice: bool = True
     bands: int = Field(25, ge=1, le=500)
     knots: int = Field(9, ge=3, le=50)
-    power: Literal["joint", "one-type"] | Power | dict[str, Power] = "joint"
+    power: Annotated[str | float | dict[str, float], BeforeValidator(_power)] = "joint"
     sp: dict[str, list[Annotated[float, Field(ge=0)]]] = Field(default_factory=dict)
     penalties: PenaltySettings = PenaltySettings.model_validate("standard")
     fishing_power: bool = False

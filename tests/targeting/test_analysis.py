@@ -1,0 +1,205 @@
+import re
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from catchgrid.db.frames import read_frame
+from catchgrid.runner import Context
+from catchgrid.runner.files import check_settings
+from catchgrid.simulate.targeting import write_fishery
+from catchgrid.simulate.targeting_fishery import Plan, simulate
+from catchgrid.targeting.read import read_economy, read_selected
+from catchgrid_etl.errors import InputError
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+BASE = {"kind": "targeting", "name": "t", "species": ["FLT", "MOW", "RED"]}
+
+
+@pytest.fixture(scope="module")
+def fishery(module_database, cli, tmp_path_factory):
+    fishery = simulate(Plan(shots=1800, species=3, years=4, vessels=8), seed=1)
+    for kind, path in write_fishery(fishery, tmp_path_factory.mktemp("fishery")):
+        cli("load", kind, path, expect=0)
+    return fishery
+
+
+@pytest.fixture(scope="module")
+def run(cli, tmp_path_factory):
+    def run(name, keys, expect=0):
+        path = tmp_path_factory.mktemp("analysis") / f"{name}.toml"
+        species = "" if "species" in keys else "species = ['FLT', 'MOW', 'RED']\n"
+        path.write_text(f"kind = 'targeting'\n{species}{keys}")
+        return cli("run", path, "--jobs", 1, expect=expect)
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def view(module_database):
+    def view(name, analysis="whole"):
+        return read_frame(
+            module_database, f"SELECT * FROM pub.{name} WHERE analysis = %s", [analysis]
+        )
+
+    return view
+
+
+@pytest.fixture(scope="module")
+def whole(fishery, run):
+    run("whole", "types = [1, 2, 3]\nfolds = 2\nstarts = 1\ncell_deg = 1")
+    return fishery
+
+
+def test_published_tables_hold_the_simulated_truth(whole, view):
+    fits = view("targeting_fit").set_index("types").sort_index()
+    assert fits["converged"].all()
+    assert fits.loc[3, ["chosen", "best_by_bic", "best_by_held_out"]].all()
+    assert (fits["held_out"] < fits["log_likelihood"]).all()
+    effects = view("targeting_effect").query("types == 3")
+    effects = effects.pivot(index="species", columns="type", values="log_catchability")
+    assert effects.to_numpy() == pytest.approx(whole.catchability, abs=0.15)
+    elasticity = view("market_elasticity").sort_values("species")["elasticity"]
+    assert elasticity.tolist() == pytest.approx([-0.15, -0.14, -0.17], abs=0.02)
+    quota = view("targeting_quota").query("types == 3 and species == 'FLT'").sort_values("year")
+    assert quota["net_price_share"].iloc[-1] < 0.6 * quota["net_price_share"].iloc[0]
+
+
+def test_posteriors_belong_to_their_own_shots(whole, view):
+    shots = view("confidential_targeting_shot").astype({"shot_id": int})
+    best = shots.pivot(index="shot_id", columns="type", values="posterior").idxmax(axis=1)
+    assert (best == whole.logbook.set_index("shot_id")["type"]).mean() > 0.8
+    by_year = shots.groupby(["year", "type"])["posterior"].mean()
+    shares = view("targeting_share").query("types == 3").set_index(["year", "type"])["share"]
+    assert shares.sort_index().tolist() == pytest.approx(by_year.tolist())
+
+
+def test_every_series_is_there_and_errors_agree_with_the_covariance(whole, view):
+    index = view("cpue_index")
+    simple = {"nominal", "geometric-mean", "no-zeros", "one-type"}
+    assert set(index["series"]) == simple | {"types=1", "types=2", "types=3"}
+    assert set(index.query("exported")["series"]) == {"types=3"}
+    index = index.set_index(["series", "species", "year"]).sort_index()
+    variance = view("targeting_covariance").query("types == 3 and year == other_year")
+    variance = variance.sort_values(["species", "year"])["covariance"]
+    assert index.loc["types=3", "se_log"].tolist() == pytest.approx(np.sqrt(variance).tolist())
+    value = index["value"]
+    assert value["types=1"].tolist() == pytest.approx(value["one-type"].tolist(), rel=0.005)
+    caught = whole.logbook.query("kg_RED > 0")
+    means = np.log(caught["kg_RED"] / caught["duration_h"]).groupby(caught["year"]).mean()
+    assert value["geometric-mean", "RED"].tolist() == pytest.approx(
+        np.exp(means - means.mean()).tolist()
+    )
+
+
+def test_grid_withholds_cells_of_few_vessels(whole, view):
+    shots = whole.logbook.assign(lon=whole.logbook.lon // 1 + 0.5, lat=whole.logbook.lat // 1 + 0.5)
+    cells = shots.groupby(["year", "lon", "lat"])
+    shown = cells.vessel.nunique() >= 3
+    assert 0 < shown.sum() < len(shown)
+    shares = view("targeting_grid").groupby(["year", "lon", "lat"])["share"].sum()
+    assert shares.to_dict() == pytest.approx(dict.fromkeys(shown.index[shown], 1))
+    rates = view("targeting_catch_grid").query("species == 'MOW'").set_index(["year", "lon", "lat"])
+    assert rates["cpue"].corr(cells.kg_MOW.sum() / cells.duration_h.sum()) > 0.85
+
+
+def test_report_has_every_figure_and_names_no_vessel(whole, cli, tmp_path):
+    assert "warning" not in cli("report", "whole", "--out", tmp_path / "r.html", expect=0).err
+    page = re.sub(r"base64,[^\"']*", "", (tmp_path / "r.html").read_text())
+    for title in ("Abundance indices", "Catchability", "Posterior prob", "Vessel preferences"):
+        assert title in page
+    assert "V001" not in page
+    cli("export", "whole", "--format", "jabba", "--out", tmp_path / "jabba", expect=0)
+    assert list(pd.read_csv(tmp_path / "jabba/cpue.csv")) == ["year", "FLT", "MOW", "RED"]
+
+
+def test_catch_outside_the_depth_subset_is_still_aboard(whole, module_database):
+    keys = {"depth_m": [10, 100], "months": [8], "market": "whole", "species": ["flt"]}
+    settings, context = check_settings(BASE | keys), Context(module_database)
+    frame, everything = read_selected(context, settings).frame, whole.logbook
+    assert len(frame) == len(everything.query("depth_m <= 100 and date.dt.month == 8"))
+    pairs = frame[["id", "vessel", "date"]].merge(everything, on="vessel")
+    earlier = pairs["kg_FLT"] * (pairs["date_x"] - pairs["date_y"]).dt.days.between(1, 3)
+    drivers = read_economy(context, settings, frame).drivers
+    assert drivers.trip_kg[0] == pytest.approx(earlier.groupby(pairs["id"]).sum()[frame["id"]])
+    assert drivers.elasticity[0] == pytest.approx(-0.15, abs=0.02)
+
+
+def test_bare_logbook_with_a_gap_and_a_year_without_catch(fishery, cli, run, view, tmp_path):
+    bare = fishery.logbook[["year", "duration_h", "kg_FLT", "kg_MOW", "kg_RED"]]
+    bare = bare.assign(year=bare.year.replace(2004, 2005), kg_RED=bare.kg_RED * (bare.year != 2002))
+    bare.to_csv(tmp_path / "bare.csv", index=False)
+    cli("load", "logbook", tmp_path / "bare.csv", "--dataset", "bare", expect=0)
+    said = run("bare", "dataset = 'bare'\ntypes = 2\nfolds = 0\nstarts = 1").err
+    for lack in ("positions", "depths", "vessels", "prices", "TACs", "all catches zero in 2002"):
+        assert lack in said
+    assert view("targeting_fit", "bare")["converged"].tolist() == [True]
+    index = view("cpue_index", "bare").query("exported and species == 'RED'").set_index("year")
+    assert index.loc[2002, "value"] == 0
+    assert np.isnan(index.loc[2004, "value"])
+    assert index.loc[[2001, 2003, 2005], "value"].prod() == pytest.approx(1)
+    assert view("targeting_preference", "bare").empty
+
+
+def test_real_tows_run_without_market_or_tac(module_database, cli, run, view, reference_data):
+    tows, mapping = (
+        reference_data / "logbook/bc_trawl_tows.csv",
+        EXAMPLES / "maps/bc_trawl_tows.toml",
+    )
+    cli("load", "logbook", tows, "--map", mapping, "--dataset", "bc", expect=0)
+    said = run(
+        "bc", "dataset = 'bc'\nspecies = ['POP', 'LST']\ntypes = 2\nfolds = 0\nstarts = 1"
+    ).err
+    assert view("targeting_fit", "bc")["converged"].all()
+    # Equal prices cannot explain this fleet's depths, and the index must not hide that.
+    assert "POP: pull of the choice term" in said
+    assert view("cpue_index", "bc").query("exported")["warning"].str.contains("choice").all()
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ("years = [2001, 2001]", "needs two years"),
+        ("depth_m = [10, 11]", "needs 30"),
+        ("market = 'nowhere'", "run it first"),
+        ("along = 'vessel'", "does not hold numbers"),
+        ("sp = {FLT = [1]}", "along_km, depth_m"),
+    ],
+)
+def test_selection_that_cannot_be_fitted_is_refused(fishery, run, keys, said):
+    market = "" if "market" in keys else "\nmarket = false"
+    assert said in run("refused", keys + market, expect=2).err
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"species": ["FLT", "flt"]}, "once"),
+        ({"types": [0]}, "types"),
+        ({"types": []}, "types"),
+        ({"depth_m": [200, 10]}, "lower end first"),
+        ({"penalties": "mild"}, "standard, less, more"),
+        ({"penalties": {"concentraton": 3}}, '"concentration"'),
+        ({"power": {"COD": 1.5}}, "not in species"),
+        ({"power": 2}, "between 1.01 and 1.99"),
+        ({"choose_by": "held-out", "folds": 0}, "folds"),
+        ({"choose_by": "kappa", "choice": False}, "choice = true"),
+    ],
+)
+def test_bad_settings_say_what_to_change(keys, said):
+    with pytest.raises(InputError, match=said):
+        check_settings(BASE | keys)
+
+
+def test_preset_is_table_f_1_1_and_can_be_changed_in_part():
+    penalties = check_settings(BASE | {"penalties": {"preset": "more", "location": 7}}).penalties
+    assert list(penalties.model_dump().values()) == ["more", 0.5, 7, 0.5, 2, 30]
+
+
+@pytest.mark.parametrize("kind", ["targeting", "market"])
+def test_template_is_valid_with_every_line_switched_on(cli, kind):
+    text = re.sub(r"^# (\w+ = )", r"\1", cli("new", kind, expect=0).out, flags=re.MULTILINE)
+    keys = tomllib.loads(text)
+    assert set(type(check_settings(keys)).model_fields) - set(keys) <= {"seed"}

@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from catchgrid.targeting.assemble import band_edges
+from catchgrid.targeting.checks import certainty, rubbish_types
+from catchgrid.targeting.drivers import Prices, drivers_of, shot_prices, tac_by_year, trip_catches
+from catchgrid.targeting.market import recent_kg
+from catchgrid.targeting.parameters import stable_order
+from catchgrid.targeting.read import along_straight_line
+
+NEW_YEAR = 11323  # 2001-01-01
+RISING = Prices(NEW_YEAR, np.arange(1.0, 366), -0.1)
+NO_TAC = pd.DataFrame(columns=["year", "species", "tac_t"])
+
+
+def shots(*rows):
+    frame = pd.DataFrame(rows, columns=["vessel", "date", "year", "month", "kg_A"])
+    return frame.assign(date=pd.to_datetime(frame["date"]), month=frame["month"].astype(float))
+
+
+@settings(max_examples=40)
+@given(st.lists(st.tuples(st.integers(-9, 9), st.integers(0, 99))))
+def test_recent_weight_is_three_calendar_days_and_never_the_day_itself(sales):
+    day, kg = np.array(sales, int).reshape(-1, 2).T
+    on = np.arange(-12, 15)
+    expected = [sum(w for d, w in sales if 1 <= today - d <= 3) for today in on]
+    assert recent_kg(day, kg.astype(float), on).tolist() == expected
+
+
+def test_trip_catch_is_the_vessels_own_and_crosses_the_new_year():
+    landed = shots(
+        ("a", "2000-12-30", 2000, 12, 1.0),
+        ("a", "2001-01-01", 2001, 1, 10.0),
+        ("a", "2001-01-02", 2001, 1, 100.0),
+        ("b", "2001-01-01", 2001, 1, 1000.0),
+        (None, "2001-01-01", 2001, 1, 5.0),
+        (None, "2001-01-02", 2001, 1, 5.0),
+        ("a", None, 2001, 1, 7.0),
+    )
+    assert trip_catches(landed, ["A"], landed).tolist() == [[0, 1, 11, 0, 0, 0, 0]]
+
+
+def test_shot_without_a_day_takes_the_mean_price_of_its_month_or_year():
+    rows = shots(
+        ("a", "2001-01-10", 2001, 1, 0), ("a", None, 2001, 2, 0), ("a", None, 2001, None, 0)
+    )
+    price, checks = shot_prices(rows, ["A"], {"A": RISING})
+    assert price.tolist() == [[10, 45.5, 183]]
+    assert not checks
+
+
+def test_shot_beyond_the_market_and_species_without_one_are_reported():
+    prices = {"A": RISING, "B": Prices(NEW_YEAR, np.full(999, 4 * 365.0), 0)}
+    price, checks = shot_prices(shots(("a", "2002-06-01", 2002, 6, 0)), ["A", "B", "C"], prices)
+    assert price[:, 0] == pytest.approx([365, 4 * 365, 2 * 365])
+    assert [check.subject for check in checks] == ["A", "C"]
+
+
+def test_elasticity_that_would_make_revenue_negative_is_limited_and_reported():
+    rows = shots(("a", "2001-01-10", 2001, 1, 0))
+    drivers, checks = drivers_of(
+        rows, ["A"], {"A": Prices(NEW_YEAR, np.ones(30), -1.4)}, rows, NO_TAC
+    )
+    assert drivers.elasticity.tolist() == [-0.9]
+    assert any("-1.40" in check.detail for check in checks)
+
+
+def test_missing_tac_is_not_a_closed_fishery():
+    tac = pd.DataFrame({"year": [2001, 2003], "species": "flt", "tac_t": [5.0, 0.0]})
+    found, checks = tac_by_year(tac, ["FLT"], np.array([2001, 2002, 2003]))
+    np.testing.assert_array_equal(found, [[5, np.nan, 0]])
+    assert "2002" in checks[0].detail
+
+
+def test_one_stray_depth_does_not_stretch_the_bands():
+    edges = band_edges(np.append(np.linspace(10, 200, 1000), 9000), 25)
+    assert edges[0] == 10
+    assert edges[-1] < 210
+
+
+def test_straight_line_crosses_the_date_line():
+    along = along_straight_line(np.array([179.0, -180, -179]), np.zeros(3))
+    assert np.abs(np.diff(along)) == pytest.approx([111.2, 111.2])
+
+
+# Table 4.3.1 of Bravington & Foster (2015), which they say has no rubbish type.
+WINTER_DEEP = np.array(
+    [
+        [2.12, 1.12, 0.58, -0.24, 1.60, -1.50, 2.18],
+        [3.22, -1.61, 0.46, 0.36, -1.51, -0.34, -5.86],
+        [-7.80, 0.26, -1.07, -0.10, -0.31, -0.53, 2.70],
+        [2.46, 0.23, 0.02, -0.02, 0.21, 2.36, 0.98],
+    ]
+).T
+
+
+def test_rubbish_type_must_lose_on_every_species():
+    assert rubbish_types(WINTER_DEEP) == {}
+    assert rubbish_types(np.column_stack([WINTER_DEEP, WINTER_DEEP[:, 1] - 0.1])) == {5: 2}
+
+
+@given(st.permutations(range(4)))
+def test_order_of_types_ignores_their_labels(order):
+    shuffled = WINTER_DEEP[:, order]
+    assert (shuffled[:, stable_order(shuffled)] == WINTER_DEEP[:, [1, 3, 2, 0]]).all()
+
+
+def test_certainty_tells_a_rare_clear_type_from_two_blurred_ones():
+    posterior = np.array([[1, 0, 0, 0], [0, 0.5, 0.5, 0.5], [0, 0.5, 0.5, 0.5]])
+    assert certainty(posterior).tolist() == [1, 0.5, 0.5]
