@@ -69,11 +69,21 @@ def drift(seed):
     return found
 
 
+def power(seed):
+    """Why the Tweedie powers are estimated in the mixture, and not taken from one type."""
+    fishery, found = simulate(replace(PLAN, shots=4000, types=2), seed), {}
+    for source in ("joint", "one-type"):
+        fits = fit_all(problem_for(fishery, folds=0, starts=1, power=source), [2, 3])
+        found[f"{source}: first power, true 1.5"] = fits[0].power[0]
+        found[f"{source}: types chosen, true 2"] = chosen_by("bic", fits).types
+    return found
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=5)
+    parser.add_argument("--replicates", type=int, default=3)
     seeds = range(1, parser.parse_args().replicates + 1)
-    for check in (fishing_power, concentration, drift, no_targeting):
+    for check in (fishing_power, concentration, drift, no_targeting, power):
         table = pd.DataFrame(map(check, seeds)).astype(float).agg(["mean", "min", "max"]).T
         print(f"\n{check.__name__}\n{table.round(3)}", flush=True)
 

@@ -111,3 +111,10 @@ def test_order_of_types_ignores_their_labels(order):
 def test_certainty_tells_a_rare_clear_type_from_two_blurred_ones():
     posterior = np.array([[1, 0, 0, 0], [0, 0.5, 0.5, 0.5], [0, 0.5, 0.5, 0.5]])
     assert certainty(posterior).tolist() == [1, 0.5, 0.5]
+
+
+def test_yearly_prices_are_used_though_too_few_for_a_model():
+    dates = pd.to_datetime(["2001-01-01", "2001-06-01", "2002-01-01"])
+    prices = Prices.between(pd.DataFrame({"date": dates, "price": [2, np.nan, 8]}))
+    assert prices.first_day == NEW_YEAR
+    assert prices.daily[[0, 182, 365]] == pytest.approx([2, 4, 8], rel=0.01)

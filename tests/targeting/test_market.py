@@ -63,3 +63,11 @@ def test_faroe_elasticities_match_mgcv(faroe, cli, tmp_path):
 def test_species_without_a_model_are_named(faroe, cli, tmp_path, keys, code, said):
     (tmp_path / "a.toml").write_text(f"kind = 'market'\nname = 'faroe-prices'\n{keys}")
     assert said in cli("run", tmp_path / "a.toml", "--jobs", 1, expect=code).err
+
+
+def test_fixed_price_list_has_no_elasticity():
+    kg = np.random.default_rng(1).uniform(1, 99, 200)
+    sales = pd.DataFrame({"date": pd.date_range("2020-01-01", periods=200), "kg": kg, "price": 3.0})
+    model = fit_prices(sales, 0, knots_per_year=10)
+    assert model.days["expected_price"].tolist() == pytest.approx([3] * 200)
+    assert model.elasticity == pytest.approx(0, abs=1e-6)

@@ -27,6 +27,8 @@ def _absolute_inverse(matrix: Array) -> tuple[Array, bool]:
 
     A step taken with it goes downhill, away from a saddle, where Newton's would go towards it.
     """
+    if not np.isfinite(matrix).all():  # an overflow, which leaves steepest descent
+        return np.ones(matrix.shape) * np.eye(matrix.shape[-1]), False
     scale = np.maximum(np.abs(np.diagonal(matrix, axis1=-2, axis2=-1)), 1e-2) ** -0.5
     values, vectors = np.linalg.eigh(matrix * scale[..., None] * scale[..., None, :])
     size = np.maximum(np.abs(values), np.where(values > 0, 1e-10, 1e-3))

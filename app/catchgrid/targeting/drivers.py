@@ -28,6 +28,14 @@ class Prices:
         first_day = int(day_numbers(days["date"])[0])
         return cls(first_day, days["expected_price"].to_numpy(float), elasticity)
 
+    @classmethod
+    def between(cls, sales: pd.DataFrame) -> "Prices":
+        """Straight lines in log price between too few sales for a model."""
+        sales = sales[sales["price"] > 0]
+        day = day_numbers(sales["date"])
+        log_price = np.interp(np.arange(day[0], day[-1] + 1), day, np.log(sales["price"]))
+        return cls(int(day[0]), np.exp(log_price), np.nan)
+
 
 @dataclass(frozen=True)
 class Drivers:
@@ -93,7 +101,7 @@ def shot_prices(
             detail = f"{outside.sum():,} shots lie beyond its sales, and take the nearest price."
             checks.append(Check(name, "dates of prices", "warn", detail))
     typical = np.exp(np.log(list(found.values())).mean(axis=0))
-    detail = "it has too few sales or none, so it takes the others' mean price and no elasticity."
+    detail = "it has none, so it takes the others' mean price and no elasticity."
     checks += [Check(name, "prices", "warn", detail) for name in species if name not in found]
     return np.array([found.get(name, typical) for name in species]), checks
 

@@ -88,7 +88,7 @@ def along_straight_line(lon: Array, lat: Array) -> Array:
 
 def read_economy(context: Context, settings: TargetingSettings, frame: pd.DataFrame) -> Economy:
     """Without the choice term nothing depends on prices or quota, so none are read."""
-    species, models, prices = settings.species, {}, {}
+    species, models, prices, notes = settings.species, {}, {}, []
     if settings.choice and isinstance(settings.market, str):
         prices = _published_prices(context, settings.market, species)
     elif settings.choice and settings.market:
@@ -96,13 +96,19 @@ def read_economy(context: Context, settings: TargetingSettings, frame: pd.DataFr
         traded = [name for name in species if market.priced_days(name) >= MIN_DAYS]
         models = market.fit(traded, KNOTS_PER_YEAR)
         prices = {name: Prices.of(model.days, model.elasticity) for name, model in models.items()}
+        for name in species:
+            if 0 < (days := market.priced_days(name)) < MIN_DAYS:
+                prices[name] = Prices.between(market.of(name))
+                detail = f"it has one on only {days} days, so it has no model and no elasticity."
+                notes.append(Check(name, "prices", "warn", detail))
     tac = context.read(
         "SELECT year, species, tac_t FROM clean.tac WHERE dataset = %s AND %s",
         [settings.dataset, settings.tac and settings.choice],
     )
     landed = _landed(context, settings, list(prices))
     drivers, checks = drivers_of(frame, species, prices, landed, tac)
-    return Economy(drivers, market_checks(models) + checks * settings.choice, market_tables(models))
+    notes += market_checks(models) + (checks if settings.choice else [])
+    return Economy(drivers, notes, market_tables(models))
 
 
 def _published_prices(context: Context, analysis: str, species: list[str]) -> dict[str, Prices]:
