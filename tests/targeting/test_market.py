@@ -27,7 +27,7 @@ def test_closed_season_gets_prices_between_those_around_it():
     dates = pd.date_range("2020-01-01", "2022-12-31")
     sales = pd.DataFrame({"date": dates[dates.month <= 3], "kg": 10.0})
     noise = np.random.default_rng(1).gamma(400, 1 / 400, len(sales))
-    sales["price"] = np.exp(sales["date"].dt.dayofyear / 40) * noise
+    sales["price"] = np.exp(sales["date"].dt.day_of_year / 40) * noise
     expected = fit_prices(sales, 0, knots_per_year=20).days["expected_price"]
     assert expected.between(0.8 * sales["price"].min(), 1.2 * sales["price"].max()).all()
 
