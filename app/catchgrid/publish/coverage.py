@@ -62,7 +62,7 @@ def _share_of_task1(results: Results) -> matplotlib.figure.Figure | None:
     summed = rows.groupby(["flag", "year"], as_index=False)[["task1_t", "task2_t"]].sum()
     summed = summed[summed["task1_t"] > 0]
     summed["percent"] = (100 * summed["task2_t"] / summed["task1_t"]).clip(upper=100)
-    unit = "Task II catch over Task I (%, shown up to 100)"
+    unit = "Task II over Task I (%)"
     return figures.heatmap(
         summed, "year", "flag", "percent", xlabel="Year", ylabel="Flag", unit=unit
     )
@@ -134,7 +134,7 @@ FIGURES = (
     Figure(
         "Share of the catch that Task II covers",
         _share_of_task1,
-        "The palest tiles have Task I catch and no usable Task II. Blank ones have no Task I.",
+        "Shown up to 100%. At 0 a flag has no usable Task II; a blank tile has no Task I.",
         "Coverage",
     ),
     Summary("Effort units by flag", _effort_units, _NOW, "Coverage"),
