@@ -89,6 +89,11 @@ def test_zeros_fitted_as_certain_are_mentioned(data):
     assert re.match(r"\d+ rows are fitted as certain to be 0|separation", model.warnings[0])
 
 
+def test_a_first_fit_that_diverges_is_tried_again_smoother():
+    frame = datasets.simulated(300)
+    assert gam.fit("count ~ s(x) + offset(100 * hours)", frame, "poisson").converged
+
+
 def test_a_search_cut_short_is_not_called_converged(data):
     model = gam.fit("count ~ s(x) + te(z, u)", data, "poisson", max_iterations=1)
     assert not model.converged

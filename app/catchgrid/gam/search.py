@@ -146,8 +146,8 @@ class Search:
                 step = self._step(at, score, tolerance)
         return extra
 
-    def _start(self) -> Point:
-        """One weighted least-squares fit, with each term left over half of its freedom."""
+    def _start(self, rougher: float) -> Point:
+        """One weighted least-squares fit, with penalties `rougher` than halve a term's freedom."""
         problem, sp = self.problem, self.sp
         eta = self.family.start(problem.y, problem.weights, problem.offset)
         weights = self.family.fisher(eta, problem.weights)[0]
@@ -156,14 +156,24 @@ class Search:
         for row in np.flatnonzero(self.free):
             own = (self.penalties[row] > 0) & (information > 0)
             ratios = information[own] / self.penalties[row, own]
-            sp[row] = np.median(ratios) / _START_ROUGHER if own.any() else 1.0
+            sp[row] = np.median(ratios) / rougher if own.any() else 1.0
         score = self.family.working(problem.y, eta, problem.weights).score
         target = problem.matrix.transposed_times(weights * (eta - problem.offset) + score)
         coefficients = invert(gram, sp @ self.penalties)[0].times(target)
         return Point(problem, self.family, coefficients)
 
+    def _first_solution(self) -> Solution:
+        """From a rough start or, since that can fail where the optimum would not, a smooth one."""
+        with suppress(pirls.Diverged, np.linalg.LinAlgError):
+            rough = pirls.solve(
+                self._start(_START_ROUGHER), self.sp @ self.penalties, self.precision
+            )
+            if not classifies_perfectly(rough.point):
+                return rough
+        return pirls.solve(self._start(1.0), self.sp @ self.penalties, self.precision)
+
     def _first_trial(self) -> Trial:
-        solution = pirls.solve(self._start(), self.sp @ self.penalties, self.precision)
+        solution = self._first_solution()
         at = list(np.log(self.sp[self.free]))
         if self.has_scale:
             at.append(np.log(max(solution.penalised_deviance / len(self.problem.y), 1e-200)))
