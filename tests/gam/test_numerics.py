@@ -75,6 +75,19 @@ def test_looking_ahead_on_many_rows_reaches_the_same_optimum(y, family, monkeypa
     np.testing.assert_allclose(quick.predict(frame), plain.predict(frame), atol=1e-3)
 
 
+@pytest.mark.parametrize("rare_row", [0, 1], ids=["level sampled", "level missed"])
+def test_starting_from_a_sample_reaches_the_same_fit(rare_row, monkeypatch):
+    frame, formula = datasets.simulated(3000), "size ~ group + te(z, u, k=4) + s(x, bs='cr')"
+    frame.loc[rare_row, "group"] = "rare"
+    plain = gam.fit(formula, frame, "gamma")
+    monkeypatch.setattr(search, "_SAMPLE_ROWS", 500)
+    np.testing.assert_allclose(gam.fit(formula, frame, "gamma").fitted, plain.fitted, rtol=1e-3)
+
+
+def test_a_flat_criterion_on_few_rows_still_converges(data):
+    assert gam.fit("size ~ te(hours)", data[:60], "gamma").converged
+
+
 def test_the_order_of_the_rows_does_not_matter(data):
     formula = "count ~ s(x) + s(z, u, k=12) + s(boat, bs='re')"
     shuffled = gam.fit(formula, data.sample(frac=1, random_state=0), "poisson")

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.floating[Any]]
 Index = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+RUN = 8192
 
 
 def row_kronecker(factors: Sequence[Array]) -> Array:
@@ -36,3 +37,8 @@ def chunks(length: int, width: int) -> Iterator[slice]:
     """Runs of rows small enough for a temporary of `width` columns to stay in cache."""
     step = max(256, 131_072 // max(width, 1))
     return (slice(start, start + step) for start in range(0, length, step))
+
+
+def runs(length: int) -> Iterator[slice]:
+    """Runs of rows for work on vectors, whose temporaries then stay in cache."""
+    return (slice(start, start + RUN) for start in range(0, length, RUN))

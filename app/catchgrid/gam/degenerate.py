@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from catchgrid.gam.arrays import runs
 from catchgrid.gam.families import Binomial
 from catchgrid.gam.pirls import Point, Solution
 
@@ -12,7 +13,8 @@ def classifies_perfectly(point: Point) -> bool:
     """Complete separation: the model puts every presence above one half, every absence below."""
     if not isinstance(point.family, Binomial):
         return False
-    return bool((point.family.edge(point.problem.y) * point.eta > 0).all())
+    edge, y = point.family.edge, point.problem.y
+    return all((edge(y[run]) * point.eta[run] > 0).all() for run in runs(len(y)))
 
 
 def fits_exactly(solution: Solution) -> bool:
@@ -21,7 +23,8 @@ def fits_exactly(solution: Solution) -> bool:
     if point.family.scale_known:
         return False
     eta = point.eta + point.problem.matrix.times(solution.step)
-    return bool(np.abs(y - point.family.mean(eta)).max() <= 1e-11 * np.abs(y).max())
+    slack, mean = 1e-11 * max(y.max(), -y.min()), point.family.mean
+    return all((np.abs(y[run] - mean(eta[run])) <= slack).all() for run in runs(len(y)))
 
 
 def certain_rows(point: Point) -> int:

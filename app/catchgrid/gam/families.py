@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from catchgrid.gam import pygam_parts as pygam
-from catchgrid.gam.arrays import Array, Mask
+from catchgrid.gam.arrays import RUN, Array, Mask, runs
 from catchgrid.gam.distributions import (
     NegativeBinomialDist,
     TweedieDist,
@@ -18,7 +18,6 @@ from catchgrid.gam.distributions import (
 
 # Keeps the square of exp(eta), and of its inverse, finite.
 _ETA_LIMIT = 300.0
-_RUN = 8192
 
 
 @dataclass(frozen=True)
@@ -53,16 +52,18 @@ class Family(ABC):
 
     def working(self, y: Array, eta: Array, weights: Array) -> Working:
         """Worked out in runs of rows that stay in cache, so time is in proportion to the rows."""
-        if len(y) <= _RUN:
+        if len(y) <= RUN:
             return self._working(y, eta, weights)
-        deviance, (score, curvature, slope) = 0.0, np.empty((3, len(y)))
-        for start in range(0, len(y), _RUN):
-            run = slice(start, start + _RUN)
+        deviance, (score, curvature, slope) = 0.0, (np.empty(len(y)) for _ in range(3))
+        for run in runs(len(y)):
             part = self._working(y[run], eta[run], weights[run])
             score[run], curvature[run] = part.score, part.curvature
             slope[run] = part.curvature_slope
             deviance += part.deviance
         return Working(deviance, score, curvature, slope)
+
+    def fisher_weights(self, eta: Array, weights: Array) -> Array:
+        return np.concatenate([self.fisher(eta[run], weights[run])[0] for run in runs(len(eta))])
 
     def fisher(self, eta: Array, weights: Array) -> tuple[Array, Array]:
         """The expected curvature, and its derivative by the linear predictor."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from catchgrid.gam import pirls
-from catchgrid.gam.arrays import Array, Mask
+from catchgrid.gam.arrays import Array, Mask, runs
 from catchgrid.gam.arrow import Covariance, invert
 from catchgrid.gam.degenerate import certain_rows, classifies_perfectly
 from catchgrid.gam.errors import DataError, TooFewValuesError
@@ -91,7 +91,7 @@ def _estimate_full_rank(
     point = Point(problem, solution.point.family, solution.coefficients)
     separated = unbounded or classifies_perfectly(point)
     separated |= not converged and certain_rows(point) > 0
-    weights = point.family.fisher(point.eta, problem.weights)[0]
+    weights = point.family.fisher_weights(point.eta, problem.weights)
     information = problem.matrix.gram(weights)
     inverse = invert(information, solution.penalty)[0]
     edf = 1 - solution.penalty * inverse.diagonal()
@@ -123,9 +123,11 @@ def _scale(point: Point, trial: Trial, edf: float, settings: Settings) -> float:
 
 def fletcher_scale(family: Family, y: Array, eta: Array, weights: Array, edf: float) -> float:
     """Pearson's estimate of the scale, with the correction of Fletcher (2012)."""
-    residuals, skew = family.pearson(y, eta)
-    pearson = weights @ residuals**2 / max(len(y) - edf, 1e-8)
-    return float(pearson / (1 + max(skew.mean(), -0.9)))
+    squares = skew = 0.0
+    for run in runs(len(y)):
+        residuals, skews = family.pearson(y[run], eta[run])
+        squares, skew = squares + float(weights[run] @ residuals**2), skew + float(skews.sum())
+    return squares / max(len(y) - edf, 1e-8) / (1 + max(skew / len(y), -0.9))
 
 
 def _warnings(

@@ -92,11 +92,13 @@ class Matrix:
 
     def times(self, coefficients: Array) -> Array:
         """X b."""
-        result = np.zeros(self.rows)
-        for group in self.groups:
-            result += (group.values @ coefficients[group.columns]).take(group.index)
+        parts = [(group.values @ coefficients[group.columns], group.index) for group in self.groups]
         if self.levels is not None:
-            result += coefficients[self.head :].take(self.levels)
+            parts.append((coefficients[self.head :], self.levels))
+        result = np.zeros(self.rows)
+        for run in chunks(self.rows, 4):
+            for values, index in parts:
+                result[run] += values.take(index[run])
         return result
 
     def transposed_times(self, vector: Array) -> Array:

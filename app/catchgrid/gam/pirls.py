@@ -33,6 +33,13 @@ class Problem:
     # Added to y in the deviance, to keep the optimum finite under separation.
     nudge: Array | None = None
 
+    def thinned(self, every: int) -> "Problem":
+        """One row in `every`, weighted to stand for the rest."""
+        keep = np.zeros(len(self.y), dtype=bool)
+        keep[::every] = True
+        matrix = self.matrix.select_rows(keep)
+        return Problem(matrix, self.target[keep], self.weights[keep] * every, self.offset[keep])
+
     @cached_property
     def target(self) -> Array:
         return self.y if self.nudge is None else self.y + self.nudge

@@ -1,7 +1,7 @@
 """Newton's method over the smoothing parameters, the scale and the family's shape."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ _MAX_REFUSALS = 40
 _MAX_FROZEN_STEPS = 15
 # Where the criterion has two optima, the start decides, and mgcv starts about this rough.
 _START_ROUGHER = 30.0
+_SAMPLE_ROWS = 100_000
 _MANY_ROWS = 3000
 _NEAR = 2.0
 
@@ -47,6 +48,7 @@ class Search:
         self.precision = 1e-4 if settings.method == "REML" else 1e-7
         self.frozen_tolerance = 3.0
         self.sp = sp.copy()
+        self.mend: Array | float = 0.0
         self.iterations, self.patience, self.looks_ahead = 0, _MAX_REFUSALS, True
 
     def run(self) -> tuple[Trial, bool]:
@@ -69,7 +71,7 @@ class Search:
             better = self._improve(trial)
             if better is None:
                 break
-            trial = better
+            trial = self._with_secant(trial, better)
         return trial, False
 
     def evaluate(self, at: Array, point: Point) -> Trial:
@@ -85,6 +87,22 @@ class Search:
         reml = criteria.Reml(solution, scaled, log_scale, nearby)
         scale = None if log_scale is None else np.exp(log_scale)
         return Trial(at, sp, scale, solution, reml.score, reml)
+
+    def _with_secant(self, last: Trial, trial: Trial) -> Trial:
+        """Mend the Hessian from the change of gradient (Powell 1970), once steps are refused.
+
+        It leaves out how the weights move, which tells with few rows and a flat criterion.
+        """
+        step = trial.at - last.at
+        if self.patience == _MAX_REFUSALS or not 1e-6 < np.abs(step).max() < 1:
+            self.mend = 0.0
+            return trial
+        mean = (last.score.hessian + trial.score.hessian + self.mend) / 2
+        miss = trial.score.gradient - last.score.gradient - mean @ step
+        unit = step / (step @ step)
+        self.mend = self.mend + np.outer(miss, unit) + np.outer(unit, miss)
+        self.mend -= (miss @ step) * np.outer(unit, unit)
+        return replace(trial, score=replace(trial.score, hessian=trial.score.hessian + self.mend))
 
     def _unpack(self, at: Array) -> tuple[Array, Array, float | None]:
         """All the smoothing parameters, the penalties of the free ones, and the log scale."""
@@ -150,20 +168,28 @@ class Search:
         """One weighted least-squares fit, with penalties `rougher` than halve a term's freedom."""
         problem, sp = self.problem, self.sp
         eta = self.family.start(problem.y, problem.weights, problem.offset)
-        weights = self.family.fisher(eta, problem.weights)[0]
+        weights = self.family.fisher_weights(eta, problem.weights)
         gram = problem.matrix.gram(weights)
         information = gram.diagonal()
         for row in np.flatnonzero(self.free):
             own = (self.penalties[row] > 0) & (information > 0)
             ratios = information[own] / self.penalties[row, own]
             sp[row] = np.median(ratios) / rougher if own.any() else 1.0
-        score = self.family.working(problem.y, eta, problem.weights).score
-        target = problem.matrix.transposed_times(weights * (eta - problem.offset) + score)
+        pull = self.family.working(problem.y, eta, problem.weights).score
+        pull += weights * (eta - problem.offset)
+        target = problem.matrix.transposed_times(pull)
         coefficients = invert(gram, sp @ self.penalties)[0].times(target)
         return Point(problem, self.family, coefficients)
 
     def _first_solution(self) -> Solution:
         """From a rough start or, since that can fail where the optimum would not, a smooth one."""
+        if (every := len(self.problem.y) // _SAMPLE_ROWS) >= 5:
+            # A sample's fit spares the first passes over the rows, unless it misses a level.
+            with suppress(pirls.Diverged, np.linalg.LinAlgError):
+                pilot = Search(self.problem.thinned(every), self.penalties, self.sp, self.settings)
+                start = Point(self.problem, self.family, pilot._first_solution().coefficients)
+                self.sp = pilot.sp
+                return pirls.solve(start, self.sp @ self.penalties, self.precision)
         with suppress(pirls.Diverged, np.linalg.LinAlgError):
             rough = pirls.solve(
                 self._start(_START_ROUGHER), self.sp @ self.penalties, self.precision
