@@ -2,7 +2,8 @@
 
 python -m benchmarks.gam.scaling [--scattered] [ROWS...]
 
-Each fit has a process of its own, so the peak memory is that of Python, the data and one fit.
+A time is the least CPU time of three fits. Each model and size has a process of its own, so
+the peak memory is that of Python, the data and one fit.
 --scattered moves every row off the grid, so that no two share a position.
 """
 
@@ -21,11 +22,14 @@ def _measure(name, rows, scattered):
     random = np.random.default_rng(2)
     for axis in ("lon", "lat") if scattered else ():
         frame[axis] += random.uniform(-2.5, 2.5, rows)
-    with stopwatch() as cost:
-        model = TAIPEI[name].fit(frame)
-    if not model.converged:
-        raise RuntimeError(f"{name} did not converge at {rows} rows")
-    return cost.cpu_s, peak_memory_mb()
+    times = []
+    for _ in range(3):
+        with stopwatch() as cost:
+            converged = TAIPEI[name].fit(frame).converged
+        if not converged:
+            raise RuntimeError(f"{name} did not converge at {rows} rows")
+        times.append(cost.cpu_s)
+    return min(times), peak_memory_mb()
 
 
 def main():

@@ -92,6 +92,7 @@ class Matrix:
 
     def times(self, coefficients: Array) -> Array:
         """X b."""
+        parts: list[tuple[Array, Index]]
         parts = [(group.values @ coefficients[group.columns], group.index) for group in self.groups]
         if self.levels is not None:
             parts.append((coefficients[self.head :], self.levels))
@@ -116,7 +117,7 @@ class Matrix:
         head, side = np.zeros((self.head, self.head)), np.empty((self.tail, self.head))
         for group in self.groups:
             roots = np.sqrt(np.bincount(group.index, weights, len(group.values)).clip(0))
-            block = np.zeros((len(group.columns),) * 2)
+            block: Array = np.zeros((len(group.columns),) * 2)
             for part in chunks(*group.values.shape):
                 scaled = group.values[part] * roots[part, None]
                 block += scaled.T @ scaled
