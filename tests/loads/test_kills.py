@@ -27,7 +27,9 @@ def cluster(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CATCHGRID_HOME", str(folder))
         patch.delenv(URL_VARIABLE, raising=False)
-        connect().close()
+        with connect() as connection:
+            # What a killed process wrote is safe with the kernel, and recovery is much quicker so.
+            connection.execute("ALTER SYSTEM SET fsync = off")
         yield Cluster(folder)
     Cluster(folder).stop()
 
