@@ -78,7 +78,7 @@ def _analyses_read(settings: StockSettings) -> list[str]:
 
 def _published(name: str, context: Context) -> Published:
     query = "SELECT settings FROM pub.runs WHERE published AND analysis = %s"
-    settings = next(iter(column(context.connection, query, [name])), {})
+    settings: dict[str, Any] = next(iter(column(context.connection, query, [name])), {})
     return Published(name, settings, context.read(_PUBLISHED_INDEX, [name]))
 
 

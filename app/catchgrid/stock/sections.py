@@ -199,7 +199,7 @@ class Grid(Section):
     cpue_series: Axis[str] | None = None
     q_ages: Axis[Ages] | None = None
     likelihood_weighted: list[Literal["steepness", "m1", "m10", "omega", "q_ages"]] = Field(
-        ["m1", "m10"]
+        default=["m1", "m10"]
     )
 
 
