@@ -3,14 +3,13 @@
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from pkgutil import iter_modules
 from typing import Annotated
 
 import psycopg
 import typer
 
 from catchgrid import __version__
+from catchgrid.cli import analyses, db, effdis, load, publish, query, simulate, status
 from catchgrid.messages import inform
 from catchgrid_etl.errors import CatchgridError, InputError
 
@@ -37,9 +36,8 @@ def _application() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for module in iter_modules(__path__):
-        if register := getattr(import_module(f"{__name__}.{module.name}"), "register", None):
-            register(app)
+    for module in (simulate, load, effdis, analyses, publish, query, status, db):
+        module.register(app)
     return app
 
 

@@ -100,7 +100,9 @@ def _write(connection: Connection, name: str, rows: Rows | Iterable[Rows], run_i
     for piece in [rows] if isinstance(rows, pd.DataFrame | pa.Table) else rows:
         if len(piece):
             is_frame = isinstance(piece, pd.DataFrame)
-            table = pa.Table.from_pandas(piece, preserve_index=False) if is_frame else piece
+            table: pa.Table = (
+                pa.Table.from_pandas(piece, preserve_index=False) if is_frame else piece
+            )
             table = table.append_column("run_id", pa.repeat(run_id, len(table)))
             copy_rows(connection, name, table)
             count += len(table)
