@@ -88,6 +88,17 @@ def test_market_scenario_raises_the_catch_and_a_share_of_the_cpue(folder, inputs
     np.testing.assert_allclose(np.exp(raised), np.where(multiplier > 1, 1.2, 1))
 
 
+def test_years_that_the_market_has_not_seen_are_named_and_few(folder, inputs, tmp_path):
+    reported = inputs.catch.query("fishery == 'Longline'").set_index("year")["tonnes"]
+    market = sold(reported + 100, range(1995, 2006)).rename("Tonnes").rename_axis("Year")
+    with_market = inputs_of(edited(folder, tmp_path / "s", market=market.to_csv()))
+    scenario = 'fisheries.Longline.overcatch = {{ case = "market", market_years = [1993, {}] }}'
+    ((_, detail),) = prepare(small(scenario.format(2005)), with_market).notes.warnings
+    assert "the fish of 2004 and 2005" in detail
+    with pytest.raises(InputError, match="market_years by 2005"):
+        prepare(small(scenario.format(2006)), with_market)
+
+
 def test_a_shift_that_cannot_reach_the_weight_is_reported(folder, tmp_path):
     tripled = edited(folder, tmp_path / "s", scenarios_surface="Year,Case 1\n2010,3\n")
     settings = small('fisheries.Surface.overcatch = { case = "case1", shift_from_age = 2 }')

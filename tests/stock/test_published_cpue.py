@@ -40,7 +40,8 @@ def test_which_series_take_the_place_of_the_file(inputs, changes, series, expect
     _, rows, notes = taken(inputs, changes, published(*series))
     assert set(rows["series"]) == expected
     assert set(rows["year"]) == {2000, 2002}
-    assert "a warning in 2002" in notes.warnings[0][1]
+    assert "0 or unknown in 2001" in notes.warnings[0][1]
+    assert "a warning in 2002" in notes.warnings[1][1]
 
 
 def test_several_analyses_are_a_series_each(inputs):
@@ -63,7 +64,9 @@ def test_an_index_of_weight_is_not_fitted_to_numbers(inputs):
     ("adjust", "key"), [({"creep_pct": 0.5}, "creep"), ({"overcatch": {"a": 1}}, "overcatch_share")]
 )
 def test_creep_and_overcatch_are_not_applied_twice(inputs, adjust, key):
-    analysis = published("adjusted", adjust=adjust)
+    analysis = published("base-year", "adjusted", adjust=adjust)
+    with pytest.raises(InputError, match=f"set cpue.{key} = 0"):
+        taken(inputs, 'cpue.overcatch_share = 0.25\ngrid.cpue_series = "base-year"', analysis)
     with pytest.raises(InputError, match=f"set cpue.{key} = 0"):
         taken(inputs, "cpue.overcatch_share = 0.25", analysis)
     assert len(taken(inputs, "cpue.creep = 0", analysis)[1]) == 2

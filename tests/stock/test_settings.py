@@ -58,6 +58,7 @@ def test_a_later_last_year_drops_what_was_true_only_of_2009(sbt):
     assert model.cpue_series["CPUE"][0].segments[0, -1] == 1
     assert plan_of(settings, model).scenarios["current TAC"] == model.data.catch_t[-1].sum()
     assert [name for name, _ in model.notes.warnings] == ["current TAC"]
+    assert "890 t is assumed overcatch" in model.notes.warnings[0][1]
 
 
 def test_a_users_blocks_replace_the_presets_whole():

@@ -9,6 +9,8 @@ from catchgrid.stock.sections import Overcatch
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import column_key
 
+_MOST_COPIED_YEARS = 2
+
 
 def shift_ages(shares: Array, moved: float, from_age: int) -> Array:
     """Move a share of one age up a year, then the same share of the next. Numbers are kept."""
@@ -46,7 +48,7 @@ def unreported_from_market(
     catch_years = reported_t.index.to_numpy()
     delay = np.subtract.outer(market_t.index.to_numpy(), catch_years) - 1
     sold = np.where((delay >= 0) & (delay < len(lags)), np.take(lags, delay, mode="clip"), 0.0)
-    main_delay = 1 + int(np.argmax(lags))
+    main_delay = _main_delay(lags)
     last_solved = min(years[1], market_t.index.max() - main_delay, catch_years.max())
     solved = np.arange(max(years[0], catch_years.min()), last_solved + 1)
     unseen = sorted(set(solved + main_delay) - set(market_t.index))
@@ -61,6 +63,10 @@ def unreported_from_market(
     return pd.Series(spread @ amounts, index=reported_t.index)
 
 
+def _main_delay(lags: list[float]) -> int:
+    return 1 + int(np.argmax(lags))
+
+
 def cpue_adjustment(catch_multiplier: Array, share_on_reported_effort: float) -> Array:
     """Catch rates rise by the part of the unreported catch that reported effort took."""
     return 1 + share_on_reported_effort * (catch_multiplier - 1)
@@ -73,7 +79,7 @@ def catch_multipliers(
     if choice.case == "none":
         return np.ones(len(years))
     if choice.case == "market":
-        return _from_market(fishery, choice, inputs, years)
+        return _from_market(fishery, choice, inputs, years, notes)
     table = choice.table or fishery
     rows = inputs.scenario[_is_named(inputs.scenario["scenario"], table)]
     if rows.empty:
@@ -98,7 +104,9 @@ def _is_named(names: "pd.Series[str]", wanted: str) -> Array:
     return np.array([column_key(name) == column_key(wanted) for name in names], dtype=bool)
 
 
-def _from_market(fishery: str, choice: Overcatch, inputs: Inputs, years: Array) -> Array:
+def _from_market(
+    fishery: str, choice: Overcatch, inputs: Inputs, years: Array, notes: Notes
+) -> Array:
     market = inputs.index[inputs.index["source"] == "market"].set_index("year")["value"]
     if market.empty or choice.market_years is None:
         raise InputError(
@@ -107,6 +115,19 @@ def _from_market(fishery: str, choice: Overcatch, inputs: Inputs, years: Array) 
         )
     reported = inputs.catch[inputs.catch["fishery"] == fishery].set_index("year")["tonnes"]
     extra = unreported_from_market(reported, market, choice.market_lags, choice.market_years)
+    last_solved = market.index.max() - _main_delay(choice.market_lags)
+    copied = range(last_solved + 1, min(choice.market_years[1], years[-1]) + 1)
+    if len(copied) > _MOST_COPIED_YEARS:
+        raise InputError(
+            f"market.csv shows the catch only up to {last_solved}; end "
+            f"fisheries.{fishery}.overcatch.market_years by {last_solved + _MOST_COPIED_YEARS}"
+        )
+    if copied:
+        detail = (
+            f"the fish of {' and '.join(map(str, copied))} are mostly sold after market.csv ends, "
+            f"so the {extra[last_solved]:,.0f} t of {last_solved} is assumed again"
+        )
+        notes.warnings.append((f"unreported catch of {fishery}", detail))
     unscalable = extra[(reported == 0) & (extra > 0)]
     if len(unscalable):
         raise InputError(

@@ -39,8 +39,10 @@ def plan_of(settings: StockSettings, model: Model) -> Plan:
 
     tac_t = float(model.data.catch_t[-1].sum()) if wanted.tac_t is None else wanted.tac_t
     if wanted.tac_t is None:
-        detail = f"taken as the catch of {model.last_year}, {tac_t:,.0f} t; set projection.tac_t"
-        model.notes.warnings.append(("current TAC", detail))
+        extra_t = tac_t - model.reported_t[-1].sum()
+        overcatch = f", of which {extra_t:,.0f} t is assumed overcatch" if extra_t > 0.5 else ""
+        detail = f"taken as the catch of {model.last_year}, {tac_t:,.0f} t{overcatch}"
+        model.notes.warnings.append(("current TAC", f"{detail}; set projection.tac_t"))
     scenarios = {"zero catch": 0.0}
     for change_t in sorted({0.0, *wanted.tac_changes_t}):
         if tac_t + change_t < 0:

@@ -43,8 +43,14 @@ def _usable(
     """One of several analyses gives one series, which takes the analysis's name."""
     rows, name = _of_species(analysis, settings.cpue.species), analysis.name
     rows = _of_series(settings, name, rows) if alone else rows[rows["exported"]]
-    if _ADJUSTED in set(rows["series"]):
+    if rows["series"].isin([_ADJUSTED, "base-year"]).any():  # the second is the first, rescaled
         _refuse_adjusting_twice(settings, analysis)
+    if unusable := sorted(set(rows.loc[~(rows["value"] > 0), "year"])):
+        detail = (
+            f"it is 0 or unknown in {', '.join(map(str, unusable))}, which a lognormal cannot fit; "
+            "a collapse then would not show in this assessment"
+        )
+        notes.warnings.append((f"gaps in the index of {name}", detail))
     rows = notes.keep(rows, rows["value"] > 0, f"index of {name}", "no estimate above 0")
     if rows.empty:
         raise InputError(f'"{name}" has no index above 0 to fit; see its rows in pub.checks')
