@@ -97,15 +97,12 @@ def finish(connection: Connection, run_id: int, read: list[list[int]], outcome: 
 
 def _write(connection: Connection, name: str, rows: Rows | Iterable[Rows], run_id: int) -> int:
     count = 0
-    for piece in [rows] if isinstance(rows, pd.DataFrame | pa.Table) else rows:
-        if len(piece):
-            is_frame = isinstance(piece, pd.DataFrame)
-            table: pa.Table = (
-                pa.Table.from_pandas(piece, preserve_index=False) if is_frame else piece
-            )
-            table = table.append_column("run_id", pa.repeat(run_id, len(table)))
-            copy_rows(connection, name, table)
-            count += len(table)
+    pieces: Iterable[pa.Table] = [rows] if isinstance(rows, pd.DataFrame | pa.Table) else rows
+    for piece in filter(len, pieces):
+        is_frame = isinstance(piece, pd.DataFrame)
+        table = pa.Table.from_pandas(piece, preserve_index=False) if is_frame else piece
+        copy_rows(connection, name, table.append_column("run_id", pa.repeat(run_id, len(table))))
+        count += len(table)
     return count
 
 
