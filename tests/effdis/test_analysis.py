@@ -35,7 +35,11 @@ def test_each_fault_of_reporting_is_raised_to_the_truth(module_database, folder)
     errors = simulated.errors(module_database, "all", folder).drop(["SIM-E", "all"])
     assert (errors["reported"] < 0.75 * errors["hooks"]).all()
     assert errors["annual_error"].max() < 0.06
-    assert errors["misplaced_share"].mean() < errors["misplaced_by_ratio"].mean()
+    # Raking gains where a ground is missing. Where vessels are missing at random, the reported
+    # cells are already a fair sample, and it can only keep close to ratio raising.
+    gain = errors["misplaced_by_ratio"] - errors["misplaced_share"]
+    assert gain["SIM-A"] > 0.01
+    assert gain.min() > -0.02
 
 
 def test_a_flags_result_does_not_depend_on_the_flags_and_years_asked_for(run, query):

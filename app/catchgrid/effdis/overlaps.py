@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -83,7 +84,7 @@ def _datasets(records: Records) -> dict[tuple[str, str, str, int], list[_Dataset
     names = [*FLEET, "year", "series", "filed_fleet", "gear", "gear_code"]
     for key, at in records.groups(names).items():
         if len(rows := at[values[3][at] > 0]):
-            fields = (*key[4:], rows, *(array[rows] for array in values))
+            fields: tuple[Any, ...] = (*key[4:], rows, *(array[rows] for array in values))
             found[key[:4]].append(_Dataset(*fields))
     return {key: datasets for key, datasets in found.items() if len(datasets) > 1}
 

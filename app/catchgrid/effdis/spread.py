@@ -36,7 +36,7 @@ def sea_cells(
 
     A box across two regions goes to the one that has more of it.
     """
-    box = strata.groupby(_BOX, sort=False, dropna=False).ngroup().to_numpy(np.int64)
+    box = strata.groupby(_BOX, sort=False, dropna=False).ngroup().to_numpy()
     boxes = strata[_BOX].iloc[np.unique(box, return_index=True)[1]].reset_index(drop=True).dropna()
     west, south, width, height = (boxes[name].to_numpy(float) for name in _BOX)
     first_x, across = _span(west, width, size_deg)
@@ -48,7 +48,9 @@ def sea_cells(
     members = members.join(cells[["region", "sea_km2"]], on="cell_id", how="inner")
     area = members.groupby(["box", "region"], as_index=False)[["sea_km2"]].sum()
     main = area.sort_values("sea_km2", kind="stable").drop_duplicates("box", keep="last")
-    return box, members.merge(main[["box", "region"]]).sort_values(["box", "cell_id"])
+    return np.asarray(box, np.int64), members.merge(main[["box", "region"]]).sort_values(
+        ["box", "cell_id"]
+    )
 
 
 def _span(start: Array, length: Array, size_deg: int) -> tuple[Index, Index]:
