@@ -43,3 +43,10 @@ def test_a_frame_keeps_types_and_null_rows(module_database):
     ]
     only_null = read_frame(module_database, "SELECT unnest(ARRAY[NULL, 2]) AS n")
     np.testing.assert_array_equal(only_null["n"], [np.nan, 2])
+
+
+def test_a_change_of_rows_is_not_silent(module_database, cli):
+    done = cli(
+        "sql", "CREATE TEMP TABLE t (a int); INSERT INTO t VALUES (1), (2); DELETE FROM t", expect=0
+    )
+    assert (done.out, done.err) == ("", "INSERT 0 2\nDELETE 2\n")

@@ -23,9 +23,14 @@ def sql(query: Annotated[str, typer.Argument(help="SQL, or - to read standard in
         except psycopg.Error as error:
             parts = (error.diag.message_primary or str(error), error.diag.message_hint)
             raise InputError(". ".join(filter(None, parts))) from None
-        results = [cursor.pgresult for _ in cursor.results() if cursor.description]
-        if results and results[-1]:
-            _print_csv(results[-1])
+        last = None
+        for _ in cursor.results():
+            if cursor.description:
+                last = cursor.pgresult
+            elif cursor.rowcount >= 0:  # rows were changed, which must not pass in silence
+                print(cursor.statusmessage, file=sys.stderr)
+        if last:
+            _print_csv(last)
 
 
 def _print_csv(result: PGresult) -> None:
