@@ -136,3 +136,32 @@ def _replay(loads):
             rows = {row for row in rows if mode == "replace" and row[0] not in years}
         rows |= {(year, tonnes) for year in years}
     return rows
+
+
+@pytest.mark.parametrize(
+    ("kind", "make", "other"),
+    [("task1", task1, {"species": "BET"}), ("task2", task2, {"period": 2})],
+)
+def test_appending_rows_that_are_already_loaded_is_warned_of(desk, kind, make, other):
+    desk.load(make({}), kind)
+    assert not desk.load(make(other), kind, mode="append").warnings
+    assert not desk.load(make({}, other), kind, mode="append", dataset="apart").warnings
+    (warning,) = desk.load(
+        make({}, {"fleet" if kind == "task2" else "area": "X"}), kind, mode="append"
+    ).warnings
+    assert "counted twice" in warning
+    assert "1 record of JPN LL 2010" in warning
+
+
+def test_numbers_sent_apart_from_weights_neither_drop_nor_double_them_quietly(desk):
+    desk.load(task2({"type": "nw"}))
+    numbers = task2({"type": "nw", "unit": "NO", "bet": 2})
+    replaced = desk.load(numbers)
+    assert "catch units that this file lacks (weights)" in replaced.warnings[0]
+    undo(desk.connection, replaced.load_id)
+    assert "counted twice" in desk.load(numbers, mode="append").warnings[0]
+
+
+def test_a_year_that_has_not_begun_is_warned_of(desk):
+    (warning,) = desk.load(task2({}, {"year": 2091})).warnings
+    assert "has not begun: JPN LL 2091;" in warning

@@ -104,3 +104,15 @@ def test_only_the_files_own_vessels_lose_days_and_only_where_it_shares_one(old, 
     withdrawn = replacement(_keys(new), _slices(old)).withdrawn
     assert {each.owner for each in withdrawn} <= {owner for owner, _ in new}
     assert old & new or not withdrawn
+
+
+def test_appending_to_days_already_loaded_is_warned_of(desk):
+    desk.load("logbook", book(1, A=[1, 2]))
+    assert "counted twice" not in desk.load("logbook", book(1, A=[3], B=[1]), "--append")
+    assert "1 earlier shot. If this file repeats" in desk.load(
+        "logbook", book(1, A=[2, 4]), "--append"
+    )
+
+
+def test_a_year_that_has_not_begun_is_warned_of(desk):
+    assert "has not begun: 2091;" in desk.load("logbook", "year,kg_A\n2019,1\n2091,1\n")

@@ -1,6 +1,7 @@
 """A slice is one vessel or species on one day, or in one month or year for a file with no days."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
@@ -32,16 +33,34 @@ def slice_rows(load: Load, slicing: Slicing, rows: pd.DataFrame) -> Integers:
     sizes: dict[Key, int] = dict(zip(counts.index.tolist(), counts.tolist(), strict=True))
     ids = [_declare(load, slicing, key, size) for key, size in sizes.items()]
     load.check()
-    if load.options.mode == "replace":
-        years = list({when[:4] for _, when in sizes})
-        asked = [slicing.owner, slicing.kind, load.options.dataset, years]
-        earlier = load.connection.execute(_IN_FORCE, asked).fetchall()
-        found = replacement(sizes, map(Earlier._make, earlier))
+    years = sorted({when[:4] for _, when in sizes})
+    if future := [year for year in years if int(year) > datetime.now(UTC).year]:
+        load.warnings.append(f"Dated in a year that has not begun: {some(future)}; check it.")
+    if load.options.mode == "append":
+        _warn_of_shared_days(load, slicing, sizes, _in_force(load, slicing, years))
+    elif load.options.mode == "replace":
+        found = replacement(sizes, _in_force(load, slicing, years))
         # An empty slice takes an earlier one's place, so that an undo can bring it back.
         for old in found.withdrawn:
             _declare(load, slicing, (old.owner, old.when), 0)
         _explain(load, slicing, found)
     return np.array(ids, np.int64)[grouped.ngroup().to_numpy()]
+
+
+def _in_force(load: Load, slicing: Slicing, years: list[str]) -> list[Earlier]:
+    asked = [slicing.owner, slicing.kind, load.options.dataset, years]
+    return list(map(Earlier._make, load.connection.execute(_IN_FORCE, asked).fetchall()))
+
+
+def _warn_of_shared_days(
+    load: Load, slicing: Slicing, sizes: dict[Key, int], earlier: list[Earlier]
+) -> None:
+    if total := sum(old.records for old in earlier if (old.owner, old.when) in sizes):
+        load.warnings.append(
+            f"Kept beside this file's, for the same {slicing.owner} and date: "
+            f"{counted(total, f'earlier {slicing.noun}')}. If this file repeats them, they are "
+            "counted twice; undo it, and load it without --append."
+        )
 
 
 def _when(rows: pd.DataFrame) -> Values:
