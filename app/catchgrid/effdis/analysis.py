@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from importlib.resources import files
 
 from catchgrid.effdis import annual, bycatch, checks, grids, reading, validation
+from catchgrid.effdis.doubts import filing_doubts
 from catchgrid.effdis.ocean import fleet_tasks, raise_ocean
 from catchgrid.effdis.prepare import prepare
 from catchgrid.effdis.refusals import check_against_data
@@ -28,6 +29,7 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
             f"the flags and years asked for have no Task I catch of {', '.join(settings.species)} "
             f"and no effort in {settings.effort_unit} within the convention area."
         )
+    notes += filing_doubts(prepared, settings.implausible_ratio)
     notes = checks.wanted(
         [*notes, *annual.year_notes(estimates), *prepared.notes, *raised], settings
     )
