@@ -1,6 +1,7 @@
 """The index of each family, and years that are not ordinary."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -141,6 +142,30 @@ def test_a_year_filed_in_tonnes_is_flagged_and_a_steep_decline_is_not():
     frame.loc[frame["year"] == 2005, CATCH] /= 1000
     warnings = Analysed(frame, family="gamma").index()["warning"].dropna()
     assert warnings.to_dict() == {2005: "ten times off nearby years"}
+
+
+def test_a_vessel_that_never_catches_misleads_vignauxs_formula_and_not_the_average():
+    frame = tows(each=200, zero_share=0)
+    chance = 0.3 + 0.15 * (frame["year"] - 2001)
+    frame[CATCH] *= np.random.default_rng(2).uniform(size=len(frame)) < chance
+    by_hand = canonical((frame[CATCH] / frame[EFFORT]).groupby(frame["year"]).mean().to_numpy())
+    idle = frame.query("year == 2001").assign(vessel="idle", **{CATCH: 0})
+    frame = pd.concat([frame.assign(vessel="busy"), idle])
+    default = Analysed(frame, family="delta-gamma", formula=VESSELS)
+    averaged = Analysed(frame, family="delta-gamma", formula=VESSELS, delta_index="averaged")
+    assert default.index().loc[2001, "warning"] == "over 10% from the averaged index"
+    assert default.index("averaged")["value"].to_numpy() == pytest.approx(by_hand)
+    assert averaged.index()["value"].to_numpy() == pytest.approx(by_hand)
+    assert averaged.index()["warning"].isna().all()
+
+
+def test_the_average_weighs_each_records_chance_by_its_catch_rate():
+    frame = tows(each=200).assign(deep=lambda rows: rows["depth_m"] > 300)
+    frame[CATCH] *= np.where(frame["deep"], 5 * (frame.index % 3 == 0), 1)
+    rates = (frame[CATCH] / frame[EFFORT]).groupby([frame["year"], frame["deep"]]).mean().unstack()
+    by_hand = canonical(rates.to_numpy() @ frame["deep"].value_counts().sort_index().to_numpy())
+    keys = {"family": "delta-gamma", "formula": "factor(year) * deep", "delta_index": "averaged"}
+    assert Analysed(frame, **keys).index()["value"].to_numpy() == pytest.approx(by_hand)
 
 
 def test_one_year_is_no_index():

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from catchgrid.cpue import terms as tm
+from catchgrid.cpue.averaged import DEPARTS
 from catchgrid.cpue.bootstrap import Bootstrap
 from catchgrid.cpue.parts import Fit, Part
 from catchgrid.cpue.residuals import is_quasi
@@ -20,7 +21,14 @@ from catchgrid.gam.arrays import Array
 from catchgrid.runner.analysis import Check
 
 INDEX = "index"
-_MILD = (NO_DATA, NO_ZEROS, FEW_CATCHES, OUT_OF_LINE, MUCH_FILLED)
+_MILD = (NO_DATA, NO_ZEROS, FEW_CATCHES, OUT_OF_LINE, MUCH_FILLED, DEPARTS)
+_MENDS = {
+    OUT_OF_LINE: "check the units of catch and effort",
+    DEPARTS: (
+        "Vignaux's formula misleads when records differ much in their chance of a catch. "
+        'Set delta_index = "averaged", or select only the habitat of the species'
+    ),
+}
 _FEWEST_UNITS = 15
 
 
@@ -84,7 +92,7 @@ def of_years(index: Series) -> Iterator[Check]:
     for reason, listed in years.items():
         status: Literal["warn", "fail"] = "warn" if reason in _MILD else "fail"
         where = "every year" if len(listed) == len(index.years) else ", ".join(listed)
-        mend = "check the units of catch and effort" if reason == OUT_OF_LINE else "use with care"
+        mend = _MENDS.get(reason, "use with care")
         detail = f"{reason.capitalize()} in {where}; {mend}."
         yield Check(INDEX, "years are ordinary", status, detail)
     if not years:

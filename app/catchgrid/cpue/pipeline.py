@@ -9,6 +9,7 @@ import pandas as pd
 from catchgrid.cpue import ccsbt, checks, parts, residuals, summaries
 from catchgrid.cpue import terms as tm
 from catchgrid.cpue.adjust import adjusted
+from catchgrid.cpue.averaged import AVERAGED, averaged_index, by_averaging, compared
 from catchgrid.cpue.bootstrap import Map, bootstrap, in_turn
 from catchgrid.cpue.influence import influence_tables
 from catchgrid.cpue.parts import Fit
@@ -49,13 +50,15 @@ def standardise(
     """`old` is the earlier series that `adjust.splice_to` names."""
     prepared = prepare(records, settings)
     fit = parts.fit(records.frame, prepared.recipe)
-    records.screening += _fit_screening(fit)
-    if fit.recipe.drops_zeros and not fit.presence:
-        records.list_removed(_HAS_CATCH, fit.records[fit.records[CATCH] == 0])
+    _account_for(records, fit)
     weighting = _weighting(records, prepared, settings, sea_area)
-    indices, is_weighted = weighting(fit), not isinstance(weighting, ByYearEffect)
+    indices, is_weighted = weighting(fit), bool(settings.ccsbt or settings.area_weighting)
     index = _with_errors(records, fit, indices.series[STANDARDISED], settings, mapper)
-    series = {"nominal": nominal(fit.records).canonical(), **indices.series, STANDARDISED: index}
+    series = {"nominal": nominal(fit.records).canonical(), **indices.series}
+    if fit.presence and isinstance(weighting, ByYearEffect):
+        series[AVERAGED] = averaged_index(fit)
+        index = compared(index, series[AVERAGED])
+    series[STANDARDISED] = index
     if settings.ccsbt:
         series["nominal"] = series["nominal"].mean_one()
     tables = [*prepared.tables.items(), ("grid", _grid(indices.grid, records, settings))]
@@ -105,6 +108,12 @@ def _with_errors(
     return result.series.canonical()
 
 
+def _account_for(records: Records, fit: Fit) -> None:
+    records.screening += _fit_screening(fit)
+    if fit.recipe.drops_zeros and not fit.presence:
+        records.list_removed(_HAS_CATCH, fit.records[fit.records[CATCH] == 0])
+
+
 def _fit_screening(fit: Fit) -> Iterator[Screened]:
     for part in fit.parts:
         left, subject = len(fit.records), f"{part.name} model"
@@ -128,6 +137,8 @@ def _weighting(
 ) -> Weighting:
     if settings.ccsbt:
         return BySquares(ccsbt.squares_fished(prepared.chosen), settings.ccsbt.series)
+    if settings.delta_index == AVERAGED:
+        return by_averaging
     if not (area := settings.area_weighting):
         return ByYearEffect(settings.base_year)
     used = tm.columns_in((*prepared.recipe.terms, *prepared.recipe.presence_terms))

@@ -123,6 +123,7 @@ class CpueSettings(Settings):
     power: float | None = Field(None, gt=1, lt=2)
     theta: PositiveFloat | None = None
 
+    delta_index: Literal["vignaux", "averaged"] = "vignaux"
     base_year: Year | None = None
     bootstrap: int = Field(0, ge=0, le=100_000)
     bootstrap_by: Literal["record", "vessel"] = "record"
@@ -153,7 +154,17 @@ class CpueSettings(Settings):
             (self.family != "lognormal", ("zero_catch",), 'is for family = "lognormal"'),
             (self.family != "tweedie", ("power",), 'is for family = "tweedie"'),
             (self.family != "negative-binomial", ("theta",), "is for the negative binomial"),
-            (not self.family.startswith("delta"), ("presence_formula",), "is for delta families"),
+            (
+                not self.family.startswith("delta"),
+                ("presence_formula", "delta_index"),
+                "is for delta families",
+            ),
+            (weighted, ("delta_index",), "cannot go with area weights, which sum predictions"),
+            (
+                self.delta_index == "averaged" and self.bootstrap,
+                ("bootstrap",),
+                'is not offered for delta_index = "averaged"',
+            ),
             (weighted and self.bootstrap, ("bootstrap",), "is not offered for area weights"),
             (not self.bootstrap, ("bootstrap_by",), "needs bootstrap, the number of replicates"),
         )

@@ -33,7 +33,7 @@ class Indices:
 
 
 class Weighting(Protocol):
-    def __call__(self, fit: Fit) -> Indices: ...
+    def __call__(self, fit: Fit, /) -> Indices: ...
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from catchgrid.cpue import parts
 from catchgrid.cpue import terms as tm
+from catchgrid.cpue.averaged import AVERAGED, by_averaging
 from catchgrid.cpue.bootstrap import bootstrap
 from catchgrid.cpue.terms import CATCH, EFFORT
 from catchgrid.cpue.weighting import STANDARDISED, ByArea, ByYearEffect, Weighting, fished_cells
@@ -18,13 +19,18 @@ _REPLICATES = 100
 
 @dataclass(frozen=True)
 class Case:
-    """`zeros` names the family that the catches are drawn from, if not the one fitted."""
+    """`zeros` names the family that the catches are drawn from, if not the one fitted.
+
+    A `patchy` stock is absent at many depths, and its truth is the mean catch rate.
+    """
 
     family: str
     errors: str = "model"
     zeros: str | None = None
     vessel_year_sd: float = 0.0
     drift: float = 0.0
+    patchy: bool = False
+    averaged: bool = False
 
 
 CASES = {
@@ -39,6 +45,8 @@ CASES = {
     "tweedie, area-weighted, stock drifting": Case("tweedie", drift=2.0),
     "lognormal, vessels vary by year": Case("lognormal", vessel_year_sd=0.25),
     "the same, bootstrap by vessel": Case("lognormal", "vessel", vessel_year_sd=0.25),
+    "patchy, delta-lognormal by Vignaux's formula": Case("delta-lognormal", patchy=True),
+    "patchy, delta-lognormal averaged": Case("delta-lognormal", patchy=True, averaged=True),
 }
 
 
@@ -54,9 +62,12 @@ def replicate(task: tuple[str, int]) -> pd.DataFrame:
     name, seed = task
     case = CASES[name]
     drawn = case.zeros or case.family
-    fleet = simulate_fleet(seed, drawn, vessel_year_sd=case.vessel_year_sd, drift=case.drift)
+    pickiness = 15 if case.patchy else 1.2
+    fleet = simulate_fleet(
+        seed, drawn, vessel_year_sd=case.vessel_year_sd, drift=case.drift, pickiness=pickiness
+    )
     records = as_records(fleet)
-    weighting: Weighting = ByYearEffect()
+    weighting: Weighting = by_averaging if case.averaged else ByYearEffect()
     terms = tm.split(FORMULA)
     if case.drift:
         terms = tm.split(f"{FORMULA} + ti(lat, year, k=4)")
@@ -68,7 +79,7 @@ def replicate(task: tuple[str, int]) -> pd.DataFrame:
     index = weighting(fit).series[STANDARDISED]
     if case.errors != "model":
         index = bootstrap(fit, index, _REPLICATES, case.errors, seed).series.canonical()
-    rows, truth = index.frame(), fleet.truth(drawn)
+    rows, truth = index.frame(), fleet.truth(AVERAGED if case.patchy else drawn)
     covered = (rows["lo"] <= truth) & (truth <= rows["hi"])
     error = index.log - np.log(truth)
     return rows[["year", "se_log"]].assign(case=name, seed=seed, log_error=error, covered=covered)

@@ -21,15 +21,19 @@ _TWEEDIE_POWER, _TWEEDIE_SCALE = 1.5, 12.0
 
 @dataclass(frozen=True)
 class Fleet:
-    """`rate` is each year's true catch rate when there is a catch; `presence` its logit effect."""
+    """`rate` is each year's true catch rate when there is a catch; `presence` its logit effect.
+
+    `mean_rate` is a delta fishery's true mean catch rate, had all its tows been made in each year.
+    """
 
     logbook: pd.DataFrame
     rate: Array
     presence: Array
+    mean_rate: Array
 
     def truth(self, family: str) -> Array:
-        """The true index with geometric mean 1; for a delta model, at the first year's zeros."""
-        index = self.rate
+        """The true index with geometric mean 1; for a delta family, as Vignaux defines it."""
+        index = self.mean_rate if family == "averaged" else self.rate
         if family.startswith("delta-"):
             first = self.logbook[self.logbook["date"].dt.year == FIRST_YEAR]
             zero_share = float((first[f"kg_{SPECIES}"] == 0).mean())
@@ -44,8 +48,12 @@ def simulate_fleet(
     tows_a_year: int = 500,
     vessel_year_sd: float = 0.0,
     drift: float = 0.0,
+    pickiness: float = 1.2,
 ) -> Fleet:
-    """`vessel_year_sd` gives vessels good and bad years; `drift` moves fish and fleet north."""
+    """`vessel_year_sd` gives vessels good and bad years; `drift` moves fish and fleet north.
+
+    `pickiness` is how fast the chance of a catch falls away from the best depth.
+    """
     rng, count, vessels = np.random.default_rng(seed), years * tows_a_year, 40
     year = np.repeat(np.arange(years), tows_a_year)
     progress = year / (years - 1)
@@ -60,7 +68,8 @@ def simulate_fleet(
     luck = rng.normal(0, vessel_year_sd, (vessels, years))[vessel, year]
     slope = 0.6 + drift * (progress - 0.5)
     log_rate = 5 + state[year] + power[vessel] + habitat + slope * (north - 0.5) + luck
-    chance = expit(1.6 + state[year] + 1.2 * habitat)
+    chances = expit(1.6 + state[:, None] + pickiness * habitat)
+    chance = chances[year, np.arange(count)]
     catch = _catches(rng, family, hours * np.exp(log_rate), chance)
     west, east, south, top = _GROUND
     logbook = pd.DataFrame(
@@ -78,7 +87,8 @@ def simulate_fleet(
     )
     # The mean of exp(slope × (north - ½)) over the ground.
     half = (0.6 + drift * (np.linspace(0, 1, years) - 0.5)) / 2
-    return Fleet(logbook, np.exp(state) * np.sinc(1j * half / np.pi).real, state)
+    mean_rate = np.exp(state) * (chances @ np.exp(log_rate - state[year]))
+    return Fleet(logbook, np.exp(state) * np.sinc(1j * half / np.pi).real, state, mean_rate)
 
 
 def _catches(rng: np.random.Generator, family: str, mean: Array, chance: Array) -> Array:
