@@ -146,3 +146,9 @@ def test_a_few_coastal_boats_do_not_set_the_rate_of_an_ocean_fleet():
     coastal = year_of({"BET": 80.0}, months=3, year=2011)
     estimate = raised(fleet() + coastal, [landed(18), landed(100.24, year=2011)])[0]["AAA", 2011]
     assert (estimate.basis, estimate.raised) == ("other_years", pytest.approx(203_000))
+
+
+def test_a_year_of_converted_effort_is_warned_of():
+    rows = fleet(effort=1.0, effort_unit="fishing_days")
+    found, _ = raised(rows, [landed(18)], factors={"fishing_days": 1000})
+    assert "100%" in details(annual.year_notes(found.values()), "converted effort")[0]

@@ -140,3 +140,16 @@ def test_fleets_are_pooled_when_task1_names_another():
 def test_a_lone_stratum_is_doubted_only_if_wildly_high(kg, believed):
     found = prepared([*year_of(), stratum(kg={"BET": kg}, flag="BBB")])
     assert found.pieces.column("catch_known")[-1] == believed
+
+
+def test_one_huge_stratum_with_next_to_no_catch_is_implausible():
+    usual = [row for year in range(2005, 2010) for row in year_of(year=year)]
+    found = prepared([*usual, stratum(kg={"BET": 500.0}, effort=60_000.0)])
+    assert not found.pieces.column("catch_known")[-1]
+
+
+def test_a_token_day_beside_a_datasets_hooks_does_not_cover_its_catch():
+    usual = [row for year in range(2007, 2011) for row in year_of(year=year)]
+    token = stratum(kg={"BET": 10_000.0}, effort=1.0, effort_unit="fishing_days")
+    found = prepared([*usual, token], factors={"fishing_days": 1000})
+    assert list(found.pieces.column("catch_known")[-2:]) == [True, False]

@@ -74,6 +74,16 @@ def test_the_grid_sums_to_the_annual_figure_and_is_never_below_the_reports(annua
     assert annual["raised_effort"].between(annual["raised_lo"], annual["raised_hi"]).all()
 
 
+def test_a_species_that_is_almost_never_there_has_no_absurd_positive_catch(annual, query):
+    worst = query(
+        "SELECT max(cpue / nullif(probability, 0)) AS kg_a_hook, count(*) FILTER "
+        "(WHERE probability = 0 AND catch_kg > 0) AS impossible FROM pub.catch_grid "
+        "WHERE flag = 'TAI' AND species = 'BFT' AND year >= 2000"
+    ).iloc[0]
+    assert worst["kg_a_hook"] < 100
+    assert worst["impossible"] == 0
+
+
 def test_every_tonne_of_a_flag_without_task2_is_assigned(annual, query):
     tonnes = query(
         "SELECT sum(tonnes) FROM pub.task1 WHERE flag = 'JPN' AND gear = 'LL' AND year >= 1975 "

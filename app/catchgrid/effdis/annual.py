@@ -12,7 +12,7 @@ from catchgrid.effdis.records import Array, Note, ratio
 from catchgrid.effdis.settings import EffdisSettings
 
 _KG_PER_TONNE = 1000
-_EXCESS, _LOW_COVERAGE = 1.05, 0.1
+_EXCESS, _LOW_COVERAGE, _MOST_CONVERTED = 1.05, 0.1, 0.2
 
 
 def year_notes(estimates: Iterable[Estimate]) -> Iterator[Note]:
@@ -31,6 +31,14 @@ def _doubts(estimate: Estimate) -> Iterator[tuple[str, str]]:
         yield "Task I below Task II", f"Task I is below Task II: {amounts}"
     elif task2_t < task1_t * _LOW_COVERAGE and estimate.basis in ("raked", "beare2015"):
         yield "low coverage", f"Task II covers only {task2_t / task1_t:.1%} of Task I"
+    if estimate.converted > _MOST_CONVERTED * estimate.reported:
+        share, se_log = (
+            estimate.converted / estimate.reported,
+            estimate.effort_se / estimate.converted,
+        )
+        doubt = f" by factors unsure to {np.exp(1.96 * se_log):.1f} times" if se_log else ""
+        detail = f"{share:.0%} of reported effort is converted from other units{doubt}"
+        yield "converted effort", f"{detail} (pub.effort_conversions has their source)"
     if estimate.warning:
         yield "borrowed", estimate.warning
     if estimate.unassigned_kg:

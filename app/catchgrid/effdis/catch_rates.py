@@ -9,6 +9,8 @@ from catchgrid.effdis.fits import Fit, Fitter
 from catchgrid.effdis.footprint import Footprint
 from catchgrid.effdis.records import MONTHS, Array, Index, Records, nearness, ratio, sum_by
 
+_LEAST_CHANCE = 1e-4  # a model's "never" has no pattern worth scaling up to a year's catch
+_MOST_ADJUSTMENT = 5
 _NEAR_YEARS = 2.0
 _CELL_STRATA = 0.5  # a cell's effect is shrunk by this many usual catches
 _WHOLE_YEAR_STRATA = 10  # a year with fewer is only partly scaled to its own total
@@ -61,9 +63,13 @@ def fit_rates(footprint: Footprint, sample: Sample, engine: str, per_effort: boo
         caught = (kg > 0).astype(float)
         rates.presence.append(fitter.fit(caught, "quasibinomial", weights))
         rates.positive.append(fitter.fit(kg / weights, "gamma", weights * caught))
-        rates.probability[:, part] = rates.presence[-1].predict(footprint.frame)
-        rate = rates.probability[:, part] * rates.positive[-1].predict(footprint.frame)
+        chance = np.maximum(rates.presence[-1].predict(footprint.frame), _LEAST_CHANCE * kg.any())
+        positive = rates.positive[-1].predict(footprint.frame)
+        rate = chance * positive
         rates.rate[:, part] = _calibrated(footprint, sample, kg, rate) if per_effort else rate
+        # What the adjustment adds beyond a believable positive catch is a greater chance of one.
+        most = np.minimum(_MOST_ADJUSTMENT * positive, rates.positive[-1].ceiling)
+        rates.probability[:, part] = np.clip(ratio(rates.rate[:, part], most), chance, 1)
     return rates
 
 

@@ -14,21 +14,26 @@ def implausible(records: Records, limit: float, unit: str) -> tuple[Mask, list[N
     """The rows of datasets whose catch rate is over `limit` times off the fleet's others'."""
     rows = records.rows.assign(kg=records.kg.sum(axis=1))
     rows = rows[(rows["effort"] > 0) & rows["catch_known"]]
-    groups = rows.groupby([*FLEET, "year", "series", "gear_code"], observed=True)
+    groups = rows.groupby([*FLEET, "year", "series", "gear_code", "converted"], observed=True)
     table = groups[["kg", "other_kg", "effort"]].sum().assign(strata=groups.size()).reset_index()
     table["rate"] = table["kg"] / table["effort"]
     # A fleet that turned to sharks has a low tuna rate and nothing wrong with its data.
     table["whole_rate"] = (table["kg"] + table["other_kg"]) / table["effort"]
     table["sound"] = table["strata"] >= _FEWEST_STRATA
+    usual_effort = rows.groupby("flag")["effort"].median().reindex(table["flag"]).to_numpy()
+    table["ample"] = table["sound"] | (table["effort"] >= _FEWEST_STRATA * usual_effort)
     judged = table[table["rate"] > 0]
     typical = judged[judged["sound"]].groupby("region", observed=True)["rate"].median()
     faulty, notes = np.zeros(len(table), bool), []
     for _, own in judged[judged["region"].isin(typical.index)].groupby(FLEET, observed=True):
         flag, fleet, region = own[FLEET].iloc[0]
         own = own.assign(usual=_usual_rates(own, typical[region]))
-        # A few strata may well catch next to nothing, or ten times the usual, but not far more.
-        high = own["rate"] > own["usual"] * np.where(own["sound"], limit, limit**2)
-        odd = own[high | (own["sound"] & (own["whole_rate"] < own["usual"] / limit))]
+        # A few small strata may well catch next to nothing, or ten times the usual, but not far more.
+        most = np.where(own["ample"] | own["converted"], limit, limit**2)
+        odd = own[
+            (own["rate"] > own["usual"] * most)
+            | (own["ample"] & (own["whole_rate"] < own["usual"] / limit))
+        ]
         faulty[odd.index] = True
         for year, series, rate, usual in odd[["year", "series", "rate", "usual"]].to_numpy():
             name = f"dataset {series}" if series else "Task II"
