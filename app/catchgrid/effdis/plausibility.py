@@ -28,7 +28,7 @@ def implausible(records: Records, limit: float, unit: str) -> tuple[Mask, list[N
     for _, own in judged[judged["region"].isin(typical.index)].groupby(FLEET, observed=True):
         flag, fleet, region = own[FLEET].iloc[0]
         own = own.assign(usual=_usual_rates(own, typical[region]))
-        # A few small strata may well catch next to nothing, or ten times the usual, but not far more.
+        # A few small strata may catch next to nothing, or ten times the usual, but not far more.
         most = np.where(own["ample"] | own["converted"], limit, limit**2)
         odd = own[
             (own["rate"] > own["usual"] * most)
