@@ -1,7 +1,8 @@
 import pytest
 
 from catchgrid.effdis.doubts import filing_doubts
-from tests.effdis.helpers import details, landed, prepared, stratum, year_of
+from catchgrid.effdis.prepare import prepare
+from tests.effdis.helpers import details, inputs, landed, prepared, settings, stratum, year_of
 
 
 def doubts(strata, task1, check):
@@ -21,3 +22,10 @@ def test_a_huge_stratum_is_warned_of_unless_its_catch_bears_it_out(kg, warned):
     strata = [*year_of(), stratum(kg={"BET": kg}, effort=36_000.0, south=5.0)]
     found = doubts(strata, [landed(30)], "outsized stratum")
     assert ["75% of the reported effort (36,000)" in text for text in found] == [True] * warned
+
+
+def test_strata_withheld_for_confidentiality_are_not_dropped_quietly():
+    given = inputs([*year_of(), stratum(effort=float("nan"), south=5.0)])
+    given.strata.loc[12, "catch_basis"] = "withheld"
+    (warning,) = details(prepare(given, settings()).notes, "strata withheld")
+    assert "(1) were withheld" in warning

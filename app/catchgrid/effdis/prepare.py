@@ -71,6 +71,8 @@ def prepare(inputs: Inputs, settings: EffdisSettings) -> Prepared:
     foreign = np.isin(cell_id(size_deg, *centre), inputs.other_oceans)
     box, members, moved = spread.nearest_sea(strata, cells, size_deg, ~foreign)
     notes += _tally(strata[moved], "strata moved", "filed just ashore went to the sea beside them")
+    withheld = strata[(strata["catch_basis"] == "withheld") & ~(strata["effort"] > 0)]
+    notes += _tally(withheld, "strata withheld", "were withheld, so reported effort is too low")
     strata = strata.assign(
         box=box,
         region=members.groupby("box")["region"].first().reindex(box).to_numpy(),
