@@ -14,6 +14,7 @@ from catchgrid.cpue.parts import Fit, Part
 from catchgrid.cpue.residuals import is_quasi
 from catchgrid.cpue.sensitivity import Sensitivity
 from catchgrid.cpue.series import FEW_CATCHES, NO_DATA, NO_ZEROS, OUT_OF_LINE, Series
+from catchgrid.cpue.settings import CpueSettings
 from catchgrid.cpue.terms import CATCH, YEAR
 from catchgrid.cpue.weighting import MUCH_FILLED, Indices
 from catchgrid.cpue.year_index import year_partners
@@ -57,9 +58,11 @@ def of_part(part: Part) -> Iterator[Check]:
         yield Check(part.name, "fitted as written", status, f"{note[0].upper()}{note[1:]}.")
 
 
-def of_residuals(part: Part, residuals: Array, by_vessel: bool) -> Iterator[Check]:
-    """`by_vessel` says that the errors already come from resampling vessels."""
+def of_residuals(part: Part, residuals: Array, settings: CpueSettings) -> Iterator[Check]:
     assert part.model is not None
+    by_vessel = settings.bootstrap_by == "vessel"
+    summed = settings.ccsbt or settings.area_weighting or settings.delta_index == "averaged"
+    no_bootstrap = "This index has no bootstrap, so widen them in the assessment."
     if part.family != "binomial" and not is_quasi(part):
         ordered, count = ndtr(np.sort(residuals)), len(residuals)
         gap = float(np.abs(ordered - (np.arange(count) + 0.5) / count).max())
@@ -68,18 +71,19 @@ def of_residuals(part: Part, residuals: Array, by_vessel: bool) -> Iterator[Chec
         )
         ok = gap < max(0.05, 1.63 / np.sqrt(count))
         yield _check(part.name, "residuals are normal", ok, found, "Try another family.")
-    if part.family in ("tweedie", "negative-binomial"):
+    if part.family in ("tweedie", "negative-binomial") and not settings.bootstrap:
         pearson = np.asarray(part.model.residuals("pearson"))
         ratio = pearson @ pearson / max(len(pearson) - part.model.edf, 1) / part.model.scale
         found = f"The catches vary {ratio:.2f} times as much as the family assumes."
-        mend = "Model-based errors are then too small; set bootstrap = 500."
+        mend = "The errors are too small. " + (no_bootstrap if summed else "Set bootstrap = 500.")
         yield _check(part.name, "dispersion", ratio < 1.5, found, mend)
     if "vessel" in part.data and part.data["vessel"].nunique() > 2 and not by_vessel:
         keys = [part.data["vessel"].to_numpy(), part.data["year"].to_numpy()]
         sums = pd.Series(residuals - residuals.mean()).groupby(keys).sum()
         ratio = float((sums**2).sum() / max(len(residuals) * residuals.var(), 1e-300))
         found = f"A vessel's residuals in a year vary {ratio:.2f} times as much as if independent."
-        mend = 'The errors are too small; set bootstrap = 500 and bootstrap_by = "vessel".'
+        mend = "The errors are too small. "
+        mend += no_bootstrap if summed else 'Set bootstrap = 500 and bootstrap_by = "vessel".'
         ok = ratio < 1.5 + 3 * np.sqrt(2 / len(sums))
         yield _check(part.name, "records are independent", ok, found, mend)
 

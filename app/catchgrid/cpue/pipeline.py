@@ -36,6 +36,7 @@ from catchgrid_etl.errors import InputError
 SeaArea = Callable[[pd.DataFrame, float], Array]
 Tables = Iterable[tuple[str, pd.DataFrame]]
 
+_UNITS = {"duration_h": "hour", "distance_nm": "nautical mile", "hooks": "hook"}
 _HAS_CATCH = "catch above 0"
 _LOGBOOK_CELL_DEG, _TASK2_CELL_DEG = 0.25, 5.0
 
@@ -159,15 +160,15 @@ def _weighting(
 
 
 def _grid(grid: pd.DataFrame, records: Records, settings: CpueSettings) -> pd.DataFrame:
-    unit = f"{records.catch_unit} per unit of {records.effort_unit}"
+    per = _UNITS.get(records.effort_unit, f"unit of {records.effort_unit}")
+    unit = f"{records.catch_unit} per {per}"
     return grid.assign(species=records.species, unit=unit, size_deg=_cell_deg(records, settings))
 
 
 def _diagnose(records: Records, fit: Fit, index: Series, settings: CpueSettings) -> Tables:
-    by_vessel = settings.bootstrap_by == "vessel"
     for part in (part for part in fit.parts if part.model):
         scores = residuals.scores(part, settings.seed)
-        records.checks += checks.of_residuals(part, scores, by_vessel)
+        records.checks += checks.of_residuals(part, scores, settings)
         yield "model", summaries.model_row(part)
         yield from influence_tables(part)
         yield from residuals.residual_tables(part, scores)
