@@ -153,3 +153,13 @@ def test_a_token_day_beside_a_datasets_hooks_does_not_cover_its_catch():
     token = stratum(kg={"BET": 10_000.0}, effort=1.0, effort_unit="fishing_days")
     found = prepared([*usual, token], factors={"fishing_days": 1000})
     assert list(found.pieces.column("catch_known")[-2:]) == [True, False]
+
+
+def test_effort_without_a_position_is_kept_on_the_flags_own_grounds():
+    nowhere = dict.fromkeys(("west", "south", "width_deg", "height_deg"), np.nan)
+    lost = year_of(year=2011, **nowhere) + year_of(flag="BBB", **nowhere)
+    found = prepared(year_of() + year_of(year=2000, south=10.0) + lost)
+    cells = found.pieces.rows.groupby("year")["cell_id"].agg(set)
+    assert effort(found) == pytest.approx(36_000)
+    assert cells[2011] == cells[2010]
+    assert found.pieces.column("flag").tolist().count("BBB") == 0

@@ -73,6 +73,8 @@ def prepare(inputs: Inputs, settings: EffdisSettings) -> Prepared:
     notes += _tally(strata[moved], "strata moved", "filed just ashore went to the sea beside them")
     withheld = strata[(strata["catch_basis"] == "withheld") & ~(strata["effort"] > 0)]
     notes += _tally(withheld, "strata withheld", "were withheld, so reported effort is too low")
+    box, members, moved = spread.own_grounds(strata, box, members)
+    notes += _tally(strata[moved], "strata moved", "without a position went to the flag's grounds")
     strata = strata.assign(
         box=box,
         region=members.groupby("box")["region"].first().reindex(box).to_numpy(),

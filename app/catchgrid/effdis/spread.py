@@ -29,6 +29,27 @@ def nearest_sea(
     return box, members, ashore & np.isin(box, members["box"])
 
 
+def own_grounds(
+    strata: pd.DataFrame, box: Index, members: pd.DataFrame
+) -> tuple[Index, pd.DataFrame, Mask]:
+    """Give strata without a position the cells of their flag's nearest year, in its main region."""
+    placeless, box = strata["west"].isna().to_numpy(), box.copy()
+    if not placeless.any():
+        return box, members, placeless
+    placed = strata[["flag", "year"]].assign(box=box).drop_duplicates().merge(members)
+    tables = [members]
+    for _, lost in strata[placeless].groupby(["flag", "year"]):
+        own, year = placed[placed["flag"] == lost["flag"].iloc[0]], lost["year"].iloc[0]
+        if len(own):
+            apart = (own["year"] - year).abs()
+            own = own[apart == apart.min()]
+            own = own[own["region"] == own["region"].mode()[0]].drop_duplicates("cell_id")
+            box[lost.index] = box.max() + 1
+            tables.append(own[members.columns].assign(box=box.max()))
+    members = pd.concat(tables)
+    return box, members, placeless & np.isin(box, members["box"])
+
+
 def sea_cells(
     strata: pd.DataFrame, cells: pd.DataFrame, size_deg: int
 ) -> tuple[Index, pd.DataFrame]:
