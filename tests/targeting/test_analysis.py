@@ -141,6 +141,8 @@ def test_bare_logbook_with_a_gap_and_a_year_without_catch(fishery, cli, run, vie
     assert np.isnan(index.loc[2004, "value"])
     assert index.loc[[2001, 2003, 2005], "value"].prod() == pytest.approx(1)
     assert view("targeting_preference", "bare").empty
+    cli("report", "bare", "--out", tmp_path / "r.html", expect=0)
+    assert "Abundance indices" in (tmp_path / "r.html").read_text()
 
 
 def test_real_tows_run_without_market_or_tac(module_database, cli, run, view, reference_data):

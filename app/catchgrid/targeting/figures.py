@@ -48,7 +48,7 @@ def indices(results: Results) -> Figure:
             elif style is None:
                 label, style = "other numbers of types", {"color": "0.55", "linewidth": 0.7}
             (handles[label],) = ax.plot(line["year"], line["value"], **style)  # type: ignore[arg-type]
-        ax.set(title=species, ylim=(0, None))
+        ax.set(title=species, ylim=(0, 1.1 * ax.get_ylim()[1]))
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     figures.label_axes(figure, axes, "Year", "Index (geometric mean 1)")
     figure.legend(handles.values(), handles, loc="outside upper center", ncols=5)
