@@ -164,7 +164,7 @@ def test_real_tows_run_without_market_or_tac(module_database, cli, run, view, re
     ("keys", "said"),
     [
         ("years = [2001, 2001]", "needs two years"),
-        ("depth_m = [10, 20]", "needs 30"),
+        ("depth_m = [10, 14]", "needs 30"),
         ("market = 'nowhere'", "run it first"),
         ("along = 'vessel'", "does not hold numbers"),
         ("sp = {FLT = [1]}", "along_km, depth_m"),

@@ -85,7 +85,7 @@ def _type_checks(fit: Fit, subject: str) -> Iterator[Check]:
     advice = "no fisher would choose that, so it may only collect poor shots. Try fewer types."
     yield warn_if(subject, "rubbish types", rubbish, f"{', '.join(rubbish)}; {advice}")
     blurred = [
-        f"type {kind} ({value:.2f})"
+        f"type {kind} ({np.floor(100 * value) / 100:.2f})"
         for kind, value in enumerate(certainty(fit.posterior), 1)
         if value < _LEAST_CERTAINTY
     ]

@@ -111,7 +111,7 @@ def _days_covered(shots: pd.DataFrame) -> tuple[Index, Index]:
 
     def first_of(month: "pd.Series[float]") -> Index:
         month_number = months + month.to_numpy(int) - 1
-        return month_number.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+        return np.asarray(month_number.astype("datetime64[M]").astype("datetime64[D]"), np.int64)
 
     day, month = day_numbers(shots["date"]), shots["month"]
     first, last = first_of(month.fillna(1)), first_of(month.fillna(12) + 1) - 1
