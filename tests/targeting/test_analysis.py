@@ -145,6 +145,21 @@ def test_bare_logbook_with_a_gap_and_a_year_without_catch(fishery, cli, run, vie
     assert "Abundance indices" in (tmp_path / "r.html").read_text()
 
 
+def test_period_recorded_only_in_later_years_makes_no_step(fishery, cli, run, view, tmp_path):
+    shots = fishery.logbook[["year", "duration_h", "period", "kg_FLT", "kg_MOW", "kg_RED"]]
+    files = {"late": shots.assign(period=shots.period.where(shots.year > 2002))}
+    files["never"] = shots.drop(columns="period")
+    said, index = {}, {}
+    for name, rows in files.items():
+        rows.to_csv(tmp_path / f"{name}.csv", index=False)
+        cli("load", "logbook", tmp_path / f"{name}.csv", "--dataset", name, expect=0)
+        said[name] = run(name, f"dataset = '{name}'\ntypes = 1\nfolds = 0").err
+        index[name] = view("cpue_index", name).sort_values(["species", "series", "year"])["value"]
+    assert "period term" in said["late"]
+    assert "period term" not in said["never"]
+    assert index["late"].tolist() == pytest.approx(index["never"].tolist(), rel=1e-4)
+
+
 def test_real_tows_run_without_market_or_tac(module_database, cli, run, view, reference_data):
     tows, mapping = (
         reference_data / "logbook/bc_trawl_tows.csv",
@@ -152,12 +167,16 @@ def test_real_tows_run_without_market_or_tac(module_database, cli, run, view, re
     )
     cli("load", "logbook", tows, "--map", mapping, "--dataset", "bc", expect=0)
     said = run(
-        "bc", "dataset = 'bc'\nspecies = ['POP', 'LST']\ntypes = 2\nfolds = 0\nstarts = 1"
+        "bc",
+        "dataset = 'bc'\nspecies = ['POP', 'LST']\ntypes = 2\nfolds = 0\nstarts = 1\n"
+        "years = [2004, 2006]\nknots = 5\nbands = 10",
     ).err
     assert view("targeting_fit", "bc")["converged"].all()
     # Equal prices cannot explain this fleet's depths, and the index must not hide that.
     assert "POP: pull of the choice term" in said
-    assert view("cpue_index", "bc").query("exported")["warning"].str.contains("choice").all()
+    index = view("cpue_index", "bc").query("exported")
+    warned = [f"{name}: pull of the choice term" in said for name in index["species"]]
+    assert index["warning"].str.contains("choice").tolist() == warned
 
 
 @pytest.mark.parametrize(

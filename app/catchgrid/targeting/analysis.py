@@ -20,6 +20,13 @@ from catchgrid.targeting.selection import chosen_by
 from catchgrid.targeting.settings import TargetingSettings
 
 _SUMMARY = ["types", "kappa", "log_likelihood", "bic", "held_out", "converged", "chosen"]
+_NO_PERIOD = Check(
+    "shots",
+    "period term",
+    "warn",
+    "some years share no period of day with the rest, so its effect cannot be told from theirs "
+    "and it is left out. A shift between day and night fishing would move the index.",
+)
 
 
 def run(settings: TargetingSettings, context: Context) -> Outcome:
@@ -56,6 +63,7 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
         *economy.checks,
         *_species_checks(series, problem.one_type),
         *pulls,
+        *([_NO_PERIOD] if problem.terms.period_is_confounded else []),
         *selection_checks(fits, chosen, settings.choose_by),
         *(check for fit in ordered for check in checks_of(fit, species)),
     ]

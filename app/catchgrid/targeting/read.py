@@ -70,7 +70,7 @@ def read_selected(context: Context, settings: TargetingSettings) -> Shots:
         frame = frame.drop(columns=DEPTH)
         notes["depths"] = "the logbook has none, so there is no depth spline and one depth band."
     if (unknown := int(frame["period"].isna().sum())) not in (0, len(frame)):
-        notes["periods of day"] = f"{unknown:,} shots have none, and form a period of their own."
+        notes["periods of day"] = f"{unknown:,} shots have none, and are given the period unknown."
     if unnamed := int(frame["vessel"].isna().sum()):
         notes["vessels"] = f"{unnamed:,} shots name none, and are taken to be of one vessel."
     checks = [Check("shots", name, "warn", detail) for name, detail in notes.items()]

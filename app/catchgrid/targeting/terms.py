@@ -13,12 +13,21 @@ ALONG, DEPTH = "along_km", "depth_m"
 _FEWEST_KNOTS = 3
 
 
+def _hides_in_years(frame: pd.DataFrame) -> bool:
+    """Whether some years share no period with the rest, as when it was not recorded at first."""
+    pairs = frame[["year", "period"]].drop_duplicates().astype(str)
+    columns = pd.get_dummies(pairs).to_numpy(float)
+    return bool(np.linalg.matrix_rank(columns) < columns.shape[1] - 1)
+
+
 class Terms:
     """Year, then `period`, `along_km` and `depth_m` as far as the frame has them and they vary."""
 
     def __init__(self, frame: pd.DataFrame, knots: int) -> None:
         self.years = np.unique(frame["year"])
-        self.periods = sorted(set(frame["period"])) if "period" in frame else []
+        periods = sorted(set(frame["period"])) if "period" in frame else []
+        self.period_is_confounded = len(periods) > 1 and _hides_in_years(frame)
+        self.periods = [] if self.period_is_confounded else periods
         sizes = {
             name: min(knots, frame[name].nunique()) for name in (ALONG, DEPTH) if name in frame
         }
