@@ -6,8 +6,9 @@ WITH sale AS (
         min(m.species) OVER (PARTITION BY c.dataset, c.key ->> 'species') AS species
     FROM raw.market_sale m JOIN clean.current_slice c USING (slice_id)
 )
-SELECT dataset, date, species, sum(kg) AS kg,
-    sum(kg * price) FILTER (WHERE price > 0) / nullif(sum(kg) FILTER (WHERE price > 0), 0) AS price,
+SELECT dataset, date, species, sum(kg::numeric)::float8 AS kg,
+    sum((kg * price)::numeric) FILTER (WHERE price > 0)::float8
+        / nullif(sum(kg::numeric) FILTER (WHERE price > 0), 0)::float8 AS price,
     count(*) AS sales
 FROM sale
 GROUP BY dataset, date, species;

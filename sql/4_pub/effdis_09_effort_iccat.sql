@@ -3,7 +3,8 @@ CREATE OR REPLACE VIEW pub.effort_iccat AS
 WITH quarterly AS (
     SELECT analysis, flag, fleet, year, (month + 2) / 3 AS quarter,
         floor(lon / 5) * 5 + 2.5 AS lon, floor(lat / 5) * 5 + 2.5 AS lat,
-        sum(reported_effort) AS reported, sum(raised_effort) AS raised
+        sum(reported_effort::numeric)::float8 AS reported,
+        sum(raised_effort::numeric)::float8 AS raised
     FROM pub.effort_grid
     GROUP BY 1, 2, 3, 4, 5, 6, 7
 )

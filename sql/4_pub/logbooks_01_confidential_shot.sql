@@ -5,7 +5,8 @@ SELECT id, dataset, load_id, line, shot_id, vessel, date, year, month,
         AS ends_on,
     lon, lat, end_lon, end_lat, depth_m, duration_h, distance_nm, period, zone, ocean,
     axis_km, axis_offset_km,
-    (SELECT coalesce(sum(kg), 0) FROM raw.shot_catch k WHERE k.shot = s.id) AS catch_kg,
+    (SELECT coalesce(sum(kg::numeric)::float8, 0) FROM raw.shot_catch k WHERE k.shot = s.id)
+        AS catch_kg,
     covariates, mapped, geom
 FROM clean.shot s;
 

@@ -5,7 +5,8 @@ SELECT g.id, g.dataset, g.year, make_date(g.year, 1, 1) AS starts_on,
     g.vessels, g.shots, g.duration_h, c.geom
 FROM (
     SELECT min(id) AS id, dataset, year, cell_id, count(DISTINCT upper(vessel)) AS vessels,
-        count(*) AS shots, sum(duration_h) FILTER (WHERE duration_h >= 0) AS duration_h
+        count(*) AS shots,
+        sum(duration_h::numeric) FILTER (WHERE duration_h >= 0)::float8 AS duration_h
     FROM clean.shot GROUP BY dataset, year, cell_id
 ) g JOIN ref.cell c ON c.id = g.cell_id
 WHERE g.vessels >= (SELECT min_vessels FROM clean.confidentiality);

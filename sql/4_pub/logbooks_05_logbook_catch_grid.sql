@@ -5,7 +5,7 @@ WITH named AS (
     FROM clean.logbook_species GROUP BY dataset, upper(species)
 ), caught AS (
     SELECT s.dataset, s.year, s.cell_id, upper(k.species) AS species_key,
-        count(DISTINCT upper(s.vessel)) AS vessels, sum(k.kg) AS kg
+        count(DISTINCT upper(s.vessel)) AS vessels, sum(k.kg::numeric)::float8 AS kg
     FROM clean.shot s JOIN raw.shot_catch k ON k.shot = s.id
     GROUP BY 1, 2, 3, 4
 )

@@ -8,7 +8,8 @@ FROM result.latest_run AS run
     JOIN result.effort_month AS period ON period.run_id = run.id
     CROSS JOIN LATERAL (
         SELECT min(id) AS id, cell_id,
-            sum(reported_effort) AS reported_effort, sum(raised_effort) AS raised_effort
+            sum(reported_effort::numeric)::float8 AS reported_effort,
+            sum(raised_effort::numeric)::float8 AS raised_effort
         FROM result.effort_grid
         WHERE run_id = period.run_id AND year = period.year AND month = period.month
         GROUP BY cell_id

@@ -4,7 +4,8 @@ SELECT total.id, analysis, flag, gear, year, starts_on, ends_on,
 FROM result.effort_year AS period
     CROSS JOIN LATERAL (
         SELECT min(id) AS id, flag, cell_id,
-            sum(reported_effort) AS reported_effort, sum(raised_effort) AS raised_effort
+            sum(reported_effort::numeric)::float8 AS reported_effort,
+            sum(raised_effort::numeric)::float8 AS raised_effort
         FROM result.effort_grid
         WHERE run_id = period.run_id AND year = period.year
         GROUP BY flag, cell_id

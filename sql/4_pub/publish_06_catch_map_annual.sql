@@ -4,7 +4,7 @@ SELECT total.id, analysis, species, gear, year, starts_on, ends_on,
 FROM result.effort_year AS period
     CROSS JOIN LATERAL (
         SELECT min(id) AS id, species, cell_id,
-            sum(catch_kg) / 1000 AS catch_t
+            sum(catch_kg::numeric)::float8 / 1000 AS catch_t
         FROM result.catch_grid
         WHERE run_id = period.run_id AND year = period.year
         GROUP BY species, cell_id

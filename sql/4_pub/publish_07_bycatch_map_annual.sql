@@ -4,7 +4,7 @@ SELECT total.id, analysis, species, gear, year, starts_on, ends_on,
 FROM result.effort_year AS period
     CROSS JOIN LATERAL (
         SELECT min(id) AS id, species, cell_id,
-            sum(interactions) AS interactions
+            sum(interactions::numeric)::float8 AS interactions
         FROM result.bycatch_grid
         WHERE run_id = period.run_id AND year = period.year
         GROUP BY species, cell_id

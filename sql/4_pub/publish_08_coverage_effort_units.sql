@@ -1,6 +1,6 @@
 CREATE OR REPLACE VIEW pub.coverage_effort_units AS
 SELECT dataset, source, gear, flag, year, ocean, effort_unit,
-    count(*) AS strata, sum(effort) AS effort
+    count(*) AS strata, sum(effort::numeric)::float8 AS effort
 FROM clean.task2
 GROUP BY dataset, source, gear, flag, year, ocean, effort_unit;
 

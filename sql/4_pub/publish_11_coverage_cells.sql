@@ -2,7 +2,7 @@ CREATE OR REPLACE VIEW pub.coverage_cells AS
 SELECT min(stratum_id) AS id, dataset, source, gear, flag, year,
     make_date(year, 1, 1) AS starts_on, make_date(year, 12, 31) AS ends_on,
     west + width_deg / 2 AS lon, south + height_deg / 2 AS lat, width_deg, height_deg,
-    effort_unit, count(*) AS strata, sum(effort) AS effort,
+    effort_unit, count(*) AS strata, sum(effort::numeric)::float8 AS effort,
     ST_MakeEnvelope(west, south, west + width_deg, south + height_deg, 4326)
         ::geometry(Polygon, 4326) AS geom
 FROM clean.task2_box

@@ -7,9 +7,9 @@ FROM (
     SELECT DISTINCT dataset, source, gear, year::integer, effort_unit FROM clean.task2_series
 ) AS period
     CROSS JOIN LATERAL (
-        SELECT min(id) AS id, cell_id, sum(effort / cardinality(cells)) AS effort
+        SELECT min(id) AS id, cell_id, sum((effort / cardinality(cells))::numeric)::float8 AS effort
         FROM (
-            SELECT min(stratum_id) AS id, sum(effort) AS effort,
+            SELECT min(stratum_id) AS id, sum(effort::numeric)::float8 AS effort,
                 ref.cells_of_box(west, south, width_deg, height_deg) AS cells
             FROM clean.task2_box
             WHERE (dataset, source, gear, year, effort_unit)

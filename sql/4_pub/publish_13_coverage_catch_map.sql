@@ -8,7 +8,7 @@ SELECT min(stratum_id) * 10000::bigint + row_number() OVER (
     box.dataset, box.source, box.gear, box.flag, species, box.year,
     make_date(box.year, 1, 1) AS starts_on, make_date(box.year, 12, 31) AS ends_on,
     west + width_deg / 2 AS lon, south + height_deg / 2 AS lat, width_deg, height_deg,
-    sum(kg) AS kg, sum(number) AS number,
+    sum(kg::numeric)::float8 AS kg, sum(number::numeric)::float8 AS number,
     ST_MakeEnvelope(west, south, west + width_deg, south + height_deg, 4326)
         ::geometry(Polygon, 4326) AS geom
 FROM clean.task2_box AS box

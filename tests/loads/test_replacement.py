@@ -149,7 +149,7 @@ def test_appending_rows_that_are_already_loaded_is_warned_of(desk, kind, make, o
     (warning,) = desk.load(
         make({}, {"fleet" if kind == "task2" else "area": "X"}), kind, mode="append"
     ).warnings
-    assert "counted twice" in warning
+    assert "Counted twice" in warning
     assert "1 record of JPN LL 2010" in warning
 
 
@@ -159,7 +159,7 @@ def test_numbers_sent_apart_from_weights_neither_drop_nor_double_them_quietly(de
     replaced = desk.load(numbers)
     assert "catch units that this file lacks (weights)" in replaced.warnings[0]
     undo(desk.connection, replaced.load_id)
-    assert "counted twice" in desk.load(numbers, mode="append").warnings[0]
+    assert "Counted twice" in desk.load(numbers, mode="append").warnings[0]
 
 
 def test_a_year_that_has_not_begun_is_warned_of(desk):

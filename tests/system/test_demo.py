@@ -44,8 +44,6 @@ def url_of(cli, role):
 def published(connection):
     """Each pub view's comment and a digest of its rows."""
     found = {}
-    # A sum of floats is the same twice only if it is added in the same order.
-    connection.execute("SET max_parallel_workers_per_gather = 0")
     for name in column(connection, "SELECT viewname FROM pg_views WHERE schemaname = 'pub'"):
         query = sql.SQL(
             "SELECT obj_description(%s::regclass), count(*), "
