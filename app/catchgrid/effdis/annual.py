@@ -36,7 +36,7 @@ def _doubts(estimate: Estimate) -> Iterator[tuple[str, str]]:
             estimate.converted / estimate.reported,
             estimate.effort_se / estimate.converted,
         )
-        doubt = f" by factors unsure to {np.exp(1.96 * se_log):.1f} times" if se_log else ""
+        doubt = f", by factors that may be {np.expm1(1.96 * se_log):.0%} off" if se_log else ""
         detail = f"{share:.0%} of reported effort is converted from other units{doubt}"
         yield "converted effort", f"{detail} (pub.effort_conversions has their source)"
     if estimate.warning:
