@@ -8,6 +8,7 @@ import shapely
 from catchgrid_etl.geography.basins import basins
 from catchgrid_etl.geography.coastline import land_polygons, tiles
 from catchgrid_etl.postgres import Connection, copy_rows, scalar
+from catchgrid_etl.spatial.shapes import as_ewkb
 
 
 def install_geography(connection: Connection) -> None:
@@ -27,4 +28,4 @@ def install_geography(connection: Connection) -> None:
 def multipolygon_text(shapes: Iterable[shapely.Geometry]) -> list[str]:
     """Polygons or multipolygons as COPY takes them."""
     multiple = [shapely.multipolygons(shapely.get_parts(shape)) for shape in shapes]
-    return list(shapely.to_wkb(shapely.set_srid(multiple, 4326), hex=True, include_srid=True))
+    return list(as_ewkb(multiple))

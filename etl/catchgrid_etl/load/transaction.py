@@ -19,7 +19,6 @@ from catchgrid_etl.postgres import Connection, copy_rows, scalar
 if TYPE_CHECKING:
     from catchgrid_etl.load.rows import Rows
     from catchgrid_etl.reader import Table
-    from catchgrid_etl.reader.arrays import Integers
     from catchgrid_etl.reader.header import Recognise
 
 MOST_BAD_SHARE = 0.05
@@ -128,20 +127,6 @@ class Load:
         slice_id = self._slices.setdefault(frozen, self._last_slice + len(self._slices) + 1)
         self._slice_rows[slice_id] += rows
         return slice_id
-
-    def slice_ids(self, keys: Mapping[str, Any], rows: int) -> Integers:
-        """Each kept row's slice. A part of the key is an Arrow or numpy column, or one value."""
-        import numpy as np
-
-        from catchgrid_etl.load.distinct import distinct_rows
-
-        found, places = distinct_rows(list(keys.values()), rows)
-        sizes = np.bincount(places, minlength=len(found)).tolist()
-        ids = [
-            self.slice_id(dict(zip(keys, values, strict=True)), size)
-            for values, size in zip(found, sizes, strict=True)
-        ]
-        return np.array(ids, np.int64)[places]
 
     def recount(self, sizes: Mapping[int, int]) -> None:
         """Give each slice's number of records anew, once rows have been merged."""
