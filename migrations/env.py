@@ -2,8 +2,7 @@
 
 from alembic import context
 
-from catchgrid.db.migrate import autogenerate_options
-from catchgrid.db.tables import all_tables
+from catchgrid.db.migrate import all_tables, autogenerate_options
 
 context.configure(
     connection=context.config.attributes["connection"],

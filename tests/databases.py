@@ -10,9 +10,10 @@ from urllib.parse import urlsplit
 
 import psycopg
 
+from catchgrid.database import connect
 from catchgrid.db import schema
 from catchgrid.db.cluster import Cluster
-from catchgrid.db.connection import URL_VARIABLE, connect, named_url
+from catchgrid.db.connection import URL_VARIABLE, named_url
 
 # Read at import, before any test points the variable at a database of its own.
 NAMED_SERVER = named_url()

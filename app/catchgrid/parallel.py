@@ -28,6 +28,9 @@ __all__ = ["Workers", "parallel_map"]
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+# Internal. How an analysis has work done in parallel: a function, its items, and a label for the
+# progress that is shown.
+Map = Callable[[Callable[[Any], Any], Iterable[Any], str], list[Any]]
 
 # Starting a pool costs about a second, so by default quick work is done without one.
 _POOL_AFTER_SECONDS = 2.0

@@ -15,8 +15,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.gam import mgcv
-from catchgrid.cpue import parts, terms
-from catchgrid.cpue.year_index import year_index
+from catchgrid.analyses.cpue.model import regressions as parts
+from catchgrid.analyses.cpue.model import terms
+from catchgrid.analyses.cpue.model.year_index import year_index
 
 ANSWERS = Path(__file__).parents[2] / "tests" / "cpue" / "r_answers.json"
 

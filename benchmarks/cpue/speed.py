@@ -9,10 +9,11 @@ import pandas as pd
 from benchmarks.cpue.tows import FACTORS, NUMBERS, simulate_tows
 from benchmarks.gam import mgcv
 from benchmarks.measure import peak_memory_mb, stopwatch
-from catchgrid.cpue import parts, stepwise
-from catchgrid.cpue.bootstrap import bootstrap
-from catchgrid.cpue.terms import CATCH, EFFORT
-from catchgrid.cpue.year_index import year_index
+from catchgrid.analyses.cpue.model import regressions as parts
+from catchgrid.analyses.cpue.model.bootstrap import bootstrap
+from catchgrid.analyses.cpue.model.year_index import year_index
+from catchgrid.analyses.cpue.prepare import stepwise
+from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.parallel import one_blas_thread
 
 TERMS = (*(f"factor({name})" for name in FACTORS), *(f"poly({name},3)" for name in NUMBERS))

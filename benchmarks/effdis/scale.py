@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.effdis.process import spend
 from benchmarks.effdis.real_files import command
 from benchmarks.measure import scratch_database
-from catchgrid.simulate import effdis as simulated
+from catchgrid.simulate.effdis import scenarios as simulated
 
 
 def measure(flags):

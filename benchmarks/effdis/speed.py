@@ -5,7 +5,7 @@ from unittest import mock
 from benchmarks.effdis.process import spend
 from benchmarks.effdis.real_files import command, loaded_database
 from benchmarks.gam import mgcv
-from catchgrid.effdis.fits import Fitter
+from catchgrid.analyses.effdis.model.fallback_gam import Fitter
 
 ARGUMENTS = ("effdis", "--gear", "LL", "--flag", "TAI")
 FAMILIES = {"gamma": "Gamma(link='log')"}

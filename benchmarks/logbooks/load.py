@@ -19,9 +19,10 @@ import shapely
 from pyproj import Geod
 
 from benchmarks.measure import peak_memory_mb, scratch_database, stopwatch
+from catchgrid.analyses.shared.shots import read_shots
 from catchgrid.runner.context import Context
-from catchgrid.screening import Screening, read_shots
 from catchgrid_etl.load import Options, load_file
+from catchgrid_etl.screening.settings import Screening
 
 SPECIES = ["FLT", "MOW", "RED", "LIG", "GRE", "WAR", "DOJ", "DOM"]
 # A transverse Mercator through the fishery, true to a part in ten thousand there.

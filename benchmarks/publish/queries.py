@@ -16,7 +16,7 @@ from pathlib import Path
 
 from benchmarks.measure import scratch_database
 from catchgrid.cli import main as catchgrid
-from catchgrid.db.connection import connect
+from catchgrid.database import connect
 from catchgrid_etl.postgres import scalar
 
 TARGET_RATIO = 10

@@ -18,13 +18,13 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import peak_memory_mb, stopwatch
+from catchgrid.analyses.stock.fitting.fit import fit_cell, fit_grid
+from catchgrid.analyses.stock.fitting.grid import cells_of, middle_cell
+from catchgrid.analyses.stock.pipeline import conclude
+from catchgrid.analyses.stock.prepare.pipeline import prepare
+from catchgrid.analyses.stock.projection.plan import plan_of
+from catchgrid.analyses.stock.projection.projection import project
 from catchgrid.parallel import Workers, parallel_map
-from catchgrid.stock.assessment import conclude
-from catchgrid.stock.fit import fit_cell, fit_grid
-from catchgrid.stock.grid import cells_of, middle_cell
-from catchgrid.stock.plan import plan_of
-from catchgrid.stock.prepare import prepare
-from catchgrid.stock.projection import project
 from tests.stock.stocks import bluefin, inputs_of
 
 MOST_CELLS, MOST_MB = 30, 4000

@@ -4,7 +4,7 @@ python -m benchmarks.stock.trials
 """
 
 from benchmarks.stock.speed import on_one_core, real_inputs
-from catchgrid.stock.assessment import assess
+from catchgrid.analyses.stock.pipeline import assess
 from tests.stock.stocks import bluefin
 
 CELL = "grid.steepness = 0.55\ngrid.m1 = 0.35\ngrid.m10 = 0.1\ngrid.q_ages = [[4, 18]]\n"

@@ -11,8 +11,8 @@ import numpy as np
 from jax.nn import logsumexp
 from scipy.optimize import minimize
 
-from catchgrid.targeting.penalties import POWER_LIMITS
-from catchgrid.targeting.tweedie import Normaliser
+from catchgrid.analyses.targeting.model.penalties import POWER_LIMITS
+from catchgrid.analyses.targeting.model.tweedie import Normaliser
 
 jax.config.update("jax_enable_x64", True)
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.targeting.fitting.selection import chosen_by
+from catchgrid.analyses.targeting.pipeline import fit_all, fit_types
 from catchgrid.parallel import one_blas_thread
-from catchgrid.simulate.targeting_fishery import Plan, simulate
-from catchgrid.simulate.targeting_study import index_errors, one_type_abundance, problem_for
-from catchgrid.targeting.pipeline import fit_all, fit_types
-from catchgrid.targeting.selection import chosen_by
+from catchgrid.simulate.targeting.fishery import Plan, simulate
+from catchgrid.simulate.targeting.study import index_errors, one_type_abundance, problem_for
 
 PLAN = Plan(shots=8000, species=4, years=8)
 

@@ -11,12 +11,12 @@ import sys
 import numpy as np
 
 from benchmarks.measure import peak_memory_mb, stopwatch
+from catchgrid.analyses.targeting.fitting.fitting import solve
+from catchgrid.analyses.targeting.fitting.one_type import plain_start
+from catchgrid.analyses.targeting.fitting.starts import clustered_start
 from catchgrid.parallel import one_blas_thread
-from catchgrid.simulate.targeting_fishery import Plan, simulate
-from catchgrid.simulate.targeting_study import problem_for
-from catchgrid.targeting.fitting import solve
-from catchgrid.targeting.one_type import plain_start
-from catchgrid.targeting.starts import clustered_start
+from catchgrid.simulate.targeting.fishery import Plan, simulate
+from catchgrid.simulate.targeting.study import problem_for
 
 SHOTS, TYPES = 45_612, 3
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from catchgrid.cpue.pipeline import standardise
-from catchgrid.cpue.records import Records
-from catchgrid.cpue.terms import CATCH, EFFORT
+from catchgrid.analyses.cpue.pipeline import standardise
+from catchgrid.analyses.cpue.prepare.records import Records
+from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.runner.files import check_settings
 
 

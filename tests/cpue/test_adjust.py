@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from catchgrid.cpue.adjust import adjusted
-from catchgrid.cpue.series import Series
-from catchgrid.cpue.settings import Adjust
+from catchgrid.analyses.cpue.model.adjust import adjusted
+from catchgrid.analyses.cpue.settings import Adjust
+from catchgrid.analyses.shared.index_series import Series
 from catchgrid_etl.errors import InputError
 from tests.cpue.helpers import Analysed, tows
 

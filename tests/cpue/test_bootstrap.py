@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from catchgrid.cpue import parts
-from catchgrid.cpue.bootstrap import Resampler
-from catchgrid.cpue.terms import CATCH
-from catchgrid.cpue.year_index import year_index
-from catchgrid.simulate.cpue_coverage import as_records
-from catchgrid.simulate.cpue_fleet import simulate_fleet
+from catchgrid.analyses.cpue.model import regressions as parts
+from catchgrid.analyses.cpue.model.bootstrap import Resampler
+from catchgrid.analyses.cpue.model.year_index import year_index
+from catchgrid.analyses.shared.columns import CATCH
+from catchgrid.simulate.cpue.coverage import as_records
+from catchgrid.simulate.cpue.fleet import simulate_fleet
 from catchgrid_etl.errors import InputError
 from tests.cpue.helpers import Analysed, tows
 

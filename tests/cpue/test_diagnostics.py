@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from catchgrid.cpue.influence import annual_influence
-from catchgrid.cpue.terms import CATCH, EFFORT
+from catchgrid.analyses.cpue.results.influence import annual_influence
+from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from tests.cpue.helpers import Analysed, tows
 
 KEYS = {"family": "lognormal", "formula": "factor(year) + factor(vessel) + depth_m"}

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catchgrid.cpue.series import Series
-from catchgrid.cpue.terms import CATCH, EFFORT
+from catchgrid.analyses.shared.columns import CATCH, EFFORT
+from catchgrid.analyses.shared.index_series import Series
 from catchgrid_etl.errors import InputError
 from tests.cpue.helpers import Analysed, slope, tows
 

@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-from catchgrid.cpue.presentation import PRESENTATION
-from catchgrid.cpue.terms import CATCH, EFFORT
+from catchgrid.analyses.cpue.report.presentation import PRESENTATION
+from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.publish.presentation import Figure
 from catchgrid.publish.results import open_results
 from tests.cpue.helpers import tows

@@ -3,8 +3,8 @@ import tomllib
 
 import pytest
 
-from catchgrid.cpue.analysis import ANALYSIS
-from catchgrid.cpue.settings import CpueSettings
+from catchgrid.analyses.cpue.analysis import ANALYSIS
+from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid_etl.errors import InputError
 from tests.cpue.helpers import Analysed, settings_of, tows
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from catchgrid import gam
-from catchgrid.cpue.covariates import season
-from catchgrid.cpue.terms import CATCH, EFFORT
+from catchgrid.analyses.cpue.model.covariates import season
+from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from tests.cpue.helpers import Analysed, tows
 
 

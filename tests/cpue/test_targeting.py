@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchgrid.cpue import composition
-from catchgrid.cpue.terms import CATCH, EFFORT, OTHER_CATCH
-from catchgrid.simulate import cpue_winker as winker
+from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
+from catchgrid.analyses.cpue.prepare import targeting_proxies as composition
+from catchgrid.analyses.shared.columns import CATCH, EFFORT
+from catchgrid.simulate.cpue import winker
 from catchgrid_etl.errors import InputError
 from tests.cpue.helpers import Analysed, slope, tows
 

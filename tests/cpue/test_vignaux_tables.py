@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from catchgrid.cpue.series import Series
-from catchgrid.cpue.year_index import combined_index, delta_log
+from catchgrid.analyses.cpue.model.year_index import combined_index, delta_log
+from catchgrid.analyses.shared.index_series import Series
 
 # Year: coefficient, its standard error, its covariance with the base year's, index, its error.
 TABLE_3 = {

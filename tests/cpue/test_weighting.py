@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchgrid.cpue import ccsbt
-from catchgrid.cpue.covariates import core_vessels
-from catchgrid.cpue.terms import CATCH, EFFORT, OTHER_CATCH
+from catchgrid.analyses.cpue.model.covariates import core_vessels
+from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
+from catchgrid.analyses.cpue.prepare import ccsbt
+from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid_etl.errors import InputError
 from tests.cpue.helpers import Analysed, slope, tows
 

@@ -1,8 +1,9 @@
 import pytest
 from alembic import command
 
+from catchgrid.database import connect
 from catchgrid.db import schema
-from catchgrid.db.connection import connect, database_url
+from catchgrid.db.connection import database_url
 from catchgrid.db.migrate import alembic_config, engine_for, table_differences
 from catchgrid_etl.postgres import column, scalar
 

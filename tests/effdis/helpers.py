@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from catchgrid.effdis.ocean import raise_ocean
-from catchgrid.effdis.prepare import prepare
-from catchgrid.effdis.records import Inputs
-from catchgrid.effdis.settings import EffdisSettings
+from catchgrid.analyses.effdis.prepare.pipeline import prepare
+from catchgrid.analyses.effdis.raising.all_fleets import raise_ocean
+from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid_etl.geography.cells import cell_id
+from catchgrid_etl.harmonise.strata import Inputs
 
 STRATUM = {
     "series": "1", "flag": "AAA", "gear": "LL", "gear_code": "LL", "year": 2010, "first_month": 1,

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 import shapely
 
-from catchgrid.effdis.settings import EffdisSettings
-from catchgrid.simulate import effdis as simulated
+from catchgrid.analyses.effdis.settings import EffdisSettings
+from catchgrid.simulate.effdis import scenarios as simulated
 
 FLAGS = [replace(flag, vessels=30, range_deg=12) for flag in simulated.DEMO_FLAGS]
 SPECIES = 'species = ["ALB", "BET", "YFT", "SWO"]'

@@ -1,7 +1,7 @@
 import pytest
 
-from catchgrid.effdis.doubts import filing_doubts
-from catchgrid.effdis.prepare import prepare
+from catchgrid.analyses.effdis.prepare.filing_warnings import filing_doubts
+from catchgrid.analyses.effdis.prepare.pipeline import prepare
 from tests.effdis.helpers import details, inputs, landed, prepared, settings, stratum, year_of
 
 

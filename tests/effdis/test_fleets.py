@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from catchgrid.effdis import annual, raked
-from catchgrid.effdis.intervals import effort_draws, interval
+from catchgrid.analyses.effdis.raising import raked
+from catchgrid.analyses.effdis.raising.intervals import effort_draws, interval
+from catchgrid.analyses.effdis.results import annual
 from catchgrid_etl.geography.cells import cell_centre
 from tests.effdis.helpers import details, landed, raised, settings, stratum, year_of
 

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from catchgrid.effdis import beare, raking
+from catchgrid.analyses.effdis.raising import beare2015 as beare
+from catchgrid.analyses.effdis.raising import calibration as raking
 
 SEEDS = st.integers(0, 2**32 - 1)
 

@@ -3,11 +3,12 @@
 import pandas as pd
 import pytest
 
-from catchgrid.effdis import reading, validation
-from catchgrid.effdis.ocean import fleet_tasks
-from catchgrid.effdis.prepare import prepare
-from catchgrid.effdis.settings import SPECIES
-from catchgrid.runner import Context
+from catchgrid.analyses.effdis import holdout as validation
+from catchgrid.analyses.effdis import read as reading
+from catchgrid.analyses.effdis.prepare.pipeline import prepare
+from catchgrid.analyses.effdis.raising.all_fleets import fleet_tasks
+from catchgrid.analyses.effdis.settings import SPECIES
+from catchgrid.runner.context import Context
 from tests.effdis.helpers import settings
 
 FLAGS = {"China PR": "CHN", "Chinese Taipei": "TAI", "Brazil": "BRA"}

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catchgrid import gam
-from catchgrid.gam.formula import parse
+from catchgrid.gam.formula.terms import parse
 
 
 def _terms(text):

@@ -8,11 +8,13 @@ from scipy import integrate, stats
 
 from benchmarks.gam import datasets
 from catchgrid import gam
-from catchgrid.gam import matrix, search, thinplate
-from catchgrid.gam.arrow import Arrow, invert
-from catchgrid.gam.blocks import Table
-from catchgrid.gam.distributions import TweedieDist, tweedie_saturated
-from catchgrid.gam.settings import Settings
+from catchgrid.gam.algebra import model_matrix as matrix
+from catchgrid.gam.algebra.arrowhead import Arrow, invert
+from catchgrid.gam.bases import thinplate
+from catchgrid.gam.bases.blocks import Table
+from catchgrid.gam.families.distributions import TweedieDist, tweedie_saturated
+from catchgrid.gam.fitting import smoothing_search as search
+from catchgrid.gam.fitting.settings import Settings
 
 
 @settings(max_examples=60)

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import psycopg
 
-import catchgrid_etl.tasks.kinds  # noqa: F401
+import catchgrid_etl.commissions.kinds  # noqa: F401
 from catchgrid_etl.load import Options, load_file
 
 

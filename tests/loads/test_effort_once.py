@@ -6,8 +6,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from catchgrid_etl.commissions import spool
 from catchgrid_etl.reader import delimited
-from catchgrid_etl.tasks import spool
 from tests.loads.helpers import as_csv, task2
 
 WEIGHT = {"type": "nw"}

@@ -10,8 +10,9 @@ from contextlib import suppress
 import pytest
 
 from benchmarks.loads.export import write_export
+from catchgrid.database import connect
 from catchgrid.db.cluster import Cluster
-from catchgrid.db.connection import URL_VARIABLE, connect
+from catchgrid.db.connection import URL_VARIABLE
 from catchgrid_etl.postgres import Lock, column, take_lock
 from tests.loads import killing
 

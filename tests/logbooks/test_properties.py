@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.geography.shapes import wrapped
 from catchgrid_etl.load import Options, load_file
 from catchgrid_etl.logbooks import spellings
 from catchgrid_etl.logbooks.fields import LOGBOOK, MARKET, TAC
 from catchgrid_etl.logbooks.starter import starter_map
 from catchgrid_etl.reader.source import tidy
-from catchgrid_etl.spatial.shapes import wrapped
 
 LAYOUTS = st.sampled_from([LOGBOOK, MARKET, TAC])
 CELLS = ["", "NA", "0", "1", "7", "-1", "2.5", "1e308", "2008", "x", "2008-01-31", "12:30", "31F2"]

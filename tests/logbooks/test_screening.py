@@ -4,10 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from catchgrid.analyses.shared.shots import read_shots
 from catchgrid.runner.context import Context
-from catchgrid.screening import Screening, read_shots
-from catchgrid.screening.vessels import vessel_blocks
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.screening.settings import Screening
+from catchgrid_etl.screening.vessels import vessel_blocks
 
 GOOD = {"vessel": "A", "year": 2000, "month": 7, "lon": 150.5, "lat": -37.5, "end_lon": 150.5}
 GOOD |= {"end_lat": -37.6, "depth_m": 100, "duration_h": 3, "period": "D", "zone": 20, "kg_FLT": 1}

@@ -4,8 +4,9 @@ from unittest import mock
 
 import pytest
 
+from catchgrid.database import connect
 from catchgrid.db import users
-from catchgrid.db.connection import URL_VARIABLE, connect, database_url
+from catchgrid.db.connection import URL_VARIABLE, database_url
 from tests.publish import rows
 
 

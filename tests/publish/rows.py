@@ -7,7 +7,8 @@ import pandas as pd
 from pydantic import ConfigDict
 
 from catchgrid.publish.presentation import Table
-from catchgrid.runner import Check, Outcome, Screened, Settings, record
+from catchgrid.runner import record
+from catchgrid.runner.analysis import Check, Outcome, Screened, Settings
 
 # Centres of 5° cells: two neighbours in open sea, one on the Sahara's coast, one across Panama.
 WEST, EAST, COAST, ISTHMUS = (-37.5, 22.5), (-32.5, 22.5), (-17.5, 22.5), (-82.5, 7.5)

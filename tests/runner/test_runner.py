@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from catchgrid.db.connection import connect
-from catchgrid.runner import Outcome
+from catchgrid.database import connect
+from catchgrid.kinds import KINDS
+from catchgrid.runner.analysis import Outcome
 from catchgrid.runner.files import read_settings
-from catchgrid.runner.kinds import KINDS
 from catchgrid.runner.run import is_up_to_date
 from catchgrid_etl.load import load_file
 from catchgrid_etl.postgres import column, records, scalar
@@ -20,7 +20,7 @@ SHOWN = "SELECT value FROM result.toy JOIN result.latest_run ON run_id = id"
 @pytest.fixture
 def analysis(database, tmp_path, monkeypatch):
     database.execute("CREATE TABLE result.toy (run_id integer, value integer)")
-    monkeypatch.setitem(KINDS, "toy", toy.__name__)
+    monkeypatch.setitem(KINDS, "toy", "tests.runner.toy")
 
     def write(keys):
         path = tmp_path / "trial.toml"
@@ -69,7 +69,7 @@ def test_a_killed_run_shows_as_failed(database, cli, analysis):
 
     cli("run", analysis("value = 1"), expect=0)
     script = (
-        "from catchgrid.runner.kinds import KINDS; from catchgrid.cli import main\n"
+        "from catchgrid.kinds import KINDS; from catchgrid.cli import main\n"
         "KINDS['toy'] = 'tests.runner.toy'; main()"
     )
     path = analysis('value = 2\ntrouble = "slow"')

@@ -1,8 +1,8 @@
 import pytest
 
-from catchgrid.simulate.stock import simulate
-from catchgrid.simulate.stock_designs import SMALL
-from catchgrid.stock.assessment import assess
+from catchgrid.analyses.stock.pipeline import assess
+from catchgrid.simulate.stock.designs import SMALL
+from catchgrid.simulate.stock.scenarios import simulate
 from tests.stock.stocks import in_turn, inputs_of, small
 
 

@@ -6,12 +6,12 @@ import tomllib
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.stock.fitting.fit import cold_start
+from catchgrid.analyses.stock.fitting.grid import cells_of, data_of
+from catchgrid.analyses.stock.model.data import Inputs
+from catchgrid.analyses.stock.prepare.pipeline import prepare
 from catchgrid.runner.files import check_settings
-from catchgrid.simulate.stock_designs import SMALL
-from catchgrid.stock.fit import cold_start
-from catchgrid.stock.grid import cells_of, data_of
-from catchgrid.stock.model import Inputs
-from catchgrid.stock.prepare import prepare
+from catchgrid.simulate.stock.designs import SMALL
 from catchgrid_etl.stock.folder import read_folder
 
 

@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from catchgrid.stock import advice, dynamics, projection
-from catchgrid.stock.plan import plan_of, recent_selectivity
+from catchgrid.analyses.stock.model import dynamics
+from catchgrid.analyses.stock.projection import projection
+from catchgrid.analyses.stock.projection.plan import plan_of, recent_selectivity
+from catchgrid.analyses.stock.results import advice
 from tests.stock import by_hand
 from tests.stock.stocks import bluefin, small
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from catchgrid.analyses.stock.report.presentation import PRESENTATION
 from catchgrid.db.frames import read_frame
-from catchgrid.simulate.stock_designs import SMALL
-from catchgrid.stock.presentation import PRESENTATION
+from catchgrid.simulate.stock.designs import SMALL
 from tests.stock.stocks import edited, small
 
 ODD_NAME = "O'Neil <b>$nets$"

@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
-from catchgrid.stock import biology, dynamics
-from catchgrid.stock.model import Seasons
-from catchgrid.stock.objective import reconstruct, split
+from catchgrid.analyses.stock.model import dynamics
+from catchgrid.analyses.stock.model.data import Seasons
+from catchgrid.analyses.stock.model.objective import reconstruct, split
+from catchgrid.analyses.stock.prepare import biology
 from tests.stock import by_hand
 from tests.stock.stocks import bluefin, first_cell, small, somewhere
 

@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
 
+from catchgrid.analyses.stock.fitting import fit
+from catchgrid.analyses.stock.fitting import jax_gradient as compiled
+from catchgrid.analyses.stock.fitting.grid import Cell, weights_of
+from catchgrid.analyses.stock.fitting.optimiser import minimise
+from catchgrid.analyses.stock.model.objective import evaluate, total
+from catchgrid.analyses.stock.pipeline import assess, conclude
+from catchgrid.analyses.stock.results.checks import checks_of
+from catchgrid.analyses.stock.results.tables import tables_of
 from catchgrid.parallel import Workers
-from catchgrid.simulate.stock import recovery
-from catchgrid.simulate.stock_designs import SMALL
-from catchgrid.stock import compiled, fit
-from catchgrid.stock.assessment import assess, conclude
-from catchgrid.stock.checks import checks_of
-from catchgrid.stock.grid import Cell, weights_of
-from catchgrid.stock.objective import evaluate, total
-from catchgrid.stock.optimiser import minimise
-from catchgrid.stock.tables import tables_of
+from catchgrid.simulate.stock.designs import SMALL
+from catchgrid.simulate.stock.scenarios import recovery
 from catchgrid_etl.errors import CatchgridError
 from tests.stock.stocks import edited, first_cell, in_turn, inputs_of, small, somewhere
 

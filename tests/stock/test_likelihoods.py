@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 from scipy.optimize import minimize_scalar
 
-from catchgrid.stock.objective import evaluate
+from catchgrid.analyses.stock.model.objective import evaluate
 from tests.stock import by_hand
 from tests.stock.stocks import first_cell, small, somewhere
 

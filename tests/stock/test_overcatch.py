@@ -4,8 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catchgrid.stock.overcatch import share_to_move, shift_ages, unreported_from_market
-from catchgrid.stock.prepare import prepare
+from catchgrid.analyses.stock.prepare.overcatch import (
+    share_to_move,
+    shift_ages,
+    unreported_from_market,
+)
+from catchgrid.analyses.stock.prepare.pipeline import prepare
 from catchgrid_etl.errors import InputError
 from tests.stock.attachment_4 import ORIGINAL, TABLE_1, WEIGHTS_T
 from tests.stock.stocks import bluefin, edited, inputs_of, small

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchgrid.stock.model import Notes
-from catchgrid.stock.published_cpue import Published, with_published_cpue
+from catchgrid.analyses.stock.model.data import Notes
+from catchgrid.analyses.stock.prepare.published_cpue import Published, with_published_cpue
 from catchgrid_etl.errors import InputError
 from tests.stock.stocks import small
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from catchgrid.analyses.stock.analysis import ANALYSIS
+from catchgrid.analyses.stock.fitting.grid import cells_of
+from catchgrid.analyses.stock.model.selectivity import change_years
+from catchgrid.analyses.stock.prepare.pipeline import prepare
+from catchgrid.analyses.stock.projection.plan import plan_of
 from catchgrid.runner.files import check_settings, read_settings
-from catchgrid.stock.analysis import ANALYSIS
-from catchgrid.stock.grid import cells_of
-from catchgrid.stock.plan import plan_of
-from catchgrid.stock.prepare import prepare
-from catchgrid.stock.selectivity import change_years
 from catchgrid_etl.errors import InputError
 from tests.stock.stocks import bluefin, edited, inputs_of, small
 

@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 from scipy.special import gammaln
 
-from catchgrid.stock.model import TagData
-from catchgrid.stock.prepare import prepare
-from catchgrid.stock.tags import return_probabilities, tag_misfit
+from catchgrid.analyses.stock.model.data import TagData
+from catchgrid.analyses.stock.model.tags import return_probabilities, tag_misfit
+from catchgrid.analyses.stock.prepare.pipeline import prepare
 from tests.stock.stocks import edited, inputs_of, small
 
 FISH = 400_000

@@ -11,9 +11,10 @@ import psycopg
 import pytest
 from psycopg import sql
 
+from catchgrid.database import connect
 from catchgrid.db.cluster import Cluster, home
-from catchgrid.db.connection import URL_VARIABLE, connect
-from catchgrid.runner.kinds import KINDS
+from catchgrid.db.connection import URL_VARIABLE
+from catchgrid.kinds import KINDS
 from catchgrid_etl.postgres import column, scalar
 from tests.system.installing import CHECKOUT, pip, run_installed
 

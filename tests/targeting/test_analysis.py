@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from catchgrid.analyses.targeting.read import read_economy, read_selected
 from catchgrid.db.frames import read_frame
-from catchgrid.runner import Context
+from catchgrid.runner.context import Context
 from catchgrid.runner.files import check_settings
-from catchgrid.simulate.targeting import write_fishery
-from catchgrid.simulate.targeting_fishery import Plan, simulate
-from catchgrid.targeting.read import read_economy, read_selected
+from catchgrid.simulate.targeting.fishery import Plan, simulate
+from catchgrid.simulate.targeting.scenarios import write_fishery
 from catchgrid_etl.errors import InputError
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

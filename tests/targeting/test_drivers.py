@@ -4,12 +4,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from catchgrid.targeting.assemble import band_edges
-from catchgrid.targeting.checks import certainty, rubbish_types
-from catchgrid.targeting.drivers import Prices, drivers_of, shot_prices, tac_by_year, trip_catches
-from catchgrid.targeting.market import recent_kg
-from catchgrid.targeting.parameters import stable_order
-from catchgrid.targeting.read import along_straight_line
+from catchgrid.analyses.market.model import recent_kg
+from catchgrid.analyses.targeting.model.parameters import stable_order
+from catchgrid.analyses.targeting.prepare.assemble import band_edges
+from catchgrid.analyses.targeting.prepare.drivers import (
+    Prices,
+    drivers_of,
+    shot_prices,
+    tac_by_year,
+    trip_catches,
+)
+from catchgrid.analyses.targeting.read import along_straight_line
+from catchgrid.analyses.targeting.results.checks import certainty, rubbish_types
 
 NEW_YEAR = 11323  # 2001-01-01
 RISING = Prices(NEW_YEAR, np.arange(1.0, 366), -0.1)

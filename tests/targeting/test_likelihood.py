@@ -6,15 +6,15 @@ import pandas as pd
 import pytest
 
 from catchgrid import gam
-from catchgrid.simulate.targeting_fishery import Plan, simulate
-from catchgrid.targeting.assemble import assemble, in_order
-from catchgrid.targeting.curvature import Covariance
-from catchgrid.targeting.drivers import Prices, drivers_of
-from catchgrid.targeting.likelihood import Likelihood
-from catchgrid.targeting.penalties import Penalties, Prior
-from catchgrid.targeting.pipeline import fit_types, problem_of
-from catchgrid.targeting.settings import ModelSettings
-from catchgrid.targeting.terms import Terms
+from catchgrid.analyses.targeting.model.curvature import Covariance
+from catchgrid.analyses.targeting.model.likelihood import Likelihood
+from catchgrid.analyses.targeting.model.penalties import Penalties, Prior
+from catchgrid.analyses.targeting.pipeline import fit_types, problem_of
+from catchgrid.analyses.targeting.prepare.assemble import assemble, in_order
+from catchgrid.analyses.targeting.prepare.drivers import Prices, drivers_of
+from catchgrid.analyses.targeting.prepare.terms import Terms
+from catchgrid.analyses.targeting.settings import ModelSettings
+from catchgrid.simulate.targeting.fishery import Plan, simulate
 from tests.targeting.transcription import Transcription
 
 BANDS = 25

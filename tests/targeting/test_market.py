@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from catchgrid.analyses.market.model import day_numbers, fit_prices
 from catchgrid.db.frames import read_frame
-from catchgrid.simulate import targeting_world as world
-from catchgrid.targeting.market import day_numbers, fit_prices
+from catchgrid.simulate.targeting import world
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -5,16 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from catchgrid.simulate.targeting_fishery import Plan, simulate
-from catchgrid.simulate.targeting_study import (
-    index_errors,
-    one_type_abundance,
-    problem_for,
-    scores,
-)
-from catchgrid.targeting.checks import checks_of
-from catchgrid.targeting.pipeline import fit_all, fit_types
-from catchgrid.targeting.selection import best_by, chosen_by
+from catchgrid.analyses.targeting.fitting.selection import best_by, chosen_by
+from catchgrid.analyses.targeting.pipeline import fit_all, fit_types
+from catchgrid.analyses.targeting.results.checks import checks_of
+from catchgrid.simulate.targeting.fishery import Plan, simulate
+from catchgrid.simulate.targeting.study import index_errors, one_type_abundance, problem_for, scores
 
 SMALL = Plan(shots=2400, species=3, years=4, vessels=12)
 

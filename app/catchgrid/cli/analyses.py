@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from catchgrid.cli.options import Jobs, Scheduler
+from catchgrid.kinds import KINDS
 
 
 def new(
-    kind: Annotated[str, typer.Argument(help="effdis, cpue, market, targeting or stock.")],
+    kind: Annotated[str, typer.Argument(help=f"One of {', '.join(KINDS)}.")],
 ) -> None:
     """Print a commented analysis file."""
-    from catchgrid.runner.kinds import analysis_of
+    from catchgrid.runner.analysis import analysis_of
 
     print(analysis_of(kind).template.strip())
 

@@ -8,9 +8,11 @@ from typing import Annotated
 
 import typer
 
+from catchgrid import database
+from catchgrid.database import connect
 from catchgrid.db import schema, users
 from catchgrid.db.cluster import Cluster, home
-from catchgrid.db.connection import URL_VARIABLE, connect, database_url, named_url, open_connection
+from catchgrid.db.connection import URL_VARIABLE, database_url, named_url, open_connection
 from catchgrid.messages import inform
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.postgres import scalar
@@ -49,7 +51,7 @@ def url(
 def upgrade() -> None:
     """Bring the tables, views and grants up to this release."""
     with open_connection() as connection:
-        schema.upgrade(connection, database_url(), force=True)
+        database.upgrade(connection, force=True)
     inform(f"The database is at revision {schema.revisions()[-1]}.")
 
 
@@ -58,7 +60,7 @@ def check() -> None:
     """Test the database, and say what to do about each failure."""
     from catchgrid.db.health import examine
 
-    findings = list(examine())
+    findings = list(examine(open_connection if named_url() else connect))
     for found in findings:
         print(f"FAILED {found.name}: {found.trouble}" if found.trouble else f"ok     {found.name}")
     if any(found.trouble for found in findings):
@@ -121,6 +123,8 @@ def restore(file: Path) -> None:
 
     with open_connection() as connection:
         restore(connection, database_url(), file)
+        database.upgrade(connection, force=True)
+        connection.execute("ANALYZE")
     inform(f"Restored {file}. Logins are not part of a backup; `catchgrid db add-user` adds them.")
 
 

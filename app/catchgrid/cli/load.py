@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from catchgrid.cli.options import Jobs
-from catchgrid.db.connection import connect
+from catchgrid.database import connect
 from catchgrid.messages import inform, warn
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import (

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from catchgrid.db.connection import connect
+from catchgrid.database import connect
 from catchgrid.publish.output import replacing
 from catchgrid.publish.results import open_results
 from catchgrid_etl.errors import InputError

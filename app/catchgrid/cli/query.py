@@ -8,7 +8,7 @@ import psycopg
 import typer
 from psycopg.pq.abc import PGresult
 
-from catchgrid.db.connection import connect
+from catchgrid.database import connect
 from catchgrid_etl.errors import InputError
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from catchgrid.cli.options import Jobs, Scheduler
+from catchgrid.kinds import simulated_kinds, simulator_of
 from catchgrid_etl.errors import InputError
 
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="Seed of the random numbers.")]
@@ -14,19 +15,21 @@ Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="Seed of the rando
 
 def demo(
     only: Annotated[
-        list[str] | None, typer.Option(metavar="KIND", help="effdis, cpue, targeting or stock.")
+        list[str] | None,
+        typer.Option(metavar="KIND", help=f"One of {', '.join(simulated_kinds())}."),
     ] = None,
     seed: Seed = 1,
     jobs: Jobs = None,
 ) -> None:
     """Put simulated data through every analysis, and compare the results with the truth."""
     from catchgrid.parallel import Workers
-    from catchgrid.simulate.catalogue import DEMO_KINDS
     from catchgrid.simulate.demo import run_demo
 
-    if unknown := [kind for kind in only or [] if kind not in DEMO_KINDS]:
-        raise InputError(f'--only is "{unknown[0]}"; it must be one of {", ".join(DEMO_KINDS)}.')
-    run_demo(only or DEMO_KINDS, seed, Workers(jobs))
+    if unknown := [kind for kind in only or [] if kind not in simulated_kinds()]:
+        raise InputError(
+            f'--only is "{unknown[0]}"; it must be one of {", ".join(simulated_kinds())}.'
+        )
+    run_demo(only or simulated_kinds(), seed, Workers(jobs))
 
 
 def simulate(
@@ -39,10 +42,11 @@ def simulate(
 ) -> None:
     """Write test data, or run a simulation study of the methods."""
     from catchgrid.parallel import Workers
-    from catchgrid.simulate.catalogue import scenarios
     from catchgrid.simulate.scenario import Request
 
-    known = scenarios()
+    known = {}
+    for kind in simulated_kinds():
+        known.update(simulator_of(kind).SCENARIOS)
     if scenario is None:
         width = max(map(len, known))
         print("\n".join(f"{name:{width}}  {found.description}" for name, found in known.items()))

@@ -3,8 +3,9 @@
 import typer
 
 from catchgrid import __version__
+from catchgrid.database import connect
 from catchgrid.db.cluster import home
-from catchgrid.db.connection import connect, named_url
+from catchgrid.db.connection import named_url
 from catchgrid_etl.postgres import Connection
 
 _DATA = """

@@ -30,7 +30,7 @@ def back_up(connection: Connection, url: str, path: Path) -> None:
 
 
 def restore(connection: Connection, url: str, path: Path) -> None:
-    """Restore in one transaction, then upgrade, which also gives the roles their rights."""
+    """Restore in one transaction. The roles have no rights until the database is upgraded."""
     contents = _contents(connection, path)
     _require_unused(connection)
     with tempfile.TemporaryDirectory() as folder:
@@ -44,8 +44,6 @@ def restore(connection: Connection, url: str, path: Path) -> None:
         steps = (f"--command={_make_room().as_string(connection)}", f"--file={script}")
         strict = ("--no-psqlrc", "--quiet", "--single-transaction", "--set=ON_ERROR_STOP=1")
         _run(connection, url, "psql", *strict, *steps)
-    schema.upgrade(connection, url, force=True)
-    connection.execute("ANALYZE")
 
 
 def _contents(connection: Connection, path: Path) -> list[str]:

@@ -1,4 +1,4 @@
-"""Connect to the named server or the private cluster, ready for use."""
+"""Connect to the named server or the private cluster."""
 
 import os
 import re
@@ -7,7 +7,6 @@ import time
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
-from catchgrid.db import schema
 from catchgrid.db.cluster import Cluster, home
 from catchgrid_etl.errors import CatchgridError, InputError
 from catchgrid_etl.postgres import Connection
@@ -67,25 +66,3 @@ def open_connection() -> Connection:
                 reason = str(error).strip().splitlines()[0]
                 raise CatchgridError(f"Cannot reach the database: {reason}") from None
             time.sleep(0.2)
-
-
-def connect() -> Connection:
-    """Connect to a database of this release's format, setting up an empty one first.
-
-    A shared server is upgraded only on request, since other installations may be using it.
-    """
-    connection = open_connection()
-    try:
-        state = schema.state(connection)
-        if state == "older" and named_url():
-            raise CatchgridError(
-                "The database was set up by an earlier catchgrid. Run `catchgrid db upgrade`."
-            )
-        if state != "current":
-            schema.upgrade(connection, database_url())
-        # Compiling a plan takes longer than any of these queries gains from it.
-        connection.execute("SET jit = off")
-    except BaseException:
-        connection.close()
-        raise
-    return connection

@@ -1,7 +1,7 @@
 """`catchgrid db check`: each test of the database, and what to do when it fails."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import psycopg
@@ -9,7 +9,7 @@ from psycopg import sql
 
 from catchgrid.db import schema
 from catchgrid.db.cluster import home
-from catchgrid.db.connection import URL_VARIABLE, connect, database_url, named_url, open_connection
+from catchgrid.db.connection import URL_VARIABLE, database_url, named_url
 from catchgrid.db.users import GROUPS
 from catchgrid_etl.errors import CatchgridError
 from catchgrid_etl.postgres import Connection, column, scalar
@@ -28,9 +28,9 @@ class Finding:
     trouble: str = ""
 
 
-def examine() -> Iterator[Finding]:
+def examine(connect: Callable[[], Connection]) -> Iterator[Finding]:
     try:
-        connection = open_connection() if named_url() else connect()
+        connection = connect()
     except CatchgridError as error:
         mend = f" See that the server is up and that {URL_VARIABLE} is right." * bool(named_url())
         yield Finding("connection", f"{error}{mend}")

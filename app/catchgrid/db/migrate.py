@@ -1,5 +1,7 @@
 """Run the migrations, then apply the views, functions and built-in geography."""
 
+from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any, cast
 
@@ -12,12 +14,20 @@ from alembic.migration import MigrationContext
 from psycopg import sql
 
 from catchgrid.db import schema
-from catchgrid.db.tables import all_tables
-from catchgrid.db.tables.base import SCHEMAS
-from catchgrid.publish.qgis.styles import install_styles
+from catchgrid.db.tables.base import SCHEMAS, metadata
+from catchgrid.kinds import KINDS, module_of
 from catchgrid_etl.errors import CatchgridError
 from catchgrid_etl.geography.builtin import install_geography
 from catchgrid_etl.postgres import Connection, Lock, take_lock
+
+
+def all_tables() -> sa.MetaData:
+    """Gather the declared tables. Importing a module adds its tables to `metadata`."""
+    for subject in ("core", "loads", "logbooks"):
+        import_module(f"catchgrid.db.tables.{subject}")
+    for kind in KINDS:
+        module_of(kind, "result_tables")
+    return metadata
 
 
 def engine_for(url: str) -> sa.Engine:
@@ -61,7 +71,8 @@ def table_differences(url: str) -> list[str]:
     ]
 
 
-def migrate(url: str) -> None:
+def migrate(url: str, install_styles: Callable[[Connection], None]) -> None:
+    """Bring tables, views, geography and QGIS styles up to this release, in one transaction."""
     with engine_for(url).begin() as transaction:
         connection = cast(Connection, transaction.connection.driver_connection)
         take_lock(connection, Lock.LOAD)

@@ -1,12 +1,11 @@
-"""Tell whether a database has this release's tables and views, and bring it up to them."""
+"""Tell whether a database has this release's tables and views."""
 
 import hashlib
 import re
 from pathlib import Path
 from typing import Literal
 
-from catchgrid_etl.errors import CatchgridError
-from catchgrid_etl.postgres import Connection, Lock, scalar
+from catchgrid_etl.postgres import Connection, scalar
 
 # Raise this in a release that changes sql/ without a migration, so that an earlier release
 # knows not to put its own views back.
@@ -51,20 +50,3 @@ def state(connection: Connection) -> State:
     if revision not in revisions() or int(edition) > SQL_EDITION:
         return "newer"
     return "current" if (revision, digest) == (revisions()[-1], sql_digest()) else "older"
-
-
-def upgrade(connection: Connection, url: str, *, force: bool = False) -> None:
-    """Migrate the tables and apply `sql/`, in one transaction. `force` re-applies current SQL."""
-    connection.execute("SELECT pg_advisory_lock(%s)", [Lock.UPGRADE.value])
-    try:
-        found = state(connection)
-        if found == "newer":
-            raise CatchgridError(
-                "The database was set up by a newer catchgrid than this one. Install that release."
-            )
-        if force or found != "current":
-            from catchgrid.db.migrate import migrate
-
-            migrate(url)
-    finally:
-        connection.execute("SELECT pg_advisory_unlock(%s)", [Lock.UPGRADE.value])

@@ -12,8 +12,8 @@ from catchgrid.gam.errors import (
     TooFewValuesError,
     UnseenLevelError,
 )
+from catchgrid.gam.inference.summary import Summary
 from catchgrid.gam.model import Model
-from catchgrid.gam.summary import Summary
 
 __all__ = [
     "DataError",

@@ -1,14 +1,11 @@
-"""Array types and the few array operations that several modules share."""
+"""The few array operations that several modules share."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.floating[Any]]
-Index = NDArray[np.integer[Any]]
-Mask = NDArray[np.bool_]
+from catchgrid_etl.arrays import Array, Index
+
 RUN = 8192
 
 

@@ -7,22 +7,28 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from catchgrid.gam import fitting
-from catchgrid.gam.arrays import Mask
-from catchgrid.gam.columns import Columns
+from catchgrid.gam.algebra.model_matrix import Matrix
+from catchgrid.gam.bases.layout import Layout
+from catchgrid.gam.bases.parametric import parametric_blocks
+from catchgrid.gam.bases.smooths import smooth_blocks
 from catchgrid.gam.errors import FormulaError, GamError, TooFewValuesError
-from catchgrid.gam.formula import Formula, parse
-from catchgrid.gam.layout import Layout
-from catchgrid.gam.matrix import Matrix
+from catchgrid.gam.fitting import fitting
+from catchgrid.gam.fitting.pirls import Problem
+from catchgrid.gam.fitting.sample import (
+    Sample,
+    as_vector,
+    check_response,
+    check_weights,
+    dropped_rows,
+)
+from catchgrid.gam.fitting.settings import Settings, check_choice
+from catchgrid.gam.formula.columns import Columns
+from catchgrid.gam.formula.terms import Formula, parse
 from catchgrid.gam.model import Model
-from catchgrid.gam.parametric import parametric_blocks
-from catchgrid.gam.pirls import Problem
-from catchgrid.gam.sample import Sample, as_vector, check_response, check_weights, dropped_rows
-from catchgrid.gam.settings import Settings, check_choice
-from catchgrid.gam.smooths import smooth_blocks
-from catchgrid.gam.stock_engine import fit_stock
-from catchgrid.gam.stock_terms import stock_blocks
+from catchgrid.gam.pygam_engine.fit import fit_stock
+from catchgrid.gam.pygam_engine.terms import stock_blocks
 from catchgrid.parallel import one_blas_thread
+from catchgrid_etl.arrays import Mask
 
 
 def fit(

@@ -8,19 +8,19 @@ from typing import Literal, overload
 import numpy as np
 import pandas as pd
 
-from catchgrid.gam import goodness
-from catchgrid.gam.arrays import Array, Mask
-from catchgrid.gam.columns import Columns
+from catchgrid.gam.bases.layout import Layout
+from catchgrid.gam.bases.parametric import INTERCEPT
 from catchgrid.gam.errors import GamError, NotEstimableError
-from catchgrid.gam.estimate import Estimate
-from catchgrid.gam.layout import Layout
-from catchgrid.gam.parametric import INTERCEPT
-from catchgrid.gam.predictor import Predictor
-from catchgrid.gam.residuals import residuals
-from catchgrid.gam.sample import Sample
-from catchgrid.gam.settings import Settings, check_choice
-from catchgrid.gam.summary import Summary, coefficient_table, term_table
+from catchgrid.gam.fitting.estimate import Estimate
+from catchgrid.gam.fitting.sample import Sample
+from catchgrid.gam.fitting.settings import Settings, check_choice
+from catchgrid.gam.formula.columns import Columns
+from catchgrid.gam.inference import goodness
+from catchgrid.gam.inference.predictor import Predictor
+from catchgrid.gam.inference.residuals import residuals
+from catchgrid.gam.inference.summary import Summary, coefficient_table, term_table
 from catchgrid.parallel import one_blas_thread
+from catchgrid_etl.arrays import Array, Mask
 
 
 class Model:

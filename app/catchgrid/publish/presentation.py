@@ -9,8 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import TYPE_CHECKING, Literal
+
+from catchgrid.kinds import KINDS, module_of
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -20,14 +21,6 @@ if TYPE_CHECKING:
 
 # "log" suits effort and catch, "diverging" a value centred on zero, "category" a label.
 Scale = Literal["log", "linear", "diverging", "category"]
-
-_MODULES = {
-    "effdis": "catchgrid.effdis.presentation",
-    "cpue": "catchgrid.cpue.presentation",
-    "market": "catchgrid.targeting.market_presentation",
-    "targeting": "catchgrid.targeting.presentation",
-    "stock": "catchgrid.stock.presentation",
-}
 
 
 @dataclass(frozen=True)
@@ -102,12 +95,12 @@ class Presentation:
 
 
 def presentation_of(kind: str) -> Presentation:
-    presentation: Presentation = import_module(_MODULES[kind]).PRESENTATION
+    presentation: Presentation = module_of(kind, "report.presentation").PRESENTATION
     return presentation
 
 
 def presentations() -> list[Presentation]:
-    return [presentation_of(kind) for kind in _MODULES]
+    return [presentation_of(kind) for kind in KINDS]
 
 
 def is_confidential(text: str) -> bool:

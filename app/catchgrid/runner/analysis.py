@@ -6,17 +6,14 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
+from catchgrid.kinds import KINDS, module_of
 from catchgrid.runner.context import Context
+from catchgrid_etl.errors import InputError, did_you_mean
+from catchgrid_etl.settings import Section
 
 Rows: TypeAlias = pd.DataFrame | pa.Table
-
-
-class Section(BaseModel):
-    """A table of an analysis file. An unknown key is an error."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class Settings(Section):
@@ -78,3 +75,13 @@ class Analysis:
     loads: tuple[str, ...]
     template: str
     analyses: Callable[[Any], Sequence[str]] = _no_analyses
+
+
+def analysis_of(kind: object) -> Analysis:
+    """Find the analysis that a file's `kind` key names."""
+    if not isinstance(kind, str) or kind not in KINDS:
+        found = "kind is missing" if kind is None else f'kind is "{kind}"'
+        hint = did_you_mean(str(kind), KINDS)
+        raise InputError(f"{found}; it must be one of {', '.join(KINDS)}.{hint}")
+    analysis: Analysis = module_of(kind, "analysis").ANALYSIS
+    return analysis

@@ -10,8 +10,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from catchgrid.runner.analysis import Settings
-from catchgrid.runner.kinds import analysis_of
+from catchgrid.runner.analysis import Settings, analysis_of
 from catchgrid_etl.errors import InputError
 
 

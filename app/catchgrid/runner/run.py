@@ -4,13 +4,12 @@ from contextlib import suppress
 
 import psycopg
 
-from catchgrid.db.connection import connect
+from catchgrid.database import connect
 from catchgrid.messages import inform, warn
 from catchgrid.parallel import Workers
 from catchgrid.runner import record
-from catchgrid.runner.analysis import Outcome, Settings
+from catchgrid.runner.analysis import Outcome, Settings, analysis_of
 from catchgrid.runner.context import Context
-from catchgrid.runner.kinds import analysis_of
 
 _WARNINGS_SHOWN = 20
 

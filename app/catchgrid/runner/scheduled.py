@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from catchgrid.db.connection import connect
+from catchgrid.database import connect
 from catchgrid.parallel import Workers
 from catchgrid.runner.files import read_settings
 from catchgrid.runner.run import is_up_to_date, run_analysis

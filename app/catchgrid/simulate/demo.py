@@ -5,13 +5,13 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from catchgrid.database import connect
 from catchgrid.db.cluster import home
-from catchgrid.db.connection import connect
+from catchgrid.kinds import simulator_of
 from catchgrid.messages import inform, warn
 from catchgrid.parallel import Workers
 from catchgrid.runner.files import read_settings
 from catchgrid.runner.run import run_and_show
-from catchgrid.simulate.catalogue import demo_of
 from catchgrid.simulate.scenario import Demo
 from catchgrid_etl.load import Options, load_file
 
@@ -31,7 +31,7 @@ def run_demo(kinds: Sequence[str], seed: int, workers: Workers) -> None:
             print(f"\n== {kind}", flush=True)
             folder = home() / "demo" / kind
             folder.mkdir(parents=True, exist_ok=True)
-            demo = demo_of(kind)(folder, seed)
+            demo = simulator_of(kind).demo(folder, seed)
             _load(demo)
             for settings in map(read_settings, demo.analyses):
                 run_and_show(settings, workers)

@@ -10,13 +10,13 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography.basins import share_out
 from catchgrid_etl.geography.builtin import multipolygon_text
 from catchgrid_etl.geography.coastline import Polygons, polygons_in, tiles
+from catchgrid_etl.geography.features import read_features, reject
+from catchgrid_etl.geography.shapes import wrapped
 from catchgrid_etl.load.receipt import counted, some
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.postgres import copy_rows, scalar
 from catchgrid_etl.reader import column_key
 from catchgrid_etl.reader.source import listed, quoted
-from catchgrid_etl.spatial.features import read_features, reject
-from catchgrid_etl.spatial.shapes import wrapped
 
 _NAME_COLUMNS = ("name", "zone", "area", "ocean", "code")
 _SPECIAL_LAYERS = {

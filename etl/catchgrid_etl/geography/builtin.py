@@ -7,8 +7,8 @@ import shapely
 
 from catchgrid_etl.geography.basins import basins
 from catchgrid_etl.geography.coastline import land_polygons, tiles
+from catchgrid_etl.geography.shapes import as_ewkb
 from catchgrid_etl.postgres import Connection, copy_rows, scalar
-from catchgrid_etl.spatial.shapes import as_ewkb
 
 
 def install_geography(connection: Connection) -> None:

@@ -1,8 +1,8 @@
-"""Areas as a kind of load."""
+"""Areas, axes and covariates as kinds of load."""
 
-from catchgrid_etl.geography import areas
+from catchgrid_etl.geography import areas, axis, covariates
+from catchgrid_etl.geography.features import FEATURE_OPTIONS
 from catchgrid_etl.load.kind import Kind
-from catchgrid_etl.spatial.features import FEATURE_OPTIONS
 
 KINDS = (
     Kind(
@@ -12,4 +12,6 @@ KINDS = (
         review=areas.review,
         refreshes_labels=True,
     ),
+    Kind("axis", axis.write, (*FEATURE_OPTIONS, "smooth_km"), refreshes_labels=True),
+    Kind("covariates", covariates.write, (*FEATURE_OPTIONS, "within_km"), refreshes_labels=True),
 )

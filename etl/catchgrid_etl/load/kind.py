@@ -18,14 +18,14 @@ Mode = Literal["replace", "append", "replace-all"]
 
 # Imported on demand: a Task II load should not wait for geopandas.
 _MODULES = {
-    "task1": "tasks",
-    "task2": "tasks",
+    "task1": "commissions",
+    "task2": "commissions",
     "logbook": "logbooks",
     "market": "logbooks",
     "tac": "logbooks",
     "areas": "geography",
-    "axis": "spatial",
-    "covariates": "spatial",
+    "axis": "geography",
+    "covariates": "geography",
     "stock": "stock",
 }
 KIND_NAMES = tuple(_MODULES)

@@ -1,0 +1,1 @@
+"""The analyses: a folder for each kind in `catchgrid.kinds`, and what they share. Internal."""

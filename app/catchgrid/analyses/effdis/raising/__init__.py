@@ -1,0 +1,1 @@
+"""From reported effort to total effort."""

@@ -1,0 +1,92 @@
+"""What an effort analysis shows in the report, the exports and QGIS."""
+
+from functools import partial
+
+import pandas as pd
+
+from catchgrid.analyses.effdis.report import coverage
+from catchgrid.analyses.effdis.report import figures as effort_figures
+from catchgrid.publish.export.text import spreadsheet_text
+from catchgrid.publish.presentation import Figure, Layer, Presentation, Table
+from catchgrid.publish.results import Results
+
+_ANNUAL = (
+    *("flag", "fleet", "year", "raised_effort", "raised_lo", "raised_hi", "reported_effort"),
+    *("effort_unit", "task1_t", "coverage", "basis", "unassigned_t", "warning"),
+)
+_Effort = partial(
+    Layer,
+    value="raised_effort",
+    unit="{effort_unit}",
+    additive=True,
+    in_report=False,
+    typical=(100, 3e6),
+)
+_Monthly = partial(_Effort, typical=(10, 3e5))
+_Grid = partial(Layer, in_report=False, in_project=False)
+
+
+def _iccat_file(results: Results) -> dict[str, str]:
+    rows = results.view("pub.effort_iccat", ("RecID",)).drop(columns="analysis")
+    for name in ("FlagName", "FleetCode"):
+        rows[name] = pd.Series(map(spreadsheet_text, rows[name]), dtype=object)
+    return {"effdis.csv": rows.to_csv(index=False, lineterminator="\n")}
+
+
+PRESENTATION = Presentation(
+    "Fishing effort",
+    layers=(
+        _Effort("pub.effort_map_annual", "Effort by year, all flags"),
+        _Monthly("pub.effort_map_monthly", "Effort by month, all flags", in_export=False),
+        _Effort(
+            "pub.effort_map_flag_annual", "Effort by flag and year", by=("flag",), in_report=True
+        ),
+        _Monthly("pub.effort_grid", "Effort by flag and month", by=("flag", "fleet")),
+        Layer(
+            "pub.catch_map_annual",
+            "Modelled catch by year",
+            "catch_t",
+            "tonnes",
+            by=("species",),
+            additive=True,
+            typical=(0.3, 3000),
+        ),
+        Layer(
+            "pub.bycatch_map_annual",
+            "Expected bycatch by year",
+            "interactions",
+            "interactions",
+            by=("species",),
+            typical=(0.1, 1000),
+        ),
+        _Grid("pub.catch_grid", "Modelled catch", "catch_kg", "kg", typical=(10, 1e5)),
+        _Grid("pub.bycatch_grid", "Bycatch", "interactions", "interactions", typical=(0.01, 100)),
+    ),
+    tables=(
+        Table("pub.effort_annual", "Effort by flag", _ANNUAL, ("flag", "fleet", "year")),
+        Table("pub.effort_total", "Total effort"),
+        Table("pub.effort_conversions", "Conversions of effort units"),
+        Table("pub.effort_unassigned", "Catch without effort"),
+        Table("pub.effort_validation", "Validation"),
+    ),
+    figures=(
+        Figure(
+            "Total effort",
+            effort_figures.total,
+            "The band is the 95% interval. Catch that was given no effort is not counted.",
+        ),
+        Figure(
+            "Effort by flag",
+            effort_figures.by_flag,
+            f"Up to {effort_figures.MOST_PANELS} flags or fleets with the most effort, each on its "
+            "own scale, with 95% intervals. The table of the same name has them all.",
+        ),
+        Figure(
+            "What the estimate rests on",
+            effort_figures.basis,
+            "The effort added to a flag's year is coloured by what most of it rests on.",
+        ),
+        *coverage.FIGURES,
+    ),
+    exports={"iccat": _iccat_file},
+)

@@ -1,0 +1,150 @@
+"""The keys of an effort analysis file."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+import pandas as pd
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PositiveFloat,
+    field_validator,
+    model_validator,
+)
+
+from catchgrid.runner.analysis import Settings
+from catchgrid_etl.arrays import Mask
+from catchgrid_etl.settings import Section
+
+SPECIES = ("ALB", "BET", "BFT", "BUM", "SAI", "SKJ", "SWO", "WHM", "YFT")
+_DEFAULT_UNITS = {"LL": "hooks", "PS": "fishing_hours"}
+
+
+def _upper(value: Any) -> Any:
+    return value.strip().upper() if isinstance(value, str) else value
+
+
+Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00-\x1f]*$")]
+Code = Annotated[Text, BeforeValidator(_upper)]
+
+
+class Group(Section):
+    """Fleets of one flag that are raised together, and apart from the rest."""
+
+    name: Text
+    flag: Code
+    fleets: tuple[Code, ...] = ()
+    gears: tuple[Code, ...] = ()
+
+
+class BycatchRate(Section):
+    """`rate` interactions for each `per` units of effort, in an area and season."""
+
+    species: Text
+    rate: float = Field(ge=0)
+    per: PositiveFloat = 1
+    months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = ()
+    box: tuple[float, float, float, float] | None = None
+    area: Text | None = None
+    layer: Text = "zones"
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        if self.box and self.area:
+            raise ValueError("give a box or an area, not both")
+        if self.box:
+            west, south, east, north = self.box
+            if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
+                raise ValueError("a box is [west, south, east, north] in degrees")
+        return self
+
+
+class EffdisSettings(Settings):
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    gear: Code = "LL"
+    flags: tuple[Code, ...] = ()
+    years: tuple[int, int] | None = None
+    source: Annotated[
+        Literal["ICCAT", "CCSBT", "IOTC", "IATTC", "WCPFC"], BeforeValidator(_upper)
+    ] = "ICCAT"
+    method: Literal["raked", "beare2015"] = "raked"
+    engine: Literal["catchgrid", "pygam"] = "catchgrid"
+    species: tuple[Code, ...] = Field(SPECIES, min_length=1)
+    unit: Text | None = None
+    resolution_deg: Literal[1, 5] | None = None
+    screening: Literal["default", "beare-2015"] = "default"
+    overlap: Literal["largest", "finest", "newest", "all"] = "largest"
+    implausible_ratio: float = Field(8, gt=1)
+    factors: dict[Text, PositiveFloat] = Field(default_factory=dict)
+    mean_weight_kg: dict[Code, PositiveFloat] = Field(default_factory=dict)
+    share_inside: float | None = Field(None, ge=0, le=1)
+    footprint_years: int = Field(5, ge=0)
+    bounds: Text | None = None
+    covariates: tuple[Text, ...] = ()
+    borrow: bool = True
+    by_fleet: bool = False
+    by_school: bool = False
+    groups: tuple[Group, ...] = ()
+    bycatch: tuple[BycatchRate, ...] = ()
+    # `validate` is also a method of every pydantic model.
+    validating: bool = Field(False, alias="validate")
+    validation_draws: int = Field(10, ge=1, le=1000)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _species_of_source(cls, values: Any) -> Any:
+        southern = isinstance(values, dict) and _upper(values.get("source")) == "CCSBT"
+        return {"species": ["SBF"]} | values if southern else values
+
+    @field_validator("years", mode="before")
+    @classmethod
+    def _read_years(cls, value: Any) -> Any:
+        if not isinstance(value, str | int):
+            return value
+        if not (match := re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", str(value))):
+            raise ValueError("write a year, or the first and last as in 2000-2022")
+        return int(match[1]), int(match[2] or match[1])
+
+    @field_validator("years")
+    @classmethod
+    def _in_order(cls, value: tuple[int, int] | None) -> tuple[int, int] | None:
+        if value and value[0] > value[1]:
+            raise ValueError("the first year must not be after the last")
+        return value
+
+    @field_validator("flags", "species", "covariates")
+    @classmethod
+    def _once_each(cls, value: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(value))
+
+    @field_validator("factors", mode="before")
+    @classmethod
+    def _flatten(cls, value: Any) -> Any:
+        """TOML reads `CAN.fishing_days = 900` as a table within the table."""
+        if not isinstance(value, dict):
+            return value
+        flat: dict[str, Any] = {}
+        for key, given in value.items():
+            if isinstance(given, dict):
+                flat |= {f"{key}.{unit}": factor for unit, factor in given.items()}
+            else:
+                flat[key] = given
+        return flat
+
+    @property
+    def effort_unit(self) -> str:
+        return self.unit or _DEFAULT_UNITS.get(self.gear, "fishing_days")
+
+    def wants_year(self, year: int) -> bool:
+        return self.years is None or self.years[0] <= year <= self.years[1]
+
+    def wants_flag(self, flag: str) -> bool:
+        return not self.flags or flag in self.flags
+
+    def wants(self, rows: pd.DataFrame) -> Mask:
+        """Which rows are of the flags and years asked for."""
+        first, last = self.years or (0, 9999)
+        wanted = rows["year"].between(first, last)
+        return (wanted & rows["flag"].isin(self.flags) if self.flags else wanted).to_numpy(bool)

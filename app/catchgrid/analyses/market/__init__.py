@@ -1,0 +1,1 @@
+"""How each species' price follows the volume landed (Bravington & Foster 2015)."""

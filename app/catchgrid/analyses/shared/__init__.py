@@ -1,0 +1,1 @@
+"""What several kinds of analysis use: screened shots, and an index with its exports."""

@@ -1,0 +1,1 @@
+"""Estimate the model's parameters."""

@@ -1,0 +1,1 @@
+"""From the records as read to what the model takes."""

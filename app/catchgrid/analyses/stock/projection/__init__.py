@@ -1,0 +1,1 @@
+"""Carry the fitted stock into the future."""

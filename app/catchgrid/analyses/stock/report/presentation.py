@@ -1,0 +1,103 @@
+"""What the report and the exports show of a stock assessment."""
+
+from catchgrid.analyses.stock.report import diagnostic_figures as fit_plots
+from catchgrid.analyses.stock.report import figures as plots
+from catchgrid.publish.presentation import Figure, Presentation, Summary, Table
+
+_FITS = "Diagnostics"
+_GRID_COLUMNS = (
+    *("cell", "steepness", "m1", "m10", "omega", "cpue_series", "q_ages", "weight", "converged"),
+    *("objective", "m4", "m30", "b0_t", "depletion", "msy_t", "plus_group_share"),
+)
+
+PRESENTATION = Presentation(
+    "Stock assessment",
+    tables=(
+        Table(
+            "pub.stock_reference_point",
+            "Reference points",
+            columns=("quantity", "unit", "median", "p10", "p90"),
+            order_by=("position",),
+        ),
+        Table(
+            "pub.stock_statistic",
+            "Ratios of spawning biomass",
+            columns=("scenario", "statistic", "probability_above_1", "p10", "p30", "median", "p90"),
+            order_by=("position",),
+        ),
+        Table("pub.stock_status", "Stock status"),
+        Table("pub.stock_grid", "Cells of the grid", columns=_GRID_COLUMNS),
+        Table("pub.stock_projection", "Projections", order_by=("tac_t", "year"), in_report=False),
+        Table("pub.stock_catch", "Catches", in_report=False),
+        Table("pub.stock_cell_year", "Each cell by year", in_report=False),
+        Table("pub.stock_cell_age", "Each cell by age", in_report=False),
+        Table("pub.stock_likelihood", "Terms of the objective", in_report=False),
+        Table("pub.stock_index_fit", "Fits to the indices", in_report=False),
+        Table("pub.stock_composition_fit", "Fits to ages and lengths", in_report=False),
+        Table("pub.stock_tag_fit", "Fits to tag returns", in_report=False),
+        Table("pub.stock_selectivity", "Selectivity", in_report=False),
+    ),
+    figures=(
+        Figure(
+            "History of the stock",
+            plots.status,
+            "Medians over the weighted grid. Bands are 95% intervals that join the spread among "
+            "cells to the estimation error within them.",
+        ),
+        Figure(
+            "Constant-catch projections",
+            plots.projections,
+            "Median, and 10th to 90th percentile. Each draw starts from a cell's best fit, so "
+            "the estimation error within cells is not in these bands.",
+        ),
+        Summary(
+            "Consequences of future catches",
+            plots.advice,
+            "B is spawning biomass. Ratios are medians, then the 10th and 30th percentiles.",
+        ),
+        Figure("Catches", plots.catches),
+        Figure("Weights of the grid", plots.grid_weights),
+        Figure(
+            "Fits to the indices",
+            fit_plots.indices,
+            "Dots are observed, the line is the heaviest cell, and the band spans all cells.",
+            _FITS,
+        ),
+        Figure(
+            "Fits to ages and lengths",
+            fit_plots.compositions,
+            "All years together, in the heaviest cell. The first and last bins hold the tails.",
+            _FITS,
+        ),
+        Figure(
+            "Residuals of ages and lengths",
+            fit_plots.composition_residuals,
+            "Area is the size of the Pearson residual: orange where more fish were seen than "
+            "fitted, blue where fewer.",
+            _FITS,
+        ),
+        Figure(
+            "Fits to tag returns",
+            fit_plots.tags,
+            "Dots are observed and the line is the heaviest cell.",
+            _FITS,
+        ),
+        Figure(
+            "Spread of the residuals",
+            fit_plots.residual_sds,
+            "Median and range over the cells. Above 1, a source has more weight than its fit "
+            "supports.",
+            _FITS,
+        ),
+        Figure(
+            "Selectivity by block of years", fit_plots.selectivity, "In the heaviest cell.", _FITS
+        ),
+        Figure(
+            "Plus-group check",
+            fit_plots.plus_group,
+            "The last year fitted, a line for each cell and the heaviest in blue. A spike at the "
+            "oldest age would be spawners that no data can see.",
+            _FITS,
+        ),
+    ),
+)

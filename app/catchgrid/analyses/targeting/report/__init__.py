@@ -1,0 +1,1 @@
+"""What the report, the exports and QGIS show."""

@@ -1,0 +1,47 @@
+"""Open the database ready for use, setting it up or upgrading it where that is due. Internal."""
+
+from catchgrid.db import schema
+from catchgrid.db.connection import database_url, named_url, open_connection
+from catchgrid_etl.errors import CatchgridError
+from catchgrid_etl.postgres import Connection, Lock
+
+
+def connect() -> Connection:
+    """Connect to a database of this release's format, setting up an empty one first.
+
+    A shared server is upgraded only on request, since other installations may be using it.
+    """
+    connection = open_connection()
+    try:
+        state = schema.state(connection)
+        if state == "older" and named_url():
+            raise CatchgridError(
+                "The database was set up by an earlier catchgrid. Run `catchgrid db upgrade`."
+            )
+        if state != "current":
+            upgrade(connection)
+        # Compiling a plan takes longer than any of these queries gains from it.
+        connection.execute("SET jit = off")
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def upgrade(connection: Connection, *, force: bool = False) -> None:
+    """Migrate the tables and apply `sql/`, in one transaction. `force` re-applies current SQL."""
+    connection.execute("SELECT pg_advisory_lock(%s)", [Lock.UPGRADE.value])
+    try:
+        state = schema.state(connection)
+        if state == "newer":
+            raise CatchgridError(
+                "The database was set up by a newer catchgrid than this one. Install that release."
+            )
+        if force or state != "current":
+            # Both are slow to import, and most commands find the database current.
+            from catchgrid.db.migrate import migrate
+            from catchgrid.publish.qgis.styles import install_styles
+
+            migrate(database_url(), install_styles)
+    finally:
+        connection.execute("SELECT pg_advisory_unlock(%s)", [Lock.UPGRADE.value])

@@ -1,0 +1,1 @@
+"""Matrix arithmetic that uses the structure of the model."""

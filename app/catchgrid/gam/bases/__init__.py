@@ -1,0 +1,1 @@
+"""Turn each term into columns of the model matrix and their penalties."""

@@ -1,0 +1,1 @@
+"""Estimate the coefficients and the smoothing parameters."""

@@ -1,0 +1,75 @@
+"""The rows that a fit uses, checked, with a record of those that it leaves out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from catchgrid.gam.errors import DataError, TooFewValuesError
+from catchgrid.gam.families.families import Binomial, Family
+from catchgrid.gam.formula.columns import Columns
+from catchgrid_etl.arrays import Array, Mask
+
+
+@dataclass(frozen=True)
+class Sample:
+    index: "pd.Index[Any]"
+    y: Array
+    weights: Array
+    offset: Array
+    warnings: tuple[str, ...]
+
+
+def as_vector(values: ArrayLike | str, columns: Columns, role: str) -> Array:
+    """A column by name, or one value for each row of the frame; NaN where missing."""
+    if isinstance(values, str):
+        values = columns.series(values)
+    try:
+        if isinstance(values, pd.Series):
+            _check_order(values.index, columns.frame.index, role)
+            values = values.to_numpy(dtype=float, na_value=np.nan)
+        vector = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise DataError(f"the {role} must be numbers") from None
+    if vector.shape != (len(columns),):
+        raise DataError(f"the {role} must have one value for each of the {len(columns)} rows")
+    return vector
+
+
+def _check_order(given: "pd.Index[Any]", rows: "pd.Index[Any]", role: str) -> None:
+    if len(given) == len(rows) and not given.equals(rows):
+        raise DataError(f"the {role} and the data have different indexes; align them first")
+
+
+def dropped_rows(missing: dict[str, Mask], rows: int) -> tuple[Mask, tuple[str, ...]]:
+    """The complete rows, and a warning if there are others."""
+    complete = np.ones(rows, dtype=bool)
+    for mask in missing.values():
+        complete &= ~mask
+    if complete.all():
+        return complete, ()
+    counts = ", ".join(f"{name} {mask.sum()}" for name, mask in missing.items() if mask.any())
+    return complete, (f"dropped {(~complete).sum()} of {rows} rows with missing values ({counts})",)
+
+
+def check_weights(weights: Array) -> None:
+    if (weights < 0).any() or np.isinf(weights).any():
+        raise DataError("weights must be finite and not negative")
+
+
+def check_response(sample: Sample, family: Family) -> tuple[str, ...]:
+    y = sample.y
+    if not len(y):
+        raise TooFewValuesError("no rows are left to fit")
+    bad = np.flatnonzero(~(np.isfinite(y) & family.allows(y)))
+    if len(bad):
+        raise DataError(
+            f"a {family.name} response must be finite and {family.support}; {len(bad)} rows "
+            f"are not, first {y[bad[0]]:g} at row {sample.index[bad[0]]}"
+        )
+    counts = y * sample.weights if isinstance(family, Binomial) else y
+    if family.scale_known and np.abs(counts - counts.round()).max() > 1e-3:
+        return (f"the counts are not whole numbers, as family='{family.name}' assumes",)
+    return ()

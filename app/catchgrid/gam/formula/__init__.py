@@ -1,0 +1,1 @@
+"""Read a formula, and find the columns that it names."""

@@ -1,0 +1,153 @@
+"""A frame as the formula sees it: each variable checked, and reduced to its distinct values."""
+
+import difflib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_bool_dtype, is_complex_dtype, is_numeric_dtype
+
+from catchgrid.gam.arrays import representatives
+from catchgrid.gam.errors import DataError, UnseenLevelError
+from catchgrid.gam.formula.expressions import calculate
+from catchgrid.gam.formula.syntax import COMPARISONS, Node
+from catchgrid_etl.arrays import Array, Index, Mask
+
+_PI = "pi"
+# Powers of a variable must not overflow.
+_LARGEST = 1e30
+_NUMBERS_AS_OBJECTS = ("integer", "floating", "mixed-integer-float", "decimal")
+
+
+@dataclass(frozen=True)
+class Distinct:
+    """The distinct combinations of some variables: which one each row has, and a row of each."""
+
+    index: Index
+    rows: Index
+
+    @property
+    def counts(self) -> Array:
+        return np.bincount(self.index, minlength=len(self.rows)).astype(float)
+
+
+class Columns:
+    def __init__(self, frame: pd.DataFrame) -> None:
+        if not isinstance(frame, pd.DataFrame):
+            raise DataError(f"the data must be a pandas DataFrame, not {type(frame).__name__}")
+        self.frame = frame
+        self._numbers: dict[Node, Array] = {}
+        self._distinct: dict[tuple[Node, ...], Distinct] = {}
+        # Each smooth's basis at its variables' distinct values, which `by` levels share.
+        self.bases: dict[object, Array] = {}
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def series(self, name: str) -> "pd.Series[Any]":
+        if name not in self.frame.columns:
+            near = difflib.get_close_matches(name, list(map(str, self.frame.columns)), 1)
+            hint = f"; did you mean {near[0]!r}?" if near else ""
+            raise DataError(f"the data has no column {name!r}{hint}")
+        column: Any = self.frame[name]
+        if not isinstance(column, pd.Series):
+            raise DataError(f"the data has several columns named {name!r}")
+        return column
+
+    def missing(self, names: Sequence[str]) -> dict[str, Mask]:
+        """The rows without a value, for each named column that has any."""
+        present = [name for name in names if not self._is_pi(name)]
+        masks = {name: self.series(name).isna().to_numpy() for name in present}
+        return {name: mask for name, mask in masks.items() if mask.any()}
+
+    def is_factor(self, node: Node) -> bool:
+        if node.is_call("I"):
+            return node.operands[0].is_operator(*COMPARISONS)
+        if node.kind != "name":
+            return node.is_call("factor", "as.factor")
+        column = self.series(node.value)
+        if column.dtype.kind in "mM":
+            raise DataError(f"{node} holds dates or times; use a number, or factor({node})")
+        return is_bool_dtype(column) or not _holds_numbers(column)
+
+    def numbers(self, node: Node) -> Array:
+        if node not in self._numbers:
+            values = np.broadcast_to(calculate(node, self._column), (len(self),))
+            if not np.isfinite(values).all():
+                bad = np.flatnonzero(~np.isfinite(values))
+                raise DataError(
+                    f"{node} is missing or not finite in {len(bad)} rows, "
+                    f"first at row {self.frame.index[bad[0]]}; mend or remove them"
+                )
+            largest = max(values.max(initial=0), -values.min(initial=0))
+            if largest > _LARGEST:
+                raise DataError(
+                    f"{node} reaches {largest:.3g}; rescale it, or mend a code for missing values"
+                )
+            self._numbers[node] = values
+        return self._numbers[node]
+
+    def labels(self, node: Node, rows: Index) -> "pd.Index[Any]":
+        """The values of a factor in some rows."""
+        values: pd.Index[Any] = pd.Index(self._values(node).iloc[rows])
+        if isinstance(values, pd.CategoricalIndex):
+            return values.astype(values.categories.dtype)
+        return values
+
+    def levels(self, node: Node) -> "pd.Index[Any]":
+        """The levels that occur: in a categorical's own order, otherwise sorted."""
+        values = self._values(node).iloc[self.distinct([node]).rows]
+        try:
+            ordered = values.sort_values()
+        except TypeError:
+            raise DataError(f"{node} mixes text with other values") from None
+        levels: pd.Index[Any] = pd.Index(ordered.tolist())
+        return levels
+
+    def codes(self, node: Node, levels: "pd.Index[Any]", rows: Index) -> Index:
+        """The position of some rows' values among the fitted levels of a fixed factor."""
+        labels = self.labels(node, rows)
+        codes: Index = levels.get_indexer(labels)
+        if (codes < 0).any():
+            unseen = ", ".join(map(repr, labels[codes < 0].unique()[:5].tolist()))
+            raise UnseenLevelError(f"{node} has levels that the model was not fitted to: {unseen}")
+        return codes
+
+    def distinct(self, nodes: Sequence[Node]) -> Distinct:
+        key = tuple(nodes)
+        if key not in self._distinct:
+            if len(key) == 1:
+                index, values = pd.factorize(self._values(key[0]))
+                if (index < 0).any():
+                    raise DataError(f"{key[0]} is missing in {(index < 0).sum()} rows")
+            else:
+                first, last = self.distinct(key[:-1]), self.distinct(key[-1:])
+                index, values = pd.factorize(pd.Series(first.index * len(last.rows) + last.index))
+            self._distinct[key] = Distinct(index, representatives(index, len(values)))
+        return self._distinct[key]
+
+    def _values(self, node: Node) -> "pd.Series[Any]":
+        if node.is_call("factor", "as.factor"):
+            node = node.operands[0]
+        if node.kind == "name":
+            return self.series(node.value)
+        return pd.Series(self.numbers(node), copy=False)
+
+    def _is_pi(self, name: str) -> bool:
+        return name == _PI and name not in self.frame.columns
+
+    def _column(self, name: str) -> Array:
+        if self._is_pi(name):
+            return np.array(np.pi)
+        column = self.series(name)
+        if len(column) and not _holds_numbers(column):
+            raise DataError(f"{name} must hold numbers, not {column.dtype}")
+        return column.to_numpy(dtype=float, na_value=np.nan)
+
+
+def _holds_numbers(column: "pd.Series[Any]") -> bool:
+    if column.dtype == object:  # a database's numeric type arrives as Decimal objects
+        return pd.api.types.infer_dtype(column) in _NUMBERS_AS_OBJECTS
+    return is_numeric_dtype(column) and not is_complex_dtype(column)

@@ -1,0 +1,88 @@
+"""The arguments of s(), te() and ti(), with mgcv's defaults."""
+
+import math
+from dataclasses import dataclass
+
+from catchgrid.gam.errors import FormulaError
+from catchgrid.gam.formula.expressions import check_variable, whole_number
+from catchgrid.gam.formula.syntax import Node
+
+_SMALLEST_K = {"tp": 3, "cr": 3, "cc": 4, "ps": 4, "re": 0}
+_MAX_COLUMNS = 2000
+
+
+@dataclass(frozen=True)
+class Margin:
+    variables: tuple[Node, ...]
+    basis: str
+    k: int
+
+
+@dataclass(frozen=True)
+class SmoothSpec:
+    kind: str
+    margins: tuple[Margin, ...]
+    by: Node | None
+
+    @property
+    def variables(self) -> tuple[Node, ...]:
+        return tuple(variable for margin in self.margins for variable in margin.variables)
+
+    @property
+    def label(self) -> str:
+        inner = ",".join(map(str, self.variables))
+        return f"{self.kind}({inner})" + (f":{self.by}" if self.by else "")
+
+
+def read_smooth(call: Node) -> SmoothSpec:
+    variables = tuple(check_variable(node) for node in call.operands if node.kind != "keyword")
+    if not variables or len(set(variables)) < len(variables):
+        raise FormulaError(f"{call}: give one or more different variables")
+    options = _options(call)
+    tensor = call.value != "s"
+    groups = [(variable,) for variable in variables] if tensor else [variables]
+    bases = _per_margin(options.get("bs"), call, len(groups))
+    sizes = _per_margin(options.get("k"), call, len(groups))
+    margins = tuple(_margin(call, *parts) for parts in zip(groups, bases, sizes, strict=True))
+    if math.prod(margin.k for margin in margins) > _MAX_COLUMNS:
+        raise FormulaError(f"{call} has over {_MAX_COLUMNS} coefficients; lower k")
+    by = check_variable(options["by"]) if "by" in options else None
+    if margins[0].basis == "re" and (by or "k" in options):
+        raise FormulaError(f"{call}: a random effect takes neither by nor k")
+    return SmoothSpec(call.value, margins, by)
+
+
+def _options(call: Node) -> dict[str, Node]:
+    options: dict[str, Node] = {}
+    for node in call.operands:
+        if node.kind != "keyword":
+            continue
+        if node.value not in ("bs", "k", "by") or node.value in options:
+            raise FormulaError(f"{call}: the options are bs, k and by, once each; found {node}")
+        options[node.value] = node.operands[0]
+    return options
+
+
+def _per_margin(option: Node | None, call: Node, count: int) -> list[Node | None]:
+    if option is None or not option.is_call("c"):
+        return [option] * count
+    if len(option.operands) not in (1, count):
+        raise FormulaError(f"{call}: {option} must have one value, or one for each margin")
+    return [*option.operands] * (count // len(option.operands))
+
+
+def _margin(call: Node, variables: tuple[Node, ...], bs: Node | None, k: Node | None) -> Margin:
+    tensor = call.value != "s"
+    if bs and (bs.kind != "text" or bs.value not in _SMALLEST_K):
+        raise FormulaError(f"{call}: bs must be one of {', '.join(map(repr, _SMALLEST_K))}")
+    basis = bs.value if bs else "cr" if tensor else "tp"
+    if basis == "re":
+        if tensor:
+            raise FormulaError(f"{call}: write a random effect as s(..., bs='re')")
+        return Margin(variables, basis, 0)
+    if len(variables) > (2 if basis == "tp" else 1):
+        raise FormulaError(f"{call}: too many variables for bs='{basis}'; use te()")
+    if k is None:
+        return Margin(variables, basis, 5 if tensor else 10 if len(variables) == 1 else 30)
+    smallest = _SMALLEST_K[basis] + len(variables) - 1
+    return Margin(variables, basis, whole_number(k, call, smallest, _MAX_COLUMNS))

@@ -1,0 +1,129 @@
+"""A syntax tree to the terms of a model, by the rules of Wilkinson & Rogers (1973)."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from catchgrid.gam.errors import FormulaError
+from catchgrid.gam.formula.expressions import check_arithmetic, check_variable, whole_number
+from catchgrid.gam.formula.smooth_spec import SmoothSpec, read_smooth
+from catchgrid.gam.formula.syntax import Node, parse_sides
+
+Term = tuple[Node, ...]
+_SMOOTHS = ("s", "te", "ti")
+_MAX_TERMS = 500
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: str
+    response: Node | None
+    intercept: bool
+    parametric: tuple[Term, ...]
+    smooths: tuple[SmoothSpec, ...]
+    offsets: tuple[Node, ...]
+
+    def columns(self) -> list[str]:
+        """The names that the formula reads, on either side."""
+        nodes = [self.response, *self.offsets]
+        nodes += [node for term in self.parametric for node in term]
+        nodes += [node for smooth in self.smooths for node in (*smooth.variables, smooth.by)]
+        return list(dict.fromkeys(name for node in nodes if node for name in node.names()))
+
+
+@lru_cache(maxsize=256)
+def parse(text: str) -> Formula:
+    response, right = parse_sides(text)
+    terms, intercept = _expand_sum(right)
+    parametric, smooths, offsets = [], [], []
+    for term in sorted(terms, key=len):
+        if len(term) == 1 and term[0].is_call(*_SMOOTHS):
+            smooths.append(read_smooth(term[0]))
+        elif len(term) == 1 and term[0].is_call("offset"):
+            offsets.append(_check_offset(term[0]))
+        else:
+            parametric.append(tuple(map(_check_parametric, term)))
+    labels = [smooth.label for smooth in smooths]
+    if repeated := [label for label in labels if labels.count(label) > 1]:
+        raise FormulaError(f"{repeated[0]} is in the formula twice")
+    if not (intercept or parametric or smooths):
+        raise FormulaError("the formula has nothing to estimate")
+    if response and response.is_call("cbind"):
+        raise FormulaError(f"{response}: give the share of successes, with the trials as weights")
+    if response:
+        check_variable(check_arithmetic(response))
+    return Formula(text, response, intercept, tuple(parametric), tuple(smooths), tuple(offsets))
+
+
+def polynomial_degree(call: Node) -> int:
+    if len(call.operands) != 2:
+        raise FormulaError(f"{call}: write poly(variable, degree)")
+    degree = call.operands[1]
+    if degree.kind == "keyword" and degree.value == "degree":
+        degree = degree.operands[0]
+    return whole_number(degree, call, 1, 20)
+
+
+def _check_offset(call: Node) -> Node:
+    if len(call.operands) != 1:
+        raise FormulaError(f"{call}: offset takes one argument")
+    check_variable(check_arithmetic(call.operands[0]))
+    return call
+
+
+def _check_parametric(node: Node) -> Node:
+    if node.is_call(*_SMOOTHS, "offset"):
+        raise FormulaError(f"{node} cannot be in an interaction; smooths take by= or te()")
+    if node.is_call("poly"):
+        polynomial_degree(node)
+        check_variable(check_arithmetic(node.operands[0]))
+        return node
+    return check_variable(node)
+
+
+def _expand_sum(node: Node) -> tuple[list[Term], bool]:
+    """The outermost sum, the only place where 0 and 1 may stand."""
+    terms: list[Term] = []
+    intercept, adding = True, True
+    if node.is_operator("+", "-"):
+        if len(node.operands) == 2:
+            terms, intercept = _expand_sum(node.operands[0])
+        adding, node = node.value == "+", node.operands[-1]
+    if node.kind == "number" and node.value in ("0", "1"):
+        return terms, adding == (node.value == "1")
+    return _combine("+" if adding else "-", terms, _expand(node)), intercept
+
+
+def _expand(node: Node) -> list[Term]:
+    if node.kind in ("name", "call"):
+        return [(node,)]
+    if node.kind == "brackets":
+        return _expand(node.operands[0])
+    if node.is_operator("^"):
+        terms = base = _expand(node.operands[0])
+        for _ in range(whole_number(node.operands[1], node, 1, 9) - 1):
+            terms = _combine("*", terms, base)
+        if len(base) == 1:  # R quietly reads x^2 as x, which is never what was meant
+            raise FormulaError(f"{node}: write I({node}) or poly() for a power")
+        return terms
+    if node.is_operator("+", "-", ":", "*") and len(node.operands) == 2:
+        return _combine(node.value, _expand(node.operands[0]), _expand(node.operands[1]))
+    raise FormulaError(f"{node} is not a term; put arithmetic inside I()")
+
+
+def _combine(symbol: str, left: list[Term], right: list[Term]) -> list[Term]:
+    if symbol == "-":
+        removed = {frozenset(term) for term in right}
+        if any(node.is_call("offset") for term in right for node in term):
+            raise FormulaError("an offset cannot be subtracted; write + offset(-x)")
+        return [term for term in left if frozenset(term) not in removed]
+    if symbol != "+" and len(left) * len(right) > 10 * _MAX_TERMS:
+        raise FormulaError("the formula expands to too many terms")
+    terms = [] if symbol == ":" else left + right
+    if symbol != "+":
+        terms += [tuple(dict.fromkeys(a + b)) for a in left for b in right]
+    distinct: dict[frozenset[Node], Term] = {}
+    for term in terms:
+        distinct.setdefault(frozenset(term), term)
+    if len(distinct) > _MAX_TERMS:
+        raise FormulaError("the formula expands to too many terms")
+    return list(distinct.values())

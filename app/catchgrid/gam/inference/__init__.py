@@ -1,0 +1,1 @@
+"""Predictions, residuals and tests from a fitted model."""

@@ -1,0 +1,1 @@
+"""Fit with pyGAM's own fitter, for comparison."""

@@ -1,0 +1,82 @@
+"""The stock pyGAM terms that come nearest to a formula's smooths."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from catchgrid.gam.bases.blocks import Block, Table, level_name
+from catchgrid.gam.bases.margins import Knots, margin_basis
+from catchgrid.gam.bases.random_effects import RandomEffect
+from catchgrid.gam.errors import GamError
+from catchgrid.gam.formula.columns import Columns
+from catchgrid.gam.formula.smooth_spec import SmoothSpec
+from catchgrid_etl.arrays import Array, Index
+
+
+class StockSmooth(Block):
+    """P-splines on each variable, cyclic if the formula's basis is, and their tensor product."""
+
+    def __init__(
+        self,
+        spec: SmoothSpec,
+        margins: list[dict[str, Any]],
+        levels: "pd.Index[Any] | None" = None,
+        level: int = 0,
+    ) -> None:
+        self.spec, self.margins, self.levels, self.level = spec, margins, levels, level
+        self.term = spec.label
+        self.label = self.term + ("" if levels is None else level_name(levels[level]))
+        self.number_columns(math.prod(margin["n_splines"] for margin in margins))
+        # pyGAM applies its own penalty; this one only marks the columns as having one.
+        self.penalties = np.ones((1, self.width))
+
+    def features(self, columns: Columns, rows: Index) -> Array:
+        """The variables, then the multiplier if there is one."""
+        values, by = [columns.numbers(node)[rows] for node in self.spec.variables], self.spec.by
+        if by and self.levels is not None:
+            values.append((columns.codes(by, self.levels, rows) == self.level).astype(float))
+        elif by:
+            values.append(columns.numbers(by)[rows])
+        return np.column_stack(values)
+
+    def stock_term(self, first: int, lam: float) -> Any:
+        """pyGAM's term, for features that start at column `first`."""
+        from pygam import s, te
+
+        by = first + len(self.margins) if self.spec.by else None
+        if len(self.margins) == 1:
+            return s(first, lam=lam, by=by, **self.margins[0])
+        return te(*(s(first + i, lam=lam, **own) for i, own in enumerate(self.margins)), by=by)
+
+    def table(self, columns: Columns) -> Table:
+        spec = self.spec
+        distinct = columns.distinct([*spec.variables, *([spec.by] if spec.by else [])])
+        values = self.stock_term(0, 0).build_columns(self.features(columns, distinct.rows))
+        return Table.of(distinct.index, values.toarray())
+
+
+def stock_blocks(spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> list[Block]:
+    if select or spec.kind == "ti":
+        raise GamError("stock pyGAM has neither ti() nor select=True; use the default engine")
+    if spec.margins[0].basis == "re":
+        return [RandomEffect(spec, columns)]
+    margins = []
+    for margin in spec.margins:
+        margin_basis(spec, margin, columns, knots)  # both engines refuse the same data and knots
+        cyclic = margin.basis == "cc"
+        size = math.ceil(margin.k ** (1 / len(margin.variables))) - cyclic
+        for node in margin.variables:
+            reach = np.asarray(knots.get(str(node), columns.numbers(node)), dtype=float)
+            margins.append(
+                {
+                    "n_splines": max(size, 4),
+                    "basis": "cp" if cyclic else "ps",
+                    "edge_knots": np.array([reach.min(), reach.max()]),
+                }
+            )
+    if spec.by is None or not columns.is_factor(spec.by):
+        return [StockSmooth(spec, margins)]
+    levels = columns.levels(spec.by)
+    return [StockSmooth(spec, margins, levels, level) for level in range(len(levels))]

@@ -1,0 +1,1 @@
+"""Simulated logbooks whose abundance index is known."""

@@ -1,0 +1,1 @@
+"""A simulated longline fishery whose total effort is known."""

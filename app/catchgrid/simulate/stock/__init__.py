@@ -1,0 +1,1 @@
+"""Simulated stocks whose biomass is known."""

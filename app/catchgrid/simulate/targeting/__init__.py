@@ -1,0 +1,1 @@
+"""Simulated mixed fisheries whose targeting is known."""

@@ -1,0 +1,67 @@
+"""`load task1` and `load task2`."""
+
+from collections.abc import Sequence
+from tempfile import TemporaryFile
+
+from catchgrid_etl.commissions import iccat
+from catchgrid_etl.commissions import other_layouts as commissions
+from catchgrid_etl.commissions.iotc_join import join_halves
+from catchgrid_etl.commissions.layout import Layout, find_match, holds, open_layout
+from catchgrid_etl.commissions.repeated_effort import merge_repeats
+from catchgrid_etl.commissions.review import review_task1, review_task2
+from catchgrid_etl.commissions.spool import Spool
+from catchgrid_etl.commissions.strata import StrataStore
+from catchgrid_etl.commissions.task1 import Task1Writer
+from catchgrid_etl.commissions.task2 import Task2Writer
+from catchgrid_etl.load import Kind, Load
+from catchgrid_etl.load.kind import TABLE_OPTIONS
+
+_TASK2 = (*iccat.TASK2, *commissions.TASK2)
+
+
+def _write_task1(load: Load) -> None:
+    with open_layout(load, iccat.TASK1, {"task2": _TASK2}) as (table, match):
+        Task1Writer(load, match).write(table)
+
+
+def _write_task2(load: Load) -> None:
+    with TemporaryFile(prefix="catchgrid-") as file:
+        store, spool = StrataStore(load), Spool(file)
+        found = []
+        for layouts in _tables_to_read(load):
+            with open_layout(load, layouts, {"task1": iccat.TASK1}) as (table, match):
+                Task2Writer(load, match, store, spool).write(table)
+            found.append(match.layout)
+        load.check()
+        if match.layout.is_half:
+            join_halves(load, found, spool, store)
+        elif match.layout.repeats_effort:
+            merge_repeats(load, match.layout, spool, store)
+    load.recount(store.sizes)
+
+
+def _tables_to_read(load: Load) -> list[Sequence[Layout]]:
+    """A file has one table of data, but for IOTC's archive, with one of effort and one of catch."""
+    halves: list[Sequence[Layout]] = [[commissions.IOTC_EFFORT], [commissions.IOTC_CATCH]]
+    if load.path.suffix.lower() == ".zip" and all(holds(load, half) for half in halves):
+        return halves
+    return [_TASK2]
+
+
+KINDS = (
+    Kind(
+        "task1",
+        _write_task1,
+        recognise=lambda header: find_match(iccat.TASK1, header) is not None,
+        review=review_task1,
+        siblings_share=("flag", "year"),
+    ),
+    Kind(
+        "task2",
+        _write_task2,
+        options=(*TABLE_OPTIONS, "flag", "gear"),
+        recognise=lambda header: find_match(_TASK2, header) is not None,
+        review=review_task2,
+        siblings_share=("flag", "year"),
+    ),
+)

@@ -1,0 +1,1 @@
+"""Bring Task II to one effort unit, to kilograms and onto one grid. Frames in, frames out."""

@@ -1,0 +1,1 @@
+"""Find the datasets and shots that an analysis should not use. Frames in, frames out."""

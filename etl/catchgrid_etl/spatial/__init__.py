@@ -1,1 +1,0 @@
-"""Loading axes and covariates from geographic files. Internal: use `catchgrid load`."""
