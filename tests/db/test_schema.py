@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from alembic import command
 
@@ -31,6 +33,16 @@ def test_no_migration_reads_the_sql_folder_or_the_package():
     for path in (schema.packaged("migrations") / "versions").glob("*.py"):
         assert "catchgrid" not in path.read_text()
         assert '.sql"' not in path.read_text()
+
+
+def test_every_sql_file_is_listed_once_in_the_order():
+    assert sorted(schema.sql_files()) == sorted(schema.packaged("sql").rglob("*.sql"))
+
+
+def test_each_sql_object_is_in_a_file_of_its_own_name():
+    definition = re.compile(r"^CREATE OR REPLACE (?:VIEW|FUNCTION|PROCEDURE) ([\w.]+)", re.M)
+    for path in schema.sql_files():
+        assert set(definition.findall(path.read_text("utf-8"))) <= {path.stem}
 
 
 def record_revision(connection, revision):

@@ -22,8 +22,10 @@ def packaged(name: str) -> Path:
 
 
 def sql_files() -> list[Path]:
-    """The files of `sql/`, in the order in which they are applied."""
-    return sorted(packaged("sql").rglob("*.sql"))
+    """List the files of `sql/` in the order in which they are applied, that of `order.txt`."""
+    folder = packaged("sql")
+    lines = (folder / "order.txt").read_text(encoding="utf-8").splitlines()
+    return [folder / line for line in lines if line and not line.startswith("#")]
 
 
 def sql_digest() -> str:

@@ -1,4 +1,4 @@
-"""Logins for people, each joined to one of the roles that `sql/9_grants` defines."""
+"""Logins for people, each joined to one of the roles that `sql/grants` defines."""
 
 import hashlib
 import secrets
