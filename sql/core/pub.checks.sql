@@ -1,13 +1,23 @@
 CREATE OR REPLACE VIEW pub.checks AS
 SELECT run.name AS analysis, run.id AS run_id, found.position, found.subject, found.name,
-    found.status, found.status = 'pass' AS passed, found.detail
-FROM result.latest_run AS run JOIN result.run_check AS found ON found.run_id = run.id;
+    found.status, found.status = 'pass' AS passed,
+    concat_ws(' ', nullif(found.detail, ''), nullif(found.mend, '')) AS detail,
+    found.code, found.origin, found.load_id, found.mend, found.years, found.rows, found.share
+FROM result.latest_run AS run JOIN result.finding AS found ON found.run_id = run.id;
 
-CALL ref.describe('pub.checks', 'One row for each check, fallback or warning of an analysis.', '{
-    "position": "Order in which the run made its checks, from 1.",
-    "subject": "What was checked: a flag, species, year or model.",
+CALL ref.describe('pub.checks',
+    'One row for each finding of an analysis: its own checks, and warnings about its inputs.', '{
+    "position": "Order in which the run made its checks, from 1; empty for a stale result.",
+    "subject": "What was checked: a flag, species, year, model or load.",
     "name": "The check.",
     "status": "pass, warn or fail.",
     "passed": "Whether the status is pass.",
-    "detail": "What was found and what to do about it."
+    "detail": "What was found and what to do about it.",
+    "code": "The cause. It stays the same between releases, while the wording may change.",
+    "origin": "run; load or analysis, for a warning of an input; stale, if an input has changed.",
+    "load_id": "Number of the load that it is about, as in pub.loads, if it is about one.",
+    "mend": "What to do about it.",
+    "years": "Years that it touches; empty if it is not about particular years.",
+    "rows": "Rows or records that it touches, count, where they can be counted.",
+    "share": "Share of the result that it touches, 0 to 1; for a load, of the records of its kind."
 }');

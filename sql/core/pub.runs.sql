@@ -4,7 +4,8 @@ SELECT run.id, run.name AS analysis, run.kind, run.dataset,
     run.id IN (SELECT id FROM result.latest_run) AS published,
     run.started_at, run.finished_at, run.settings, run.input_loads, run.input_runs,
     run.version, run.seed,
-    CASE WHEN killed THEN 'The process ended before the run did.' ELSE run.message END AS message
+    CASE WHEN killed THEN 'The process ended before the run did.' ELSE run.message END AS message,
+    run.id IN (SELECT run_id FROM result.finding WHERE origin = 'stale') AS stale
 FROM result.run,
     LATERAL (
         SELECT run.status = 'running' AND NOT EXISTS (
@@ -17,7 +18,7 @@ FROM result.run,
 CALL ref.describe('pub.runs', 'One row for each run of an analysis, finished or not.', '{
     "id": "Number of the run.",
     "analysis": "Name of the analysis.",
-    "kind": "effdis, cpue, market, targeting or stock.",
+    "kind": "Kind of analysis, as its file gives it.",
     "status": "running, finished or failed.",
     "published": "Whether this is the run that the other views show.",
     "started_at": "When the run began.",
@@ -27,5 +28,6 @@ CALL ref.describe('pub.runs', 'One row for each run of an analysis, finished or 
     "input_runs": "Numbers of the other runs whose results it read.",
     "version": "Release of catchgrid that ran it.",
     "seed": "Seed of its random numbers.",
-    "message": "Why the run failed."
+    "message": "Why the run failed.",
+    "stale": "Whether this run is published and its inputs have changed; pub.checks says how."
 }');

@@ -8,13 +8,18 @@ SELECT load.id, load.kind, load.dataset, load.source, load.file, load.layout,
     CASE WHEN load.undone_at IS NULL THEN slices.records ELSE 0 END AS records_in_force,
     load.mode, load.loaded_at, load.loaded_by, load.undone_at, load.sha256,
     -- What is said of a logbook can name vessels.
-    CASE WHEN load.kind <> 'logbook' THEN array_to_string(load.notes, E'\n') END AS notes,
-    CASE WHEN load.kind <> 'logbook' THEN array_to_string(load.warnings, E'\n') END AS warnings
+    CASE WHEN load.kind <> 'logbook' THEN said.notes END AS notes,
+    CASE WHEN load.kind <> 'logbook' THEN said.warnings END AS warnings
 FROM raw.load, LATERAL (
     SELECT count(*) AS total, count(*) FILTER (WHERE replaced_by IS NULL) AS in_force,
         coalesce(sum(row_count) FILTER (WHERE replaced_by IS NULL), 0) AS records
     FROM raw.slice WHERE load_id = load.id
-) AS slices;
+) AS slices, LATERAL (
+    SELECT coalesce(string_agg(detail, E'\n' ORDER BY position) FILTER (WHERE passed), '') AS notes,
+        coalesce(string_agg(detail, E'\n' ORDER BY position) FILTER (WHERE NOT passed), '')
+            AS warnings
+    FROM pub.load_checks WHERE load_id = load.id
+) AS said;
 
 CALL ref.describe('pub.loads', 'One row for each load of a file.', '{
     "id": "Number of the load, as `catchgrid load undo` takes it.",

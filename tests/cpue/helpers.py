@@ -27,7 +27,7 @@ class Analysed:
 
     def troubles(self):
         """The checks that did not pass, by name."""
-        return {check.name: check for check in self.outcome.checks if check.status != "pass"}
+        return {check.name: check for check in self.outcome.findings if check.status != "pass"}
 
 
 def tows(seed=1, years=5, each=120, zero_share=0.3):

@@ -77,7 +77,9 @@ def test_odd_years_are_flagged_and_leave_the_others_sound(family):
     assert ordinary["warning"].isna().all()
     assert ordinary["se_log"].between(0.02, 0.2).all()
     assert slope(ordinary) == pytest.approx(np.log(0.8), abs=0.05)
-    assert any(check.status == "fail" and "2004" in check.detail for check in result.outcome.checks)
+    assert any(
+        check.status == "fail" and "2004" in check.detail for check in result.outcome.findings
+    )
 
 
 def test_a_first_year_without_zeros_does_not_switch_off_the_presence_part():

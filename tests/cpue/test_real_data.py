@@ -94,7 +94,7 @@ def examples(loaded):
 def test_every_example_runs_without_a_failed_check(examples):
     assert len(examples) >= 14
     for name, outcome in examples.items():
-        assert not [check for check in outcome.checks if check.status == "fail"], name
+        assert not [check for check in outcome.findings if check.status == "fail"], name
         assert (outcome.summary["value"] > 0).all(), name
 
 

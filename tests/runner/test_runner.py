@@ -12,7 +12,7 @@ from catchgrid.runner.files import read_settings
 from catchgrid.runner.run import is_up_to_date
 from catchgrid_etl.load import load_file
 from catchgrid_etl.postgres import column, records, scalar
-from tests.runner import toy
+from tests.runner.toy import analysis as toy
 
 SHOWN = "SELECT value FROM result.toy JOIN result.latest_run ON run_id = id"
 
@@ -42,7 +42,7 @@ def test_a_run_is_recorded_and_a_rerun_takes_its_place(database, cli, analysis, 
     cli("run", analysis("value = 1"), expect=0)
     done = cli("run", analysis("value = 2\nseed = 7"), expect=0)
     assert done.out.split() == ["value", "2"]
-    assert "warning: BRA: converged: Fell back." in done.err
+    assert "warning: [25% of the result] BRA: converged: Fell back." in done.err
     assert column(database, SHOWN) == [2]
     (run,) = records(database, "SELECT * FROM pub.runs WHERE published")
     assert (run["analysis"], run["seed"], run["input_loads"]) == ("trial", 7, [load_id])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -11,9 +11,10 @@ from pydantic import Field
 from catchgrid.kinds import KINDS, module_of
 from catchgrid.runner.context import Context
 from catchgrid_etl.errors import InputError, did_you_mean
+from catchgrid_etl.findings import Finding, Status
 from catchgrid_etl.settings import Section
 
-Rows: TypeAlias = pd.DataFrame | pa.Table
+ResultRows: TypeAlias = pd.DataFrame | pa.Table
 
 
 class Settings(Section):
@@ -25,14 +26,11 @@ class Settings(Section):
     seed: int = Field(1, ge=0, lt=2**32)
 
 
-@dataclass(frozen=True)
-class Check:
-    """One row of `pub.checks`. `detail` says what was found and, unless it passed, what to do."""
+class Check(Finding):
+    """A finding without a code or a share."""
 
-    subject: str
-    name: str
-    status: Literal["pass", "warn", "fail"]
-    detail: str = ""
+    def __init__(self, subject: str, name: str, status: Status, detail: str = "") -> None:
+        super().__init__("unclassified", status, detail, subject, name=name)
 
 
 @dataclass(frozen=True)
@@ -52,8 +50,8 @@ class Outcome:
     `summary` is the short table that the command prints.
     """
 
-    tables: Mapping[str, Rows | Iterable[Rows]]
-    checks: Sequence[Check] = ()
+    tables: Mapping[str, ResultRows | Iterable[ResultRows]]
+    findings: Sequence[Finding] = ()
     screening: Sequence[Screened] = ()
     summary: pd.DataFrame = field(default_factory=pd.DataFrame)
 
@@ -66,13 +64,20 @@ def _no_analyses(settings: Any) -> Sequence[str]:
 class Analysis:
     """A kind of analysis.
 
-    `loads` names the kinds of load that it reads, and `analyses` the other analyses whose results
-    it reads: both are recorded as its inputs. `template` is what `catchgrid new` prints.
+    Attributes:
+        settings: The keys of its analysis file.
+        run: Reads its inputs through the context, and returns the results.
+        loads: Given the settings, names the kinds of load that the run reads.
+        template: The commented file that `catchgrid new` prints.
+        analyses: Given the settings, names the other analyses whose results the run reads.
+
+    The warnings of those loads and analyses become findings of the run, and it is marked as
+    stale when they change.
     """
 
     settings: type[Settings]
     run: Callable[[Any, Context], Outcome]
-    loads: tuple[str, ...]
+    loads: Callable[[Any], Sequence[str]]
     template: str
     analyses: Callable[[Any], Sequence[str]] = _no_analyses
 

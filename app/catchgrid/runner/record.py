@@ -1,7 +1,7 @@
-"""The record of a run: what it read, how it ended, and the tables that it made."""
+"""The record of a run: what it read, how it ended, and the tables and findings that it made."""
 
-from collections.abc import Iterable
-from dataclasses import asdict
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
 
 import pandas as pd
 import pyarrow as pa
@@ -9,22 +9,65 @@ from psycopg import sql
 from psycopg.types.json import Jsonb
 
 from catchgrid import __version__
-from catchgrid.runner.analysis import Analysis, Outcome, Rows, Settings
+from catchgrid.runner.analysis import Analysis, Outcome, ResultRows, Settings
+from catchgrid_etl.findings import Finding
 from catchgrid_etl.postgres import Connection, column, copy_rows, scalar, table_name
 
-# These describe places, so they are inputs whichever dataset they were loaded under.
-_SHARED_LOADS = ["areas", "covariates"]
+# After a write of this many rows the planner's statistics are renewed, or the first queries of
+# `pub` would be planned for an empty table.
 _ANALYSE_FROM_ROWS = 10_000
 
+_BEGIN = """
+WITH run AS (
+    INSERT INTO result.run
+        (name, kind, dataset, settings, seed, version, input_kinds, status, started_at)
+    VALUES (%s, %s, %s, %s, %s, %s, %s, 'running', clock_timestamp()) RETURNING id
+)
+SELECT id, pg_advisory_lock(result.run_lock(), id) FROM run
+"""
 
-def begin(connection: Connection, settings: Settings) -> int:
-    """Record the start. A lock held by this connection tells a live run from a killed one."""
+# A load's warning touches the run as far as that load makes up the run's records of its kind.
+# Of another run's warnings, those about stale inputs are left to result.finding, which keeps up.
+_INHERIT_WARNINGS = """
+INSERT INTO result.run_check
+    (run_id, position, origin, load_id, code, status, subject, name, detail, mend, years, rows,
+     share)
+SELECT %(run_id)s, %(own)s + row_number() OVER (ORDER BY origin DESC, source_id, position),
+    origin, load_id, code, status, subject, name, detail, mend, years, rows, share
+FROM (
+    SELECT 'load' AS origin, load_id AS source_id, position, load_id, code, status,
+        format('load %%s (%%s)', load_id, found.file) AS subject, replace(code, '-', ' ') AS name,
+        rtrim(left(detail, length(detail) - length(mend))) AS detail, mend, years, rows,
+        share * coalesce(records / nullif(kind_records, 0), 1) AS share
+    FROM pub.load_checks AS found JOIN result.input_load USING (load_id)
+    WHERE run_id = %(run_id)s AND NOT passed
+    UNION ALL
+    SELECT 'analysis', used.id, position, load_id, code, found.status,
+        concat_ws(', ', used.name, nullif(subject, '')), found.name, detail, mend, years, rows,
+        share
+    FROM result.run_check AS found JOIN result.run AS used ON used.id = found.run_id
+    WHERE used.id = ANY(%(input_runs)s::integer[]) AND found.status <> 'pass'
+) AS inherited
+"""
+
+
+@dataclass(frozen=True)
+class InputIds:
+    """The numbers of the loads, and of the other runs, that a run reads."""
+
+    loads: list[int]
+    runs: list[int]
+
+
+def begin(connection: Connection, analysis: Analysis, settings: Settings) -> int:
+    """Record the start of a run, and return its number.
+
+    The connection holds a lock on that number, by which `pub.runs` tells a live run from one
+    whose process was killed.
+    """
     run_id: int = scalar(
         connection,
-        "WITH run AS (INSERT INTO result.run "
-        "(name, kind, dataset, settings, seed, version, status, started_at) "
-        "VALUES (%s, %s, %s, %s, %s, %s, 'running', clock_timestamp()) RETURNING id) "
-        "SELECT id, pg_advisory_lock(result.run_lock(), id) FROM run",
+        _BEGIN,
         [
             settings.name,
             settings.kind,
@@ -32,73 +75,72 @@ def begin(connection: Connection, settings: Settings) -> int:
             Jsonb(settings.model_dump(mode="json")),
             settings.seed,
             __version__,
+            list(analysis.loads(settings)),
         ],
     )
     return run_id
 
 
-def inputs(connection: Connection, analysis: Analysis, settings: Settings) -> list[list[int]]:
-    """The ids of the loads, and of the other runs, that the analysis would read now."""
+def current_inputs(
+    connection: Connection, run_id: int, analysis: Analysis, settings: Settings
+) -> InputIds:
+    """Find what a recorded run would read now."""
     loads = column(
         connection,
-        "SELECT DISTINCT load_id FROM clean.current_load "
-        "WHERE kind = ANY(%(kinds)s) AND (dataset = %(dataset)s OR kind = ANY(%(shared)s)) "
-        "AND (kind <> 'task2' OR source = coalesce(%(source)s, source)) ORDER BY 1",
-        {
-            "kinds": list(analysis.loads),
-            "dataset": settings.dataset,
-            "shared": _SHARED_LOADS,
-            "source": getattr(settings, "source", None),
-        },
+        "SELECT load_id FROM result.current_input WHERE run_id = %s ORDER BY 1",
+        [run_id],
     )
     runs = column(
         connection,
         "SELECT id FROM result.latest_run WHERE name = ANY(%s) ORDER BY 1",
         [list(analysis.analyses(settings))],
     )
-    return [loads, runs]
+    return InputIds(loads, runs)
 
 
 def is_current(connection: Connection, analysis: Analysis, settings: Settings) -> bool:
-    """Whether what `pub` shows came from these settings, this release and today's inputs."""
-    return bool(
-        scalar(
-            connection,
-            "SELECT true FROM result.latest_run WHERE settings = %s AND version = %s "
-            "AND input_loads = %s::int[] AND input_runs = %s::int[]",
-            [
-                Jsonb(settings.model_dump(mode="json")),
-                __version__,
-                *inputs(connection, analysis, settings),
-            ],
-        )
-    )
+    """Tell whether what `pub` shows came from these settings, this release and today's inputs."""
+    published = connection.execute(
+        "SELECT id, input_loads, input_runs FROM result.latest_run "
+        "WHERE settings = %s AND version = %s",
+        [Jsonb(settings.model_dump(mode="json")), __version__],
+    ).fetchone()
+    if published is None:
+        return False
+    run_id, loads, runs = published
+    return InputIds(loads, runs) == current_inputs(connection, run_id, analysis, settings)
 
 
-def finish(connection: Connection, run_id: int, read: list[list[int]], outcome: Outcome) -> None:
+def finish(connection: Connection, run_id: int, inputs: InputIds, outcome: Outcome) -> None:
     """Write every table and mark the run finished in one transaction, so all appear at once."""
-    checks = [asdict(row) | {"position": at} for at, row in enumerate(outcome.checks, 1)]
-    steps = [asdict(row) | {"step": at} for at, row in enumerate(outcome.screening, 1)]
-    tables = {
-        **outcome.tables,
-        "result.run_check": pd.DataFrame(checks),
-        "result.run_screening": pd.DataFrame(steps),
-    }
+    steps = [asdict(row) | {"step": step} for step, row in enumerate(outcome.screening, 1)]
+    tables = {**outcome.tables, "result.run_screening": pd.DataFrame(steps)}
     with connection.transaction():
         for name, rows in tables.items():
-            if _write(connection, name, rows, run_id) >= _ANALYSE_FROM_ROWS:
+            written = _write_table(connection, name, rows, run_id)
+            if written >= _ANALYSE_FROM_ROWS:
                 connection.execute(sql.SQL("ANALYZE (SKIP_LOCKED) {}").format(table_name(name)))
         connection.execute(
             "UPDATE result.run SET status = 'finished', finished_at = clock_timestamp(), "
             "input_loads = %s, input_runs = %s WHERE id = %s",
-            [*read, run_id],
+            [inputs.loads, inputs.runs, run_id],
+        )
+        _write_findings(connection, run_id, outcome.findings)
+        connection.execute(
+            _INHERIT_WARNINGS,
+            {"run_id": run_id, "own": len(outcome.findings), "input_runs": inputs.runs},
         )
 
 
-def _write(connection: Connection, name: str, rows: Rows | Iterable[Rows], run_id: int) -> int:
-    count = 0
+def _write_table(
+    connection: Connection, name: str, rows: ResultRows | Iterable[ResultRows], run_id: int
+) -> int:
+    """Add a run's rows to a result table, and count them."""
     pieces: Iterable[pa.Table] = [rows] if isinstance(rows, pd.DataFrame | pa.Table) else rows
-    for piece in filter(len, pieces):
+    count = 0
+    for piece in pieces:
+        if len(piece) == 0:
+            continue
         is_frame = isinstance(piece, pd.DataFrame)
         table = pa.Table.from_pandas(piece, preserve_index=False) if is_frame else piece
         copy_rows(connection, name, table.append_column("run_id", pa.repeat(run_id, len(table))))
@@ -106,7 +148,28 @@ def _write(connection: Connection, name: str, rows: Rows | Iterable[Rows], run_i
     return count
 
 
+def _write_findings(connection: Connection, run_id: int, findings: Sequence[Finding]) -> None:
+    statement = (
+        "COPY result.run_check (run_id, position, code, status, subject, name, detail, mend, "
+        "years, rows, share) FROM STDIN"
+    )
+    with connection.cursor().copy(statement) as copy:
+        for position, found in enumerate(findings, 1):
+            texts = (found.code, found.status, found.subject, found.title, found.detail, found.mend)
+            years = sorted({int(year) for year in found.years})
+            rows = None if found.rows is None else int(found.rows)
+            copy.write_row((run_id, position, *texts, years, rows, _stored_share(found)))
+
+
+def _stored_share(found: Finding) -> float:
+    """Give a pass no share, and all of the result to a share that could not be worked out."""
+    if found.passed:
+        return 0.0
+    return float(found.share) if 0 <= found.share <= 1 else 1.0
+
+
 def fail(connection: Connection, run_id: int, reason: str) -> None:
+    """Record that a run ended without results."""
     connection.execute(
         "UPDATE result.run SET status = 'failed', finished_at = clock_timestamp(), message = %s "
         "WHERE id = %s AND status = 'running'",

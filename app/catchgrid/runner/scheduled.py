@@ -7,6 +7,7 @@ from typing import Literal
 
 from catchgrid.database import connect
 from catchgrid.parallel import Workers
+from catchgrid.publish.findings import read_warnings
 from catchgrid.runner.files import read_settings
 from catchgrid.runner.run import is_up_to_date, run_analysis
 from catchgrid_etl.errors import CatchgridError
@@ -40,6 +41,8 @@ def _run(path: Path, workers: Workers, dry_run: bool) -> Rerun:
         return Rerun(str(path), "unchanged", f"{settings.name}: its inputs have not changed.")
     if dry_run:
         return Rerun(str(path), "due", f"{settings.name}: would be run.")
-    troubles = sum(check.status != "pass" for check in run_analysis(settings, workers).checks)
+    run_analysis(settings, workers)
+    with connect() as connection:
+        troubles = len(read_warnings(connection, settings.name))
     see = f" Checks that did not pass: {troubles}; see pub.checks." if troubles else ""
     return Rerun(str(path), "ran", f"{settings.name}: run and published.{see}")

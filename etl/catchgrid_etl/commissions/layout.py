@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import Load
-from catchgrid_etl.load.receipt import some
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.reader import Table, UnknownHeaderError, column_key, open_table
+from catchgrid_etl.wording import listed
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ def open_layout(
             load.source, load.layout = match.layout.source, match.layout.name
             if match.unknown:
                 load.warnings.append(
-                    f"{table.name}: unknown columns ignored: {some(match.unknown)}."
+                    f"{table.name}: unknown columns ignored: {listed(match.unknown, 8)}."
                 )
             yield table, match
     except UnknownHeaderError as error:
@@ -165,6 +165,6 @@ def _diagnosis(
             f"{lacking}; add or rename it."
         )
     return (
-        f"the header ({some(list(header), 12)}) is not a layout that is known; check the kind of "
+        f"the header ({listed(list(header), 12)}) is not a layout that is known; check the kind of "
         "load, and give the file as the commission publishes it."
     )

@@ -10,11 +10,11 @@ from psycopg.types.json import Jsonb
 
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import distinct_rows
-from catchgrid_etl.load.receipt import counted, some
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.postgres import records
 from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.arrays import Integers, Strings
+from catchgrid_etl.wording import counted, listed
 
 Answer = dict[str, Any]
 _MOST_REMEMBERED = 300_000
@@ -88,5 +88,5 @@ class Lookup:
         unknown = {code for answer in self._known.values() for code in answer["unknown"] or []}
         if unknown:
             self._load.notes.append(
-                f"Not in the code lists, kept as filed: {some(sorted(unknown), 20)}."
+                f"Not in the code lists, kept as filed: {listed(sorted(unknown), 20)}."
             )

@@ -9,9 +9,9 @@ from catchgrid_etl.commissions.spool import Spool
 from catchgrid_etl.commissions.strata import Columns, StrataStore
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import first_rows, group_numbers
-from catchgrid_etl.load.receipt import counted, some
 from catchgrid_etl.postgres import records, scalar
 from catchgrid_etl.reader.arrays import Integers, Mask
+from catchgrid_etl.wording import counted, listed
 
 # In ICCAT's data, the share of a dataset's school rows with a twin is either 100% or under 40%.
 _REPEATED_FROM = 0.8
@@ -52,7 +52,7 @@ def merge_repeats(load: Load, layout: Layout, spool: Spool, store: StrataStore) 
         load.notes.append(f"Rows that repeat another's effort, which is counted once: {merged:,}.")
     if labels := [each["label"] for each in datasets if unmatched[each["series_ids"]].any()]:
         load.warnings.append(
-            f"In {some(labels)}, some cells have weights and numbers with different efforts. "
+            f"In {listed(labels, 8)}, some cells have weights and numbers with different efforts. "
             "They are taken as separate records, and their effort is added up; check it."
         )
 
@@ -128,11 +128,11 @@ def _repeated_by_school(load: Load, datasets: list[dict[str, Any]], twins: Integ
     if repeated:
         load.notes.append(
             f"Effort is repeated for each school type in {counted(len(repeated), 'dataset')}: "
-            f"{some(repeated, 4)}."
+            f"{listed(repeated, 4)}."
         )
     if doubtful:
         load.warnings.append(
-            f"In {some(doubtful)}, many rows have the same effort as a row of another school type, "
-            "but too few to show that it is repeated. Their effort is added up; check it."
+            f"In {listed(doubtful, 8)}, many rows have the same effort as a row of another school "
+            "type, but too few to show that it is repeated. Their effort is added up; check it."
         )
     return by_school

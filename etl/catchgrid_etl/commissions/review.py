@@ -2,8 +2,8 @@
 
 from catchgrid_etl.commissions.other_layouts import ALL_FLAGS
 from catchgrid_etl.load import Load
-from catchgrid_etl.load.receipt import counted, some
 from catchgrid_etl.postgres import column, records
+from catchgrid_etl.wording import counted, listed
 
 # What some slices hold. {slices} stands for a query of their ids.
 _STRATA = """raw.task2_stratum
@@ -73,7 +73,8 @@ def review_task2(load: Load) -> None:
     if twice := column(load.connection, _SUMMED_AND_BY_FLAG, scope):
         load.warnings.append(
             f"{load.source} data is now loaded both by flag and for all flags together "
-            f"({some(twice)}), so sums count it twice. Undo one, and give it its own --dataset."
+            f"({listed(twice, 8)}), so sums count it twice. Undo one, and give it its own "
+            "--dataset."
         )
 
 
@@ -90,7 +91,7 @@ def _warn_of_losses(load: Load, holds: dict[str, str]) -> None:
             mend = _MENDS.get(what, "load it with --append")
             load.warnings.append(
                 f"The rows replaced held {what} that this file lacks "
-                f"({some(list(map(str, lost)), 12)}). If it covers only some {what}, undo it and "
+                f"({listed(list(map(str, lost)), 12)}). If it covers only some {what}, undo it and "
                 f"{mend}."
             )
 
@@ -105,11 +106,11 @@ def _warn_of_repeats(load: Load, kind: str, amount: str, same: str) -> None:
         repeats = counted(sum(row["repeats"] for row in found), "record")
         load.warnings.append(
             f"Counted twice, as an earlier load has the same fleet, place, period and {amount}: "
-            f"{repeats} of {some([row['label'] for row in found])}. Unless they are separate "
+            f"{repeats} of {listed([row['label'] for row in found], 8)}. Unless they are separate "
             "fishing, undo this load, and load one file that holds the whole year."
         )
 
 
 def _warn_of_future(load: Load) -> None:
     if labels := column(load.connection, _FUTURE, [load.id]):
-        load.warnings.append(f"Dated in a year that has not begun: {some(labels)}; check it.")
+        load.warnings.append(f"Dated in a year that has not begun: {listed(labels, 8)}; check it.")

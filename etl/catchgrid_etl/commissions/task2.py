@@ -15,10 +15,10 @@ from catchgrid_etl.commissions.spool import Spool
 from catchgrid_etl.commissions.strata import Strata, StrataStore
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import Load
-from catchgrid_etl.load.receipt import counted
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.reader import Table
 from catchgrid_etl.reader.arrays import Floats
+from catchgrid_etl.wording import counted
 
 
 class Task2Writer:

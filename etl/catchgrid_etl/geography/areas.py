@@ -12,11 +12,11 @@ from catchgrid_etl.geography.builtin import multipolygon_text
 from catchgrid_etl.geography.coastline import Polygons, polygons_in, tiles
 from catchgrid_etl.geography.features import read_features, reject
 from catchgrid_etl.geography.shapes import wrapped
-from catchgrid_etl.load.receipt import counted, some
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.postgres import copy_rows, scalar
 from catchgrid_etl.reader import column_key
-from catchgrid_etl.reader.source import listed, quoted
+from catchgrid_etl.reader.source import quoted
+from catchgrid_etl.wording import counted, listed
 
 _NAME_COLUMNS = ("name", "zone", "area", "ocean", "code")
 _SPECIAL_LAYERS = {
@@ -86,7 +86,7 @@ def _polygons(load: Load, features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     if mended := features.index[sound & ~shapely.is_valid(filed)].tolist():
         load.warnings.append(
             f"{load.path.name}: mended {counted(len(mended), 'polygon')} whose outline crosses "
-            f"itself (number {some([str(number) for number in mended])})."
+            f"itself (number {listed([str(number) for number in mended], 8)})."
         )
     return features[sound].set_geometry(shapes[sound], crs=4326)
 

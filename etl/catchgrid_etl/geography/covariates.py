@@ -13,14 +13,14 @@ from catchgrid_etl.geography import lines
 from catchgrid_etl.geography.features import read_features, reject
 from catchgrid_etl.geography.shapes import as_ewkb, within_180, wrapped
 from catchgrid_etl.geography.tables import EASTINGS, NORTHINGS
-from catchgrid_etl.load.receipt import counted
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks.fields import YEARS
 from catchgrid_etl.logbooks.names import covariate_name
 from catchgrid_etl.logbooks.places import is_elevation
 from catchgrid_etl.logbooks.store import store
 from catchgrid_etl.reader.arrays import Floats
-from catchgrid_etl.reader.source import listed, quoted
+from catchgrid_etl.reader.source import quoted
+from catchgrid_etl.wording import counted, listed
 
 _TIMES = {"year": YEARS, "month": (1, 12)}
 _NOT_COVARIATES = {*EASTINGS, *NORTHINGS, "id", "fid", "objectid", "shape_leng", "shape_area"}

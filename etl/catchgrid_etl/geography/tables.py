@@ -12,7 +12,7 @@ from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks.cells import Values, read_covariate
 from catchgrid_etl.logbooks.mapfile import FileMap
 from catchgrid_etl.reader import UnknownHeaderError, column_key
-from catchgrid_etl.reader.source import listed
+from catchgrid_etl.wording import listed
 
 EASTINGS = ("lon", "longitude", "long", "lng", "x", "easting")
 NORTHINGS = ("lat", "latitude", "y", "northing")

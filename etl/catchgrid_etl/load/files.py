@@ -8,9 +8,10 @@ from pathlib import Path
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import fingerprint, history
 from catchgrid_etl.load.kind import Kind, Options, find_kind
-from catchgrid_etl.load.receipt import Receipt, counted
+from catchgrid_etl.load.receipt import Receipt
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.postgres import Connection, Lock, take_lock
+from catchgrid_etl.wording import counted
 
 
 def load_file(
@@ -76,16 +77,13 @@ def _with_outcome(message: str) -> str:
 
 
 def _finish(kind: Kind, load: Load) -> Receipt:
-    connection, options = load.connection, load.options
+    options = load.options
     load.check()
     load.record()
     replaced = history.take_effect(load, kind)
     if kind.review:
         kind.review(load)
-    connection.execute(
-        "UPDATE raw.load SET notes = %s, warnings = %s WHERE id = %s",
-        [load.notes, load.warnings, load.id],
-    )
+    load.record_findings()
     kept = counted(load.rows_read - load.rows_rejected, "row")
     what = f"{kept} of {kind.name}" + (f" ({load.layout})" if load.layout else "")
     done = f"would load {what}" if options.dry_run else f"load {load.id}, {what}"
@@ -102,6 +100,6 @@ def _finish(kind: Kind, load: Load) -> Receipt:
         rows_read=load.rows_read,
         rows_rejected=load.rows_rejected,
         slices_replaced=replaced,
-        notes=load.notes,
-        warnings=load.warnings,
+        notes=[found.text for found in load.findings if found.passed],
+        warnings=[found.text for found in load.findings if not found.passed],
     )

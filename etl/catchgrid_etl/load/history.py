@@ -9,9 +9,10 @@ from psycopg.types.json import Jsonb
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load.fingerprint import reading_options
 from catchgrid_etl.load.kind import Kind, Options, find_kind
-from catchgrid_etl.load.receipt import Receipt, counted, some
+from catchgrid_etl.load.receipt import Receipt
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.postgres import Connection, Lock, column, records, scalar, take_lock
+from catchgrid_etl.wording import counted, listed
 
 _SAME_FILE = """
     SELECT l.id, l.source, bool_and(s.replaced_by IS NULL) AS whole,
@@ -75,30 +76,50 @@ def begin(connection: Connection, kind: str, path: Path, digest: str, options: O
 
 def take_effect(load: Load, kind: Kind) -> int:
     """Put a load's slices in force, say what that does to older ones, and count those replaced."""
-    connection, load_id, notes, warnings = load.connection, load.id, load.notes, load.warnings
-    connection.execute("CALL raw.analyse_slices()")
-    _settle(connection, kind, load_id)
-    replaced = connection.execute(
+    load.connection.execute("CALL raw.analyse_slices()")
+    _settle(load.connection, kind, load.id)
+    slices_replaced = _note_replaced(load)
+    doubled = _older(load.connection, load.id, None)
+    if doubled:
+        load.note(
+            "slices-added-to",
+            f"Added to {counted(len(doubled), 'slice')} already loaded.",
+            quoted=f"They are {listed(doubled, 8)}.",
+        )
+    elif kind.siblings_share:
+        _warn_of_siblings(load, kind.siblings_share)
+    return slices_replaced
+
+
+def _note_replaced(load: Load) -> int:
+    """Say what a load has replaced of each earlier one, and count the slices."""
+    replaced = load.connection.execute(
         "SELECT load_id, sum(row_count)::bigint, array_agg(label ORDER BY label) FROM raw.slice "
         "WHERE replaced_by = %s GROUP BY load_id ORDER BY load_id",
-        [load_id],
+        [load.id],
     ).fetchall()
     for earlier, rows, labels in replaced:
         what = f"{counted(len(labels), 'slice')} ({counted(rows, 'record')}) of load {earlier}"
-        notes.append(
-            f"Would replace {what}: {some(labels)}."
-            if load.options.dry_run
-            else f"Replaced {what}: {some(labels)}. `catchgrid load undo {load_id}` puts them back."
-        )
-    if doubled := _older(connection, load_id, None):
-        notes.append(f"Added to {counted(len(doubled), 'slice')} already loaded: {some(doubled)}.")
-    elif kind.siblings_share and (left := _older(connection, load_id, kind.siblings_share)):
-        warnings.append(
-            f"Left standing from earlier loads, with the same {' and '.join(kind.siblings_share)} "
-            f"as this file: {some(left, 20)}. If the file is a whole new release, load it again "
-            "with --replace-all, or what it has moved is counted twice."
-        )
+        names = f"{listed(labels, 8)}."
+        if load.options.dry_run:
+            load.note("slices-replaced", f"Would replace {what}:", quoted=names)
+        else:
+            undoing = f"`catchgrid load undo {load.id}` puts them back."
+            load.note("slices-replaced", f"Replaced {what}:", quoted=f"{names} {undoing}")
     return sum(len(labels) for _, _, labels in replaced)
+
+
+def _warn_of_siblings(load: Load, parts: tuple[str, ...]) -> None:
+    """Warn of older slices that a new release of the same data would have replaced."""
+    standing = _older(load.connection, load.id, parts)
+    if standing:
+        load.warn(
+            "slices-left-standing",
+            f"Left standing from earlier loads, with the same {' and '.join(parts)} as this file:",
+            quoted=f"{listed(standing, 20)}.",
+            mend="If the file is a whole new release, load it again with --replace-all, or what it "
+            "has moved is counted twice.",
+        )
 
 
 def _older(connection: Connection, load_id: int, parts: tuple[str, ...] | None) -> list[str]:

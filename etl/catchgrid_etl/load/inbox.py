@@ -12,10 +12,11 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import fingerprint
 from catchgrid_etl.load.files import load_file
 from catchgrid_etl.load.kind import TABLE_KINDS, Kind, Options, find_kind
-from catchgrid_etl.load.receipt import Receipt, some
+from catchgrid_etl.load.receipt import Receipt
 from catchgrid_etl.postgres import Connection, Lock, records
 from catchgrid_etl.reader import SeveralTablesError, UnknownHeaderError, open_table
 from catchgrid_etl.reader.source import tidy
+from catchgrid_etl.wording import listed
 
 # The endings under which programs keep a file until it is whole.
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".download", ".swp", "~")
@@ -145,6 +146,6 @@ def _kind_of(path: Path, options: Options) -> Kind:
         return first
     except UnknownHeaderError as error:
         raise InputError(
-            f"{error.name}: the header ({some(list(error.header), 12)}) is not that of "
+            f"{error.name}: the header ({listed(list(error.header), 12)}) is not that of "
             f"{', '.join(TABLE_KINDS)}. `catchgrid load KIND {path.name}` says what it lacks."
         ) from None

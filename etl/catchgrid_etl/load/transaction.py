@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 from psycopg.types.json import Jsonb
 
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.findings import Finding
 from catchgrid_etl.load.kind import Options
-from catchgrid_etl.load.receipt import counted
 from catchgrid_etl.postgres import Connection, copy_rows, scalar
+from catchgrid_etl.wording import counted
 
 if TYPE_CHECKING:
     from catchgrid_etl.load.rows import Rows
@@ -45,6 +46,7 @@ class Load:
         self.layout: str | None = None
         self.rows_read = 0
         self.rows_rejected = 0
+        self.findings: list[Finding] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._first_rejection = ""
@@ -117,6 +119,28 @@ class Load:
             for row in rows:
                 copy.write_row((self.id, file, *row))
 
+    def note(self, code: str, detail: str, *, quoted: str = "", rows: int | None = None) -> None:
+        """Say how the file was read, where that is no cause for doubt. See `Finding`."""
+        self.findings.append(Finding(code, "pass", detail, quoted=quoted, rows=rows))
+
+    def warn(
+        self,
+        code: str,
+        detail: str,
+        *,
+        quoted: str = "",
+        mend: str = "",
+        rows: int | None = None,
+        years: Iterable[int] = (),
+    ) -> None:
+        """Raise a warning, which every run that reads this load will repeat. See `Finding`.
+
+        Its share is `rows` over the rows of the file, or all of it if `rows` is not given.
+        """
+        self.findings.append(
+            Finding(code, "warn", detail, mend=mend, quoted=quoted, rows=rows, years=tuple(years))
+        )
+
     def screened(self, rule: str, removed: int) -> None:
         """Account for sound rows that do not become records of their own, as when merged."""
         self._screened[rule] += removed
@@ -167,10 +191,29 @@ class Load:
             [self.source, self.layout, self.rows_read, self.rows_rejected, self.id],
         )
         if self.rows_rejected:
-            self.warnings.append(
-                f"{counted(self.rows_rejected, 'bad row')} kept aside in pub.confidential_rejected"
-                f"_rows. The first is {self._first_rejection}."
+            self.warn(
+                "rows-rejected",
+                f"{counted(self.rows_rejected, 'bad row')} kept aside in "
+                "pub.confidential_rejected_rows.",
+                quoted=f"The first is {self._first_rejection}.",
+                mend="Correct the file and load it again, or the results go without those rows.",
+                rows=self.rows_rejected,
             )
+
+    def record_findings(self) -> None:
+        """Store the findings, each with its share of the file's rows."""
+        self.findings += [Finding("unclassified", "pass", text) for text in self.notes]
+        self.findings += [Finding("unclassified", "warn", text) for text in self.warnings]
+        statement = (
+            "COPY raw.load_check (load_id, position, code, status, detail, quoted, mend, years, "
+            "rows, share) FROM STDIN"
+        )
+        with self.connection.cursor().copy(statement) as copy:
+            for position, found in enumerate(self.findings, 1):
+                share = 1.0 if found.rows is None else min(found.rows / max(self.rows_read, 1), 1)
+                texts = (found.code, found.status, found.detail, found.quoted, found.mend)
+                years = sorted({int(year) for year in found.years})
+                copy.write_row((self.id, position, *texts, years, found.rows, share))
 
 
 def _whole(value: Any) -> Any:

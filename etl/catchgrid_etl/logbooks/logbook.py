@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pandas as pd
 
-from catchgrid_etl.load.receipt import counted
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import places, timing
 from catchgrid_etl.logbooks.fields import LOGBOOK
@@ -15,7 +14,7 @@ from catchgrid_etl.logbooks.slices import Slicing, slice_rows
 from catchgrid_etl.logbooks.store import store
 from catchgrid_etl.postgres import column, scalar
 from catchgrid_etl.reader import column_key
-from catchgrid_etl.reader.source import listed
+from catchgrid_etl.wording import counted, listed
 
 _SLICING = Slicing("logbook", "vessel", "shot")
 _LONG_SOAK_H = 48

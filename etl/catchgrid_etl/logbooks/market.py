@@ -9,7 +9,7 @@ from catchgrid_etl.logbooks.fields import MARKET, TAC
 from catchgrid_etl.logbooks.records import Records, read_records
 from catchgrid_etl.logbooks.slices import Slicing, slice_rows
 from catchgrid_etl.logbooks.store import store
-from catchgrid_etl.reader.source import listed
+from catchgrid_etl.wording import listed
 
 _SLICING = Slicing("market", "species", "sale")
 _ODD_PRICE_RATIO = 20

@@ -23,7 +23,7 @@ from catchgrid_etl.logbooks.mapfile import FileMap, read_map
 from catchgrid_etl.logbooks.names import lookalikes, one_spelling, species_name
 from catchgrid_etl.logbooks.starter import starter_map
 from catchgrid_etl.reader import Batch, Table, UnknownHeaderError
-from catchgrid_etl.reader.source import listed
+from catchgrid_etl.wording import listed
 
 _BLANKS: dict[str, Any] = {"text": None, "date": np.datetime64("NaT", "s")}
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid_etl.logbooks.records import Records
-from catchgrid_etl.reader.source import listed
+from catchgrid_etl.wording import listed
 
 UNNAMED_SPECIES = "CATCH"
 

@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 
-from catchgrid_etl.load.receipt import counted, some
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks.cells import Values
 from catchgrid_etl.logbooks.replacement import Earlier, Key, Replacement, replacement
 from catchgrid_etl.reader.arrays import Integers
+from catchgrid_etl.wording import counted, listed
 
 _IN_FORCE = """
     SELECT load_id, coalesce(key ->> %s, ''), key ->> 'when', row_count FROM clean.current_slice
@@ -35,7 +35,7 @@ def slice_rows(load: Load, slicing: Slicing, rows: pd.DataFrame) -> Integers:
     load.check()
     years = sorted({when[:4] for _, when in sizes})
     if future := [year for year in years if int(year) > datetime.now(UTC).year]:
-        load.warnings.append(f"Dated in a year that has not begun: {some(future)}; check it.")
+        load.warnings.append(f"Dated in a year that has not begun: {listed(future, 8)}; check it.")
     if load.options.mode == "append":
         _warn_of_shared_days(load, slicing, sizes, _in_force(load, slicing, years))
     elif load.options.mode == "replace":
@@ -87,7 +87,7 @@ def _declare(load: Load, slicing: Slicing, key: Key, rows: int) -> int:
 def _explain(load: Load, slicing: Slicing, found: Replacement) -> None:
     def told(slices: list[Earlier]) -> str:
         total = sum(old.records for old in slices)
-        owners = some(sorted({old.owner or "unnamed" for old in slices if old.records}))
+        owners = listed(sorted({old.owner or "unnamed" for old in slices if old.records}), 8)
         return f"{counted(total, f'earlier {slicing.noun}')} ({owners})" if total else ""
 
     append = "If the file only adds to what was there, undo it and load it with --append."

@@ -10,7 +10,8 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.arrays import Mask
 from catchgrid_etl.reader.header import column_key
-from catchgrid_etl.reader.source import Chunk, Header, Notes, Source, listed, quoted, tidy
+from catchgrid_etl.reader.source import Chunk, Header, Notes, Source, quoted, tidy
+from catchgrid_etl.wording import listed
 
 _TOTALS = ("total", "totals", "total:", "grand total", "subtotal", "sum", "total general")
 

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.reader.source import Header, Notes, Row, Top, listed, quoted, tidy
+from catchgrid_etl.reader.source import Header, Notes, Row, Top, quoted, tidy
+from catchgrid_etl.wording import listed
 
 Recognise = Callable[[tuple[str, ...]], bool]
 

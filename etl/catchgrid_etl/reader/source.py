@@ -129,12 +129,6 @@ def quoted(value: str) -> str:
     return f'"{value}"' if len(value) <= 60 else f'"{value[:57]}..."'
 
 
-def listed(names: Iterable[str], most: int = 12) -> str:
-    shown = [tidy(name)[:80] for name in names]
-    more = f" and {len(shown) - most} more" if len(shown) > most else ""
-    return ", ".join(shown[:most]) + more
-
-
 def csv_line(cells: Iterable[str]) -> str:
     """Cells joined as CSV, safe to store in PostgreSQL."""
     out = io.StringIO()

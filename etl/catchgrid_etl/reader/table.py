@@ -21,7 +21,8 @@ from catchgrid_etl.reader.header import (
     find_header,
     likeliest_header,
 )
-from catchgrid_etl.reader.source import Header, Notes, Source, Top, listed, quoted, tidy
+from catchgrid_etl.reader.source import Header, Notes, Source, Top, quoted, tidy
+from catchgrid_etl.wording import listed
 
 
 class SeveralTablesError(InputError):

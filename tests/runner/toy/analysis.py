@@ -4,8 +4,9 @@ import time
 
 import pandas as pd
 
-from catchgrid.runner.analysis import Analysis, Check, Outcome, Screened, Settings
+from catchgrid.runner.analysis import Analysis, Outcome, Screened, Settings
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.findings import check
 from catchgrid_etl.settings import Section
 
 
@@ -29,10 +30,13 @@ def run(settings, context):
         pieces.append(pd.DataFrame({"value": ["not a number"]}))
     return Outcome(
         {"result.toy": iter(pieces)},
-        [Check("CHN", "converged", "pass"), Check("BRA", "converged", "warn", "Fell back.")],
+        [
+            check("converged", True, subject="CHN"),
+            check("converged", False, "Fell back.", subject="BRA", share=0.25),
+        ],
         [Screened("CHN", "on land", 2, 8)],
         pieces[0],
     )
 
 
-ANALYSIS = Analysis(ToySettings, run, ("tac",), 'kind = "toy"')
+ANALYSIS = Analysis(ToySettings, run, lambda settings: ["tac"], 'kind = "toy"')

@@ -40,9 +40,9 @@ def run(settings: CpueSettings, context: Context) -> Outcome:
     records = (read_task2 if settings.source else read_logbook)(settings, context)
     with one_blas_thread():
         outcome = standardise(records, settings, partial(_sea_area, context), old, context.map)
-    checks = [*outcome.checks, *_withheld_cells(outcome, context)]
+    checks = [*outcome.findings, *_withheld_cells(outcome, context)]
     tables = {**outcome.tables, "result.removed_shot": records.removed_shots}
-    return replace(outcome, tables=tables, checks=checks)
+    return replace(outcome, tables=tables, findings=checks)
 
 
 def _withheld_cells(outcome: Outcome, context: Context) -> list[Check]:
@@ -90,7 +90,7 @@ def _old_series(settings: CpueSettings, context: Context) -> Series | None:
 ANALYSIS = Analysis(
     settings=CpueSettings,
     run=run,
-    loads=(*SHOT_LOADS, "task2"),
+    loads=lambda settings: ("task2", "areas") if settings.source else SHOT_LOADS,
     template=files(__package__).joinpath("template.toml").read_text(encoding="utf-8"),
     analyses=_spliced_to,
 )

@@ -4,108 +4,119 @@
 for data that is public already.
 """
 
-from typing import Any
-
 import sqlalchemy as sa
 
-from catchgrid.db.tables.base import identity, required, result_table
-
-
-def _text(*names: str) -> list[sa.Column[Any]]:
-    return [required(name, sa.Text) for name in names]
-
-
-def _counts(*names: str) -> list[sa.Column[Any]]:
-    return [sa.Column(name, sa.Integer) for name in names]
-
-
-def _numbers(*names: str) -> list[sa.Column[Any]]:
-    return [sa.Column(name, sa.Double) for name in names]
-
+from catchgrid.db.tables.base import (
+    identity,
+    optional_columns,
+    required,
+    required_columns,
+    result_table,
+)
 
 result_table(
     "cpue_index",
-    *_text("species", "series"),
+    *required_columns(sa.Text, "species", "series"),
     required("year", sa.Integer),
-    *_numbers("value", "se_log", "lo", "hi"),
-    *_counts("records"),
+    *optional_columns(sa.Double, "value", "se_log", "lo", "hi"),
+    *optional_columns(sa.Integer, "records"),
     sa.Column("warning", sa.Text),
     sa.Column("exported", sa.Boolean, nullable=False, server_default=sa.text("false")),
 )
 result_table(
     "cpue_year",
     required("year", sa.Integer),
-    *_counts("records", "vessels"),
-    *_numbers("catch", "effort"),
-    *_text("catch_unit", "effort_unit"),
-    *_numbers("zero_share", "mean_month"),
-    *_counts("cells_5deg", "cells_1deg", "all_cells_5deg", "all_cells_1deg"),
+    *optional_columns(sa.Integer, "records", "vessels"),
+    *optional_columns(sa.Double, "catch", "effort"),
+    *required_columns(sa.Text, "catch_unit", "effort_unit"),
+    *optional_columns(sa.Double, "zero_share", "mean_month"),
+    *optional_columns(sa.Integer, "cells_5deg", "cells_1deg", "all_cells_5deg", "all_cells_1deg"),
 )
 result_table(
     "cpue_adjustment",
-    *_text("adjustment"),
+    *required_columns(sa.Text, "adjustment"),
     required("year", sa.Integer),
-    *_numbers("multiplier", "se_log"),
+    *optional_columns(sa.Double, "multiplier", "se_log"),
 )
 result_table(
     "cpue_model",
-    *_text("part", "family", "formula"),
-    *_counts("records"),
-    *_numbers("edf", "scale", "power", "theta", "explained_pct", "aic"),
+    *required_columns(sa.Text, "part", "family", "formula"),
+    *optional_columns(sa.Integer, "records"),
+    *optional_columns(sa.Double, "edf", "scale", "power", "theta", "explained_pct", "aic"),
     required("converged", sa.Boolean),
 )
 result_table(
     "cpue_selection",
-    *_text("part", "term"),
-    *_counts("iteration"),
-    *_numbers("explained_pct", "gain_pct", "parameters"),
+    *required_columns(sa.Text, "part", "term"),
+    *optional_columns(sa.Integer, "iteration"),
+    *optional_columns(sa.Double, "explained_pct", "gain_pct", "parameters"),
     required("entered", sa.Boolean),
 )
-result_table("cpue_step", *_counts("step"), *_text("term"), *_counts("year"), *_numbers("value"))
-result_table("cpue_retrospective", *_counts("last_year", "year"), *_numbers("value"))
+result_table(
+    "cpue_step",
+    *optional_columns(sa.Integer, "step"),
+    *required_columns(sa.Text, "term"),
+    *optional_columns(sa.Integer, "year"),
+    *optional_columns(sa.Double, "value"),
+)
+result_table(
+    "cpue_retrospective",
+    *optional_columns(sa.Integer, "last_year", "year"),
+    *optional_columns(sa.Double, "value"),
+)
 result_table(
     "cpue_influence",
-    *_text("part", "term"),
-    *_counts("year"),
-    *_numbers("influence", "overall_pct", "trend_pct"),
+    *required_columns(sa.Text, "part", "term"),
+    *optional_columns(sa.Integer, "year"),
+    *optional_columns(sa.Double, "influence", "overall_pct", "trend_pct"),
 )
 result_table(
     "cpue_effect",
-    *_text("part", "term", "level"),
-    *_counts("position", "records", "vessels"),
-    *_numbers("effect", "se"),
+    *required_columns(sa.Text, "part", "term", "level"),
+    *optional_columns(sa.Integer, "position", "records", "vessels"),
+    *optional_columns(sa.Double, "effect", "se"),
 )
 result_table(
     "cpue_distribution",
-    *_text("part", "term", "level"),
-    *_counts("position", "year", "records", "vessels"),
-    *_numbers("share"),
+    *required_columns(sa.Text, "part", "term", "level"),
+    *optional_columns(sa.Integer, "position", "year", "records", "vessels"),
+    *optional_columns(sa.Double, "share"),
 )
 result_table(
     "cpue_residual",
-    *_text("part", "variable", "level"),
-    *_counts("position", "records", "vessels"),
-    *_numbers("mean", "q05", "q25", "q50", "q75", "q95"),
+    *required_columns(sa.Text, "part", "variable", "level"),
+    *optional_columns(sa.Integer, "position", "records", "vessels"),
+    *optional_columns(sa.Double, "mean", "q05", "q25", "q50", "q75", "q95"),
 )
-result_table("cpue_quantile", *_text("part"), *_numbers("expected", "observed"))
+result_table(
+    "cpue_quantile",
+    *required_columns(sa.Text, "part"),
+    *optional_columns(sa.Double, "expected", "observed"),
+)
 result_table(
     "cpue_trend",
-    *_text("grouped_by", "level"),
-    *_counts("year", "records", "vessels"),
-    *_numbers("value", "se_log"),
+    *required_columns(sa.Text, "grouped_by", "level"),
+    *optional_columns(sa.Integer, "year", "records", "vessels"),
+    *optional_columns(sa.Double, "value", "se_log"),
 )
-result_table("cpue_composition", *_text("component", "species"), *_numbers("loading", "share"))
+result_table(
+    "cpue_composition",
+    *required_columns(sa.Text, "component", "species"),
+    *optional_columns(sa.Double, "loading", "share"),
+)
 result_table(
     "cpue_vessel",
-    *_text("part", "term", "vessel"),
-    *_counts("records", "first_year", "last_year"),
-    *_numbers("effect", "se"),
+    *required_columns(sa.Text, "part", "term", "vessel"),
+    *optional_columns(sa.Integer, "records", "first_year", "last_year"),
+    *optional_columns(sa.Double, "effect", "se"),
 )
 result_table(
     "cpue_grid",
     identity(sa.BigInteger),
-    *_text("species", "unit"),
-    *_counts("year", "vessels"),
-    *_numbers("lon", "lat", "size_deg", "sea_km2", "probability", "cpue", "se_log"),
+    *required_columns(sa.Text, "species", "unit"),
+    *optional_columns(sa.Integer, "year", "vessels"),
+    *optional_columns(
+        sa.Double, "lon", "lat", "size_deg", "sea_km2", "probability", "cpue", "se_log"
+    ),
     index=("year",),
 )

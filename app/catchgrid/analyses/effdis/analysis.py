@@ -12,7 +12,7 @@ from catchgrid.analyses.effdis.raising.all_fleets import fleet_tasks, raise_ocea
 from catchgrid.analyses.effdis.results import annual, bycatch, checks, grids
 from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid.messages import inform
-from catchgrid.runner.analysis import Analysis, Outcome, Rows, Screened
+from catchgrid.runner.analysis import Analysis, Outcome, ResultRows, Screened
 from catchgrid.runner.context import Context
 from catchgrid_etl.errors import InputError
 
@@ -37,7 +37,7 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
     )
     by_flag, total = annual.annual_tables(estimates, notes, settings)
     conversions = prepared.conversions
-    tables: dict[str, Rows | Iterable[Rows]] = {
+    tables: dict[str, ResultRows | Iterable[ResultRows]] = {
         "result.effort_annual": by_flag,
         "result.effort_total": total,
         "result.effort_unassigned": annual.unassigned_table(estimates),
@@ -68,7 +68,7 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
 ANALYSIS = Analysis(
     settings=EffdisSettings,
     run=run,
-    loads=("task1", "task2", "areas", "covariates"),
+    loads=lambda settings: ("task1", "task2", "areas", "covariates"),
     template=files("catchgrid.analyses.effdis")
     .joinpath("template.toml")
     .read_text(encoding="utf-8"),

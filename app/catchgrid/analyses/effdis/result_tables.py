@@ -5,7 +5,12 @@ The grids name their cell, and take its shape from `ref.cell`.
 
 import sqlalchemy as sa
 
-from catchgrid.db.tables.base import identity, required, result_table
+from catchgrid.db.tables.base import (
+    identity,
+    optional_columns,
+    required,
+    result_table,
+)
 
 _BY_MONTH = ("year", "month")
 
@@ -23,18 +28,16 @@ def _fleet() -> list[sa.Column[str]]:
     return [required("flag", sa.Text), sa.Column("fleet", sa.Text)]
 
 
-def _numbers(*names: str) -> list[sa.Column[float]]:
-    return [sa.Column(name, sa.Double) for name in names]
-
-
 result_table(
     "effort_annual",
     *_fleet(),
     required("gear", sa.Text),
     required("year", sa.SmallInteger),
     required("effort_unit", sa.Text),
-    *_numbers("task1_t", "task2_t", "coverage", "reported_effort", "converted_effort"),
-    *_numbers("raised_effort", "raised_lo", "raised_hi", "unassigned_t"),
+    *optional_columns(
+        sa.Double, "task1_t", "task2_t", "coverage", "reported_effort", "converted_effort"
+    ),
+    *optional_columns(sa.Double, "raised_effort", "raised_lo", "raised_hi", "unassigned_t"),
     required("basis", sa.Text),
     sa.Column("warning", sa.Text),
 )
@@ -44,8 +47,8 @@ result_table(
     required("gear", sa.Text),
     required("year", sa.SmallInteger),
     required("effort_unit", sa.Text),
-    *_numbers("task1_t", "unassigned_t", "reported_effort"),
-    *_numbers("raised_effort", "raised_lo", "raised_hi"),
+    *optional_columns(sa.Double, "task1_t", "unassigned_t", "reported_effort"),
+    *optional_columns(sa.Double, "raised_effort", "raised_lo", "raised_hi"),
 )
 
 # A run's calendar. A filter on dates picks rows of this, and they pick the grids' rows by index.
@@ -63,7 +66,7 @@ result_table(
 result_table(
     "effort_grid",
     *_cell_month(),
-    *_numbers("reported_effort", "modelled_effort", "raised_effort"),
+    *optional_columns(sa.Double, "reported_effort", "modelled_effort", "raised_effort"),
     required("observed", sa.Boolean),
     *_fleet(),
     index=_BY_MONTH,
@@ -83,7 +86,7 @@ result_table(
 result_table(
     "bycatch_grid",
     *_cell_month(),
-    *_numbers("raised_effort", "interactions"),
+    *optional_columns(sa.Double, "raised_effort", "interactions"),
     required("species", sa.Text),
     index=_BY_MONTH,
 )
@@ -93,7 +96,7 @@ result_table(
     required("flag", sa.Text),
     required("from_unit", sa.Text),
     required("to_unit", sa.Text),
-    *_numbers("factor", "se_log"),
+    *optional_columns(sa.Double, "factor", "se_log"),
     required("source", sa.Text),
     required("strata", sa.Integer),
 )
@@ -112,7 +115,7 @@ result_table(
     *_fleet(),
     required("hidden", sa.Text),
     required("method", sa.Text),
-    *_numbers("annual_error", "misplaced_share", "interval_coverage"),
+    *optional_columns(sa.Double, "annual_error", "misplaced_share", "interval_coverage"),
     required("draws", sa.Integer),
     required("years", sa.Integer),
 )

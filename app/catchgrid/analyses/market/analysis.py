@@ -135,6 +135,6 @@ def run(settings: MarketSettings, context: Context) -> Outcome:
 ANALYSIS = Analysis(
     MarketSettings,
     run,
-    ("market",),
+    lambda settings: ("market",),
     files(__package__).joinpath("template.toml").read_text(encoding="utf-8"),
 )

@@ -1,30 +1,19 @@
 """Results of the market analysis."""
 
-from typing import Any
-
 import sqlalchemy as sa
 
-from catchgrid.db.tables.base import required, result_table
-
-
-def _known(type_: Any, *names: str) -> list[sa.Column[Any]]:
-    return [required(name, type_) for name in names]
-
-
-def _estimates(*names: str) -> list[sa.Column[Any]]:
-    return [sa.Column(name, sa.Double) for name in names]
-
+from catchgrid.db.tables.base import optional_columns, required, required_columns, result_table
 
 result_table(
     "market_elasticity",
     required("species", sa.Text),
-    *_estimates("elasticity", "se", "kg", "edf"),
-    *_known(sa.Integer, "days", "knots"),
+    *optional_columns(sa.Double, "elasticity", "se", "kg", "edf"),
+    *required_columns(sa.Integer, "days", "knots"),
     required("converged", sa.Boolean),
 )
 result_table(
     "market_price",
     required("species", sa.Text),
     required("date", sa.Date),
-    *_estimates("kg", "recent_kg", "price", "expected_price"),
+    *optional_columns(sa.Double, "kg", "recent_kg", "price", "expected_price"),
 )

@@ -33,7 +33,7 @@ def run(settings: StockSettings, context: Context) -> Outcome:
     points = tables["reference_point"][["quantity", "unit", "median", "p10", "p90"]]
     return Outcome(
         tables={f"result.stock_{name}": table for name, table in tables.items() if len(table)},
-        checks=[*checks_of(result, tables), _latest_data(inputs, result.model.last_year)],
+        findings=[*checks_of(result, tables), _latest_data(inputs, result.model.last_year)],
         screening=[Screened(*row) for row in notes.left_out],
         summary=points.map(_readable).rename(columns={"p10": "cells_p10", "p90": "cells_p90"}),
     )
@@ -85,7 +85,7 @@ def _published(name: str, context: Context) -> Published:
 ANALYSIS = Analysis(
     settings=StockSettings,
     run=run,
-    loads=("stock",),
+    loads=lambda settings: ("stock",),
     template=files(__package__).joinpath("template.toml").read_text(encoding="utf-8"),
     analyses=_analyses_read,
 )

@@ -4,7 +4,11 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from catchgrid.db.tables.base import metadata, required, result_table
+from catchgrid.db.tables.base import (
+    metadata,
+    required,
+    result_table,
+)
 
 
 def _columns(text: str = "", whole: str = "", real: str = "", flag: str = "") -> list[Any]:

@@ -94,7 +94,7 @@ def _summary(ranking: pd.DataFrame) -> pd.DataFrame:
 ANALYSIS = Analysis(
     TargetingSettings,
     run,
-    (*SHOT_LOADS, "market", "tac"),
+    lambda settings: (*SHOT_LOADS, "market", "tac"),
     files(__package__).joinpath("template.toml").read_text(encoding="utf-8"),
     lambda settings: [settings.market] if isinstance(settings.market, str) else [],
 )

@@ -4,72 +4,80 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from catchgrid.db.tables.base import identity, required, result_table
-
-
-def _known(type_: Any, *names: str) -> list[sa.Column[Any]]:
-    return [required(name, type_) for name in names]
-
-
-def _estimates(*names: str) -> list[sa.Column[Any]]:
-    return [sa.Column(name, sa.Double) for name in names]
+from catchgrid.db.tables.base import (
+    identity,
+    optional_columns,
+    required,
+    required_columns,
+    result_table,
+)
 
 
 def _cell() -> list[sa.Column[Any]]:
-    counts = _known(sa.Integer, "types", "year", "shots", "vessels")
-    return [identity(sa.BigInteger), *counts, *_known(sa.Double, "lon", "lat", "size_deg")]
+    counts = required_columns(sa.Integer, "types", "year", "shots", "vessels")
+    return [
+        identity(sa.BigInteger),
+        *counts,
+        *required_columns(sa.Double, "lon", "lat", "size_deg"),
+    ]
 
 
 result_table(
     "targeting_fit",
-    *_known(sa.Integer, "types", "steps", "starts", "starts_agreeing"),
-    *_estimates("kappa", "kappa_se", "log_likelihood", "edf", "bic", "held_out"),
-    *_estimates("concentration", "fishing_power_sd", "drift_sd"),
-    *_known(sa.Boolean, "converged", "chosen", "best_by_bic", "best_by_kappa", "best_by_held_out"),
+    *required_columns(sa.Integer, "types", "steps", "starts", "starts_agreeing"),
+    *optional_columns(sa.Double, "kappa", "kappa_se", "log_likelihood", "edf", "bic", "held_out"),
+    *optional_columns(sa.Double, "concentration", "fishing_power_sd", "drift_sd"),
+    *required_columns(
+        sa.Boolean, "converged", "chosen", "best_by_bic", "best_by_kappa", "best_by_held_out"
+    ),
 )
 result_table(
     "targeting_effect",
-    *_known(sa.Integer, "types", "type"),
+    *required_columns(sa.Integer, "types", "type"),
     required("species", sa.Text),
-    *_estimates("log_catchability", "se"),
+    *optional_columns(sa.Double, "log_catchability", "se"),
 )
 result_table(
     "targeting_type",
-    *_known(sa.Integer, "types", "type"),
-    *_estimates("share", "certainty"),
+    *required_columns(sa.Integer, "types", "type"),
+    *optional_columns(sa.Double, "share", "certainty"),
     required("rubbish", sa.Boolean),
 )
 result_table(
     "targeting_species",
     required("types", sa.Integer),
     required("species", sa.Text),
-    *_estimates("theta", "dispersion", "power"),
+    *optional_columns(sa.Double, "theta", "dispersion", "power"),
 )
 result_table(
     "targeting_quota",
-    *_known(sa.Integer, "types", "year"),
+    *required_columns(sa.Integer, "types", "year"),
     required("species", sa.Text),
-    *_estimates("net_price_share"),
+    *optional_columns(sa.Double, "net_price_share"),
 )
-result_table("targeting_share", *_known(sa.Integer, "types", "type", "year"), *_estimates("share"))
+result_table(
+    "targeting_share",
+    *required_columns(sa.Integer, "types", "type", "year"),
+    *optional_columns(sa.Double, "share"),
+)
 result_table(
     "targeting_histogram",
-    *_known(sa.Integer, "types", "type", "shots"),
-    *_known(sa.Double, "posterior_from", "posterior_to"),
+    *required_columns(sa.Integer, "types", "type", "shots"),
+    *required_columns(sa.Double, "posterior_from", "posterior_to"),
 )
 result_table(
     "targeting_covariance",
-    *_known(sa.Integer, "types", "year", "other_year"),
+    *required_columns(sa.Integer, "types", "year", "other_year"),
     required("species", sa.Text),
-    *_estimates("covariance"),
+    *optional_columns(sa.Double, "covariance"),
 )
 result_table(
     "targeting_preference",
-    *_known(
+    *required_columns(
         sa.Integer, "types", "type", "vessel_rank", "block", "first_year", "last_year", "shots"
     ),
     sa.Column("vessel", sa.Text),
-    *_estimates("preference", "log_fishing_power", "log_fishing_power_se"),
+    *optional_columns(sa.Double, "preference", "log_fishing_power", "log_fishing_power_se"),
 )
 result_table(
     "targeting_shot",
@@ -78,10 +86,15 @@ result_table(
     sa.Column("shot_id", sa.Text),
     sa.Column("vessel", sa.Text),
     sa.Column("date", sa.Date),
-    *_known(sa.Integer, "year", "types", "type"),
-    *_estimates("lon", "lat", "posterior"),
+    *required_columns(sa.Integer, "year", "types", "type"),
+    *optional_columns(sa.Double, "lon", "lat", "posterior"),
 )
-result_table("targeting_grid", *_cell(), required("type", sa.Integer), *_estimates("share"))
 result_table(
-    "targeting_catch_grid", *_cell(), *_known(sa.Text, "species", "unit"), *_estimates("cpue")
+    "targeting_grid", *_cell(), required("type", sa.Integer), *optional_columns(sa.Double, "share")
+)
+result_table(
+    "targeting_catch_grid",
+    *_cell(),
+    *required_columns(sa.Text, "species", "unit"),
+    *optional_columns(sa.Double, "cpue"),
 )

@@ -14,6 +14,16 @@ def required(name: str, type_: Any) -> sa.Column[Any]:
     return sa.Column(name, type_, nullable=False)
 
 
+def required_columns(type_: Any, *names: str) -> list[sa.Column[Any]]:
+    """Declare several columns of one type that may not be null."""
+    return [required(name, type_) for name in names]
+
+
+def optional_columns(type_: Any, *names: str) -> list[sa.Column[Any]]:
+    """Declare several columns of one type that may be null."""
+    return [sa.Column(name, type_) for name in names]
+
+
 def identity(type_: Any = sa.Integer) -> sa.Column[Any]:
     """An `id` that the database fills in."""
     return sa.Column("id", type_, sa.Identity(), primary_key=True)

@@ -95,6 +95,7 @@ sa.Table(
     sa.Column("input_loads", ARRAY(sa.Integer)),
     sa.Column("input_runs", ARRAY(sa.Integer)),
     sa.Column("message", sa.Text),
+    sa.Column("input_kinds", ARRAY(sa.Text)),
     schema="result",
 )
 
@@ -105,6 +106,13 @@ result_table(
     required("name", sa.Text),
     required("status", sa.Text),
     required("detail", sa.Text),
+    sa.Column("code", sa.Text, nullable=False, server_default="unclassified"),
+    sa.Column("mend", sa.Text, nullable=False, server_default=""),
+    sa.Column("years", ARRAY(sa.Integer), nullable=False, server_default="{}"),
+    sa.Column("rows", sa.BigInteger),
+    sa.Column("share", sa.Double),
+    sa.Column("origin", sa.Text, nullable=False, server_default="run"),
+    sa.Column("load_id", sa.Integer),
 )
 
 result_table(

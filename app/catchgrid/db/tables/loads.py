@@ -8,19 +8,19 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from catchgrid.db.tables.base import geometry, identity, metadata, required, spatial_index
+from catchgrid.db.tables.base import (
+    geometry,
+    identity,
+    metadata,
+    optional_columns,
+    required,
+    required_columns,
+    spatial_index,
+)
 
 
 def _given_id(type_: Any = sa.Integer) -> sa.Column[Any]:
     return sa.Column("id", type_, primary_key=True, autoincrement=False)
-
-
-def _texts(*names: str) -> list[sa.Column[str]]:
-    return [sa.Column(name, sa.Text) for name in names]
-
-
-def _numbers(*names: str) -> list[sa.Column[float]]:
-    return [sa.Column(name, sa.Double) for name in names]
 
 
 def _load_id() -> sa.Column[int]:
@@ -32,7 +32,7 @@ def _fleet() -> list[sa.Column[Any]]:
         required("year", sa.SmallInteger),
         required("flag", sa.Text),
         required("gear", sa.Text),
-        *_texts("fleet", "gear_code", "filed_flag"),
+        *optional_columns(sa.Text, "fleet", "gear_code", "filed_flag"),
     ]
 
 
@@ -53,7 +53,7 @@ sa.Table(
     _given_id(),
     required("kind", sa.Text),
     required("dataset", sa.Text),
-    *_texts("source", "layout"),
+    *optional_columns(sa.Text, "source", "layout"),
     required("file", sa.Text),
     required("sha256", sa.Text),
     required("options", JSONB),
@@ -68,8 +68,20 @@ sa.Table(
     sa.Column("undone_at", sa.DateTime(timezone=True)),
     sa.Column("rows_read", sa.BigInteger),
     sa.Column("rows_rejected", sa.BigInteger),
-    sa.Column("notes", ARRAY(sa.Text)),
-    sa.Column("warnings", ARRAY(sa.Text)),
+    schema="raw",
+)
+
+# A load's findings. `share` is of the load's rows, and null where nobody worked it out.
+sa.Table(
+    "load_check",
+    metadata,
+    _load_id(),
+    required("position", sa.Integer),
+    *required_columns(sa.Text, "code", "status", "detail", "quoted", "mend"),
+    required("years", ARRAY(sa.Integer)),
+    sa.Column("rows", sa.BigInteger),
+    sa.Column("share", sa.Double),
+    sa.PrimaryKeyConstraint("load_id", "position"),
     schema="raw",
 )
 
@@ -121,7 +133,7 @@ sa.Table(
     required("species", sa.Text),
     required("region", sa.Text),
     required("catch_type", sa.Text),
-    *_texts("stock", "sampling_area", "area"),
+    *optional_columns(sa.Text, "stock", "sampling_area", "area"),
     sa.Index("idx_task1_row_slice", "slice_id"),
     schema="raw",
 )
@@ -142,7 +154,7 @@ sa.Table(
     metadata,
     identity(),
     required("filed", sa.Text),
-    *_numbers("west", "south", "width_deg", "height_deg", "lon", "lat"),
+    *optional_columns(sa.Double, "west", "south", "width_deg", "height_deg", "lon", "lat"),
     sa.Column("ocean", sa.Text),
     geometry("POLYGON"),
     spatial_index("task2_place"),
@@ -160,9 +172,11 @@ sa.Table(
     required("dataset", sa.Text),
     required("source", sa.Text),
     *_fleet(),
-    *_texts("series", "area", "target"),
-    *_texts("effort_unit", "effort2_unit", "filed_effort_unit", "filed_effort2_unit"),
-    *_numbers("effort_factor", "effort2_factor"),
+    *optional_columns(sa.Text, "series", "area", "target"),
+    *optional_columns(
+        sa.Text, "effort_unit", "effort2_unit", "filed_effort_unit", "filed_effort2_unit"
+    ),
+    *optional_columns(sa.Double, "effort_factor", "effort2_factor"),
     schema="raw",
 )
 
@@ -171,7 +185,7 @@ sa.Table(
     "task2_stratum",
     metadata,
     _given_id(sa.BigInteger),
-    *_numbers("effort", "effort2"),
+    *optional_columns(sa.Double, "effort", "effort2"),
     required("slice_id", sa.Integer),
     required("series_id", sa.Integer),
     required("place_id", sa.Integer),

@@ -6,15 +6,18 @@ import sqlalchemy as sa
 from geoalchemy2 import Geography
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from catchgrid.db.tables.base import geometry, metadata, required, result_table, spatial_index
+from catchgrid.db.tables.base import (
+    geometry,
+    metadata,
+    optional_columns,
+    required,
+    result_table,
+    spatial_index,
+)
 
 
 def _key(name: str, type_: Any = sa.Integer) -> sa.Column[Any]:
     return sa.Column(name, type_, primary_key=True, autoincrement=False)
-
-
-def _numbers(*names: str) -> list[sa.Column[Any]]:
-    return [sa.Column(name, sa.Double) for name in names]
 
 
 def _geography(shape: str) -> sa.Column[Any]:
@@ -49,8 +52,8 @@ _sliced(
     sa.Column("date", sa.Date),
     required("year", sa.SmallInteger),
     sa.Column("month", sa.SmallInteger),
-    *_numbers("start_hour", "lon", "lat", "end_lon", "end_lat"),
-    *_numbers("depth_m", "duration_h", "distance_nm"),
+    *optional_columns(sa.Double, "start_hour", "lon", "lat", "end_lon", "end_lat"),
+    *optional_columns(sa.Double, "depth_m", "duration_h", "distance_nm"),
     sa.Column("period", sa.Text),
     sa.Column("zone", sa.Text),
     required("covariates", JSONB),
@@ -68,7 +71,7 @@ _sliced(
     sa.Column("end_ocean", sa.Text),
     sa.Column("zone", sa.Text),
     sa.Column("period", sa.Text),
-    *_numbers("inland_km", "distance_nm", "axis_km", "axis_offset_km"),
+    *optional_columns(sa.Double, "inland_km", "distance_nm", "axis_km", "axis_offset_km"),
     sa.Column("covariates", JSONB),
     geometry("POINT"),
     spatial_index("shot_place"),
@@ -80,7 +83,7 @@ _sliced(
     required("date", sa.Date),
     required("species", sa.Text),
     required("kg", sa.Double),
-    *_numbers("price", "value"),
+    *optional_columns(sa.Double, "price", "value"),
 )
 
 _sliced(

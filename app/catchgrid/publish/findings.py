@@ -1,0 +1,124 @@
+"""Choose the findings that a person reads first, and word them.
+
+The terminal, `status`, the top of the report and every export all show the same headlines.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from catchgrid_etl.postgres import Connection, records
+from catchgrid_etl.wording import counted, listed, one_line
+
+# A row of `pub.checks`.
+CheckRow = Mapping[str, Any]
+
+# How many causes are spelt out for each origin of a finding. People stop reading after a few.
+# Each origin has its own allowance, so that a run's many warnings cannot hide a load's.
+_MOST_HEADLINES = {"stale": 5, "run": 5, "load": 3, "analysis": 3}
+_MOST_OTHER_SUBJECTS = 3
+
+
+@dataclass(frozen=True)
+class Headline:
+    """The findings that have one cause and one status, weightiest first."""
+
+    findings: Sequence[CheckRow]
+
+    @property
+    def origin(self) -> str:
+        return str(self.findings[0]["origin"])
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.findings[0]["status"] == "fail")
+
+    @property
+    def share(self) -> float:
+        """The share of the result that they touch, taking their subjects not to overlap."""
+        return min(sum(_share(found) for found in self.findings), 1.0)
+
+    @property
+    def text(self) -> str:
+        """The weightiest finding in full, and the subjects of the others."""
+        first, *others = self.findings
+        name = (
+            f"{first['name']} failed" if self.failed and self.origin != "stale" else first["name"]
+        )
+        subject = _subject_with_share(first) if others else first["subject"]
+        text = ": ".join(part for part in (subject, name, first["detail"]) if part)
+        if others:
+            subjects = listed(map(_subject_with_share, others), _MOST_OTHER_SUBJECTS)
+            text = f"{text.rstrip('.')}. Likewise {subjects}."
+        return one_line(f"{self._extent()}{text}")
+
+    def _extent(self) -> str:
+        if self.findings[0]["share"] is None:
+            return ""
+        whole = "result" if self.findings[0]["load_id"] is None else "data"
+        return f"[{percent(self.share)} of the {whole}] "
+
+
+def read_warnings(connection: Connection, analysis: str) -> list[dict[str, Any]]:
+    """Read the findings of an analysis's published run that did not pass."""
+    query = "SELECT * FROM pub.checks WHERE analysis = %s AND NOT passed ORDER BY position, load_id"
+    return records(connection, query, [analysis])
+
+
+def headlines(warnings: Iterable[CheckRow]) -> list[Headline]:
+    """Group findings by cause. A stale result comes first, then the largest share."""
+    by_cause = defaultdict(list)
+    for found in sorted(warnings, key=_share, reverse=True):
+        # Findings of the first release have no codes, so there the name tells the causes apart.
+        cause = (found["origin"], found["code"], found["name"], found["status"])
+        by_cause[cause].append(found)
+    return sorted(map(Headline, by_cause.values()), key=_rank)
+
+
+def first_lines(warnings: Iterable[CheckRow]) -> list[str]:
+    """Word the few weightiest causes and every failure, then count what is left."""
+    lines = []
+    left_out = []
+    allowance = dict(_MOST_HEADLINES)
+    for headline in headlines(warnings):
+        if headline.failed or allowance[headline.origin] > 0:
+            allowance[headline.origin] -= 1
+            lines.append(headline.text)
+        else:
+            left_out.append(headline)
+    if left_out:
+        count = sum(len(headline.findings) for headline in left_out)
+        largest = max(headline.share for headline in left_out)
+        lines.append(
+            f"pub.checks has {counted(count, 'more warning')}, of {counted(len(left_out), 'cause')}"
+            f"; the weightiest touches {percent(largest)}."
+        )
+    return lines
+
+
+def percent(share: float) -> str:
+    """Write a share so that a small one does not read as nothing."""
+    if share >= 0.0095:
+        return f"{share:.0%}"
+    if share >= 0.001:
+        return f"{share:.1%}"
+    return "under 0.1%" if share > 0 else "0%"
+
+
+def _share(found: CheckRow) -> float:
+    """Give a finding's share. One that nobody worked out may be all of the result."""
+    return 1.0 if found["share"] is None else float(found["share"])
+
+
+def _rank(headline: Headline) -> tuple[bool, float, bool]:
+    return (headline.origin != "stale", -headline.share, not headline.failed)
+
+
+def _subject_with_share(found: CheckRow) -> str:
+    subject = found["subject"]
+    if not subject and found["load_id"] is not None:
+        subject = f"load {found['load_id']}"
+    if found["share"] is None:
+        return str(subject)
+    return f"{subject} ({percent(found['share'])})".strip()
