@@ -17,7 +17,7 @@ def has_year(header):
 def read(path, recognise=has_year, numbers=(), dates=(), times=(), **options):
     """The whole table. Columns named in `numbers`, `dates` and `times` are also converted."""
     with open_table(path, recognise, **options) as table:
-        got = SimpleNamespace(name=table.name, header=table.header, notes=table.notes)
+        got = SimpleNamespace(name=table.name, header=table.header)
         got.rows, got.lines, got.ragged, got.filed, got.values = [], [], [], [], {}
         keys = list(map(column_key, table.header))
         for batch in table.batches():
@@ -29,6 +29,8 @@ def read(path, recognise=has_year, numbers=(), dates=(), times=(), **options):
             for names, convert in readers:
                 for name in names:
                     got.values.setdefault(name, []).extend(_plain(*convert(keys.index(name))))
+        got.findings = table.findings
+        got.notes = [found.text for found in table.findings]
     return got
 
 

@@ -54,7 +54,9 @@ def test_the_data_member_is_found_and_the_others_named(save):
     members = {"readme.txt": "Hello", "guide.pdf": "%PDF-1.4", "t2ce.csv": TEXT}
     got = read(save(zipped(members), "task2.zip"))
     assert got.name == "task2.zip: t2ce.csv"
-    assert got.notes == ["task2.zip: read t2ce.csv; skipped readme.txt, guide.pdf."]
+    [found] = got.findings
+    assert found.code == "tables-skipped"
+    assert found.quoted == "task2.zip: read t2ce.csv; skipped readme.txt, guide.pdf."
 
 
 def test_several_data_members_need_a_choice(save):

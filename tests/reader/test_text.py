@@ -45,20 +45,22 @@ def test_saved_forms_give_the_clean_table(save, form):
 
 
 @pytest.mark.parametrize(
-    ("form", "note"),
+    ("form", "code", "note"),
     [
-        ("cp1252", 'cp1252, giving "España"'),
-        ("titles", "header is on line 4"),
-        ("joined files", "repeat of the header is skipped, first on line 3"),
-        ("side table", r"side table past a blank header cell is ignored (Flag)"),
-        ("total", "totals on line 4"),
-        ("no last line end", "line 3, the last, has no line end"),
-        ("trailing on one row", "line 2 is the first with more fields"),
+        ("cp1252", "encoding-guessed", 'cp1252, giving "España"'),
+        ("titles", "titles-skipped", "header is on line 4"),
+        ("joined files", "header-repeated", "repeat of the header is skipped, first on line 3"),
+        ("side table", "columns-ignored", "its columns are Flag."),
+        ("total", "totals-skipped", "totals on line 4"),
+        ("no last line end", "no-last-line-end", "line 3, the last, has no line end"),
+        ("trailing on one row", "empty-extra-fields", "line 2 is the first with more fields"),
     ],
 )
-def test_what_is_guessed_or_left_out_is_noted(save, form, note):
-    [only] = read(save(SAVED[form])).notes
-    assert note in only
+def test_what_is_guessed_or_left_out_is_noted(save, form, code, note):
+    [only] = read(save(SAVED[form])).findings
+    assert only.code == code
+    assert only.passed == (code != "encoding-guessed")
+    assert note in only.text
 
 
 def test_a_clean_file_has_no_notes(save):

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.commissions.fleets import amounts
 from catchgrid_etl.commissions.layout import CatchColumn, Match
 from catchgrid_etl.commissions.lookup import Answers, Lookup
 from catchgrid_etl.commissions.strata import Columns
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.rows import Rows
-from catchgrid_etl.reader.arrays import Floats, Integers, Mask
 
 _ITEM_FIELDS = ("species", "school")
 _UNIT_FIELDS = ("catch_unit", "series_type")
@@ -21,7 +21,7 @@ class Catches(NamedTuple):
     # As `Strata.catches`.
     entries: Columns
     # The sum of each row's catches, in any unit.
-    total: Floats
+    total: Array
     # Each row's `gives_numbers`, `school` and `species`, in which the rows of a record differ.
     parts: Columns
     # False where the row is a whole record for certain.
@@ -69,7 +69,7 @@ class CatchReader:
 
     def _entries(
         self, rows: Rows, catch: CatchColumn, labels: Answers, units: Answers
-    ) -> tuple[Integers, Integers, Floats, Floats]:
+    ) -> tuple[Index, Index, Array, Array]:
         """A column's positive catches: row, item, value, and kg a unit (0 fish, -1 unknown)."""
         values = amounts(rows, catch.column)
         owners = np.flatnonzero(values > 0)
@@ -89,6 +89,6 @@ class CatchReader:
         )
 
 
-def _numbered(answers: Answers, name: str, numbers: dict[str, int]) -> Integers:
+def _numbered(answers: Answers, name: str, numbers: dict[str, int]) -> Index:
     found = [numbers.setdefault(answer[name], len(numbers)) for answer in answers.found]
     return np.array(found, np.int64)[answers.places]

@@ -8,8 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from catchgrid_etl.arrays import Index, Mask
 from catchgrid_etl.reader import arrays
-from catchgrid_etl.reader.arrays import Integers, Mask, Strings
+from catchgrid_etl.reader.arrays import Strings
 
 
 def to_arrow(values: NDArray[Any]) -> Any:
@@ -33,7 +34,7 @@ def kept_table(columns: Mapping[str, Any], keep: Mask) -> Any:
     return pa.Table.from_arrays(converted, list(given))
 
 
-def array_literals(values: NDArray[Any], owners: Integers, wanted: Mask) -> Strings:
+def array_literals(values: NDArray[Any], owners: Index, wanted: Mask) -> Strings:
     """For each `wanted` row, a PostgreSQL array of the values that it owns; null for the others."""
     used = wanted[owners]
     offsets = np.zeros(len(wanted) + 1, np.int32)

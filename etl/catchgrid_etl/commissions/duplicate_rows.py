@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from catchgrid_etl.reader.arrays import Mask
+from catchgrid_etl.arrays import Mask
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 

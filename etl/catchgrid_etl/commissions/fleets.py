@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.commissions.layout import Match
 from catchgrid_etl.commissions.lookup import Answer, Answers, Lookup
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.rows import Rows
-from catchgrid_etl.reader.arrays import Floats, Integers
 
 FIRST_YEAR, LAST_YEAR = 1800, 2100
 # Far above any real catch or effort, and far below where sums overflow.
@@ -32,7 +32,7 @@ class Fleets:
         filed: dict[str, Any] = {name: self._match.text(rows, name) for name in _FIELDS}
         return self.lookup.read(rows, {"source": self._match.layout.source, **filed})
 
-    def years(self, rows: Rows) -> Integers:
+    def years(self, rows: Rows) -> Index:
         column = self._match.columns["year"]
         years = rows.number(column)
         good = (years >= FIRST_YEAR) & (years <= LAST_YEAR) & (years == np.round(years))
@@ -44,7 +44,7 @@ class Fleets:
         return self._load.slice_id({"flag": fleet["flag"], "gear": gear, "year": year}, rows)
 
 
-def amounts(rows: Rows, column: int) -> Floats:
+def amounts(rows: Rows, column: int) -> Array:
     """A column of catch or effort, NaN where blank."""
     values = rows.number(column)
     rows.reject(values < 0, column, "it cannot be negative")

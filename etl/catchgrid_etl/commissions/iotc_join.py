@@ -6,13 +6,13 @@ type. They become a stratum for each fleet, gear, period and cell, with its two 
 
 import numpy as np
 
+from catchgrid_etl.arrays import Index
 from catchgrid_etl.commissions.layout import Layout
 from catchgrid_etl.commissions.spool import Spool
 from catchgrid_etl.commissions.strata import Strata, StrataStore
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import first_rows, group_numbers
 from catchgrid_etl.postgres import column
-from catchgrid_etl.reader.arrays import Integers
 
 _SERIES = """
     SELECT id, dense_rank() OVER (ORDER BY slice_id, fleet), dense_rank() OVER (ORDER BY
@@ -57,10 +57,10 @@ def join_halves(load: Load, halves: list[Layout], spool: Spool, store: StrataSto
         )
     else:
         load.layout = "IOTC effort and catch tables"
-        load.notes[:] = [note for note in load.notes if "; skipped " not in note]
+        load.findings[:] = [found for found in load.findings if found.code != "tables-skipped"]
 
 
-def _joined(pile: Strata, fleet_of: Integers, unit_of: Integers) -> tuple[Strata, Integers, int]:
+def _joined(pile: Strata, fleet_of: Index, unit_of: Index) -> tuple[Strata, Index, int]:
     """The strata, the series of each one's second effort or 0, and the rows in further units."""
     rows, series = pile.rows, pile.rows["series_id"]
     cell = group_numbers(
@@ -85,7 +85,7 @@ def _joined(pile: Strata, fleet_of: Integers, unit_of: Integers) -> tuple[Strata
     return strata, second_series, int(np.bincount(measure)[order[(rank > 1) & useful]].sum())
 
 
-def _paired_series(load: Load, first: Integers, second: Integers) -> Integers:
+def _paired_series(load: Load, first: Index, second: Index) -> Index:
     pair = group_numbers(first, second)
     pairs = [series[first_rows(pair)].tolist() for series in (first, second)]
     return np.sort(column(load.connection, _PAIRED_SERIES, pairs))[pair]

@@ -8,12 +8,13 @@ import numpy as np
 from psycopg import sql
 from psycopg.types.json import Jsonb
 
+from catchgrid_etl.arrays import Index
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import distinct_rows
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.postgres import records
 from catchgrid_etl.reader import arrays
-from catchgrid_etl.reader.arrays import Integers, Strings
+from catchgrid_etl.reader.arrays import Strings
 from catchgrid_etl.wording import counted, listed
 
 Answer = dict[str, Any]
@@ -23,7 +24,7 @@ _MOST_REMEMBERED = 300_000
 class Answers:
     """What a function said of each row of a batch."""
 
-    def __init__(self, found: list[Answer], places: Integers) -> None:
+    def __init__(self, found: list[Answer], places: Index) -> None:
         self.found = found
         self.places = places
 

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from catchgrid_etl.arrays import Index, Mask
 from catchgrid_etl.commissions.layout import Layout
 from catchgrid_etl.commissions.spool import Spool
 from catchgrid_etl.commissions.strata import Columns, StrataStore
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import first_rows, group_numbers
 from catchgrid_etl.postgres import records, scalar
-from catchgrid_etl.reader.arrays import Integers, Mask
 from catchgrid_etl.wording import counted, listed
 
 # In ICCAT's data, the share of a dataset's school rows with a twin is either 100% or under 40%.
@@ -57,11 +57,11 @@ def merge_repeats(load: Load, layout: Layout, spool: Spool, store: StrataStore) 
         )
 
 
-def _cells(rows: Columns) -> list[Integers]:
+def _cells(rows: Columns) -> list[Index]:
     return [rows[name] for name in ("series_id", "place_id", "first_month", "last_month")]
 
 
-def record_numbers(rows: Columns, by_school: Mask) -> Integers:
+def record_numbers(rows: Columns, by_school: Mask) -> Index:
     """Which rows are one record.
 
     They have the same series, cell, period and efforts, and differ in catch unit, in species or,
@@ -77,7 +77,7 @@ def record_numbers(rows: Columns, by_school: Mask) -> Integers:
     return group_numbers(alike, nth, np.where(by_school[rows["series_id"]], 0, rows["school"]))
 
 
-def school_twins(rows: Columns, series_count: int) -> Integers:
+def school_twins(rows: Columns, series_count: int) -> Index:
     """Three counts by series: its rows, those with a twin of another school type, and the repeats.
 
     Where effort is written again for each school type nearly all rows have a twin. Where it is
@@ -96,13 +96,13 @@ def school_twins(rows: Columns, series_count: int) -> Integers:
     return np.array([np.bincount(series, each, series_count) for each in counts], np.int64)
 
 
-def unmatched_series(rows: Columns, record: Integers) -> Integers:
+def unmatched_series(rows: Columns, record: Index) -> Index:
     """Series with a cell and period whose rows of weights and of numbers share no record."""
     numbers = rows["gives_numbers"] > 0
     if not numbers.any():
         return np.zeros(0, np.int64)
 
-    def in_both(groups: Integers) -> Mask:
+    def in_both(groups: Index) -> Mask:
         with_numbers = np.bincount(groups, numbers)
         return ((with_numbers > 0) & (with_numbers < np.bincount(groups)))[groups]
 
@@ -111,7 +111,7 @@ def unmatched_series(rows: Columns, record: Integers) -> Integers:
     return rows["series_id"][in_both(cell) & ~matched]
 
 
-def _repeated_by_school(load: Load, datasets: list[dict[str, Any]], twins: Integers) -> Mask:
+def _repeated_by_school(load: Load, datasets: list[dict[str, Any]], twins: Index) -> Mask:
     """Which series write their effort again for each school type. A dataset decides as a whole."""
     by_school = np.zeros(twins.shape[1], np.bool_)
     repeated: list[str] = []

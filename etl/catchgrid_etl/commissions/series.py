@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from psycopg.types.json import Jsonb
 
+from catchgrid_etl.arrays import Index
 from catchgrid_etl.commissions.fleets import Fleets
 from catchgrid_etl.commissions.layout import Match
 from catchgrid_etl.commissions.lookup import Lookup
@@ -12,7 +13,6 @@ from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import distinct_rows
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.postgres import scalar
-from catchgrid_etl.reader.arrays import Integers
 
 _LABELS = ("series", "area", "target")
 _UNITS = ("effort_unit", "effort2_unit")
@@ -37,7 +37,7 @@ class SeriesWriter:
         self._years = self._fleets.years(rows)
         self._fleet = self._fleets.read(rows)
 
-    def store(self, rows: Rows) -> tuple[Integers, Integers]:
+    def store(self, rows: Rows) -> tuple[Index, Index]:
         """Each row's series and slice."""
         unit = self._units.read(rows, {name: self._match.text(rows, name) for name in _UNITS})
         label = self._labels.read(rows, {name: self._match.text(rows, name) for name in _LABELS})

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from catchgrid_etl.arrays import Index, Mask
 from catchgrid_etl.commissions.columns import array_literals, kept_table
 from catchgrid_etl.load import Load
 from catchgrid_etl.postgres import scalar
-from catchgrid_etl.reader.arrays import Integers, Mask
 
 # The columns of raw.task2_stratum, but for the id and the catches.
 _STORED = [
@@ -65,14 +65,14 @@ class Strata(NamedTuple):
                 yield label, Strata(_taken(rows, slice(start, end)), part)
             start, catch_start = end, catch_end
 
-    def merged(self, groups: Integers, leaders: Integers) -> "Strata":
+    def merged(self, groups: Index, leaders: Index) -> "Strata":
         """A row for each group: that of its leader, with the catches of all its rows."""
         return Strata(
             _taken(self.rows, leaders), self.catches | {"row": groups[self.catches["row"]]}
         )
 
 
-def _taken(columns: Columns, places: Integers | slice) -> Columns:
+def _taken(columns: Columns, places: Index | slice) -> Columns:
     return {name: column[places] for name, column in columns.items()}
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from catchgrid_etl.arrays import Array
 from catchgrid_etl.commissions.catches import CatchReader
 from catchgrid_etl.commissions.duplicate_rows import Twins
 from catchgrid_etl.commissions.fleets import amounts
@@ -17,7 +18,6 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.reader import Table
-from catchgrid_etl.reader.arrays import Floats
 from catchgrid_etl.wording import counted
 
 
@@ -101,7 +101,7 @@ class Task2Writer:
         self._store.add(strata.where(rows.keep & ~held))
         self._spool.add(strata.where(rows.keep & held))
 
-    def _efforts(self, rows: Rows) -> tuple[Floats, Floats]:
+    def _efforts(self, rows: Rows) -> tuple[Array, Array]:
         match = self._match
         effort, effort2 = (
             amounts(rows, match.columns[name]) if match.has(name) else np.full(len(rows), np.nan)

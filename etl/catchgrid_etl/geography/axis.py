@@ -6,13 +6,13 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography import lines
 from catchgrid_etl.geography.features import read_features
 from catchgrid_etl.geography.shapes import as_ewkb, within_180, wrapped
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.postgres import scalar
-from catchgrid_etl.reader.arrays import Floats
 
 _AXIS = """
     INSERT INTO raw.axis (slice_id, smooth_km, geom, geog, length_km)
@@ -57,7 +57,7 @@ def write(load: Load) -> None:
     )
 
 
-def _one_line(load: Load, features: gpd.GeoDataFrame) -> Floats:
+def _one_line(load: Load, features: gpd.GeoDataFrame) -> Array:
     name = load.path.name
     parts = shapely.get_parts(shapely.get_parts(features.geometry.array))
     dimensions = shapely.get_dimensions(parts)
@@ -84,5 +84,5 @@ def _one_line(load: Load, features: gpd.GeoDataFrame) -> Floats:
         )
     if np.allclose(found[0][0], found[0][-1], rtol=0, atol=1e-9):
         load.warnings.append(f"{name}: the line is a loop, so positions jump where its ends meet.")
-    longest: Floats = found[0]
+    longest: Array = found[0]
     return longest

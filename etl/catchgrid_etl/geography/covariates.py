@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography import lines
 from catchgrid_etl.geography.features import read_features, reject
@@ -18,7 +19,6 @@ from catchgrid_etl.logbooks.fields import YEARS
 from catchgrid_etl.logbooks.names import covariate_name
 from catchgrid_etl.logbooks.places import is_elevation
 from catchgrid_etl.logbooks.store import store
-from catchgrid_etl.reader.arrays import Floats
 from catchgrid_etl.reader.source import quoted
 from catchgrid_etl.wording import counted, listed
 
@@ -157,7 +157,7 @@ def _is_points(load: Load, features: gpd.GeoDataFrame) -> bool:
     return types == {"Point"}
 
 
-def _reach_km(load: Load, points: Floats) -> float:
+def _reach_km(load: Load, points: Array) -> float:
     within_km = load.options.within_km
     if within_km is None and len(points) > 1:
         # On a grid, no place is further than 0.71 of the longer side from the nearest point.
@@ -174,7 +174,7 @@ def _reach_km(load: Load, points: Floats) -> float:
     return within_km
 
 
-def _reached_cells(points: Floats, reach_km: float) -> dict[str, list[Any]]:
+def _reached_cells(points: Array, reach_km: float) -> dict[str, list[Any]]:
     """The 1° and 5° cells whose centres are within reach of a point, each with the nearest."""
     cells = np.array(
         [

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import shapely
 
-from catchgrid_etl.reader.arrays import Floats
+from catchgrid_etl.arrays import Array
 
 Shape: TypeAlias = Any  # shapely ships no types
 
@@ -36,7 +36,7 @@ def wrapped(shape: Shape) -> Shape:
     )
 
 
-def within_180(points: Floats) -> Floats:
+def within_180(points: Array) -> Array:
     """Rows of lon and lat, with longitudes past 180 turned back."""
     lon, lat = points.T
     return np.column_stack([np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lat])
@@ -67,8 +67,8 @@ def _polygon(polygon: Shape) -> Shape:
     return shapely.make_valid(shapely.Polygon(shell, holes))
 
 
-def _unbroken(ring: Shape) -> Floats:
-    points: Floats = shapely.get_coordinates(ring)
+def _unbroken(ring: Shape) -> Array:
+    points: Array = shapely.get_coordinates(ring)
     lon = points[:, 0]
     steps = np.diff(lon)
     on_edge = np.isclose(np.abs(lon), 180) | np.isclose(lon, 360)

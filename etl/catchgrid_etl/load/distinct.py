@@ -8,13 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from catchgrid_etl.arrays import Index
 from catchgrid_etl.reader import arrays
-from catchgrid_etl.reader.arrays import Integers
 
 
-def group_numbers(*columns: NDArray[Any]) -> Integers:
+def group_numbers(*columns: NDArray[Any]) -> Index:
     """Number rows from 0 in the order first met. Rows that agree in all columns share a number."""
-    combined, room = np.zeros(len(columns[0]), np.int64), 1
+    combined: Index = np.zeros(len(columns[0]), np.int64)
+    room = 1
     for column in columns:
         codes = _small_codes(column)
         size = int(codes.max(initial=0)) + 1
@@ -24,12 +25,12 @@ def group_numbers(*columns: NDArray[Any]) -> Integers:
     return _hashed(combined)
 
 
-def first_rows(groups: Integers) -> Integers:
+def first_rows(groups: Index) -> Index:
     """Where each group of `group_numbers` first occurs."""
     return np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
 
 
-def distinct_rows(columns: Sequence[Any], rows: int) -> tuple[list[tuple[Any, ...]], Integers]:
+def distinct_rows(columns: Sequence[Any], rows: int) -> tuple[list[tuple[Any, ...]], Index]:
     """The different combinations of values, and each row's place among them.
 
     A column is an Arrow array, a numpy array or one value for all rows. NaN comes out as None.
@@ -42,14 +43,14 @@ def distinct_rows(columns: Sequence[Any], rows: int) -> tuple[list[tuple[Any, ..
     return list(zip(*picked, strict=True)) if picked else [()] * len(first), places
 
 
-def _hashed(values: NDArray[Any]) -> Integers:
+def _hashed(values: NDArray[Any]) -> Index:
     """Eight-byte values as codes from 0. Arrow's hash table is quicker than numpy's sort."""
     buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
     encoded = pc.dictionary_encode(pa.Array.from_buffers(pa.int64(), len(values), buffers))
     return arrays.values(encoded.indices, np.int32, 0).astype(np.int64)
 
 
-def _small_codes(column: NDArray[Any]) -> Integers:
+def _small_codes(column: NDArray[Any]) -> Index:
     if column.dtype.kind == "f":
         # NaN and zero each have more than one pattern of bits.
         return _hashed(np.where(np.isnan(column), np.nan, column.astype(np.float64) + 0.0))
@@ -71,7 +72,7 @@ def _coded(column: Any) -> tuple[list[Any] | None, NDArray[Any] | None]:
     return [column], None
 
 
-def _picked(values: list[Any] | None, codes: NDArray[Any] | None, rows: Integers) -> list[Any]:
+def _picked(values: list[Any] | None, codes: NDArray[Any] | None, rows: Index) -> list[Any]:
     found = [0] * len(rows) if codes is None else codes[rows].tolist()
     if values is None:
         return [None if value != value else value for value in found]

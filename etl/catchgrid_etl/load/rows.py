@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from catchgrid_etl.arrays import Array, Mask
 from catchgrid_etl.reader import Batch, Table, arrays
-from catchgrid_etl.reader.arrays import Floats, Mask, Strings
+from catchgrid_etl.reader.arrays import Strings
 from catchgrid_etl.reader.dates import Moments
 from catchgrid_etl.reader.source import quoted
 
@@ -27,7 +28,7 @@ class Rows:
     def text(self, column: int) -> Strings:
         return self.batch.text(column)
 
-    def number(self, column: int) -> Floats:
+    def number(self, column: int) -> Array:
         """NaN where blank. A row that holds something else than a number is rejected."""
         values, bad = self.batch.number(column)
 

@@ -90,8 +90,7 @@ class Load:
             encoding=self.options.encoding,
         ) as table:
             yield table
-            for note in table.notes:
-                (self.warnings if note in table.notes.guesses else self.notes).append(note)
+            self.findings += table.findings
 
     def batches(self, table: Table) -> Iterator[Rows]:
         """The table's rows. They are counted, and those that the caller rejects are kept aside."""

@@ -12,12 +12,12 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from catchgrid_etl.arrays import Array, Mask
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.logbooks import spellings
 from catchgrid_etl.logbooks.fields import Field
 from catchgrid_etl.logbooks.mapfile import FileMap
 from catchgrid_etl.reader import Batch, arrays
-from catchgrid_etl.reader.arrays import Floats, Mask
 from catchgrid_etl.reader.date_spellings import read_date, read_time
 from catchgrid_etl.reader.source import MISSING
 
@@ -108,7 +108,7 @@ def _declared_missing(batch: Batch, place: int, file_map: FileMap) -> Mask:
     return np.asarray(pd.isna(read_texts(batch, place, file_map, {})))
 
 
-def _numbers(batch: Batch, place: int, field: Field, unit: str) -> tuple[Floats, Mask]:
+def _numbers(batch: Batch, place: int, field: Field, unit: str) -> tuple[Array, Mask]:
     numbers, bad = batch.number(place)
     if unit.startswith("ddmm"):
         filled = ~np.isnan(numbers)

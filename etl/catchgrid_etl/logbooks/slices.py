@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 
+from catchgrid_etl.arrays import Index
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks.cells import Values
 from catchgrid_etl.logbooks.replacement import Earlier, Key, Replacement, replacement
-from catchgrid_etl.reader.arrays import Integers
 from catchgrid_etl.wording import counted, listed
 
 _IN_FORCE = """
@@ -25,7 +25,7 @@ class Slicing:
     noun: str
 
 
-def slice_rows(load: Load, slicing: Slicing, rows: pd.DataFrame) -> Integers:
+def slice_rows(load: Load, slicing: Slicing, rows: pd.DataFrame) -> Index:
     """Each row's slice. `rows` has `date`, `year`, `month` and the owner's column."""
     owners = rows[slicing.owner].str.upper().fillna("")
     grouped = pd.DataFrame({"owner": owners, "when": _when(rows)}).groupby(["owner", "when"])

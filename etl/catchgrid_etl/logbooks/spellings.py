@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from catchgrid_etl.reader.arrays import Floats
+from catchgrid_etl.arrays import Array
 
 _PART = r"\d+(?:[.,]\d+)?"
 _DEGREES = re.compile(
@@ -35,7 +35,7 @@ def degrees(text: str, hemispheres: str) -> float:
     return sum(part / 60**n for n, part in enumerate(parts)) * (1 if side == hemispheres[0] else -1)
 
 
-def degrees_from_ddmm(values: Floats) -> Floats:
+def degrees_from_ddmm(values: Array) -> Array:
     """4330.5 is 43 degrees and 30.5 minutes."""
     whole, minutes = np.divmod(np.abs(values), 100)
     return np.where(minutes < 60, np.sign(values) * (whole + minutes / 60), np.nan)

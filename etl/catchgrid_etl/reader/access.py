@@ -16,7 +16,8 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.delimited import Delimited
 from catchgrid_etl.reader.header import column_key, find_header
-from catchgrid_etl.reader.source import Chunk, Header, Notes, Top, quoted, tidy
+from catchgrid_etl.reader.remarks import Remarks
+from catchgrid_etl.reader.source import Chunk, Header, Top, quoted, tidy
 from catchgrid_etl.reader.streams import file_stream
 
 _PAGE_BYTES = 2048
@@ -71,8 +72,8 @@ class AccessTable:
     def tops(self) -> list[Top]:
         return [Top(",", top.rows[:1]) for top in self._export.tops() if top.delimiter == ","]
 
-    def chunks(self, header: Header, notes: Notes) -> Iterator[Chunk]:
-        return self._export.chunks(header, notes)
+    def chunks(self, header: Header, remarks: Remarks) -> Iterator[Chunk]:
+        return self._export.chunks(header, remarks)
 
 
 @dataclass
@@ -98,31 +99,33 @@ class WithFlags:
         added = [theirs.row.cells[position] for position in _added(ours, theirs)]
         return [Top(",", [ours.row._replace(cells=ours.row.cells + added)])]
 
-    def chunks(self, header: Header, notes: Notes) -> Iterator[Chunk]:
+    def chunks(self, header: Header, remarks: Remarks) -> Iterator[Chunk]:
         if not self._headers:
-            yield from self.data.chunks(header, notes)
+            yield from self.data.chunks(header, remarks)
             return
         ours, theirs = self._headers
-        fleets = self._fleets(theirs, notes)
+        fleets = self._fleets(theirs, remarks)
         keys = arrays.strings(list(fleets))
         added = [
             arrays.strings([*(cells[position] for cells in fleets.values()), ""])
             for position in _added(ours, theirs)
         ]
-        for chunk in self.data.chunks(ours, notes):
+        for chunk in self.data.chunks(ours, remarks):
             fleet = chunk.text(_key_position(ours))
             found = arrays.values(pc.index_in(fleet, keys), np.int32, len(fleets))
             if len(unknown := np.flatnonzero(found == len(fleets))):
                 value = quoted(fleet[int(unknown[0])].as_py() or "")
-                notes.once(
-                    "fleet", f"{self.name}: FleetID {value} is not in Flags, so has no flag."
+                remarks.note(
+                    "fleet-not-in-flags",
+                    "A fleet is not in the table of flags, so it has no flag.",
+                    quoted=f"{self.name}: FleetID {value} is not in Flags.",
                 )
             columns = chunk.columns + [arrays.take(column, found) for column in added]
             yield replace(chunk, columns=columns)
 
-    def _fleets(self, header: Header, notes: Notes) -> dict[str, list[str]]:
+    def _fleets(self, header: Header, remarks: Remarks) -> dict[str, list[str]]:
         fleets: dict[str, list[str]] = {}
-        for chunk in self.flags.chunks(header, notes):
+        for chunk in self.flags.chunks(header, remarks):
             for row, fleet in enumerate(chunk.text(_key_position(header)).to_pylist()):
                 cells = chunk.cells(row)
                 if fleet and fleets.setdefault(fleet, cells) != cells:

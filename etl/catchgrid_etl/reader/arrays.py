@@ -12,10 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from catchgrid_etl.arrays import Index, Mask
+
 Strings: TypeAlias = Any  # a pyarrow string array; pyarrow ships no types
-Mask: TypeAlias = NDArray[np.bool_]
-Floats: TypeAlias = NDArray[np.float64]
-Integers: TypeAlias = NDArray[np.int64]
 
 
 def _packed(mask: Mask) -> Any:
@@ -68,7 +67,7 @@ def content(texts: Strings) -> bytes:
     return bytes(memoryview(data)[ends[texts.offset] : ends[-1]])
 
 
-def take(array: Any, rows: Integers) -> Any:
+def take(array: Any, rows: Index) -> Any:
     buffer = pa.py_buffer(np.ascontiguousarray(rows, np.int64))
     return array.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, buffer]))
 
@@ -83,7 +82,7 @@ def matches(texts: Strings, pattern: str) -> Mask:
     return true(pc.match_substring_regex(texts, pattern))
 
 
-def distinct(texts: Strings) -> tuple[Strings, Integers]:
+def distinct(texts: Strings) -> tuple[Strings, Index]:
     """The different texts, and each row's place among them (one past the end where null)."""
     encoded = pc.dictionary_encode(texts)
     places = values(encoded.indices, np.int32, len(encoded.dictionary))

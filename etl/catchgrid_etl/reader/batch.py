@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from catchgrid_etl.reader.arrays import Floats, Integers, Mask, Strings, strings
+from catchgrid_etl.arrays import Array, Index, Mask
+from catchgrid_etl.reader.arrays import Strings, strings
 from catchgrid_etl.reader.dates import DateReader, Moments, times_of_day
 from catchgrid_etl.reader.decimals import NumberReader
 from catchgrid_etl.reader.source import Chunk, csv_line
@@ -19,7 +20,7 @@ class Batch:
         self._chunk = chunk
         self._numbers = numbers
         self._dates = dates
-        self.lines: Integers = chunk.lines
+        self.lines: Index = chunk.lines
         self.ragged = [(line, csv_line(cells), reason) for line, cells, reason in chunk.ragged]
 
     def __len__(self) -> int:
@@ -29,7 +30,7 @@ class Batch:
         """A pyarrow string array, trimmed, null where blank. "NA" stays: it may be Namibia."""
         return self._chunk.text(column)
 
-    def number(self, column: int) -> tuple[Floats, Mask]:
+    def number(self, column: int) -> tuple[Array, Mask]:
         """The values, NaN where blank or bad, and which cells hold something else than a number."""
         return self._numbers.read(self._chunk, column)
 
@@ -41,7 +42,7 @@ class Batch:
         """The moments to the second, NaT where blank or bad, and which cells are not dates."""
         return self._dates.read(self._chunk, column)
 
-    def time_of_day(self, column: int) -> tuple[Floats, Mask]:
+    def time_of_day(self, column: int) -> tuple[Array, Mask]:
         """Hours from 0 to 24, NaN where blank or bad, and which cells are not times."""
         return times_of_day(self.text(column))
 

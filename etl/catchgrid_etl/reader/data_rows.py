@@ -6,37 +6,42 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow.compute as pc
 
+from catchgrid_etl.arrays import Mask
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays
-from catchgrid_etl.reader.arrays import Mask
 from catchgrid_etl.reader.header import column_key
-from catchgrid_etl.reader.source import Chunk, Header, Notes, Source, quoted, tidy
+from catchgrid_etl.reader.remarks import Remarks
+from catchgrid_etl.reader.source import Chunk, Header, Source, quoted, tidy
 from catchgrid_etl.wording import listed
 
 _TOTALS = ("total", "totals", "total:", "grand total", "subtotal", "sum", "total general")
 
 
-def data_chunks(source: Source, header: Header, notes: Notes) -> Iterator[Chunk]:
+def data_chunks(source: Source, header: Header, remarks: Remarks) -> Iterator[Chunk]:
     keys = [key for key in map(column_key, header.names) if key]
     header_words = [*header.names, *header.row.cells, *keys]
-    for whole in source.chunks(header, notes):
-        _note_unnamed(source.name, whole, header, notes)
+    for whole in source.chunks(header, remarks):
+        _note_unnamed(source.name, whole, header, remarks)
         chunk = whole.with_columns(header.positions)
         chunk.ragged = [
             (line, cells, reason)
             for line, cells, reason in chunk.ragged
-            if not _is_header(source.name, line, cells, keys, notes)
+            if not _is_header(source.name, line, cells, keys, remarks)
         ]
         drop = _empty(chunk)
         for row in _beginning_with(chunk, [*header_words, *_TOTALS]):
             line, cells = int(chunk.lines[row]), chunk.cells(row)
-            if _is_header(source.name, line, cells, keys, notes):
+            if _is_header(source.name, line, cells, keys, remarks):
                 drop[row] = True
             elif _is_total(cells):
                 drop[row] = True
                 if drop[row:].all():
-                    note = f"{source.name}: the row of totals on line {line} is skipped."
-                    notes.once(note, note)
+                    remarks.note(
+                        "totals-skipped",
+                        f"The row of totals on line {line} is skipped.",
+                        quoted=f"It is in {source.name}.",
+                        line=line,
+                    )
                 else:
                     insort(chunk.ragged, (line, cells, "a row of totals, which would count twice"))
         if drop.any():
@@ -45,16 +50,16 @@ def data_chunks(source: Source, header: Header, notes: Notes) -> Iterator[Chunk]
             yield chunk
 
 
-def _note_unnamed(name: str, chunk: Chunk, header: Header, notes: Notes) -> None:
+def _note_unnamed(name: str, chunk: Chunk, header: Header, remarks: Remarks) -> None:
     unnamed = set(range(header.positions[0], len(chunk.columns))) - set(header.positions)
     for position in sorted(unnamed):
         texts = chunk.text(position)
         if texts.null_count < len(texts):
             row = int(arrays.present(texts).argmax())
-            notes.once(
-                "beside",
-                f"{name}: values in columns without a header are ignored, such as "
-                f"{quoted(texts[row].as_py())} on line {chunk.lines[row]}.",
+            remarks.note(
+                "columns-ignored",
+                "Values in columns without a header are ignored.",
+                quoted=f"{name}: one is {quoted(texts[row].as_py())} on line {chunk.lines[row]}.",
             )
 
 
@@ -82,11 +87,17 @@ def _is_total(cells: list[str]) -> bool:
     return first in _TOTALS and not any(cell[0].isalpha() and cell != "na" for cell in rest)
 
 
-def _is_header(name: str, line: int, cells: list[str], expected: list[str], notes: Notes) -> bool:
+def _is_header(
+    name: str, line: int, cells: list[str], expected: list[str], remarks: Remarks
+) -> bool:
     """Files joined end to end repeat the header, and are safe only if their columns agree."""
     keys = [key for key in map(column_key, cells) if key]
     if keys and keys == expected:
-        notes.once("repeat", f"{name}: a repeat of the header is skipped, first on line {line}.")
+        remarks.note(
+            "header-repeated",
+            f"A repeat of the header is skipped, first on line {line}.",
+            quoted=f"It is in {name}.",
+        )
         return True
     words = {key for key in keys if not key.isdecimal()}
     shared = words.intersection(expected) if len(words) > 1 else ()

@@ -9,11 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from catchgrid_etl.arrays import Array, Mask
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays
-from catchgrid_etl.reader.arrays import Floats, Mask, Strings
+from catchgrid_etl.reader.arrays import Strings
 from catchgrid_etl.reader.date_spellings import ORDERS, read_date, read_time
-from catchgrid_etl.reader.source import MISSING, Chunk, Notes, quoted
+from catchgrid_etl.reader.remarks import Remarks
+from catchgrid_etl.reader.source import MISSING, Chunk, quoted
 
 Moments: TypeAlias = NDArray[np.datetime64]
 
@@ -31,12 +33,12 @@ class DateReader:
         header: Sequence[str],
         order: str | None,
         rescan: Callable[[], Iterator[Chunk]],
-        notes: Notes,
+        remarks: Remarks,
     ) -> None:
         self._name = name
         self._header = header
         self._rescan = rescan
-        self._notes = notes
+        self._remarks = remarks
         self._orders = dict.fromkeys(range(len(header)), order) if order else {}
 
     def read(self, chunk: Chunk, column: int) -> tuple[Moments, Mask]:
@@ -50,10 +52,10 @@ class DateReader:
             order = "" if "" in reading.by_order else self._order(column)
             moments[place] = reading.by_order.get(order)
             if reading.has_offset:
-                self._notes.once(
-                    "offset",
-                    f"{self._name}: {self._header[column]} has offsets from UTC; "
-                    "the date and clock time are kept as written, without them.",
+                self._remarks.note(
+                    "utc-offsets-ignored",
+                    "Dates and clock times are kept as written, without their offsets from UTC.",
+                    quoted=f"{self._name}: {self._header[column]} has offsets from UTC.",
                 )
         return moments[places], (filled & np.isnat(moments))[places]
 
@@ -109,7 +111,7 @@ def _iso_moments(texts: Strings) -> Moments:
     return arrays.values(stamps, np.int64, _NOT_A_TIME).view("datetime64[s]")
 
 
-def times_of_day(column: Strings) -> tuple[Floats, Mask]:
+def times_of_day(column: Strings) -> tuple[Array, Mask]:
     texts, places = arrays.distinct(column)
     written: list[str] = texts.to_pylist()
     # Beside "14.30", "0.30" is no fraction of a day.

@@ -10,10 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from catchgrid_etl.arrays import Array, Mask
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays
-from catchgrid_etl.reader.arrays import Floats, Mask, Strings
-from catchgrid_etl.reader.source import MISSING, Chunk, Notes, quoted
+from catchgrid_etl.reader.arrays import Strings
+from catchgrid_etl.reader.remarks import Remarks
+from catchgrid_etl.reader.source import MISSING, Chunk, quoted
 
 MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
@@ -52,7 +54,7 @@ class _Spellings:
     def rows(self, which: Mask) -> Mask:
         return np.append(which, False)[self.places]
 
-    def numbers(self, mark: str) -> Floats:
+    def numbers(self, mark: str) -> Array:
         texts = arrays.only(self.texts, self.fits[mark])
         texts = pc.replace_substring_regex(texts, f"[{_OTHER[mark]}{_SPACERS}]", "")
         texts = pc.replace_substring(pc.replace_substring(texts, mark, "."), "−", "-")
@@ -81,7 +83,7 @@ class NumberReader:
         decimal: str | None,
         comma_separated: bool,
         rescan: Callable[[], Iterator[Chunk]],
-        notes: Notes,
+        remarks: Remarks,
     ) -> None:
         self._name = name
         self._header = header
@@ -89,13 +91,13 @@ class NumberReader:
         self._mark = MARKS[decimal] if decimal else None
         self._comma_separated = comma_separated
         self._rescan = rescan
-        self._notes = notes
+        self._remarks = remarks
         # Whether the mark rests on evidence, and whether columns disagree about it.
         self._shown = False
         self._mixed = False
         self._seen: defaultdict[int, _Seen] = defaultdict(_Seen)
 
-    def read(self, chunk: Chunk, column: int) -> tuple[Floats, Mask]:
+    def read(self, chunk: Chunk, column: int) -> tuple[Array, Mask]:
         texts = _written(chunk, column)
         numbers = self._quickly(chunk, column, texts)
         if numbers is None:
@@ -123,7 +125,7 @@ class NumberReader:
         """Whether "1.234" is beyond question."""
         return self._mark == "." and (self._told or (self._comma_separated and self._shown))
 
-    def _quickly(self, chunk: Chunk, column: int, texts: Strings) -> Floats | None:
+    def _quickly(self, chunk: Chunk, column: int, texts: Strings) -> Array | None:
         seen = self._seen[column]
         if not seen.castable:
             return None
@@ -135,7 +137,7 @@ class NumberReader:
             seen.castable = False
             return None
 
-    def _carefully(self, chunk: Chunk, column: int, spellings: _Spellings) -> Floats:
+    def _carefully(self, chunk: Chunk, column: int, spellings: _Spellings) -> Array:
         if not (spellings.marked & (spellings.fits["."] | spellings.fits[","])).any():
             return spellings.numbers(".")
         if self._mark is None:
@@ -185,10 +187,11 @@ class NumberReader:
             self._refuse_doubt(self._header[each], other)
         if seen.contrary:
             line, value = seen.contrary
-            self._notes.once(
-                "decimal",
-                f'{self._name}: the decimal mark is "{mark}", so {self._header[column]} '
-                f"{quoted(value)} on line {line} is not a number.",
+            self._remarks.note(
+                "other-decimal-mark",
+                f'The decimal mark is "{mark}", so a value with the other mark is not a number.',
+                quoted=f"{self._name}: one is {self._header[column]} {quoted(value)} "
+                f"on line {line}.",
             )
 
     def _refuse_doubt(self, title: str, seen: _Seen) -> None:

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import limits
-from catchgrid_etl.reader.source import Notes, quoted
+from catchgrid_etl.reader.remarks import Remarks
+from catchgrid_etl.reader.source import quoted
 from catchgrid_etl.reader.streams import Stream
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -32,7 +33,9 @@ def wide_encoding(head: bytes) -> str | None:
     return None
 
 
-def line_blocks(stream: Stream, size: int, encoding: str | None, notes: Notes) -> Iterator[bytes]:
+def line_blocks(
+    stream: Stream, size: int, encoding: str | None, remarks: Remarks
+) -> Iterator[bytes]:
     """Valid UTF-8 with "\\n" line ends. Only the last block may end in the middle of a line."""
     blocks = stream.blocks(size)
     if encoding := wide_encoding(stream.head()) or encoding:
@@ -43,7 +46,7 @@ def line_blocks(stream: Stream, size: int, encoding: str | None, notes: Notes) -
             block = block.removeprefix(codecs.BOM_UTF8)
         if not _is_utf8(block):
             lines = block.split(b"\n")
-            code_page = code_page or _guess_code_page(stream.name, lines, notes)
+            code_page = code_page or _guess_code_page(stream.name, lines, remarks)
             # Line by line, because files joined end to end may differ in encoding.
             block = b"\n".join(_recoded(line, code_page) for line in lines)
         # Files joined end to end also keep their marks, which would hide an opening quote.
@@ -119,18 +122,18 @@ def _check_line_length(name: str, block: bytes) -> None:
         start = end + 1
 
 
-def _guess_code_page(name: str, lines: list[bytes], notes: Notes) -> str:
+def _guess_code_page(name: str, lines: list[bytes], remarks: Remarks) -> str:
     odd = [line for line in lines if not _is_utf8(line)][:500]
     sample = b"\n".join(odd)
     code_page = _other_script(sample) or max(
         _WESTERN, key=lambda page: len(_WESTERN_LETTERS.findall(sample.decode(page, "replace")))
     )
     word = next(word for word in re.split(rb'[,;\t"]', odd[0]) if not word.isascii())
-    notes.once(
-        "encoding",
-        f"{name}: not UTF-8, so read as {code_page}, giving "
-        f"{quoted(word.decode(code_page, 'replace'))}; if that is wrong, give --encoding.",
-        guess=True,
+    remarks.guess(
+        "encoding-guessed",
+        "The text is not UTF-8, so its encoding was guessed.",
+        quoted=f"{name}: read as {code_page}, giving {quoted(word.decode(code_page, 'replace'))}.",
+        mend="If that is wrong, give --encoding.",
     )
     return code_page
 

@@ -11,7 +11,8 @@ import pyarrow as pa
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays, limits, records
 from catchgrid_etl.reader.decoding import line_blocks
-from catchgrid_etl.reader.source import Chunk, Header, Notes, Row, Top, quoted, tidy
+from catchgrid_etl.reader.remarks import Remarks
+from catchgrid_etl.reader.source import Chunk, Header, Row, Top, quoted, tidy
 from catchgrid_etl.reader.streams import Stream
 
 _DELIMITERS = ",;\t|"
@@ -30,7 +31,7 @@ class Delimited:
 
     def tops(self) -> list[Top]:
         text = b""
-        for block in line_blocks(self.stream, _TOP_BYTES, self.encoding, Notes()):
+        for block in line_blocks(self.stream, _TOP_BYTES, self.encoding, Remarks()):
             text += block
             if len(text) >= _TOP_BYTES // 2:
                 break
@@ -38,10 +39,10 @@ class Delimited:
         delimiters = [mark for mark in _DELIMITERS if mark.encode() in text] or [","]
         return [Top(mark, _top_rows(lines, mark)) for mark in delimiters]
 
-    def chunks(self, header: Header, notes: Notes) -> Iterator[Chunk]:
+    def chunks(self, header: Header, remarks: Remarks) -> Iterator[Chunk]:
         line = header.row.last_line + 1
         unfinished = b""
-        for block in self._blocks(header, notes):
+        for block in self._blocks(header, remarks):
             if not unfinished and block.count(b"\n") == len(block):
                 line += len(block)
                 continue
@@ -49,9 +50,9 @@ class Delimited:
             block = unfinished + (block if ended else block + b"\n")
             found = records.parse(block, header.delimiter, _width(block, header))
             self._check_quotes(block, found, header, line)
-            chunk = self._chunk(found, header, line, notes)
+            chunk = self._chunk(found, header, line, remarks)
             if not ended and found.closed and block.strip():
-                self._check_last_row(found, header, line, notes)
+                self._check_last_row(found, header, line, remarks)
             line += found.line_count
             unfinished = b"" if found.closed else block.split(b"\n", found.line_count)[-1]
             if len(unfinished) > limits.LINE_BYTES:
@@ -63,10 +64,10 @@ class Delimited:
                 "the file is truncated, or the quote is a stray one to remove."
             )
 
-    def _blocks(self, header: Header, notes: Notes) -> Iterator[bytes]:
+    def _blocks(self, header: Header, remarks: Remarks) -> Iterator[bytes]:
         skip = header.row.last_line
         most = min(_BLOCK_LINES, _BLOCK_CELLS // len(header.row.cells))
-        for block in line_blocks(self.stream, _BLOCK_BYTES, self.encoding, notes):
+        for block in line_blocks(self.stream, _BLOCK_BYTES, self.encoding, remarks):
             ends = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1
             if skip > len(ends):
                 skip -= len(ends)
@@ -78,7 +79,7 @@ class Delimited:
                 start = end
             skip = 0
 
-    def _chunk(self, found: records.Records, header: Header, line: int, notes: Notes) -> Chunk:
+    def _chunk(self, found: records.Records, header: Header, line: int, remarks: Remarks) -> Chunk:
         chunk = Chunk(found.columns, found.lines + line)
         rows = [(line + at, records.split_record(text, header.delimiter)) for at, text in found.odd]
         for at, cells in rows:
@@ -104,10 +105,12 @@ class Delimited:
                 continue
             sound.append((at, cells))
             if len(cells) > max(most, len(chunk.columns)):
-                notes.once(
-                    "trailing",
-                    f"{self.name}: line {at} is the first with more fields than its neighbours. "
-                    "The extra ones are empty and ignored; check that no value was split in two.",
+                remarks.note(
+                    "empty-extra-fields",
+                    f"Empty extra fields are ignored; line {at} is the first with more fields "
+                    "than its neighbours.",
+                    quoted=f"It is in {self.name}.",
+                    mend="Check that no value was split in two.",
                 )
         return _merged(chunk, sound) if sound else chunk
 
@@ -125,7 +128,7 @@ class Delimited:
                 )
 
     def _check_last_row(
-        self, found: records.Records, header: Header, first: int, notes: Notes
+        self, found: records.Records, header: Header, first: int, remarks: Remarks
     ) -> None:
         """Judge a last row that has no line end."""
         line = first + found.line_count - 1
@@ -136,9 +139,11 @@ class Delimited:
                     f"{self.name}, line {line}: the file is truncated, for it stops part-way "
                     f"through the row {quoted(text)}; get a whole copy, or remove that line."
                 )
-        notes.once(
-            "unended",
-            f"{self.name}: line {line}, the last, has no line end; check that the file is whole.",
+        remarks.note(
+            "no-last-line-end",
+            f"The file may be cut short: line {line}, the last, has no line end.",
+            quoted=f"It is in {self.name}.",
+            mend="Check that the file is whole.",
         )
 
 

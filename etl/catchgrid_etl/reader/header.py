@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.reader.source import Header, Notes, Row, Top, quoted, tidy
+from catchgrid_etl.reader.remarks import Remarks
+from catchgrid_etl.reader.source import Header, Row, Top, quoted, tidy
 from catchgrid_etl.wording import listed
 
 Recognise = Callable[[tuple[str, ...]], bool]
@@ -55,7 +56,7 @@ def likeliest_header(tops: Sequence[Top]) -> tuple[str, ...]:
     return max(likely, key=lambda names: (_words(names), bool(names)))
 
 
-def check_header(name: str, header: Header, tops: Sequence[Top], notes: Notes) -> None:
+def check_header(name: str, header: Header, tops: Sequence[Top], remarks: Remarks) -> None:
     """Refuse a name that occurs twice, and note what lies above and beside the table."""
     if twice := _repeated(header.names):
         raise InputError(
@@ -64,13 +65,18 @@ def check_header(name: str, header: Header, tops: Sequence[Top], notes: Notes) -
         )
     rows = next(top.rows for top in tops if top.delimiter == header.delimiter)
     if rows[0].line < header.row.line:
-        notes.append(f"{name}: the header is on line {header.row.line}; what is above is skipped.")
+        remarks.note(
+            "titles-skipped",
+            f"The header is on line {header.row.line}; what is above is skipped.",
+            quoted=f"It is in {name}.",
+        )
     beside = list(filter(None, map(_name, header.row.cells[header.positions[-1] + 1 :])))
     if beside:
-        notes.once(
-            "beside",
-            f"{name}: a side table past a blank header cell is ignored ({listed(beside)}); "
-            "if it is data, remove the blank column.",
+        remarks.note(
+            "columns-ignored",
+            "A side table past a blank header cell is ignored.",
+            quoted=f"{name}: its columns are {listed(beside)}.",
+            mend="If it is data, remove the blank column.",
         )
 
 

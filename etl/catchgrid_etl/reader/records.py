@@ -10,8 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
+from catchgrid_etl.arrays import Index
 from catchgrid_etl.reader import arrays
-from catchgrid_etl.reader.arrays import Integers, Strings
+from catchgrid_etl.reader.arrays import Strings
 
 # A row added after the block. If it does not come out as a row, a quote was still open.
 _END = "\x1fend of block\x1f"
@@ -22,7 +23,7 @@ class Records:
     """Lines count from 0 at the top of the block."""
 
     columns: list[Strings]
-    lines: Integers
+    lines: Index
     # The line and text of records with another number of fields than `columns`.
     odd: list[tuple[int, str]]
     # First and last lines of records that hold a quoted line break.

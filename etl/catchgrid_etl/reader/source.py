@@ -10,8 +10,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pyarrow.compute as pc
 
+from catchgrid_etl.arrays import Index, Mask
 from catchgrid_etl.reader import arrays
-from catchgrid_etl.reader.arrays import Integers, Mask, Strings
+from catchgrid_etl.reader.arrays import Strings
+from catchgrid_etl.reader.remarks import Remarks
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 _PADDING = "".join(map(chr, range(33))) + "\x7f\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
@@ -50,7 +52,7 @@ class Chunk:
     """Consecutive rows, untrimmed, a column at a time."""
 
     columns: list[Strings]
-    lines: Integers
+    lines: Index
     ragged: list[tuple[int, list[str], str]] = field(default_factory=list)
     # Per column, the cells that a workbook stores as numbers: their point is never in doubt.
     typed: list[Mask] | None = None
@@ -68,27 +70,10 @@ class Chunk:
         typed = self.typed and [self.typed[position] for position in positions]
         return Chunk([self.columns[p] for p in positions], self.lines, self.ragged, typed)
 
-    def with_rows(self, rows: Integers) -> "Chunk":
+    def with_rows(self, rows: Index) -> "Chunk":
         columns = [arrays.take(column, rows) for column in self.columns]
         typed = self.typed and [mask[rows] for mask in self.typed]
         return Chunk(columns, self.lines[rows], self.ragged, typed)
-
-
-class Notes(list[str]):
-    """Remarks for the user, one to a topic however often a file is passed over."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._topics: set[str] = set()
-        # Those of the notes that tell of a guess, which the user should check.
-        self.guesses: set[str] = set()
-
-    def once(self, topic: str, note: str, *, guess: bool = False) -> None:
-        if guess:
-            self.guesses.add(note)
-        if topic not in self._topics:
-            self._topics.add(topic)
-            self.append(note)
 
 
 class Source(Protocol):
@@ -98,7 +83,7 @@ class Source(Protocol):
 
     def tops(self) -> list[Top]: ...
 
-    def chunks(self, header: Header, notes: Notes) -> Iterator[Chunk]: ...
+    def chunks(self, header: Header, remarks: Remarks) -> Iterator[Chunk]: ...
 
 
 def trimmed(texts: Strings) -> Strings:

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.findings import Finding
 from catchgrid_etl.reader import limits
 from catchgrid_etl.reader.batch import Batch
 from catchgrid_etl.reader.containers import Member, Unpacker
@@ -21,7 +22,8 @@ from catchgrid_etl.reader.header import (
     find_header,
     likeliest_header,
 )
-from catchgrid_etl.reader.source import Header, Notes, Source, Top, quoted, tidy
+from catchgrid_etl.reader.remarks import Remarks
+from catchgrid_etl.reader.source import Header, Source, Top, quoted, tidy
 from catchgrid_etl.wording import listed
 
 
@@ -37,24 +39,29 @@ class SeveralTablesError(InputError):
 
 
 class Table:
-    """The data table of one file. `notes` are for the user, and complete after the last batch."""
+    """The data table of one file."""
 
     def __init__(
         self,
         source: Source,
         header: Header,
-        notes: Notes,
+        remarks: Remarks,
         date_order: str | None,
         decimal: str | None,
     ) -> None:
         self.name = source.name
         self.header = header.names
-        self.notes = notes
-        self._chunks = partial(data_chunks, source, header, notes)
+        self._remarks = remarks
+        self._chunks = partial(data_chunks, source, header, remarks)
         self._numbers = NumberReader(
-            self.name, self.header, decimal, header.delimiter == ",", self._chunks, notes
+            self.name, self.header, decimal, header.delimiter == ",", self._chunks, remarks
         )
-        self._dates = DateReader(self.name, self.header, date_order, self._chunks, notes)
+        self._dates = DateReader(self.name, self.header, date_order, self._chunks, remarks)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """What the user should know of how the file was read; complete after the last batch."""
+        return self._remarks.findings
 
     def batches(self) -> Iterator[Batch]:
         """The rows in file order. Truncation may come to light only after the last batch."""
@@ -83,11 +90,16 @@ def open_table(
     name = tidy(Path(path).name)
     with ExitStack() as stack:
         members = Unpacker(stack, encoding).members(Path(path))
-        notes = Notes()
-        chosen, source, header = _choose(name, _wanted(name, members, table), recognise, notes)
+        remarks = Remarks()
+        chosen, source, header, tops = _choose(name, _wanted(name, members, table), recognise)
         if skipped := [member.label for member in members if member is not chosen]:
-            notes.insert(0, f"{name}: read {chosen.label}; skipped {listed(skipped)}.")
-        yield Table(source, header, notes, date_order, decimal)
+            remarks.note(
+                "tables-skipped",
+                "Only one of the tables in the file is read.",
+                quoted=f"{name}: read {chosen.label}; skipped {listed(skipped)}.",
+            )
+        check_header(source.name, header, tops, remarks)
+        yield Table(source, header, remarks, date_order, decimal)
 
 
 def _check_choice(option: str, value: str | None, choices: Collection[str]) -> None:
@@ -121,8 +133,8 @@ def _wanted(name: str, members: list[Member], table: str | None) -> list[Member]
 
 
 def _choose(
-    name: str, members: list[Member], recognise: Recognise, notes: Notes
-) -> tuple[Member, Source, Header]:
+    name: str, members: list[Member], recognise: Recognise
+) -> tuple[Member, Source, Header, list[Top]]:
     found: list[tuple[Member, Source, Header, list[Top]]] = []
     likeliest: tuple[str, tuple[str, ...]] = (name, ())
     for member in members:
@@ -139,9 +151,7 @@ def _choose(
         raise UnknownHeaderError(*likeliest)
     if not found:
         raise InputError(f"{name}: is empty, or holds no table; check that it is the right file.")
-    member, source, header, tops = found[0]
-    check_header(source.name, header, tops, notes)
-    return member, source, header
+    return found[0]
 
 
 def _narrow_enough(source: Source) -> list[Top]:

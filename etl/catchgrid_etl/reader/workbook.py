@@ -12,7 +12,8 @@ import numpy as np
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays, limits
-from catchgrid_etl.reader.source import Chunk, Header, Notes, Row, Top, tidy
+from catchgrid_etl.reader.remarks import Remarks
+from catchgrid_etl.reader.source import Chunk, Header, Row, Top, tidy
 
 _WORKER = Path(__file__).with_name("sheet_worker.py")
 
@@ -38,12 +39,13 @@ class Sheet:
             return [Top("", [Row(at, at, [cells[k] for cells in columns]) for k, at in first])]
         return []
 
-    def chunks(self, header: Header, notes: Notes) -> Iterator[Chunk]:
+    def chunks(self, header: Header, remarks: Remarks) -> Iterator[Chunk]:
         if not self.xlsx:
-            notes.once(
-                "errors",
-                f"{self.name}: in this format an error cell such as #DIV/0! reads as blank; "
-                "if the sheet has formulas, save it as xlsx.",
+            remarks.note(
+                "error-cells-blank",
+                "In this format of workbook an error cell such as #DIV/0! reads as blank.",
+                quoted=f"The sheet is {self.name}.",
+                mend="If the sheet has formulas, save it as xlsx.",
             )
         for lines, columns, typed in self._blocks():
             chunk = Chunk(
