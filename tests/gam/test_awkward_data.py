@@ -18,6 +18,8 @@ def test_a_repeated_column_is_named_and_changes_no_prediction(data):
     twice = data.assign(again=2 * data.z + 1)
     model = gam.fit("normal ~ z + again + s(x)", twice)
     assert model.warnings == ("rank deficiency: again cannot be estimated, held at 0",)
+    assert model.warning_codes == ("rank-deficient",)
+    assert model.rank_deficient
     plain = gam.fit("normal ~ z + s(x)", data).predict(data, se=True)
     np.testing.assert_allclose(model.predict(twice, se=True), plain, atol=1e-6)
 

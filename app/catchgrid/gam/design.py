@@ -12,6 +12,7 @@ from catchgrid.gam.bases.layout import Layout
 from catchgrid.gam.bases.parametric import parametric_blocks
 from catchgrid.gam.bases.smooths import smooth_blocks
 from catchgrid.gam.errors import FormulaError, GamError, TooFewValuesError
+from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid.gam.fitting import fitting
 from catchgrid.gam.fitting.pirls import Problem
 from catchgrid.gam.fitting.sample import (
@@ -103,14 +104,16 @@ class Design:
         select: bool,
         knots: Mapping[str, Sequence[float]],
         engine: str,
-        warnings: tuple[str, ...],
+        warnings: tuple[FitWarning, ...],
     ) -> None:
         check_choice("engine", engine, ("catchgrid", "pygam"))
         self._all = Columns(frame.copy(deep=False))
         self._complete, dropped = dropped_rows(self._all.missing(formula.columns()), len(frame))
         self._warnings = warnings + dropped
         if not self._complete.any():
-            raise TooFewValuesError("; ".join(["there are no rows to fit", *self._warnings]))
+            raise TooFewValuesError(
+                "; ".join(["there are no rows to fit", *(w.text for w in self._warnings)])
+            )
         columns = Columns(frame if self._complete.all() else frame[self._complete])
         _check_knot_names(formula, knots)
         self._stock_columns = columns if engine == "pygam" else None

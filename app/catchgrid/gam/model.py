@@ -11,6 +11,7 @@ import pandas as pd
 from catchgrid.gam.bases.layout import Layout
 from catchgrid.gam.bases.parametric import INTERCEPT
 from catchgrid.gam.errors import GamError, NotEstimableError
+from catchgrid.gam.fit_warnings import WarningCode
 from catchgrid.gam.fitting.estimate import Estimate
 from catchgrid.gam.fitting.sample import Sample
 from catchgrid.gam.fitting.settings import Settings, check_choice
@@ -42,7 +43,11 @@ class Model:
         self.sp: tuple[float, ...] = tuple(estimate.sp.tolist())
         self.converged: bool = estimate.converged
         self.separated: bool = estimate.separated
-        self.warnings: tuple[str, ...] = sample.warnings + estimate.warnings
+        warnings = sample.warnings + estimate.warnings
+        self.warnings: tuple[str, ...] = tuple(warning.text for warning in warnings)
+        # The cause of each of `warnings`, in the same order.
+        self.warning_codes: tuple[WarningCode, ...] = tuple(warning.code for warning in warnings)
+        self.rank_deficient: bool = "rank-deficient" in self.warning_codes
 
     def __repr__(self) -> str:
         state = "" if self.converged else ", not converged"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from catchgrid.gam.algebra.arrowhead import Covariance
 from catchgrid.gam.families.families import Family
+from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid_etl.arrays import Array
 
 
@@ -24,4 +25,4 @@ class Estimate:
     converged: bool
     separated: bool
     iterations: int
-    warnings: tuple[str, ...]
+    warnings: tuple[FitWarning, ...]

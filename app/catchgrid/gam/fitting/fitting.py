@@ -11,6 +11,7 @@ from catchgrid.gam.arrays import runs
 from catchgrid.gam.bases.parametric import INTERCEPT
 from catchgrid.gam.errors import DataError, TooFewValuesError
 from catchgrid.gam.families.families import Binomial, Family, NegativeBinomial, Tweedie
+from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid.gam.fitting import pirls
 from catchgrid.gam.fitting.degenerate import certain_rows, classifies_perfectly
 from catchgrid.gam.fitting.estimate import Estimate
@@ -20,9 +21,10 @@ from catchgrid.gam.fitting.smoothing_search import Search, Trial
 from catchgrid_etl.arrays import Array, Mask
 
 _NUDGE = 1e-7
-SEPARATION = (
+SEPARATION = FitWarning(
+    "separation",
     "separation: the model fits some zeros or ones exactly, so their linear predictors "
-    "and standard errors have no finite estimate; use a simpler model"
+    "and standard errors have no finite estimate; use a simpler model",
 )
 
 
@@ -133,25 +135,48 @@ def fletcher_scale(family: Family, y: Array, eta: Array, weights: Array, edf: fl
 
 def _warnings(
     point: Point, settings: Settings, converged: bool, separated: bool, exact: bool
-) -> tuple[str, ...]:
+) -> tuple[FitWarning, ...]:
     family, found = point.family, []
     if separated:
         found.append(SEPARATION)
     elif not converged:
-        found.append(f"the {settings.method} search did not converge; use a simpler model")
+        found.append(
+            FitWarning(
+                "not-converged",
+                f"the {settings.method} search did not converge; use a simpler model",
+            )
+        )
     elif certain := certain_rows(point):
         found.append(
-            f"{certain} rows are fitted as certain to be 0{' or 1' * isinstance(family, Binomial)}"
-            ", so their linear predictors and standard errors mean little"
+            FitWarning(
+                "certain-rows",
+                f"{certain} rows are fitted as certain to be 0"
+                f"{' or 1' * isinstance(family, Binomial)}"
+                ", so their linear predictors and standard errors mean little",
+            )
         )
     if exact:
-        found.append("the model fits every row exactly, so its standard errors are zero")
+        found.append(
+            FitWarning(
+                "exact-fit", "the model fits every row exactly, so its standard errors are zero"
+            )
+        )
     if not settings.estimates_shape:
         return tuple(found)
     if isinstance(family, Tweedie) and min(abs(family.power - end) for end in POWER_RANGE) < 0.002:
-        found.append(f"the Tweedie power, {family.power:.2f}, is at the end of its range")
+        found.append(
+            FitWarning(
+                "power-at-limit",
+                f"the Tweedie power, {family.power:.2f}, is at the end of its range",
+            )
+        )
     if isinstance(family, NegativeBinomial) and family.theta > 1000 * family.mean(point.eta).mean():
-        found.append("theta is without bound: the counts vary no more than Poisson counts")
+        found.append(
+            FitWarning(
+                "theta-unbounded",
+                "theta is without bound: the counts vary no more than Poisson counts",
+            )
+        )
     return tuple(found)
 
 
@@ -178,5 +203,10 @@ def restore_columns(result: Estimate, keep: Mask, aliases: Array, names: Sequenc
         information=information,
         edf=padded(result.edf),
         aliases=aliases,
-        warnings=(f"rank deficiency: {listed} cannot be estimated, held at 0", *result.warnings),
+        warnings=(
+            FitWarning(
+                "rank-deficient", f"rank deficiency: {listed} cannot be estimated, held at 0"
+            ),
+            *result.warnings,
+        ),
     )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from catchgrid.gam.errors import DataError, TooFewValuesError
 from catchgrid.gam.families.families import Binomial, Family
+from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid.gam.formula.columns import Columns
 from catchgrid_etl.arrays import Array, Mask
 
@@ -19,7 +20,7 @@ class Sample:
     y: Array
     weights: Array
     offset: Array
-    warnings: tuple[str, ...]
+    warnings: tuple[FitWarning, ...]
 
 
 def as_vector(values: ArrayLike | str, columns: Columns, role: str) -> Array:
@@ -43,7 +44,7 @@ def _check_order(given: "pd.Index[Any]", rows: "pd.Index[Any]", role: str) -> No
         raise DataError(f"the {role} and the data have different indexes; align them first")
 
 
-def dropped_rows(missing: dict[str, Mask], rows: int) -> tuple[Mask, tuple[str, ...]]:
+def dropped_rows(missing: dict[str, Mask], rows: int) -> tuple[Mask, tuple[FitWarning, ...]]:
     """The complete rows, and a warning if there are others."""
     complete = np.ones(rows, dtype=bool)
     for mask in missing.values():
@@ -51,7 +52,8 @@ def dropped_rows(missing: dict[str, Mask], rows: int) -> tuple[Mask, tuple[str, 
     if complete.all():
         return complete, ()
     counts = ", ".join(f"{name} {mask.sum()}" for name, mask in missing.items() if mask.any())
-    return complete, (f"dropped {(~complete).sum()} of {rows} rows with missing values ({counts})",)
+    text = f"dropped {(~complete).sum()} of {rows} rows with missing values ({counts})"
+    return complete, (FitWarning("rows-dropped", text),)
 
 
 def check_weights(weights: Array) -> None:
@@ -59,7 +61,7 @@ def check_weights(weights: Array) -> None:
         raise DataError("weights must be finite and not negative")
 
 
-def check_response(sample: Sample, family: Family) -> tuple[str, ...]:
+def check_response(sample: Sample, family: Family) -> tuple[FitWarning, ...]:
     y = sample.y
     if not len(y):
         raise TooFewValuesError("no rows are left to fit")
@@ -71,5 +73,6 @@ def check_response(sample: Sample, family: Family) -> tuple[str, ...]:
         )
     counts = y * sample.weights if isinstance(family, Binomial) else y
     if family.scale_known and np.abs(counts - counts.round()).max() > 1e-3:
-        return (f"the counts are not whole numbers, as family='{family.name}' assumes",)
+        text = f"the counts are not whole numbers, as family='{family.name}' assumes"
+        return (FitWarning("counts-not-whole", text),)
     return ()

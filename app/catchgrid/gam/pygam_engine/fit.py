@@ -17,6 +17,7 @@ from catchgrid.gam.bases.layout import Layout
 from catchgrid.gam.bases.parametric import INTERCEPT, free_offset
 from catchgrid.gam.errors import DataError, GamError
 from catchgrid.gam.families import families
+from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid.gam.fitting import fitting
 from catchgrid.gam.fitting.degenerate import classifies_perfectly
 from catchgrid.gam.fitting.estimate import Estimate
@@ -51,7 +52,10 @@ def fit_stock(
     if isinstance(family, families.Binomial) and layout.formula.offsets:
         blocks = [*layout.blocks, *map(free_offset, layout.formula.offsets)]
         layout = Layout(replace(layout.formula, offsets=()), blocks)
-        note = "stock pyGAM has no binomial offset, so its coefficient was estimated"
+        note = FitWarning(
+            "offset-estimated",
+            "stock pyGAM has no binomial offset, so its coefficient was estimated",
+        )
         sample = replace(sample, offset=np.zeros(len(rows)), warnings=(*sample.warnings, note))
     tables = [block.table(columns) for block in layout.stored]
     matrix = Matrix.of([replace(table, index=table.index[rows]) for table in tables], len(rows))
@@ -191,7 +195,10 @@ class _Stock:
         values, vectors = np.linalg.eigh(gram + penalty + ridge)
         root = vectors / np.sqrt(np.maximum(values, 1e-14 * values[-1]))
         separated = classifies_perfectly(point)
-        failure = "stock pyGAM did not converge; use a simpler model or the default engine"
+        failure = FitWarning(
+            "not-converged",
+            "stock pyGAM did not converge; use a simpler model or the default engine",
+        )
         converged = fit.converged and not separated
         return Estimate(
             family=self.family,

@@ -1,0 +1,24 @@
+"""What can go wrong in a fit that still gives numbers."""
+
+from typing import Literal, NamedTuple
+
+# docs/gam.md says what each means.
+WarningCode = Literal[
+    "rows-dropped",
+    "counts-not-whole",
+    "offset-estimated",
+    "rank-deficient",
+    "separation",
+    "not-converged",
+    "certain-rows",
+    "exact-fit",
+    "power-at-limit",
+    "theta-unbounded",
+]
+
+
+class FitWarning(NamedTuple):
+    """One warning: its cause, which code decides by, and the words that a person reads."""
+
+    code: WarningCode
+    text: str
