@@ -8,7 +8,8 @@ from pydantic import ConfigDict
 
 from catchgrid.publish.presentation import Table
 from catchgrid.runner import record
-from catchgrid.runner.analysis import Check, Outcome, Screened, Settings
+from catchgrid.runner.analysis import Outcome, Screened, Settings, analysis_of
+from catchgrid_etl.findings import check
 
 # Centres of 5° cells: two neighbours in open sea, one on the Sahara's coast, one across Panama.
 WEST, EAST, COAST, ISTHMUS = (-37.5, 22.5), (-32.5, 22.5), (-17.5, 22.5), (-82.5, 7.5)
@@ -84,9 +85,15 @@ class AnySettings(Settings):
 
 def publish(connection, kind, name, tables, checks=(), loads=(), **settings: Any):
     """Write rows as the runner writes a run's."""
-    run_id = record.begin(connection, AnySettings(kind=kind, name=name, **settings))
+    run_id = record.begin(
+        connection,
+        analysis_of(kind),
+        AnySettings(kind=kind, name=name, **({"source": None} | settings)),
+    )
     screening = [Screened("task2", "strata read", 0, 9), Screened("task2", "on land", 3, 6)]
-    record.finish(connection, run_id, [list(loads), []], Outcome(tables, checks, screening))
+    record.finish(
+        connection, run_id, record.InputIds(list(loads), []), Outcome(tables, checks, screening)
+    )
     return run_id
 
 
@@ -115,7 +122,10 @@ def publish_effort(connection, name, rows, *, unit="hooks", size=5, source="ICCA
         "result.effort_total": _summed(grid, ["year"], unit),
     }
     first = rows[0][0] if rows else ""
-    checks = [Check("all", "assigned", "pass"), Check(first, "converged", "warn", "Fell back.")]
+    checks = [
+        check("assigned", True, subject="all"),
+        check("converged", False, "Fell back.", subject=first),
+    ]
     return publish(connection, "effdis", name, tables, checks, loads, gear="LL", source=source)
 
 

@@ -132,7 +132,9 @@ def test_excel_keeps_types_blanks_and_what_xml_cannot_hold(tmp_path):
         "date": [date(1950, 1, 31), None, date(2024, 2, 29)],
     }
     view = View("pub.odd", "", True, tuple(Column(kind, kind, "") for kind in columns))
-    sheet = sheets.Sheet(view, lambda schema: iter([pa.record_batch(columns, schema)]), lambda: 3)
+    sheet = sheets.ExportSheet(
+        view, lambda schema: iter([pa.record_batch(columns, schema)]), lambda: 3
+    )
     workbook.write_workbook([sheet], tmp_path / "odd.xlsx")
     assert CalamineWorkbook.from_path(tmp_path / "odd.xlsx").get_sheet_by_index(0).to_python() == [
         list(columns),

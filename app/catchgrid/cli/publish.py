@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from catchgrid.database import connect
+from catchgrid.messages import warn
+from catchgrid.publish.findings import BRIEF_ALLOWANCE, first_lines
 from catchgrid.publish.output import replacing
 from catchgrid.publish.results import open_results
 from catchgrid_etl.errors import InputError
@@ -33,6 +35,8 @@ def report(
         replacing(path) as draft,
     ):
         draft.write_text(render(results), encoding="utf-8")
+        for line in first_lines(results.warnings, BRIEF_ALLOWANCE):
+            warn(line)
     print(path)
 
 

@@ -20,6 +20,8 @@ ORDER BY c.relname
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a view. `type` is as PostgreSQL writes it, such as "geometry(Point,4326)"."""
+
     name: str
     type: str
     comment: str
@@ -31,6 +33,8 @@ class Column:
 
 @dataclass(frozen=True)
 class View:
+    """A view of `pub`. `readable` says whether the present login may select from it."""
+
     name: str
     comment: str
     readable: bool
@@ -40,7 +44,13 @@ class View:
     def short_name(self) -> str:
         return self.name.removeprefix("pub.")
 
+    @property
+    def meanings(self) -> dict[str, str]:
+        """Each column's comment, by its name."""
+        return {column.name: column.comment for column in self.columns}
+
     def has(self, *names: str) -> bool:
+        """Tell whether the view has all of these columns."""
         return set(names) <= {column.name for column in self.columns}
 
     @property
@@ -61,10 +71,18 @@ class View:
     @property
     def shape(self) -> str:
         """`Point`, `Line` or `Polygon`, as QGIS sorts layers."""
-        return next((name for name in ("Point", "Line") if name in self.geometry_type), "Polygon")
+        if "Point" in self.geometry_type:
+            return "Point"
+        return "Line" if "Line" in self.geometry_type else "Polygon"
+
+
+def is_confidential(text: str) -> bool:
+    """Tell whether a view's name, or a query, names a view of shots or vessel identities."""
+    return "confidential_" in text.lower()
 
 
 def read_catalogue(connection: Connection) -> dict[str, View]:
+    """Describe every view of `pub`, by its full name."""
     return {
         name: View(name, comment, readable, tuple(Column(*column) for column in columns))
         for name, comment, readable, columns in connection.execute(_VIEWS)

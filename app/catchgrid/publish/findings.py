@@ -3,7 +3,7 @@
 The terminal, `status`, the top of the report and every export all show the same headlines.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,10 +14,18 @@ from catchgrid_etl.wording import counted, listed, one_line
 # A row of `pub.checks`.
 CheckRow = Mapping[str, Any]
 
-# How many causes are spelt out for each origin of a finding. People stop reading after a few.
-# Each origin has its own allowance, so that a run's many warnings cannot hide a load's.
-_MOST_HEADLINES = {"stale": 5, "run": 5, "load": 3, "analysis": 3}
+# How many causes are spelt out for each origin of a finding, since people stop reading after a
+# few. Each origin has its own allowance, so that a run's many warnings cannot hide a load's.
+USUAL_ALLOWANCE = {"stale": 5, "run": 5, "load": 3, "analysis": 3}
+BRIEF_ALLOWANCE = {"stale": 3, "run": 1, "load": 1, "analysis": 1}
 _MOST_OTHER_SUBJECTS = 3
+
+_LOAD_WARNINGS = """
+SELECT found.*, 'load' AS origin, '' AS subject, replace(found.code, '-', ' ') AS name
+FROM pub.load_checks AS found JOIN pub.loads ON loads.id = found.load_id
+WHERE NOT found.passed AND loads.status IN ('current', 'partly replaced')
+ORDER BY found.load_id DESC, found.position
+"""
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,14 @@ def read_warnings(connection: Connection, analysis: str) -> list[dict[str, Any]]
     return records(connection, query, [analysis])
 
 
+def read_load_warnings(connection: Connection) -> dict[int, list[dict[str, Any]]]:
+    """Read the warnings of the loads in force, shaped like rows of `pub.checks`, newest first."""
+    by_load = defaultdict(list)
+    for found in records(connection, _LOAD_WARNINGS):
+        by_load[found["load_id"]].append(found)
+    return by_load
+
+
 def headlines(warnings: Iterable[CheckRow]) -> list[Headline]:
     """Group findings by cause. A stale result comes first, then the largest share."""
     by_cause = defaultdict(list)
@@ -76,14 +92,22 @@ def headlines(warnings: Iterable[CheckRow]) -> list[Headline]:
     return sorted(map(Headline, by_cause.values()), key=_rank)
 
 
-def first_lines(warnings: Iterable[CheckRow]) -> list[str]:
-    """Word the few weightiest causes and every failure, then count what is left."""
+def first_lines(
+    warnings: Iterable[CheckRow],
+    allowance: Mapping[str, int] = USUAL_ALLOWANCE,
+    view: str = "pub.checks",
+) -> list[str]:
+    """Word the few weightiest causes and every failure, then count what is left.
+
+    `allowance` is the number of causes to spell out for each origin, and `view` is where the
+    reader finds the rest.
+    """
     lines = []
     left_out = []
-    allowance = dict(_MOST_HEADLINES)
+    shown: Counter[str] = Counter()
     for headline in headlines(warnings):
-        if headline.failed or allowance[headline.origin] > 0:
-            allowance[headline.origin] -= 1
+        if headline.failed or shown[headline.origin] < allowance[headline.origin]:
+            shown[headline.origin] += 1
             lines.append(headline.text)
         else:
             left_out.append(headline)
@@ -91,8 +115,8 @@ def first_lines(warnings: Iterable[CheckRow]) -> list[str]:
         count = sum(len(headline.findings) for headline in left_out)
         largest = max(headline.share for headline in left_out)
         lines.append(
-            f"pub.checks has {counted(count, 'more warning')}, of {counted(len(left_out), 'cause')}"
-            f"; the weightiest touches {percent(largest)}."
+            f"{view} has {counted(count, 'more warning')}, of {counted(len(left_out), 'cause')}; "
+            f"the weightiest cause touches {percent(largest)}."
         )
     return lines
 
@@ -120,5 +144,5 @@ def _subject_with_share(found: CheckRow) -> str:
     if not subject and found["load_id"] is not None:
         subject = f"load {found['load_id']}"
     if found["share"] is None:
-        return str(subject)
+        return str(subject or "another")
     return f"{subject} ({percent(found['share'])})".strip()

@@ -48,7 +48,7 @@ class Layer:
 
 
 @dataclass(frozen=True)
-class Table:
+class ViewTable:
     """A view that is exported whole, and shown in the report with its columns' comments.
 
     `columns` narrows what the report shows. Without `order_by`, rows are sorted left to right.
@@ -72,7 +72,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Summary:
+class ComputedTable:
     """A table that is worked out for the report alone."""
 
     title: str
@@ -89,8 +89,8 @@ Exporter = Callable[["Results"], Mapping[str, str]]
 class Presentation:
     title: str
     layers: tuple[Layer, ...] = ()
-    tables: tuple[Table, ...] = ()
-    figures: tuple[Figure | Summary, ...] = ()
+    tables: tuple[ViewTable, ...] = ()
+    figures: tuple[Figure | ComputedTable, ...] = ()
     exports: Mapping[str, Exporter] = field(default_factory=dict)
 
 
@@ -101,8 +101,3 @@ def presentation_of(kind: str) -> Presentation:
 
 def presentations() -> list[Presentation]:
     return [presentation_of(kind) for kind in KINDS]
-
-
-def is_confidential(text: str) -> bool:
-    """Whether a view's name, or a query, names a view of shots or vessel identities."""
-    return "confidential_" in text.lower()

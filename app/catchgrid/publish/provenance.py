@@ -2,18 +2,19 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from typing import Any
 
-from catchgrid.publish.presentation import Table
+from catchgrid.publish.presentation import ViewTable
 
-CHECKS = Table(
+CHECKS = ViewTable(
     "pub.checks",
     "Checks",
-    columns=("status", "subject", "name", "detail"),
-    order_by=("passed", "status", "position"),
+    columns=("status", "share", "subject", "name", "years", "detail"),
+    order_by=("passed", "-share", "status", "position"),
 )
-SCREENING = Table("pub.screening", "Screening", order_by=("load_id", "step"))
-INPUTS = Table(
+SCREENING = ViewTable("pub.screening", "Screening", order_by=("load_id", "step"))
+INPUTS = ViewTable(
     "pub.loads",
     "Inputs",
     columns=("id", "kind", "file", "status", "rows_read", "rows_rejected", "loaded_at", "sha256"),
@@ -23,20 +24,30 @@ PROVENANCE = (CHECKS, SCREENING, INPUTS)
 
 
 def flat_settings(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Each setting under its dotted key, with its value as an analysis file spells it."""
+    """Give each setting under its dotted key, with its value as an analysis file spells it."""
     for key, value in sorted(settings.items()):
         if isinstance(value, Mapping) and value:
             yield from flat_settings(value, f"{prefix}{key}.")
+        elif value is None:
+            yield prefix + key, ""
         else:
-            yield prefix + key, "" if value is None else json.dumps(value, ensure_ascii=False)
+            yield prefix + key, json.dumps(value, ensure_ascii=False)
 
 
 def run_facts(run: Mapping[str, Any]) -> list[tuple[str, str]]:
-    hidden = ("settings", "published", "status")
-    return [(k, _text(v)) for k, v in run.items() if k not in hidden and v not in (None, [])]
+    """List the filled columns of a row of `pub.runs` as names and texts, less its settings."""
+    facts = []
+    for name, value in run.items():
+        if name not in ("settings", "published", "status") and value not in (None, []):
+            facts.append((name, _as_text(value)))
+    return facts
 
 
-def _text(value: Any) -> str:
-    if hasattr(value, "tzinfo"):
+def _as_text(value: Any) -> str:
+    if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S %Z}"
-    return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    return str(value)

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from psycopg import sql
 
-from catchgrid.publish.catalogue import View, read_catalogue
-from catchgrid.publish.presentation import is_confidential
+from catchgrid.publish.catalogue import View, is_confidential, read_catalogue
+from catchgrid.publish.findings import CheckRow, read_warnings
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.postgres import Connection, records, table_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_BY_LOAD = {
+# Which rows are a run's, for the views in which the `analysis` column does not tell.
+_OWN_ROWS = {
     "pub.loads": "id = ANY(%(loads)s::integer[])",
     "pub.screening": (
         "analysis = %(analysis)s OR (analysis IS NULL AND load_id = ANY(%(loads)s::integer[]))"
@@ -31,7 +32,14 @@ class WithheldError(Exception):
 
 @dataclass(frozen=True)
 class Results:
-    """`run` is the run's row of `pub.runs`; `confidential` says whether such views may be read."""
+    """A published run, as figures and exports read it.
+
+    Attributes:
+        connection: Open on one snapshot of the database.
+        run: The run's row of `pub.runs`.
+        catalogue: The views of `pub`, by their full names.
+        confidential: Whether the user asked for the views that name vessels or shots.
+    """
 
     connection: Connection
     run: Mapping[str, Any]
@@ -51,7 +59,13 @@ class Results:
         return dict(self.run["settings"])
 
     @property
+    def warnings(self) -> Sequence[CheckRow]:
+        """The run's findings that did not pass, with those of its inputs."""
+        return read_warnings(self.connection, self.name)
+
+    @property
     def parameters(self) -> dict[str, Any]:
+        """The values that every query of this run's rows may name."""
         loads = self.run["input_loads"] or []
         return {"analysis": self.name, "dataset": self.run["dataset"], "loads": loads}
 
@@ -67,30 +81,41 @@ class Results:
         return read_frame(self.connection, query, self.parameters | dict(parameters or {}))
 
     def view(self, name: str, order_by: tuple[str, ...] = ()) -> pd.DataFrame:
-        """This analysis's rows of a view, without geometry."""
+        """Read this analysis's rows of a view, without geometry."""
         return self.read(self.select(name, order_by))
 
     def select(
         self, name: str, order_by: tuple[str, ...] = (), *, geometry: bool = False
     ) -> sql.Composed:
-        """The query for this analysis's rows, in an order that is the same every time."""
+        """Write the query for this analysis's rows, in an order that is the same every time.
+
+        Rows are sorted by `order_by`, in which "-share" means largest first, and then by the
+        other columns from left to right. With `geometry`, a layer's shapes come as hexadecimal WKB.
+        """
         view = self.catalogue[name]
-        names = [column.name for column in view.columns if not column.is_geometry]
-        selected: list[sql.Composable] = [sql.Identifier(name) for name in names]
+        columns = [column for column in view.columns if not column.is_geometry]
+        selected: list[sql.Composable] = [sql.Identifier(column.name) for column in columns]
         if geometry and view.is_layer:
             selected.append(sql.SQL("encode(ST_AsBinary(geom), 'hex') AS geom"))
-        sortable = [c.name for c in view.columns if c.name in names and c.type != "json"]
-        order = [*order_by, *(name for name in sortable if name not in ("id", "analysis"))]
+        order = [_sort_key(key) for key in order_by]
+        for column in columns:
+            # PostgreSQL cannot sort json, and ids differ between runs of the same data.
+            if column.type != "json" and column.name not in ("id", "analysis"):
+                order.append(sql.Identifier(column.name))
         return sql.SQL("SELECT {} FROM {} ORDER BY {}").format(
-            sql.SQL(", ").join(selected),
-            own_rows(name),
-            sql.SQL(", ").join(map(sql.Identifier, order)),
+            sql.SQL(", ").join(selected), own_rows(name), sql.SQL(", ").join(order)
         )
 
 
+def _sort_key(key: str) -> sql.Composable:
+    if key.startswith("-"):
+        return sql.SQL("{} DESC").format(sql.Identifier(key[1:]))
+    return sql.Identifier(key)
+
+
 def own_rows(view: str) -> sql.Composed:
-    """`view WHERE ...`, for the rows that belong to a run. It takes `Results.parameters`."""
-    condition = _BY_LOAD.get(view, "analysis = %(analysis)s")
+    """Write `view WHERE ...` for the rows that belong to a run. It takes `Results.parameters`."""
+    condition = _OWN_ROWS.get(view, "analysis = %(analysis)s")
     return sql.SQL("{} WHERE {}").format(table_name(view), sql.SQL(condition))
 
 
@@ -103,6 +128,7 @@ def snapshot(connection: Connection) -> Iterator[None]:
 
 
 def latest_runs(connection: Connection) -> list[dict[str, Any]]:
+    """Read the row of `pub.runs` of each analysis's published run."""
     return records(connection, "SELECT * FROM pub.runs WHERE published ORDER BY kind, analysis")
 
 
@@ -110,6 +136,7 @@ def latest_runs(connection: Connection) -> list[dict[str, Any]]:
 def open_results(
     connection: Connection, name: str, *, confidential: bool = False
 ) -> Iterator[Results]:
+    """Open the published run of the analysis `name`, on one snapshot of the database."""
     with snapshot(connection):
         runs = {run["analysis"]: run for run in latest_runs(connection)}
         if name not in runs:

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from catchgrid.publish.export.sheets import Sheet
+from catchgrid.publish.export.sheets import ExportSheet
 from catchgrid.publish.export.text import spreadsheet_text
 
 
-def write_csv(sheet: Sheet, path: Path) -> None:
+def write_csv(sheet: ExportSheet, path: Path) -> None:
     """A layer is placed by `lon` and `lat` if it has them, and otherwise by `geom` as WKT."""
     import pyarrow.csv
 
@@ -38,7 +38,7 @@ def _as_wkt(values: pa.Array) -> pa.Array:
     return pa.array(shapely.to_wkt(shapes), pa.string())
 
 
-def write_parquet(sheet: Sheet, path: Path) -> None:
+def write_parquet(sheet: ExportSheet, path: Path) -> None:
     import pyarrow.parquet
 
     plain = sheet.schema(geometry=True)
@@ -57,7 +57,7 @@ def write_parquet(sheet: Sheet, path: Path) -> None:
             writer.write_batch(batch)
 
 
-def write_geopackage(sheets: Sequence[Sheet], path: Path) -> None:
+def write_geopackage(sheets: Sequence[ExportSheet], path: Path) -> None:
     import pyogrio
 
     for sheet in sheets:

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.csv
 from psycopg import sql
 
-from catchgrid.publish.catalogue import Column, View
-from catchgrid.publish.presentation import Presentation, is_confidential
+from catchgrid.publish.catalogue import Column, View, is_confidential
+from catchgrid.publish.presentation import Presentation
 from catchgrid.publish.provenance import PROVENANCE, flat_settings, run_facts
 from catchgrid.publish.results import Results, own_rows
 from catchgrid_etl.errors import InputError
@@ -31,7 +31,7 @@ _TYPES = {
 
 
 @dataclass(frozen=True)
-class Sheet:
+class ExportSheet:
     """One table of an export. `batches(schema)` gives the columns of either schema."""
 
     view: View
@@ -53,7 +53,9 @@ class Sheet:
         return pa.schema(fields)
 
 
-def sheets_of(results: Results, presentation: Presentation, only: Sequence[str]) -> list[Sheet]:
+def sheets_of(
+    results: Results, presentation: Presentation, only: Sequence[str]
+) -> list[ExportSheet]:
     """The analysis's views, main table first, then how it was made; or `only` those named."""
     own = {table.view: table.order_by for table in presentation.tables}
     own |= {layer.view: () for layer in presentation.layers if layer.view not in own}
@@ -80,9 +82,9 @@ def _chosen(results: Results, names: list[str], wanted: str) -> str:
     return name
 
 
-def _view_sheet(results: Results, name: str, order_by: tuple[str, ...]) -> Sheet:
+def _view_sheet(results: Results, name: str, order_by: tuple[str, ...]) -> ExportSheet:
     count = sql.SQL("SELECT count(*) FROM {}").format(own_rows(name))
-    return Sheet(
+    return ExportSheet(
         results.catalogue[name],
         partial(_copy_out, results, name, order_by),
         partial(scalar, results.connection, count, results.parameters),
@@ -127,17 +129,19 @@ def _from_hex(values: pa.ChunkedArray) -> pa.Array:
 
 def _text_sheet(
     name: str, comment: str, header: Sequence[str], rows: Sequence[Sequence[str]]
-) -> Sheet:
+) -> ExportSheet:
     view = View(name, comment, True, tuple(Column(title, "text", "") for title in header))
     columns = [list(column) for column in zip(*rows, strict=True)]
-    return Sheet(view, lambda schema: iter([pa.record_batch(columns, schema)]), lambda: len(rows))
+    return ExportSheet(
+        view, lambda schema: iter([pa.record_batch(columns, schema)]), lambda: len(rows)
+    )
 
 
-def _run_sheet(results: Results) -> Sheet:
+def _run_sheet(results: Results) -> ExportSheet:
     rows = [*run_facts(results.run), *flat_settings(results.settings, "settings.")]
     return _text_sheet("run", "The run and its settings.", ("key", "value"), rows)
 
 
-def _columns_sheet(sheets: list[Sheet]) -> Sheet:
+def _columns_sheet(sheets: list[ExportSheet]) -> ExportSheet:
     rows = [(s.name, c.name, c.comment) for s in sheets for c in s.view.columns]
     return _text_sheet("columns", "What each column means.", ("table", "column", "meaning"), rows)

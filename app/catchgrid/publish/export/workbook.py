@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from catchgrid.messages import warn
 from catchgrid.publish.export import workbook_parts as parts
-from catchgrid.publish.export.sheets import Sheet
+from catchgrid.publish.export.sheets import ExportSheet
 
 MOST_ROWS = 1_048_575
 _MOST_CHARACTERS = 32_767
@@ -24,7 +24,7 @@ _DAYS_TO_1970 = 25_569
 _NEEDS_SPELLING = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def write_workbook(sheets: Sequence[Sheet], path: Path) -> None:
+def write_workbook(sheets: Sequence[ExportSheet], path: Path) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
         for name, text in parts.frame([sheet.name for sheet in sheets]).items():
             archive.writestr(name, text)
@@ -33,7 +33,7 @@ def write_workbook(sheets: Sequence[Sheet], path: Path) -> None:
                 file.writelines(text.encode() for text in _sheet(sheet))
 
 
-def _sheet(sheet: Sheet) -> Iterator[str]:
+def _sheet(sheet: ExportSheet) -> Iterator[str]:
     schema = sheet.schema(geometry=False)
     header, batches, count = schema.names, sheet.batches(schema), sheet.count()
     if count > MOST_ROWS:

@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element
 
 from psycopg import sql
 
-from catchgrid.publish.catalogue import View, read_catalogue
+from catchgrid.publish.catalogue import View, is_confidential, read_catalogue
 from catchgrid.publish.classes import TAILS, colour_classes
-from catchgrid.publish.presentation import Layer, is_confidential, presentation_of
+from catchgrid.publish.presentation import Layer, presentation_of
 from catchgrid.publish.qgis import data_layers, symbols
 from catchgrid.publish.qgis.styles import default_renderer
 from catchgrid.publish.results import latest_runs, snapshot

@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
@@ -10,20 +10,28 @@ from typing import Any
 import jinja2
 
 from catchgrid.publish import palette
-from catchgrid.publish.presentation import Figure, Layer, Summary, Table, presentation_of
+from catchgrid.publish.findings import first_lines
+from catchgrid.publish.presentation import (
+    ComputedTable,
+    Figure,
+    Layer,
+    Presentation,
+    ViewTable,
+    presentation_of,
+)
 from catchgrid.publish.provenance import CHECKS, PROVENANCE, flat_settings, run_facts
 from catchgrid.publish.report.atlas import maps_of
 from catchgrid.publish.report.pictures import picture
 from catchgrid.publish.report.tables import TextTable, text_table
 from catchgrid.publish.results import Results, WithheldError
 
-Declared = Figure | Summary | Layer | Table
+Declared = Figure | ComputedTable | Layer | ViewTable
 # The same in every row of one run's table, or of no use to a reader.
 _HIDDEN = ("id", "analysis", "run_id", "starts_on", "ends_on")
 
 
 @dataclass(frozen=True)
-class Item:
+class PageItem:
     """One thing on the page: an image, a map or a table."""
 
     title: str
@@ -35,30 +43,27 @@ class Item:
 
 
 def render(results: Results) -> str:
+    """Write a run's report as one HTML page that fetches nothing."""
     presentation = presentation_of(results.kind)
-    first = [figure for figure in presentation.figures if figure.section == "Results"]
-    plan: list[tuple[str, Declared]] = [
-        *(("Results", figure) for figure in first),
-        *(("Maps", layer) for layer in presentation.layers if layer.in_report),
-        *((f.section, f) for f in presentation.figures if f.section != "Results"),
-        *(("Tables", table) for table in presentation.tables if table.in_report),
-        *((table.title, table) for table in PROVENANCE),
-    ]
-    sections: dict[str, list[Item]] = {}
+    sections: dict[str, list[PageItem]] = {}
     withheld = []
-    for section, declared in plan:
+    for section, declared in _contents(presentation):
         try:
-            if item := _item(results, declared):
-                sections.setdefault(section, []).append(item)
+            item = _item(results, declared)
         except WithheldError:
             withheld.append(declared.title)
-    passed = results.view(CHECKS.view)["passed"]
+            continue
+        if item is not None:
+            sections.setdefault(section, []).append(item)
+    warnings = results.warnings
     return _fill(
         title=presentation.title,
         name=results.name,
         sections=sections,
-        checks=len(passed),
-        failed=int(passed.eq(False).sum()),
+        checks=len(results.view(CHECKS.view)),
+        not_passed=len(warnings),
+        headlines=first_lines(warnings),
+        stale=results.run["stale"],
         withheld=withheld,
         confidential=results.confidential,
         facts=run_facts(results.run),
@@ -66,36 +71,66 @@ def render(results: Results) -> str:
     )
 
 
-def _item(results: Results, declared: Declared) -> Item | None:
-    """None where the run has nothing of this sort."""
+def _contents(presentation: Presentation) -> Iterator[tuple[str, Declared]]:
+    """Go through what the page may show, in order, each with the name of its section."""
+    for figure in presentation.figures:
+        if figure.section == "Results":
+            yield "Results", figure
+    for layer in presentation.layers:
+        if layer.in_report:
+            yield "Maps", layer
+    for figure in presentation.figures:
+        if figure.section != "Results":
+            yield figure.section, figure
+    for table in presentation.tables:
+        if table.in_report:
+            yield "Tables", table
+    for table in PROVENANCE:
+        yield table.title, table
+
+
+def _item(results: Results, declared: Declared) -> PageItem | None:
+    """Make one thing for the page, or None where the run has nothing of this sort."""
     if isinstance(declared, Figure):
         image = picture(declared, results)
-        return Item(declared.title, declared.caption, image=image) if image else None
-    if isinstance(declared, Summary):
+        return PageItem(declared.title, declared.caption, image=image) if image else None
+    if isinstance(declared, ComputedTable):
         frame = declared.make(results)
         if frame.empty:
             return None
-        return Item(declared.title, declared.caption, table=text_table(frame, {}))
-    view = results.catalogue[declared.view]
-    meanings = {column.name: column.comment for column in view.columns}
+        return PageItem(declared.title, declared.caption, table=text_table(frame, {}))
     if isinstance(declared, Layer):
-        maps = maps_of(results, declared)
-        caption = meanings[declared.value].replace("in effort_unit", "in the legend's unit")
-        return Item(declared.title, caption, maps=maps, source=view.name) if maps else None
+        return _map_item(results, declared)
+    return _table_item(results, declared)
+
+
+def _map_item(results: Results, layer: Layer) -> PageItem | None:
+    maps = maps_of(results, layer)
+    if not maps:
+        return None
+    meaning = results.catalogue[layer.view].meanings[layer.value]
+    caption = meaning.replace("in effort_unit", "in the legend's unit")
+    return PageItem(layer.title, caption, maps=maps, source=layer.view)
+
+
+def _table_item(results: Results, declared: ViewTable) -> PageItem | None:
     frame = results.view(declared.view, declared.order_by)
+    # That a run has no checks or no inputs is itself worth showing.
     if frame.empty and declared not in PROVENANCE:
         return None
+    view = results.catalogue[declared.view]
     columns = declared.columns or [name for name in frame.columns if name not in _HIDDEN]
     filled = [name for name in columns if frame[name].notna().any()]
-    table = text_table(frame[filled], meanings)
-    return Item(declared.title, view.comment, table=table, source=view.name)
+    table = text_table(frame[filled], view.meanings)
+    return PageItem(declared.title, view.comment, table=table, source=view.name)
 
 
 def _fill(**content: Any) -> str:
+    """Put the content into the template, with the page's style and script inside it."""
     folder = files("catchgrid.publish.report")
-    template, style, script = (
-        (folder / name).read_text(encoding="utf-8") for name in ("page.html", "page.css", "page.js")
-    )
+    template = (folder / "page.html").read_text(encoding="utf-8")
+    style = (folder / "page.css").read_text(encoding="utf-8")
+    script = (folder / "page.js").read_text(encoding="utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -3,17 +3,25 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
+from datetime import datetime
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from catchgrid_etl.wording import year_spans
+
+# More rows make the page slow to open and to filter. Exports hold them all.
 MOST_ROWS = 3000
+# Numbers in columns with these endings are labels, which take no thousands separator.
+_LABEL_ENDINGS = ("year", "_id", "seed")
 
 
 @dataclass(frozen=True)
 class Heading:
+    """A column's name, what it means, and whether to align it as numbers."""
+
     name: str
     meaning: str
     numeric: bool
@@ -21,37 +29,47 @@ class Heading:
 
 @dataclass(frozen=True)
 class TextTable:
+    """A table as the page's template takes it."""
+
     headings: list[Heading]
     rows: list[tuple[str, ...]]
     rows_left_out: int
 
 
 def text_table(frame: pd.DataFrame, meanings: Mapping[str, str]) -> TextTable:
+    """Word a frame's first rows. `meanings` explains columns by name, and may leave some out."""
     shown = frame.head(MOST_ROWS)
-    headings = [
-        Heading(str(name), meanings.get(str(name), ""), values.dtype.kind in "iuf")
-        for name, values in shown.items()
-    ]
-    columns = [[cell_text(value, str(name)) for value in values] for name, values in shown.items()]
-    return TextTable(headings, list(zip(*columns, strict=True)), len(frame) - len(shown))
+    headings = []
+    columns = []
+    for label, values in shown.items():
+        name = str(label)
+        headings.append(Heading(name, meanings.get(name, ""), values.dtype.kind in "iuf"))
+        columns.append([cell_text(value, name) for value in values])
+    rows = list(zip(*columns, strict=True))
+    return TextTable(headings, rows, len(frame) - len(shown))
 
 
 def cell_text(value: Any, column: str = "") -> str:
-    """Four significant figures, and never fewer than the whole number."""
+    """Word a value of the named column for a person to read."""
     if isinstance(value, list):
+        if column == "years":
+            return year_spans(value)
         return ", ".join(cell_text(item, column) for item in value)
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if value is None or (not isinstance(value, dict) and pd.isna(value)):
         return ""
-    if hasattr(value, "tzinfo"):
+    if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M %Z}" if value.tzinfo else f"{value:%Y-%m-%d}"
-    if not isinstance(value, Real):
-        return str(value)
-    number = float(value)
+    if isinstance(value, Real):
+        return _number_text(float(value), is_label=column.endswith(_LABEL_ENDINGS))
+    return str(value)
+
+
+def _number_text(number: float, *, is_label: bool) -> str:
+    """Give four significant figures, and never fewer than the whole number."""
     if not math.isfinite(number):
         return str(number)
-    if isinstance(value, Integral) or number.is_integer() or abs(number) >= 1000:
-        is_label = column.endswith(("year", "_id", "seed"))
+    if number.is_integer() or abs(number) >= 1000:
         return f"{number:.0f}" if is_label else f"{number:,.0f}"
     return f"{number:.4g}"

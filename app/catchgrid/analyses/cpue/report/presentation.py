@@ -5,7 +5,7 @@ from functools import partial
 from catchgrid.analyses.cpue.report import diagnostic_figures as diagnostics
 from catchgrid.analyses.cpue.report import figures
 from catchgrid.analyses.shared.index_exports import EXPORTS
-from catchgrid.publish.presentation import Figure, Layer, Presentation, Summary, Table
+from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Presentation, ViewTable
 
 _Diagnostic = partial(Figure, section="Diagnostics")
 _Grid = partial(Layer, value="cpue", unit="{unit}", by=("species",))
@@ -38,20 +38,20 @@ PRESENTATION = Presentation(
         _Grid("pub.confidential_cpue_grid", "Predicted catch rate, every cell", in_report=False),
     ),
     tables=(
-        Table(
+        ViewTable(
             "pub.cpue_index",
             "Index",
             ("series", "year", "value", "se_log", "lo", "hi", "records", "warning"),
             ("series", "year"),
         ),
-        Table("pub.cpue_model", "Models"),
-        Table("pub.cpue_year", "Records by year"),
-        Table("pub.cpue_adjustment", "Adjustments"),
+        ViewTable("pub.cpue_model", "Models"),
+        ViewTable("pub.cpue_year", "Records by year"),
+        ViewTable("pub.cpue_adjustment", "Adjustments"),
         *(
-            Table(f"pub.cpue_{name}", title, in_report=False)
+            ViewTable(f"pub.cpue_{name}", title, in_report=False)
             for name, title in _LONG_TABLES.items()
         ),
-        Table("pub.confidential_cpue_vessel", "Vessel effects", in_report=False),
+        ViewTable("pub.confidential_cpue_vessel", "Vessel effects", in_report=False),
     ),
     figures=(
         Figure(
@@ -61,7 +61,7 @@ PRESENTATION = Presentation(
             "over total effort. A cross marks a year with a warning.",
         ),
         Figure("Other series", figures.other_series),
-        Summary(
+        ComputedTable(
             "Stepwise selection",
             figures.selection,
             "Percent of the variance or deviance explained with each term added, by iteration. "
@@ -73,7 +73,7 @@ PRESENTATION = Presentation(
             diagnostics.influence,
             "Above 1, the year's fishing favoured catches, and standardising lowers its value.",
         ),
-        Summary("Overall influence", diagnostics.influence_summary, section="Diagnostics"),
+        ComputedTable("Overall influence", diagnostics.influence_summary, section="Diagnostics"),
         *(
             _Diagnostic(
                 f"Coefficients, distribution and influence: {part}",

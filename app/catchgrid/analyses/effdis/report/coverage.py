@@ -9,7 +9,7 @@ from psycopg import sql
 
 from catchgrid.publish import figures, maps
 from catchgrid.publish.figures import largest
-from catchgrid.publish.presentation import Figure, Summary
+from catchgrid.publish.presentation import ComputedTable, Figure
 from catchgrid.publish.results import Results
 from catchgrid_etl.postgres import table_name
 
@@ -137,8 +137,8 @@ FIGURES = (
         "Shown up to 100%. At 0 a flag has no usable Task II; a blank tile has no Task I.",
         "Coverage",
     ),
-    Summary("Effort units by flag", _effort_units, _NOW, "Coverage"),
-    Summary(
+    ComputedTable("Effort units by flag", _effort_units, _NOW, "Coverage"),
+    ComputedTable(
         "Catch units by flag",
         _catch_units,
         'Strata by how their catch was filed; "none" caught nothing.',

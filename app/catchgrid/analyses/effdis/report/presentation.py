@@ -7,7 +7,7 @@ import pandas as pd
 from catchgrid.analyses.effdis.report import coverage
 from catchgrid.analyses.effdis.report import figures as effort_figures
 from catchgrid.publish.export.text import spreadsheet_text
-from catchgrid.publish.presentation import Figure, Layer, Presentation, Table
+from catchgrid.publish.presentation import Figure, Layer, Presentation, ViewTable
 from catchgrid.publish.results import Results
 
 _ANNUAL = (
@@ -63,11 +63,11 @@ PRESENTATION = Presentation(
         _Grid("pub.bycatch_grid", "Bycatch", "interactions", "interactions", typical=(0.01, 100)),
     ),
     tables=(
-        Table("pub.effort_annual", "Effort by flag", _ANNUAL, ("flag", "fleet", "year")),
-        Table("pub.effort_total", "Total effort"),
-        Table("pub.effort_conversions", "Conversions of effort units"),
-        Table("pub.effort_unassigned", "Catch without effort"),
-        Table("pub.effort_validation", "Validation"),
+        ViewTable("pub.effort_annual", "Effort by flag", _ANNUAL, ("flag", "fleet", "year")),
+        ViewTable("pub.effort_total", "Total effort"),
+        ViewTable("pub.effort_conversions", "Conversions of effort units"),
+        ViewTable("pub.effort_unassigned", "Catch without effort"),
+        ViewTable("pub.effort_validation", "Validation"),
     ),
     figures=(
         Figure(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from catchgrid.publish import figures, palette
-from catchgrid.publish.presentation import Figure, Presentation, Table
+from catchgrid.publish.presentation import Figure, Presentation, ViewTable
 from catchgrid.publish.results import Results
 
 if TYPE_CHECKING:
@@ -53,8 +53,8 @@ def elasticities(results: Results) -> matplotlib.figure.Figure | None:
 PRESENTATION = Presentation(
     "Market prices",
     tables=(
-        Table("pub.market_elasticity", "Price elasticities"),
-        Table("pub.market_price", "Daily prices", in_report=False),
+        ViewTable("pub.market_elasticity", "Price elasticities"),
+        ViewTable("pub.market_price", "Daily prices", in_report=False),
     ),
     figures=(
         Figure(

@@ -2,7 +2,7 @@
 
 from catchgrid.analyses.stock.report import diagnostic_figures as fit_plots
 from catchgrid.analyses.stock.report import figures as plots
-from catchgrid.publish.presentation import Figure, Presentation, Summary, Table
+from catchgrid.publish.presentation import ComputedTable, Figure, Presentation, ViewTable
 
 _FITS = "Diagnostics"
 _GRID_COLUMNS = (
@@ -13,29 +13,31 @@ _GRID_COLUMNS = (
 PRESENTATION = Presentation(
     "Stock assessment",
     tables=(
-        Table(
+        ViewTable(
             "pub.stock_reference_point",
             "Reference points",
             columns=("quantity", "unit", "median", "p10", "p90"),
             order_by=("position",),
         ),
-        Table(
+        ViewTable(
             "pub.stock_statistic",
             "Ratios of spawning biomass",
             columns=("scenario", "statistic", "probability_above_1", "p10", "p30", "median", "p90"),
             order_by=("position",),
         ),
-        Table("pub.stock_status", "Stock status"),
-        Table("pub.stock_grid", "Cells of the grid", columns=_GRID_COLUMNS),
-        Table("pub.stock_projection", "Projections", order_by=("tac_t", "year"), in_report=False),
-        Table("pub.stock_catch", "Catches", in_report=False),
-        Table("pub.stock_cell_year", "Each cell by year", in_report=False),
-        Table("pub.stock_cell_age", "Each cell by age", in_report=False),
-        Table("pub.stock_likelihood", "Terms of the objective", in_report=False),
-        Table("pub.stock_index_fit", "Fits to the indices", in_report=False),
-        Table("pub.stock_composition_fit", "Fits to ages and lengths", in_report=False),
-        Table("pub.stock_tag_fit", "Fits to tag returns", in_report=False),
-        Table("pub.stock_selectivity", "Selectivity", in_report=False),
+        ViewTable("pub.stock_status", "Stock status"),
+        ViewTable("pub.stock_grid", "Cells of the grid", columns=_GRID_COLUMNS),
+        ViewTable(
+            "pub.stock_projection", "Projections", order_by=("tac_t", "year"), in_report=False
+        ),
+        ViewTable("pub.stock_catch", "Catches", in_report=False),
+        ViewTable("pub.stock_cell_year", "Each cell by year", in_report=False),
+        ViewTable("pub.stock_cell_age", "Each cell by age", in_report=False),
+        ViewTable("pub.stock_likelihood", "Terms of the objective", in_report=False),
+        ViewTable("pub.stock_index_fit", "Fits to the indices", in_report=False),
+        ViewTable("pub.stock_composition_fit", "Fits to ages and lengths", in_report=False),
+        ViewTable("pub.stock_tag_fit", "Fits to tag returns", in_report=False),
+        ViewTable("pub.stock_selectivity", "Selectivity", in_report=False),
     ),
     figures=(
         Figure(
@@ -50,7 +52,7 @@ PRESENTATION = Presentation(
             "Median, and 10th to 90th percentile. Each draw starts from a cell's best fit, so "
             "the estimation error within cells is not in these bands.",
         ),
-        Summary(
+        ComputedTable(
             "Consequences of future catches",
             plots.advice,
             "B is spawning biomass. Ratios are medians, then the 10th and 30th percentiles.",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from catchgrid.analyses.market.report import presentation as market_presentation
 from catchgrid.analyses.shared.index_exports import EXPORTS
 from catchgrid.analyses.targeting.report import figures, ternary
-from catchgrid.publish.presentation import Figure, Layer, Presentation, Summary, Table
+from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Presentation, ViewTable
 
 _MARKET = market_presentation.PRESENTATION
 _RANKING = (
@@ -42,9 +42,9 @@ PRESENTATION = Presentation(
         ),
     ),
     tables=(
-        Table("pub.targeting_fit", "Number of types", _RANKING),
-        Table("pub.targeting_type", "Types"),
-        *(Table(view, title, in_report=False) for view, title in _EXPORTED_ONLY.items()),
+        ViewTable("pub.targeting_fit", "Number of types", _RANKING),
+        ViewTable("pub.targeting_type", "Types"),
+        *(ViewTable(view, title, in_report=False) for view, title in _EXPORTED_ONLY.items()),
         *_MARKET.tables,
     ),
     figures=(
@@ -54,7 +54,7 @@ PRESENTATION = Presentation(
             "The band is the chosen fit's 95% interval. One-type is a Tweedie GAM that ignores "
             "targeting; no-zeros and geometric-mean use only the shots that caught the species.",
         ),
-        Summary(
+        ComputedTable(
             "Catchability",
             figures.catchability,
             "Each type's effect on the log of the catch in the chosen fit, with its standard "
