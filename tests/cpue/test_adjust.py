@@ -11,7 +11,7 @@ from tests.cpue.helpers import Analysed, tows
 def series(first_year, values):
     count = len(values)
     years, covariance = first_year + np.arange(count), 0.01 * np.eye(count)
-    return Series(years, np.log(values), covariance, np.ones(count), ("",) * count)
+    return Series(years, np.log(values), covariance, np.ones(count))
 
 
 def adjust(index, old=None, **keys):

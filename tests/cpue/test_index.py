@@ -184,7 +184,7 @@ def test_a_base_year_without_an_estimate_is_refused():
 def test_rescaling_does_not_depend_on_how_years_were_coded(seed, count):
     rng = np.random.default_rng(seed)
     root, years = rng.normal(size=(count, count)), np.arange(count)
-    series = Series(years, rng.normal(size=count), root @ root.T, years, ("",) * count)
+    series = Series(years, rng.normal(size=count), root @ root.T, years)
     direct, by_way_of_base = series.canonical(), series.relative_to(count - 1).canonical()
     assert direct.log.sum() == pytest.approx(0, abs=1e-9)
     assert by_way_of_base.log == pytest.approx(direct.log)

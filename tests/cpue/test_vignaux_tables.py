@@ -38,7 +38,7 @@ def from_printed(table, base_year):
     years, (effect, error, with_base, _, _) = np.array(list(table)), np.array([*table.values()]).T
     covariance, base = np.diag(error**2), years == base_year
     covariance[base, :], covariance[:, base] = with_base, with_base[:, None]
-    series = Series(years, effect, covariance, np.ones(len(years)), ("",) * len(years))
+    series = Series(years, effect, covariance, np.ones(len(years)))
     return series.relative_to(base_year)
 
 

@@ -95,7 +95,18 @@ def test_a_species_that_a_file_never_names_is_flagged(desk):
     desk.load("logbook", "shot_id,year,kg_FLT,kg_MOW\n1,2008,1,2\n")
     shots = screen(desk, species=["mow"])
     assert shots.frame["kg_mow"].tolist() == [0, 2]
-    assert [(check.subject, check.status) for check in shots.checks] == [("mow", "warn")]
+    assert [(check.subject, check.status) for check in shots.findings] == [("mow", "warn")]
+    [found] = shots.findings
+    assert (found.code, found.years, found.share) == ("species-not-named", (2007,), 0.5)
+    [harmless] = screen(desk, {"years": [2008, 2008]}, species=["mow"]).findings
+    assert (harmless.code, harmless.status) == ("species-not-named", "pass")
+
+
+def test_shots_on_land_touch_their_share_of_those_kept(desk):
+    on_land = {"lon": 149, "lat": -37, "year": 2001}
+    desk.load("logbook", book([on_land, {}, {}, {}, on_land | {"depth_m": 900}]))
+    [found] = screen(desk, {"max_depth_m": 700}).findings
+    assert (found.code, found.years, found.rows, found.share) == ("shots-on-land", (2001,), 1, 0.25)
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     }
 }
 
+# The keys that set rules, in the order in which the rules run.
 RuleKey = Literal[
     "impossible",
     "inland_km",
@@ -48,14 +49,15 @@ RuleKey = Literal[
 ]
 
 
-def _off(value: Any) -> Any:
-    """TOML has no null, so `false` switches a rule off."""
+def _false_as_off(value: Any) -> Any:
+    """Read `false` as no rule, since TOML has no null."""
     if value is True:
         raise ValueError("give a threshold, or false to switch the rule off")
     return None if value is False else value
 
 
-def _distance(value: Any) -> Any:
+def _check_distance(value: Any) -> Any:
+    """Refuse a wrong `inland_km` in one message, not one for each type that it may have."""
     if value is False or value in (None, "auto"):
         return value
     if type(value) not in (int, float) or not value >= 0:
@@ -63,23 +65,25 @@ def _distance(value: Any) -> Any:
     return value
 
 
-def _pair(value: Any) -> Any:
+def _check_pair(value: Any) -> Any:
     if value is not None and not (isinstance(value, list | tuple) and len(value) == 2):
         raise ValueError("give the two ends, as in [1, 5]")
     return value
 
 
-def _ascending(ends: tuple[float, float] | None) -> tuple[float, float] | None:
+def check_ascending(ends: tuple[float, float] | None) -> tuple[float, float] | None:
+    """Refuse a range whose ends are the wrong way round."""
     if ends and ends[0] > ends[1]:
         raise ValueError("give the lower end first")
     return ends
 
 
-_OFF = BeforeValidator(_off)
+_OFF = BeforeValidator(_false_as_off)
+# A threshold, a count and a range, each of which may be switched off.
 Limit = Annotated[Annotated[float, Field(ge=0)] | None, _OFF]
 Count = Annotated[Annotated[int, Field(ge=0)] | None, _OFF]
 Range = Annotated[
-    tuple[float, float] | None, BeforeValidator(_pair), _OFF, AfterValidator(_ascending)
+    tuple[float, float] | None, BeforeValidator(_check_pair), _OFF, AfterValidator(check_ascending)
 ]
 Month = Annotated[int, Field(ge=1, le=12)]
 
@@ -97,9 +101,11 @@ class Keep(Section):
 
 
 class Screening(Section):
+    """Which shots stay. `docs/screening.md` gives each key's rule; None switches it off."""
+
     preset: str | None = None
     impossible: bool = True
-    inland_km: Annotated[Literal["auto"] | Limit, BeforeValidator(_distance)] = "auto"
+    inland_km: Annotated[Literal["auto"] | Limit, BeforeValidator(_check_distance)] = "auto"
     require: Annotated[list[str] | None, _OFF] = None
     max_depth_m: Limit = None
     known_period: bool = False
@@ -122,6 +128,7 @@ class Screening(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_preset(cls, given: Any) -> Any:
+        """Fill in a preset's thresholds wherever the file gives none of its own."""
         table = {"preset": given} if isinstance(given, str) else given
         if not isinstance(table, dict) or table.get("preset") is None:
             return table

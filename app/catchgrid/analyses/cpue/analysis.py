@@ -11,6 +11,7 @@ from catchgrid.analyses.cpue.pipeline import standardise
 from catchgrid.analyses.cpue.read_logbook import read_logbook
 from catchgrid.analyses.cpue.read_task2 import read_task2
 from catchgrid.analyses.cpue.settings import CpueSettings
+from catchgrid.analyses.shared.index_flags import YearFlag
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid.analyses.shared.shots import SHOT_LOADS
 from catchgrid.parallel import one_blas_thread
@@ -83,8 +84,11 @@ def _old_series(settings: CpueSettings, context: Context) -> Series | None:
     with np.errstate(divide="ignore"):
         log = np.log(rows["value"].to_numpy(dtype=float))
     covariance = np.diag(rows["se_log"].fillna(0) ** 2)
-    warnings = tuple(rows["warning"].fillna(""))
-    return Series(rows["year"].to_numpy(), log, covariance, rows["records"].to_numpy(), warnings)
+    series = Series(rows["year"].to_numpy(), log, covariance, rows["records"].to_numpy())
+    for words in rows["warning"].dropna().unique():
+        flag = YearFlag("flagged-before-splice", words, "warn", "See the older index's checks.")
+        series = series.flag(flag, (rows["warning"] == words).to_numpy())
+    return series
 
 
 ANALYSIS = Analysis(

@@ -57,7 +57,7 @@ def read_logbook(settings: CpueSettings, context: Context) -> Records:
         frame["area"] = ccsbt.statistical_area(frame)
     removed = [shots.tables["result.removed_shot"]]
     return Records(
-        frame, settings.species, "kg", effort, False, shots.screening, shots.checks, removed
+        frame, settings.species, "kg", effort, False, shots.screening, shots.findings, removed
     )
 
 

@@ -7,12 +7,12 @@ from importlib.resources import files
 import pandas as pd
 
 from catchgrid.analyses.market.model import MIN_DAYS, PriceModel, day_numbers, fit_prices
-from catchgrid.analyses.shared.shot_source import suggestion
 from catchgrid.analyses.targeting.results.checks import fit_check
 from catchgrid.analyses.targeting.settings import MarketSettings
 from catchgrid.runner.analysis import Analysis, Check, Outcome, Screened
 from catchgrid.runner.context import Context
-from catchgrid_etl.errors import InputError
+from catchgrid_etl.errors import InputError, did_you_mean
+from catchgrid_etl.wording import listed
 
 _SALES = "SELECT species, date, kg, price FROM clean.market_day WHERE dataset = %s ORDER BY 1, 2"
 # A spline that uses more of its basis than this may be held back by it.
@@ -85,8 +85,8 @@ def _named(market: Market, settings: MarketSettings, species: list[str]) -> list
     for name in species:
         if market.of(name).empty:
             raise InputError(
-                f'The market of "{settings.dataset}" has no species "{name}". '
-                + suggestion(name, market.names, "species")
+                f'The market of "{settings.dataset}" has no species "{name}".'
+                + did_you_mean(name, market.names, f"Its species are {listed(market.names, 40)}.")
             )
         if (days := market.priced_days(name)) < MIN_DAYS:
             raise InputError(

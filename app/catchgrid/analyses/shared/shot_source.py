@@ -1,17 +1,19 @@
-"""A dataset's shots from the clean views, with covariates and catches as columns."""
+"""Read a dataset's shots from the clean views, with covariates and catches as columns."""
 
 import json
-from collections.abc import Collection, Sequence
-from difflib import get_close_matches
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.runner.analysis import Check
 from catchgrid.runner.context import Context
-from catchgrid_etl.errors import InputError
+from catchgrid_etl.errors import InputError, did_you_mean
 from catchgrid_etl.logbooks.names import SHOT_COLUMNS
+from catchgrid_etl.wording import listed
+
+# How many species or columns a message lists when none is near the name that was given.
+MOST_LISTED = 40
 
 _SHOTS = """
     SELECT id, load_id, line, shot_id, vessel, date, year, month, lon, lat, end_lon, end_lat,
@@ -24,36 +26,48 @@ _CATCHES = """
     SELECT shot, array_position(%(species)s, species) AS spelling, kg
     FROM clean.shot_catch WHERE dataset = %(dataset)s AND species = ANY (%(species)s)
 """
-
-
-def suggestion(name: str, choices: Collection[str], noun: str) -> str:
-    by_case = {each.casefold(): each for each in choices}
-    if close := get_close_matches(name.casefold(), by_case, 1):
-        return f'Did you mean "{by_case[close[0]]}"?'
-    names = list(choices)
-    return f"Its {noun} are {', '.join(names[:40])}{'...' * (len(names) > 40)}."
+_SPECIES = "SELECT load_id, species FROM clean.logbook_species WHERE dataset = %s ORDER BY 2, 1"
+_DATASETS = "SELECT DISTINCT dataset FROM clean.logbook_species ORDER BY 1"
 
 
 def read_all_shots(context: Context, dataset: str) -> pd.DataFrame:
+    """Read every shot of a dataset, in order of `id`, with a column for each covariate.
+
+    A covariate from a map (`catchgrid load covariates`) whose name the logbook also uses is
+    given the prefix `mapped_`.
+    """
     shots = context.read(_SHOTS, [dataset])
     if shots.empty:
-        others = context.read("SELECT DISTINCT dataset FROM clean.logbook_species ORDER BY 1")
-        there = f" There are logbooks in: {', '.join(others['dataset'])}." if len(others) else ""
-        raise InputError(
-            f'The dataset "{dataset}" has no logbook; load one with '
-            f"`catchgrid load logbook FILE --dataset {dataset}`.{there}"
-        )
+        raise _no_logbook(context, dataset)
     # Two files may spell one vessel in different letter case.
     shots["vessel"] = shots["vessel"].groupby(shots["vessel"].str.upper()).transform("first")
-    own, mapped = (_as_columns(shots.pop(name)) for name in ("covariates", "mapped"))
-    clashes = [name for name in mapped if name in SHOT_COLUMNS or name in own]
-    return shots.join(own).join(mapped.rename(columns={name: f"mapped_{name}" for name in clashes}))
+    from_logbook = _as_columns(shots.pop("covariates"))
+    from_maps = _as_columns(shots.pop("mapped"))
+    clashes = [name for name in from_maps if name in SHOT_COLUMNS or name in from_logbook]
+    from_maps = from_maps.rename(columns={name: f"mapped_{name}" for name in clashes})
+    return shots.join(from_logbook).join(from_maps)
+
+
+def _no_logbook(context: Context, dataset: str) -> InputError:
+    message = (
+        f'The dataset "{dataset}" has no logbook; load one with '
+        f"`catchgrid load logbook FILE --dataset {dataset}`."
+    )
+    others = context.read(_DATASETS)["dataset"]
+    if len(others):
+        message += f" There are logbooks in: {', '.join(others)}."
+    return InputError(message)
 
 
 def _as_columns(objects: "pd.Series[str]") -> pd.DataFrame:
-    """A covariate that is a number in one file and text in another is text throughout."""
+    """Spread each shot's JSON object over columns, parsing each distinct object once.
+
+    A covariate that is a number in one file and text in another is text throughout.
+    """
     codes, texts = pd.factorize(objects)
-    distinct = pd.DataFrame(json.loads(f"[{','.join([*texts, '{}'])}]"), range(len(texts) + 1))
+    # A shot without an object has the code -1, which picks the empty object at the end.
+    parsed = json.loads(f"[{','.join([*texts, '{}'])}]")
+    distinct = pd.DataFrame(parsed, index=range(len(parsed)))
     for name in distinct:
         values = distinct[name]
         if values.dtype.kind not in "if":
@@ -65,44 +79,47 @@ def _as_text(value: Any) -> str:
     return value if isinstance(value, str) else f"{value:.15g}"
 
 
+def read_species(context: Context, dataset: str) -> pd.DataFrame:
+    """Read which species each load names: `load_id`, `species` as spelt, and `key` in capitals."""
+    named = context.read(_SPECIES, [dataset])
+    named["key"] = named["species"].str.upper()
+    return named
+
+
 def read_catches(
-    context: Context, dataset: str, shots: pd.DataFrame, wanted: Sequence[str] | None
-) -> tuple[pd.DataFrame, list[Check]]:
-    """A column of kilograms for each species, named as it was asked for."""
-    reported = context.read(
-        "SELECT load_id, species FROM clean.logbook_species WHERE dataset = %s ORDER BY 2, 1",
-        [dataset],
-    )
-    reported["key"] = reported["species"].str.upper()
-    known = list(reported.drop_duplicates("key")["species"])
+    context: Context,
+    dataset: str,
+    shots: pd.DataFrame,
+    named: pd.DataFrame,
+    wanted: Sequence[str] | None,
+) -> pd.DataFrame:
+    """Read each shot's catch in kg, with 0 for a species that the shot does not list.
+
+    Args:
+        context: The run's way to the database.
+        dataset: The dataset's name.
+        shots: All of its shots, from `read_all_shots`.
+        named: Its species, from `read_species`.
+        wanted: The species to read, in any letter case; None for all.
+
+    Returns:
+        A row for each shot and a column for each species, named as it was asked for.
+    """
+    known = list(named.drop_duplicates("key")["species"])
     names = known if wanted is None else list(dict.fromkeys(wanted))
-    keys = [name.upper() for name in names]
+    known_keys = set(named["key"])
     for name in names:
-        if name.upper() not in set(reported["key"]):
-            raise InputError(
-                f'The logbook of "{dataset}" has no species "{name}". '
-                + suggestion(name, known, "species")
-            )
-    spellings = reported[reported["key"].isin(keys)].drop_duplicates("species")
+        if name.upper() not in known_keys:
+            hint = did_you_mean(name, known, f"Its species are {listed(known, MOST_LISTED)}.")
+            raise InputError(f'The logbook of "{dataset}" has no species "{name}".{hint}')
+
+    keys = [name.upper() for name in names]
+    spellings = named[named["key"].isin(keys)].drop_duplicates("species")
     rows = context.read(_CATCHES, {"dataset": dataset, "species": list(spellings["species"])})
-    place = np.array([keys.index(key) for key in spellings["key"]], int)[rows["spelling"] - 1]
+    column_of_spelling = np.array([keys.index(key) for key in spellings["key"]], int)
+    shot_row = np.searchsorted(shots["id"], rows["shot"])
     kg = np.zeros((len(shots), len(names)))
-    kg[np.searchsorted(shots["id"], rows["shot"]), place] = rows["kg"]
-    catches = pd.DataFrame(kg[:, [keys.index(key) for key in keys]], shots.index, names)
-    return catches, [check for name in names if (check := _unreported(name, reported, shots))]
-
-
-def _unreported(species: str, reported: pd.DataFrame, shots: pd.DataFrame) -> Check | None:
-    """A file that never mentions a species may not have recorded it, so its zeros may be false."""
-    loads = reported.loc[reported["key"] == species.upper(), "load_id"]
-    silent = shots.loc[~shots["load_id"].isin(loads), "load_id"]
-    if silent.empty:
-        return None
-    return Check(
-        species,
-        "species is in every logbook",
-        "warn",
-        f"{len(silent):,} shots come from files that never name {species} (load "
-        f"{', '.join(map(str, silent.unique()[:8]))}), and count as catching none. If it was not "
-        "recorded then, leave those years out.",
-    )
+    kg[shot_row, column_of_spelling[rows["spelling"] - 1]] = rows["kg"]
+    # A species that was asked for in two letter cases has its catch in the first one's column.
+    column_of_name = [keys.index(key) for key in keys]
+    return pd.DataFrame(kg[:, column_of_name], index=shots.index, columns=names)

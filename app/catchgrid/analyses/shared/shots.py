@@ -6,34 +6,52 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.shared.shot_source import read_all_shots, read_catches, suggestion
-from catchgrid.runner.analysis import Check, Screened
+from catchgrid.analyses.shared.shot_source import (
+    MOST_LISTED,
+    read_all_shots,
+    read_catches,
+    read_species,
+)
+from catchgrid.runner.analysis import Screened
 from catchgrid.runner.context import Context
-from catchgrid_etl.errors import InputError
+from catchgrid_etl.errors import InputError, did_you_mean
+from catchgrid_etl.findings import Finding, check
 from catchgrid_etl.logbooks.names import covariate_name
 from catchgrid_etl.screening.settings import Keep, Screening
-from catchgrid_etl.screening.shot_rules import Rule, Sifted, keep_rule, rules_of, sift
+from catchgrid_etl.screening.shot_rules import ShotRule, Sifted, keep_rule, rules_of, sift
+from catchgrid_etl.wording import counted, listed
 
+# The kinds of load that shots and their covariates come from.
 SHOT_LOADS = ("logbook", "axis", "covariates", "areas")
 
 _SUBJECT = "shots"
-_BLOCKS = ("vessel_block", "block_start")
-_WHENCE = {
+# Screening makes these from `vessel`, so no rule can test them beforehand.
+_BLOCK_COLUMNS = ("vessel_block", "block_start")
+_HOW_TO_GET_COLUMN = {
     "axis_km": "load a line with `catchgrid load axis`",
     "zone": "map a column to it, or load polygons with `catchgrid load areas --layer zones`",
     "period": "map a column to it, or to time",
     "distance_nm": "map columns to end_lon and end_lat",
 }
+_HOW_TO_GET_ANY_COLUMN = "map a column to it with `catchgrid load logbook --map`"
 
 
 @dataclass(frozen=True)
 class Shots:
-    """`tables`, `screening` and `checks` belong in the analysis's outcome."""
+    """The shots that an analysis works on. The last three fields belong in its outcome.
+
+    Attributes:
+        frame: A row for each shot, with its covariates and a column `kg_<species>` for each catch.
+        species: The species that were asked for, or all that the logbook has.
+        screening: How many shots each rule removed.
+        findings: What is doubtful about the shots that were kept.
+        tables: `result.removed_shot`, which lists each removed shot with its rule.
+    """
 
     frame: pd.DataFrame
     species: list[str]
     screening: list[Screened]
-    checks: list[Check]
+    findings: list[Finding]
     tables: dict[str, pd.DataFrame]
 
 
@@ -47,98 +65,168 @@ def read_shots(
     positive: Sequence[str] = (),
     keep: Sequence[Keep] = (),
 ) -> Shots:
-    """The shots that pass `screening`, and then the analysis's own rules.
+    """Read the shots that pass the user's screening, and then the analysis's own rules.
 
-    Those are `keep`, a value in each column of `needs`, and one above zero in each of `positive`.
     Species and columns match in any letter case, and the frame has them as they were asked for.
+
+    Args:
+        context: The run's way to the database.
+        dataset: The dataset whose logbooks to read.
+        screening: The `screening` key of the analysis file.
+        species: The species whose catch is needed; None for all.
+        needs: Columns in which a shot must have a value.
+        positive: Columns in which it must have a value above zero, such as effort.
+        keep: Any further tests that it must pass.
     """
     shots = read_all_shots(context, dataset)
-    rules = rules_of(screening, needs) + [keep_rule(each) for each in keep]
-    known = [name for name in needs if name not in (*positive, *_BLOCKS)]
-    known += ["vessel"] if set(needs) & set(_BLOCKS) else []
-    rules += [keep_rule(Keep(column=name)) for name in known]
-    rules += [keep_rule(Keep(column=name, above=0)) for name in positive]
+    rules = [*rules_of(screening, needs), *_rules_of_analysis(needs, positive, keep)]
+    rules = _without_repeats(rules)
     columns = list(dict.fromkeys(name for rule in rules for name in rule.columns))
-    others = [name[3:] for name in columns if name.startswith("kg_")]
-    catches, checks = read_catches(
-        context, dataset, shots, None if species is None else [*species, *others]
-    )
-    names = list(catches) if species is None else list(dict.fromkeys(species))
+
+    wanted = None
+    if species is not None:
+        tested = [name.removeprefix("kg_") for name in columns if name.startswith("kg_")]
+        wanted = [*species, *tested]
+    named = read_species(context, dataset)
+    catches = read_catches(context, dataset, shots, named, wanted)
+    species_read = [str(name) for name in catches]
     shots = shots.join(catches.add_prefix("kg_"))
-    shots = shots.assign(**{name: shots[_column(name, shots, dataset)] for name in columns})
+    shots = shots.assign(**{name: shots[_find_column(name, shots, dataset)] for name in columns})
     if catches.isna().any(axis=None):
-        kg = [f"kg_{name}" for name in catches]
-        rules.insert(0, Rule("catch could be read", lambda left: left[kg].notna().all(axis=1)))
-    # The same test twice would remove nothing, and make two rows of one name.
-    rules = [rule for at, rule in enumerate(rules) if not _repeats(rule, rules[:at])]
+        rules.insert(0, _readable_catch_rule(species_read))
+
     sifted = sift(shots, rules, screening.block_years)
     if sifted.shots.empty:
         raise _none_left(dataset, shots, rules, sifted)
+    findings = []
+    loads = set(shots["load_id"].unique().tolist())
+    for name in species_read:
+        if silent_loads := loads - set(named.loc[named["key"] == name.upper(), "load_id"]):
+            # A false zero also misleads a rule on that catch, in the shots that it removes.
+            used = shots if f"kg_{name}" in columns else sifted.shots
+            findings.append(_unnamed_species(name, silent_loads, used))
     return Shots(
-        sifted.shots.reset_index(drop=True),
-        [str(name) for name in names],
-        _counts(len(shots), rules, sifted),
-        checks + _land_check(sifted.shots),
-        {"result.removed_shot": _removed(shots, rules, sifted)},
+        frame=sifted.shots.reset_index(drop=True),
+        species=species_read if species is None else list(dict.fromkeys(species)),
+        screening=_counts(len(shots), rules, sifted),
+        findings=[*findings, *_starts_on_land(sifted.shots)],
+        tables={"result.removed_shot": _removed(shots, rules, sifted)},
     )
 
 
-def _repeats(rule: Rule, earlier: Sequence[Rule]) -> bool:
-    return rule.name.endswith(" is known") and any(each.name == rule.name for each in earlier)
+def _rules_of_analysis(
+    needs: Sequence[str], positive: Sequence[str], keep: Sequence[Keep]
+) -> list[ShotRule]:
+    tests = list(keep)
+    for name in needs:
+        if name not in positive and name not in _BLOCK_COLUMNS:
+            tests.append(Keep(column=name))
+    if any(name in _BLOCK_COLUMNS for name in needs):
+        tests.append(Keep(column="vessel"))
+    tests += [Keep(column=name, above=0) for name in positive]
+    return [keep_rule(test) for test in tests]
 
 
-def _column(name: str, shots: pd.DataFrame, dataset: str) -> str:
-    by_case = {str(each).casefold(): str(each) for each in shots}
-    found = name if name in shots else by_case.get(name.casefold(), covariate_name(name))
-    if found not in shots:
-        raise InputError(
-            f'The logbook of "{dataset}" has no column "{name}". '
-            + suggestion(
-                name, [str(each) for each in shots if shots[each].notna().any()], "columns"
-            )
-        )
-    return found
+def _without_repeats(rules: Sequence[ShotRule]) -> list[ShotRule]:
+    """Test only once that a column has a value: twice would make two rows of one name."""
+    tested = set()
+    kept = []
+    for rule in rules:
+        if rule.only_needs_value:
+            if rule.columns in tested:
+                continue
+            tested.add(rule.columns)
+        kept.append(rule)
+    return kept
+
+
+def _readable_catch_rule(species: Sequence[str]) -> ShotRule:
+    columns = [f"kg_{name}" for name in species]
+    return ShotRule("catch could be read", lambda shots: shots[columns].notna().all(axis=1))
+
+
+def _find_column(name: str, shots: pd.DataFrame, dataset: str) -> str:
+    """Find the column that a user means: as written, in another case, or as loading named it."""
+    if name in shots:
+        return name
+    by_folded = {str(column).casefold(): str(column) for column in shots}
+    found = by_folded.get(name.casefold(), covariate_name(name))
+    if found in shots:
+        return found
+    filled = [str(column) for column in shots if shots[column].notna().any()]
+    hint = did_you_mean(name, filled, f"Its columns are {listed(filled, MOST_LISTED)}.")
+    raise InputError(f'The logbook of "{dataset}" has no column "{name}".{hint}')
 
 
 def _none_left(
-    dataset: str, shots: pd.DataFrame, rules: Sequence[Rule], sifted: Sifted
+    dataset: str, shots: pd.DataFrame, rules: Sequence[ShotRule], sifted: Sifted
 ) -> InputError:
+    """Say which rule removed the last shots, and what to do about it."""
     rule = rules[len(sifted.remaining) - 1]
-    before = [len(shots), *sifted.remaining][-2]
-    setting = f"screening.{rule.setting}"
-    mend = f"change {setting} or set it to false" if rule.setting else "change the analysis"
+    mend = "change the analysis"
+    if rule.setting:
+        mend = f"change screening.{rule.setting} or set it to false"
     for name in rule.columns:
         if shots[name].isna().all():
-            whence = _WHENCE.get(name, "map a column to it with `catchgrid load logbook --map`")
+            how_to_get = _HOW_TO_GET_COLUMN.get(name, _HOW_TO_GET_ANY_COLUMN)
             return InputError(
                 f'No shot of "{dataset}" has {name}, which the rule "{rule.name}" needs; '
-                f"{whence}, or {mend}."
+                f"{how_to_get}, or {mend}."
             )
+    before = [len(shots), *sifted.remaining][-2]
     return InputError(
         f'The rule "{rule.name}" removes the last {before:,} of the {len(shots):,} shots of '
         f'"{dataset}"; {mend}.'
     )
 
 
-def _counts(total: int, rules: Sequence[Rule], sifted: Sifted) -> list[Screened]:
-    before = [total, *sifted.remaining]
-    return [Screened(_SUBJECT, "shots in the logbook", 0, total)] + [
-        Screened(_SUBJECT, rule.name, had - left, left)
-        for rule, had, left in zip(rules, before, sifted.remaining, strict=False)
-    ]
+def _counts(total: int, rules: Sequence[ShotRule], sifted: Sifted) -> list[Screened]:
+    """Count the shots that each rule removed and left, as rows of `pub.screening`."""
+    rows = [Screened(_SUBJECT, "shots in the logbook", 0, total)]
+    for rule, left in zip(rules, sifted.remaining, strict=True):
+        before = rows[-1].remaining
+        rows.append(Screened(_SUBJECT, rule.name, before - left, left))
+    return rows
 
 
-def _removed(shots: pd.DataFrame, rules: Sequence[Rule], sifted: Sifted) -> pd.DataFrame:
+def _removed(shots: pd.DataFrame, rules: Sequence[ShotRule], sifted: Sifted) -> pd.DataFrame:
+    """List each removed shot with its rule, as rows of `result.removed_shot`."""
     removed = shots.loc[sifted.removed_by.index, ["id", "load_id", "line", "shot_id"]]
     names = np.array([rule.name for rule in rules], object)
     return removed.rename(columns={"id": "shot"}).assign(rule=names[sifted.removed_by])
 
 
-def _land_check(shots: pd.DataFrame) -> list[Check]:
-    if not (on_land := int((shots["ocean"] == "land").sum())):
-        return []
-    detail = (
-        f"{on_land:,} of {len(shots):,} shots start on land by the coastline in use, and are kept. "
-        'To remove them, add {column = "ocean", exclude = ["land"]} to screening.keep.'
+def _unnamed_species(species: str, silent_loads: set[int], used: pd.DataFrame) -> Finding:
+    """Report files that never name a species: if it was not recorded, their zeros are false."""
+    years = used.loc[used["load_id"].isin(silent_loads), "year"]
+    return check(
+        "species-not-named",
+        years.empty,
+        f"{len(years):,} of {counted(len(used), 'shot')} come from files that never name {species} "
+        f"(load {listed(sorted(silent_loads))}), and count as catching none.",
+        subject=species,
+        mend="If it was not recorded then, leave those years out.",
+        years=sorted(years.astype(int).unique().tolist()),
+        rows=len(years),
+        share=len(years) / len(used),
+        name="species is in every logbook",
     )
-    return [Check(_SUBJECT, "positions are at sea", "warn", detail)]
+
+
+def _starts_on_land(kept: pd.DataFrame) -> list[Finding]:
+    years = kept.loc[kept["ocean"] == "land", "year"]
+    if years.empty:
+        return []
+    finding = Finding(
+        "shots-on-land",
+        "warn",
+        f"{len(years):,} of {counted(len(kept), 'shot')} start on land by the coastline in use, "
+        "and are kept.",
+        _SUBJECT,
+        'To remove them, add {column = "ocean", exclude = ["land"]} to screening.keep.',
+        years=tuple(sorted(years.astype(int).unique().tolist())),
+        rows=len(years),
+        share=len(years) / len(kept),
+        name="positions are at sea",
+    )
+    return [finding]

@@ -65,7 +65,7 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
     # The chosen fit's checks come first, since only so many warnings are printed.
     ordered = sorted(fits, key=lambda fit: fit is not chosen)
     checks = [
-        *shots.checks,
+        *shots.findings,
         *economy.checks,
         *_species_checks(series, problem.one_type),
         *pulls,

@@ -77,7 +77,7 @@ def read_selected(context: Context, settings: TargetingSettings) -> Shots:
         notes["vessels"] = f"{unnamed:,} shots name none, and are taken to be of one vessel."
     checks = [Check("shots", name, "warn", detail) for name, detail in notes.items()]
     frame["period"] = frame["period"].fillna("unknown")
-    return replace(shots, frame=in_order(frame), checks=shots.checks + checks)
+    return replace(shots, frame=in_order(frame), findings=shots.findings + checks)
 
 
 def along_straight_line(lon: Array, lat: Array) -> Array:

@@ -90,6 +90,9 @@ def splice(old: Series, new: Series) -> tuple[Series, float]:
         np.concatenate([old.log[early], new.log + np.log(constant)]),
         block_diag(old.covariance[np.ix_(early, early)], new.covariance),
         np.concatenate([old.records[early], new.records]),
-        old.warnings[: early.sum()] + new.warnings,
+        new.flags,
     )
+    for reason, years in old.flags.items():
+        where = np.isin(spliced.years, list(years)) & (spliced.years < new.years[0])
+        spliced = spliced.flag(reason, where)
     return spliced, constant

@@ -11,10 +11,17 @@ from catchgrid.analyses.cpue.model.predictions import Surface, on_log_scale
 from catchgrid.analyses.cpue.model.regressions import Fit
 from catchgrid.analyses.cpue.model.weighting import STANDARDISED, Indices
 from catchgrid.analyses.cpue.model.year_index import with_fit_warnings, year_index
+from catchgrid.analyses.shared.index_flags import YearFlag
 from catchgrid.analyses.shared.index_series import Series, flagged
 
 AVERAGED = "averaged"
-DEPARTS = "over 10% from the averaged index"
+DEPARTS = YearFlag(
+    "departs-from-averaged",
+    "over 10% from the averaged index",
+    "warn",
+    "Vignaux's formula misleads when records differ much in their chance of a catch. "
+    'Set delta_index = "averaged", or select only the habitat of the species.',
+)
 _MAX_PREDICTIONS = 250_000
 
 
@@ -44,4 +51,4 @@ def compared(index: Series, averaged: Series) -> Series:
     """`index` with a warning on each year that is far from `averaged`."""
     both = index.known & averaged.known
     gap = np.where(both, index.log, 0) - np.where(both, averaged.log, 0)
-    return index.warn(DEPARTS, np.abs(gap) > np.log(1.1))
+    return index.flag(DEPARTS, np.abs(gap) > np.log(1.1))

@@ -10,6 +10,7 @@ from catchgrid.analyses.cpue.model.covariates import centre
 from catchgrid.analyses.cpue.model.predictions import Surface, on_log_scale, typical
 from catchgrid.analyses.cpue.model.regressions import Fit
 from catchgrid.analyses.cpue.model.year_index import with_fit_warnings, year_index
+from catchgrid.analyses.shared.index_flags import YearFlag
 from catchgrid.analyses.shared.index_series import Series, flagged
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
@@ -18,7 +19,12 @@ STANDARDISED = "standardised"
 HABITAT = ("depth_m", "axis_km", "zone", "area", "ocean", "lat5", "lon5", "cell_id")
 STRATUM = ["month", "area", "lat5"]
 _CONSTANT_SHARES = {"constant-squares": 1.0, "variable-squares": 0.0, "w0.5": 0.5, "w0.8": 0.8}
-MUCH_FILLED = "over a quarter filled from main effects"
+MUCH_FILLED = YearFlag(
+    "year-much-filled",
+    "over a quarter filled from main effects",
+    "warn",
+    "Narrow the areas or years.",
+)
 _MAX_PREDICTIONS = 2_000_000
 
 
@@ -135,7 +141,7 @@ def _mean_one(totals: Array) -> tuple[Array, Array]:
 def _finish(fit: Fit, surface: Surface, weights: Array, totals: Array, covariance: Array) -> Series:
     series = flagged(fit.records, *on_log_scale(totals, covariance), fit.recipe.is_delta)
     much = (surface.filled_share(weights) > 0.25) & series.known
-    return with_fit_warnings(series.warn(MUCH_FILLED, much), fit)
+    return with_fit_warnings(series.flag(MUCH_FILLED, much), fit)
 
 
 def _indices(

@@ -9,11 +9,24 @@ from scipy.special import expit, logit
 from catchgrid.analyses.cpue.model import terms as tm
 from catchgrid.analyses.cpue.model.regressions import Fit, Part
 from catchgrid.analyses.shared.columns import CATCH
+from catchgrid.analyses.shared.index_flags import NOT_CONVERGED, YearFlag
 from catchgrid.analyses.shared.index_series import Series, flagged, year_span, year_totals
 from catchgrid.gam.refits import Rows
 from catchgrid_etl.arrays import Array, Index
 
 _MAX_REFERENCE_ROWS = 2000
+FELL_BACK = YearFlag(
+    "presence-fell-back",
+    "presence fitted on year alone",
+    "fail",
+    "Give a simpler presence_formula.",
+)
+ZEROS_SET_ASIDE = YearFlag(
+    "zeros-set-aside",
+    "zeros only at levels that never catch",
+    "fail",
+    "Give a simpler presence_formula.",
+)
 
 
 @dataclass(frozen=True)
@@ -49,14 +62,14 @@ def year_index(fit: Fit, base_year: int | None = None) -> Series:
 
 def with_fit_warnings(series: Series, fit: Fit) -> Series:
     if not all(part.converged for part in fit.parts):
-        series = series.warn("the model did not converge")
+        series = series.flag(NOT_CONVERGED)
     if not fit.presence:
         return series
     if fit.presence.fell_back:
-        series = series.warn("presence fitted on year alone")
+        series = series.flag(FELL_BACK)
     certain = fit.presence.limit_at(pd.DataFrame({"year": series.years})) == np.inf
     has_zeros = zero_shares(fit.records, series.years) > 0
-    return series.warn("zeros only at levels that never catch", certain & has_zeros)
+    return series.flag(ZEROS_SET_ASIDE, certain & has_zeros)
 
 
 def delta_log(catch: Array, presence: Array, shares: Array, anchor: int | None) -> Array:

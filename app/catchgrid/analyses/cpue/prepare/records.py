@@ -10,9 +10,10 @@ from catchgrid.analyses.cpue.model.covariates import RATE_PREFIX, SOURCES
 from catchgrid.analyses.cpue.model.terms import OTHER_CATCH, YEAR, Terms
 from catchgrid.analyses.cpue.prepare import ccsbt
 from catchgrid.analyses.cpue.settings import CpueSettings
-from catchgrid.runner.analysis import Check, Screened
+from catchgrid.runner.analysis import Screened
 from catchgrid_etl.arrays import Mask
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.findings import Finding
 
 # As a measure of effort, this counts each record as one.
 PER_RECORD = "records"
@@ -30,7 +31,7 @@ class Records:
     effort_unit: str = "duration_h"
     is_public: bool = False
     screening: list[Screened] = field(default_factory=list)
-    checks: list[Check] = field(default_factory=list)
+    checks: list[Finding] = field(default_factory=list)
     removed_shots: list[pd.DataFrame] = field(default_factory=list)
 
     def keep(self, rule: str, kept: "Mask | pd.Series[bool]") -> None:

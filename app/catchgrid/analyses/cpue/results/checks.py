@@ -8,35 +8,23 @@ import pandas as pd
 from scipy.special import ndtr
 
 from catchgrid.analyses.cpue.model import terms as tm
-from catchgrid.analyses.cpue.model.averaged import DEPARTS
 from catchgrid.analyses.cpue.model.bootstrap import Bootstrap
 from catchgrid.analyses.cpue.model.regressions import Fit, Part
 from catchgrid.analyses.cpue.model.terms import YEAR
-from catchgrid.analyses.cpue.model.weighting import MUCH_FILLED, Indices
+from catchgrid.analyses.cpue.model.weighting import Indices
 from catchgrid.analyses.cpue.model.year_index import year_partners
 from catchgrid.analyses.cpue.results.residuals import is_quasi
 from catchgrid.analyses.cpue.results.sensitivity import Sensitivity
 from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.columns import CATCH
 from catchgrid.analyses.shared.index_series import (
-    FEW_CATCHES,
-    NO_DATA,
-    NO_ZEROS,
-    OUT_OF_LINE,
     Series,
 )
 from catchgrid.runner.analysis import Check
 from catchgrid_etl.arrays import Array
+from catchgrid_etl.findings import Finding
 
 INDEX = "index"
-_MILD = (NO_DATA, NO_ZEROS, FEW_CATCHES, OUT_OF_LINE, MUCH_FILLED, DEPARTS)
-_MENDS = {
-    OUT_OF_LINE: "check the units of catch and effort",
-    DEPARTS: (
-        "Vignaux's formula misleads when records differ much in their chance of a catch. "
-        'Set delta_index = "averaged", or select only the habitat of the species'
-    ),
-}
 _FEWEST_UNITS = 15
 
 
@@ -95,18 +83,9 @@ def of_residuals(part: Part, residuals: Array, settings: CpueSettings) -> Iterat
         yield _check(part.name, "records are independent", ok, found, mend)
 
 
-def of_years(index: Series) -> Iterator[Check]:
-    years: dict[str, list[str]] = {}
-    for year, warning in zip(index.years, index.warnings, strict=True):
-        for reason in filter(None, warning.split("; ")):
-            years.setdefault(reason, []).append(str(year))
-    for reason, listed in years.items():
-        status: Literal["warn", "fail"] = "warn" if reason in _MILD else "fail"
-        where = "every year" if len(listed) == len(index.years) else ", ".join(listed)
-        mend = _MENDS.get(reason, "use with care")
-        detail = f"{reason.capitalize()} in {where}; {mend}."
-        yield Check(INDEX, "years are ordinary", status, detail)
-    if not years:
+def of_years(index: Series) -> Iterator[Finding]:
+    yield from index.findings(INDEX, "years are ordinary")
+    if not index.flags:
         yield Check(INDEX, "years are ordinary", "pass", "Every year has an estimate.")
 
 

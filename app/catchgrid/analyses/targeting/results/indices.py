@@ -8,14 +8,19 @@ import pandas as pd
 
 from catchgrid import gam
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
+from catchgrid.analyses.shared.index_flags import NOT_CONVERGED, YearFlag
 from catchgrid.analyses.shared.index_series import Series, flagged, nominal, year_span
 from catchgrid.analyses.targeting.fitting.estimates import Fit
 from catchgrid.analyses.targeting.fitting.one_type import OneType, year_covariance
 from catchgrid.analyses.targeting.prepare.terms import Terms
 from catchgrid_etl.arrays import Array, Index
 
-NOT_CONVERGED = "the model did not converge"
-STEERED = "the choice of depth moves this index"
+STEERED = YearFlag(
+    "steered-by-choice",
+    "the choice of depth moves this index",
+    "warn",
+    "Compare it with the one-type series.",
+)
 
 
 def species_series(
@@ -34,7 +39,7 @@ def species_series(
         series = _series(
             records, years, fit.log_abundance[place], fit.covariance[place], fit.converged
         )
-        found[f"types={fit.types}"] = series.warn(STEERED) if steered and fit.types > 1 else series
+        found[f"types={fit.types}"] = series.flag(STEERED) if steered and fit.types > 1 else series
     return found
 
 
@@ -55,7 +60,8 @@ def _lognormal(records: pd.DataFrame, caught: pd.DataFrame, knots: int) -> Serie
         model = gam.fit(f"log_catch {terms.formula}", caught)
     except gam.GamError as error:
         unknown = np.full(len(terms.years), np.nan)
-        return _series(records, terms.years, unknown, np.diag(unknown), True).warn(str(error))
+        refused = YearFlag("not-fitted", str(error), "warn", "Do not use this series.")
+        return _series(records, terms.years, unknown, np.diag(unknown), True).flag(refused)
     effects = terms.coefficients(model)[: len(terms.years)]
     covariance = year_covariance(model, terms.years.tolist())
     return _series(records, terms.years, effects, covariance, model.converged)
@@ -77,4 +83,4 @@ def _series(
     series = flagged(records, log, np.nan_to_num(full)).canonical()
     if np.isnan(covariance).any():
         series = replace(series, covariance=np.full_like(full, np.nan))
-    return series if converged else series.warn(NOT_CONVERGED)
+    return series if converged else series.flag(NOT_CONVERGED)
