@@ -1,15 +1,17 @@
 """Results and files small enough to add up by hand."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 from pydantic import ConfigDict
 
-from catchgrid.publish.presentation import Table
+from catchgrid.publish.presentation import ViewTable
 from catchgrid.runner import record
 from catchgrid.runner.analysis import Outcome, Screened, Settings, analysis_of
 from catchgrid_etl.findings import check
+from catchgrid_etl.postgres import column
 
 # Centres of 5° cells: two neighbours in open sea, one on the Sahara's coast, one across Panama.
 WEST, EAST, COAST, ISTHMUS = (-37.5, 22.5), (-32.5, 22.5), (-17.5, 22.5), (-82.5, 7.5)
@@ -37,7 +39,7 @@ ODD_EFFORT = [
     (flag, 2010, 1, WEST, 10, 20) for flag in (SCRIPT, FORMULA, "NA", "-1+2", "$a_$", "a\nb")
 ]
 KG_PER_HOOK = {"BET": 0.2, "YFT": 0.05}
-VESSELS = Table("pub.confidential_cpue_vessel", "Vessel effects")
+VESSELS = ViewTable("pub.confidential_cpue_vessel", "Vessel effects")
 
 TASK1 = """\
 FLAG_CODE,GEAR_GROUP_CODE,YEAR,STOCK_AREA_CODE,CATCH_TYPE_CODE,CATCH_UNIT_CODE,SPECIES_CODE,CATCH
@@ -85,11 +87,11 @@ class AnySettings(Settings):
 
 def publish(connection, kind, name, tables, checks=(), loads=(), **settings: Any):
     """Write rows as the runner writes a run's."""
-    run_id = record.begin(
-        connection,
-        analysis_of(kind),
-        AnySettings(kind=kind, name=name, **({"source": None} | settings)),
+    kinds = column(
+        connection, "SELECT kind FROM pub.loads WHERE id = ANY(%s::int[])", [list(loads)]
     )
+    analysis = replace(analysis_of(kind), loads=lambda settings: kinds)
+    run_id = record.begin(connection, analysis, AnySettings(kind=kind, name=name, **settings))
     screening = [Screened("task2", "strata read", 0, 9), Screened("task2", "on land", 3, 6)]
     record.finish(
         connection, run_id, record.InputIds(list(loads), []), Outcome(tables, checks, screening)

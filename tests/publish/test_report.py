@@ -77,7 +77,7 @@ def test_the_tables_give_intervals_checks_inputs_and_settings(page, reports):
     china = dict(zip(header, china, strict=True))
     shown = [china[name] for name in ("flag", "year", "raised_effort", "raised_lo", "raised_hi")]
     assert shown == ["CHN", "2010", "6,400", "6,060", "6,740"]
-    assert table(page, "Checks")[1] == ["warn", "CHN", "converged", "Fell back."]
+    assert table(page, "Checks")[1] == ["warn", "1", "CHN", "converged", "", "Fell back."]
     assert table(page, "Screening")[-1][-3:] == ["on land", "3", "6"]
     files = {cell for row in table(page, "Inputs") for cell in row if "." in cell[-8:]}
     assert {"task1.csv", "task2.csv"} <= files

@@ -17,19 +17,6 @@ from tests.runner.toy import analysis as toy
 SHOWN = "SELECT value FROM result.toy JOIN result.latest_run ON run_id = id"
 
 
-@pytest.fixture
-def analysis(database, tmp_path, monkeypatch):
-    database.execute("CREATE TABLE result.toy (run_id integer, value integer)")
-    monkeypatch.setitem(KINDS, "toy", "tests.runner.toy")
-
-    def write(keys):
-        path = tmp_path / "trial.toml"
-        path.write_text(f'kind = "toy"\n{keys}\n')
-        return path
-
-    return write
-
-
 def load_tac(folder, year):
     path = folder / "tac.csv"
     path.write_text(f"year,species,tac_t\n{year},FLT,100\n")

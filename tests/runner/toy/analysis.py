@@ -18,6 +18,8 @@ class ToySettings(Settings):
     value: int
     model: Model | None = None
     trouble: str = ""
+    reads: tuple[str, ...] = ()
+    warns: bool = True
 
 
 def run(settings, context):
@@ -28,15 +30,18 @@ def run(settings, context):
     pieces = [pd.DataFrame({"value": [settings.value]})]
     if settings.trouble == "write":
         pieces.append(pd.DataFrame({"value": ["not a number"]}))
-    return Outcome(
-        {"result.toy": iter(pieces)},
-        [
-            check("converged", True, subject="CHN"),
-            check("converged", False, "Fell back.", subject="BRA", share=0.25),
-        ],
-        [Screened("CHN", "on land", 2, 8)],
-        pieces[0],
-    )
+    findings = [
+        check("converged", True, subject="CHN"),
+        check("converged", not settings.warns, "Fell back.", subject="BRA", share=0.25),
+    ]
+    screening = [Screened("CHN", "on land", 2, 8)]
+    return Outcome({"result.toy": iter(pieces)}, findings, screening, pieces[0])
 
 
-ANALYSIS = Analysis(ToySettings, run, lambda settings: ["tac"], 'kind = "toy"')
+ANALYSIS = Analysis(
+    ToySettings,
+    run,
+    loads=lambda settings: ["tac"],
+    template='kind = "toy"',
+    analyses=lambda settings: settings.reads,
+)

@@ -1,0 +1,151 @@
+"""A finding travels with the number: from a load to a run, and on to whoever reads that."""
+
+import html
+
+import pytest
+
+from catchgrid_etl.postgres import column, records, scalar
+
+QUIET = "value = 1\nwarns = false"
+STALE = "SELECT code, load_id, share FROM pub.checks WHERE origin = 'stale' ORDER BY 1, 2"
+
+
+@pytest.fixture
+def load(database, cli, tmp_path):
+    """Load a TAC for each of some years, and `bad` rows that are rejected."""
+
+    def load_years(years, *options, bad=0, tac_t=100):
+        path = tmp_path / f"tac{years[0]}.csv"
+        rows = [f"{year},FLT,{tac_t}" for year in years] + ["1950,FLT,lots"] * bad
+        path.write_text("\n".join(["year,species,tac_t", *rows]))
+        cli("load", "tac", path, *options, expect=0)
+        return scalar(database, "SELECT max(id) FROM pub.loads")
+
+    return load_years
+
+
+@pytest.fixture
+def shown(cli, tmp_path):
+    """What a person sees of an analysis in each of the places where they meet it."""
+
+    def read(name="trial"):
+        report = tmp_path / "report.html"
+        cli("report", name, "--out", report, expect=0)
+        top = report.read_text().partition("<header>")[2].partition("</header>")[0]
+        export = cli("export", name, "--format", "plain", "--out", tmp_path / "out.txt", expect=0)
+        beside = tmp_path / "out.txt.warnings.txt"
+        return {
+            "status": cli("status", expect=0).out.partition(f"Warnings of {name}:")[2],
+            "top of the report": html.unescape(top),
+            "export": export.err,
+            "beside the export": beside.read_text() if beside.exists() else "",
+        }
+
+    return read
+
+
+def places_with(text, shown):
+    return [place for place, content in shown.items() if text in content]
+
+
+EVERYWHERE = ["status", "top of the report", "export", "beside the export"]
+
+
+def test_a_loads_warning_reaches_the_run_and_its_readers(database, cli, analysis, load, shown):
+    load(range(1960, 1999), bad=1)
+    load(range(2000, 2013))
+    done = cli("run", analysis(QUIET), expect=0)
+    (found,) = records(database, "SELECT * FROM pub.checks WHERE NOT passed")
+    assert (found["origin"], found["load_id"], found["code"]) == ("load", 1, "rows-rejected")
+    # One row of the file's 40, and the file holds 39 of the 52 records that the run read.
+    assert found["share"] == pytest.approx(1 / 40 * 39 / 52)
+    assert found["detail"].count(found["mend"]) == 1
+    line = "[2% of the data] load 1 (tac1960.csv): rows rejected: 1 bad row kept aside"
+    assert line in done.err
+    assert places_with(line, shown()) == EVERYWHERE
+
+
+def test_status_shows_a_loads_warning_before_any_run_and_until_it_is_undone(cli, load):
+    load(range(1960, 1999), bad=1)
+    assert "Warnings of load 1 (tac1960.csv):" in cli("status", expect=0).out
+    cli("load", "undo", 1, expect=0)
+    assert "Warnings" not in cli("status", expect=0).out
+
+
+def test_another_datasets_loads_touch_nothing(database, cli, analysis, load, shown):
+    load(range(1960, 1999), "--dataset", "other", bad=1)
+    load(range(2000, 2010))
+    assert "warning" not in cli("run", analysis(QUIET), expect=0).err
+    load(range(2000, 2010), "--dataset", "other")
+    cli("load", "undo", 1, expect=0)
+    assert column(database, "SELECT stale FROM pub.runs") == [False]
+    assert "Every check passed" in shown()["top of the report"]
+    assert shown()["export"] == shown()["beside the export"] == ""
+
+
+def test_results_of_an_undone_load_are_stale_until_run_again(database, cli, analysis, load, shown):
+    load(range(1970, 2000))
+    load(range(2000, 2010))
+    cli("run", analysis(QUIET), expect=0)
+    cli("load", "undo", 2, expect=0)
+    assert database.execute(STALE).fetchall() == [("input-undone", 2, 10 / 40)]
+    assert places_with("Load 2 (tac2000.csv) has been undone", shown()) == EVERYWHERE
+    assert "finished, stale" in cli("status", expect=0).out
+    cli("run", analysis(QUIET), expect=0)
+    assert places_with("stale", shown()) == []
+
+
+def test_results_of_a_replaced_load_are_stale_until_that_is_undone(
+    database, cli, analysis, load, shown
+):
+    load(range(1990, 2010))
+    # What was replaced before the run is no part of it.
+    load(range(1991, 1995), tac_t=150)
+    cli("run", analysis(QUIET), expect=0)
+    assert database.execute(STALE).fetchall() == []
+    revision = load(range(2005, 2010), tac_t=200)
+    assert database.execute(STALE).fetchall() == [("input-replaced", 1, 5 / 20)]
+    assert places_with("have been replaced by load 3", shown()) == EVERYWHERE
+    cli("load", "undo", revision, expect=0)
+    assert database.execute(STALE).fetchall() == []
+
+
+def test_results_are_stale_once_there_is_more_to_read(database, cli, analysis, load):
+    load(range(1990, 2005))
+    cli("run", analysis(QUIET), expect=0)
+    load(range(2005, 2010))
+    assert database.execute(STALE).fetchall() == [("input-added", 2, 5 / 20)]
+
+
+def test_pruning_hides_no_staleness(database, cli, analysis, load):
+    load(range(1990, 2010))
+    cli("run", analysis(QUIET), expect=0)
+    load(range(1990, 2010), tac_t=200)
+    cli("db", "prune", "--loads", expect=0)
+    assert database.execute(STALE).fetchall() == [("input-replaced", 1, 1.0)]
+
+
+def test_warnings_and_staleness_pass_from_one_analysis_to_the_next(
+    database, cli, analysis, load, shown
+):
+    load(range(1990, 2010), "--dataset", "index")
+    first = analysis('value = 1\ndataset = "index"', name="index")
+    second = analysis(f'{QUIET}\nreads = ["index"]')
+    cli("run", first, second, expect=0)
+    inherited = "[25% of the result] index, BRA: converged: Fell back."
+    assert places_with(inherited, shown()) == EVERYWHERE
+
+    cli("load", "undo", 1, expect=0)
+    assert places_with('Run "index" again, and then this analysis.', shown()) == EVERYWHERE
+    cli("run", first, expect=0)
+    assert database.execute(STALE).fetchall() == [("input-run-again", None, 1.0)]
+    cli("run", second, expect=0)
+    assert database.execute(STALE).fetchall() == []
+
+
+def test_an_export_that_holds_the_checks_needs_no_file_beside_it(cli, analysis, tmp_path):
+    cli("run", analysis("value = 1"), expect=0)
+    done = cli("export", "trial", "--format", "csv", "--out", tmp_path / "tables", expect=0)
+    assert "Fell back." in done.err
+    assert "Fell back." in (tmp_path / "tables" / "checks.csv").read_text()
+    assert list((tmp_path / "tables").glob("*.txt")) == []
