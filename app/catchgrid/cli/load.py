@@ -21,7 +21,7 @@ from catchgrid_etl.load import (
     load_release,
     undo,
 )
-from catchgrid_etl.load.kind import READING_FLAGS, Mode
+from catchgrid_etl.load.options import READING_FLAGS, Mode
 
 
 def _option(*names: str, metavar: str | None = None, text: str) -> Any:

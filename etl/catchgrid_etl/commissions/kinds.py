@@ -14,7 +14,7 @@ from catchgrid_etl.commissions.strata import StrataStore
 from catchgrid_etl.commissions.task1 import Task1Writer
 from catchgrid_etl.commissions.task2 import Task2Writer
 from catchgrid_etl.load import Kind, Load
-from catchgrid_etl.load.kind import TABLE_OPTIONS
+from catchgrid_etl.load.options import TABLE_OPTIONS
 
 _TASK2 = (*iccat.TASK2, *commissions.TASK2)
 

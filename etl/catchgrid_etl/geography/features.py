@@ -13,7 +13,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography.tables import read_table
-from catchgrid_etl.load.kind import TABLE_OPTIONS
+from catchgrid_etl.load.options import TABLE_OPTIONS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.reader.source import quoted
 from catchgrid_etl.wording import listed

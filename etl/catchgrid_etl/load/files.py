@@ -7,7 +7,8 @@ from pathlib import Path
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import fingerprint, history
-from catchgrid_etl.load.kind import Kind, Options, find_kind
+from catchgrid_etl.load.kind import Kind, find_kind
+from catchgrid_etl.load.options import Options
 from catchgrid_etl.load.receipt import Receipt
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.postgres import Connection, Lock, take_lock

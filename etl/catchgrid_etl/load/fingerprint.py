@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.load.kind import Options
+from catchgrid_etl.load.options import Options
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 

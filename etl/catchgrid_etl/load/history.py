@@ -8,7 +8,8 @@ from psycopg.types.json import Jsonb
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load.fingerprint import reading_options
-from catchgrid_etl.load.kind import Kind, Options, find_kind
+from catchgrid_etl.load.kind import Kind, find_kind
+from catchgrid_etl.load.options import Options
 from catchgrid_etl.load.receipt import Receipt
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.postgres import Connection, Lock, column, records, scalar, take_lock

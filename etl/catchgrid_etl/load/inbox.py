@@ -11,7 +11,8 @@ import psycopg
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import fingerprint
 from catchgrid_etl.load.files import load_file
-from catchgrid_etl.load.kind import TABLE_KINDS, Kind, Options, find_kind
+from catchgrid_etl.load.kind import TABLE_KINDS, Kind, find_kind
+from catchgrid_etl.load.options import Options
 from catchgrid_etl.load.receipt import Receipt
 from catchgrid_etl.postgres import Connection, Lock, records
 from catchgrid_etl.reader import SeveralTablesError, UnknownHeaderError, open_table

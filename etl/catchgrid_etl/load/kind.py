@@ -1,23 +1,17 @@
-"""The kinds of file that can be loaded, and the options of a load."""
+"""The kinds of file that can be loaded."""
 
-from __future__ import annotations
-
-import difflib
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
 
-from catchgrid_etl.errors import InputError
+from catchgrid_etl.errors import InputError, did_you_mean
+from catchgrid_etl.load.options import READING_FLAGS, TABLE_OPTIONS, Options
+from catchgrid_etl.load.transaction import Load
 
-if TYPE_CHECKING:
-    from catchgrid_etl.load.transaction import Load
-
-Mode = Literal["replace", "append", "replace-all"]
-
-# Imported on demand: a Task II load should not wait for geopandas.
-_MODULES = {
+# Each kind, and the package whose `kinds.py` declares it. A package is imported only when it is
+# used: a Task II load should not wait for geopandas.
+_PACKAGES = {
     "task1": "commissions",
     "task2": "commissions",
     "logbook": "logbooks",
@@ -28,77 +22,46 @@ _MODULES = {
     "covariates": "geography",
     "stock": "stock",
 }
-KIND_NAMES = tuple(_MODULES)
+KIND_NAMES = tuple(_PACKAGES)
 # The kinds that the inbox tells from a header. A logbook needs fewest columns, so it comes last.
 TABLE_KINDS = ("task2", "task1", "tac", "market", "logbook")
-
-# The options that say how to read a file, each with its flag. A kind takes only some of them.
-READING_FLAGS = {
-    "map": "--map",
-    "table": "--table",
-    "date_order": "--date-order",
-    "decimal": "--decimal",
-    "encoding": "--encoding",
-    "layer": "--layer",
-    "name_field": "--name-field",
-    "crs": "--crs",
-    "smooth_km": "--smooth",
-    "within_km": "--within",
-    "flag": "--flag",
-    "gear": "--gear",
-}
-TABLE_OPTIONS = ("table", "date_order", "decimal", "encoding")
-
-
-@dataclass(frozen=True)
-class Options:
-    dataset: str = "default"
-    mode: Mode = "replace"
-    dry_run: bool = False
-    map: Path | None = None
-    table: str | None = None
-    date_order: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    layer: str | None = None
-    name_field: str | None = None
-    crs: str | None = None
-    smooth_km: float | None = None
-    within_km: float | None = None
-    flag: str | None = None
-    gear: str | None = None
-
-    def reading(self) -> dict[str, object]:
-        """The reading options that were given."""
-        given = {name: getattr(self, name) for name in READING_FLAGS}
-        return {name: value for name, value in given.items() if value is not None}
 
 
 @dataclass(frozen=True)
 class Kind:
-    """`write` reads `load.path` and stores its rows, each in a slice."""
+    """A kind of file that can be loaded.
+
+    Attributes:
+        name: The word after `catchgrid load`.
+        write: Reads `load.path` and stores its rows, each in a slice.
+        options: The reading options that apply to it.
+        recognise: Tells whether a header is of this kind, for the inbox. None where its files
+            are not tables.
+        recognise_mapped: The same, for a header that is read with the given map file.
+        review: Called once the load is in force, to warn of how it sits with other loads.
+        refreshes_labels: Whether other tables hold labels that are derived from this kind, as a
+            shot's zone is from areas.
+        siblings_share: Parts of a slice's key. A warning names the older slices that agree with
+            the file on these parts, but which it does not replace.
+    """
 
     name: str
     write: Callable[[Load], None]
     options: tuple[str, ...] = TABLE_OPTIONS
-    # Whether a header is of this kind, for the inbox. None where files are not tables.
     recognise: Callable[[tuple[str, ...]], bool] | None = None
-    # The same for a header that is read with a map.
     recognise_mapped: Callable[[tuple[str, ...], Path], bool] | None = None
-    # Called once the load is in force, to add warnings about how it sits with other loads.
     review: Callable[[Load], None] | None = None
-    # Whether other tables hold labels that are derived from this kind, as from areas.
     refreshes_labels: bool = False
-    # Parts of a slice's key. A warning names the older slices that agree with the file on these
-    # parts, but which it does not replace.
     siblings_share: tuple[str, ...] = ()
 
     def recognises(self, header: tuple[str, ...], options: Options) -> bool:
+        """Tell whether a table with this header is of this kind."""
         if options.map and self.recognise_mapped:
             return self.recognise_mapped(header, options.map)
         return self.recognise is not None and self.recognise(header)
 
     def check(self, options: Options) -> None:
+        """Refuse an option that this kind would ignore, and a dataset without a name."""
         for name in options.reading():
             if name not in self.options:
                 raise InputError(
@@ -109,9 +72,9 @@ class Kind:
 
 
 def find_kind(name: str) -> Kind:
-    if name not in _MODULES:
-        near = difflib.get_close_matches(name.lower(), [*KIND_NAMES, "inbox", "undo"], 1)
-        hint = f" Did you mean {near[0]}?" if near else ""
+    """Find a kind of load by the name that the user typed."""
+    if name not in _PACKAGES:
+        hint = did_you_mean(name, [*KIND_NAMES, "inbox", "undo"])
         raise InputError(f'"{name}" is not a kind of load ({", ".join(KIND_NAMES)}).{hint}')
-    kinds: tuple[Kind, ...] = import_module(f"catchgrid_etl.{_MODULES[name]}.kinds").KINDS
+    kinds: tuple[Kind, ...] = import_module(f"catchgrid_etl.{_PACKAGES[name]}.kinds").KINDS
     return next(kind for kind in kinds if kind.name == name)

@@ -13,7 +13,7 @@ from psycopg.types.json import Jsonb
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding
-from catchgrid_etl.load.kind import Options
+from catchgrid_etl.load.options import Options
 from catchgrid_etl.postgres import Connection, copy_rows, scalar
 from catchgrid_etl.wording import counted
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.load.kind import TABLE_OPTIONS, Kind
+from catchgrid_etl.load.kind import Kind
+from catchgrid_etl.load.options import TABLE_OPTIONS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import logbook, market
 from catchgrid_etl.logbooks.fields import LOGBOOK, MARKET, TAC, Layout
