@@ -4,8 +4,10 @@ import sys
 
 
 def inform(text: str) -> None:
+    """Tell the user what is going on."""
     print(text, file=sys.stderr, flush=True)
 
 
 def warn(text: str) -> None:
+    """Tell the user of something that may make a result wrong."""
     inform(f"warning: {text}")

@@ -43,7 +43,13 @@ _inside_map = ContextVar("inside_map", default=False)
 
 @dataclass(frozen=True)
 class Workers:
-    """Where to run: `jobs` local processes (default: every core), or a Dask `scheduler`."""
+    """Where the tasks of `parallel_map` run.
+
+    Args:
+        jobs: The number of local processes; 1 means this process alone. By default quick work is
+            done in this process, and whatever is left after two seconds on every core.
+        scheduler: The address of a Dask scheduler, such as "tcp://HOST:8786", to use instead.
+    """
 
     jobs: int | None = None
     scheduler: str | None = None
@@ -59,11 +65,19 @@ def parallel_map(
     workers: Workers,
     on_done: Callable[[int], object] | None = None,
 ) -> list[Result]:
-    """`function` of each item, in the items' order. The first exception stops the rest.
+    """Apply a function to each item, and return the results in the items' order.
 
-    `on_done` gets each item's position as it finishes, in the calling thread.
+    Args:
+        function: Takes one item. To run in other processes, it and the items must be picklable.
+        items: What to apply it to.
+        workers: Where to run. A map inside a task always runs in that task's own process.
+        on_done: Called in this thread with each item's position, as that item finishes.
+
+    Raises:
+        The first exception that a task raises, once the other tasks have been stopped.
     """
-    work, task = list(items), partial(_call, function)
+    work = list(items)
+    task = partial(_call, function)
     finished: Generator[tuple[int, Result]]
     if workers.scheduler and work and not _inside_map.get():
         finished = _on_cluster(task, work, workers.scheduler)
@@ -81,6 +95,7 @@ def parallel_map(
 
 
 def _call(function: Callable[[Item], Result], item: Item) -> Result:
+    """Run one task with one BLAS thread, marked as being inside a map."""
     token = _inside_map.set(True)
     try:
         with one_blas_thread():
@@ -93,16 +108,20 @@ class _Pool:
     """Local processes that take over whatever is still waiting when they start."""
 
     def __init__(self, task: Callable[[Any], Any], items: list[Any], jobs: int | None) -> None:
-        self.task, self.jobs, self.waiting = task, jobs, deque(enumerate(items))
+        self.task = task
+        self.jobs = jobs
+        self.waiting = deque(enumerate(items))
         self.futures: dict[Future[Any], int] = {}
         self.lock = threading.Lock()
         self.executor: Any = None
 
     def take(self) -> tuple[int, Any] | None:
+        """Take the next waiting item, with its position, to be done in this process."""
         with self.lock:
             return self.waiting.popleft() if self.waiting else None
 
     def start(self) -> None:
+        """Start the processes, and hand them every item that is still waiting."""
         from joblib import cpu_count
         from joblib.externals.loky import get_reusable_executor
 
@@ -116,6 +135,7 @@ class _Pool:
                     self.waiting.popleft()
 
     def stop(self) -> None:
+        """Drop the waiting items, and kill the processes if any is still at work."""
         with self.lock:
             self.waiting.clear()
             if not all(future.done() for future in self.futures):
@@ -125,6 +145,7 @@ class _Pool:
 def _on_cores(
     task: Callable[[Item], Result], items: list[Item], jobs: int | None
 ) -> "Generator[tuple[int, Result]]":
+    """Yield each item's position and result as it finishes, here or in a local process."""
     pool = _Pool(task, items, jobs)
     timer = threading.Timer(_POOL_AFTER_SECONDS, pool.start)
     try:
@@ -133,7 +154,8 @@ def _on_cores(
         else:
             timer.start()
         while entry := pool.take():
-            yield entry[0], task(entry[1])
+            index, item = entry
+            yield index, task(item)
         for future in as_completed(pool.futures):
             yield pool.futures[future], future.result()
     except BrokenExecutor as error:
@@ -148,6 +170,7 @@ def _on_cores(
 def _on_cluster(
     task: Callable[[Item], Result], items: list[Item], address: str
 ) -> "Generator[tuple[int, Result]]":
+    """Yield each item's position and result as it finishes on a Dask cluster."""
     with _connect(address) as client:
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError
@@ -177,7 +200,7 @@ def _run(call: Callable[[], Result]) -> Result:
 
 
 def _wait(get: Callable[..., Result], client: Any, address: str) -> Result:
-    """As long as it takes, provided that there is a worker to wait for."""
+    """Wait for `get` as long as it takes, provided that there is a worker to wait for."""
     while True:
         started = time.monotonic()
         try:
@@ -206,15 +229,20 @@ def _connect(address: str) -> Any:
 
 @lru_cache(maxsize=1)
 def _libraries(modules_loaded: int) -> Any:
-    """Finding the BLAS libraries is slow, and only an import can bring another."""
+    """Find the BLAS libraries. That is slow, so it is done again only after an import."""
     return ThreadpoolController()
 
 
 class _BlasLimit:
-    """The limit belongs to the process, so it holds until the last thread has left."""
+    """Holds BLAS to one thread inside a `with` block.
+
+    The limit belongs to the process, so it holds until the last thread has left its block.
+    """
 
     def __init__(self) -> None:
-        self.lock, self.users, self.limits = threading.Lock(), 0, ExitStack()
+        self.lock = threading.Lock()
+        self.users = 0
+        self.limits = ExitStack()
         self.limited: Any = None
 
     @contextmanager

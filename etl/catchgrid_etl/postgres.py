@@ -35,23 +35,25 @@ def take_lock(connection: Connection, lock: Lock) -> None:
 
 
 def scalar(connection: Connection, query: Query, parameters: Parameters = None) -> Any:
-    """The first value that a query returns, or None if it returns no row."""
+    """Give the first value that a query returns, or None if it returns no row."""
     row = connection.execute(query, parameters).fetchone()
     return None if row is None else row[0]
 
 
 def column(connection: Connection, query: Query, parameters: Parameters = None) -> list[Any]:
+    """Give the first value of each row that a query returns."""
     return [row[0] for row in connection.execute(query, parameters)]
 
 
 def records(
     connection: Connection, query: Query, parameters: Parameters = None
 ) -> list[dict[str, Any]]:
+    """Give each row that a query returns as a dict."""
     return connection.cursor(row_factory=dict_row).execute(query, parameters).fetchall()
 
 
 def table_name(name: str) -> sql.Identifier:
-    """`schema.table`, quoted."""
+    """Quote `schema.table` for SQL."""
     return sql.Identifier(*name.split("."))
 
 

@@ -61,7 +61,7 @@ def test_replace_all_takes_several_files_as_one_release(files, cli, effort):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("tsk2 a.csv", "Did you mean task2?"),
+        ("tsk2 a.csv", 'Did you mean "task2"?'),
         ("task2 none.csv", "there is no such file"),
         ("task2 .", "is a folder"),
         ("task2 t1.csv", "use `catchgrid load task1`"),

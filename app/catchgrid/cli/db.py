@@ -60,10 +60,11 @@ def check() -> None:
     """Test the database, and say what to do about each failure."""
     from catchgrid.db.health import examine
 
+    # A named server is tested as it stands; the private cluster is made ready, as by any command.
     findings = list(examine(open_connection if named_url() else connect))
     for found in findings:
-        print(f"FAILED {found.name}: {found.trouble}" if found.trouble else f"ok     {found.name}")
-    if any(found.trouble for found in findings):
+        print(f"ok     {found.title}" if found.passed else f"FAILED {found.title}: {found.text}")
+    if not all(found.passed for found in findings):
         raise typer.Exit(1)
 
 
@@ -79,8 +80,10 @@ def add_user(
     ] = False,
 ) -> None:
     """Add a login. A password is generated unless one is given; it is never printed."""
-    given = sys.stdin.readline().rstrip("\r\n") if password_stdin else None
-    given = os.environ.get("CATCHGRID_NEW_PASSWORD") if given is None else given
+    if password_stdin:
+        given: str | None = sys.stdin.readline().rstrip("\r\n")
+    else:
+        given = os.environ.get("CATCHGRID_NEW_PASSWORD")
     if given == "":
         raise InputError("The password is empty; give one, or let catchgrid generate it.")
     with connect() as connection, connection.transaction():

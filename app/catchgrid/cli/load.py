@@ -25,6 +25,7 @@ from catchgrid_etl.load.options import READING_FLAGS, Mode
 
 
 def _option(*names: str, metavar: str | None = None, text: str) -> Any:
+    """Declare an option whose default is not worth showing in the help."""
     return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
 
@@ -121,10 +122,16 @@ def load(
 def _mode(append: bool, replace_all: bool) -> Mode:
     if append and replace_all:
         raise InputError("--append and --replace-all contradict each other; give one of them.")
-    return "append" if append else "replace-all" if replace_all else "replace"
+    if append:
+        return "append"
+    return "replace-all" if replace_all else "replace"
 
 
 def _files(kind: str, names: list[str], options: Options) -> Iterator[Receipt]:
+    """Load files one by one, so that a bad one does not stop the rest.
+
+    Several files that replace everything are one release, and are loaded all or none.
+    """
     find_kind(kind).check(options)
     with connect() as connection:
         if options.mode == "replace-all" and len(names) > 1:
@@ -148,8 +155,9 @@ def _inbox(folders: list[str], options: Options, quiet_s: float) -> Iterator[Rec
 
 
 def _undo(numbers: list[str], options: Options) -> Iterator[Receipt]:
-    for name in options.reading():
-        raise InputError(f"{READING_FLAGS[name]} does not apply to `load undo`; leave it out.")
+    flags = [READING_FLAGS[name] for name in options.reading()]
+    if flags:
+        raise InputError(f"{flags[0]} does not apply to `load undo`; leave it out.")
     for number in numbers:
         if not (number.isascii() and number.isdecimal()):
             raise InputError(f'"{number}" is not the number of a load; pub.loads lists them.')
@@ -190,6 +198,7 @@ def _report(
 
 
 def _show(receipt: Receipt, as_json: bool) -> None:
+    """Print what became of a file, with its notes and warnings."""
     _say(receipt.message, receipt.status == "failed", as_json)
     for note in receipt.notes:
         inform(f"  {note}")
@@ -198,6 +207,7 @@ def _show(receipt: Receipt, as_json: bool) -> None:
 
 
 def _say(message: str, failed: bool, as_json: bool) -> None:
+    """Print an outcome. With --json, standard output is kept for the JSON alone."""
     if failed:
         inform(f"error: {message}")
     elif not as_json:

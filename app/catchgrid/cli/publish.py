@@ -28,7 +28,8 @@ def report(
     """Write an analysis's results as one HTML page that works offline."""
     from catchgrid.publish.report.page import render
 
-    path = out or Path(re.sub(r"[^\w.-]+", "-", name).lstrip(".") + ".html")
+    safe_name = re.sub(r"[^\w.-]+", "-", name).lstrip(".")
+    path = out or Path(f"{safe_name}.html")
     with (
         connect() as connection,
         open_results(connection, name, confidential=confidential) as results,

@@ -34,7 +34,7 @@ def sql(query: Annotated[str, typer.Argument(help="SQL, or - to read standard in
 
 
 def _print_csv(result: PGresult) -> None:
-    """Values keep the server's own spelling, so that they read back into any SQL client."""
+    """Print rows in the server's own spelling, so that they read back into any SQL client."""
     writer = csv.writer(sys.stdout, lineterminator="\n")
     columns = range(result.nfields)
     writer.writerow((result.fname(column) or b"").decode() for column in columns)

@@ -1,6 +1,5 @@
 """`catchgrid demo` and `catchgrid simulate`."""
 
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from catchgrid.cli.options import Jobs, Scheduler
 from catchgrid.kinds import simulated_kinds, simulator_of
-from catchgrid_etl.errors import InputError
+from catchgrid_etl.errors import InputError, did_you_mean
 
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="Seed of the random numbers.")]
 
@@ -25,11 +24,11 @@ def demo(
     from catchgrid.parallel import Workers
     from catchgrid.simulate.demo import run_demo
 
-    if unknown := [kind for kind in only or [] if kind not in simulated_kinds()]:
-        raise InputError(
-            f'--only is "{unknown[0]}"; it must be one of {", ".join(simulated_kinds())}.'
-        )
-    run_demo(only or simulated_kinds(), seed, Workers(jobs))
+    known = simulated_kinds()
+    for kind in only or []:
+        if kind not in known:
+            raise InputError(f'--only is "{kind}"; it must be one of {", ".join(known)}.')
+    run_demo(only or known, seed, Workers(jobs))
 
 
 def simulate(
@@ -49,14 +48,16 @@ def simulate(
         known.update(simulator_of(kind).SCENARIOS)
     if scenario is None:
         width = max(map(len, known))
-        print("\n".join(f"{name:{width}}  {found.description}" for name, found in known.items()))
+        for name, found in known.items():
+            print(f"{name:{width}}  {found.description}")
         return
-    chosen = {name.lower(): found for name, found in known.items()}.get(scenario.lower())
+    by_lower_name = {name.lower(): found for name, found in known.items()}
+    chosen = by_lower_name.get(scenario.lower())
     if chosen is None:
-        near = get_close_matches(scenario, known, 1)
-        hint = f' Did you mean "{near[0]}"?' if near else ""
+        hint = did_you_mean(scenario, known)
         raise InputError(f'"{scenario}" is not a scenario ({", ".join(known)}).{hint}')
-    workers, folder = Workers(jobs, scheduler), out or Path(scenario)
+    workers = Workers(jobs, scheduler)
+    folder = out or Path(scenario)
     if folder.is_file():
         raise InputError(f"--out is {folder}, which is a file; name a folder.")
     folder.mkdir(parents=True, exist_ok=True)

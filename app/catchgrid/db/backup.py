@@ -12,6 +12,10 @@ from catchgrid.db import postgres, schema
 from catchgrid.db.tables.base import SCHEMAS
 from catchgrid_etl.errors import CatchgridError, InputError
 from catchgrid_etl.postgres import Connection, scalar
+from catchgrid_etl.wording import one_line
+
+# Characters. After its error, a program may repeat a whole statement.
+_LONGEST_REASON = 400
 
 
 def back_up(connection: Connection, url: str, path: Path) -> None:
@@ -34,7 +38,8 @@ def restore(connection: Connection, url: str, path: Path) -> None:
     contents = _contents(connection, path)
     _require_unused(connection)
     with tempfile.TemporaryDirectory() as folder:
-        listing, script = Path(folder, "contents"), Path(folder, "restore.sql")
+        listing = Path(folder, "contents")
+        script = Path(folder, "restore.sql")
         listing.write_text("\n".join(contents))
         options = ("--no-owner", "--no-privileges", f"--use-list={listing}", f"--file={script}")
         # Unpacked first: a damaged backup is then found before the database is touched.
@@ -47,7 +52,7 @@ def restore(connection: Connection, url: str, path: Path) -> None:
 
 
 def _contents(connection: Connection, path: Path) -> list[str]:
-    """pg_restore's list of the backup, less `public` itself, which every database has."""
+    """List the backup's objects, less the schema `public`, which every database has."""
     listed = _program(connection, "pg_restore", "--list", str(path.resolve()))
     if listed.returncode != 0 or " VIEW public catchgrid_version " not in listed.stdout:
         reason = f" ({_reason(listed)})" if listed.returncode else ""
@@ -57,7 +62,7 @@ def _contents(connection: Connection, path: Path) -> list[str]:
 
 
 def _require_unused(connection: Connection) -> None:
-    """A database that was set up but never loaded counts as empty."""
+    """Refuse a database that holds loads or runs. One that was only set up will do."""
     if schema.state(connection) != "empty" and scalar(
         connection, "SELECT EXISTS (SELECT FROM raw.load) OR EXISTS (SELECT FROM result.run)"
     ):
@@ -68,7 +73,10 @@ def _require_unused(connection: Connection) -> None:
 
 
 def _make_room() -> sql.Composed:
+    """Write the statements that clear an unused database for the backup's objects."""
     return sql.SQL(
+        # Notices of what is dropped would bury an error.
+        "SET client_min_messages = error; "
         "CREATE EXTENSION IF NOT EXISTS postgis SCHEMA public; "
         "DROP SCHEMA IF EXISTS {} CASCADE; "
         "DROP TABLE IF EXISTS public.alembic_version, public.layer_styles CASCADE"
@@ -76,6 +84,7 @@ def _make_room() -> sql.Composed:
 
 
 def _run(connection: Connection, url: str, program: str, *arguments: str) -> None:
+    """Run one of PostgreSQL's client programs on the database, and raise if it fails."""
     # The password goes in the environment, since other users can see a process's arguments.
     parts = conninfo_to_dict(url)
     secret = {"PGPASSWORD": str(parts.pop("password"))} if "password" in parts else {}
@@ -89,6 +98,7 @@ def _run(connection: Connection, url: str, program: str, *arguments: str) -> Non
 def _program(
     connection: Connection, name: str, *arguments: str, **environment: str
 ) -> subprocess.CompletedProcess[str]:
+    """Run a client program of a version that suits the server, and return how it ended."""
     program = postgres.find_client(name, connection.info.server_version // 10_000)
     return subprocess.run(
         [program, *arguments],
@@ -102,5 +112,5 @@ def _program(
 
 
 def _reason(done: subprocess.CompletedProcess[str]) -> str:
-    errors = [line for line in done.stderr.splitlines() if "error" in line.lower()]
-    return (errors or [done.stderr.strip()])[0].rstrip(".")
+    """Give what a failed program said, as one line."""
+    return one_line(done.stderr)[:_LONGEST_REASON].rstrip(".")

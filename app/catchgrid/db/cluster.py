@@ -1,6 +1,5 @@
 """The private PostgreSQL cluster that serves when no server is named."""
 
-import fcntl
 import os
 import secrets
 import shutil
@@ -20,7 +19,11 @@ from catchgrid_etl.errors import CatchgridError
 
 OWNER = "catchgrid"
 DATABASE = "catchgrid"
+# Five seconds in all, which is ample for a crashed server's workers to end.
 _START_TRIES = 20
+_START_PAUSE_S = 0.25
+# No process has the highest id that PostgreSQL can read.
+_NO_PROCESS_ID = 2**31 - 1
 _SETTINGS = """
 listen_addresses = '127.0.0.1'
 unix_socket_directories = ''
@@ -33,7 +36,7 @@ jit = off
 
 
 def home() -> Path:
-    """The folder of the private cluster."""
+    """Give the folder of the private cluster."""
     chosen = os.environ.get("CATCHGRID_HOME")
     return Path(chosen).expanduser().resolve() if chosen else user_data_path("catchgrid")
 
@@ -52,11 +55,12 @@ class Cluster:
         return (self.data / "PG_VERSION").exists()
 
     def url(self, database: str = DATABASE) -> str:
+        """Give the owner's connection string, password included."""
         password = (self.folder / "password").read_text().strip()
         return f"postgresql://{OWNER}:{password}@127.0.0.1:{self._port()}/{database}"
 
     def server_pid(self) -> int | None:
-        """The server's process id, if it is running."""
+        """Give the server's process id, or None if it is not running."""
         try:
             pid = int((self.data / "postmaster.pid").read_text().split()[0])
             os.kill(pid, 0)
@@ -82,19 +86,25 @@ class Cluster:
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
+        """Keep other commands from creating, starting or stopping the cluster meanwhile."""
+        # Imported here because Windows lacks it, and needs none to use a named server.
+        import fcntl
+
         self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
         with (self.folder / "lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
 
     def _create(self) -> None:
+        """Make the data folder, with an owner who has a generated password and a database."""
         initdb = postgres.find_programs() / "initdb"
         inform(f"Creating a private PostGIS database in {self.folder}")
         # Built aside and renamed, so that an interrupted start leaves no half-made cluster.
         draft = self.folder / "data.new"
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir(mode=0o700)
-        if account := postgres.service_account():
+        account = postgres.service_account()
+        if account:
             os.chown(draft, account.pw_uid, account.pw_gid)
         options = (f"--username={OWNER}", "--encoding=UTF8", "--locale=C", "--no-sync")
         _check(postgres.run_on_data(initdb, draft, *options, "--auth=reject"), "be created")
@@ -112,6 +122,7 @@ class Cluster:
         draft.rename(self.data)
 
     def _launch(self) -> None:
+        """Start the server, on its remembered port if that is free."""
         # After a crash the old server's workers take a moment to let go of its memory.
         for _ in range(_START_TRIES):
             write_private(self.folder / "port", str(self._free_port()))
@@ -119,7 +130,7 @@ class Cluster:
             done = self._pg_ctl("start", "--log={data}/server.log", "-o", f"-p {self._port()}")
             if done.returncode == 0:
                 return
-            time.sleep(0.25)
+            time.sleep(_START_PAUSE_S)
         raise CatchgridError(f"The private database did not start; see {self.data}/server.log.")
 
     def _disown_dead_server(self) -> None:
@@ -131,7 +142,7 @@ class Cluster:
         lock = self.data / "postmaster.pid"
         if lock.exists() and self.server_pid() is None:
             rest = lock.read_text().partition("\n")[2]
-            lock.write_text(f"{2**31 - 1}\n{rest}")
+            lock.write_text(f"{_NO_PROCESS_ID}\n{rest}")
 
     def _pg_ctl(self, *arguments: str) -> subprocess.CompletedProcess[str]:
         programs = postgres.find_programs((self.data / "PG_VERSION").read_text().strip())
@@ -142,6 +153,7 @@ class Cluster:
         return int(remembered.read_text()) if remembered.exists() else 0
 
     def _free_port(self) -> int:
+        """Find a port to listen on: the remembered one, or else any."""
         with socket.socket() as probe:
             probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             try:
@@ -153,6 +165,7 @@ class Cluster:
 
 
 def _is_postgres(pid: int) -> bool:
+    """Tell whether a live process is PostgreSQL. Without /proc, it is taken to be."""
     if not Path("/proc/self").exists():
         return True
     try:
@@ -162,6 +175,7 @@ def _is_postgres(pid: int) -> bool:
 
 
 def write_private(path: Path, text: str) -> None:
+    """Write a line to a file that only its owner can read, whole or not at all."""
     draft = path.with_suffix(".new")
     draft.touch(mode=0o600)
     draft.write_text(text + "\n")

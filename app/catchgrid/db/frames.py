@@ -10,51 +10,66 @@ from psycopg.postgres import types
 
 from catchgrid_etl.postgres import Connection, Parameters
 
+# Any other type is fetched as JSON.
 _ARROW_TYPES = {
-    types[name].oid: arrow_type
-    for names, arrow_type in (
-        (("bool",), pa.bool_()),
-        (("int2", "int4", "int8"), pa.int64()),
-        (("float4", "float8", "numeric"), pa.float64()),
-        (("text", "varchar", "name", "bpchar"), pa.string()),
-        (("date",), pa.date32()),
-        (("timestamp",), pa.timestamp("us")),
-        (("timestamptz",), pa.timestamp("us", "UTC")),
-    )
-    for name in names
+    "bool": pa.bool_(),
+    "int2": pa.int64(),
+    "int4": pa.int64(),
+    "int8": pa.int64(),
+    "float4": pa.float64(),
+    "float8": pa.float64(),
+    "numeric": pa.float64(),
+    "text": pa.string(),
+    "varchar": pa.string(),
+    "name": pa.string(),
+    "bpchar": pa.string(),
+    "date": pa.date32(),
+    "timestamp": pa.timestamp("us"),
+    "timestamptz": pa.timestamp("us", "UTC"),
 }
+_ARROW_TYPE_OF_OID = {types[name].oid: arrow_type for name, arrow_type in _ARROW_TYPES.items()}
+
+# Each column of a query with its Arrow type, or with None if it is fetched as JSON.
+ColumnTypes = dict[str, pa.DataType | None]
 
 
 def read_frame(
     connection: Connection, query: str | sql.Composable, parameters: Parameters = None
 ) -> pd.DataFrame:
-    """Null is NaN, dates are datetime64, and arrays, JSON and geometries are lists and dicts."""
+    """Run a query and return its rows as a frame.
+
+    Null is NaN, dates are datetime64, and arrays, JSON and geometries are lists and dicts.
+    """
     inner = sql.SQL(query) if isinstance(query, str) else query
-    described = connection.execute(
-        sql.SQL("SELECT * FROM ({}\n) q LIMIT 0").format(inner), parameters
-    ).description
-    columns = {column.name: _ARROW_TYPES.get(column.type_code) for column in described or []}
+    no_rows = sql.SQL("SELECT * FROM ({}\n) q LIMIT 0").format(inner)
+    described = connection.execute(no_rows, parameters).description or []
+    columns = {column.name: _ARROW_TYPE_OF_OID.get(column.type_code) for column in described}
+    text = bytearray()
+    with connection.cursor().copy(_copy_statement(inner, columns), parameters) as copy:
+        for row in copy:
+            text += row
+    frame: pd.DataFrame = _parse(text, columns).to_pandas(date_as_object=False)
+    for name, arrow_type in columns.items():
+        if arrow_type is None:
+            values = [json.loads(cell) if isinstance(cell, str) else None for cell in frame[name]]
+            frame[name] = pd.Series(values, dtype=object)
+    return frame
+
+
+def _copy_statement(query: sql.Composable, columns: ColumnTypes) -> sql.Composed:
     # Columns are picked by position, so that a % in a name is not taken for a parameter.
     aliases = [sql.Identifier(f"c{position}") for position in range(len(columns))]
     selected = [
         sql.SQL("{}" if arrow_type else "to_jsonb({})").format(alias)
         for alias, arrow_type in zip(aliases, columns.values(), strict=True)
     ]
-    statement = sql.SQL(
-        "COPY (SELECT {} FROM ({}\n) q ({})) TO STDOUT (FORMAT csv, HEADER)"
-    ).format(sql.SQL(", ").join(selected), inner, sql.SQL(", ").join(aliases))
-    text = bytearray()
-    with connection.cursor().copy(statement, parameters) as copy:
-        for row in copy:
-            text += row
-    frame: pd.DataFrame = _parse(text, columns).to_pandas(date_as_object=False)
-    for name in (name for name, arrow_type in columns.items() if not arrow_type):
-        values = [json.loads(value) if isinstance(value, str) else None for value in frame[name]]
-        frame[name] = pd.Series(values, dtype=object)
-    return frame
+    return sql.SQL("COPY (SELECT {} FROM ({}\n) q ({})) TO STDOUT (FORMAT csv, HEADER)").format(
+        sql.SQL(", ").join(selected), query, sql.SQL(", ").join(aliases)
+    )
 
 
-def _parse(text: bytearray, columns: dict[str, pa.DataType | None]) -> pa.Table:
+def _parse(text: bytearray, columns: ColumnTypes) -> pa.Table:
+    """Read PostgreSQL's CSV, in which only an unquoted blank is null."""
     return pyarrow.csv.read_csv(
         pa.BufferReader(pa.py_buffer(text)),
         pyarrow.csv.ReadOptions(column_names=list(columns), skip_rows=1, block_size=1 << 24),

@@ -2,7 +2,6 @@
 
 import shutil
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import psycopg
 from psycopg import sql
@@ -12,45 +11,48 @@ from catchgrid.db.cluster import home
 from catchgrid.db.connection import URL_VARIABLE, database_url, named_url
 from catchgrid.db.users import GROUPS
 from catchgrid_etl.errors import CatchgridError
+from catchgrid_etl.findings import Finding, check
 from catchgrid_etl.postgres import Connection, column, scalar
 
 _UPGRADE = "Run `catchgrid db upgrade` as the owner."
 _OLDEST_POSTGRESQL = 14
 _OLDEST_POSTGIS = (3, 2)
 _LEAST_FREE_GB = 1
-
-
-@dataclass(frozen=True)
-class Finding:
-    """`trouble` is empty for a pass, and otherwise says what is wrong and what to do."""
-
-    name: str
-    trouble: str = ""
+# The whole globe in cells of 1° and of 5°.
+_CELLS = 360 * 180 + 72 * 36
 
 
 def examine(connect: Callable[[], Connection]) -> Iterator[Finding]:
+    """Test the database that `connect` opens, stopping where later tests would mean nothing."""
     try:
         connection = connect()
     except CatchgridError as error:
-        mend = f" See that the server is up and that {URL_VARIABLE} is right." * bool(named_url())
-        yield Finding("connection", f"{error}{mend}")
+        mend = f"See that the server is up and that {URL_VARIABLE} is right." if named_url() else ""
+        yield Finding("connection", "fail", str(error), mend=mend)
         return
     with connection:
-        yield Finding("connection")
-        yield Finding("versions", _versions(connection))
+        yield Finding("connection", "pass")
+        yield _finding("versions", _versions(connection))
         if not named_url():
-            yield Finding("private cluster", _private_cluster())
-        yield (layout := Finding("format", _format(connection)))
-        if layout.trouble:
+            yield _finding("private-cluster", _private_cluster())
+        wrong_format = _format(connection)
+        yield _finding("format", wrong_format)
+        if wrong_format:
             return
         tests = {"views": _views, "roles": _roles}
+        # A reader cannot see the tables.
         if scalar(connection, "SELECT has_schema_privilege('ref', 'USAGE')"):
             tests |= {"tables": _tables, "geography": _geography}
-        for name, test in tests.items():
+        for code, test in tests.items():
             try:
-                yield Finding(name, test(connection))
+                yield _finding(code, test(connection))
             except psycopg.Error as error:
-                yield Finding(name, f"{error.diag.message_primary}. {_UPGRADE}")
+                yield _finding(code, f"{error.diag.message_primary}. {_UPGRADE}")
+
+
+def _finding(code: str, trouble: str) -> Finding:
+    """Record a test. Each test below returns what is wrong and what to do, or "" if nothing is."""
+    return check(code, not trouble, trouble, otherwise="fail")
 
 
 def _versions(connection: Connection) -> str:
@@ -85,8 +87,10 @@ def _format(connection: Connection) -> str:
 
 
 def _views(connection: Connection) -> str:
+    """Test that every published view exists, and can be read by this login if it may."""
     present = column(connection, "SELECT 'pub.' || viewname FROM pg_views WHERE schemaname = 'pub'")
-    if missing := sorted(schema.published_views() - set(present)):
+    missing = sorted(schema.published_views() - set(present))
+    if missing:
         return f"Missing: {', '.join(missing)}. {_UPGRADE}"
     for view in column(
         connection,
@@ -98,6 +102,7 @@ def _views(connection: Connection) -> str:
 
 
 def _roles(connection: Connection) -> str:
+    """Test that readers can read the open views, and nothing else, and can write nothing."""
     if not all(scalar(connection, "SELECT to_regrole(%s)", [group]) for group in GROUPS):
         return f"The roles do not exist. Have a superuser give the owner CREATEROLE. {_UPGRADE}"
     wrong = connection.execute(
@@ -114,18 +119,20 @@ def _roles(connection: Connection) -> str:
     ).fetchone()
     if wrong is None:
         return ""
-    if wrong[1]:
+    relation, readable = wrong
+    if readable:
         return (
-            f"Readers have rights on {wrong[0]} that they should not. Run `REVOKE ALL ON "
-            f"{wrong[0]} FROM catchgrid_reader, PUBLIC`, then `catchgrid db upgrade`."
+            f"Readers have rights on {relation} that they should not. Run `REVOKE ALL ON "
+            f"{relation} FROM catchgrid_reader, PUBLIC`, then `catchgrid db upgrade`."
         )
-    return f"Readers cannot read {wrong[0]}. {_UPGRADE}"
+    return f"Readers cannot read {relation}. {_UPGRADE}"
 
 
 def _tables(connection: Connection) -> str:
     from catchgrid.db.migrate import table_differences
 
-    if differences := table_differences(database_url()):
+    differences = table_differences(database_url())
+    if differences:
         return (
             f"The tables differ from this release's ({', '.join(differences[:3])}). Undo the "
             "change, or restore a backup; keep your own tables in a schema of their own."
@@ -135,6 +142,6 @@ def _tables(connection: Connection) -> str:
 
 def _geography(connection: Connection) -> str:
     cells = scalar(connection, "SELECT count(*) FROM ref.cell")
-    if cells != 360 * 180 + 72 * 36 or not scalar(connection, "SELECT count(*) FROM ref.sea"):
+    if cells != _CELLS or not scalar(connection, "SELECT count(*) FROM ref.sea"):
         return 'Cells or oceans are missing. Run `catchgrid sql "CALL ref.rebuild_sea()"`.'
     return ""

@@ -31,6 +31,7 @@ def all_tables() -> sa.MetaData:
 
 
 def engine_for(url: str) -> sa.Engine:
+    """Make the SQLAlchemy engine that alembic needs, from an address that libpq reads."""
     return sa.create_engine(
         "postgresql+psycopg://",
         creator=lambda: psycopg.connect(url, client_encoding="UTF8"),
@@ -39,6 +40,7 @@ def engine_for(url: str) -> sa.Engine:
 
 
 def alembic_config(connection: sa.Connection) -> Config:
+    """Point alembic at the packaged migrations and at an open connection."""
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(schema.packaged("migrations")).replace("%", "%%"))
     return config
@@ -56,19 +58,19 @@ def autogenerate_options() -> dict[str, Any]:
 
 
 def table_differences(url: str) -> list[str]:
-    """What alembic's autogenerate would propose, such as "add_index idx_cell_geom"."""
+    """List how the tables differ from their declarations, as in "add_index idx_cell_geom"."""
     with engine_for(url).connect() as connection:
         context = MigrationContext.configure(connection, opts=autogenerate_options())
         changes = produce_migrations(context, all_tables()).upgrade_ops
-    found = (
-        [diff[0] if isinstance(diff, list) else diff for diff in changes.as_diffs()]
-        if changes
-        else []
-    )
-    return [
-        " ".join(str(getattr(part, "name", part)) for part in diff[:4] if part is not None)
-        for diff in found
-    ]
+    if changes is None:
+        return []
+    differences = []
+    for change in changes.as_diffs():
+        # The changes to one column come as a list; the first is enough to name it.
+        parts = change[0] if isinstance(change, list) else change
+        names = [str(getattr(part, "name", part)) for part in parts[:4] if part is not None]
+        differences.append(" ".join(names))
+    return differences
 
 
 def migrate(url: str, install_styles: Callable[[Connection], None]) -> None:
@@ -104,6 +106,7 @@ def _require_postgis(connection: Connection) -> None:
 
 
 def _record_version(connection: Connection) -> None:
+    """Record which release's tables and views the database now has."""
     # A view in `public`, so that a login with no access to the tables can read it too.
     definition = sql.SQL(
         "CREATE OR REPLACE VIEW public.catchgrid_version AS "

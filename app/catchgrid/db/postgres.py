@@ -1,12 +1,15 @@
 """Find PostgreSQL's programs and run them on a data folder, as root or as anyone else."""
 
 import os
-import pwd
 import shutil
 import subprocess
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from catchgrid_etl.errors import CatchgridError
+
+if TYPE_CHECKING:
+    from pwd import struct_passwd
 
 # Debian, the PGDG packages for Fedora and RHEL, Homebrew (ARM and Intel), Postgres.app.
 _PROGRAM_FOLDERS = (
@@ -20,7 +23,7 @@ _SHARE_FOLDERS = ("share/extension", "share/pgsql/extension", "share/postgresql/
 
 
 def find_programs(major: str | None = None) -> Path:
-    """The `bin` folder of the newest PostgreSQL that has PostGIS, or of the given major version."""
+    """Find the `bin` folder of the newest PostgreSQL with PostGIS, or of version `major`."""
     usable = {
         _major_version(initdb): initdb.parent
         for initdb in _installed("initdb")
@@ -30,16 +33,18 @@ def find_programs(major: str | None = None) -> Path:
         return usable[max(usable, key=int)]
     if major in usable:
         return usable[major]
+    wanted = "PostgreSQL" if major is None else f"PostgreSQL {major}"
     raise CatchgridError(
-        f"PostgreSQL {major + ' ' if major else ''}with PostGIS was not found. Install it "
+        f"{wanted} with PostGIS was not found. Install it "
         "(`make setup` does), or set CATCHGRID_DATABASE_URL to a server that has it."
     )
 
 
 def find_client(name: str, server_major: int) -> Path:
-    """The client program nearest to a server's version; an older one cannot serve."""
+    """Find the client program nearest to a server's version; an older one cannot serve."""
     versions = {int(_major_version(program)): program for program in _installed(name)}
-    if usable := [major for major in versions if major >= server_major]:
+    usable = [major for major in versions if major >= server_major]
+    if usable:
         return versions[min(usable)]
     raise CatchgridError(
         f"{name} {server_major} or later was not found. Install PostgreSQL's client programs "
@@ -48,8 +53,10 @@ def find_client(name: str, server_major: int) -> Path:
 
 
 def _installed(name: str) -> list[Path]:
+    """List every copy of a program: that on the path, then those in the usual folders."""
     found = [path for folder in _PROGRAM_FOLDERS for path in Path("/").glob(f"{folder}/{name}")]
-    if on_path := shutil.which(name):
+    on_path = shutil.which(name)
+    if on_path:
         # Debian's links lead to one wrapper, which tells the program by the name that it has.
         target = Path(on_path).resolve()
         found.insert(0, target if target.name == name else Path(on_path))
@@ -72,8 +79,11 @@ def _has_postgis(folder: Path) -> bool:
     return any((place / "postgis.control").exists() for place in places)
 
 
-def service_account() -> pwd.struct_passwd | None:
-    """The account that runs the server when we are root, which PostgreSQL refuses to be."""
+def service_account() -> "struct_passwd | None":
+    """Find an account to run the server under if we are root, which PostgreSQL refuses."""
+    # Imported here because Windows lacks it, and needs none to use a named server.
+    import pwd
+
     if os.geteuid() != 0:
         return None
     try:
@@ -94,7 +104,11 @@ def run_on_data(
     handle = os.open(data, os.O_RDONLY)
     by_handle = account is not None and Path("/proc/self/fd").is_dir()
     location = f"/proc/self/fd/{handle}" if by_handle else str(data)
-    environment = {k: v for k, v in os.environ.items() if not k.startswith(("PG", "CATCHGRID"))}
+    environment = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("PG", "CATCHGRID"))
+    }
     try:
         return subprocess.run(
             [program, *(word.replace("{data}", location) for word in arguments)],

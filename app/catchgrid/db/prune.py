@@ -31,13 +31,15 @@ def prune_runs(
             """,
             [keep, older_than_days],
         )
-        for table in [] if dry_run else result_tables(connection):
-            statement = sql.SQL("DELETE FROM result.{} WHERE run_id = ANY(%s)")
-            connection.execute(statement.format(sql.Identifier(table)), [doomed])
+        if not dry_run:
+            for table in result_tables(connection):
+                statement = sql.SQL("DELETE FROM result.{} WHERE run_id = ANY(%s)")
+                connection.execute(statement.format(sql.Identifier(table)), [doomed])
     return sorted(doomed)
 
 
 def result_tables(connection: Connection) -> list[str]:
+    """List the tables of `result` that hold rows of runs."""
     return column(
         connection,
         "SELECT relname FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid "

@@ -15,7 +15,7 @@ State = Literal["empty", "older", "current", "newer"]
 
 
 def packaged(name: str) -> Path:
-    """`sql` or `migrations`: inside the package when installed, beside it in a checkout."""
+    """Find `sql` or `migrations`: inside the package if installed, beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
     installed = package / f"_{name}"
     return installed if installed.is_dir() else package.parents[1] / name
@@ -29,20 +29,23 @@ def sql_files() -> list[Path]:
 
 
 def sql_digest() -> str:
+    """Digest the contents of `sql/`, so that any change to a view calls for an upgrade."""
     return hashlib.sha256(b"".join(path.read_bytes() for path in sql_files())).hexdigest()
 
 
 def published_views() -> set[str]:
+    """List the views of `pub` that this release defines."""
     pattern = re.compile(r"^CREATE OR REPLACE VIEW (pub\.\w+)", re.MULTILINE)
     return {view for path in sql_files() for view in pattern.findall(path.read_text("utf-8"))}
 
 
 def revisions() -> list[str]:
-    """The migrations' ids, oldest first. Read from file names, as alembic is slow to import."""
+    """List the migrations' ids, oldest first, from file names, as alembic is slow to import."""
     return sorted(path.name[:4] for path in (packaged("migrations") / "versions").glob("0*.py"))
 
 
 def state(connection: Connection) -> State:
+    """Compare the database's tables and views with this release's."""
     if scalar(connection, "SELECT to_regclass('public.catchgrid_version')") is None:
         return "empty"
     revision, edition, digest = scalar(
@@ -51,4 +54,5 @@ def state(connection: Connection) -> State:
     )
     if revision not in revisions() or int(edition) > SQL_EDITION:
         return "newer"
-    return "current" if (revision, digest) == (revisions()[-1], sql_digest()) else "older"
+    is_current = revision == revisions()[-1] and digest == sql_digest()
+    return "current" if is_current else "older"

@@ -67,7 +67,7 @@ def add_user(connection: Connection, name: str, role: Role, password: str, updat
 
 
 def _groups_of(connection: Connection, name: str, groups: list[str]) -> list[str] | None:
-    """Which of `groups` a role belongs to, or None if there is no such role."""
+    """List which of `groups` a role belongs to; None if there is no such role."""
     found: list[str] | None = scalar(
         connection,
         "SELECT ARRAY(SELECT pg_get_userbyid(roleid)::text FROM pg_auth_members "
@@ -90,7 +90,7 @@ def save_password(url: str, name: str, password: str | None) -> None:
 
 
 def saved_url(url: str, name: str) -> str:
-    """`url` for another login."""
+    """Rewrite a connection string for another login, whose password was generated here."""
     path = _password_file(url, name)
     if not path.exists():
         raise InputError(
@@ -99,17 +99,18 @@ def saved_url(url: str, name: str) -> str:
         )
     parts = {key: str(value) for key, value in conninfo_to_dict(url).items()}
     database = parts.pop("dbname", parts.get("user", ""))
-    server = quote(parts.pop("host", ""), safe="") + (
-        f":{parts.pop('port')}" if "port" in parts else ""
-    )
-    rest = urlencode(
-        {k: v for k, v in parts.items() if k not in ("user", "password")}, quote_via=quote
-    )
+    server = quote(parts.pop("host", ""), safe="")
+    if "port" in parts:
+        server += f":{parts.pop('port')}"
+    parts.pop("user", None)
+    parts.pop("password", None)
     login = f"{quote(name, safe='')}:{path.read_text().strip()}"
-    return f"postgresql://{login}@{server}/{quote(database, safe='')}{'?' * bool(rest)}{rest}"
+    address = f"postgresql://{login}@{server}/{quote(database, safe='')}"
+    return f"{address}?{urlencode(parts, quote_via=quote)}" if parts else address
 
 
 def _password_file(url: str, name: str) -> Path:
+    """Name the file that keeps a login's password for one server."""
     # The private cluster's port can change, so it is no part of the name there.
     parts = conninfo_to_dict(url)
     server = f"{parts.get('host')}:{parts.get('port')}" if named_url() else "private"

@@ -8,9 +8,17 @@ from dataclasses import dataclass
 from catchgrid.publish import palette
 from catchgrid.publish.presentation import Scale
 
-# The share of values that the two open-ended classes may take, so that outliers waste no colours.
+# The quantiles between which the classes are fitted. Values beyond them fall in the two
+# open-ended classes, so that outliers waste no colours.
 TAILS = (0.05, 0.995)
+# About as many shades of one scale as the eye tells apart on a map.
 _MOST_BOUNDS = 8
+# A log scale spans at least this ratio, so that it has a round bound, and at most that one.
+_LEAST_RATIO = 3
+_MOST_RATIO = 3e4
+# Round bounds within each power of ten, finest first.
+_LOG_STEPS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
+_EVEN_STEPS = (1, 2, 2.5, 5, 10, 20)
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,7 @@ class ColourClass:
 
 
 def colour_classes(low: float, high: float, scale: Scale) -> list[ColourClass]:
-    """Classes that cover every number, finest from `low` to `high`."""
+    """Make classes that cover every number, and are finest from `low` to `high`."""
     if scale == "log":
         bounds = _log_bounds(low, high)
     elif scale == "diverging":
@@ -33,18 +41,19 @@ def colour_classes(low: float, high: float, scale: Scale) -> list[ColourClass]:
     else:
         bounds = _even_bounds(low, high, most=_MOST_BOUNDS)
     stops = palette.DIVERGING_STOPS if scale == "diverging" else palette.SEQUENTIAL_STOPS
-    edges = itertools.pairwise([-math.inf, *bounds, math.inf])
-    return [
-        ColourClass(lower, upper, _blend(stops, rank / len(bounds)), _label(lower, upper))
-        for rank, (lower, upper) in enumerate(edges)
-    ]
+    classes = []
+    for rank, (lower, upper) in enumerate(itertools.pairwise([-math.inf, *bounds, math.inf])):
+        colour = _blend(stops, rank / len(bounds))
+        classes.append(ColourClass(lower, upper, colour, _label(lower, upper)))
+    return classes
 
 
 def _log_bounds(low: float, high: float) -> list[float]:
+    """Choose the finest round bounds on a log scale that are not too many."""
     high = high if high > 0 else 1.0
-    low = min(max(low, high / 3e4), high / 3)
+    low = min(max(low, high / _MOST_RATIO), high / _LEAST_RATIO)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+    for steps in _LOG_STEPS:
         bounds = [float(f"{step}e{power}") for power in powers for step in steps]
         bounds = [bound for bound in bounds if low <= bound <= high]
         if len(bounds) <= _MOST_BOUNDS + 1:
@@ -53,23 +62,35 @@ def _log_bounds(low: float, high: float) -> list[float]:
 
 
 def _even_bounds(low: float, high: float, most: int) -> list[float]:
-    """Multiples of a round step, strictly between `low` and `high`."""
+    """Choose up to `most` multiples of a round step, strictly between `low` and `high`."""
+    # Values that are all alike still need a span, of a size that their digits can show.
     span = max(high - low, 1e-6 * abs(high)) if high > low else abs(high) or 1.0
     power = math.floor(math.log10(span / (most + 1)))
-    step = next(s for m in (1, 2, 2.5, 5, 10, 20) if span / (s := m * 10.0**power) <= most + 1)
+    steps = [multiple * 10.0**power for multiple in _EVEN_STEPS]
+    step = next(step for step in steps if span / step <= most + 1)
     first = math.floor(low / step) + 1
-    multiples = (float(f"{k * step:.12g}") for k in range(first, first + most))
-    return [bound for bound in multiples if bound < low + span] or [low + span]
+    # Rounded, so that three tenths is not 0.30000000000000004.
+    multiples = [float(f"{count * step:.12g}") for count in range(first, first + most)]
+    inside = [bound for bound in multiples if bound < low + span]
+    return inside or [low + span]
 
 
 def _blend(stops: Sequence[str], share: float) -> str:
+    """Mix the colour that lies `share` of the way along a scale."""
     place = share * (len(stops) - 1)
     index = min(int(place), len(stops) - 2)
-    pairs = zip(*(bytes.fromhex(stop[1:]) for stop in stops[index : index + 2]), strict=True)
-    return "#" + bytes(round(a + (b - a) * (place - index)) for a, b in pairs).hex()
+    before = bytes.fromhex(stops[index][1:])
+    after = bytes.fromhex(stops[index + 1][1:])
+    mixed = [
+        round(start + (end - start) * (place - index))
+        for start, end in zip(before, after, strict=True)
+    ]
+    return "#" + bytes(mixed).hex()
 
 
 def _label(lower: float, upper: float) -> str:
     if lower == -math.inf:
         return f"up to {upper:,.12g}"
-    return f"over {lower:,.12g}" if upper == math.inf else f"{lower:,.12g} to {upper:,.12g}"
+    if upper == math.inf:
+        return f"over {lower:,.12g}"
+    return f"{lower:,.12g} to {upper:,.12g}"

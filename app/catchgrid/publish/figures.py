@@ -10,12 +10,16 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.publish import palette
+from catchgrid_etl.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 WIDTH_INCHES = 9.0
+# A longer line marks only the points that have no neighbour to be joined to.
+_MOST_MARKED_POINTS = 40
+# Used in turn once the colours have run out.
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -27,7 +31,15 @@ def panels(
     share_x: bool = False,
     share_y: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """A page-wide figure of `count` panels, for drawing anything. `height` is inches a row."""
+    """Make a page-wide figure of empty panels, for drawing anything.
+
+    Args:
+        count: The number of panels.
+        columns: The most panels in a row.
+        height: Inches for each row of panels.
+        share_x: Whether all panels have one x axis.
+        share_y: Whether all panels have one y axis.
+    """
     from matplotlib.figure import Figure
 
     columns = min(columns, count)
@@ -43,14 +55,14 @@ def panels(
 
 
 def split(frame: pd.DataFrame, column: str | None) -> list[tuple[str, pd.DataFrame]]:
-    """The rows of each value of `column`, in order of first appearance."""
+    """Split rows by a column's values, in order of first appearance. None splits nothing."""
     if column is None:
         return [("", frame)]
     return [(str(key), rows) for key, rows in frame.groupby(column, sort=False, dropna=False)]
 
 
 def largest(rows: pd.DataFrame, key: str, weight: str, count: int) -> pd.DataFrame:
-    """The rows of the `count` values of `key` with most `weight`, largest first."""
+    """Keep the rows of the `count` values of `key` with most `weight`, largest first."""
     ranked = rows.groupby(key)[weight].sum().nlargest(count).index
     parts: list[pd.DataFrame] = [rows[rows[key] == value] for value in ranked]
     return pd.concat(parts or [rows.head(0)])
@@ -66,6 +78,7 @@ def whole_ticks(ax: Axes) -> None:
 
 
 def label_axes(figure: Figure, axes: Sequence[Axes], xlabel: str, ylabel: str) -> None:
+    """Label the axes of a lone panel, or the edges of a figure of several."""
     if len(axes) == 1:
         axes[0].set(xlabel=xlabel, ylabel=ylabel)
     else:
@@ -87,9 +100,20 @@ def series(
     from_zero: bool = True,
     reference: float | None = None,
 ) -> Figure | None:
-    """A line for each value of `by`, in a panel for each value of `panel`, with interval bands.
+    """Draw lines, with interval bands. Returns None if there are no rows.
 
-    A gap in whole-numbered `x` (a year without data) breaks the line. None if `frame` is empty.
+    Args:
+        frame: A row for each point.
+        x: The column along the bottom. A gap in whole numbers, such as years, breaks the line.
+        y: The column of values.
+        xlabel: What `x` is, with its unit.
+        ylabel: What `y` is, with its unit.
+        interval: The columns of the band's lower and upper ends.
+        by: The column whose values each get a line.
+        panel: The column whose values each get a panel.
+        columns: The most panels in a row.
+        from_zero: Whether the y axis starts at zero, unless a value is negative.
+        reference: A value to mark with a level line.
     """
     if frame.empty:
         return None
@@ -99,7 +123,8 @@ def series(
     handles = {}
     for ax, (title, rows) in zip(axes, parts, strict=True):
         for name, line in split(rows, by):
-            handles[name] = _line(ax, _with_gaps(line, x), x, y, interval, names.index(name))
+            points = _with_gaps(line, x)
+            handles[name] = _line(ax, points, x, y, interval, names.index(name))
         ax.set_title(title)
         if reference is not None:
             ax.axhline(reference, color="0.4", linewidth=0.8, zorder=1)
@@ -115,11 +140,12 @@ def series(
     return figure
 
 
-def _floats(values: pd.Series[Any]) -> np.ndarray[Any, np.dtype[np.float64]]:
+def _floats(values: pd.Series[Any]) -> Array:
     return values.to_numpy(dtype=float, na_value=np.nan)
 
 
 def _with_gaps(rows: pd.DataFrame, x: str) -> pd.DataFrame:
+    """Add a blank row after each gap in a yearly series, so that its line breaks there."""
     rows = rows.sort_values(x)
     if not pd.api.types.is_integer_dtype(rows[x]):
         return rows
@@ -133,6 +159,7 @@ def _with_gaps(rows: pd.DataFrame, x: str) -> pd.DataFrame:
 def _line(
     ax: Axes, rows: pd.DataFrame, x: str, y: str, interval: tuple[str, str] | None, rank: int
 ) -> Any:
+    """Draw one line and its band in the style of the `rank`th series, and return the line."""
     lap, position = divmod(rank, len(palette.CATEGORIES))
     colour = palette.CATEGORIES[position]
     values = _floats(rows[y])
@@ -150,7 +177,7 @@ def _line(
         linestyle=_DASHES[lap % len(_DASHES)],
         marker="o",
         markersize=2.5,
-        markevery=None if len(rows) <= 40 else alone.tolist(),
+        markevery=None if len(rows) <= _MOST_MARKED_POINTS else alone.tolist(),
     )
     return line
 
@@ -166,7 +193,10 @@ def estimates(
     panel: str | None = None,
     reference: float | None = None,
 ) -> Figure | None:
-    """A dot with an interval bar for each row, named by `label`. None if `frame` is empty."""
+    """Draw a dot with an interval bar for each row, named by the column `label`.
+
+    The other arguments are as for `series`. Returns None if there are no rows.
+    """
     if frame.empty:
         return None
     parts = split(frame, panel)
@@ -200,12 +230,20 @@ def heatmap(
     columns: int = 2,
     diverging: bool = False,
 ) -> Figure | None:
-    """Tiles of `value`, one a row, on one colour scale. A pair without a row stays blank."""
+    """Draw a tile of `value` for each row, on one colour scale labelled `unit`.
+
+    A pair of `x` and `y` without a row stays blank. A `diverging` scale is centred on zero. The
+    other arguments are as for `series`. Returns None if there are no rows.
+    """
     if frame.empty:
         return None
     parts = split(frame, panel)
-    across, up = _levels(frame[x]), _levels(frame[y])
-    height = min(max(1.0 + 0.16 * len(up), 2.2), 12.0) if len(parts) == 1 else 2.0
+    across = _levels(frame[x])
+    up = _levels(frame[y])
+    height = 2.0
+    if len(parts) == 1:
+        # A lone panel has room, within a page, for a line of text beside each row of tiles.
+        height = min(max(1.0 + 0.16 * len(up), 2.2), 12.0)
     figure, axes = panels(len(parts), columns=columns, height=height, share_x=True, share_y=True)
     top = float(np.nanmax(np.abs(_floats(frame[value])), initial=0)) or 1.0
     colours = palette.DIVERGING if diverging else palette.SEQUENTIAL
@@ -230,13 +268,14 @@ def heatmap(
 
 
 def _levels(values: pd.Series[Any]) -> list[Any]:
+    """List an axis's places: every whole number in range, or the names in order."""
     if pd.api.types.is_integer_dtype(values):
         return list(range(int(values.min()), int(values.max()) + 1))
     return sorted(values.unique())
 
 
 def _ticks(levels: list[Any], most: int) -> tuple[list[int], list[str]]:
-    """Every name, but only as many numbers as fit."""
+    """Choose places and labels: every name, but only as many numbers as fit."""
     step = 1 if isinstance(levels[0], str) else math.ceil(len(levels) / most)
     places = list(range(0, len(levels), step))
     return places, [str(levels[place]) for place in places]

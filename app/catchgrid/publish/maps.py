@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from catchgrid.publish import palette
 from catchgrid.publish.figures import WIDTH_INCHES, label_axes, panels, split
+from catchgrid_etl.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.colors import Normalize
@@ -20,7 +20,12 @@ if TYPE_CHECKING:
     from catchgrid.publish.presentation import Scale
     from catchgrid.publish.results import Results
 
-Array = NDArray[np.float64]
+# About how many pixels wide a map is on the page. Finer detail of the coast is dropped.
+_MAP_PIXELS = 900
+# Near a pole a true stretch would make the map too tall; this is the cosine of about 73°.
+_LEAST_COSINE = 0.3
+# Longitudes are turned to 0..360 only if that makes the map this much narrower.
+_WORTH_UNWRAPPING_DEG = 20
 
 _LAND = """
 SELECT encode(ST_AsBinary(ST_SimplifyVW(ST_ClipByBox2D(shifted, box), %(pixel)s ^ 2)), 'hex')
@@ -42,7 +47,8 @@ class Extent:
 
     @classmethod
     def around(cls, lon: Array, lat: Array, size_deg: float) -> Extent:
-        margin = size_deg + 0.04 * max(np.ptp(lon), np.ptp(lat), 1.0)
+        """Frame cells of a size, centred on these points, with a small margin."""
+        margin = size_deg + 0.04 * max(float(np.ptp(lon)), float(np.ptp(lat)), 1.0)
         return cls(
             float(lon.min() - margin),
             max(float(lat.min() - margin), -90.0),
@@ -53,7 +59,7 @@ class Extent:
     @property
     def stretch(self) -> float:
         """How much longer a degree of latitude is than one of longitude, at the map's middle."""
-        return 1 / max(math.cos(math.radians((self.south + self.north) / 2)), 0.3)
+        return 1 / max(math.cos(math.radians((self.south + self.north) / 2)), _LEAST_COSINE)
 
     @property
     def height_over_width(self) -> float:
@@ -61,16 +67,16 @@ class Extent:
 
 
 def unwrap(lon: Array) -> Array:
-    """Longitudes in 0..360 where that keeps a fishery across the date line in one piece."""
+    """Turn longitudes to 0..360 where that keeps a fishery on the date line in one piece."""
     eastward = lon % 360
-    return eastward if np.ptp(eastward) < np.ptp(lon) - 20 else lon
+    return eastward if np.ptp(eastward) < np.ptp(lon) - _WORTH_UNWRAPPING_DEG else lon
 
 
 def land_rings(results: Results, extent: Extent) -> list[Array]:
-    """Outlines of the land in view, with as much detail as a page can show."""
+    """Read the outlines of the land in view, with as much detail as a page can show."""
     import shapely
 
-    pixel = (extent.east - extent.west) / 900
+    pixel = (extent.east - extent.west) / _MAP_PIXELS
     shapes = results.read(_LAND, vars(extent) | {"pixel": pixel})["geom"].dropna()
     parts = shapely.get_parts(shapely.from_wkb(shapes.to_numpy(dtype=object)))
     rings = shapely.get_exterior_ring(parts[shapely.area(parts) > 0])
@@ -88,10 +94,18 @@ def cell_map(
     panel: str | None = None,
     columns: int = 3,
 ) -> Figure | None:
-    """Cells centred on `lon` and `lat`, in a panel for each value of `panel`, on one scale.
+    """Draw cells over the coastline, on one colour scale. Returns None if there are none.
 
-    Without `size_deg`, the frame has a column of that name, or `width_deg` and `height_deg`.
-    None if there is nothing to draw.
+    Args:
+        results: The run, through which the coastline is read.
+        frame: A row for each cell, centred on `lon` and `lat`.
+        value: The column that colours the cells.
+        unit: The label of the colour bar.
+        size_deg: The cells' size. Without it the frame has a column of that name, or
+            `width_deg` and `height_deg`.
+        scale: How values turn into colours.
+        panel: The column whose values each get a map.
+        columns: The most maps in a row.
     """
     from matplotlib.collections import PolyCollection
 
@@ -130,17 +144,20 @@ def cell_map(
 
 
 def _squares(rows: pd.DataFrame) -> Any:
+    """Give the four corners of each cell."""
     corners = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
     centres = rows[["lon", "lat"]].to_numpy(dtype=float)[:, None, :]
     return centres + rows[["width_deg", "height_deg"]].to_numpy(dtype=float)[:, None, :] * corners
 
 
 def _norm(values: Array, scale: Scale) -> Normalize:
+    """Choose the range of values that the colours span."""
     from matplotlib.colors import LogNorm, Normalize
 
     if scale == "log":
         # A few near-empty cells would otherwise take up most of the colours.
-        return LogNorm(min(np.quantile(values, 0.02), values.max() / 10), values.max())
+        top = float(values.max())
+        return LogNorm(min(float(np.quantile(values, 0.02)), top / 10), top)
     if scale == "diverging":
         top = np.abs(values).max() or 1.0
         return Normalize(-top, top)

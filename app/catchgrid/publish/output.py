@@ -11,7 +11,7 @@ from catchgrid_etl.errors import InputError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A place to write, which becomes `path` if the block finishes."""
+    """Give a place to write, which becomes `path` if the block finishes."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give the name of a file.")

@@ -87,6 +87,12 @@ Exporter = Callable[["Results"], Mapping[str, str]]
 
 @dataclass(frozen=True)
 class Presentation:
+    """Everything that a kind of analysis shows.
+
+    `exports` holds its own formats, by the name that `export --format` takes. The first of
+    `tables` is the main one, which an export to a single file holds.
+    """
+
     title: str
     layers: tuple[Layer, ...] = ()
     tables: tuple[ViewTable, ...] = ()
@@ -95,6 +101,7 @@ class Presentation:
 
 
 def presentation_of(kind: str) -> Presentation:
+    """Find what a kind of analysis shows."""
     presentation: Presentation = module_of(kind, "report.presentation").PRESENTATION
     return presentation
 

@@ -12,7 +12,7 @@ from catchgrid.kinds import KINDS, module_of
 from catchgrid.runner.context import Context
 from catchgrid_etl.errors import InputError, did_you_mean
 from catchgrid_etl.findings import Finding, Status
-from catchgrid_etl.settings import Section
+from catchgrid_etl.settings import Section, Text
 
 ResultRows: TypeAlias = pd.DataFrame | pa.Table
 
@@ -21,8 +21,8 @@ class Settings(Section):
     """The keys that every analysis file has."""
 
     kind: str
-    name: str = Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")
-    dataset: str = Field("default", min_length=1, pattern=r"^[^\x00-\x1f]*$")
+    name: Text = Field(max_length=200)
+    dataset: Text = "default"
     seed: int = Field(1, ge=0, lt=2**32)
 
 
@@ -45,9 +45,13 @@ class Screened:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`tables` maps `result.<table>` to its rows without `run_id`, whole or in pieces.
+    """What a run of an analysis gives back to the runner.
 
-    `summary` is the short table that the command prints.
+    Attributes:
+        tables: The rows of each `result.<table>`, without `run_id`, whole or in pieces.
+        findings: Every check that it made, passed or not.
+        screening: How many records each rule removed.
+        summary: The short table that the command prints.
     """
 
     tables: Mapping[str, ResultRows | Iterable[ResultRows]]

@@ -21,18 +21,22 @@ _PROGRESS_EVERY_S = 5.0
 
 @dataclass(frozen=True)
 class Context:
+    """What the runner hands to an analysis."""
+
     connection: Connection
     workers: Workers = field(default_factory=Workers)
 
     def read(self, query: str | sql.Composable, parameters: Parameters = None) -> pd.DataFrame:
+        """Run a query on the run's snapshot, and return its rows as a frame."""
         return read_frame(self.connection, query, parameters)
 
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], label: str
     ) -> list[Result]:
-        """The parallel map, showing progress as `label: 3 of 12`."""
+        """Apply a function to each item in parallel, showing progress as `label: 3 of 12`."""
         work = list(items)
-        done, shown_at = 0, time.monotonic()
+        done = 0
+        shown_at = time.monotonic()
 
         def show(_: int) -> None:
             nonlocal done, shown_at

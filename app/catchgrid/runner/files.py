@@ -3,7 +3,6 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, get_args
 
@@ -11,11 +10,19 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from catchgrid.runner.analysis import Settings, analysis_of
-from catchgrid_etl.errors import InputError
+from catchgrid_etl.errors import InputError, did_you_mean
+
+
+class SettingError(InputError):
+    """A setting is wrong. `key` is its name within its table, or None if no one key is at fault."""
+
+    def __init__(self, message: str, key: str | None = None) -> None:
+        super().__init__(message)
+        self.key = key
 
 
 def read_settings(path: Path) -> Settings:
-    """The settings in a TOML file. `name` defaults to the file's own."""
+    """Read and check an analysis file. Its `name` defaults to the file's own."""
     try:
         text = path.read_text(encoding="utf-8-sig")
         values = tomllib.loads(text)
@@ -26,43 +33,59 @@ def read_settings(path: Path) -> Settings:
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}.") from None
     try:
-        return check_settings({"name": path.stem} | values, text, path.parent)
+        return check_settings({"name": path.stem} | values, path.parent)
     except InputError as error:
-        joint = ", " if str(error).startswith("line ") else ": "
-        raise InputError(f"{path}{joint}{error}") from None
+        line = _line_of(error.key, text) if isinstance(error, SettingError) else None
+        place = str(path) if line is None else f"{path}, line {line}"
+        raise InputError(f"{place}: {error}") from None
 
 
-def check_settings(values: Mapping[str, Any], text: str = "", folder: Path = Path()) -> Settings:
-    """Validators find the file's `folder`, for relative paths, in pydantic's context."""
+def check_settings(values: Mapping[str, Any], folder: Path = Path()) -> Settings:
+    """Check the keys of an analysis against those of its kind, and fill in the defaults.
+
+    Relative paths among them start from `folder`, which validators find in pydantic's context.
+    """
     model = analysis_of(values.get("kind")).settings
     try:
         return model.model_validate(values, context={"folder": folder})
     except ValidationError as error:
         # A misspelt key also leaves the right one missing; the misspelling is the cause.
-        first = max(error.errors(), key=lambda found: found["type"] == "extra_forbidden")
-        raise InputError(_explain(first, model, values, text)) from None
+        unknown = [fault for fault in error.errors() if fault["type"] == "extra_forbidden"]
+        faults = unknown or error.errors()
+        raise _explained(faults[0], model, values) from None
 
 
-def _explain(
-    error: ErrorDetails, model: type[BaseModel], values: Mapping[str, Any], text: str
-) -> str:
-    reason = error["msg"].removeprefix("Value error, ").rstrip(".")
-    if error["type"] == "missing":
-        return f"{error['loc'][-1]} is missing; `catchgrid new {values['kind']}` shows the keys."
-    keys = _keys_along(error["loc"], values)
+def _line_of(key: str | None, text: str) -> int | None:
+    """Find the first line that sets a key or opens a table of that name."""
+    if key is None:
+        return None
+    match = re.search(rf"^[ \t\[]*{re.escape(key)}\s*[=\]]", text, re.MULTILINE)
+    return len(text[: match.end()].splitlines()) if match else None
+
+
+def _explained(
+    fault: ErrorDetails, model: type[BaseModel], values: Mapping[str, Any]
+) -> SettingError:
+    """Word one of pydantic's faults in terms of the user's own keys."""
+    if fault["type"] == "missing":
+        mend = f"`catchgrid new {values['kind']}` shows the keys."
+        return SettingError(f"{fault['loc'][-1]} is missing; {mend}")
+    # The project's own validators raise ValueError, whose words need no heading of pydantic's.
+    reason = str(fault["ctx"]["error"]) if fault["type"] == "value_error" else fault["msg"]
+    reason = reason.rstrip(".")
+    keys = _keys_along(fault["loc"], values)
     if not keys:
-        return f"{reason}."
-    line = re.search(rf"^[ \t\[]*{re.escape(keys[-1])}\s*[=\]]", text, re.MULTILINE)
-    place = f"line {len(text[: line.end()].splitlines())}: " if line else ""
-    if error["type"] != "extra_forbidden":
-        return f"{place}{'.'.join(keys)} is {error['input']!r}; {reason[0].lower()}{reason[1:]}."
-    near = get_close_matches(keys[-1], list(_known_keys(model, keys[:-1])), 1, cutoff=0.5)
-    hint = f'Did you mean "{near[0]}"?' if near else "`catchgrid new` shows the keys."
-    return f'{place}unknown key "{".".join(keys)}". {hint}'
+        return SettingError(f"{reason}.")
+    *tables, key = keys
+    dotted = ".".join(keys)
+    if fault["type"] == "extra_forbidden":
+        hint = did_you_mean(key, _known_keys(model, tables), "`catchgrid new` shows the keys.")
+        return SettingError(f'unknown key "{dotted}".{hint}', key)
+    return SettingError(f"{dotted} is {fault['input']!r}; {reason[0].lower()}{reason[1:]}.", key)
 
 
 def _keys_along(location: tuple[int | str, ...], values: Any) -> list[str]:
-    """The user's keys in an error's location, which also names list places and union members."""
+    """Pick the user's keys out of a fault's location, which also names list places and types."""
     keys = []
     for step in location:
         if isinstance(values, Mapping) and step in values:
@@ -73,13 +96,18 @@ def _keys_along(location: tuple[int | str, ...], values: Any) -> list[str]:
     return keys
 
 
-def _known_keys(annotation: Any, parents: list[str]) -> Iterator[str]:
-    if not (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
+def _known_keys(annotation: Any, tables: list[str]) -> Iterator[str]:
+    """List the keys that are allowed inside the nested `tables` of a settings class."""
+    is_section = isinstance(annotation, type) and issubclass(annotation, BaseModel)
+    if not is_section:
+        # A union, list or dict may have sections among its members.
         for member in get_args(annotation):
-            yield from _known_keys(member, parents)
-    elif not parents:
-        yield from (field.alias or name for name, field in annotation.model_fields.items())
-    elif field := annotation.model_fields.get(parents[0]):
-        yield from _known_keys(field.annotation, parents[1:])
+            yield from _known_keys(member, tables)
+    elif not tables:
+        for name, field in annotation.model_fields.items():
+            yield field.alias or name
+    elif tables[0] in annotation.model_fields:
+        yield from _known_keys(annotation.model_fields[tables[0]].annotation, tables[1:])
     else:
-        yield from _known_keys(annotation, parents[1:])
+        # The table's name is the user's own choice, as a species' is.
+        yield from _known_keys(annotation, tables[1:])

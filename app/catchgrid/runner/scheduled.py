@@ -8,6 +8,7 @@ from typing import Literal
 from catchgrid.database import connect
 from catchgrid.parallel import Workers
 from catchgrid.publish.findings import read_warnings
+from catchgrid.runner.analysis import Settings
 from catchgrid.runner.files import read_settings
 from catchgrid.runner.run import is_up_to_date, run_analysis
 from catchgrid_etl.errors import CatchgridError
@@ -16,7 +17,7 @@ from catchgrid_etl.postgres import Lock
 
 @dataclass
 class Rerun:
-    """The fields are the keys of `load --json`."""
+    """What became of one analysis file. The fields are the keys of `load --json`."""
 
     file: str
     status: Literal["ran", "unchanged", "due", "failed"]
@@ -24,25 +25,31 @@ class Rerun:
 
 
 def run_if_changed(paths: Sequence[Path], jobs: int | None, dry_run: bool) -> Iterator[Rerun]:
-    """One that fails does not stop the others. A second caller waits, and then finds no work."""
+    """Run each analysis file that is out of date. One that fails does not stop the others."""
     with connect() as turn:
+        # A second caller waits here, and then finds no work.
         turn.execute("SELECT pg_advisory_lock(%s)", [Lock.RERUN.value])
         for path in paths:
             try:
-                yield _run(path, Workers(jobs, None), dry_run)
+                settings = read_settings(path)
             except CatchgridError as error:
-                named = str(error) if str(error).startswith(str(path)) else f"{path}: {error}"
-                yield Rerun(str(path), "failed", named)
+                yield Rerun(str(path), "failed", str(error))
+                continue
+            try:
+                yield _run(path, settings, Workers(jobs), dry_run)
+            except CatchgridError as error:
+                yield Rerun(str(path), "failed", f"{path}: {error}")
 
 
-def _run(path: Path, workers: Workers, dry_run: bool) -> Rerun:
-    settings = read_settings(path)
+def _run(path: Path, settings: Settings, workers: Workers, dry_run: bool) -> Rerun:
     if is_up_to_date(settings):
         return Rerun(str(path), "unchanged", f"{settings.name}: its inputs have not changed.")
     if dry_run:
         return Rerun(str(path), "due", f"{settings.name}: would be run.")
     run_analysis(settings, workers)
     with connect() as connection:
-        troubles = len(read_warnings(connection, settings.name))
-    see = f" Checks that did not pass: {troubles}; see pub.checks." if troubles else ""
-    return Rerun(str(path), "ran", f"{settings.name}: run and published.{see}")
+        warnings = read_warnings(connection, settings.name)
+    message = f"{settings.name}: run and published."
+    if warnings:
+        message += f" Checks that did not pass: {len(warnings)}; see pub.checks."
+    return Rerun(str(path), "ran", message)

@@ -25,6 +25,7 @@ The simulated files and analysis files are in {folder}. To look at the results:
 
 
 def run_demo(kinds: Sequence[str], seed: int, workers: Workers) -> None:
+    """Simulate, load and analyse a fishery for each kind, and compare with its truth."""
     names = []
     with connect() as connection:
         for kind in kinds:
@@ -52,8 +53,8 @@ def _load(demo: Demo) -> None:
 
 
 def _command() -> str:
-    """How the user can call catchgrid, which `make demo` does not put on the path."""
+    """Say how the user can call catchgrid, which `make demo` does not put on the path."""
     called = Path(sys.argv[0])
-    return (
-        str(called) if called.name == "catchgrid" and not shutil.which("catchgrid") else "catchgrid"
-    )
+    if called.name == "catchgrid" and not shutil.which("catchgrid"):
+        return str(called)
+    return "catchgrid"

@@ -45,14 +45,19 @@ def _load(
     options: Options,
     swapped: Collection[str | None] = (),
 ) -> Receipt:
-    """Of the sources in `swapped`, this release has already replaced everything."""
+    """Load one file in a transaction of its own, or within a release's.
+
+    `swapped` names the sources of which the release has already replaced everything, so that this
+    file stands beside the release's earlier ones.
+    """
     kind.check(options)
     try:
         before = fingerprint.stamp(path)
         digest = fingerprint.content_digest(path)
         with connection.transaction(force_rollback=options.dry_run):
             take_lock(connection, Lock.LOAD)
-            if receipt := history.already_loaded(connection, kind.name, path, digest, options):
+            receipt = history.already_loaded(connection, kind.name, path, digest, options)
+            if receipt:
                 return receipt
             load_id = history.begin(connection, kind.name, path, digest, options)
             with closing(Load(connection, load_id, path, options)) as load:
@@ -78,6 +83,7 @@ def _with_outcome(message: str) -> str:
 
 
 def _finish(kind: Kind, load: Load) -> Receipt:
+    """Record a load whose rows are written, put it in force, and say what it did."""
     options = load.options
     load.check()
     load.record()

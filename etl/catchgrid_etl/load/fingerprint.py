@@ -11,7 +11,7 @@ _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
 def parts(path: Path) -> list[Path]:
-    """The files that make up an input: itself, a shapefile's set or a folder's contents."""
+    """List the files that make up an input: itself, a shapefile's set or a folder's."""
     if path.is_dir():
         inside = (each for each in path.rglob("*") if each.is_file())
         return sorted(each for each in inside if not each.name.startswith("."))
@@ -26,12 +26,12 @@ def parts(path: Path) -> list[Path]:
 
 
 def stamp(path: Path) -> list[tuple[int, int]]:
-    """Sizes and times, which change while a file is being written."""
+    """Give the sizes and times of an input's files, which change while they are written."""
     return [(each.st_size, each.st_mtime_ns) for each in map(Path.stat, parts(path))]
 
 
 def content_digest(path: Path) -> str:
-    """SHA-256; for a single file, the same that `sha256sum` prints."""
+    """Digest an input with SHA-256; for a single file, as `sha256sum` does."""
     try:
         digests = {each.name: _file_digest(each) for each in parts(path)}
     except OSError as error:
@@ -44,7 +44,10 @@ def content_digest(path: Path) -> str:
 
 
 def reading_options(options: Options) -> dict[str, object]:
-    """The options under which the same bytes may give other rows. A map counts by its content."""
+    """Collect the options under which the same bytes may give other rows.
+
+    A map counts by its content, not its name.
+    """
     given = options.reading()
     if options.map is not None:
         given["map"] = content_digest(options.map)

@@ -15,6 +15,8 @@ from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.postgres import Connection, Lock, column, records, scalar, take_lock
 from catchgrid_etl.wording import counted, listed
 
+# The latest load of the same bytes that is at least partly in force: whether all of it is, and
+# whether it is the only load in force of its kind, dataset and source.
 _SAME_FILE = """
     SELECT l.id, l.source, bool_and(s.replaced_by IS NULL) AS whole,
            NOT EXISTS (
@@ -45,22 +47,26 @@ _OLDER = """
 def already_loaded(
     connection: Connection, kind: str, path: Path, digest: str, options: Options
 ) -> Receipt | None:
-    """The receipt for a file that has nothing to add, or None if it is to be loaded."""
+    """Give the receipt for a file that has nothing to add, or None if it is to be loaded."""
     same = [kind, options.dataset, digest, Jsonb(reading_options(options))]
-    for earlier in records(connection, _SAME_FILE, same):
-        whole, alone = earlier["whole"], earlier["alone"]
-        if {"append": True, "replace": whole, "replace-all": whole and alone}[options.mode]:
-            message = f"{path.name}: already loaded as load {earlier['id']}; nothing changed."
-            return Receipt(
-                str(path),
-                "unchanged",
-                message,
-                kind,
-                options.dataset,
-                earlier["source"],
-                earlier["id"],
-            )
-    return None
+    found = records(connection, _SAME_FILE, same)
+    if not found:
+        return None
+    earlier = found[0]
+    # Loading it again may bring back what has been replaced of it, or clear other loads away.
+    would_restore = options.mode != "append" and not earlier["whole"]
+    would_clear = options.mode == "replace-all" and not earlier["alone"]
+    if would_restore or would_clear:
+        return None
+    return Receipt(
+        file=str(path),
+        status="unchanged",
+        message=f"{path.name}: already loaded as load {earlier['id']}; nothing changed.",
+        kind=kind,
+        dataset=options.dataset,
+        source=earlier["source"],
+        load_id=earlier["id"],
+    )
 
 
 def begin(connection: Connection, kind: str, path: Path, digest: str, options: Options) -> int:
@@ -84,8 +90,8 @@ def take_effect(load: Load, kind: Kind) -> int:
     if doubled:
         load.note(
             "slices-added-to",
-            f"Added to {counted(len(doubled), 'slice')} already loaded.",
-            quoted=f"They are {listed(doubled, 8)}.",
+            f"Added to {counted(len(doubled), 'slice')} already loaded:",
+            quoted=f"{listed(doubled, 8)}.",
         )
     elif kind.siblings_share:
         _warn_of_siblings(load, kind.siblings_share)
@@ -124,12 +130,13 @@ def _warn_of_siblings(load: Load, parts: tuple[str, ...]) -> None:
 
 
 def _older(connection: Connection, load_id: int, parts: tuple[str, ...] | None) -> list[str]:
-    """Older slices in force that agree with one of the load's on `parts` of the key, or on all."""
+    """List older slices in force that agree with the load's on `parts` of the key, or all."""
     keys = [sql.SQL("key -> {}").format(part) for part in parts] if parts else [sql.SQL("key")]
     return column(connection, sql.SQL(_OLDER).format(sql.SQL(", ").join(keys)), {"id": load_id})
 
 
 def _settle(connection: Connection, kind: Kind, load_id: int) -> None:
+    """Work out anew which slices are in force, after a load or its undoing."""
     connection.execute("CALL raw.settle_slices(%s)", [load_id])
     if kind.refreshes_labels:
         connection.execute("CALL raw.refresh_all()")
@@ -150,13 +157,15 @@ def undo(connection: Connection, load_id: int, *, dry_run: bool = False) -> Rece
         if load["undone_at"]:
             receipt.message = f"{title} was undone already; nothing changed."
             return receipt
-        back = counted(_withdraw(connection, find_kind(load["kind"]), load_id), "earlier slice")
+        restored = _withdraw(connection, find_kind(load["kind"]), load_id)
+    back = counted(restored, "earlier slice")
     receipt.status = "checked" if dry_run else "undone"
     receipt.message = f"{title} {'would be' if dry_run else 'is'} undone, restoring {back}."
     return receipt
 
 
 def _withdraw(connection: Connection, kind: Kind, load_id: int) -> int:
+    """Mark a load as undone, and count the earlier slices that come back into force."""
     hidden = column(connection, "SELECT id FROM raw.slice WHERE replaced_by = %s", [load_id])
     connection.execute("UPDATE raw.load SET undone_at = now() WHERE id = %s", [load_id])
     _settle(connection, kind, load_id)
@@ -188,12 +197,14 @@ def prune(connection: Connection, before: datetime) -> int:
             "(SELECT loaded_at FROM raw.load WHERE id = s.replaced_by)) < %s RETURNING s.id",
             [before],
         )
+        if not slices:
+            return 0
         tables = column(
             connection,
             "SELECT relname FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid "
             "WHERE relnamespace = 'raw'::regnamespace AND relkind = 'r' AND attname = 'slice_id'",
         )
-        for table in tables if slices else []:
+        for table in tables:
             delete = sql.SQL("DELETE FROM {} WHERE slice_id IN (SELECT unnest(%s::integer[]))")
             connection.execute(delete.format(sql.Identifier("raw", table)), [slices])
     return len(slices)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import psycopg
 
@@ -23,30 +24,42 @@ from catchgrid_etl.wording import listed
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".download", ".swp", "~")
 # What comes with data, and is none.
 _NOT_DATA = (".toml", ".md", ".pdf", ".doc", ".docx", ".ldb", ".laccdb", ".log", ".ini", ".db")
+# A file that has only just changed is watched this long, to see whether it is still growing.
 _WATCH_S = 1.0
 # An upload begins as an empty file. One that stays empty has failed.
 _EMPTY_FOR_S = 3600
 
 
+class FileStamp(NamedTuple):
+    """What changes while a file is being written."""
+
+    changed_ns: int
+    size_bytes: int
+
+    @property
+    def age_s(self) -> float:
+        return (time.time_ns() - self.changed_ns) / 1e9
+
+
 def load_inbox(
     connection: Connection, folder: Path, options: Options, quiet_s: float
 ) -> Iterator[Receipt]:
-    """A receipt for each file, oldest first, so that a revision comes after what it revises.
+    """Load a folder's new files, oldest first, so that a revision follows what it revises.
 
-    A file is left for the next time if it has changed within `quiet_s` seconds.
+    Each file gets a receipt. One that has changed within `quiet_s` seconds is left for next time.
     """
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder; check the path.")
     connection.execute("SELECT pg_advisory_lock(%s)", [Lock.INBOX.value])
     try:
         stamps = _stamps(folder)
-        if any(time.time_ns() - changed < _WATCH_S * 1e9 for changed, _ in stamps.values()):
+        if any(stamp.age_s < _WATCH_S for stamp in stamps.values()):
             time.sleep(_WATCH_S)
         writing = _open_for_writing()
         for path in sorted(filter(Path.is_dir, _entries(folder))):
             yield Receipt(str(path), "skipped", f"{path.name}: skipped, as it is a folder.")
-        for path in sorted(stamps, key=lambda path: (stamps[path][0], path)):
-            recent = 0 <= time.time_ns() - stamps[path][0] < quiet_s * 1e9
+        for path in sorted(stamps, key=lambda path: (stamps[path].changed_ns, path)):
+            recent = 0 <= stamps[path].age_s < quiet_s
             if path.name.lower().endswith(_NOT_DATA) or path.stem.lower() == "readme":
                 yield Receipt(str(path), "skipped", f"{path.name}: skipped, as it is not data.")
             elif recent or path.name.lower().endswith(_UNFINISHED) or path.resolve() in writing:
@@ -62,24 +75,27 @@ def _waiting(path: Path) -> Receipt:
     return Receipt(str(path), "waiting", f"{path.name}: still being written; left for next time.")
 
 
-def _stamp(path: Path) -> tuple[int, int] | None:
+def _stamp(path: Path) -> FileStamp | None:
+    """Take a file's stamp; None if the file has gone."""
     try:
         status = path.stat()
     except OSError:
         return None
-    return status.st_mtime_ns, status.st_size
+    return FileStamp(status.st_mtime_ns, status.st_size)
 
 
 def _entries(folder: Path) -> list[Path]:
+    """List a folder, less hidden files and Office's lock files."""
     return [path for path in folder.iterdir() if not path.name.startswith((".", "~$"))]
 
 
-def _stamps(folder: Path) -> dict[Path, tuple[int, int]]:
-    return {path: stamp for path in _entries(folder) if path.is_file() and (stamp := _stamp(path))}
+def _stamps(folder: Path) -> dict[Path, FileStamp]:
+    stamps = {path: _stamp(path) for path in _entries(folder) if path.is_file()}
+    return {path: stamp for path, stamp in stamps.items() if stamp is not None}
 
 
 def _open_for_writing() -> set[Path]:
-    """The files that a process holds open to write, as far as Linux lets this user see."""
+    """Find the files that a process holds open to write, as far as Linux lets us see."""
     found = set()
     for process in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
@@ -90,19 +106,21 @@ def _open_for_writing() -> set[Path]:
     return found
 
 
-def _take(connection: Connection, path: Path, stamp: tuple[int, int], options: Options) -> Receipt:
+def _take(connection: Connection, path: Path, stamp: FileStamp, options: Options) -> Receipt:
+    """Load one file of the inbox, with the map that lies beside it, if it is new and whole."""
     try:
-        changed_ns, size = stamp
-        just_begun = not size and time.time_ns() - changed_ns < _EMPTY_FOR_S * 1e9
+        just_begun = stamp.size_bytes == 0 and stamp.age_s < _EMPTY_FOR_S
         if just_begun or _stamp(path) != stamp:
             return _waiting(path)
-        if receipt := _seen(connection, path, options.dataset):
+        receipt = _seen(connection, path, options.dataset)
+        if receipt:
             return receipt
         beside = (path.with_suffix(".toml"), path.with_name("map.toml"))
         options = replace(options, map=next(filter(Path.is_file, beside), options.map))
         kind = _kind_of(path, options)
-        unused = dict.fromkeys(options.reading().keys() - set(kind.options))
-        return load_file(connection, kind.name, path, replace(options, **unused))  # type: ignore[arg-type]
+        # The inbox's options serve files of every kind, so each takes only those that apply.
+        unused: dict[str, Any] = dict.fromkeys(options.reading().keys() - set(kind.options))
+        return load_file(connection, kind.name, path, replace(options, **unused))
     except InputError as error:
         reason = str(error)
     except Exception as error:
@@ -114,18 +132,21 @@ def _take(connection: Connection, path: Path, stamp: tuple[int, int], options: O
 
 
 def _seen(connection: Connection, path: Path, dataset: str) -> Receipt | None:
-    """A file that was ever loaded is not new, even if it has been replaced or undone since."""
+    """Give the receipt of a file that was ever loaded, even if replaced or undone since."""
     query = "SELECT * FROM raw.load WHERE sha256 = %s AND dataset = %s ORDER BY id DESC LIMIT 1"
-    for load in records(connection, query, [fingerprint.content_digest(path), dataset]):
-        undone = ", which was undone" if load["undone_at"] else ""
-        message = f"{path.name}: already loaded as load {load['id']}{undone}; nothing changed."
-        return Receipt(
-            str(path), "unchanged", message, load["kind"], dataset, load["source"], load["id"]
-        )
-    return None
+    found = records(connection, query, [fingerprint.content_digest(path), dataset])
+    if not found:
+        return None
+    load = found[0]
+    undone = ", which was undone" if load["undone_at"] else ""
+    message = f"{path.name}: already loaded as load {load['id']}{undone}; nothing changed."
+    return Receipt(
+        str(path), "unchanged", message, load["kind"], dataset, load["source"], load["id"]
+    )
 
 
 def _kind_of(path: Path, options: Options) -> Kind:
+    """Tell a file's kind from its header."""
     kinds = [find_kind(name) for name in TABLE_KINDS]
 
     def fitting(header: tuple[str, ...]) -> list[Kind]:

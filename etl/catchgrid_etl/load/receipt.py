@@ -8,7 +8,11 @@ Status = Literal["loaded", "unchanged", "checked", "undone", "waiting", "skipped
 
 @dataclass
 class Receipt:
-    """The fields are the keys of `--json`. A dry run is `checked`, and has no `load_id`."""
+    """What became of one file. The fields are the keys of `--json`.
+
+    A dry run is `checked`, and has no `load_id`. `notes` and `warnings` are the texts of the
+    load's findings that passed and that did not.
+    """
 
     file: str
     status: Status

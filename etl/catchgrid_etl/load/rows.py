@@ -12,7 +12,10 @@ from catchgrid_etl.reader.source import quoted
 
 
 class Rows:
-    """Store only the rows that `keep` marks once every column has been read and checked."""
+    """A batch of a table's rows. `keep` marks those that no check has rejected so far.
+
+    Read and check every column first, and only then store the rows that `keep` marks.
+    """
 
     def __init__(self, table: Table, batch: Batch) -> None:
         self.batch = batch
@@ -29,7 +32,7 @@ class Rows:
         return self.batch.text(column)
 
     def number(self, column: int) -> Array:
-        """NaN where blank. A row that holds something else than a number is rejected."""
+        """Read a column as numbers, NaN where blank, and reject rows that hold anything else."""
         values, bad = self.batch.number(column)
 
         def reason(row: int) -> str:
@@ -39,12 +42,13 @@ class Rows:
         return values
 
     def date(self, column: int) -> Moments:
-        """NaT where blank. A row that holds something else than a date is rejected."""
+        """Read a column as dates, NaT where blank, and reject rows that hold anything else."""
         values, bad = self.batch.date(column)
         self.reject(bad, column, "it must be a date, such as 2024-01-31")
         return values
 
     def require(self, column: int) -> None:
+        """Reject the rows in which a column is blank."""
         self.reject(~arrays.present(self.text(column)), column, "every row needs one")
 
     def reject(self, bad: Mask, column: int, mend: str) -> None:
@@ -60,5 +64,6 @@ class Rows:
         self.keep = self.keep & ~bad
 
     def cell(self, column: int, row: int) -> str:
+        """Word one cell for a message, such as: QuadID is "5", or Year is blank."""
         value = self.text(column)[row].as_py()
         return f"{self.header[column]} is {'blank' if value is None else quoted(value)}"

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from catchgrid_etl.reader import Table
     from catchgrid_etl.reader.header import Recognise
 
+# A few bad rows are slips, and are kept aside. More suggest that the file is being misread.
 MOST_BAD_SHARE = 0.05
+# Stops a large misread file early, before its share is known.
 MOST_BAD_ROWS = 200_000
 
 SliceKey = tuple[tuple[str, Any], ...]
@@ -58,7 +60,8 @@ class Load:
     @property
     def connection(self) -> Connection:
         """The load's connection, once it is free."""
-        copying, self._copying = self._copying, None
+        copying = self._copying
+        self._copying = None
         if copying:
             copying.result()
         return self._connection
@@ -78,7 +81,7 @@ class Load:
 
     @contextmanager
     def open(self, recognise: Recognise, path: Path | None = None) -> Iterator[Table]:
-        """The data table of the load's file, or of `path` within a folder."""
+        """Open the data table of the load's file, or of `path` within a folder."""
         from catchgrid_etl.reader import open_table
 
         with open_table(
@@ -93,7 +96,7 @@ class Load:
             self.findings += table.findings
 
     def batches(self, table: Table) -> Iterator[Rows]:
-        """The table's rows. They are counted, and those that the caller rejects are kept aside."""
+        """Go through a table's rows, counting them and keeping aside those that are rejected."""
         from catchgrid_etl.load.rows import Rows
 
         for batch in table.batches():
@@ -145,7 +148,7 @@ class Load:
         self._screened[rule] += removed
 
     def slice_id(self, key: Mapping[str, Any], rows: int) -> int:
-        """The slice with this key, such as {"year": 2008}, to which `rows` rows are being added."""
+        """Give the id of the slice with a key, such as {"year": 2008}, and add `rows` to it."""
         frozen = tuple((name, _whole(value)) for name, value in key.items())
         slice_id = self._slices.setdefault(frozen, self._last_slice + len(self._slices) + 1)
         self._slice_rows[slice_id] += rows
@@ -216,8 +219,10 @@ class Load:
 
 
 def _whole(value: Any) -> Any:
+    """Turn 2008.0 into 2008, so that a key does not depend on how a number was stored."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _label(values: Sequence[Any]) -> str:
+    """Name a slice for messages by its key, as in "CHN LL 2008", leaving out blanks."""
     return " ".join(str(value) for value in values if value is not None) or "all rows"

@@ -11,6 +11,7 @@ metadata = sa.MetaData()
 
 
 def required(name: str, type_: Any) -> sa.Column[Any]:
+    """Declare a column that may not be null."""
     return sa.Column(name, type_, nullable=False)
 
 
@@ -25,12 +26,12 @@ def optional_columns(type_: Any, *names: str) -> list[sa.Column[Any]]:
 
 
 def identity(type_: Any = sa.Integer) -> sa.Column[Any]:
-    """An `id` that the database fills in."""
+    """Declare an `id` that the database fills in."""
     return sa.Column("id", type_, sa.Identity(), primary_key=True)
 
 
 def geometry(shape: str, name: str = "geom") -> sa.Column[Any]:
-    """A column in longitude and latitude. Its table also needs `spatial_index`."""
+    """Declare a column in longitude and latitude. Its table also needs `spatial_index`."""
     return sa.Column(name, Geometry(shape, srid=4326, spatial_index=False))
 
 
@@ -39,7 +40,7 @@ def spatial_index(table: str, column: str = "geom") -> sa.Index:
 
 
 def result_table(name: str, *parts: Any, index: tuple[str, ...] = ()) -> sa.Table:
-    """A table of `result` with a `run_id`, indexed by that and then by `index`.
+    """Declare a table of `result` with a `run_id`, indexed by that and then by `index`.
 
     It has no foreign key, since checking one for each row would double the time of a write.
     """

@@ -24,7 +24,8 @@ def _geography(shape: str) -> sa.Column[Any]:
     return sa.Column("geog", Geography(shape, srid=4326, spatial_index=False))
 
 
-def _sliced(name: str, *parts: Any) -> None:
+def _sliced_table(name: str, *parts: Any) -> None:
+    """Declare a table of `raw` whose rows each belong to a slice of a load."""
     index = sa.Index(f"idx_{name}_slice", "slice_id")
     sa.Table(name, metadata, required("slice_id", sa.Integer), *parts, index, schema="raw")
 
@@ -42,7 +43,7 @@ sa.Table(
     schema="raw",
 )
 
-_sliced(
+_sliced_table(
     "shot",
     _key("id"),
     required("load_id", sa.Integer),
@@ -61,10 +62,10 @@ _sliced(
 )
 
 # No row means none caught. A null `kg` is a catch that was filed but could not be read.
-_sliced("shot_catch", _key("shot"), _key("species", sa.Text), sa.Column("kg", sa.Double))
+_sliced_table("shot_catch", _key("shot"), _key("species", sa.Text), sa.Column("kg", sa.Double))
 
 # What PostGIS works out for each shot that has a position.
-_sliced(
+_sliced_table(
     "shot_place",
     _key("shot"),
     required("ocean", sa.Text),
@@ -77,7 +78,7 @@ _sliced(
     spatial_index("shot_place"),
 )
 
-_sliced(
+_sliced_table(
     "market_sale",
     required("line", sa.Integer),
     required("date", sa.Date),
@@ -86,7 +87,7 @@ _sliced(
     *optional_columns(sa.Double, "price", "value"),
 )
 
-_sliced(
+_sliced_table(
     "tac",
     required("line", sa.Integer),
     required("year", sa.SmallInteger),
@@ -95,7 +96,7 @@ _sliced(
 )
 
 # `geog` is the line as measured; `geom` is the same, cut at the date line for drawing.
-_sliced(
+_sliced_table(
     "axis",
     required("length_km", sa.Double),
     sa.Column("smooth_km", sa.Double),
@@ -105,7 +106,7 @@ _sliced(
     spatial_index("axis", "geog"),
 )
 
-_sliced(
+_sliced_table(
     "axis_piece",
     required("from_km", sa.Double),
     required("length_km", sa.Double),
@@ -140,7 +141,7 @@ sa.Table(
     schema="raw",
 )
 
-_sliced("covariate_cell", required("cell_id", sa.Integer), required("value", sa.Double))
+_sliced_table("covariate_cell", required("cell_id", sa.Integer), required("value", sa.Double))
 
 # At most one row.
 sa.Table(

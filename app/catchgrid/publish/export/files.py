@@ -11,17 +11,21 @@ from catchgrid.publish.export.text import spreadsheet_text
 
 
 def write_csv(sheet: ExportSheet, path: Path) -> None:
-    """A layer is placed by `lon` and `lat` if it has them, and otherwise by `geom` as WKT."""
+    """Write CSV. A layer is placed by `lon` and `lat` if it has them, or else by WKT."""
     import pyarrow.csv
 
     schema = sheet.schema(geometry=not sheet.view.has("lon", "lat"))
-    as_text = pa.schema([f.with_type(pa.string()) if f.name == "geom" else f for f in schema])
+    as_text = pa.schema(
+        [field.with_type(pa.string()) if field.name == "geom" else field for field in schema]
+    )
     with pyarrow.csv.CSVWriter(str(path), as_text) as writer:
         for batch in sheet.batches(schema):
-            writer.write_batch(pa.record_batch([_csv_field(c) for c in batch.columns], as_text))
+            columns = [_csv_field(values) for values in batch.columns]
+            writer.write_batch(pa.record_batch(columns, as_text))
 
 
 def _csv_field(values: pa.Array) -> pa.Array:
+    """Make a column safe for CSV: shapes as WKT, and no text that would run as a formula."""
     if values.type == pa.binary():
         return _as_wkt(values)
     if values.type != pa.string():
@@ -39,10 +43,11 @@ def _as_wkt(values: pa.Array) -> pa.Array:
 
 
 def write_parquet(sheet: ExportSheet, path: Path) -> None:
+    """Write Parquet, or GeoParquet for a layer, with each column's meaning."""
     import pyarrow.parquet
 
     plain = sheet.schema(geometry=True)
-    comments = {column.name: column.comment for column in sheet.view.columns}
+    comments = sheet.view.meanings
     metadata = {"description": sheet.view.comment}
     if sheet.view.is_layer:
         # With no `crs`, GeoParquet means longitude and latitude on WGS 84.
@@ -50,7 +55,7 @@ def write_parquet(sheet: ExportSheet, path: Path) -> None:
         geo = {"version": "1.0.0", "primary_column": "geom", "columns": {"geom": column}}
         metadata["geo"] = json.dumps(geo)
     schema = pa.schema(
-        [f.with_metadata({"description": comments[f.name]}) for f in plain], metadata
+        [field.with_metadata({"description": comments[field.name]}) for field in plain], metadata
     )
     with pyarrow.parquet.ParquetWriter(path, schema, compression="zstd") as writer:
         for batch in sheet.batches(plain):
@@ -58,6 +63,7 @@ def write_parquet(sheet: ExportSheet, path: Path) -> None:
 
 
 def write_geopackage(sheets: Sequence[ExportSheet], path: Path) -> None:
+    """Write every table into one GeoPackage."""
     import pyogrio
 
     for sheet in sheets:
@@ -85,7 +91,7 @@ def write_geopackage(sheets: Sequence[ExportSheet], path: Path) -> None:
 def _noting_failure(
     batches: Iterator[pa.RecordBatch], failures: list[BaseException]
 ) -> Iterator[pa.RecordBatch]:
-    """GDAL pulls the batches, and would hide what went wrong in reading them."""
+    """Pass batches on, and keep any error in reading them, which GDAL would hide."""
     try:
         yield from batches
     except (Exception, KeyboardInterrupt) as error:

@@ -32,7 +32,13 @@ _TYPES = {
 
 @dataclass(frozen=True)
 class ExportSheet:
-    """One table of an export. `batches(schema)` gives the columns of either schema."""
+    """One table of an export.
+
+    Attributes:
+        view: Its name and columns.
+        batches: Reads its rows, given the schema with or without geometry.
+        count: Counts its rows.
+    """
 
     view: View
     batches: Callable[[pa.Schema], Iterator[pa.RecordBatch]]
@@ -43,11 +49,13 @@ class ExportSheet:
         return self.view.short_name
 
     def schema(self, *, geometry: bool) -> pa.Schema:
-        fields = [
-            pa.field(c.name, _TYPES.get(c.type.split("(")[0], pa.string()))
-            for c in self.view.columns
-            if not c.is_geometry
-        ]
+        """Give the columns' Arrow types, with a layer's shapes as WKB if `geometry` is asked."""
+        fields = []
+        for column in self.view.columns:
+            if not column.is_geometry:
+                # Without any precision, as in numeric(10,2).
+                base_type = column.type.split("(")[0]
+                fields.append(pa.field(column.name, _TYPES.get(base_type, pa.string())))
         if geometry and self.view.is_layer:
             fields.append(pa.field("geom", pa.binary()))
         return pa.schema(fields)
@@ -56,23 +64,24 @@ class ExportSheet:
 def sheets_of(
     results: Results, presentation: Presentation, only: Sequence[str]
 ) -> list[ExportSheet]:
-    """The analysis's views, main table first, then how it was made; or `only` those named."""
-    own = {table.view: table.order_by for table in presentation.tables}
-    own |= {layer.view: () for layer in presentation.layers if layer.view not in own}
-    own |= {table.view: table.order_by for table in PROVENANCE}
+    """List the analysis's views, main table first, then how it was made; or `only` these."""
+    order_of = {table.view: table.order_by for table in presentation.tables}
+    order_of |= {layer.view: () for layer in presentation.layers if layer.view not in order_of}
+    order_of |= {table.view: table.order_by for table in PROVENANCE}
     if only:
-        names = [_chosen(results, list(own), name) for name in dict.fromkeys(only)]
-        return [_view_sheet(results, name, own[name]) for name in names]
+        names = [_chosen(results, list(order_of), name) for name in dict.fromkeys(only)]
+        return [_view_sheet(results, name, order_of[name]) for name in names]
     on_request = {layer.view for layer in presentation.layers if not layer.in_export}
-    sheets = [
-        _view_sheet(results, name, order_by)
-        for name, order_by in own.items()
-        if name not in on_request and (results.confidential or not is_confidential(name))
-    ]
+    sheets = []
+    for name, order_by in order_of.items():
+        withheld = is_confidential(name) and not results.confidential
+        if name not in on_request and not withheld:
+            sheets.append(_view_sheet(results, name, order_by))
     return [*sheets, _run_sheet(results), _columns_sheet(sheets)]
 
 
 def _chosen(results: Results, names: list[str], wanted: str) -> str:
+    """Check a name that was given to --view, and return the view's full name."""
     name = "pub." + wanted.removeprefix("pub.")
     if name not in names:
         known = ", ".join(name.removeprefix("pub.") for name in names)
@@ -94,6 +103,7 @@ def _view_sheet(results: Results, name: str, order_by: tuple[str, ...]) -> Expor
 def _copy_out(
     results: Results, name: str, order_by: tuple[str, ...], schema: pa.Schema
 ) -> Iterator[pa.RecordBatch]:
+    """Stream a run's rows of a view through COPY."""
     geometry = "geom" in schema.names
     query = results.select(name, order_by, geometry=geometry)
     statement = sql.SQL("COPY ({}) TO STDOUT (FORMAT csv)").format(query)
@@ -130,6 +140,7 @@ def _from_hex(values: pa.ChunkedArray) -> pa.Array:
 def _text_sheet(
     name: str, comment: str, header: Sequence[str], rows: Sequence[Sequence[str]]
 ) -> ExportSheet:
+    """Make a table that is no view, from rows of text."""
     view = View(name, comment, True, tuple(Column(title, "text", "") for title in header))
     columns = [list(column) for column in zip(*rows, strict=True)]
     return ExportSheet(
@@ -143,5 +154,5 @@ def _run_sheet(results: Results) -> ExportSheet:
 
 
 def _columns_sheet(sheets: list[ExportSheet]) -> ExportSheet:
-    rows = [(s.name, c.name, c.comment) for s in sheets for c in s.view.columns]
+    rows = [(sheet.name, *meaning) for sheet in sheets for meaning in sheet.view.meanings.items()]
     return _text_sheet("columns", "What each column means.", ("table", "column", "meaning"), rows)

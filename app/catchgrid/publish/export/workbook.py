@@ -17,9 +17,10 @@ from catchgrid.messages import warn
 from catchgrid.publish.export import workbook_parts as parts
 from catchgrid.publish.export.sheets import ExportSheet
 
+# Excel's limits: rows under the header, and characters in a cell.
 MOST_ROWS = 1_048_575
 _MOST_CHARACTERS = 32_767
-_DAYS_TO_1970 = 25_569
+_EXCEL_DAY_OF_1970 = 25_569
 # XML cannot hold these, so Excel has a spelling of its own; text that looks like it is spelt too.
 _NEEDS_SPELLING = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -34,15 +35,20 @@ def write_workbook(sheets: Sequence[ExportSheet], path: Path) -> None:
 
 
 def _sheet(sheet: ExportSheet) -> Iterator[str]:
+    """Yield a sheet's XML in pieces."""
     schema = sheet.schema(geometry=False)
-    header, batches, count = schema.names, sheet.batches(schema), sheet.count()
+    header = schema.names
+    batches = sheet.batches(schema)
+    count = sheet.count()
     if count > MOST_ROWS:
         note = (
             f"{sheet.name} is left out: it has {count:,} rows, more than an Excel sheet holds. "
             "Export it as csv, parquet or gpkg."
         )
         warn(note)
-        header, batches, count = [note], iter(()), 0
+        header = [note]
+        batches = iter(())
+        count = 0
     yield parts.sheet_start(header, f"A1:{_letters(len(header) - 1)}{count + 1}")
     yield _rows([pa.array([_text(name, parts.BOLD)]) for name in header], 1)
     row = 2
@@ -53,7 +59,10 @@ def _sheet(sheet: ExportSheet) -> Iterator[str]:
 
 
 def _rows(columns: list[pa.Array], first: int) -> str:
-    """Each value of `columns` is a cell's XML after its address, or null for a blank."""
+    """Join cells into rows numbered from `first`.
+
+    Each value of `columns` is a cell's XML after its address, or null for a blank.
+    """
     numbers = pa.array(range(first, first + len(columns[0]))).cast(pa.string())
     cells = [
         _joined(f'<c r="{_letters(position)}', numbers, '"', column).fill_null("")
@@ -63,12 +72,13 @@ def _rows(columns: list[pa.Array], first: int) -> str:
 
 
 def _cells(values: pa.Array) -> pa.Array:
+    """Write each value as a cell's XML after its address. NaN and infinity become text."""
     if values.type == pa.string():
         coded = values.dictionary_encode()
         texts = [_text(text) for text in coded.dictionary.to_pylist()]
         return pa.array(texts, pa.string()).take(coded.indices)
     if values.type == pa.date32():
-        return _number(pc.add(values.cast(pa.int32()), _DAYS_TO_1970), f' s="{parts.DATE}"')
+        return _number(pc.add(values.cast(pa.int32()), _EXCEL_DAY_OF_1970), f' s="{parts.DATE}"')
     if values.type == pa.bool_():
         return _number(values.cast(pa.int8()), ' t="b"')
     finite = pc.is_finite(values)
@@ -95,5 +105,6 @@ def _joined(*pieces: pa.Array | str) -> pa.Array:
 
 
 def _letters(position: int) -> str:
+    """Name a column as Excel does: 0 is A, and 26 is AA."""
     laps, letter = divmod(position, 26)
     return (_letters(laps - 1) if laps else "") + chr(ord("A") + letter)

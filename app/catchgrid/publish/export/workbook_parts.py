@@ -34,7 +34,7 @@ def sheet_path(number: int) -> str:
 
 
 def sheet_start(header: Sequence[str], cells: str) -> str:
-    """Columns as wide as their names, under a header that stays in view."""
+    """Open a sheet whose columns are as wide as their names, under a header that stays."""
     widths = "".join(
         f'<col min="{n}" max="{n}" width="{min(max(len(name) + 3, 13), 120)}" customWidth="1"/>'
         for n, name in enumerate(header, 1)
@@ -48,7 +48,7 @@ def sheet_start(header: Sequence[str], cells: str) -> str:
 
 
 def frame(titles: Sequence[str]) -> dict[str, str]:
-    """Every part but the sheets, by its path. The titles are names of views."""
+    """Write every part but the sheets, by its path. The titles are names of views."""
     paths = [sheet_path(number) for number in range(1, len(titles) + 1)]
     members = [*((path, "worksheet") for path in paths), ("xl/styles.xml", "styles")]
     types = "".join(
@@ -67,13 +67,16 @@ def frame(titles: Sequence[str]) -> dict[str, str]:
         "_rels/.rels": _links([("xl/workbook.xml", "officeDocument")]),
         "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATIONSHIPS}">'
         f"<bookViews><workbookView/></bookViews><sheets>{sheets}</sheets></workbook>",
-        "xl/_rels/workbook.xml.rels": _links([(p.removeprefix("xl/"), k) for p, k in members]),
+        "xl/_rels/workbook.xml.rels": _links(
+            [(path.removeprefix("xl/"), kind) for path, kind in members]
+        ),
         "xl/styles.xml": _STYLES,
     }
     return {path: _XML + text for path, text in texts.items()}
 
 
 def _links(targets: Sequence[tuple[str, str]]) -> str:
+    """Write a part that links to others, each given as its path and its kind."""
     links = "".join(
         f'<Relationship Id="rId{n}" Type="{_RELATIONSHIPS}/{kind}" Target="{path}"/>'
         for n, (path, kind) in enumerate(targets, 1)

@@ -34,6 +34,17 @@ _QUANTILES = (
 
 @dataclass(frozen=True)
 class MapLayer:
+    """A layer of the project.
+
+    Attributes:
+        title: Its name in the legend.
+        view: The view that it draws.
+        renderer: Its style, as QGIS's XML.
+        condition: The SQL that picks its rows.
+        bounds: West, south, east and north in degrees; None if it has no rows.
+        period: Its first and last day, if it has times.
+    """
+
     title: str
     view: View
     renderer: Element
@@ -43,82 +54,116 @@ class MapLayer:
 
 
 @dataclass
-class Group:
+class LayerGroup:
+    """A folder in the project's legend."""
+
     title: str
-    members: list["Group | MapLayer"] = field(default_factory=list)
+    members: list["LayerGroup | MapLayer"] = field(default_factory=list)
 
     def layers(self) -> list[MapLayer]:
-        nested = (m.layers() if isinstance(m, Group) else [m] for m in self.members)
-        return [layer for layers in nested for layer in layers]
+        """List the layers of this group and of those inside it."""
+        layers = []
+        for member in self.members:
+            layers += member.layers() if isinstance(member, LayerGroup) else [member]
+        return layers
 
 
-def plan_project(connection: Connection) -> list[Group]:
-    """Geography first, so that land covers the cells; then each analysis; then the loaded data."""
+def plan_project(connection: Connection) -> list[LayerGroup]:
+    """List the groups from the top down: geography, each analysis, then the loaded data.
+
+    Geography is on top so that land covers the cells.
+    """
     with snapshot(connection):
         catalogue = read_catalogue(connection)
-
-        def group(title: str, layers: Iterable[Layer], where: Mapping[str, Any]) -> Group:
-            shared = (x for x in layers if x.in_project and not is_confidential(x.view))
-            return Group(title, [_member(connection, catalogue[x.view], x, where) for x in shared])
-
-        groups = [
-            group(
-                run["analysis"], presentation_of(run["kind"]).layers, {"analysis": run["analysis"]}
+        # Total effort comes first, since the first layer is the one that the project opens on.
+        runs = sorted(latest_runs(connection), key=lambda run: run["kind"] != "effdis")
+        themes = []
+        for run in runs:
+            title = f"{run['analysis']} (stale)" if run["stale"] else run["analysis"]
+            layers = presentation_of(run["kind"]).layers
+            themes.append(
+                _group(connection, catalogue, title, layers, {"analysis": run["analysis"]})
             )
-            for run in sorted(latest_runs(connection), key=lambda run: run["kind"] != "effdis")
-        ]
-        groups.append(group("Task II as reported", data_layers.REPORTED, {}))
-        groups.append(group("Logbooks", data_layers.LOGBOOKS, {}))
-    geography = Group("Geography")
+        themes.append(
+            _group(connection, catalogue, "Task II as reported", data_layers.REPORTED, {})
+        )
+        themes.append(_group(connection, catalogue, "Logbooks", data_layers.LOGBOOKS, {}))
+    geography = LayerGroup("Geography")
     for name, title in (*data_layers.OUTLINES, (data_layers.LAND, "Coastline")):
         view = catalogue[name]
         geography.members.append(MapLayer(title, view, default_renderer(view, None)))
-    return [geography, *(group for group in groups if group.members)]
+    return [geography, *(group for group in themes if group.members)]
+
+
+def _group(
+    connection: Connection,
+    catalogue: Mapping[str, View],
+    title: str,
+    layers: Iterable[Layer],
+    where: Mapping[str, Any],
+) -> LayerGroup:
+    """Group the layers that any reader may see, each narrowed to rows with the values `where`."""
+    group = LayerGroup(title)
+    for layer in layers:
+        if layer.in_project and not is_confidential(layer.view):
+            group.members.append(_member(connection, catalogue[layer.view], layer, where))
+    return group
 
 
 def _member(
     connection: Connection, view: View, layer: Layer, where: Mapping[str, Any]
-) -> Group | MapLayer:
-    """One layer, or a group with one for each value that would otherwise stack on the others."""
-    found = _survey(connection, view, layer, where)
-    if not found:
+) -> LayerGroup | MapLayer:
+    """Plan one layer, or a group with one for each value that would stack on the others."""
+    splits = _survey(connection, view, layer, where)
+    if not splits:
         return MapLayer(layer.title, view, default_renderer(view, layer), _condition(where))
-    keys = splitting_columns(layer)
-    named = [
-        key
-        for key in keys
-        if key not in unit_columns(layer)
-        and (key != "dataset" or any(row[key] != "default" for row in found))
-    ]
-    layers: list[Group | MapLayer] = []
-    for row in found[:MOST_SPLITS]:
-        choice = " ".join(_named(key, row[key]) for key in named if row[key] is not None)
-        title = choice if len(found) > 1 else ": ".join(filter(None, [layer.title, choice]))
-        unit = unit_of(layer, row)
-        layers.append(
+    members: list[LayerGroup | MapLayer] = []
+    for split in splits[:MOST_SPLITS]:
+        own_values = {key: split[key] for key in splitting_columns(layer)}
+        members.append(
             MapLayer(
-                f"{title} ({unit})" if title and unit else title or unit,
-                view,
-                _renderer(view, layer, row["spread"]),
-                _condition({**where, **{key: row[key] for key in keys}}),
-                row["bounds"],
-                (row["first"], row["last"]) if row["first"] else None,
+                title=_title(layer, split, splits),
+                view=view,
+                renderer=_renderer(view, layer, split["spread"]),
+                condition=_condition({**where, **own_values}),
+                bounds=split["bounds"],
+                period=(split["first"], split["last"]) if split["first"] else None,
             )
         )
-    if len(found) == 1:
-        return layers[0]
-    cut = f" (largest {MOST_SPLITS} of {len(found)})" if len(found) > MOST_SPLITS else ""
-    return Group(layer.title + cut, layers)
+    if len(splits) == 1:
+        return members[0]
+    cut = f" (largest {MOST_SPLITS} of {len(splits)})" if len(splits) > MOST_SPLITS else ""
+    return LayerGroup(layer.title + cut, members)
+
+
+def _title(layer: Layer, split: Mapping[str, Any], splits: list[dict[str, Any]]) -> str:
+    """Name a split by its values and its unit, and by the layer's title if it has no group."""
+    unnamed = set(unit_columns(layer))
+    if all(other.get("dataset") == "default" for other in splits):
+        unnamed.add("dataset")
+    words = [
+        _named(key, split[key])
+        for key in splitting_columns(layer)
+        if key not in unnamed and split[key] is not None
+    ]
+    title = " ".join(words)
+    if len(splits) == 1:
+        title = f"{layer.title}: {title}" if title else layer.title
+    unit = unit_of(layer, split)
+    if title and unit:
+        return f"{title} ({unit})"
+    return title or unit
 
 
 def _named(key: str, value: object) -> str:
-    """A code speaks for itself; a number does not."""
+    """Word a value for a title. A code speaks for itself; a number does not."""
     return value if isinstance(value, str) else f"{key} {value}"
 
 
 def _survey(
     connection: Connection, view: View, layer: Layer, where: Mapping[str, Any]
 ) -> list[dict[str, Any]]:
+    """Find a layer's splits, largest first, with each one's values, period and bounds."""
     value = sql.Identifier(layer.value)
     if layer.scale == "category":
         spread = sql.SQL("array_remove(array_agg(DISTINCT {}::text), NULL)").format(value)
@@ -138,6 +183,7 @@ def _survey(
 
 
 def _renderer(view: View, layer: Layer, spread: list[Any] | None) -> Element:
+    """Style a layer by its `spread`: its categories, or the ends of its usual range."""
     if not spread:
         return default_renderer(view, layer)
     if layer.scale == "category":
@@ -146,6 +192,7 @@ def _renderer(view: View, layer: Layer, spread: list[Any] | None) -> Element:
 
 
 def _condition(values: Mapping[str, Any]) -> str:
+    """Write the SQL that picks the rows with these values."""
     return " AND ".join(
         f'"{name}" IS NULL' if value is None else f'"{name}" = {_literal(str(value))}'
         for name, value in values.items()
@@ -153,11 +200,12 @@ def _condition(values: Mapping[str, Any]) -> str:
 
 
 def _literal(text: str) -> str:
-    """A string for SQL. What XML or QGIS's own parsing might alter is spelt as an escape."""
+    """Quote a text for SQL, escaping whatever XML or QGIS's own parsing might alter."""
 
     def is_plain(letter: str) -> bool:
         return letter.isalnum() or letter in " _-.,()/+"
 
     if all(map(is_plain, text)):
         return f"'{text}'"
-    return "E'" + "".join(c if is_plain(c) else f"\\U{ord(c):08X}" for c in text) + "'"
+    escaped = [letter if is_plain(letter) else f"\\U{ord(letter):08X}" for letter in text]
+    return f"E'{''.join(escaped)}'"

@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from catchgrid.publish import palette
-from catchgrid.publish.qgis.plan import Group, MapLayer
+from catchgrid.publish.qgis.plan import LayerGroup, MapLayer
 from catchgrid.publish.qgis.symbols import QGIS_VERSION, add, add_time, document
 
 _WORLD = (-180.0, -90.0, 180.0, 90.0)
@@ -19,10 +19,12 @@ _WGS84 = {
     "description": "WGS 84",
     "geographicflag": "true",
 }
+# QGIS's number for the mode of its time controller that has a slider.
 _ANIMATED = 1
 
 
-def write_project(groups: Sequence[Group], service: str, path: Path) -> None:
+def write_project(groups: Sequence[LayerGroup], service: str, path: Path) -> None:
+    """Write a .qgs or .qgz project whose layers connect through a named service."""
     text = document(_project(groups, service))
     if path.suffix.lower() == ".qgs":
         path.write_text(text, encoding="utf-8")
@@ -31,7 +33,7 @@ def write_project(groups: Sequence[Group], service: str, path: Path) -> None:
         archive.writestr("catchgrid.qgs", text)
 
 
-def _project(groups: Sequence[Group], service: str) -> Element:
+def _project(groups: Sequence[LayerGroup], service: str) -> Element:
     geography, *themes = groups
     drawn = [layer for group in themes for layer in group.layers() if layer.bounds]
     root = Element("qgis", version=QGIS_VERSION, projectname="catchgrid")
@@ -39,7 +41,7 @@ def _project(groups: Sequence[Group], service: str) -> Element:
     _add_crs(add(root, "projectCrs"))
     # One theme at a time, since each would hide the one beneath.
     visible = [*geography.layers(), *drawn[:1]]
-    tree = _Tree(add(root, "projectlayers"), service, visible)
+    tree = _Legend(add(root, "projectlayers"), service, visible)
     top = add(root, "layer-tree-group")
     for group in groups:
         tree.add_group(top, group)
@@ -54,20 +56,21 @@ def _project(groups: Sequence[Group], service: str) -> Element:
         CanvasColorGreenPart=green,
         CanvasColorBluePart=blue,
     )
-    if periods := [layer.period for layer in drawn if layer.period]:
+    periods = [layer.period for layer in drawn if layer.period]
+    if periods:
         _add_slider(root, properties, periods)
     return root
 
 
 @dataclass
-class _Tree:
+class _Legend:
     """Puts each layer in the legend and in the project's list of layers, under one id."""
 
     listing: Element
     service: str
     visible: list[MapLayer] = field(default_factory=list)
 
-    def add_group(self, parent: Element, group: Group) -> None:
+    def add_group(self, parent: Element, group: LayerGroup) -> None:
         is_open = any(layer in self.visible for layer in group.layers())
         node = add(
             parent,
@@ -77,13 +80,14 @@ class _Tree:
             expanded=int(is_open),
         )
         for member in group.members:
-            if isinstance(member, Group):
+            if isinstance(member, LayerGroup):
                 self.add_group(node, member)
             else:
                 self.add_layer(node, member)
 
     def add_layer(self, parent: Element, layer: MapLayer) -> None:
-        view, shown = layer.view, layer in self.visible
+        view = layer.view
+        shown = layer in self.visible
         identity = f"{view.short_name}_catchgrid_{len(self.listing)}"
         # With the key, type and SRID stated, QGIS opens a view without reading it, even if empty.
         source = (
@@ -119,6 +123,7 @@ def _add_crs(parent: Element) -> None:
 
 
 def _add_view(root: Element, bounds: Sequence[float] | None) -> None:
+    """Set the area that the project opens on."""
     west, south, east, north = bounds or _WORLD
     margin = 0.04 * max(east - west, north - south, 1)
     edges = {
@@ -137,12 +142,13 @@ def _add_view(root: Element, bounds: Sequence[float] | None) -> None:
 
 
 def _add_slider(root: Element, properties: Element, periods: list[tuple[date, date]]) -> None:
-    """The project's time spans every layer; the slider starts on the span of the one shown."""
+    """Let the project's time span every layer, and start the slider on the one shown."""
 
     def whole_years(first: date, last: date) -> tuple[str, str]:
         return f"{first.year:04}-01-01T00:00:00", f"{last.year:04}-12-31T23:59:59"
 
-    start, end = whole_years(min(p[0] for p in periods), max(p[1] for p in periods))
+    firsts, lasts = zip(*periods, strict=True)
+    start, end = whole_years(min(firsts), max(lasts))
     settings = add(root, "ProjectTimeSettings", timeStep=1, timeStepUnit="y", frameRate=1)
     span = add(settings, "TemporalRange")
     add(span, "start", start)

@@ -4,7 +4,6 @@ The project names the service alone, so it can be passed around; each person's o
 where the server is and who they are.
 """
 
-import itertools
 import os
 import re
 from collections.abc import Mapping
@@ -28,6 +27,7 @@ Entry = Mapping[str, str]
 
 
 def service_file() -> Path:
+    """Find the user's service file, where libpq looks for it."""
     folder = Path(os.environ["APPDATA"], "postgresql") if os.name == "nt" else Path.home()
     return Path(os.environ.get("PGSERVICEFILE") or folder / ".pg_service.conf")
 
@@ -44,10 +44,10 @@ def register_service(connection: Connection, name: str | None) -> str:
     """
     path = service_file()
     text = path.read_bytes() if path.exists() else b""
-    entries, place = _entries(text.decode(errors="replace")), _place(connection)
+    entries = _entries(text.decode(errors="replace"))
+    place = _place(connection)
     if name is None:
-        names = itertools.chain(["catchgrid"], (f"catchgrid-{n}" for n in itertools.count(2)))
-        name = next(name for name in names if name not in entries or _serves(entries[name], place))
+        name = _usable_name(entries, place)
     if name in entries:
         if not _serves(entries[name], place):
             warn(
@@ -65,25 +65,39 @@ def register_service(connection: Connection, name: str | None) -> str:
     return name
 
 
+def _usable_name(entries: Mapping[str, Entry], place: Entry) -> str:
+    """Find the first of catchgrid, catchgrid-2... that is free or names this database already."""
+    name = "catchgrid"
+    number = 1
+    while name in entries and not _serves(entries[name], place):
+        number += 1
+        name = f"catchgrid-{number}"
+    return name
+
+
 def _entries(text: str) -> dict[str, dict[str, str]]:
     """Read as libpq does: the first section of a name, and the first value of a key, win."""
     entries: dict[str, dict[str, str]] = {}
     entry: dict[str, str] = {}
     for line in map(str.strip, text.splitlines()):
-        if header := re.match(r"\[(.*?)\]", line):
-            entries.setdefault(header[1], entry := {})
+        header = re.match(r"\[(.*?)\]", line)
+        if header:
+            entry = {}
+            entries.setdefault(header[1], entry)
         elif "=" in line and not line.startswith("#"):
             entry.setdefault(*line.split("=", 1))
     return entries
 
 
 def _place(connection: Connection) -> dict[str, str]:
+    """Give the keys of an entry that say where the database is and how to trust it."""
     info = connection.info
     security = {key: value for key, value in info.get_parameters().items() if key in _SECURITY}
     return {"host": info.host, "port": str(info.port), "dbname": info.dbname, **security}
 
 
 def _serves(entry: Entry, place: Entry) -> bool:
+    """Tell whether an entry leads to this database."""
     if any({"port": "5432", **entry}.get(key) != place[key] for key in _PLACE):
         return False
     # A private cluster that was deleted and made anew may have the same port, but not the login.
@@ -99,7 +113,7 @@ def _opens(entry: Entry) -> bool:
 
 
 def _private_login(connection: Connection) -> dict[str, str]:
-    """A reader of the private cluster. Its password is kept, since earlier entries hold it."""
+    """Make a reader of the private cluster, keeping any password that entries hold."""
     try:
         saved = conninfo_to_dict(users.saved_url(database_url(), PRIVATE_LOGIN))
     except InputError:

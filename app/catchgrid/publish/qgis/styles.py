@@ -34,6 +34,7 @@ def install_styles(connection: Connection) -> None:
         *data_layers.LOGBOOKS,
         *data_layers.STYLED_ONLY,
     ]
+    # Where several layers draw one view, the first gives it its style.
     first = {layer.view: layer for layer in reversed(declared)}
     connection.execute(
         "DELETE FROM public.layer_styles WHERE f_table_schema = 'pub' AND stylename = 'catchgrid'"
@@ -54,7 +55,7 @@ def install_styles(connection: Connection) -> None:
 
 
 def default_renderer(view: View, layer: Layer | None) -> Element:
-    """The look of a view whose values are not known."""
+    """Style a view whose values are not known."""
     if view.name == data_layers.LAND:
         return symbols.plain(view, palette.LAND, filled=True)
     if layer is None:

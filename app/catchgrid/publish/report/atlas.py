@@ -10,11 +10,12 @@ import shapely
 from psycopg import sql
 
 from catchgrid.publish.classes import TAILS, colour_classes
-from catchgrid.publish.maps import Array, Extent, land_rings, unwrap
+from catchgrid.publish.maps import Extent, land_rings, unwrap
 from catchgrid.publish.palette import category_colour
 from catchgrid.publish.presentation import Layer
 from catchgrid.publish.results import Results
 from catchgrid.publish.units import splitting_columns, unit_columns, unit_of
+from catchgrid_etl.arrays import Array
 from catchgrid_etl.postgres import table_name
 
 _PLACES = """
@@ -26,10 +27,11 @@ GROUP BY {keys} shape
 
 
 def maps_of(results: Results, layer: Layer) -> list[dict[str, Any]]:
-    """A map for each unit that the layer's rows have, which is nearly always one."""
+    """Make a map's data for each unit that the layer's rows have, nearly always one."""
     timed = ["year"] if results.catalogue[layer.view].has("year") else []
     keys = list(dict.fromkeys([*splitting_columns(layer), *timed]))
-    frame, units = _read(results, layer, keys), unit_columns(layer)
+    frame = _read(results, layer, keys)
+    units = unit_columns(layer)
     parts = [rows for _, rows in frame.groupby(units, dropna=False)] if units else [frame]
     chosen = [key for key in keys if key not in units]
     return [_map_data(results, layer, rows, chosen) for rows in parts if len(rows)]
@@ -38,7 +40,7 @@ def maps_of(results: Results, layer: Layer) -> list[dict[str, Any]]:
 def _map_data(
     results: Results, layer: Layer, frame: pd.DataFrame, keys: list[str]
 ) -> dict[str, Any]:
-    """Shapes once each, then a row for each shape and choice of the selectors, as indices."""
+    """List the shapes once, then a row for each shape and choice of the selectors."""
     selectors = [_selector(frame, key, layer.additive) for key in keys]
     place, wkb = pd.factorize(frame["shape"], sort=True)
     shapes, extent = _placed(shapely.from_wkb(np.asarray(wkb, dtype=object)))
@@ -60,6 +62,7 @@ def _map_data(
 
 
 def _read(results: Results, layer: Layer, keys: list[str]) -> pd.DataFrame:
+    """Read a layer with one value for each shape and each choice of `keys`."""
     merge = "sum({})" if layer.additive else "avg({})"
     if layer.scale == "category":
         merge = "(mode() WITHIN GROUP (ORDER BY {}))::text"
@@ -78,6 +81,7 @@ def _read(results: Results, layer: Layer, keys: list[str]) -> pd.DataFrame:
 
 
 def _selector(frame: pd.DataFrame, key: str, additive: bool) -> dict[str, Any]:
+    """List a selector's options, and the option that each row belongs to."""
     codes, levels = pd.factorize(frame[key].convert_dtypes(), sort=True, use_na_sentinel=False)
     return {
         "name": key,
@@ -88,12 +92,14 @@ def _selector(frame: pd.DataFrame, key: str, additive: bool) -> dict[str, Any]:
 
 
 def _coloured(frame: pd.DataFrame, layer: Layer) -> tuple[list[Any], list[dict[str, Any]]]:
+    """Give each row's value for the map, and the legend that colours those values."""
     if layer.scale == "category":
         codes, names = pd.factorize(frame["value"], sort=True)
-        return codes.tolist(), [
+        legend = [
             {"upper": rank, "colour": category_colour(rank), "label": name}
             for rank, name in enumerate(names)
         ]
+        return codes.tolist(), legend
     values = frame["value"].astype(float)
     spread = values[values > 0] if layer.scale == "log" and (values > 0).any() else values
     low, high = spread.quantile(list(TAILS))
@@ -101,14 +107,16 @@ def _coloured(frame: pd.DataFrame, layer: Layer) -> tuple[list[Any], list[dict[s
         # One scale serves every choice, so that maps compare; it must reach the sum over all.
         together = [frame[key] for key in ("shape", "year") if key in frame]
         high = max(high, float(np.quantile(values.groupby(together).sum(), TAILS[1])))
-    legend = [
-        {"upper": c.upper if math.isfinite(c.upper) else None, "colour": c.colour, "label": c.label}
-        for c in colour_classes(low, high, layer.scale)
-    ]
+    legend = []
+    for each in colour_classes(low, high, layer.scale):
+        # JSON has no infinity.
+        upper = each.upper if math.isfinite(each.upper) else None
+        legend.append({"upper": upper, "colour": each.colour, "label": each.label})
     return [_short(value) for value in values], legend
 
 
 def _short(value: float) -> float:
+    """Round to five figures or so, which keeps the page small."""
     return round(value) if abs(value) >= 1e4 else float(f"{value:.5g}")
 
 
@@ -124,6 +132,7 @@ def _placed(shapes: Any) -> tuple[Any, Extent]:
 
 
 def _outline(shape: Any, extent: Extent) -> str:
+    """Write a shape as an SVG path. A point or line is widened so that it can be seen."""
     if shapely.area(shape) == 0:
         shape = shapely.buffer(shape, (extent.east - extent.west) / 250, quad_segs=2)
     rings = shapely.get_rings(shapely.get_parts(shape))

@@ -37,7 +37,7 @@ _STYLE: dict[Any, Any] = {
 
 
 def picture(figure: Figure, results: Results) -> str | None:
-    """The figure as a data URL, or None if the run has nothing to show in it."""
+    """Draw a figure as a data URL; None if the run has nothing to show in it."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         drawn = figure.draw(results)
@@ -50,7 +50,7 @@ def picture(figure: Figure, results: Results) -> str | None:
 
 
 def _plain_log_ticks(figure: matplotlib.figure.Figure) -> None:
-    """Matplotlib writes these as formulas, which are turned off."""
+    """Write the ticks of log axes as numbers, since formulas are turned off."""
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             if axis.get_scale() not in ("log", "symlog"):
