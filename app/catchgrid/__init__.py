@@ -1,3 +1,6 @@
-"""Fisheries catch and effort analyses on PostGIS. The public Python name is `catchgrid.gam`."""
+"""Fisheries catch and effort analyses on PostGIS.
 
-__version__ = "0.1.0"
+The public Python names are those of `catchgrid.gam` and `catchgrid.parallel`; the rest is internal.
+"""
+
+__version__ = "0.2.0"

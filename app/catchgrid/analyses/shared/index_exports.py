@@ -10,6 +10,7 @@ import re
 import pandas as pd
 
 from catchgrid.messages import warn
+from catchgrid.publish.findings import first_lines
 from catchgrid.publish.presentation import Exporter
 from catchgrid.publish.results import Results
 from catchgrid_etl.errors import InputError
@@ -26,9 +27,11 @@ def ss3(results: Results) -> dict[str, str]:
     """Write the CPUE block of a 3.30 data file, closed by its terminator. The fleet is 1."""
     rows = _read_index(results)
     month = _timing_month(results)
+    # As comments, the warnings go along when the block is pasted into a data file.
+    comments = [f"# warning: {line}" for line in first_lines(results.warnings)]
     files = {}
     for species, name in _safe_names(rows).items():
-        lines = ["#_year month fleet obs se"]
+        lines = [*comments, "#_year month fleet obs se"]
         for row in _usable_years(rows, species).to_dict("records"):
             line = f"{row['year']} {month:g} 1 {row['value']:.6g} {row['se_log']:.6g}"
             if isinstance(row["warning"], str):
