@@ -1,3 +1,5 @@
+-- The Task II strata in force, with effort in its code's unit. A zero that stands for withheld
+-- effort, or that has no unit, is null. Effort is scaled in numeric so that decimals stay exact.
 CREATE OR REPLACE VIEW clean.task2 AS
 SELECT stratum.id AS stratum_id, series.load_id, series.dataset, series.source, series.series,
     series.flag, series.fleet, series.gear, series.year::integer,

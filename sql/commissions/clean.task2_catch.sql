@@ -1,3 +1,4 @@
+-- A row for each species and school type caught in a Task II stratum. Null means not filed.
 CREATE OR REPLACE VIEW clean.task2_catch AS
 SELECT stratum.id AS stratum_id, item.species, item.school,
     nullif(catch.kg, 0) AS kg, nullif(catch.number, 0) AS number,

@@ -1,3 +1,4 @@
+-- The ocean of a filed position, which is a cell of the grid, a point (no width) or a larger box.
 CREATE OR REPLACE FUNCTION raw.place_ocean(
     lon float8, lat float8, width_deg float8, height_deg float8, box geometry) RETURNS text
 LANGUAGE plpgsql STABLE STRICT AS $$

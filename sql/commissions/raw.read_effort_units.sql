@@ -1,3 +1,5 @@
+-- The codes of a row's two effort units, each with the factor that turns filed effort into it. An
+-- unknown unit is kept as filed.
 CREATE OR REPLACE FUNCTION raw.read_effort_units(
     filed jsonb,
     OUT effort_unit text, OUT effort_factor float8, OUT filed_effort_unit text,

@@ -1,3 +1,4 @@
+-- The first and last month of a filed period.
 -- Conventions: iccat (1-12 months, 13-16 quarters, 17 the year, 18-19 halves), months (one, or a
 -- first and a last), quarter and year.
 CREATE OR REPLACE FUNCTION raw.read_period(
@@ -19,9 +20,23 @@ BEGIN
             WHEN 'iccat' THEN 'ICCAT time periods' WHEN 'quarter' THEN 'quarters' ELSE 'months' END,
             highest);
     ELSIF convention <> 'months' THEN
-        period := period + CASE convention WHEN 'quarter' THEN 12 ELSE 0 END;
-        months := CASE WHEN period <= 12 THEN 1 WHEN period <= 16 THEN 3 WHEN period = 17 THEN 12 ELSE 6 END;
-        last_month := months * (period - CASE months WHEN 1 THEN 0 WHEN 3 THEN 12 WHEN 12 THEN 16 ELSE 17 END);
+        -- A quarter is read as ICCAT's period for it.
+        IF convention = 'quarter' THEN
+            period := period + 12;
+        END IF;
+        IF period <= 12 THEN
+            months := 1;
+            last_month := period;
+        ELSIF period <= 16 THEN
+            months := 3;
+            last_month := months * (period - 12);
+        ELSIF period = 17 THEN
+            months := 12;
+            last_month := 12;
+        ELSE
+            months := 6;
+            last_month := months * (period - 17);
+        END IF;
         first_month := last_month - months + 1;
     ELSIF until NOT BETWEEN period AND 12 OR until % 1 <> 0 THEN
         faulty := 'last_month';

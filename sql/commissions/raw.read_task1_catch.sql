@@ -1,3 +1,4 @@
+-- The species and catch type of a Task I row, and how many of its units make a tonne.
 CREATE OR REPLACE FUNCTION raw.read_task1_catch(
     filed jsonb,
     OUT species text, OUT catch_type text, OUT per_tonne float8,

@@ -1,3 +1,4 @@
+-- Label the filed positions again, after the oceans or the land have changed.
 CREATE OR REPLACE PROCEDURE raw.refresh_places()
 LANGUAGE sql AS $$
     WITH labelled AS MATERIALIZED (

@@ -1,3 +1,4 @@
+-- Build the sea again if the loaded land or oceans are not those that it was built from.
 CREATE OR REPLACE PROCEDURE raw.refresh_oceans()
 LANGUAGE plpgsql AS $$
 BEGIN

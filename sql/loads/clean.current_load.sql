@@ -1,3 +1,4 @@
+-- The loads of which at least one slice is in force.
 CREATE OR REPLACE VIEW clean.current_load AS
 SELECT id AS load_id, kind, dataset, source
 FROM raw.load

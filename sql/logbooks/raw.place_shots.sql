@@ -43,9 +43,11 @@ BEGIN
             ORDER BY ST_Intersects(a.geom, ST_Translate(start, 1e-9, 2e-9)) DESC,
                 ST_Area(a.geom), name LIMIT 1) END,
         ref.period_of_day(
+            -- Without a time zone, a ship's clock keeps the hour of its 15° of longitude.
             CASE WHEN time_zone IS NULL THEN clock - round(lon / 15) * interval '1 hour'
                 ELSE clock AT TIME ZONE time_zone AT TIME ZONE 'UTC' END,
             greatest(duration_h, 0), lon, lat),
+        -- A nautical mile is 1,852 m.
         ST_Distance(start::geography, finish::geography) / 1852,
         along.axis_km, along.offset_km,
         (SELECT jsonb_object_agg(v.name, v.value) FROM covariate c,

@@ -4,7 +4,9 @@ import html
 
 import pytest
 
+from catchgrid.publish.qgis.plan import plan_project
 from catchgrid_etl.postgres import column, records, scalar
+from tests.publish import rows
 
 QUIET = "value = 1\nwarns = false"
 STALE = "SELECT code, load_id, share FROM pub.checks WHERE origin = 'stale' ORDER BY 1, 2"
@@ -16,8 +18,8 @@ def load(database, cli, tmp_path):
 
     def load_years(years, *options, bad=0, tac_t=100):
         path = tmp_path / f"tac{years[0]}.csv"
-        rows = [f"{year},FLT,{tac_t}" for year in years] + ["1950,FLT,lots"] * bad
-        path.write_text("\n".join(["year,species,tac_t", *rows]))
+        lines = [f"{year},FLT,{tac_t}" for year in years] + ["1950,FLT,lots"] * bad
+        path.write_text("\n".join(["year,species,tac_t", *lines]))
         cli("load", "tac", path, *options, expect=0)
         return scalar(database, "SELECT max(id) FROM pub.loads")
 
@@ -149,3 +151,12 @@ def test_an_export_that_holds_the_checks_needs_no_file_beside_it(cli, analysis, 
     assert "Fell back." in done.err
     assert "Fell back." in (tmp_path / "tables" / "checks.csv").read_text()
     assert list((tmp_path / "tables").glob("*.txt")) == []
+
+
+def test_a_qgis_project_says_which_results_are_stale(database, cli, load):
+    rows.publish_effort(database, "fresh", rows.EFFORT)
+    load_id = load(range(1990, 2010))
+    rows.publish_effort(database, "old", rows.EFFORT, loads=[load_id])
+    cli("load", "undo", load_id, expect=0)
+    titles = [group.title for group in plan_project(database)]
+    assert titles[1:3] == ["fresh", "old (stale)"]

@@ -75,10 +75,8 @@ def _load(
 
 
 def _with_outcome(message: str) -> str:
-    """The outcome goes on the first line, since further lines may be text to copy."""
+    """Add the outcome to an error's first line, since further lines may be text to copy."""
     first, newline, rest = message.partition("\n")
-    if first.endswith(":"):
-        return f"Nothing was loaded. {message}"
     return f"{first} Nothing was loaded.{newline}{rest}"
 
 
