@@ -11,10 +11,11 @@ from catchgrid import gam
 from catchgrid.gam.algebra import model_matrix as matrix
 from catchgrid.gam.algebra.arrowhead import Arrow, invert
 from catchgrid.gam.bases import thinplate
-from catchgrid.gam.bases.blocks import Table
-from catchgrid.gam.families.distributions import TweedieDist, tweedie_saturated
+from catchgrid.gam.bases.blocks import TermTable
+from catchgrid.gam.families.distributions import TweedieDist
+from catchgrid.gam.families.tweedie_density import tweedie_saturated
 from catchgrid.gam.fitting import smoothing_search as search
-from catchgrid.gam.fitting.settings import Settings
+from catchgrid.gam.fitting.settings import FitOptions
 
 
 @settings(max_examples=60)
@@ -25,11 +26,13 @@ from catchgrid.gam.fitting.settings import Settings
 )
 def test_tables_of_distinct_rows_act_as_the_whole_matrix(sizes, levels, joined):
     random, rows = np.random.default_rng(sum(sizes)), 300
-    tables = [Table.of(random.integers(0, n, rows), random.normal(size=(n, 3))) for n in sizes]
-    tables.append(Table.of(tables[0].index % 2, random.normal(size=(2, 2))))  # as month in trend
+    tables = [TermTable.of(random.integers(0, n, rows), random.normal(size=(n, 3))) for n in sizes]
+    tables.append(
+        TermTable.of(tables[0].index % 2, random.normal(size=(2, 2)))
+    )  # as month in trend
     parts = [table.values[table.index] for table in tables]
     if levels:
-        tables.append(Table(random.integers(0, levels, rows), None, levels))
+        tables.append(TermTable(random.integers(0, levels, rows), None, levels))
         parts.append(np.eye(levels)[tables[-1].index])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(matrix, "_MAX_JOINED", joined)
@@ -112,7 +115,7 @@ def test_the_order_of_the_rows_does_not_matter(data):
 def test_each_familys_derivatives_are_those_of_its_distributions_deviance(name, y):
     frame, family = (
         datasets.simulated(9000),
-        Settings(name, "REML", None, None, None, 1).make_family(),
+        FitOptions(name, "REML", None, None, None, 1).make_family(),
     )
     y, eta, weights = frame[y].to_numpy(float), np.log(frame.mu.to_numpy()), frame.w.to_numpy()
     here, up, down = (family.working(y, eta + step, weights) for step in (0, 1e-5, -1e-5))

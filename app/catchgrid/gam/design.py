@@ -8,21 +8,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from catchgrid.gam.algebra.model_matrix import Matrix
-from catchgrid.gam.bases.layout import Layout
+from catchgrid.gam.bases.layout import CoefficientLayout
 from catchgrid.gam.bases.parametric import parametric_blocks
 from catchgrid.gam.bases.smooths import smooth_blocks
 from catchgrid.gam.errors import FormulaError, GamError, TooFewValuesError
 from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid.gam.fitting import fitting
-from catchgrid.gam.fitting.pirls import Problem
+from catchgrid.gam.fitting.pirls import Regression
 from catchgrid.gam.fitting.sample import (
-    Sample,
+    UsedRows,
     as_vector,
     check_response,
     check_weights,
     dropped_rows,
 )
-from catchgrid.gam.fitting.settings import Settings, check_choice
+from catchgrid.gam.fitting.settings import FitOptions, check_choice
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.terms import Formula, parse
 from catchgrid.gam.model import Model
@@ -48,7 +48,7 @@ def fit(
     max_iterations: int = 100,
 ) -> Model:
     """Fit a generalised additive model written in mgcv's formula syntax."""
-    settings = Settings(family, method, power, theta, sp, max_iterations)
+    settings = FitOptions(family, method, power, theta, sp, max_iterations)
     parsed, columns = parse(formula), Columns(frame)
     if parsed.response is None:
         raise FormulaError("the formula needs a response, as in y ~ s(x)")
@@ -95,7 +95,7 @@ class Design:
         max_iterations: int = 100,
     ) -> Model:
         """Fit one response. Rows of zero weight are left out, whatever their response."""
-        return self._fit(y, weights, Settings(family, method, power, theta, sp, max_iterations))
+        return self._fit(y, weights, FitOptions(family, method, power, theta, sp, max_iterations))
 
     def _build(
         self,
@@ -122,13 +122,13 @@ class Design:
             blocks = parametric_blocks(formula, columns)
             for spec in formula.smooths:
                 blocks += build(spec, columns, knots, select)
-            self._layout = Layout(formula, blocks)
+            self._layout = CoefficientLayout(formula, blocks)
             tables = [block.table(columns) for block in self._layout.stored]
         self._matrix = Matrix.of(tables, len(columns))
         self._offset = self._layout.offset(columns)
 
     def _fit(
-        self, response: ArrayLike | str, given: ArrayLike | str | None, settings: Settings
+        self, response: ArrayLike | str, given: ArrayLike | str | None, settings: FitOptions
     ) -> Model:
         y = as_vector(response, self._all, "response")
         weights = np.ones(len(y)) if given is None else as_vector(given, self._all, "weights")
@@ -140,7 +140,7 @@ class Design:
         rows, warnings = used[self._complete], self._warnings + dropped
         index = self._all.frame.index
         index = index if used.all() else index[used]
-        sample = Sample(index, y[used], weights[used], self._offset[rows], warnings)
+        sample = UsedRows(index, y[used], weights[used], self._offset[rows], warnings)
         sample = replace(sample, warnings=warnings + check_response(sample, settings.make_family()))
         with one_blas_thread():
             if self._stock_columns is not None:
@@ -149,10 +149,10 @@ class Design:
                 return Model(*parts, settings)
             return self._fit_rows(rows, sample, settings)
 
-    def _fit_rows(self, rows: Mask, sample: Sample, settings: Settings) -> Model:
+    def _fit_rows(self, rows: Mask, sample: UsedRows, settings: FitOptions) -> Model:
         layout = self._layout
         matrix = self._matrix if rows.all() else self._matrix.select_rows(rows)
-        problem = Problem(matrix, sample.y, sample.weights, sample.offset)
+        problem = Regression(matrix, sample.y, sample.weights, sample.offset)
         sp = settings.given_sp(layout.sp_labels)
         estimate = fitting.estimate(problem, layout.penalties(), sp, layout.names, settings)
         return Model(layout, estimate, sample, settings)

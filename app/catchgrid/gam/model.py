@@ -8,13 +8,13 @@ from typing import Literal, overload
 import numpy as np
 import pandas as pd
 
-from catchgrid.gam.bases.layout import Layout
+from catchgrid.gam.bases.layout import CoefficientLayout
 from catchgrid.gam.bases.parametric import INTERCEPT
 from catchgrid.gam.errors import GamError, NotEstimableError
 from catchgrid.gam.fit_warnings import WarningCode
-from catchgrid.gam.fitting.estimate import Estimate
-from catchgrid.gam.fitting.sample import Sample
-from catchgrid.gam.fitting.settings import Settings, check_choice
+from catchgrid.gam.fitting.estimate import GamEstimate
+from catchgrid.gam.fitting.sample import UsedRows
+from catchgrid.gam.fitting.settings import FitOptions, check_choice
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.inference import goodness
 from catchgrid.gam.inference.predictor import Predictor
@@ -28,7 +28,11 @@ class Model:
     """The result of `fit`. Look at `converged` and `warnings` before using its numbers."""
 
     def __init__(
-        self, layout: Layout, estimate: Estimate, sample: Sample, settings: Settings
+        self,
+        layout: CoefficientLayout,
+        estimate: GamEstimate,
+        sample: UsedRows,
+        settings: FitOptions,
     ) -> None:
         self._layout, self._estimate, self._sample = layout, estimate, sample
         self._settings = settings

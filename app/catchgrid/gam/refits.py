@@ -8,10 +8,10 @@ import pandas as pd
 from catchgrid.gam.algebra.arrowhead import Arrow, invert
 from catchgrid.gam.algebra.model_matrix import Matrix
 from catchgrid.gam.algebra.rank import find_aliases
-from catchgrid.gam.bases.layout import Layout
+from catchgrid.gam.bases.layout import CoefficientLayout
 from catchgrid.gam.bases.parametric import INTERCEPT, parametric_blocks
 from catchgrid.gam.families.families import Family, Gaussian
-from catchgrid.gam.fitting.pirls import Point, Problem
+from catchgrid.gam.fitting.pirls import Iterate, Regression
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.syntax import Node, parse_sides
 from catchgrid.gam.formula.terms import _expand_sum, parse
@@ -30,7 +30,7 @@ def written_terms(formula: str) -> list[tuple[Node, ...]]:
     return _expand_sum(parse_sides(formula)[1])[0]
 
 
-class Rows:
+class ModelOnRows:
     """A fitted model laid over new rows, without its offset."""
 
     def __init__(self, model: Model, new: pd.DataFrame) -> None:
@@ -100,8 +100,8 @@ class Refitter:
             return bool(((np.abs(sums @ step) < 1e-3) | (moved > 8)).all())
 
         sample = self._sample
-        problem = Problem(self._matrix, sample.y, weights, sample.offset)
-        found = _newton(Point(problem, self._family, self._start), self._penalty, settled)
+        problem = Regression(self._matrix, sample.y, weights, sample.offset)
+        found = _newton(Iterate(problem, self._family, self._start), self._penalty, settled)
         return None if found is None else sums @ (found - self._start)
 
 
@@ -112,9 +112,9 @@ class Submodels:
         self, formula: str, frame: pd.DataFrame, y: Array, offset: Array, family: Family
     ) -> None:
         parsed, columns = parse(formula), Columns(frame)
-        self._layout = Layout(parsed, parametric_blocks(parsed, columns))
+        self._layout = CoefficientLayout(parsed, parametric_blocks(parsed, columns))
         matrix = Matrix.of([block.table(columns) for block in self._layout.stored], len(frame))
-        self._problem, self._family = Problem(matrix, y, np.ones(len(y)), offset), family
+        self._problem, self._family = Regression(matrix, y, np.ones(len(y)), offset), family
         self._gram = self._problem.gram.head
         self._centred = y - offset - np.mean(y - offset)
         self._cross = matrix.transposed_times(self._centred)
@@ -135,9 +135,11 @@ class Submodels:
             explained = cross @ np.linalg.solve(self._gram[np.ix_(keep, keep)], cross)
             return float(self._centred @ self._centred - explained), int(keep.sum())
         whole = self._problem
-        problem = Problem(whole.matrix.select_columns(keep), whole.y, whole.weights, whole.offset)
+        problem = Regression(
+            whole.matrix.select_columns(keep), whole.y, whole.weights, whole.offset
+        )
         start = self._solved.get(tuple(terms[:-1]), self._start)
-        point = Point(problem, self._family, start[keep])
+        point = Iterate(problem, self._family, start[keep])
         enough = 1e-7 * abs(point.working.deviance)
         found = _newton(
             point, np.zeros(keep.sum()), lambda step, at, gain: gain < min(enough, 0.01)
@@ -146,11 +148,11 @@ class Submodels:
             return np.nan, int(keep.sum())
         self._solved[tuple(terms)] = np.zeros(len(keep))
         self._solved[tuple(terms)][keep] = found
-        return Point(problem, self._family, found).working.deviance, int(keep.sum())
+        return Iterate(problem, self._family, found).working.deviance, int(keep.sum())
 
 
 def _newton(
-    point: Point, penalty: Array, settled: Callable[[Array, Array, float], bool]
+    point: Iterate, penalty: Array, settled: Callable[[Array, Array, float], bool]
 ) -> Array | None:
     """Newton's method with step halving, until `settled(step, coefficients, gain)`."""
     family = point.family
@@ -173,10 +175,10 @@ def _newton(
     return None
 
 
-def _halve(point: Point, penalty: Array, step: Array) -> Point | None:
+def _halve(point: Iterate, penalty: Array, step: Array) -> Iterate | None:
     value = point.penalised_deviance(penalty)
     for _ in range(_MAX_HALVINGS):
-        trial = Point(point.problem, point.family, point.coefficients + step)
+        trial = Iterate(point.problem, point.family, point.coefficients + step)
         if trial.penalised_deviance(penalty) <= value + 1e-12 * abs(value):
             return trial
         step = step / 2

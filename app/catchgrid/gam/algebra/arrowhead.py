@@ -38,7 +38,7 @@ class Arrow:
 
 
 @dataclass(frozen=True)
-class Covariance:
+class FactoredCovariance:
     """root root' + diag(extra): the form that an arrow's inverse takes."""
 
     root: Array
@@ -75,7 +75,7 @@ class Covariance:
         return traces
 
 
-def invert(gram: Arrow, penalty: Array) -> tuple[Covariance, float]:
+def invert(gram: Arrow, penalty: Array) -> tuple[FactoredCovariance, float]:
     """The inverse and log-determinant of gram + diag(penalty); LinAlgError if singular."""
     size = len(gram.head)
     tail = gram.tail + penalty[size:]
@@ -94,4 +94,4 @@ def invert(gram: Arrow, penalty: Array) -> tuple[Covariance, float]:
     if not np.isfinite(log_determinant):
         raise np.linalg.LinAlgError("the weights overflowed")
     extra = np.concatenate([np.zeros(size), 1 / tail])
-    return Covariance(np.vstack([top, -slopes @ top]), extra), float(log_determinant)
+    return FactoredCovariance(np.vstack([top, -slopes @ top]), extra), float(log_determinant)

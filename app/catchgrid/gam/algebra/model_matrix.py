@@ -13,7 +13,7 @@ import numpy as np
 from catchgrid.gam.algebra.arrowhead import Arrow
 from catchgrid.gam.algebra.cross_products import Pair, RowPair
 from catchgrid.gam.arrays import chunks, representatives, row_dot
-from catchgrid.gam.bases.blocks import Table
+from catchgrid.gam.bases.blocks import TermTable
 from catchgrid_etl.arrays import Array, Index, Mask
 
 # Joining ungridded tables copies them, which past this many values is not worth the memory.
@@ -21,7 +21,7 @@ _MAX_JOINED = 20_000_000
 
 
 @dataclass(frozen=True)
-class _Group:
+class _ColumnGroup:
     """Columns that share one index."""
 
     index: Index
@@ -32,20 +32,22 @@ class _Group:
 class Matrix:
     """The groups' columns, then perhaps the indicators of `tail` levels."""
 
-    def __init__(self, rows: int, groups: list[_Group], levels: Index | None, tail: int) -> None:
+    def __init__(
+        self, rows: int, groups: list[_ColumnGroup], levels: Index | None, tail: int
+    ) -> None:
         self.rows, self.groups, self.levels, self.tail = rows, groups, levels, tail
         self.head = sum(len(group.columns) for group in groups)
         self.width = self.head + tail
 
     @classmethod
-    def of(cls, tables: Sequence[Table], rows: int) -> "Matrix":
+    def of(cls, tables: Sequence[TermTable], rows: int) -> "Matrix":
         levels, tail = None, 0
         if tables and tables[-1].values is None:
             tables, levels, tail = tables[:-1], tables[-1].index, tables[-1].width
         groups, start = [], 0
         for table in tables:
             values = np.eye(table.width) if table.values is None else table.values
-            groups.append(_Group(table.index, values, np.arange(start, start + table.width)))
+            groups.append(_ColumnGroup(table.index, values, np.arange(start, start + table.width)))
             start += table.width
         return cls(rows, _merge(groups, rows), levels, tail)
 
@@ -61,7 +63,7 @@ class Matrix:
             own = keep[group.columns]
             if own.any():
                 values = np.ascontiguousarray(group.values[:, own])
-                groups.append(_Group(group.index, values, position[group.columns[own]]))
+                groups.append(_ColumnGroup(group.index, values, position[group.columns[own]]))
         return Matrix(self.rows, groups, self.levels, self.tail)
 
     def centred(self) -> tuple["Matrix", Array]:
@@ -150,8 +152,8 @@ class Matrix:
         return result
 
     @cached_property
-    def _pairs(self) -> list[tuple[_Group, _Group, Pair | RowPair]]:
-        pairs: list[tuple[_Group, _Group, Pair | RowPair]] = []
+    def _pairs(self) -> list[tuple[_ColumnGroup, _ColumnGroup, Pair | RowPair]]:
+        pairs: list[tuple[_ColumnGroup, _ColumnGroup, Pair | RowPair]] = []
         for left, right in itertools.combinations(self.groups, 2):
             shape = len(left.values), len(right.values)
             if 2 * min(shape) > self.rows:
@@ -161,7 +163,7 @@ class Matrix:
         return pairs
 
     @cached_property
-    def _level_pairs(self) -> list[tuple[_Group, Pair]]:
+    def _level_pairs(self) -> list[tuple[_ColumnGroup, Pair]]:
         if self.levels is None:
             return []
         return [
@@ -170,14 +172,14 @@ class Matrix:
         ]
 
 
-def _merge(groups: list[_Group], rows: int) -> list[_Group]:
+def _merge(groups: list[_ColumnGroup], rows: int) -> list[_ColumnGroup]:
     """Join columns that one index can serve, as month is served by trend: fewer cross terms."""
     ungridded = [group for group in groups if 2 * len(group.values) > rows]
     gridded = [group for group in groups if 2 * len(group.values) <= rows]
     families = [[group] for group in ungridded]
     if len(ungridded) > 1 and sum(group.values.size for group in ungridded) < _MAX_JOINED:
-        families = [[_Group(np.arange(rows), np.empty((rows, 0)), np.arange(0)), *ungridded]]
-    hosts: list[tuple[list[_Group], Index]] = []
+        families = [[_ColumnGroup(np.arange(rows), np.empty((rows, 0)), np.arange(0)), *ungridded]]
+    hosts: list[tuple[list[_ColumnGroup], Index]] = []
     for group in sorted(gridded, key=lambda group: -len(group.values)):
         for family, examples in reversed(hosts):
             if np.array_equal(group.index[examples][family[0].index], group.index):
@@ -188,7 +190,7 @@ def _merge(groups: list[_Group], rows: int) -> list[_Group]:
     return [_join(family) for family in families + [family for family, _ in hosts]]
 
 
-def _join(family: list[_Group]) -> _Group:
+def _join(family: list[_ColumnGroup]) -> _ColumnGroup:
     if len(family) == 1:
         return family[0]
     host = family[0]
@@ -198,4 +200,4 @@ def _join(family: list[_Group]) -> _Group:
     for part in chunks(*values.shape):
         guests = [group.values[group.index[examples[part]]] for group in family[1:]]
         values[part] = np.hstack([host.values[part], *guests])
-    return _Group(host.index, values, columns)
+    return _ColumnGroup(host.index, values, columns)

@@ -8,7 +8,7 @@ from catchgrid_etl.arrays import Array, Index
 
 
 @dataclass(frozen=True)
-class Table:
+class TermTable:
     """The columns `values[index]`. Without values, column j is 1 where `index` is j."""
 
     index: Index
@@ -16,7 +16,7 @@ class Table:
     width: int
 
     @classmethod
-    def of(cls, index: Index, values: Array) -> "Table":
+    def of(cls, index: Index, values: Array) -> "TermTable":
         return cls(index, values, values.shape[1])
 
 
@@ -38,7 +38,7 @@ class Block(ABC):
         return len(self.names)
 
     @abstractmethod
-    def table(self, columns: Columns) -> Table:
+    def table(self, columns: Columns) -> TermTable:
         """The block's columns; levels of a random effect that are new come after its own."""
 
     def number_columns(self, width: int) -> None:

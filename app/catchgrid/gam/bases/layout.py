@@ -12,7 +12,7 @@ from catchgrid.gam.formula.terms import Formula
 from catchgrid_etl.arrays import Array
 
 
-class Layout:
+class CoefficientLayout:
     def __init__(self, formula: Formula, blocks: Sequence[Block]) -> None:
         self.formula, self.blocks = formula, list(blocks)
         # The matrix keeps its last block diagonal if it can, so the largest such goes last.

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from catchgrid.gam.arrays import row_kronecker
-from catchgrid.gam.bases.blocks import Block, Table, level_name
+from catchgrid.gam.bases.blocks import Block, TermTable, level_name
 from catchgrid.gam.errors import DataError, TooFewValuesError
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.syntax import Node
@@ -82,12 +82,12 @@ class Parametric(Block):
         self.names = [":".join(names[::-1]) or label for names in combinations]
         self.penalties = np.zeros((0, self.width))
 
-    def table(self, columns: Columns) -> Table:
+    def table(self, columns: Columns) -> TermTable:
         if not self.codings:
-            return Table.of(np.zeros(len(columns), dtype=np.intp), np.ones((1, 1)))
+            return TermTable.of(np.zeros(len(columns), dtype=np.intp), np.ones((1, 1)))
         distinct = columns.distinct([coding.node for coding in self.codings])
         parts = [coding(columns, distinct.rows) for coding in self.codings]
-        return Table.of(distinct.index, row_kronecker(parts))
+        return TermTable.of(distinct.index, row_kronecker(parts))
 
 
 def free_offset(call: Node) -> Block:

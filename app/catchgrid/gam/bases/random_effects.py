@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from catchgrid.gam.bases.blocks import Block, Table, level_name
+from catchgrid.gam.bases.blocks import Block, TermTable, level_name
 from catchgrid.gam.errors import DataError
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.smooth_spec import SmoothSpec
@@ -29,18 +29,18 @@ class RandomEffect(Block):
         largest = np.abs(self._slope(columns, np.arange(len(columns)))).max() or 1.0
         self.penalties = np.full((1, self.width), largest**2)
 
-    def table(self, columns: Columns) -> Table:
+    def table(self, columns: Columns) -> TermTable:
         groups = columns.distinct(self.factors)
         positions = self.keys.get_indexer(self._keys(columns, groups.rows))
         unseen = np.flatnonzero(positions < 0)
         positions[unseen] = self.width + np.arange(len(unseen))
         index, width = positions[groups.index], self.width + len(unseen)
         if not self.slopes:
-            return Table(index, None, width)
+            return TermTable(index, None, width)
         distinct = columns.distinct([*self.factors, *self.slopes])
         values = np.zeros((len(distinct.rows), width))
         values[np.arange(len(values)), index[distinct.rows]] = self._slope(columns, distinct.rows)
-        return Table.of(distinct.index, values)
+        return TermTable.of(distinct.index, values)
 
     def _keys(self, columns: Columns, rows: Index) -> "pd.Index[Any]":
         """One number for each combination of levels; negative if a level is new."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.gam.arrays import chunks, row_kronecker
-from catchgrid.gam.bases.blocks import Block, Table, level_name
+from catchgrid.gam.bases.blocks import Block, TermTable, level_name
 from catchgrid.gam.bases.margins import Knots, margin_basis, points_of
 from catchgrid.gam.bases.random_effects import RandomEffect
 from catchgrid.gam.bases.splines import Basis, complement
@@ -106,17 +106,17 @@ class Smooth(Block):
         self.penalties = surface.penalties
         self.number_columns(self.penalties.shape[1])
 
-    def table(self, columns: Columns) -> Table:
+    def table(self, columns: Columns) -> TermTable:
         spec, values = self.surface.spec, self.surface(columns)
         positions = columns.distinct(spec.variables).index
         if spec.by is None:
-            return Table.of(positions, values)
+            return TermTable.of(positions, values)
         distinct = columns.distinct([*spec.variables, spec.by])
         if self.levels is None:
             multiplier = columns.numbers(spec.by)[distinct.rows]
         else:
             multiplier = 1.0 * (columns.codes(spec.by, self.levels, distinct.rows) == self.level)
-        return Table.of(distinct.index, values[positions[distinct.rows]] * multiplier[:, None])
+        return TermTable.of(distinct.index, values[positions[distinct.rows]] * multiplier[:, None])
 
 
 def smooth_blocks(spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> list[Block]:

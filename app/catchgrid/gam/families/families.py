@@ -12,9 +12,9 @@ from catchgrid.gam.arrays import RUN, runs
 from catchgrid.gam.families.distributions import (
     NegativeBinomialDist,
     TweedieDist,
-    tweedie_saturated,
     y_log_ratio,
 )
+from catchgrid.gam.families.tweedie_density import tweedie_saturated
 from catchgrid_etl.arrays import Array, Mask
 
 # Keeps the square of exp(eta), and of its inverse, finite.

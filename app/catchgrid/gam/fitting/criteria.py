@@ -11,7 +11,7 @@ import numpy as np
 
 from catchgrid.gam.algebra.arrowhead import Arrow, invert
 from catchgrid.gam.families.families import Family, Gaussian
-from catchgrid.gam.fitting.pirls import Problem, Solution
+from catchgrid.gam.fitting.pirls import PenalisedFit, Regression
 from catchgrid_etl.arrays import Array
 
 _DELTA = 1e-3
@@ -33,7 +33,7 @@ class Reml:
 
     def __init__(
         self,
-        solution: Solution,
+        solution: PenalisedFit,
         penalties: Array,
         log_scale: float | None,
         nearby: Callable[[float], Family] | None,
@@ -53,7 +53,7 @@ class Reml:
             gradient = np.append(self.score.gradient, slope - self.saturated.gradient[1])
             self.score = Score(self.score.value, gradient, hessian)
 
-    def frozen(self, solution: Solution, penalties: Array, log_scale: float | None) -> Score:
+    def frozen(self, solution: PenalisedFit, penalties: Array, log_scale: float | None) -> Score:
         """The score at other smoothing parameters and scale, without a pass over the rows.
 
         It keeps this fit's working weights and shape, so it is exact only at this fit.
@@ -83,7 +83,7 @@ class Reml:
         return Score(float(value), gradient[:used], hessian[:used, :used])
 
 
-def _weight_drift(solution: Solution) -> tuple[Array, Array]:
+def _weight_drift(solution: PenalisedFit) -> tuple[Array, Array]:
     """diag(X V X'), and the derivative of log|X'WX + S| by the coefficients, through W."""
     point, matrix = solution.point, solution.point.problem.matrix
     if isinstance(point.family, Gaussian):
@@ -93,7 +93,7 @@ def _weight_drift(solution: Solution) -> tuple[Array, Array]:
 
 
 def _shape_derivatives(
-    solution: Solution,
+    solution: PenalisedFit,
     penalties: Array,
     nearby: Callable[[float], Family],
     scale: float,
@@ -116,7 +116,7 @@ def _shape_derivatives(
 
 
 def _saturated(
-    problem: Problem,
+    problem: Regression,
     family: Family,
     log_scale: float | None,
     nearby: Callable[[float], Family] | None,
@@ -144,7 +144,7 @@ def _saturated(
     return Score(centre, gradient, hessian)
 
 
-def gcv(solution: Solution, penalties: Array) -> Score:
+def gcv(solution: PenalisedFit, penalties: Array) -> Score:
     """GCV, or UBRE where the scale is known, put on the scale of a log-likelihood."""
     deviance, edf = _deviance(solution, penalties), _edf(solution, penalties)
     if solution.point.family.scale_known:
@@ -169,7 +169,7 @@ def _log(score: Score) -> Score:
     return Score(float(np.log(value)), gradient, hessian)
 
 
-def _deviance(solution: Solution, penalties: Array) -> Score:
+def _deviance(solution: PenalisedFit, penalties: Array) -> Score:
     beta = solution.coefficients
     moves = -solution.inverse.times((penalties * beta).T)
     gradient = -2 * (solution.penalty * beta) @ moves
@@ -179,7 +179,7 @@ def _deviance(solution: Solution, penalties: Array) -> Score:
     return Score(value, gradient, hessian + np.diag(gradient))
 
 
-def _edf(solution: Solution, penalties: Array) -> Score:
+def _edf(solution: PenalisedFit, penalties: Array) -> Score:
     point, penalty, matrix = solution.point, solution.penalty, solution.point.problem.matrix
     weights, weight_slope = point.family.fisher(point.eta, point.problem.weights)
     inverse = invert(matrix.gram(weights), penalty)[0].dense()

@@ -4,12 +4,12 @@ import numpy as np
 
 from catchgrid.gam.arrays import runs
 from catchgrid.gam.families.families import Binomial
-from catchgrid.gam.fitting.pirls import Point, Solution
+from catchgrid.gam.fitting.pirls import Iterate, PenalisedFit
 
 _CERTAIN = -np.log(np.finfo(float).eps)
 
 
-def classifies_perfectly(point: Point) -> bool:
+def classifies_perfectly(point: Iterate) -> bool:
     """Complete separation: the model puts every presence above one half, every absence below."""
     if not isinstance(point.family, Binomial):
         return False
@@ -17,7 +17,7 @@ def classifies_perfectly(point: Point) -> bool:
     return all((edge(y[run]) * point.eta[run] > 0).all() for run in runs(len(y)))
 
 
-def fits_exactly(solution: Solution) -> bool:
+def fits_exactly(solution: PenalisedFit) -> bool:
     """No residual variation is left, to rounding error, from which to estimate a scale."""
     point, y = solution.point, solution.point.problem.y
     if point.family.scale_known:
@@ -27,7 +27,7 @@ def fits_exactly(solution: Solution) -> bool:
     return all((np.abs(y[run] - mean(eta[run])) <= slack).all() for run in runs(len(y)))
 
 
-def certain_rows(point: Point) -> int:
+def certain_rows(point: Iterate) -> int:
     """How many zeros, or ones, are fitted to within rounding error of the largest mean."""
     edge = point.family.edge(point.problem.y)
     level = 0 if isinstance(point.family, Binomial) else point.eta.max()

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from catchgrid.gam.algebra.arrowhead import Covariance
+from catchgrid.gam.algebra.arrowhead import FactoredCovariance
 from catchgrid.gam.families.families import Family
 from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid_etl.arrays import Array
 
 
 @dataclass(frozen=True)
-class Estimate:
+class GamEstimate:
     family: Family
     coefficients: Array
-    covariance: Covariance
+    covariance: FactoredCovariance
     # X'WX, bar the levels of a diagonal random effect; None if terms cannot be tested.
     information: Array | None
     scale: float

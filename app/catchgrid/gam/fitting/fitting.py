@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from catchgrid.gam.algebra.arrowhead import Covariance, invert
+from catchgrid.gam.algebra.arrowhead import FactoredCovariance, invert
 from catchgrid.gam.algebra.rank import find_aliases
 from catchgrid.gam.arrays import runs
 from catchgrid.gam.bases.parametric import INTERCEPT
@@ -14,10 +14,10 @@ from catchgrid.gam.families.families import Binomial, Family, NegativeBinomial, 
 from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid.gam.fitting import pirls
 from catchgrid.gam.fitting.degenerate import certain_rows, classifies_perfectly
-from catchgrid.gam.fitting.estimate import Estimate
-from catchgrid.gam.fitting.pirls import Point, Problem
-from catchgrid.gam.fitting.settings import POWER_RANGE, Settings
-from catchgrid.gam.fitting.smoothing_search import Search, Trial
+from catchgrid.gam.fitting.estimate import GamEstimate
+from catchgrid.gam.fitting.pirls import Iterate, Regression
+from catchgrid.gam.fitting.settings import POWER_RANGE, FitOptions
+from catchgrid.gam.fitting.smoothing_search import Search, SearchTrial
 from catchgrid_etl.arrays import Array, Mask
 
 _NUDGE = 1e-7
@@ -29,8 +29,8 @@ SEPARATION = FitWarning(
 
 
 def estimate(
-    problem: Problem, penalties: Array, sp: Array, names: Sequence[str], settings: Settings
-) -> Estimate:
+    problem: Regression, penalties: Array, sp: Array, names: Sequence[str], settings: FitOptions
+) -> GamEstimate:
     centres: Array = np.zeros(len(names))
     if names[0] == INTERCEPT:
         matrix, centres = problem.matrix.centred()
@@ -60,8 +60,8 @@ def _uncentred(coefficients: Array, centres: Array) -> Array:
 
 
 def identify(
-    problem: Problem, unpenalised: Mask, settings: Settings
-) -> tuple[Problem, Mask, Array]:
+    problem: Regression, unpenalised: Mask, settings: FitOptions
+) -> tuple[Regression, Mask, Array]:
     """The problem without the columns that cannot be estimated, those kept, and the aliases."""
     keep, aliases = find_aliases(problem.gram, unpenalised)
     needed = int((keep & unpenalised).sum()) + (not settings.make_family().scale_known)
@@ -75,8 +75,8 @@ def identify(
 
 
 def _estimate_full_rank(
-    problem: Problem, penalties: Array, sp: Array, settings: Settings
-) -> Estimate:
+    problem: Regression, penalties: Array, sp: Array, settings: FitOptions
+) -> GamEstimate:
     search, unbounded = Search(problem, penalties, sp, settings), False
     try:
         trial, converged = search.run()
@@ -91,7 +91,7 @@ def _estimate_full_rank(
         trial, converged = search.run()
         unbounded = isinstance(error, pirls.Unbounded)
     solution = pirls.solve(trial.solution.point, trial.solution.penalty, 1e-6)
-    point = Point(problem, solution.point.family, solution.coefficients)
+    point = Iterate(problem, solution.point.family, solution.coefficients)
     separated = unbounded or classifies_perfectly(point)
     separated |= not converged and certain_rows(point) > 0
     weights = point.family.fisher_weights(point.eta, problem.weights)
@@ -99,10 +99,10 @@ def _estimate_full_rank(
     inverse = invert(information, solution.penalty)[0]
     edf = 1 - solution.penalty * inverse.diagonal()
     scale = _scale(point, trial, float(edf.sum()), settings)
-    return Estimate(
+    return GamEstimate(
         family=point.family,
         coefficients=point.coefficients,
-        covariance=Covariance(inverse.root * np.sqrt(scale), inverse.extra * scale),
+        covariance=FactoredCovariance(inverse.root * np.sqrt(scale), inverse.extra * scale),
         information=information.head,
         scale=scale,
         sp=trial.sp,
@@ -116,7 +116,7 @@ def _estimate_full_rank(
     )
 
 
-def _scale(point: Point, trial: Trial, edf: float, settings: Settings) -> float:
+def _scale(point: Iterate, trial: SearchTrial, edf: float, settings: FitOptions) -> float:
     if point.family.scale_known:
         return 1.0
     if settings.estimates_shape and trial.scale is not None:
@@ -134,7 +134,7 @@ def fletcher_scale(family: Family, y: Array, eta: Array, weights: Array, edf: fl
 
 
 def _warnings(
-    point: Point, settings: Settings, converged: bool, separated: bool, exact: bool
+    point: Iterate, settings: FitOptions, converged: bool, separated: bool, exact: bool
 ) -> tuple[FitWarning, ...]:
     family, found = point.family, []
     if separated:
@@ -180,7 +180,9 @@ def _warnings(
     return tuple(found)
 
 
-def restore_columns(result: Estimate, keep: Mask, aliases: Array, names: Sequence[str]) -> Estimate:
+def restore_columns(
+    result: GamEstimate, keep: Mask, aliases: Array, names: Sequence[str]
+) -> GamEstimate:
     if keep.all():
         return result
 
@@ -199,7 +201,9 @@ def restore_columns(result: Estimate, keep: Mask, aliases: Array, names: Sequenc
     return replace(
         result,
         coefficients=padded(result.coefficients),
-        covariance=Covariance(padded(result.covariance.root), padded(result.covariance.extra)),
+        covariance=FactoredCovariance(
+            padded(result.covariance.root), padded(result.covariance.extra)
+        ),
         information=information,
         edf=padded(result.edf),
         aliases=aliases,

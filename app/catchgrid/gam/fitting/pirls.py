@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from catchgrid.gam.algebra.arrowhead import Arrow, Covariance, invert
+from catchgrid.gam.algebra.arrowhead import Arrow, FactoredCovariance, invert
 from catchgrid.gam.algebra.model_matrix import Matrix
 from catchgrid.gam.families.families import Family, Gaussian
 from catchgrid_etl.arrays import Array
@@ -25,7 +25,7 @@ class Unbounded(Diverged):
 
 
 @dataclass(frozen=True)
-class Problem:
+class Regression:
     matrix: Matrix
     y: Array
     weights: Array
@@ -33,12 +33,12 @@ class Problem:
     # Added to y in the deviance, to keep the optimum finite under separation.
     nudge: Array | None = None
 
-    def thinned(self, every: int) -> "Problem":
+    def thinned(self, every: int) -> "Regression":
         """One row in `every`, weighted to stand for the rest."""
         keep = np.zeros(len(self.y), dtype=bool)
         keep[::every] = True
         matrix = self.matrix.select_rows(keep)
-        return Problem(matrix, self.target[keep], self.weights[keep] * every, self.offset[keep])
+        return Regression(matrix, self.target[keep], self.weights[keep] * every, self.offset[keep])
 
     @cached_property
     def target(self) -> Array:
@@ -59,11 +59,11 @@ class Problem:
         return self.matrix.gram(self.weights)
 
 
-class Point:
+class Iterate:
     """Coefficients, with all that follows from them whatever the penalty."""
 
     def __init__(
-        self, problem: Problem, family: Family, coefficients: Array, eta: Array | None = None
+        self, problem: Regression, family: Family, coefficients: Array, eta: Array | None = None
     ) -> None:
         self.problem, self.family, self.coefficients = problem, family, coefficients
         self.eta = problem.matrix.times(coefficients) + problem.offset if eta is None else eta
@@ -84,12 +84,12 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Solution:
+class PenalisedFit:
     """A point and its Newton step. From `solve`, that leads to the optimum, to rounding error."""
 
-    point: Point
+    point: Iterate
     penalty: Array
-    inverse: Covariance
+    inverse: FactoredCovariance
     log_determinant: float
     step: Array
     penalised_deviance: float
@@ -99,7 +99,7 @@ class Solution:
         return self.point.coefficients + self.step
 
 
-def newton(point: Point, penalty: Array) -> Solution:
+def newton(point: Iterate, penalty: Array) -> PenalisedFit:
     """Where one step from `point` leads. A second call for that point reads no rows."""
     try:
         inverse, log_determinant = invert(point.gram, penalty)
@@ -110,10 +110,10 @@ def newton(point: Point, penalty: Array) -> Solution:
     # Summed so that a far larger penalty than the point's own cancels nothing.
     fall = 2 * point.score @ step - step @ point.gram.times(step)
     value = point.working.deviance - fall + penalty @ (point.coefficients + step) ** 2
-    return Solution(point, penalty, inverse, log_determinant, step, max(float(value), 0))
+    return PenalisedFit(point, penalty, inverse, log_determinant, step, max(float(value), 0))
 
 
-def solve(point: Point, penalty: Array, tolerance: float) -> Solution:
+def solve(point: Iterate, penalty: Array, tolerance: float) -> PenalisedFit:
     """Iterate until no row's linear predictor would move by `tolerance`.
 
     The penalised deviance of every family is convex, so step halving is safeguard enough.
@@ -130,7 +130,7 @@ def solve(point: Point, penalty: Array, tolerance: float) -> Solution:
         if count >= 4 and move > 1e-3 and _runs_away(point, step * (penalty == 0)):
             raise Unbounded
         while True:
-            trial = Point(
+            trial = Iterate(
                 point.problem, point.family, point.coefficients + step, point.eta + change
             )
             # A short step is certain to help, though rounding may hide its gain.
@@ -143,14 +143,14 @@ def solve(point: Point, penalty: Array, tolerance: float) -> Solution:
     raise Diverged
 
 
-def _unit(point: Point) -> float:
+def _unit(point: Iterate) -> float:
     largest = float(max(point.eta.max(), -point.eta.min()))
     if isinstance(point.family, Gaussian):
         return max(point.problem.spread, 1e-4 * largest, 1e-100)
     return max(1.0, largest / 30)
 
 
-def _runs_away(point: Point, direction: Array) -> bool:
+def _runs_away(point: Iterate, direction: Array) -> bool:
     """Does the direction fit some rows ever better and none worse (Albert & Anderson 1984)?"""
     change = point.problem.matrix.times(direction)
     edge = point.family.edge(point.problem.target)

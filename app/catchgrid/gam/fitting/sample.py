@@ -15,7 +15,7 @@ from catchgrid_etl.arrays import Array, Mask
 
 
 @dataclass(frozen=True)
-class Sample:
+class UsedRows:
     index: "pd.Index[Any]"
     y: Array
     weights: Array
@@ -61,7 +61,7 @@ def check_weights(weights: Array) -> None:
         raise DataError("weights must be finite and not negative")
 
 
-def check_response(sample: Sample, family: Family) -> tuple[FitWarning, ...]:
+def check_response(sample: UsedRows, family: Family) -> tuple[FitWarning, ...]:
     y = sample.y
     if not len(y):
         raise TooFewValuesError("no rows are left to fit")

@@ -23,7 +23,7 @@ POWER_RANGE = (1.01, 1.99)
 
 
 @dataclass(frozen=True)
-class Settings:
+class FitOptions:
     family: str
     method: str
     power: float | None

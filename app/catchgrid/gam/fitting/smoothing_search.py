@@ -8,8 +8,8 @@ import numpy as np
 from catchgrid.gam.algebra.arrowhead import invert
 from catchgrid.gam.fitting import criteria, pirls
 from catchgrid.gam.fitting.degenerate import classifies_perfectly, fits_exactly
-from catchgrid.gam.fitting.pirls import Point, Problem, Solution
-from catchgrid.gam.fitting.settings import Settings
+from catchgrid.gam.fitting.pirls import Iterate, PenalisedFit, Regression
+from catchgrid.gam.fitting.settings import FitOptions
 from catchgrid_etl.arrays import Array, Mask
 
 _TOLERANCE = 2e-4
@@ -27,19 +27,21 @@ _NEAR = 2.0
 
 
 @dataclass(frozen=True)
-class Trial:
+class SearchTrial:
     """The fit at one vector of (log smoothing parameters, log scale, shape)."""
 
     at: Array
     sp: Array
     scale: float | None
-    solution: Solution
+    solution: PenalisedFit
     score: criteria.Score
     reml: criteria.Reml | None
 
 
 class Search:
-    def __init__(self, problem: Problem, penalties: Array, sp: Array, settings: Settings) -> None:
+    def __init__(
+        self, problem: Regression, penalties: Array, sp: Array, settings: FitOptions
+    ) -> None:
         self.problem, self.penalties, self.settings = problem, penalties, settings
         self.free = np.isnan(sp)
         self.family = settings.make_family()
@@ -51,7 +53,7 @@ class Search:
         self.mend: Array | float = 0.0
         self.iterations, self.patience, self.looks_ahead = 0, _MAX_REFUSALS, True
 
-    def run(self) -> tuple[Trial, bool]:
+    def run(self) -> tuple[SearchTrial, bool]:
         """The best fit found, and whether it is an optimum."""
         trial = self._first_trial()
         self.low, self.high = trial.at - _REACH, trial.at + _REACH
@@ -74,21 +76,21 @@ class Search:
             trial = self._with_secant(trial, better)
         return trial, False
 
-    def evaluate(self, at: Array, point: Point) -> Trial:
+    def evaluate(self, at: Array, point: Iterate) -> SearchTrial:
         sp, scaled, log_scale = self._unpack(at)
         shaped = self.settings.estimates_shape
         if shaped:
             family = self.settings.make_family(at[-1])
-            point = Point(self.problem, family, point.coefficients, point.eta)
+            point = Iterate(self.problem, family, point.coefficients, point.eta)
         solution = pirls.solve(point, sp @ self.penalties, self.precision)
         if self.settings.method == "GCV":
-            return Trial(at, sp, None, solution, criteria.gcv(solution, scaled), None)
+            return SearchTrial(at, sp, None, solution, criteria.gcv(solution, scaled), None)
         nearby = (lambda change: self.settings.make_family(at[-1] + change)) if shaped else None
         reml = criteria.Reml(solution, scaled, log_scale, nearby)
         scale = None if log_scale is None else np.exp(log_scale)
-        return Trial(at, sp, scale, solution, reml.score, reml)
+        return SearchTrial(at, sp, scale, solution, reml.score, reml)
 
-    def _with_secant(self, last: Trial, trial: Trial) -> Trial:
+    def _with_secant(self, last: SearchTrial, trial: SearchTrial) -> SearchTrial:
         """Mend the Hessian from the change of gradient (Powell 1970), once steps are refused.
 
         It leaves out how the weights move, which tells with few rows and a flat criterion.
@@ -122,7 +124,7 @@ class Search:
         end = at + _newton_step(score, moving)
         return np.clip(end, self.low[: len(at)], self.high[: len(at)]) - at
 
-    def _improve(self, trial: Trial) -> Trial | None:
+    def _improve(self, trial: SearchTrial) -> SearchTrial | None:
         step, matrix = self._step(trial.at, trial.score), self.problem.matrix
         many = matrix.rows > _MANY_ROWS + 20 * matrix.head
         # From further off it could leap to another optimum than the one that mgcv finds.
@@ -133,7 +135,7 @@ class Search:
             self.looks_ahead = False
         return self._line_search(trial, step, tries=12)
 
-    def _look_ahead(self, trial: Trial) -> Array:
+    def _look_ahead(self, trial: SearchTrial) -> Array:
         """How much further than one step Newton's method goes if the working weights stay.
 
         These steps read no rows. Early ones stop short, or a term could be smoothed away on
@@ -164,7 +166,7 @@ class Search:
                 step = self._step(at, score, tolerance)
         return extra
 
-    def _start(self, rougher: float) -> Point:
+    def _start(self, rougher: float) -> Iterate:
         """One weighted least-squares fit, with penalties `rougher` than halve a term's freedom."""
         problem, sp = self.problem, self.sp
         eta = self.family.start(problem.y, problem.weights, problem.offset)
@@ -179,15 +181,15 @@ class Search:
         pull += weights * (eta - problem.offset)
         target = problem.matrix.transposed_times(pull)
         coefficients = invert(gram, sp @ self.penalties)[0].times(target)
-        return Point(problem, self.family, coefficients)
+        return Iterate(problem, self.family, coefficients)
 
-    def _first_solution(self) -> Solution:
+    def _first_solution(self) -> PenalisedFit:
         """From a rough start or, since that can fail where the optimum would not, a smooth one."""
         if (every := len(self.problem.y) // _SAMPLE_ROWS) >= 5:
             # A sample's fit spares the first passes over the rows, unless it misses a level.
             with suppress(pirls.Diverged, np.linalg.LinAlgError):
                 pilot = Search(self.problem.thinned(every), self.penalties, self.sp, self.settings)
-                start = Point(self.problem, self.family, pilot._first_solution().coefficients)
+                start = Iterate(self.problem, self.family, pilot._first_solution().coefficients)
                 self.sp = pilot.sp
                 return pirls.solve(start, self.sp @ self.penalties, self.precision)
         with suppress(pirls.Diverged, np.linalg.LinAlgError):
@@ -198,7 +200,7 @@ class Search:
                 return rough
         return pirls.solve(self._start(1.0), self.sp @ self.penalties, self.precision)
 
-    def _first_trial(self) -> Trial:
+    def _first_trial(self) -> SearchTrial:
         solution = self._first_solution()
         at = list(np.log(self.sp[self.free]))
         if self.has_scale:
@@ -207,7 +209,7 @@ class Search:
             at.append(0.0)
         return self.evaluate(np.array(at), solution.point)
 
-    def _line_search(self, trial: Trial, step: Array, tries: int) -> Trial | None:
+    def _line_search(self, trial: SearchTrial, step: Array, tries: int) -> SearchTrial | None:
         for _ in range(min(tries, self.patience)):
             try:
                 other = self.evaluate(trial.at + step, trial.solution.point)

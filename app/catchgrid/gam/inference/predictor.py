@@ -4,19 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from catchgrid.gam.algebra.arrowhead import Covariance
+from catchgrid.gam.algebra.arrowhead import FactoredCovariance
 from catchgrid.gam.algebra.model_matrix import Matrix
 from catchgrid.gam.bases.blocks import Block
-from catchgrid.gam.bases.layout import Layout
+from catchgrid.gam.bases.layout import CoefficientLayout
 from catchgrid.gam.bases.parametric import INTERCEPT
-from catchgrid.gam.fitting.estimate import Estimate
+from catchgrid.gam.fitting.estimate import GamEstimate
 from catchgrid.gam.formula.columns import Columns
 from catchgrid_etl.arrays import Array, Mask
 
 
 class Predictor:
     def __init__(
-        self, layout: Layout, estimate: Estimate, blocks: Sequence[Block], columns: Columns
+        self,
+        layout: CoefficientLayout,
+        estimate: GamEstimate,
+        blocks: Sequence[Block],
+        columns: Columns,
     ) -> None:
         tables = [block.table(columns) for block in blocks]
         self.matrix = Matrix.of(tables, len(columns))
@@ -34,7 +38,7 @@ class Predictor:
         self._positions = np.array(positions, dtype=np.intp)
         self.coefficients = self._take(estimate.coefficients)
         self.aliases = self._take(estimate.aliases)
-        self.covariance = Covariance(
+        self.covariance = FactoredCovariance(
             self._take(estimate.covariance.root), self._take(estimate.covariance.extra) + prior
         )
 
@@ -52,7 +56,7 @@ class Predictor:
             matrix, centres = matrix.centred()
             root = covariance.root.copy()
             root[0] += centres @ root
-            covariance = Covariance(root, covariance.extra)
+            covariance = FactoredCovariance(root, covariance.extra)
         variance = matrix.quadratic(covariance.arrow(matrix.head))
         return np.sqrt(np.maximum(variance, 0))
 

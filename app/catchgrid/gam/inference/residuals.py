@@ -6,8 +6,8 @@ from scipy.special import betainc, gammainc, gammaincc, gammaln, ndtri
 from catchgrid.gam.arrays import chunks
 from catchgrid.gam.errors import GamError
 from catchgrid.gam.families import families
-from catchgrid.gam.fitting.estimate import Estimate
-from catchgrid.gam.fitting.sample import Sample
+from catchgrid.gam.fitting.estimate import GamEstimate
+from catchgrid.gam.fitting.sample import UsedRows
 from catchgrid.gam.fitting.settings import check_choice
 from catchgrid_etl.arrays import Array
 
@@ -17,7 +17,7 @@ Tails = tuple[Array, Array]
 _SMALLEST_CHANCE = 1e-300
 
 
-def residuals(estimate: Estimate, sample: Sample, kind: str, seed: int | None) -> Array:
+def residuals(estimate: GamEstimate, sample: UsedRows, kind: str, seed: int | None) -> Array:
     check_choice("kind", kind, ("deviance", "pearson", "response", "quantile"))
     family, y, eta = estimate.family, sample.y, estimate.eta
     if kind == "response":
@@ -39,7 +39,7 @@ def residuals(estimate: Estimate, sample: Sample, kind: str, seed: int | None) -
     return np.asarray(np.where(below < above, ndtri(below), -ndtri(above)))
 
 
-def _mass(estimate: Estimate, sample: Sample) -> Array:
+def _mass(estimate: GamEstimate, sample: UsedRows) -> Array:
     """The probability of each observed count, or of a Tweedie zero."""
     family, y, weights = estimate.family, sample.y, sample.weights
     at_best = family.saturated_counts(y, weights) if family.scale_known else 0
@@ -49,7 +49,7 @@ def _mass(estimate: Estimate, sample: Sample) -> Array:
     return mass
 
 
-def _tails(estimate: Estimate, sample: Sample) -> Tails:
+def _tails(estimate: GamEstimate, sample: UsedRows) -> Tails:
     family, y, weights = estimate.family, sample.y, sample.weights
     mu = family.mean(estimate.eta)
     if family.quasi:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, fdtrc, ndtr
 
-from catchgrid.gam.algebra.arrowhead import Covariance
+from catchgrid.gam.algebra.arrowhead import FactoredCovariance
 from catchgrid_etl.arrays import Array, Index
 
 # A test takes the cube of this in time, which only a random effect can make too long.
@@ -22,11 +22,11 @@ class Test:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class TermTester:
     """A fit in units where the scale is 1; `spare` is its residual freedom, inf if it is known."""
 
     coefficients: Array
-    covariance: Covariance
+    covariance: FactoredCovariance
     # Of the unpenalised fit, bar the levels of a diagonal random effect.
     information: Array
     penalty: Array

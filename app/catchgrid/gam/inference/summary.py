@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from catchgrid.gam.algebra.arrowhead import Covariance
-from catchgrid.gam.bases.layout import Layout
+from catchgrid.gam.algebra.arrowhead import FactoredCovariance
+from catchgrid.gam.bases.layout import CoefficientLayout
 from catchgrid.gam.bases.parametric import INTERCEPT
-from catchgrid.gam.fitting.estimate import Estimate
-from catchgrid.gam.inference.significance import Evidence, Test
+from catchgrid.gam.fitting.estimate import GamEstimate
+from catchgrid.gam.inference.significance import TermTester, Test
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +34,7 @@ class Summary:
         return "\n\n".join([self.heading, *shown, self.footing])
 
 
-def coefficient_table(layout: Layout, estimate: Estimate) -> pd.DataFrame:
+def coefficient_table(layout: CoefficientLayout, estimate: GamEstimate) -> pd.DataFrame:
     errors = np.sqrt(estimate.covariance.diagonal())
     table = pd.DataFrame({"estimate": estimate.coefficients, "se": errors}, index=layout.names)
     spans = [layout.spans[block.label] for block in layout.blocks if not block.smooth]
@@ -43,7 +43,7 @@ def coefficient_table(layout: Layout, estimate: Estimate) -> pd.DataFrame:
     return table.assign(statistic=statistic, p_value=2 * stdtr(_spare(estimate), -statistic.abs()))
 
 
-def term_table(layout: Layout, estimate: Estimate) -> pd.DataFrame:
+def term_table(layout: CoefficientLayout, estimate: GamEstimate) -> pd.DataFrame:
     evidence, rows = _evidence(layout, estimate), {}
     for block in layout.blocks:
         if block.label != INTERCEPT:
@@ -55,21 +55,23 @@ def term_table(layout: Layout, estimate: Estimate) -> pd.DataFrame:
     )
 
 
-def _evidence(layout: Layout, estimate: Estimate) -> Evidence | None:
+def _evidence(layout: CoefficientLayout, estimate: GamEstimate) -> TermTester | None:
     """None where a test would mean nothing: under separation, or with no residual variation."""
     if estimate.information is None or estimate.separated or not estimate.scale > 0:
         return None
     covariance = estimate.covariance
-    return Evidence(
+    return TermTester(
         estimate.coefficients / np.sqrt(estimate.scale),
-        Covariance(covariance.root / np.sqrt(estimate.scale), covariance.extra / estimate.scale),
+        FactoredCovariance(
+            covariance.root / np.sqrt(estimate.scale), covariance.extra / estimate.scale
+        ),
         estimate.information,
         estimate.sp @ layout.penalties(),
         _spare(estimate),
     )
 
 
-def _spare(estimate: Estimate) -> float:
+def _spare(estimate: GamEstimate) -> float:
     if estimate.family.scale_known:
         return np.inf
     return max(len(estimate.eta) - float(estimate.edf.sum()), 1.0)

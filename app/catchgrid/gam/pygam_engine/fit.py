@@ -11,19 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from catchgrid.gam.algebra.arrowhead import Covariance
+from catchgrid.gam.algebra.arrowhead import FactoredCovariance
 from catchgrid.gam.algebra.model_matrix import Matrix
-from catchgrid.gam.bases.layout import Layout
+from catchgrid.gam.bases.layout import CoefficientLayout
 from catchgrid.gam.bases.parametric import INTERCEPT, free_offset
 from catchgrid.gam.errors import DataError, GamError
 from catchgrid.gam.families import families
 from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid.gam.fitting import fitting
 from catchgrid.gam.fitting.degenerate import classifies_perfectly
-from catchgrid.gam.fitting.estimate import Estimate
-from catchgrid.gam.fitting.pirls import Point, Problem
-from catchgrid.gam.fitting.sample import Sample
-from catchgrid.gam.fitting.settings import Settings
+from catchgrid.gam.fitting.estimate import GamEstimate
+from catchgrid.gam.fitting.pirls import Iterate, Regression
+from catchgrid.gam.fitting.sample import UsedRows
+from catchgrid.gam.fitting.settings import FitOptions
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.pygam_engine.terms import StockSmooth
 from catchgrid_etl.arrays import Array, Index, Mask
@@ -43,15 +43,15 @@ _quiet = threading.Lock()
 
 
 def fit_stock(
-    layout: Layout, columns: Columns, rows: Index, sample: Sample, settings: Settings
-) -> tuple[Layout, Estimate, Sample]:
+    layout: CoefficientLayout, columns: Columns, rows: Index, sample: UsedRows, settings: FitOptions
+) -> tuple[CoefficientLayout, GamEstimate, UsedRows]:
     """Fit to some rows of `columns`. The layout and sample change if an offset must be freed."""
     family = settings.make_family()
     if type(family) not in _DISTRIBUTIONS:
         raise GamError(f"stock pyGAM has no {family.name} family; use the default engine")
     if isinstance(family, families.Binomial) and layout.formula.offsets:
         blocks = [*layout.blocks, *map(free_offset, layout.formula.offsets)]
-        layout = Layout(replace(layout.formula, offsets=()), blocks)
+        layout = CoefficientLayout(replace(layout.formula, offsets=()), blocks)
         note = FitWarning(
             "offset-estimated",
             "stock pyGAM has no binomial offset, so its coefficient was estimated",
@@ -59,7 +59,7 @@ def fit_stock(
         sample = replace(sample, offset=np.zeros(len(rows)), warnings=(*sample.warnings, note))
     tables = [block.table(columns) for block in layout.stored]
     matrix = Matrix.of([replace(table, index=table.index[rows]) for table in tables], len(rows))
-    problem = Problem(matrix, sample.y, sample.weights, sample.offset)
+    problem = Regression(matrix, sample.y, sample.weights, sample.offset)
     unpenalised = layout.penalties().sum(axis=0) == 0
     problem, keep, aliases = fitting.identify(problem, unpenalised, settings)
     stock = _Stock(layout, columns, rows, keep, problem, family, settings.max_iterations)
@@ -70,7 +70,7 @@ def fit_stock(
     return layout, _centred(estimate, layout, matrix), sample
 
 
-def _centred(estimate: Estimate, layout: Layout, matrix: Matrix) -> Estimate:
+def _centred(estimate: GamEstimate, layout: CoefficientLayout, matrix: Matrix) -> GamEstimate:
     """Move each smooth's mean to the intercept, which pyGAM leaves to chance.
 
     B-splines sum to one, so taking a constant from their coefficients takes it from the curve.
@@ -90,7 +90,7 @@ def _centred(estimate: Estimate, layout: Layout, matrix: Matrix) -> Estimate:
 
 
 @dataclass(frozen=True)
-class _Fit:
+class _StockFit:
     model: Any
     sp: Array
     converged: bool
@@ -100,11 +100,11 @@ class _Fit:
 class _Stock:
     def __init__(
         self,
-        layout: Layout,
+        layout: CoefficientLayout,
         columns: Columns,
         rows: Index,
         keep: Mask,
-        problem: Problem,
+        problem: Regression,
         family: families.Family,
         max_iterations: int,
     ) -> None:
@@ -127,9 +127,9 @@ class _Stock:
         else:
             self.y = self.y - problem.offset
 
-    def best(self, grid: list[Array]) -> _Fit:
+    def best(self, grid: list[Array]) -> _StockFit:
         """The fit of least GCV or UBRE score, from among those that converged if any did."""
-        fits: list[_Fit] = []
+        fits: list[_StockFit] = []
         for sp in grid:
             start = fits[-1].model.coef_ if fits and fits[-1].converged else None
             if fit := self._fit(sp, start):
@@ -138,7 +138,7 @@ class _Stock:
             raise DataError("stock pyGAM diverged on this data; use the default engine")
         return min(fits, key=lambda fit: (not fit.converged, fit.score))
 
-    def _fit(self, sp: Array, start: Array | None) -> _Fit | None:
+    def _fit(self, sp: Array, start: Array | None) -> _StockFit | None:
         from pygam import GAM
 
         distribution, link = _DISTRIBUTIONS[type(self.family)]
@@ -151,7 +151,7 @@ class _Stock:
                 model.fit(self.features, self.y, self.weights)
             except (ValueError, AssertionError, np.linalg.LinAlgError):
                 return None  # pyGAM's ways of saying that it diverged
-            point = Point(self.problem, self.family, model.coef_)
+            point = Iterate(self.problem, self.family, model.coef_)
         edf, count, deviance = model.statistics_["edof"], len(self.y), point.working.deviance
         # pyGAM's criteria, which count each degree of freedom 1.4 times; quasi families need GCV.
         known = self.family.scale_known
@@ -159,9 +159,9 @@ class _Stock:
         if not (np.isfinite(score) and np.isfinite(model.statistics_["cov"]).all()):
             return None
         settled = model.logs_["diffs"][-1] < model.tol
-        return _Fit(model, sp, bool(settled and not self._lost_rows(point)), score)
+        return _StockFit(model, sp, bool(settled and not self._lost_rows(point)), score)
 
-    def _lost_rows(self, point: Point) -> bool:
+    def _lost_rows(self, point: Iterate) -> bool:
         """Did pyGAM leave out rows that its fit does not already match?"""
         lost = self.family.fisher(point.eta, self.problem.weights)[0] < _SMALLEST_WEIGHT
         pull = np.abs(point.working.score)
@@ -181,9 +181,9 @@ class _Stock:
             first += width
         return reduce(add, terms)
 
-    def estimate(self, fit: _Fit) -> Estimate:
+    def estimate(self, fit: _StockFit) -> GamEstimate:
         statistics, problem = fit.model.statistics_, self.problem
-        point = Point(problem, self.family, fit.model.coef_)
+        point = Iterate(problem, self.family, fit.model.coef_)
         scale = 1.0
         if not self.family.scale_known:
             edf = float(statistics["edof"])
@@ -200,10 +200,10 @@ class _Stock:
             "stock pyGAM did not converge; use a simpler model or the default engine",
         )
         converged = fit.converged and not separated
-        return Estimate(
+        return GamEstimate(
             family=self.family,
             coefficients=point.coefficients,
-            covariance=Covariance(root * np.sqrt(scale), np.zeros(len(root))),
+            covariance=FactoredCovariance(root * np.sqrt(scale), np.zeros(len(root))),
             information=None,
             scale=scale,
             sp=fit.sp,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from catchgrid.gam.bases.blocks import Block, Table, level_name
+from catchgrid.gam.bases.blocks import Block, TermTable, level_name
 from catchgrid.gam.bases.margins import Knots, margin_basis
 from catchgrid.gam.bases.random_effects import RandomEffect
 from catchgrid.gam.errors import GamError
@@ -50,11 +50,11 @@ class StockSmooth(Block):
             return s(first, lam=lam, by=by, **self.margins[0])
         return te(*(s(first + i, lam=lam, **own) for i, own in enumerate(self.margins)), by=by)
 
-    def table(self, columns: Columns) -> Table:
+    def table(self, columns: Columns) -> TermTable:
         spec = self.spec
         distinct = columns.distinct([*spec.variables, *([spec.by] if spec.by else [])])
         values = self.stock_term(0, 0).build_columns(self.features(columns, distinct.rows))
-        return Table.of(distinct.index, values.toarray())
+        return TermTable.of(distinct.index, values.toarray())
 
 
 def stock_blocks(spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> list[Block]:

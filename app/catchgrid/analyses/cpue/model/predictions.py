@@ -10,7 +10,7 @@ from scipy.special import expit
 from catchgrid.analyses.cpue.model import terms as tm
 from catchgrid.analyses.cpue.model.regressions import Fit, Part, Recipe, fit_part
 from catchgrid.analyses.shared.index_series import year_span
-from catchgrid.gam.refits import Rows
+from catchgrid.gam.refits import ModelOnRows
 from catchgrid_etl.arrays import Array, Index, Mask
 
 
@@ -18,7 +18,7 @@ from catchgrid_etl.arrays import Array, Index, Mask
 class _Piece:
     """The grid rows `at` that one model predicts; `shift` is added to each row of its matrix."""
 
-    rows: Rows
+    rows: ModelOnRows
     at: Index
     shift: Array
 
@@ -53,9 +53,9 @@ class _Prediction:
         at = np.flatnonzero(np.isnan(self.eta) & tm.seen_in(part.terms, part.data, new))
         if not len(at):
             return
-        rows = Rows(part.model, new.iloc[at])
+        rows = ModelOnRows(part.model, new.iloc[at])
         averaged = [tm.label(t) for t in part.terms if set(tm.columns_of(t)) <= set(held)]
-        both = Rows(
+        both = ModelOnRows(
             part.model,
             pd.concat([part.data[new.columns.intersection(part.data.columns)], new.iloc[at[:1]]]),
         )

@@ -11,7 +11,7 @@ from catchgrid.analyses.cpue.model.regressions import Fit, Part
 from catchgrid.analyses.shared.columns import CATCH
 from catchgrid.analyses.shared.index_flags import NOT_CONVERGED, YearFlag
 from catchgrid.analyses.shared.index_series import Series, flagged, year_span, year_totals
-from catchgrid.gam.refits import Rows
+from catchgrid.gam.refits import ModelOnRows
 from catchgrid_etl.arrays import Array, Index
 
 _MAX_REFERENCE_ROWS = 2000
@@ -105,7 +105,7 @@ def year_effects(part: Part, years: Index) -> YearEffects:
     reference, shares = _reference(part)
     groups = np.repeat(fitted, len(reference))
     new = reference.iloc[np.tile(np.arange(len(reference)), len(fitted))].assign(year=years[groups])
-    rows, weights = Rows(part.model, new), np.tile(shares, len(fitted))
+    rows, weights = ModelOnRows(part.model, new), np.tile(shares, len(fitted))
     eta = np.where(rows.estimable, rows.eta, np.nan)
     values[fitted] = np.bincount(groups, weights * eta, len(years))[fitted]
     sums = rows.sums(weights, groups, len(years))

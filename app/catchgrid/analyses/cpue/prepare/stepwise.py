@@ -14,7 +14,7 @@ from catchgrid.analyses.cpue.model import terms as tm
 from catchgrid.analyses.cpue.model.regressions import RESPONSE, Recipe
 from catchgrid.analyses.cpue.model.terms import YEAR, Terms
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
-from catchgrid.gam.fitting.settings import Settings
+from catchgrid.gam.fitting.settings import FitOptions
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.terms import parse
 from catchgrid.gam.refits import Submodels
@@ -62,7 +62,7 @@ class _Scorer:
             return
         data, offset = self.data, parts.has_offset(self.family)
         shape = (self.recipe.power, self.recipe.theta) if offset else (None, None)
-        family = Settings(self.family, "REML", *shape, None, 1).make_family()
+        family = FitOptions(self.family, "REML", *shape, None, 1).make_family()
         y, log_effort = data[RESPONSE].to_numpy(dtype=float), np.log(data[EFFORT].to_numpy(float))
         self.pool = wanted
         self.submodels = Submodels(tm.join(wanted), data, y, log_effort * offset, family)

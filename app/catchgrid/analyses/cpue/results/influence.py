@@ -10,7 +10,7 @@ from catchgrid.analyses.cpue.model.regressions import Part
 from catchgrid.analyses.cpue.results.levels import IDENTITIES, MOST_LEVELS, Levels
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.syntax import Node
-from catchgrid.gam.refits import Rows
+from catchgrid.gam.refits import ModelOnRows
 from catchgrid_etl.arrays import Array, Index, Mask
 
 
@@ -32,7 +32,7 @@ def influence_tables(part: Part) -> Iterator[tuple[str, pd.DataFrame]]:
     """Rows of the influence, effect, distribution and vessel tables, for terms without year."""
     if part.model is None:
         return
-    data, rows = part.data, Rows(part.model, part.data)
+    data, rows = part.data, ModelOnRows(part.model, part.data)
     mean_row = rows.sums(np.full(len(data), 1 / len(data)), np.zeros(len(data), dtype=int), 1)
     for term in (term for term in part.terms if not tm.has_year(term)):
         columns, keys = rows.columns_of([tm.label(term)]), {"part": part.name, "term": term}
@@ -47,14 +47,16 @@ def influence_tables(part: Part) -> Iterator[tuple[str, pd.DataFrame]]:
         if tm.columns_of(term) in (("vessel",), ("vessel_block",)):
             name = tm.columns_of(term)[0]
             examples = data.drop_duplicates(name).sort_values(name)
-            own = _effects(Rows(part.model, examples), np.arange(len(examples)), mean_row, columns)
+            own = _effects(
+                ModelOnRows(part.model, examples), np.arange(len(examples)), mean_row, columns
+            )
             spans = data.groupby(name)["year"].agg(
                 records="size", first_year="min", last_year="max"
             )
             yield "vessel", spans.rename_axis("vessel").reset_index().assign(**own, **keys)
 
 
-def _effects(rows: Rows, codes: Index, mean_row: Array, columns: Mask) -> dict[str, Array]:
+def _effects(rows: ModelOnRows, codes: Index, mean_row: Array, columns: Mask) -> dict[str, Array]:
     """Each level's mean contribution against that of all records, with its standard error."""
     sizes = np.bincount(codes)
     contrasts = (rows.sums(1 / sizes[codes], codes, len(sizes)) - mean_row) * columns

@@ -13,7 +13,7 @@ from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.syntax import Node
-from catchgrid.gam.refits import Rows
+from catchgrid.gam.refits import ModelOnRows
 from catchgrid_etl.arrays import Array
 
 _PERCENTILES = (5, 25, 50, 75, 95)
@@ -94,7 +94,7 @@ def _departures(part: Part, groups: "pd.Series[str]") -> pd.DataFrame:
     data, fitted = part.data, part.model.fitted
     own: Array = np.zeros(len(data))
     if shared := [t for t in part.terms if tm.has_year(t) and len(tm.columns_of(t)) > 1]:
-        rows = Rows(part.model, data)
+        rows = ModelOnRows(part.model, data)
         own = rows.contribution(rows.columns_of([tm.label(term) for term in shared]))
         own -= pd.Series(own).groupby(data["year"].to_numpy()).transform("mean").to_numpy()
     residual = data[RESPONSE] - fitted

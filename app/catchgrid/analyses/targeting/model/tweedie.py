@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from catchgrid.gam.families.distributions import tweedie_saturated
+from catchgrid.gam.families.tweedie_density import tweedie_saturated
 from catchgrid_etl.arrays import Array
 
 _SPACING = 0.04
