@@ -73,12 +73,18 @@ def _parent(path):
 
 
 def _changed_facts(path, released, current):
+    if current.get("outcome") != released.get("outcome"):
+        # What is refused has no other facts to compare.
+        return [f"{path}: is now refused: {current.get('outcome')}"]
     found = []
     for fact, before in released.items():
         now = current.get(fact)
         if fact == "accepts":
             lost = [value for value in before if value not in (now or [])]
             found.extend(f"{path}: no longer accepts {value}" for value in lost)
+        elif fact == "digest":
+            if now != before:
+                found.append(f"{path}: has been edited; put the change in a new migration")
         elif fact == "required":
             if now and not before:
                 found.append(f"{path}: is now required")
