@@ -126,18 +126,33 @@ def require_everything(connection, digests):
     for what, query in REQUIRED_ROWS.items():
         if connection.execute(query).rowcount == 0:
             lacking.append(what)
-    for command, view in (("load", "pub.loads"), ("new", "pub.runs")):
+    for view, offered in (("pub.loads", kinds_of_load()), ("pub.runs", kinds_of_analysis())):
         used = {kind for (kind,) in connection.execute(f"SELECT kind FROM {view}")}
-        offered = words_of_help(command, "kind") - {"or", "inbox", "undo"}
+        if unlisted := sorted(used - offered):
+            sys.exit(f"error: the help does not offer these kinds in {view}: {unlisted}.")
         lacking.extend(f"the kind {kind} in {view}" for kind in sorted(offered - used))
     if lacking:
         sys.exit(f"error: the database lacks {', '.join(lacking)}. Add to {inputs.__file__}.")
 
 
+def kinds_of_load():
+    """The words of `load`'s help that it takes as a kind: with these it goes on to the file."""
+    kinds = set()
+    for word in words_of_help("load", "kind"):
+        printed = json.loads(cli("load", word, "absent.csv", "--dry-run", "--json").out)
+        if printed["files"]:
+            kinds.add(word)
+    return kinds
+
+
+def kinds_of_analysis():
+    """The words of `new`'s help for which it prints an analysis file."""
+    return {word for word in words_of_help("new", "kind") if cli("new", word).code == 0}
+
+
 def working_exports(analysis):
     """The formats in which an analysis can be exported, each with the files that it writes."""
     exports = {}
-    # Trying every word of the help finds a new format with no list to keep up here.
     for word in sorted(words_of_help("export", "--format")):
         finished, written = export(cli, analysis, word, Path())
         if finished.code == 0:
@@ -146,7 +161,10 @@ def working_exports(analysis):
 
 
 def words_of_help(command, parameter):
-    """The words in the help of one argument or flag."""
+    """The words in the help of one argument or flag.
+
+    Trying each of them finds a release's kinds and formats, with no list to keep up here.
+    """
     parameters = top_command().commands[command].params
     (found,) = [each for each in parameters if parameter in each.opts]
     return set(re.findall(r"\w[\w-]*", found.help))
