@@ -63,6 +63,7 @@ def test_complete_separation_is_reported(family, threshold, data):
     assert model.separated
     assert not model.converged
     assert model.warnings[0].startswith("separation")
+    assert model.warning_codes[0] == "separation"
     assert (model.predict(frame, "response").round() == frame.y).all()
     assert model.summary().terms.p_value.isna().all()
 
@@ -108,6 +109,7 @@ def test_a_constant_response_is_fitted_and_mentioned(family, data):
     model = gam.fit(SMOOTH, data.assign(y=7.0), family)
     assert model.converged
     assert "fits every row exactly" in model.warnings[0]
+    assert model.warning_codes[0] == "exact-fit"
     assert model.predict(data, "response") == pytest.approx(7)
     assert model.edf == pytest.approx(3, abs=0.01)
 
@@ -117,6 +119,7 @@ def test_counts_without_clumping_give_the_poisson_fit(data):
     model = gam.fit(SMOOTH, frame, "negative-binomial")
     assert model.converged
     assert "theta is without bound" in model.warnings[0]
+    assert model.warning_codes[0] == "theta-unbounded"
     np.testing.assert_allclose(model.fitted, gam.fit(SMOOTH, frame, "poisson").fitted, rtol=1e-3)
 
 
@@ -150,6 +153,8 @@ def test_rows_with_missing_values_are_dropped_and_counted(data):
     )
     model = gam.fit("normal ~ group + s(x)", holes)
     assert model.warnings == ("dropped 7 of 400 rows with missing values (normal 1, group 1, x 5)",)
+    assert model.warning_codes == ("rows-dropped",)
+    assert not model.rank_deficient
     complete = holes.drop(columns="noise").dropna()
     pd.testing.assert_series_equal(model.fitted, gam.fit("normal ~ group + s(x)", complete).fitted)
     with pytest.raises(gam.DataError, match="missing"):

@@ -150,6 +150,7 @@ def test_importing_leaves_the_slow_libraries_until_they_are_wanted():
     script = (
         "import sys, catchgrid.gam\n"
         "assert not {'scipy.stats', 'scipy.optimize', 'joblib', 'distributed'} & set(sys.modules)\n"
+        "assert 'pygam' not in sys.modules\n"
         "from pygam import LinearGAM"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -8,13 +8,13 @@ from scipy import integrate, stats
 
 from benchmarks.gam import datasets
 from catchgrid import gam
-from catchgrid.gam.algebra import model_matrix as matrix
+from catchgrid.gam.algebra import model_matrix
 from catchgrid.gam.algebra.arrowhead import Arrow, invert
 from catchgrid.gam.bases import thinplate
 from catchgrid.gam.bases.blocks import TermTable
 from catchgrid.gam.families.distributions import TweedieDist
 from catchgrid.gam.families.tweedie_density import tweedie_saturated
-from catchgrid.gam.fitting import smoothing_search as search
+from catchgrid.gam.fitting import smoothing_search, start
 from catchgrid.gam.fitting.settings import FitOptions
 
 
@@ -35,8 +35,8 @@ def test_tables_of_distinct_rows_act_as_the_whole_matrix(sizes, levels, joined):
         tables.append(TermTable(random.integers(0, levels, rows), None, levels))
         parts.append(np.eye(levels)[tables[-1].index])
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(matrix, "_MAX_JOINED", joined)
-        compact, x = matrix.Matrix.of(tables, rows), np.hstack(parts)
+        patch.setattr(model_matrix, "_MAX_JOINED", joined)
+        compact, x = model_matrix.Matrix.of(tables, rows), np.hstack(parts)
     weights, beta = random.uniform(size=rows), random.normal(size=compact.width)
 
     assert compact.times(beta) == pytest.approx(x @ beta)
@@ -74,7 +74,7 @@ def test_a_thin_plate_on_sampled_knots_is_as_good_as_on_all(monkeypatch):
 def test_looking_ahead_on_many_rows_reaches_the_same_optimum(y, family, monkeypatch):
     frame, formula = datasets.simulated(9000), f"{y} ~ te(z, u, k=4) + s(x, bs='cr') + s(noise)"
     quick = gam.fit(formula, frame, family)
-    monkeypatch.setattr(search, "_MANY_ROWS", len(frame))
+    monkeypatch.setattr(smoothing_search, "_MANY_ROWS", len(frame))
     plain = gam.fit(formula, frame, family)
     assert quick._estimate.iterations < plain._estimate.iterations
     np.testing.assert_allclose(quick.predict(frame), plain.predict(frame), atol=1e-3)
@@ -85,7 +85,7 @@ def test_starting_from_a_sample_reaches_the_same_fit(rare_row, monkeypatch):
     frame, formula = datasets.simulated(3000), "size ~ group + te(z, u, k=4) + s(x, bs='cr')"
     frame.loc[rare_row, "group"] = "rare"
     plain = gam.fit(formula, frame, "gamma")
-    monkeypatch.setattr(search, "_SAMPLE_ROWS", 500)
+    monkeypatch.setattr(start, "_SAMPLE_ROWS", 500)
     np.testing.assert_allclose(gam.fit(formula, frame, "gamma").fitted, plain.fitted, rtol=1e-3)
 
 

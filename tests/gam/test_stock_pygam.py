@@ -35,6 +35,7 @@ def test_its_failure_to_converge_is_detected(data, capsys):
     model = gam.fit("count ~ s(x)", data, "poisson", engine="pygam", max_iterations=1)
     assert not model.converged
     assert "pyGAM did not converge" in model.warnings[0]
+    assert model.warning_codes[0] == "not-converged"
     assert capsys.readouterr().out == ""
 
 
@@ -47,6 +48,7 @@ def test_its_separation_is_detected(data):
 def test_a_binomial_offset_that_it_cannot_hold_is_mentioned(data):
     model = gam.fit("present ~ s(x) + offset(log(hours))", data, "binomial", sp=[1], engine="pygam")
     assert "its coefficient was estimated" in model.warnings[0]
+    assert model.warning_codes[0] == "offset-estimated"
 
 
 @pytest.mark.parametrize(

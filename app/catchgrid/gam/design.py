@@ -9,27 +9,28 @@ from numpy.typing import ArrayLike
 
 from catchgrid.gam.algebra.model_matrix import Matrix
 from catchgrid.gam.bases.layout import CoefficientLayout
+from catchgrid.gam.bases.margins import Knots
 from catchgrid.gam.bases.parametric import parametric_blocks
 from catchgrid.gam.bases.smooths import smooth_blocks
 from catchgrid.gam.errors import FormulaError, GamError, TooFewValuesError
 from catchgrid.gam.fit_warnings import FitWarning
-from catchgrid.gam.fitting import fitting
+from catchgrid.gam.fitting.fitting import fit_regression
 from catchgrid.gam.fitting.pirls import Regression
 from catchgrid.gam.fitting.sample import (
     UsedRows,
     as_vector,
     check_response,
     check_weights,
-    dropped_rows,
+    complete_rows,
 )
 from catchgrid.gam.fitting.settings import FitOptions, check_choice
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.terms import Formula, parse
 from catchgrid.gam.model import Model
-from catchgrid.gam.pygam_engine.fit import fit_stock
-from catchgrid.gam.pygam_engine.terms import stock_blocks
+from catchgrid.gam.pygam_engine.fit import fit_with_pygam
+from catchgrid.gam.pygam_engine.terms import pygam_blocks
 from catchgrid.parallel import one_blas_thread
-from catchgrid_etl.arrays import Mask
+from catchgrid_etl.arrays import Array, Mask
 
 
 def fit(
@@ -47,26 +48,67 @@ def fit(
     engine: str = "catchgrid",
     max_iterations: int = 100,
 ) -> Model:
-    """Fit a generalised additive model written in mgcv's formula syntax."""
-    settings = FitOptions(family, method, power, theta, sp, max_iterations)
-    parsed, columns = parse(formula), Columns(frame)
+    """Fit a generalised additive model written in mgcv's formula syntax.
+
+    Args:
+        formula: Such as "kg ~ factor(year) + s(depth) + offset(log(hours))". docs/gam.md lists
+            the terms.
+        frame: The data. Rows with a missing value are dropped, with a warning.
+        family: "gaussian", "binomial", "quasibinomial", "poisson", "quasipoisson", "gamma",
+            "tweedie" or "negative-binomial". The link is the identity for the first, the logit
+            for the binomials and the log for the rest.
+        method: How smoothing parameters are chosen: "REML", or "GCV", which is UBRE where the
+            scale is known.
+        weights: Prior weights: a column's name, or a value for each row. For a binomial share
+            they are the trials. Rows of zero weight are left out.
+        power: The Tweedie power, between 1 and 2. If None, it is estimated.
+        theta: The negative binomial's theta, above 0. If None, it is estimated.
+        sp: Smoothing parameters, on mgcv's scale and in its order. Any that is None or negative
+            is estimated.
+        select: Whether to penalise each smooth's straight part too, so that it can vanish.
+        knots: For a variable's name, its knots: the two ends, or all k of them.
+        engine: "catchgrid", or "pygam" to have stock pyGAM fit the nearest model that it can.
+        max_iterations: The most steps in the search for smoothing parameters.
+
+    Returns:
+        The model. Look at its `converged` and `warnings` before using its numbers.
+
+    Raises:
+        GamError: If the formula, the data or an option cannot be used. Subclasses say which.
+    """
+    options = FitOptions(family, method, power, theta, sp, max_iterations)
+    parsed = parse(formula)
+    columns = Columns(frame)
     if parsed.response is None:
         raise FormulaError("the formula needs a response, as in y ~ s(x)")
     missing = columns.missing(parsed.columns())
     if weights is not None:
         weights = as_vector(weights, columns, "weights")
         missing["weights"] = np.isnan(weights)
+
     # Incomplete rows go first, so that they have no say in where the knots lie.
-    complete, warnings = dropped_rows(missing, len(frame))
+    complete, warnings = complete_rows(missing, len(frame))
     if not complete.all():
-        frame, weights = frame[complete], None if weights is None else weights[complete]
+        frame = frame[complete]
+        if weights is not None:
+            weights = weights[complete]
+
+    # Design's own constructor refuses a formula that has a response.
     design = Design.__new__(Design)
     design._build(parsed, frame, select, knots or {}, engine, warnings)
-    return design._fit(Columns(frame).numbers(parsed.response), weights, settings)
+    return design._fit(Columns(frame).numbers(parsed.response), weights, options)
 
 
 class Design:
-    """The right-hand side of a formula, built once on a frame and fitted to many responses."""
+    """The right-hand side of a formula, built once on a frame and fitted to many responses.
+
+    Args:
+        formula: A right-hand side alone, such as "te(lon, lat) + s(trend)".
+        frame: The covariates. Knots come from all its complete rows, whichever a fit uses.
+        select: Whether to penalise each smooth's straight part too, so that it can vanish.
+        knots: For a variable's name, its knots: the two ends, or all k of them.
+        engine: "catchgrid", or "pygam" to have stock pyGAM fit the nearest model that it can.
+    """
 
     def __init__(
         self,
@@ -94,7 +136,20 @@ class Design:
         sp: Sequence[float | None] | None = None,
         max_iterations: int = 100,
     ) -> Model:
-        """Fit one response. Rows of zero weight are left out, whatever their response."""
+        """Fit one response.
+
+        Args:
+            y: The response: a column's name, or a value for each row of the frame.
+            family: The response's distribution; `gam.fit` lists them.
+            method: How smoothing parameters are chosen: "REML" or "GCV".
+            weights: Prior weights, given as `y` is. Rows of zero weight are left out, whatever
+                their response.
+            power: The Tweedie power, between 1 and 2. If None, it is estimated.
+            theta: The negative binomial's theta, above 0. If None, it is estimated.
+            sp: Smoothing parameters, on mgcv's scale and in its order. Any that is None or
+                negative is estimated.
+            max_iterations: The most steps in the search for smoothing parameters.
+        """
         return self._fit(y, weights, FitOptions(family, method, power, theta, sp, max_iterations))
 
     def _build(
@@ -102,73 +157,96 @@ class Design:
         formula: Formula,
         frame: pd.DataFrame,
         select: bool,
-        knots: Mapping[str, Sequence[float]],
+        knots: Knots,
         engine: str,
         warnings: tuple[FitWarning, ...],
     ) -> None:
+        """Make the model matrix of the frame's complete rows."""
         check_choice("engine", engine, ("catchgrid", "pygam"))
-        self._all = Columns(frame.copy(deep=False))
-        self._complete, dropped = dropped_rows(self._all.missing(formula.columns()), len(frame))
+        self._all_rows = Columns(frame.copy(deep=False))
+        missing = self._all_rows.missing(formula.columns())
+        self._complete, dropped = complete_rows(missing, len(frame))
         self._warnings = warnings + dropped
         if not self._complete.any():
-            raise TooFewValuesError(
-                "; ".join(["there are no rows to fit", *(w.text for w in self._warnings)])
-            )
+            reasons = [warning.text for warning in self._warnings]
+            raise TooFewValuesError("; ".join(["there are no rows to fit", *reasons]))
+
         columns = Columns(frame if self._complete.all() else frame[self._complete])
         _check_knot_names(formula, knots)
-        self._stock_columns = columns if engine == "pygam" else None
-        build = stock_blocks if engine == "pygam" else smooth_blocks
+        # pyGAM makes its own matrix at each fit, so only then are the columns worth keeping.
+        self._pygam_columns = columns if engine == "pygam" else None
+        blocks_of = pygam_blocks if engine == "pygam" else smooth_blocks
         with one_blas_thread():
             blocks = parametric_blocks(formula, columns)
             for spec in formula.smooths:
-                blocks += build(spec, columns, knots, select)
+                blocks += blocks_of(spec, columns, knots, select)
             self._layout = CoefficientLayout(formula, blocks)
             tables = [block.table(columns) for block in self._layout.stored]
         self._matrix = Matrix.of(tables, len(columns))
         self._offset = self._layout.offset(columns)
 
     def _fit(
-        self, response: ArrayLike | str, given: ArrayLike | str | None, settings: FitOptions
+        self, response: ArrayLike | str, weights: ArrayLike | str | None, options: FitOptions
     ) -> Model:
-        y = as_vector(response, self._all, "response")
-        weights = np.ones(len(y)) if given is None else as_vector(given, self._all, "weights")
+        sample, matrix_rows = self._used_rows(response, weights)
+        doubts = check_response(sample, options.make_family())
+        sample = replace(sample, warnings=sample.warnings + doubts)
+        layout = self._layout
+        with one_blas_thread():
+            if self._pygam_columns is not None:
+                layout, estimate, sample = fit_with_pygam(
+                    layout, self._pygam_columns, np.flatnonzero(matrix_rows), sample, options
+                )
+            else:
+                matrix = self._matrix
+                if not matrix_rows.all():
+                    matrix = matrix.select_rows(matrix_rows)
+                regression = Regression(matrix, sample.y, sample.weights, sample.offset)
+                sp = options.given_sp(layout.sp_labels)
+                estimate = fit_regression(regression, layout.penalties(), sp, layout.names, options)
+        return Model(layout, estimate, sample, options)
+
+    def _used_rows(
+        self, response: ArrayLike | str, given_weights: ArrayLike | str | None
+    ) -> tuple[UsedRows, Mask]:
+        """Find the rows with covariates, a response and a weight; mark them in the matrix too."""
+        y = as_vector(response, self._all_rows, "response")
+        weights: Array
+        if given_weights is None:
+            weights = np.ones(len(y))
+        else:
+            weights = as_vector(given_weights, self._all_rows, "weights")
         check_weights(weights)
+
         wanted = self._complete & (weights != 0)
         missing = {"response": wanted & np.isnan(y), "weights": wanted & np.isnan(weights)}
-        known, dropped = dropped_rows(missing, len(y))
+        known, dropped = complete_rows(missing, len(y))
         used = wanted & known
-        rows, warnings = used[self._complete], self._warnings + dropped
-        index = self._all.frame.index
-        index = index if used.all() else index[used]
-        sample = UsedRows(index, y[used], weights[used], self._offset[rows], warnings)
-        sample = replace(sample, warnings=warnings + check_response(sample, settings.make_family()))
-        with one_blas_thread():
-            if self._stock_columns is not None:
-                numbers = np.flatnonzero(rows)
-                parts = fit_stock(self._layout, self._stock_columns, numbers, sample, settings)
-                return Model(*parts, settings)
-            return self._fit_rows(rows, sample, settings)
-
-    def _fit_rows(self, rows: Mask, sample: UsedRows, settings: FitOptions) -> Model:
-        layout = self._layout
-        matrix = self._matrix if rows.all() else self._matrix.select_rows(rows)
-        problem = Regression(matrix, sample.y, sample.weights, sample.offset)
-        sp = settings.given_sp(layout.sp_labels)
-        estimate = fitting.estimate(problem, layout.penalties(), sp, layout.names, settings)
-        return Model(layout, estimate, sample, settings)
+        matrix_rows = used[self._complete]
+        index = self._all_rows.frame.index
+        sample = UsedRows(
+            index=index if used.all() else index[used],
+            y=y[used],
+            weights=weights[used],
+            offset=self._offset[matrix_rows],
+            warnings=self._warnings + dropped,
+        )
+        return sample, matrix_rows
 
 
-def _check_knot_names(formula: Formula, knots: Mapping[str, Sequence[float]]) -> None:
-    """A misspelt name would leave a cyclic smooth with the wrong period."""
-    smoothed = {str(node) for smooth in formula.smooths for node in smooth.variables}
-    cyclic = [
-        str(margin.variables[0])
-        for smooth in formula.smooths
-        for margin in smooth.margins
-        if margin.basis == "cc"
-    ]
+def _check_knot_names(formula: Formula, knots: Knots) -> None:
+    """Refuse a misspelt name that would leave a cyclic smooth with the wrong period."""
+    smoothed: set[str] = set()
+    cyclic_without_knots = []
+    for smooth in formula.smooths:
+        smoothed.update(map(str, smooth.variables))
+        for margin in smooth.margins:
+            name = str(margin.variables[0])
+            if margin.basis == "cc" and name not in knots:
+                cyclic_without_knots.append(name)
     unused = sorted(set(knots) - smoothed)
-    if unused and (bare := [name for name in cyclic if name not in knots]):
+    if unused and cyclic_without_knots:
         raise GamError(
-            f"there are knots for {unused[0]!r}, which no smooth uses, but not {bare[0]!r}"
+            f"there are knots for {unused[0]!r}, which no smooth uses, "
+            f"but not {cyclic_without_knots[0]!r}"
         )

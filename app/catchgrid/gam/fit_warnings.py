@@ -22,3 +22,10 @@ class FitWarning(NamedTuple):
 
     code: WarningCode
     text: str
+
+
+SEPARATION = FitWarning(
+    "separation",
+    "separation: the model fits some zeros or ones exactly, so their linear predictors "
+    "and standard errors have no finite estimate; use a simpler model",
+)

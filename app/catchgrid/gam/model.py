@@ -25,7 +25,24 @@ from catchgrid_etl.arrays import Array, Mask
 
 
 class Model:
-    """The result of `fit`. Look at `converged` and `warnings` before using its numbers."""
+    """The result of `fit`. Look at `converged` and `warnings` before using its numbers.
+
+    Attributes:
+        formula: The formula, as it was written.
+        family: The name of the response's distribution.
+        terms: The terms' labels; a smooth with a factor as `by` has one for each level.
+        rows: How many rows were fitted.
+        edf: The effective degrees of freedom of the whole model.
+        scale: The dispersion; 1 for the binomial, Poisson and negative binomial.
+        power: The Tweedie power; None in other families.
+        theta: The negative binomial's theta; None in other families.
+        sp: The smoothing parameters, on mgcv's scale and in its order.
+        converged: Whether the fit is an optimum. It is not under separation.
+        separated: Whether some zeros or ones are fitted exactly, by an infinite predictor.
+        rank_deficient: Whether some coefficients cannot be estimated, and are held at 0.
+        warnings: What went wrong, in words. They may name the levels of factors.
+        warning_codes: The cause of each warning, in the same order, for code to decide by.
+    """
 
     def __init__(
         self,
@@ -34,8 +51,10 @@ class Model:
         sample: UsedRows,
         settings: FitOptions,
     ) -> None:
-        self._layout, self._estimate, self._sample = layout, estimate, sample
-        self._settings = settings
+        self._layout = layout
+        self._estimate = estimate
+        self._sample = sample
+        self._options = settings
         self.formula: str = layout.formula.text
         self.family: str = settings.family
         self.terms: tuple[str, ...] = tuple(block.label for block in layout.blocks)
@@ -49,7 +68,6 @@ class Model:
         self.separated: bool = estimate.separated
         warnings = sample.warnings + estimate.warnings
         self.warnings: tuple[str, ...] = tuple(warning.text for warning in warnings)
-        # The cause of each of `warnings`, in the same order.
         self.warning_codes: tuple[WarningCode, ...] = tuple(warning.code for warning in warnings)
         self.rank_deficient: bool = "rank-deficient" in self.warning_codes
 
@@ -59,6 +77,7 @@ class Model:
 
     @property
     def coefficients(self) -> "pd.Series[float]":
+        """The coefficients by name. A smooth's are of catchgrid's basis, not of mgcv's."""
         return pd.Series(self._estimate.coefficients, index=self._layout.names)
 
     @property
@@ -74,11 +93,13 @@ class Model:
 
     @property
     def deviance(self) -> float:
-        sample, estimate = self._sample, self._estimate
-        return estimate.family.working(sample.y, estimate.eta, sample.weights).deviance
+        """The weighted deviance of the fitted rows, not divided by the scale."""
+        sample = self._sample
+        return self._estimate.family.working(sample.y, self._estimate.eta, sample.weights).deviance
 
     @cached_property
     def null_deviance(self) -> float:
+        """The deviance of a model that has only the offset and an intercept."""
         return goodness.null_deviance(self._estimate, self._sample)
 
     @property
@@ -88,41 +109,53 @@ class Model:
 
     @cached_property
     def log_likelihood(self) -> float:
-        """NaN for a quasi family, which has none."""
+        """The log-likelihood at the best scale; NaN for a quasi family, which has none."""
         return goodness.log_likelihood(self._estimate, self._sample, self.deviance)
 
     @property
     def aic(self) -> float:
-        """Counts the edf, and one each for an estimated scale and an estimated power or theta."""
-        others = int(not self._estimate.family.scale_known) + self._settings.estimates_shape
+        """Akaike's criterion. It counts the edf, and an estimated scale, power or theta."""
+        others = int(not self._estimate.family.scale_known) + int(self._options.estimates_shape)
         return 2 * (self.edf + others - self.log_likelihood)
 
     def residuals(self, kind: str = "deviance", seed: int | None = 0) -> "pd.Series[float]":
-        """Of each fitted row. "quantile" residuals are standard normal if the model is right."""
+        """Give the residual of each fitted row, under the frame's own index.
+
+        Args:
+            kind: "deviance", "pearson", "response" or "quantile". Quantile residuals are
+                standard normal if the model is right; quasi families have none.
+            seed: For the random part of quantile residuals; None for a new one at each call.
+        """
         sample = self._sample
-        repeats = self.family in ("poisson", "negative-binomial") or self._settings.estimates_shape
-        if kind == "quantile" and repeats:  # a weight counts the row again, and leaves it as it is
+        # In these fits a weight counts the row again, and leaves its distribution as it is.
+        weights_repeat_rows = (
+            self.family in ("poisson", "negative-binomial") or self._options.estimates_shape
+        )
+        if kind == "quantile" and weights_repeat_rows:
             sample = replace(sample, weights=np.ones(self.rows))
         values = residuals(self._estimate, sample, kind, seed)
         return pd.Series(values, index=self._sample.index)
 
     def summary(self) -> Summary:
-        """The coefficients, each term's edf and test, and how well the model fits."""
-        shapes = {"power": self.power, "theta": self.theta}
-        family = [self.family, *(f"{name} {value:.4g}" for name, value in shapes.items() if value)]
-        figures = [
-            f"{self.rows} rows",
-            f"edf {self.edf:.2f}",
-            f"scale {self.scale:.4g}",
-            f"deviance explained {self.deviance_explained:.1%}",
-            *([] if np.isnan(self.aic) else [f"AIC {self.aic:.1f}"]),
-        ]
+        """Tabulate the coefficients, each term's edf and test, and how well the model fits."""
+        family = self.family
+        if self.power:
+            family += f", power {self.power:.4g}"
+        if self.theta:
+            family += f", theta {self.theta:.4g}"
+        figures = (
+            f"{self.rows} rows, edf {self.edf:.2f}, scale {self.scale:.4g}, "
+            f"deviance explained {self.deviance_explained:.1%}"
+        )
+        if not np.isnan(self.aic):
+            figures += f", AIC {self.aic:.1f}"
+        warnings = [f"Warning: {text}" for text in self.warnings]
         with one_blas_thread():
             return Summary(
-                f"Formula: {self.formula}\nFamily: {', '.join(family)}",
-                coefficient_table(self._layout, self._estimate),
-                term_table(self._layout, self._estimate),
-                "\n".join([", ".join(figures), *(f"Warning: {text}" for text in self.warnings)]),
+                heading=f"Formula: {self.formula}\nFamily: {family}",
+                coefficients=coefficient_table(self._layout, self._estimate),
+                terms=term_table(self._layout, self._estimate),
+                footing="\n".join([figures, *warnings]),
             )
 
     @overload
@@ -153,7 +186,19 @@ class Model:
         *,
         exclude: Sequence[str] = (),
     ) -> Array | tuple[Array, Array]:
-        """Predictions, offset included; with `se`, their standard errors as well."""
+        """Predict each row of a frame, its offset included.
+
+        Args:
+            new: The rows, with every covariate. A new level of a random effect has an effect of
+                0, and the effect's variance is added to the standard error.
+            scale: "link" for the linear predictor, or "response" for the mean.
+            se: Whether to return the standard errors too, as the second of a pair.
+            exclude: Terms to leave out, such as "s(vessel)" or "offset".
+
+        Raises:
+            NotEstimableError: If a row has an unseen level of a fixed factor, or depends on a
+                coefficient that could not be estimated.
+        """
         check_choice("scale", scale, ("link", "response"))
         family = self._estimate.family
         with one_blas_thread():
@@ -162,7 +207,10 @@ class Model:
             values = eta if scale == "link" else family.mean(eta)
             if not se:
                 return values
-            return values, predictor.errors() * (1 if scale == "link" else family.mean_slope(eta))
+            errors = predictor.errors()
+            if scale == "response":
+                errors = errors * family.mean_slope(eta)  # the delta method
+            return values, errors
 
     @overload
     def predict_terms(self, new: pd.DataFrame, se: Literal[False] = ...) -> pd.DataFrame: ...
@@ -175,15 +223,23 @@ class Model:
     def predict_terms(
         self, new: pd.DataFrame, se: bool = False
     ) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]:
-        """Each term's part of the linear predictor; the intercept and offset are the rest."""
-        columns, values, errors = Columns(new), {}, {}
+        """Give each term's part of the linear predictor; the intercept and offset are the rest.
+
+        Args:
+            new: The rows. The result has their index, and a column for each term.
+            se: Whether to return a like frame of standard errors too, as the second of a pair.
+        """
+        columns = Columns(new)
+        values = {}
+        errors = {}
         with one_blas_thread():
             for block in self._layout.blocks:
-                if block.label != INTERCEPT:
-                    predictor = Predictor(self._layout, self._estimate, [block], columns)
-                    values[block.label] = predictor.values()
-                    if se:
-                        errors[block.label] = predictor.errors()
+                if block.label == INTERCEPT:
+                    continue
+                predictor = Predictor(self._layout, self._estimate, [block], columns)
+                values[block.label] = predictor.values()
+                if se:
+                    errors[block.label] = predictor.errors()
         table = pd.DataFrame(values, index=new.index)
         return (table, pd.DataFrame(errors, index=new.index)) if se else table
 
@@ -195,7 +251,14 @@ class Model:
         *,
         exclude: Sequence[str] = (),
     ) -> Array:
-        """Draws of the linear predictor, one row for each draw."""
+        """Draw the linear predictor from the coefficients' normal posterior, as [draw, row].
+
+        Args:
+            new: The rows to predict, as for `predict`.
+            draws: How many to make.
+            seed: Of the random numbers; None for a new one at each call.
+            exclude: Terms to leave out, such as "s(vessel)" or "offset".
+        """
         if draws < 1:
             raise GamError("draws must be 1 or more")
         with one_blas_thread():
@@ -203,13 +266,14 @@ class Model:
             return predictor.draws(draws, seed, offset)
 
     def estimable(self, new: pd.DataFrame) -> Mask:
-        """The rows that a rank-deficient model can still predict."""
-        return Predictor(
-            self._layout, self._estimate, self._layout.stored, Columns(new)
-        ).estimable()
+        """Mark the rows of `new` that the model can predict: all, unless it is rank deficient."""
+        predictor = Predictor(self._layout, self._estimate, self._layout.stored, Columns(new))
+        return predictor.estimable()
 
     def _predictor(self, new: pd.DataFrame, exclude: Sequence[str]) -> tuple[Predictor, Array]:
-        layout, columns = self._layout, Columns(new)
+        """Lay the terms that are not excluded over new rows, and work out the rows' offset."""
+        layout = self._layout
+        columns = Columns(new)
         left_out = layout.resolve(exclude)
         blocks = [block for block in layout.stored if block.label not in left_out]
         predictor = Predictor(layout, self._estimate, blocks, columns)

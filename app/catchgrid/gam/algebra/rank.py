@@ -7,14 +7,21 @@ from catchgrid.gam.algebra.arrowhead import Arrow
 from catchgrid.gam.errors import GamError
 from catchgrid_etl.arrays import Array, Mask
 
-# The share of a column's sum of squares that must be its own.
+# The share of a column's sum of squares that must be its own. A judgement, which leaves room
+# for the rounding error in X'WX.
 _TOLERANCE = 1e-11
 
 
 def find_aliases(gram: Arrow, unpenalised: Mask) -> tuple[Mask, Array]:
-    """The columns to keep, and for each of the others a vector that X sends to zero.
+    """Find the columns that repeat earlier ones. As in R's lm, the later of two equal ones goes.
 
-    As in R's lm, it is the later of two equal columns that goes.
+    Args:
+        gram: X'WX.
+        unpenalised: Marks the columns to look among. A penalty makes any other estimable.
+
+    Returns:
+        A mask of the columns to keep, and the aliases [column, dropped column]: for each column
+        that goes, a vector that X sends to zero.
     """
     if unpenalised[len(gram.head) :].any():
         raise GamError("a random effect cannot have sp=0; write it as factor() instead")
@@ -32,9 +39,12 @@ def find_aliases(gram: Arrow, unpenalised: Mask) -> tuple[Mask, Array]:
 
 
 def _cholesky_skipping(matrix: Array) -> tuple[Array, Mask]:
-    factor, kept = np.zeros_like(matrix), np.zeros(len(matrix), dtype=bool)
+    """Find the lower Cholesky factor, skipping columns that add nothing; mark those kept."""
+    factor = np.zeros_like(matrix)
+    kept = np.zeros(len(matrix), dtype=bool)
     for j in range(len(matrix)):
         rest = matrix[j:, j] - factor[j:, :j] @ factor[j, :j]
         if rest[0] > _TOLERANCE * matrix[j, j]:
-            factor[j:, j], kept[j] = rest / np.sqrt(rest[0]), True
+            factor[j:, j] = rest / np.sqrt(rest[0])
+            kept[j] = True
     return factor, kept

@@ -13,30 +13,46 @@ from catchgrid_etl.arrays import Array
 
 
 class CoefficientLayout:
+    """The blocks of a model, and their places among its coefficients.
+
+    Attributes:
+        formula: The parsed formula.
+        blocks: In the formula's order, which is that of the smoothing parameters.
+        stored: The same blocks in the order of the coefficients. The matrix keeps its last
+            block diagonal if it can, so the largest random intercept goes last.
+        spans: For each block's label, its coefficients.
+        names: Of all the coefficients.
+        sp_labels: Of all the smoothing parameters.
+    """
+
     def __init__(self, formula: Formula, blocks: Sequence[Block]) -> None:
-        self.formula, self.blocks = formula, list(blocks)
-        # The matrix keeps its last block diagonal if it can, so the largest such goes last.
+        self.formula = formula
+        self.blocks = list(blocks)
         self.stored = sorted(self.blocks, key=_diagonal_size)
         self.spans: dict[str, slice] = {}
         self.names: list[str] = []
         for block in self.stored:
             self.spans[block.label] = slice(len(self.names), len(self.names) + block.width)
             self.names += block.names
-        self.sp_labels = [
-            block.label + (str(row + 1) if len(block.penalties) > 1 else "")
-            for block in self.blocks
-            for row in range(len(block.penalties))
-        ]
+        self.sp_labels: list[str] = []
+        for block in self.blocks:
+            count = len(block.penalties)
+            if count == 1:
+                self.sp_labels.append(block.label)
+            else:
+                self.sp_labels += [f"{block.label}{number + 1}" for number in range(count)]
 
     def penalties(self) -> Array:
-        """One diagonal for each smoothing parameter, in the order of the formula."""
-        penalties, row = np.zeros((len(self.sp_labels), len(self.names))), 0
+        """Give the diagonal of every penalty, as [smoothing parameter, coefficient]."""
+        penalties = np.zeros((len(self.sp_labels), len(self.names)))
+        row = 0
         for block in self.blocks:
             penalties[row : row + len(block.penalties), self.spans[block.label]] = block.penalties
             row += len(block.penalties)
         return penalties
 
     def offset(self, columns: Columns, exclude: Sequence[str] = ()) -> Array:
+        """Add up each row's offsets, but for those whose labels are in `exclude`."""
         total = np.zeros(len(columns))
         for call in self.formula.offsets:
             if str(call) not in exclude:
@@ -44,12 +60,19 @@ class CoefficientLayout:
         return total
 
     def resolve(self, labels: Sequence[str]) -> list[str]:
-        """The labels of the blocks and offsets meant; spaces do not count."""
+        """Find the labels of the blocks and offsets that a caller means. Spaces do not count.
+
+        A `by` term's name means all its levels, and "offset" means every offset.
+        """
+        if isinstance(labels, str):
+            labels = [labels]
         known = [(block.label, block.term) for block in self.blocks]
         known += [(str(call), "offset") for call in self.formula.offsets]
         found = []
-        for label in [labels] if isinstance(labels, str) else labels:
-            meant = [own for own, term in known if _bare(label) in (_bare(own), _bare(term))]
+        for label in labels:
+            meant = [
+                own for own, term in known if _unspaced(label) in (_unspaced(own), _unspaced(term))
+            ]
             if not meant:
                 terms = ", ".join(own for own, _ in known)
                 raise GamError(f"the model has no term {label!r}; it has {terms}")
@@ -57,9 +80,10 @@ class CoefficientLayout:
         return found
 
 
-def _bare(label: str) -> str:
+def _unspaced(label: str) -> str:
     return label.replace(" ", "")
 
 
 def _diagonal_size(block: Block) -> int:
+    """Count the levels of a random intercept; 0 for any other block."""
     return block.width if isinstance(block, RandomEffect) and not block.slopes else 0

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from catchgrid.gam.arrays import row_kronecker
-from catchgrid.gam.bases.blocks import Block, TermTable, level_name
+from catchgrid.gam.bases.blocks import LEAST_RANGE, Block, TermTable, level_name
 from catchgrid.gam.errors import DataError, TooFewValuesError
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.syntax import Node
@@ -17,62 +17,81 @@ INTERCEPT = "(Intercept)"
 
 
 class _Coding(Protocol):
+    """How one variable becomes columns, which are called `names`."""
+
     node: Node
     names: list[str]
 
-    def __call__(self, columns: Columns, rows: Index) -> Array: ...
+    def __call__(self, columns: Columns, rows: Index) -> Array:
+        """Give the columns in some rows of a frame, as [row, column]."""
+        ...
 
 
-class _Number:
+class _NumberCoding:
     def __init__(self, node: Node) -> None:
-        self.node, self.names = node, [str(node)]
+        self.node = node
+        self.names = [str(node)]
 
     def __call__(self, columns: Columns, rows: Index) -> Array:
         return columns.numbers(self.node)[rows, None]
 
 
-class _Factor:
+class _FactorCoding:
+    """An indicator for each level, or under `contrasts` for each but the first."""
+
     def __init__(self, node: Node, columns: Columns, contrasts: bool) -> None:
-        self.node, self.levels, self.first = node, columns.levels(node), int(contrasts)
-        if len(self.levels) < 2:
+        self.node = node
+        self._levels = columns.levels(node)
+        self._first = 1 if contrasts else 0
+        if len(self._levels) < 2:
             raise TooFewValuesError(f"{node} has only one level; remove it from the formula")
-        self.names = [f"{node}{level_name(level)}" for level in self.levels[self.first :]]
+        self.names = [f"{node}{level_name(level)}" for level in self._levels[self._first :]]
 
     def __call__(self, columns: Columns, rows: Index) -> Array:
-        codes = columns.codes(self.node, self.levels, rows)
-        return np.equal.outer(codes, np.arange(self.first, len(self.levels))).astype(float)
+        codes = columns.codes(self.node, self._levels, rows)
+        return np.equal.outer(codes, np.arange(self._first, len(self._levels))).astype(float)
 
 
-class _Polynomial:
-    """Polynomials orthonormal over the fitted rows, by the three-term recurrence."""
+class _PolynomialCoding:
+    """Polynomials orthonormal over the fitted rows, by the three-term recurrence.
+
+    p[j + 1] = ((x - centre[j]) p[j] - norm[j] p[j - 1]) / norm[j + 1].
+    """
 
     def __init__(self, call: Node, columns: Columns) -> None:
-        self.node, degree = call.operands[0], polynomial_degree(call)
+        self.node = call.operands[0]
+        degree = polynomial_degree(call)
         self.names = [f"{call}{power + 1}" for power in range(degree)]
         distinct = columns.distinct([self.node])
-        x, counts = columns.numbers(self.node)[distinct.rows], distinct.counts
+        x = columns.numbers(self.node)[distinct.rows]
+        counts = distinct.counts
         if len(x) <= degree:
             raise TooFewValuesError(f"{call} needs {degree + 1} distinct values and has {len(x)}")
-        if np.ptp(x) < 1e-30:
+        if np.ptp(x) < LEAST_RANGE:
             raise DataError(f"{call}: its values lie too close together; rescale them")
-        self.centres: list[float] = []
-        self.norms = [float(np.sqrt(counts.sum()))]
+        self._centres: list[float] = []
+        self._norms = [float(np.sqrt(counts.sum()))]
         for _ in range(degree):
-            self.centres.append(float(counts @ (x * self._powers(x)[-1] ** 2)))
-            self.norms.append(1.0)
-            self.norms[-1] = float(np.sqrt(counts @ self._powers(x)[-1] ** 2))
+            self._centres.append(float(counts @ (x * self._polynomials(x)[-1] ** 2)))
+            # The next polynomial is first made unscaled, so as to measure it.
+            self._norms.append(1.0)
+            self._norms[-1] = float(np.sqrt(counts @ self._polynomials(x)[-1] ** 2))
 
-    def _powers(self, x: Array) -> list[Array]:
-        powers: list[Array] = [np.zeros_like(x), np.full_like(x, 1 / self.norms[0])]
-        for centre, norm, next_norm in zip(self.centres, self.norms, self.norms[1:], strict=False):
-            powers.append(((x - centre) * powers[-1] - norm * powers[-2]) / next_norm)
-        return powers
+    def _polynomials(self, x: Array) -> list[Array]:
+        """Evaluate those found so far, after the zero and the constant that start them off."""
+        found: list[Array] = [np.zeros_like(x), np.full_like(x, 1 / self._norms[0])]
+        for j, centre in enumerate(self._centres):
+            unscaled = (x - centre) * found[-1] - self._norms[j] * found[-2]
+            found.append(unscaled / self._norms[j + 1])
+        return found
 
     def __call__(self, columns: Columns, rows: Index) -> Array:
-        return np.column_stack(self._powers(columns.numbers(self.node)[rows])[2:])
+        return np.column_stack(self._polynomials(columns.numbers(self.node)[rows])[2:])
 
 
 class Parametric(Block):
+    """Every product of one column from each of the term's variables. With none, the intercept."""
+
     smooth = False
 
     def __init__(self, label: str, codings: list[_Coding]) -> None:
@@ -91,14 +110,18 @@ class Parametric(Block):
 
 
 def free_offset(call: Node) -> Block:
-    """An offset as a term whose coefficient is estimated."""
-    block = Parametric(str(call), [_Number(call.operands[0])])
+    """Turn an offset into a term whose coefficient is estimated."""
+    block = Parametric(str(call), [_NumberCoding(call.operands[0])])
     block.term = "offset"
     return block
 
 
 def parametric_blocks(formula: Formula, columns: Columns) -> list[Block]:
-    """A factor loses its first level when an earlier term already spans the rest of its term."""
+    """Make a block for the intercept and for each parametric term, from the rows to be fitted.
+
+    A factor loses its first level when an earlier term already spans the rest of its term.
+    Without an intercept, the first factor keeps every level and serves as one.
+    """
     blocks: list[Block] = [Parametric(INTERCEPT, [])] if formula.intercept else []
     earlier: list[set[Node]] = []
     has_constant = formula.intercept
@@ -106,14 +129,14 @@ def parametric_blocks(formula: Formula, columns: Columns) -> list[Block]:
         codings: list[_Coding] = []
         for node in term:
             if node.is_call("poly"):
-                codings.append(_Polynomial(node, columns))
+                codings.append(_PolynomialCoding(node, columns))
             elif columns.is_factor(node):
                 rest = set(term) - {node}
                 spanned = not rest or any(rest <= other for other in earlier)
-                codings.append(_Factor(node, columns, contrasts=spanned and has_constant))
+                codings.append(_FactorCoding(node, columns, contrasts=spanned and has_constant))
                 has_constant = True
             else:
-                codings.append(_Number(node))
+                codings.append(_NumberCoding(node))
         blocks.append(Parametric(":".join(map(str, term)), codings))
         earlier.append(set(term))
     return blocks

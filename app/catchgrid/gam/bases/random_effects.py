@@ -1,4 +1,8 @@
-"""Random effects: one coefficient for each level, all shrunk towards zero alike."""
+"""Random effects: one coefficient for each level, all shrunk towards zero alike.
+
+Independent normal effects are the same as a ridge penalty, the sum of the squared coefficients.
+A random intercept's variance is the scale over its smoothing parameter (Wood 2017).
+"""
 
 from typing import Any
 
@@ -14,6 +18,15 @@ from catchgrid_etl.arrays import Array, Index
 
 
 class RandomEffect(Block):
+    """Intercepts or slopes for each combination of some factors' levels that occurs.
+
+    Attributes:
+        factors: The variables that make the groups.
+        slopes: The numeric variables, whose product multiplies the effect; none for intercepts.
+        levels: Of each factor.
+        keys: A number for each fitted combination of levels, in the order of the coefficients.
+    """
+
     def __init__(self, spec: SmoothSpec, columns: Columns) -> None:
         self.label = self.term = spec.label
         self.factors = [node for node in spec.variables if columns.is_factor(node)]
@@ -21,11 +34,14 @@ class RandomEffect(Block):
         if not self.factors:
             if len(self.slopes) > 1 or (columns.numbers(self.slopes[0]) % 1).any():
                 raise DataError(f"{self.label} needs a factor; wrap the grouping in factor()")
-            self.factors, self.slopes = self.slopes, []  # whole numbers alone are identifiers
+            # Whole numbers alone are identifiers.
+            self.factors = self.slopes
+            self.slopes = []
         self.levels = [columns.levels(node) for node in self.factors]
         keys = self._keys(columns, columns.distinct(self.factors).rows)
         self.keys = keys.sort_values()
         self.names = [f"{self.label}.{self._name(key)}" for key in self.keys]
+        # This puts `sp` on mgcv's scale.
         largest = np.abs(self._slope(columns, np.arange(len(columns)))).max() or 1.0
         self.penalties = np.full((1, self.width), largest**2)
 
@@ -34,7 +50,8 @@ class RandomEffect(Block):
         positions = self.keys.get_indexer(self._keys(columns, groups.rows))
         unseen = np.flatnonzero(positions < 0)
         positions[unseen] = self.width + np.arange(len(unseen))
-        index, width = positions[groups.index], self.width + len(unseen)
+        index = positions[groups.index]
+        width = self.width + len(unseen)
         if not self.slopes:
             return TermTable(index, None, width)
         distinct = columns.distinct([*self.factors, *self.slopes])
@@ -43,7 +60,7 @@ class RandomEffect(Block):
         return TermTable.of(distinct.index, values)
 
     def _keys(self, columns: Columns, rows: Index) -> "pd.Index[Any]":
-        """One number for each combination of levels; negative if a level is new."""
+        """Number each row's combination of levels; -1 if one of the levels is new."""
         codes = []
         for node, levels in zip(self.factors, self.levels, strict=True):
             labels = columns.labels(node, rows).infer_objects()
@@ -59,7 +76,8 @@ class RandomEffect(Block):
 
     def _name(self, key: int) -> str:
         codes = np.unravel_index(key, self._shape())
-        return ":".join(level_name(a[int(i)]) for a, i in zip(self.levels, codes, strict=True))
+        pairs = zip(self.levels, codes, strict=True)
+        return ":".join(level_name(levels[int(code)]) for levels, code in pairs)
 
     def _slope(self, columns: Columns, rows: Index) -> Array:
         slope = np.ones(len(rows))

@@ -1,19 +1,33 @@
-"""One-dimensional spline bases with their penalties (Wood 2017, sections 5.3.1 to 5.3.3)."""
+"""One-dimensional spline bases with their penalties (Wood 2017, sections 5.3.1 to 5.3.3).
+
+A cubic spline's coefficients are its values f at the knots. Its slope is continuous there if
+B f'' = D f, where B and D are tridiagonal and depend only on the gaps between knots. Its
+penalty, the integral of its squared second derivative, is then f' D' B^-1 D f.
+"""
 
 from typing import Protocol
 
 import numpy as np
 
-from catchgrid.gam.pygam_parts import b_spline_basis, derivative
 from catchgrid_etl.arrays import Array
+
+# A P-spline's knots reach past the data by this share of its range, as mgcv's do.
+_P_SPLINE_OVERHANG = 0.001
 
 
 class Basis(Protocol):
+    """Some functions of one or two variables.
+
+    Attributes:
+        penalty: [function, function]: the roughness of coefficients b is b' penalty b.
+        null_dimension: How many independent combinations of the functions have no roughness.
+    """
+
     penalty: Array
     null_dimension: int
 
     def __call__(self, points: Array) -> Array:
-        """The basis functions at `points`, which has one column for each variable."""
+        """Evaluate the functions at points [point, variable], as [point, function]."""
         ...
 
 
@@ -22,6 +36,7 @@ def _cubic_basis(x: Array, knots: Array, curvature: Array) -> Array:
     inside = np.clip(x, knots[0], knots[-1])
     left = np.clip(np.searchsorted(knots, inside, side="right") - 1, 0, len(knots) - 2)
     gap = np.diff(knots)[left]
+    # The shares of the gap that lie after the left knot and before the right one.
     after = (inside - knots[left]) / gap
     before = 1 - after
     beyond = (x - inside) / gap  # the spline goes on as a straight line past its end knots
@@ -35,8 +50,9 @@ def _cubic_basis(x: Array, knots: Array, curvature: Array) -> Array:
 
 
 def _continuity(knots: Array) -> tuple[Array, Array]:
-    """B and D of the conditions B f'' = D f, summed interval by interval."""
-    bend, slope = np.zeros((2, len(knots), len(knots)))
+    """Build B and D of the conditions B f'' = D f, interval by interval."""
+    bend = np.zeros((len(knots), len(knots)))
+    slope = np.zeros((len(knots), len(knots)))
     for left, gap in enumerate(np.diff(knots)):
         ends = slice(left, left + 2)
         bend[ends, ends] += np.array([[2, 1], [1, 2]]) * gap / 6
@@ -52,6 +68,7 @@ class CubicSpline:
     def __init__(self, knots: Array) -> None:
         bend, slope = _continuity(knots)
         self.knots = knots
+        # From the values at the knots to the second derivatives there, which are 0 at the ends.
         self.curvature = np.zeros_like(bend)
         self.curvature[1:-1] = np.linalg.solve(bend[1:-1, 1:-1], slope[1:-1])
         self.penalty: Array = slope.T @ self.curvature
@@ -67,14 +84,19 @@ class CyclicSpline:
 
     def __init__(self, knots: Array) -> None:
         self.knots = knots
-        self.wrap = np.eye(len(knots) - 1)[np.arange(len(knots)) % (len(knots) - 1)]
-        bend, slope = (self.wrap.T @ part @ self.wrap for part in _continuity(knots))
+        size = len(knots) - 1
+        # [knot, coefficient]: the last knot takes the first one's coefficient.
+        self.wrap = np.eye(size)[np.arange(len(knots)) % size]
+        bend, slope = _continuity(knots)
+        bend = self.wrap.T @ bend @ self.wrap
+        slope = self.wrap.T @ slope @ self.wrap
         curvature = np.linalg.solve(bend, slope)
-        self.curvature = self.wrap @ curvature @ np.eye(len(knots) - 1, len(knots))
+        self.curvature = self.wrap @ curvature @ np.eye(size, len(knots))
         self.penalty: Array = slope.T @ curvature
 
     def __call__(self, points: Array) -> Array:
-        start, period = self.knots[0], self.knots[-1] - self.knots[0]
+        start = self.knots[0]
+        period = self.knots[-1] - start
         x = start + (points[:, 0] - start) % period
         return _cubic_basis(x, self.knots, self.curvature) @ self.wrap
 
@@ -85,11 +107,15 @@ class PSpline:
     null_dimension = 2
 
     def __init__(self, low: float, high: float, k: int) -> None:
-        margin = (high - low) * 0.001  # mgcv's knots reach this far past the data
-        self.edges = np.array([low - margin, high + margin])
+        from pygam.penalties import derivative  # slow to import, so it waits until it is needed
+
+        overhang = (high - low) * _P_SPLINE_OVERHANG
+        self.edges = np.array([low - overhang, high + overhang])
         self.penalty: Array = derivative(k, None, derivative=2).toarray()
 
     def __call__(self, points: Array) -> Array:
+        from pygam.utils import b_spline_basis
+
         basis: Array = b_spline_basis(
             points[:, 0], self.edges, len(self.penalty), sparse=False, periodic=False
         )
@@ -100,7 +126,8 @@ class Transformed:
     """A basis with new coefficients; the old are `transform` times the new."""
 
     def __init__(self, basis: Basis, transform: Array) -> None:
-        self.basis, self.transform = basis, transform
+        self.basis = basis
+        self.transform = transform
         self.penalty: Array = transform.T @ basis.penalty @ transform
         self.null_dimension = basis.null_dimension - (transform.shape[0] - transform.shape[1])
 
@@ -109,5 +136,5 @@ class Transformed:
 
 
 def complement(vectors: Array) -> Array:
-    """An orthonormal basis of all that is orthogonal to the columns of `vectors`."""
+    """Find an orthonormal basis of all that is orthogonal to the columns of `vectors`."""
     return np.linalg.qr(vectors, mode="complete").Q[:, vectors.shape[1] :]

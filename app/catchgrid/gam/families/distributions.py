@@ -1,15 +1,17 @@
-"""The two distributions that pyGAM lacks, as subclasses of its own."""
+"""pyGAM's distributions and links, and the two distributions that it lacks, as subclasses.
+
+Importing pyGAM brings in scipy.stats, which takes longer than most fits. So nothing imports this
+module until a family is made: what fits no model does not pay for it.
+"""
+
+from typing import Any
 
 import numpy as np
+from pygam.distributions import BinomialDist, Distribution, GammaDist, NormalDist, PoissonDist
+from pygam.links import IdentityLink, LogitLink, LogLink
 
-from catchgrid.gam.pygam_parts import Distribution
+from catchgrid.gam.arrays import y_log_ratio
 from catchgrid_etl.arrays import Array
-
-
-def y_log_ratio(y: Array, mu: Array) -> Array:
-    """y log(y / mu), and 0 where y is. pyGAM's masks the zeros, which takes five times as long."""
-    product: Array = y * np.log(y / mu + (y == 0))
-    return product
 
 
 class TweedieDist(Distribution):  # type: ignore[misc]
@@ -23,7 +25,8 @@ class TweedieDist(Distribution):  # type: ignore[misc]
         return mu**self.power
 
     def deviance(self, y: Array, mu: Array, scaled: bool = False) -> Array:
-        low, high = 1 - self.power, 2 - self.power
+        low = 1 - self.power
+        high = 2 - self.power
         deviance: Array = 2 * (y**high / (low * high) + mu**low * (mu / high - y / low))
         return deviance / self.scale if scaled else deviance
 
@@ -39,9 +42,24 @@ class NegativeBinomialDist(Distribution):  # type: ignore[misc]
         return mu + mu**2 / self.theta
 
     def deviance(self, y: Array, mu: Array, scaled: bool = False) -> Array:
-        # log1p keeps the digits when theta is large, the logarithms when mu is.
-        ratio = (y - mu) / (mu + self.theta)
-        far = np.log(y + self.theta) - np.log(mu + self.theta)
-        spread = np.where(ratio > -0.5, np.log1p(np.maximum(ratio, -0.5)), far)
-        deviance: Array = 2 * (y_log_ratio(y, mu) - (y + self.theta) * spread)
+        # Two ways to log((y + theta) / (mu + theta)). log1p keeps the digits when theta is large,
+        # and the difference of logarithms when mu is.
+        excess = (y - mu) / (mu + self.theta)
+        difference = np.log(y + self.theta) - np.log(mu + self.theta)
+        log_ratio = np.where(excess > -0.5, np.log1p(np.maximum(excess, -0.5)), difference)
+        deviance: Array = 2 * (y_log_ratio(y, mu) - (y + self.theta) * log_ratio)
         return deviance
+
+
+def distribution_and_link(name: str, shape: float | None) -> tuple[Any, Any]:
+    """Make pyGAM's two objects for a family's name and its power or theta, if it has one."""
+    if shape is not None:
+        shaped = TweedieDist(shape) if name == "tweedie" else NegativeBinomialDist(shape)
+        return shaped, LogLink()
+    distribution, link = {
+        "gaussian": (NormalDist, IdentityLink),
+        "binomial": (BinomialDist, LogitLink),
+        "poisson": (PoissonDist, LogLink),
+        "gamma": (GammaDist, LogLink),
+    }[name.removeprefix("quasi")]
+    return distribution(), link()

@@ -1,19 +1,18 @@
-"""Response families: pyGAM's distributions and links, plus the derivatives that REML needs."""
+"""Response families: pyGAM's distributions and links, plus the derivatives that REML needs.
+
+A row has the response y, the prior weight w, the linear predictor eta and the mean
+mu = inverse link(eta). Its variance is scale * V(mu) / w, and at a scale of 1 the derivative of
+its log-likelihood by eta is w (y - mu) (d mu / d eta) / V(mu) (McCullagh & Nelder 1989).
+Every array here has a value for each row.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from catchgrid.gam import pygam_parts as pygam
-from catchgrid.gam.arrays import RUN, runs
-from catchgrid.gam.families.distributions import (
-    NegativeBinomialDist,
-    TweedieDist,
-    y_log_ratio,
-)
+from catchgrid.gam.arrays import RUN_ROWS, runs, y_log_ratio
 from catchgrid.gam.families.tweedie_density import tweedie_saturated
 from catchgrid_etl.arrays import Array, Mask
 
@@ -23,7 +22,14 @@ _ETA_LIMIT = 300.0
 
 @dataclass(frozen=True)
 class Working:
-    """The deviance, and each row's derivatives of the log-likelihood by its linear predictor."""
+    """The deviance, and each row's derivatives by its linear predictor, at a scale of 1.
+
+    Attributes:
+        deviance: The weighted sum over the rows.
+        score: The first derivative of the log-likelihood.
+        curvature: Minus the second derivative: the row's working weight.
+        curvature_slope: The derivative of the curvature.
+    """
 
     deviance: float
     score: Array
@@ -32,81 +38,105 @@ class Working:
 
 
 class Family(ABC):
-    distribution: Any
-    link: Any
-    support = "any number"
-    # The Tweedie power or negative binomial theta.
-    shape: float | None = None
+    """A distribution and its link.
 
-    def __init__(self, name: str) -> None:
+    Attributes:
+        name: As the caller gave it, such as "quasipoisson".
+        shape: The Tweedie power or the negative binomial's theta; otherwise None.
+        quasi: Whether it has a mean and variance only, and no likelihood.
+        scale_known: Whether the scale is 1, and not estimated.
+        support: The responses that it allows, in words for a message.
+        distribution: pyGAM's, for V and the deviance.
+        link: pyGAM's.
+    """
+
+    support = "any number"
+
+    def __init__(self, name: str, shape: float | None = None) -> None:
+        # Slow to import, so it waits for the first fit.
+        from catchgrid.gam.families.distributions import distribution_and_link
+
         self.name = name
+        self.shape = shape
         self.quasi = name.startswith("quasi")
         self.scale_known = name in ("binomial", "poisson", "negative-binomial")
+        self.distribution, self.link = distribution_and_link(name, shape)
 
     def mean(self, eta: Array) -> Array:
         mu: Array = self.link.mu(np.clip(eta, -_ETA_LIMIT, _ETA_LIMIT), self.distribution)
         return mu
 
     def mean_slope(self, eta: Array) -> Array:
+        """Give d mu / d eta."""
         slope: Array = 1 / self.link.gradient(self.mean(eta), self.distribution)
         return slope
 
     def working(self, y: Array, eta: Array, weights: Array) -> Working:
-        """Worked out in runs of rows that stay in cache, so time is in proportion to the rows."""
-        if len(y) <= RUN:
+        """Work out the deviance and its derivatives, in runs of rows that stay in cache."""
+        if len(y) <= RUN_ROWS:
             return self._working(y, eta, weights)
-        deviance, (score, curvature, slope) = 0.0, (np.empty(len(y)) for _ in range(3))
+        deviance = 0.0
+        score = np.empty(len(y))
+        curvature = np.empty(len(y))
+        curvature_slope = np.empty(len(y))
         for run in runs(len(y)):
             part = self._working(y[run], eta[run], weights[run])
-            score[run], curvature[run] = part.score, part.curvature
-            slope[run] = part.curvature_slope
             deviance += part.deviance
-        return Working(deviance, score, curvature, slope)
+            score[run] = part.score
+            curvature[run] = part.curvature
+            curvature_slope[run] = part.curvature_slope
+        return Working(deviance, score, curvature, curvature_slope)
 
     def fisher_weights(self, eta: Array, weights: Array) -> Array:
+        """Give the expected curvature alone, in runs of rows that stay in cache."""
         return np.concatenate([self.fisher(eta[run], weights[run])[0] for run in runs(len(eta))])
 
     def fisher(self, eta: Array, weights: Array) -> tuple[Array, Array]:
-        """The expected curvature, and its derivative by the linear predictor."""
+        """Give the expected curvature, and its derivative by the linear predictor."""
         working = self.working(self.mean(eta), eta, weights)
         return working.curvature, working.curvature_slope
 
     def saturated(self, y: Array, weights: Array, scale: float) -> float:
-        """The log-likelihood at mu = y. The normal form is also the extended quasi-likelihood's."""
+        """Give the log-likelihood at mu = y.
+
+        The normal form serves quasi families too, as their extended quasi-likelihood.
+        """
         if self.scale_known:
             return float(self.saturated_counts(y, weights).sum())
         return float(np.log(weights).sum() - len(y) * np.log(2 * np.pi * scale)) / 2
 
     def saturated_counts(self, y: Array, weights: Array) -> Array:
-        """Each row's log-probability at mu = y, for a family of counts."""
+        """Give each row's log-probability at mu = y, for a family of counts."""
         raise NotImplementedError
 
     def unit_deviance(self, y: Array, eta: Array) -> Array:
+        """Give each row's deviance at a weight of 1."""
         each: Array = self.distribution.deviance(y, self.mean(eta), scaled=False)
         return each
 
     def edge(self, y: Array) -> Array:
-        """-1 or 1 where a row would be fitted best by an infinite predictor, else 0."""
+        """Give the sign of the infinite predictor that would fit a row best; 0 for other rows."""
         return np.zeros(len(y))
 
     @abstractmethod
-    def allows(self, y: Array) -> Mask: ...
+    def allows(self, y: Array) -> Mask:
+        """Mark the responses that the distribution can take."""
 
     @abstractmethod
     def start(self, y: Array, weights: Array, offset: Array) -> Array:
-        """A first linear predictor."""
+        """Guess a first linear predictor from the responses alone."""
 
     @abstractmethod
-    def _working(self, y: Array, eta: Array, weights: Array) -> Working: ...
+    def _working(self, y: Array, eta: Array, weights: Array) -> Working:
+        """Do the job of `working` for one run of rows."""
 
     @abstractmethod
     def pearson(self, y: Array, eta: Array) -> tuple[Array, Array]:
-        """(y - mu) / sqrt(V), and (y - mu) V' / V for Fletcher's correction to the scale."""
+        """Give (y - mu) / sqrt(V), and (y - mu) V' / V for Fletcher's correction to the scale."""
 
 
 class Gaussian(Family):
-    distribution = pygam.NormalDist()
-    link = pygam.IdentityLink()
+    """V = 1, with the identity link."""
 
     def mean(self, eta: Array) -> Array:
         return eta
@@ -126,8 +156,8 @@ class Gaussian(Family):
 
 
 class Binomial(Family):
-    distribution = pygam.BinomialDist()
-    link = pygam.LogitLink()
+    """V = mu (1 - mu), with the logit link. y is a share, and its weight is the trials."""
+
     support = "from 0 to 1"
 
     def allows(self, y: Array) -> Mask:
@@ -141,6 +171,7 @@ class Binomial(Family):
         return eta
 
     def mean_slope(self, eta: Array) -> Array:
+        # The slope is symmetric, and the side of small means keeps its digits.
         return super().mean_slope(-np.abs(eta))
 
     def fisher(self, eta: Array, weights: Array) -> tuple[Array, Array]:
@@ -148,7 +179,10 @@ class Binomial(Family):
         return curvature, -curvature * np.tanh(eta / 2)
 
     def _rarer(self, y: Array, eta: Array) -> tuple[Array, Array, Array]:
-        """Count the less likely outcome in each row, since 1 - mu loses digits near 1."""
+        """Count the less likely outcome in each row, since 1 - mu loses digits near 1.
+
+        Returns that outcome's y and mu, and -1 where it is the absence or 1 where it is not.
+        """
         flipped = (eta > 0).astype(float)
         sign = 1 - 2 * flipped
         return flipped + sign * y, self.mean(sign * eta), sign
@@ -166,22 +200,25 @@ class Binomial(Family):
         return sign * (y - mu) / np.sqrt(variance), (y - mu) * (1 - 2 * mu) / variance
 
     def unit_deviance(self, y: Array, eta: Array) -> Array:
-        each: Array = self.distribution.deviance(*self._rarer(y, eta)[:2], scaled=False)
+        y, mu, _ = self._rarer(y, eta)
+        each: Array = self.distribution.deviance(y, mu, scaled=False)
         return each
 
     def saturated_counts(self, y: Array, weights: Array) -> Array:
-        hits, misses = weights * y, weights * (1 - y)
+        hits = weights * y
+        misses = weights * (1 - y)
         ways = gammaln(weights + 1) - gammaln(hits + 1) - gammaln(misses + 1)
         return np.asarray(ways + xlogy(hits, y) + xlogy(misses, 1 - y))
 
 
 class LogLinked(Family):
-    link = pygam.LogLink()
+    """The families with a log link. V = mu ** power, unless `variance_power` says otherwise."""
+
     support = "zero or more"
     power: float
 
     def variance_power(self, mu: Array) -> tuple[Array | float, Array | float]:
-        """The first two derivatives of log V by log mu."""
+        """Give the first two derivatives of log V by log mu."""
         return self.power, 0.0
 
     def allows(self, y: Array) -> Mask:
@@ -191,6 +228,7 @@ class LogLinked(Family):
         return np.where(y == 0, -1.0, 0.0)
 
     def start(self, y: Array, weights: Array, offset: Array) -> Array:
+        # Halfway between each response and what one rate for all rows gives it, so never zero.
         exposure = self.mean(offset - offset.max())
         level = exposure * (weights @ y or 1.0) / (weights @ exposure)
         eta: Array = self.link.link((y + level) / 2, self.distribution)
@@ -203,11 +241,12 @@ class LogLinked(Family):
 
     def _working(self, y: Array, eta: Array, weights: Array) -> Working:
         mu = self.mean(eta)
-        power, bend = self.variance_power(mu)
+        power, power_slope = self.variance_power(mu)
         rate = weights * mu / self.distribution.V(mu)
-        score, expected = rate * (y - mu), rate * mu
+        score = rate * (y - mu)
+        expected = rate * mu
         curvature = expected + (power - 1) * score
-        slope = (2 - power) * expected + (1 - power) * curvature + bend * score
+        slope = (2 - power) * expected + (1 - power) * curvature + power_slope * score
         return Working(float(weights @ self._deviances(y, mu)), score, curvature, slope)
 
     def _deviances(self, y: Array, mu: Array) -> Array:
@@ -221,7 +260,6 @@ class LogLinked(Family):
 
 
 class Poisson(LogLinked):
-    distribution = pygam.PoissonDist()
     power = 1.0
 
     def _deviances(self, y: Array, mu: Array) -> Array:
@@ -232,7 +270,6 @@ class Poisson(LogLinked):
 
 
 class Gamma(LogLinked):
-    distribution = pygam.GammaDist()
     power = 2.0
     support = "above zero"
 
@@ -240,16 +277,18 @@ class Gamma(LogLinked):
         return y > 0
 
     def saturated(self, y: Array, weights: Array, scale: float) -> float:
+        # Equal weights need the gamma function only once.
         shape = (weights[:1] if np.ptp(weights) == 0 else weights) / scale
         each = shape * np.log(shape) - shape - gammaln(shape)
         return float(len(y) * each.mean() - np.log(y).sum())
 
 
 class Tweedie(LogLinked):
+    """A power between 1 and 2, which allows exact zeros beside positive amounts."""
+
     def __init__(self, power: float) -> None:
-        super().__init__("tweedie")
-        self.shape = self.power = power
-        self.distribution = TweedieDist(power)
+        super().__init__("tweedie", power)
+        self.power = power
 
     def saturated(self, y: Array, weights: Array, scale: float) -> float:
         caught = y > 0
@@ -258,10 +297,11 @@ class Tweedie(LogLinked):
 
 
 class NegativeBinomial(LogLinked):
+    """V = mu + mu ** 2 / theta."""
+
     def __init__(self, theta: float) -> None:
-        super().__init__("negative-binomial")
-        self.shape = self.theta = theta
-        self.distribution = NegativeBinomialDist(theta)
+        super().__init__("negative-binomial", theta)
+        self.theta = theta
 
     def variance_power(self, mu: Array) -> tuple[Array, Array]:
         share = mu / (mu + self.theta)

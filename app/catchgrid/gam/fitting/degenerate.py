@@ -2,33 +2,40 @@
 
 import numpy as np
 
-from catchgrid.gam.arrays import runs
+from catchgrid.gam.arrays import largest_magnitude, runs
 from catchgrid.gam.families.families import Binomial
 from catchgrid.gam.fitting.pirls import Iterate, PenalisedFit
 
-_CERTAIN = -np.log(np.finfo(float).eps)
+# On the link scale, about 36: a mean this far below another is lost in rounding beside it.
+_CERTAIN_ETA = -np.log(np.finfo(float).eps)
+# A residual below this share of the largest response is rounding error. A judgement.
+_EXACT_SHARE = 1e-11
 
 
 def classifies_perfectly(point: Iterate) -> bool:
-    """Complete separation: the model puts every presence above one half, every absence below."""
+    """Say whether every presence is fitted above one half and every absence below.
+
+    That is complete separation, under which the coefficients have no finite estimate.
+    """
     if not isinstance(point.family, Binomial):
         return False
-    edge, y = point.family.edge, point.problem.y
-    return all((edge(y[run]) * point.eta[run] > 0).all() for run in runs(len(y)))
+    y = point.regression.y
+    return all((point.family.edge(y[run]) * point.eta[run] > 0).all() for run in runs(len(y)))
 
 
-def fits_exactly(solution: PenalisedFit) -> bool:
-    """No residual variation is left, to rounding error, from which to estimate a scale."""
-    point, y = solution.point, solution.point.problem.y
-    if point.family.scale_known:
+def fits_exactly(fit: PenalisedFit) -> bool:
+    """Say whether a scale is to be estimated, and no residual variation is left to do it from."""
+    family = fit.point.family
+    if family.scale_known:
         return False
-    eta = point.eta + point.problem.matrix.times(solution.step)
-    slack, mean = 1e-11 * max(y.max(), -y.min()), point.family.mean
-    return all((np.abs(y[run] - mean(eta[run])) <= slack).all() for run in runs(len(y)))
+    y = fit.point.regression.y
+    eta = fit.point.eta + fit.point.regression.matrix.times(fit.step)
+    slack = _EXACT_SHARE * largest_magnitude(y)
+    return all((np.abs(y[run] - family.mean(eta[run])) <= slack).all() for run in runs(len(y)))
 
 
 def certain_rows(point: Iterate) -> int:
-    """How many zeros, or ones, are fitted to within rounding error of the largest mean."""
-    edge = point.family.edge(point.problem.y)
+    """Count the zeros, or ones, that are fitted to within rounding error of the largest mean."""
+    edge = point.family.edge(point.regression.y)
     level = 0 if isinstance(point.family, Binomial) else point.eta.max()
-    return int((edge * (point.eta - level) > _CERTAIN).sum())
+    return int((edge * (point.eta - level) > _CERTAIN_ETA).sum())

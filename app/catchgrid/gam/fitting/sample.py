@@ -13,9 +13,17 @@ from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid.gam.formula.columns import Columns
 from catchgrid_etl.arrays import Array, Mask
 
+# A count may be this far from a whole number, as when a rounded share is multiplied by its trials.
+_WHOLE_NUMBER_SLACK = 1e-3
+
 
 @dataclass(frozen=True)
 class UsedRows:
+    """The rows of a fit: their labels in the frame, response, prior weight and offset.
+
+    `warnings` tell of rows that were left out, and of doubts about the response.
+    """
+
     index: "pd.Index[Any]"
     y: Array
     weights: Array
@@ -24,7 +32,10 @@ class UsedRows:
 
 
 def as_vector(values: ArrayLike | str, columns: Columns, role: str) -> Array:
-    """A column by name, or one value for each row of the frame; NaN where missing."""
+    """Turn a column's name, or a value for each row of the frame, into floats; NaN if missing.
+
+    `role` is what a message calls the values: "response" or "weights".
+    """
     if isinstance(values, str):
         values = columns.series(values)
     try:
@@ -44,8 +55,11 @@ def _check_order(given: "pd.Index[Any]", rows: "pd.Index[Any]", role: str) -> No
         raise DataError(f"the {role} and the data have different indexes; align them first")
 
 
-def dropped_rows(missing: dict[str, Mask], rows: int) -> tuple[Mask, tuple[FitWarning, ...]]:
-    """The complete rows, and a warning if there are others."""
+def complete_rows(missing: dict[str, Mask], rows: int) -> tuple[Mask, tuple[FitWarning, ...]]:
+    """Mark the rows that lack nothing, with a warning if there are others.
+
+    `missing` marks, under each column's name, which of the `rows` rows have no value.
+    """
     complete = np.ones(rows, dtype=bool)
     for mask in missing.values():
         complete &= ~mask
@@ -56,12 +70,19 @@ def dropped_rows(missing: dict[str, Mask], rows: int) -> tuple[Mask, tuple[FitWa
     return complete, (FitWarning("rows-dropped", text),)
 
 
+def has_fractions(counts: Array) -> bool:
+    """Say whether any of the counts is not a whole number."""
+    return bool(np.abs(counts - counts.round()).max() > _WHOLE_NUMBER_SLACK)
+
+
 def check_weights(weights: Array) -> None:
+    """Refuse negative or infinite weights. Missing ones are dropped with their rows."""
     if (weights < 0).any() or np.isinf(weights).any():
         raise DataError("weights must be finite and not negative")
 
 
 def check_response(sample: UsedRows, family: Family) -> tuple[FitWarning, ...]:
+    """Refuse a response that the family cannot take, and warn of counts that are not whole."""
     y = sample.y
     if not len(y):
         raise TooFewValuesError("no rows are left to fit")
@@ -72,7 +93,7 @@ def check_response(sample: UsedRows, family: Family) -> tuple[FitWarning, ...]:
             f"are not, first {y[bad[0]]:g} at row {sample.index[bad[0]]}"
         )
     counts = y * sample.weights if isinstance(family, Binomial) else y
-    if family.scale_known and np.abs(counts - counts.round()).max() > 1e-3:
+    if family.scale_known and has_fractions(counts):
         text = f"the counts are not whole numbers, as family='{family.name}' assumes"
         return (FitWarning("counts-not-whole", text),)
     return ()

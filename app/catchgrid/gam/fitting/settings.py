@@ -10,7 +10,7 @@ from catchgrid.gam.errors import GamError
 from catchgrid.gam.families import families
 from catchgrid_etl.arrays import Array
 
-_PLAIN: dict[str, type[families.Family]] = {
+_WITHOUT_SHAPE: dict[str, type[families.Family]] = {
     "gaussian": families.Gaussian,
     "binomial": families.Binomial,
     "quasibinomial": families.Binomial,
@@ -18,12 +18,15 @@ _PLAIN: dict[str, type[families.Family]] = {
     "quasipoisson": families.Poisson,
     "gamma": families.Gamma,
 }
-_FAMILIES = (*_PLAIN, "tweedie", "negative-binomial")
+_FAMILIES = (*_WITHOUT_SHAPE, "tweedie", "negative-binomial")
+# Where an estimated Tweedie power may lie, as in mgcv. Its series fails at 1 and at 2.
 POWER_RANGE = (1.01, 1.99)
 
 
 @dataclass(frozen=True)
 class FitOptions:
+    """The arguments of `gam.fit` that bear on the fitting, and not on the model matrix."""
+
     family: str
     method: str
     power: float | None
@@ -36,27 +39,32 @@ class FitOptions:
         check_choice("method", self.method, ("REML", "GCV"))
         if self.power is not None and not (self.family == "tweedie" and 1 < self.power < 2):
             raise GamError("power is for family='tweedie', and lies strictly between 1 and 2")
-        counts = self.family == "negative-binomial"
-        if self.theta is not None and not (counts and 0 < self.theta < math.inf):
+        takes_theta = self.family == "negative-binomial"
+        if self.theta is not None and not (takes_theta and 0 < self.theta < math.inf):
             raise GamError("theta is for family='negative-binomial', and is above zero")
         if self.method == "GCV" and self.estimates_shape:
             raise GamError("GCV cannot estimate power or theta; give it, or use method='REML'")
 
     @property
     def estimates_shape(self) -> bool:
-        return self.family not in _PLAIN and self.power is None and self.theta is None
+        """Whether the family has a power or theta that was not given."""
+        return self.family not in _WITHOUT_SHAPE and self.power is None and self.theta is None
 
     def make_family(self, shape: float = 0.0) -> families.Family:
-        """`shape` is the power or theta on the unbounded scale on which it is estimated."""
+        """Make the family, with the power or theta that was given, or else with `shape`.
+
+        `shape` is on the unbounded scale of the search: the log of theta, or the logit of the
+        power's place in its range.
+        """
         if self.family == "tweedie":
             low, high = POWER_RANGE
             return families.Tweedie(self.power or low + (high - low) / (1 + math.exp(-shape)))
         if self.family == "negative-binomial":
             return families.NegativeBinomial(self.theta or math.exp(shape))
-        return _PLAIN[self.family](self.family)
+        return _WITHOUT_SHAPE[self.family](self.family)
 
     def given_sp(self, labels: Sequence[str]) -> Array:
-        """The smoothing parameters, NaN for each that is to be estimated."""
+        """Give a smoothing parameter for each of `labels`, NaN where it is to be estimated."""
         if self.sp is None:
             return np.full(len(labels), np.nan)
         given = np.atleast_1d(np.array(self.sp, dtype=float))
@@ -66,5 +74,6 @@ class FitOptions:
 
 
 def check_choice(name: str, value: str, choices: Sequence[str]) -> None:
+    """Refuse a value of the argument `name` that is not among its choices."""
     if value not in choices:
         raise GamError(f"{name} is {value!r}; choose one of {', '.join(choices)}")

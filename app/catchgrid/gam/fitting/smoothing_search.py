@@ -1,240 +1,310 @@
-"""Newton's method over the smoothing parameters, the scale and the family's shape."""
+"""Newton's method over the smoothing parameters, the scale and the family's shape (Wood 2011).
+
+The search moves a position: the logs of the free smoothing parameters, then the log scale if
+REML estimates it, then the shape if that is estimated. At each position the coefficients are
+fitted afresh, and the criterion's gradient g and Hessian H give the step -H^-1 g. A step is
+halved until the criterion falls.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from catchgrid.gam.algebra.arrowhead import invert
-from catchgrid.gam.fitting import criteria, pirls
+from catchgrid.gam.families.families import Family
+from catchgrid.gam.fitting import pirls
 from catchgrid.gam.fitting.degenerate import classifies_perfectly, fits_exactly
+from catchgrid.gam.fitting.gcv import gcv
 from catchgrid.gam.fitting.pirls import Iterate, PenalisedFit, Regression
+from catchgrid.gam.fitting.reml import Reml
+from catchgrid.gam.fitting.score import CriterionScore
 from catchgrid.gam.fitting.settings import FitOptions
+from catchgrid.gam.fitting.start import first_fit
 from catchgrid_etl.arrays import Array, Mask
 
+# The numbers here are judgements, held to account by the tests of agreement with mgcv.
+# Distances are in the position's units, which are natural logs.
+
+# The search ends when no gradient is above this, or this times the root of a larger curvature.
 _TOLERANCE = 2e-4
+# A parameter whose gradient is this many times below the tolerance is left out of a step.
+_FLAT = 10
+# The tolerance of the inner fits. REML corrects for their last step, so they can stop sooner.
+_INNER_TOLERANCE = {"REML": 1e-4, "GCV": 1e-7}
+# The longest step along any one direction of the Hessian.
 _MAX_STEP = 4.0
+# How far the position may go from its start: a factor of 10^13.
 _REACH = 30.0
-_SHAPE_LIMIT = 12.0
+# How far the shape may go from 0: theta to 160,000, and the power as good as to its range's end.
+_SHAPE_REACH = 12.0
+# How many times one step may be tried, at half the length each time.
+_MAX_TRIES = 12
 # Of trial steps, in the whole search. A sound fit has few; a hopeless one has no end of them.
 _MAX_REFUSALS = 40
-_MAX_FROZEN_STEPS = 15
-# Where the criterion has two optima, the start decides, and mgcv starts about this rough.
-_START_ROUGHER = 30.0
-_SAMPLE_ROWS = 100_000
+# A trial whose inner fit diverges is slow, so it counts as this many refusals more.
+_DIVERGED_REFUSALS = 3
+# Only steps between these lengths mend the Hessian: shorter is noise, and longer is not local.
+_SHORTEST_SECANT = 1e-6
+_LONGEST_SECANT = 1
+
+# Looking ahead saves time only past this many rows, and this many more for each dense column.
 _MANY_ROWS = 3000
+_ROWS_PER_COLUMN = 20
+# After a longer step than this, it could leap to another optimum than the one that mgcv finds.
 _NEAR = 2.0
+_MAX_STEPS_AHEAD = 15
+# Its tolerance starts here, and is divided by the second number before each look.
+_FIRST_TOLERANCE_AHEAD = 3.0
+_TIGHTENING_AHEAD = 300
+
+# How much rounding alone may raise a score: an amount, and a share of the score.
+_ROUNDING = 1e-8
+_ROUNDING_SHARE = 1e-13
+# These keep a logarithm and a quotient finite.
+_LEAST_SCALE = 1e-200
+_LEAST_CURVATURE = 1e-12
 
 
 @dataclass(frozen=True)
 class SearchTrial:
-    """The fit at one vector of (log smoothing parameters, log scale, shape)."""
+    """The fit at one position.
 
-    at: Array
+    Attributes:
+        position: See the module's docstring.
+        sp: All the smoothing parameters, the given ones too.
+        scale: None unless it is part of the position.
+        fit: The coefficients there.
+        score: The criterion there.
+        reml: The same with its means of looking ahead; None under GCV.
+    """
+
+    position: Array
     sp: Array
     scale: float | None
-    solution: PenalisedFit
-    score: criteria.Score
-    reml: criteria.Reml | None
+    fit: PenalisedFit
+    score: CriterionScore
+    reml: Reml | None
 
 
-class Search:
+class SearchOutcome(NamedTuple):
+    """The best trial, whether it is an optimum, and whether it fits every row exactly."""
+
+    best: SearchTrial
+    converged: bool
+    exact: bool
+    iterations: int
+
+
+class SmoothingSearch:
+    """One search, to be `run` once.
+
+    Args:
+        regression: The data, at full rank.
+        penalties: [smoothing parameter, coefficient]: the diagonal of each penalty.
+        sp: The smoothing parameters, NaN for each that is to be estimated.
+        options: The family and the criterion.
+    """
+
     def __init__(
-        self, problem: Regression, penalties: Array, sp: Array, settings: FitOptions
+        self, regression: Regression, penalties: Array, sp: Array, options: FitOptions
     ) -> None:
-        self.problem, self.penalties, self.settings = problem, penalties, settings
-        self.free = np.isnan(sp)
-        self.family = settings.make_family()
-        self.has_scale = settings.method == "REML" and not self.family.scale_known
-        # REML corrects for the last Newton step, so its inner fits can stop a step early.
-        self.precision = 1e-4 if settings.method == "REML" else 1e-7
-        self.frozen_tolerance = 3.0
-        self.sp = sp.copy()
-        self.mend: Array | float = 0.0
-        self.iterations, self.patience, self.looks_ahead = 0, _MAX_REFUSALS, True
+        self._regression = regression
+        self._penalties = penalties
+        self._given_sp = sp
+        self._options = options
+        self._family = options.make_family()
+        self._free = np.isnan(sp)
+        self._free_count = int(self._free.sum())
+        self._has_scale = options.method == "REML" and not self._family.scale_known
+        self._inner_tolerance = _INNER_TOLERANCE[options.method]
 
-    def run(self) -> tuple[SearchTrial, bool]:
-        """The best fit found, and whether it is an optimum."""
+        self._refusals_left = _MAX_REFUSALS
+        self._hessian_mend: Array | float = 0.0
+        matrix = regression.matrix
+        self._looks_ahead = matrix.rows > _MANY_ROWS + _ROWS_PER_COLUMN * matrix.head
+        self._tolerance_ahead = _FIRST_TOLERANCE_AHEAD
+
+    def run(self) -> SearchOutcome:
+        """Search until no gradient is steep. Raises `pirls.Diverged` if there is no first fit."""
         trial = self._first_trial()
-        self.low, self.high = trial.at - _REACH, trial.at + _REACH
-        if self.settings.estimates_shape:
-            self.low[-1], self.high[-1] = -_SHAPE_LIMIT, _SHAPE_LIMIT
-        self.exact = fits_exactly(trial.solution)
-        if self.exact:  # the criterion has no optimum, and the fit needs none
-            return self.evaluate(self._stiffest(trial.at), trial.solution.point), True
-        while not classifies_perfectly(trial.solution.point):
-            steep, pinned = _steep(trial.score, _TOLERANCE), self._pinned(trial.at, trial.score)
-            if not (steep & ~pinned).any():
-                # A shape may lie at the end of its range; the model's warnings then say so.
-                return trial, not steep[: len(steep) - self.settings.estimates_shape].any()
-            if self.iterations >= self.settings.max_iterations:
+        self._low = trial.position - _REACH
+        self._high = trial.position + _REACH
+        if self._options.estimates_shape:
+            self._low[-1] = -_SHAPE_REACH
+            self._high[-1] = _SHAPE_REACH
+
+        if fits_exactly(trial.fit):  # the criterion has no optimum, and the fit needs none
+            stiffest = trial.position.copy()
+            stiffest[: self._free_count] = self._high[: self._free_count]
+            best = self._evaluate(stiffest, trial.fit.point)
+            return SearchOutcome(best, converged=True, exact=True, iterations=0)
+
+        converged = False
+        iterations = 0
+        while not classifies_perfectly(trial.fit.point):
+            steep = _steep(trial.score, _TOLERANCE)
+            if not (steep & ~self._pinned(trial.position, trial.score)).any():
+                # Only a shape may rest against its limit; the model's warnings then say so.
+                others = steep[:-1] if self._options.estimates_shape else steep
+                converged = not others.any()
                 break
-            self.iterations += 1
+            if iterations >= self._options.max_iterations:
+                break
+            iterations += 1
             better = self._improve(trial)
             if better is None:
                 break
             trial = self._with_secant(trial, better)
-        return trial, False
+        return SearchOutcome(trial, converged, exact=False, iterations=iterations)
 
-    def evaluate(self, at: Array, point: Iterate) -> SearchTrial:
-        sp, scaled, log_scale = self._unpack(at)
-        shaped = self.settings.estimates_shape
-        if shaped:
-            family = self.settings.make_family(at[-1])
-            point = Iterate(self.problem, family, point.coefficients, point.eta)
-        solution = pirls.solve(point, sp @ self.penalties, self.precision)
-        if self.settings.method == "GCV":
-            return SearchTrial(at, sp, None, solution, criteria.gcv(solution, scaled), None)
-        nearby = (lambda change: self.settings.make_family(at[-1] + change)) if shaped else None
-        reml = criteria.Reml(solution, scaled, log_scale, nearby)
+    def _first_trial(self) -> SearchTrial:
+        fit, sp = first_fit(
+            self._regression, self._family, self._penalties, self._given_sp, self._inner_tolerance
+        )
+        position = list(np.log(sp[self._free]))
+        if self._has_scale:
+            scale = fit.penalised_deviance / len(self._regression.y)
+            position.append(np.log(max(scale, _LEAST_SCALE)))
+        if self._options.estimates_shape:
+            position.append(0.0)
+        return self._evaluate(np.array(position), fit.point)
+
+    def _evaluate(self, position: Array, start: Iterate) -> SearchTrial:
+        """Fit the coefficients at a position, going on from `start`, and score the fit."""
+
+        def reshape(change: float) -> Family:
+            return self._options.make_family(position[-1] + change)
+
+        sp, free_penalties, log_scale = self._unpack(position)
+        has_shape = self._options.estimates_shape
+        if has_shape:
+            start = Iterate(self._regression, reshape(0), start.coefficients, start.eta)
+        fit = pirls.solve(start, sp @ self._penalties, self._inner_tolerance)
+        if self._options.method == "GCV":
+            score = gcv(fit, free_penalties)
+            return SearchTrial(position, sp, scale=None, fit=fit, score=score, reml=None)
+        reml = Reml(fit, free_penalties, log_scale, reshape if has_shape else None)
         scale = None if log_scale is None else np.exp(log_scale)
-        return SearchTrial(at, sp, scale, solution, reml.score, reml)
+        return SearchTrial(position, sp, scale, fit, reml.score, reml)
+
+    def _unpack(self, position: Array) -> tuple[Array, Array, float | None]:
+        """Give all smoothing parameters, the free ones times their penalties, and the log scale."""
+        sp = self._given_sp.copy()
+        sp[self._free] = np.exp(position[: self._free_count])
+        free_penalties = (sp[:, None] * self._penalties)[self._free]
+        log_scale = float(position[self._free_count]) if self._has_scale else None
+        return sp, free_penalties, log_scale
+
+    def _pinned(self, position: Array, score: CriterionScore) -> Mask:
+        """Mark the parameters that are at a limit and would go on past it."""
+        size = len(position)  # looking ahead leaves out the shape
+        at_low = position <= self._low[:size]
+        at_high = position >= self._high[:size]
+        return np.where(score.gradient > 0, at_low, at_high)
+
+    def _step(self, position: Array, score: CriterionScore, tolerance: float = _TOLERANCE) -> Array:
+        """Take Newton's step in the parameters that can and should move, within the limits."""
+        size = len(position)
+        moving = ~self._pinned(position, score) & (np.abs(score.gradient) > tolerance / _FLAT)
+        end = position + _downhill_newton_step(score, moving)
+        return np.clip(end, self._low[:size], self._high[:size]) - position
+
+    def _improve(self, trial: SearchTrial) -> SearchTrial | None:
+        """Find a trial with a lower score; None if there is none along Newton's step."""
+        step = self._step(trial.position, trial.score)
+        if self._looks_ahead and trial.reml and np.abs(step).max() < _NEAR:
+            further = trial.position + step + self._look_ahead(trial, trial.reml)
+            long_step = np.clip(further, self._low, self._high) - trial.position
+            better = self._line_search(trial, long_step, tries=1)
+            if better:
+                return better
+            self._looks_ahead = False
+        return self._line_search(trial, step, _MAX_TRIES)
+
+    def _line_search(self, trial: SearchTrial, step: Array, tries: int) -> SearchTrial | None:
+        """Halve the step until it lowers the score; None if the tries or refusals run out."""
+        for _ in range(min(tries, self._refusals_left)):
+            try:
+                other = self._evaluate(trial.position + step, trial.fit.point)
+                if _no_higher(other.score, trial.score):
+                    return other
+            except (pirls.Diverged, np.linalg.LinAlgError):
+                self._refusals_left -= _DIVERGED_REFUSALS
+            self._refusals_left -= 1
+            step = step / 2
+        return None
+
+    def _look_ahead(self, trial: SearchTrial, reml: Reml) -> Array:
+        """Find how much further than one step Newton's method goes if the working weights stay.
+
+        These steps read no rows. Early looks stop short, or a term could be smoothed away on
+        the word of weights that are still wrong, to where no gradient would bring it back.
+        """
+
+        def score_at(position: Array) -> CriterionScore:
+            sp, free_penalties, log_scale = self._unpack(position)
+            fit = pirls.newton(trial.fit.point, sp @ self._penalties)
+            return reml.frozen(fit, free_penalties, log_scale)
+
+        tolerance = max(self._tolerance_ahead / _TIGHTENING_AHEAD, _TOLERANCE / 2)
+        self._tolerance_ahead = tolerance
+        size = self._free_count + int(self._has_scale)  # the shape stays as it is
+        position = trial.position[:size]
+        score = score_at(position)
+        step = self._step(position, score)
+        after_one_step = position + step
+        further = np.zeros(len(trial.position))
+        with suppress(pirls.Diverged):
+            for _ in range(_MAX_STEPS_AHEAD):
+                other = score_at(position + step)
+                if not _no_higher(other, score):
+                    step = step / 2
+                    continue
+                position = position + step
+                score = other
+                further[:size] = position - after_one_step
+                if not (_steep(score, tolerance) & ~self._pinned(position, score)).any():
+                    break
+                step = self._step(position, score, tolerance)
+        return further
 
     def _with_secant(self, last: SearchTrial, trial: SearchTrial) -> SearchTrial:
         """Mend the Hessian from the change of gradient (Powell 1970), once steps are refused.
 
-        It leaves out how the weights move, which tells with few rows and a flat criterion.
+        The Hessian leaves out how the weights move, which tells with few rows and a flat
+        criterion.
         """
-        step = trial.at - last.at
-        if self.patience == _MAX_REFUSALS or not 1e-6 < np.abs(step).max() < 1:
-            self.mend = 0.0
+        step = trial.position - last.position
+        none_refused = self._refusals_left == _MAX_REFUSALS
+        if none_refused or not _SHORTEST_SECANT < np.abs(step).max() < _LONGEST_SECANT:
+            self._hessian_mend = 0.0
             return trial
-        mean = (last.score.hessian + trial.score.hessian + self.mend) / 2
-        miss = trial.score.gradient - last.score.gradient - mean @ step
-        unit = step / (step @ step)
-        self.mend = self.mend + np.outer(miss, unit) + np.outer(unit, miss)
-        self.mend -= (miss @ step) * np.outer(unit, unit)
-        return replace(trial, score=replace(trial.score, hessian=trial.score.hessian + self.mend))
-
-    def _unpack(self, at: Array) -> tuple[Array, Array, float | None]:
-        """All the smoothing parameters, the penalties of the free ones, and the log scale."""
-        count, sp = int(self.free.sum()), self.sp.copy()
-        sp[self.free] = np.exp(at[:count])
-        scaled = (sp[:, None] * self.penalties)[self.free]
-        return sp, scaled, float(at[count]) if self.has_scale else None
-
-    def _stiffest(self, at: Array) -> Array:
-        return np.where(np.arange(len(at)) < self.free.sum(), self.high, at)
-
-    def _pinned(self, at: Array, score: criteria.Score) -> Mask:
-        return np.where(score.gradient > 0, at <= self.low[: len(at)], at >= self.high[: len(at)])
-
-    def _step(self, at: Array, score: criteria.Score, tolerance: float = _TOLERANCE) -> Array:
-        moving = ~self._pinned(at, score) & (np.abs(score.gradient) > tolerance / 10)
-        end = at + _newton_step(score, moving)
-        return np.clip(end, self.low[: len(at)], self.high[: len(at)]) - at
-
-    def _improve(self, trial: SearchTrial) -> SearchTrial | None:
-        step, matrix = self._step(trial.at, trial.score), self.problem.matrix
-        many = matrix.rows > _MANY_ROWS + 20 * matrix.head
-        # From further off it could leap to another optimum than the one that mgcv finds.
-        if many and trial.reml and self.looks_ahead and np.abs(step).max() < _NEAR:
-            further = np.clip(trial.at + step + self._look_ahead(trial), self.low, self.high)
-            if better := self._line_search(trial, further - trial.at, tries=1):
-                return better
-            self.looks_ahead = False
-        return self._line_search(trial, step, tries=12)
-
-    def _look_ahead(self, trial: SearchTrial) -> Array:
-        """How much further than one step Newton's method goes if the working weights stay.
-
-        These steps read no rows. Early ones stop short, or a term could be smoothed away on
-        the word of weights that are still wrong, to where no gradient would bring it back.
-        """
-        reml, point, count = trial.reml, trial.solution.point, self.free.sum() + self.has_scale
-        assert reml is not None
-
-        def score_at(at: Array) -> criteria.Score:
-            sp, scaled, log_scale = self._unpack(at)
-            return reml.frozen(pirls.newton(point, sp @ self.penalties), scaled, log_scale)
-
-        self.frozen_tolerance = tolerance = max(self.frozen_tolerance / 300, _TOLERANCE / 2)
-        at, extra = trial.at[:count], np.zeros(len(trial.at))
-        score = score_at(at)
-        step = self._step(at, score)
-        first = at + step
-        with suppress(pirls.Diverged):
-            for _ in range(_MAX_FROZEN_STEPS):
-                other = score_at(at + step)
-                if not other.value <= score.value + _rounding(score):
-                    step = step / 2
-                    continue
-                at, score = at + step, other
-                extra[:count] = at - first
-                if not (_steep(score, tolerance) & ~self._pinned(at, score)).any():
-                    break
-                step = self._step(at, score, tolerance)
-        return extra
-
-    def _start(self, rougher: float) -> Iterate:
-        """One weighted least-squares fit, with penalties `rougher` than halve a term's freedom."""
-        problem, sp = self.problem, self.sp
-        eta = self.family.start(problem.y, problem.weights, problem.offset)
-        weights = self.family.fisher_weights(eta, problem.weights)
-        gram = problem.matrix.gram(weights)
-        information = gram.diagonal()
-        for row in np.flatnonzero(self.free):
-            own = (self.penalties[row] > 0) & (information > 0)
-            ratios = information[own] / self.penalties[row, own]
-            sp[row] = np.median(ratios) / rougher if own.any() else 1.0
-        pull = self.family.working(problem.y, eta, problem.weights).score
-        pull += weights * (eta - problem.offset)
-        target = problem.matrix.transposed_times(pull)
-        coefficients = invert(gram, sp @ self.penalties)[0].times(target)
-        return Iterate(problem, self.family, coefficients)
-
-    def _first_solution(self) -> PenalisedFit:
-        """From a rough start or, since that can fail where the optimum would not, a smooth one."""
-        if (every := len(self.problem.y) // _SAMPLE_ROWS) >= 5:
-            # A sample's fit spares the first passes over the rows, unless it misses a level.
-            with suppress(pirls.Diverged, np.linalg.LinAlgError):
-                pilot = Search(self.problem.thinned(every), self.penalties, self.sp, self.settings)
-                start = Iterate(self.problem, self.family, pilot._first_solution().coefficients)
-                self.sp = pilot.sp
-                return pirls.solve(start, self.sp @ self.penalties, self.precision)
-        with suppress(pirls.Diverged, np.linalg.LinAlgError):
-            rough = pirls.solve(
-                self._start(_START_ROUGHER), self.sp @ self.penalties, self.precision
-            )
-            if not classifies_perfectly(rough.point):
-                return rough
-        return pirls.solve(self._start(1.0), self.sp @ self.penalties, self.precision)
-
-    def _first_trial(self) -> SearchTrial:
-        solution = self._first_solution()
-        at = list(np.log(self.sp[self.free]))
-        if self.has_scale:
-            at.append(np.log(max(solution.penalised_deviance / len(self.problem.y), 1e-200)))
-        if self.settings.estimates_shape:
-            at.append(0.0)
-        return self.evaluate(np.array(at), solution.point)
-
-    def _line_search(self, trial: SearchTrial, step: Array, tries: int) -> SearchTrial | None:
-        for _ in range(min(tries, self.patience)):
-            try:
-                other = self.evaluate(trial.at + step, trial.solution.point)
-                if other.score.value <= trial.score.value + _rounding(trial.score):
-                    return other
-            except (pirls.Diverged, np.linalg.LinAlgError):
-                self.patience -= 3  # these are slow; a shorter step stays nearer to a good fit
-            step, self.patience = step / 2, self.patience - 1
-        return None
+        mean_hessian = (last.score.hessian + trial.score.hessian + self._hessian_mend) / 2
+        miss = trial.score.gradient - last.score.gradient - mean_hessian @ step
+        along = step / (step @ step)
+        mend = self._hessian_mend + np.outer(miss, along) + np.outer(along, miss)
+        mend -= (miss @ step) * np.outer(along, along)
+        self._hessian_mend = mend
+        return replace(trial, score=replace(trial.score, hessian=trial.score.hessian + mend))
 
 
-def _rounding(score: criteria.Score) -> float:
-    return 1e-8 + 1e-13 * abs(score.value)
+def _no_higher(score: CriterionScore, before: CriterionScore) -> bool:
+    """Say whether a score is at most the one before, but for rounding. NaN is higher."""
+    return score.value <= before.value + (_ROUNDING + _ROUNDING_SHARE * abs(before.value))
 
 
-def _steep(score: criteria.Score, tolerance: float) -> Mask:
+def _steep(score: CriterionScore, tolerance: float) -> Mask:
+    """Mark the parameters that are not yet at their optimum."""
     steep: Mask = np.abs(score.gradient) > tolerance * np.sqrt(score.hessian.diagonal().clip(1))
     return steep
 
 
-def _newton_step(score: criteria.Score, moving: Mask) -> Array:
-    """Newton's step, with negative curvature turned over so that it always leads down."""
-    values, vectors = np.linalg.eigh(score.hessian[np.ix_(moving, moving)])
-    along = vectors.T @ score.gradient[moving]
-    curvature = np.maximum(np.abs(values), np.abs(along) / _MAX_STEP + 1e-12)
+def _downhill_newton_step(score: CriterionScore, moving: Mask) -> Array:
+    """Take Newton's step, with negative curvature turned over so that it always leads down."""
+    curvatures, directions = np.linalg.eigh(score.hessian[np.ix_(moving, moving)])
+    slopes = directions.T @ score.gradient[moving]
+    curvatures = np.maximum(np.abs(curvatures), np.abs(slopes) / _MAX_STEP + _LEAST_CURVATURE)
     step = np.zeros(len(moving))
-    step[moving] = -vectors @ (along / curvature)
+    step[moving] = -directions @ (slopes / curvatures)
     return step

@@ -1,6 +1,5 @@
 """A frame as the formula sees it: each variable checked, and reduced to its distinct values."""
 
-import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,32 +13,47 @@ from catchgrid.gam.errors import DataError, UnseenLevelError
 from catchgrid.gam.formula.expressions import calculate
 from catchgrid.gam.formula.syntax import COMPARISONS, Node
 from catchgrid_etl.arrays import Array, Index, Mask
+from catchgrid_etl.errors import nearest_name
 
 _PI = "pi"
-# Powers of a variable must not overflow.
+# The largest value that a variable may have, so that its powers do not overflow.
 _LARGEST = 1e30
+_MOST_LEVELS_NAMED = 5
+# What pandas calls columns of Python objects that are all numbers.
 _NUMBERS_AS_OBJECTS = ("integer", "floating", "mixed-integer-float", "decimal")
 
 
 @dataclass(frozen=True)
-class Distinct:
-    """The distinct combinations of some variables: which one each row has, and a row of each."""
+class DistinctRows:
+    """The distinct combinations of some variables' values.
+
+    Attributes:
+        index: For each row of the frame, the number of its combination.
+        rows: For each combination, one row that has it.
+    """
 
     index: Index
     rows: Index
 
     @property
     def counts(self) -> Array:
+        """How many rows have each combination."""
         return np.bincount(self.index, minlength=len(self.rows)).astype(float)
 
 
 class Columns:
+    """A frame, from which a formula's variables are worked out once and remembered.
+
+    A variable is given as a node of the formula, such as `depth` or `log(hours)`. Whatever is
+    wrong with one raises `DataError`. Rows are given by position.
+    """
+
     def __init__(self, frame: pd.DataFrame) -> None:
         if not isinstance(frame, pd.DataFrame):
             raise DataError(f"the data must be a pandas DataFrame, not {type(frame).__name__}")
         self.frame = frame
         self._numbers: dict[Node, Array] = {}
-        self._distinct: dict[tuple[Node, ...], Distinct] = {}
+        self._distinct: dict[tuple[Node, ...], DistinctRows] = {}
         # Each smooth's basis at its variables' distinct values, which `by` levels share.
         self.bases: dict[object, Array] = {}
 
@@ -47,9 +61,10 @@ class Columns:
         return len(self.frame)
 
     def series(self, name: str) -> "pd.Series[Any]":
+        """Find the frame's one column of this name."""
         if name not in self.frame.columns:
-            near = difflib.get_close_matches(name, list(map(str, self.frame.columns)), 1)
-            hint = f"; did you mean {near[0]!r}?" if near else ""
+            near = nearest_name(name, map(str, self.frame.columns))
+            hint = f"; did you mean {near!r}?" if near else ""
             raise DataError(f"the data has no column {name!r}{hint}")
         column: Any = self.frame[name]
         if not isinstance(column, pd.Series):
@@ -57,12 +72,13 @@ class Columns:
         return column
 
     def missing(self, names: Sequence[str]) -> dict[str, Mask]:
-        """The rows without a value, for each named column that has any."""
+        """Mark the rows without a value, for each named column that has any."""
         present = [name for name in names if not self._is_pi(name)]
         masks = {name: self.series(name).isna().to_numpy() for name in present}
         return {name: mask for name, mask in masks.items() if mask.any()}
 
     def is_factor(self, node: Node) -> bool:
+        """Say whether a variable has levels: text, a boolean, a comparison or factor()."""
         if node.is_call("I"):
             return node.operands[0].is_operator(*COMPARISONS)
         if node.kind != "name":
@@ -73,31 +89,33 @@ class Columns:
         return is_bool_dtype(column) or not _holds_numbers(column)
 
     def numbers(self, node: Node) -> Array:
-        if node not in self._numbers:
-            values = np.broadcast_to(calculate(node, self._column), (len(self),))
-            if not np.isfinite(values).all():
-                bad = np.flatnonzero(~np.isfinite(values))
-                raise DataError(
-                    f"{node} is missing or not finite in {len(bad)} rows, "
-                    f"first at row {self.frame.index[bad[0]]}; mend or remove them"
-                )
-            largest = max(values.max(initial=0), -values.min(initial=0))
-            if largest > _LARGEST:
-                raise DataError(
-                    f"{node} reaches {largest:.3g}; rescale it, or mend a code for missing values"
-                )
-            self._numbers[node] = values
-        return self._numbers[node]
+        """Work out a variable in every row. Each value must be finite."""
+        if node in self._numbers:
+            return self._numbers[node]
+        values = np.broadcast_to(calculate(node, self._column), (len(self),))
+        if not np.isfinite(values).all():
+            bad = np.flatnonzero(~np.isfinite(values))
+            raise DataError(
+                f"{node} is missing or not finite in {len(bad)} rows, "
+                f"first at row {self.frame.index[bad[0]]}; mend or remove them"
+            )
+        largest = max(values.max(initial=0), -values.min(initial=0))
+        if largest > _LARGEST:
+            raise DataError(
+                f"{node} reaches {largest:.3g}; rescale it, or mend a code for missing values"
+            )
+        self._numbers[node] = values
+        return values
 
     def labels(self, node: Node, rows: Index) -> "pd.Index[Any]":
-        """The values of a factor in some rows."""
+        """Give the values of a factor in some rows."""
         values: pd.Index[Any] = pd.Index(self._values(node).iloc[rows])
         if isinstance(values, pd.CategoricalIndex):
             return values.astype(values.categories.dtype)
         return values
 
     def levels(self, node: Node) -> "pd.Index[Any]":
-        """The levels that occur: in a categorical's own order, otherwise sorted."""
+        """List the levels that occur: in a categorical's own order, otherwise sorted."""
         values = self._values(node).iloc[self.distinct([node]).rows]
         try:
             ordered = values.sort_values()
@@ -107,25 +125,28 @@ class Columns:
         return levels
 
     def codes(self, node: Node, levels: "pd.Index[Any]", rows: Index) -> Index:
-        """The position of some rows' values among the fitted levels of a fixed factor."""
+        """Find the position of some rows' values among the fitted levels of a fixed factor."""
         labels = self.labels(node, rows)
         codes: Index = levels.get_indexer(labels)
         if (codes < 0).any():
-            unseen = ", ".join(map(repr, labels[codes < 0].unique()[:5].tolist()))
+            unseen = ", ".join(map(repr, labels[codes < 0].unique()[:_MOST_LEVELS_NAMED].tolist()))
             raise UnseenLevelError(f"{node} has levels that the model was not fitted to: {unseen}")
         return codes
 
-    def distinct(self, nodes: Sequence[Node]) -> Distinct:
+    def distinct(self, nodes: Sequence[Node]) -> DistinctRows:
+        """Find the distinct combinations of some variables, in the order first met."""
         key = tuple(nodes)
-        if key not in self._distinct:
-            if len(key) == 1:
-                index, values = pd.factorize(self._values(key[0]))
-                if (index < 0).any():
-                    raise DataError(f"{key[0]} is missing in {(index < 0).sum()} rows")
-            else:
-                first, last = self.distinct(key[:-1]), self.distinct(key[-1:])
-                index, values = pd.factorize(pd.Series(first.index * len(last.rows) + last.index))
-            self._distinct[key] = Distinct(index, representatives(index, len(values)))
+        if key in self._distinct:
+            return self._distinct[key]
+        if len(key) == 1:
+            index, values = pd.factorize(self._values(key[0]))
+            if (index < 0).any():
+                raise DataError(f"{key[0]} is missing in {(index < 0).sum()} rows")
+        else:
+            others = self.distinct(key[:-1])
+            last = self.distinct(key[-1:])
+            index, values = pd.factorize(pd.Series(others.index * len(last.rows) + last.index))
+        self._distinct[key] = DistinctRows(index, representatives(index, len(values)))
         return self._distinct[key]
 
     def _values(self, node: Node) -> "pd.Series[Any]":

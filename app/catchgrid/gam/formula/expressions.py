@@ -37,7 +37,7 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
 
 
 def check_arithmetic(node: Node) -> Node:
-    """Refuse anything that `calculate` could not work out."""
+    """Refuse anything that `calculate` could not work out, and give the node back."""
     if node.kind == "call":
         if node.value not in _FUNCTIONS:
             raise FormulaError(f"{node}: the functions allowed here are {', '.join(_FUNCTIONS)}")
@@ -51,7 +51,7 @@ def check_arithmetic(node: Node) -> Node:
 
 
 def check_variable(node: Node) -> Node:
-    """A variable is arithmetic on at least one column, perhaps inside factor()."""
+    """Refuse all but arithmetic on one column or more, perhaps in factor(); give it back."""
     if node.is_call("factor", "as.factor"):
         if len(node.operands) != 1:
             raise FormulaError(f"{node}: factor takes one argument")
@@ -64,6 +64,7 @@ def check_variable(node: Node) -> Node:
 
 
 def calculate(node: Node, column: Callable[[str], Array]) -> Array:
+    """Work out checked arithmetic; `column` gives the values for a name. It may give NaN."""
     if node.kind == "number":
         return np.array(float(node.value))
     if node.kind == "name":
@@ -82,6 +83,7 @@ def calculate(node: Node, column: Callable[[str], Array]) -> Array:
 
 
 def whole_number(node: Node, owner: Node, low: int, high: int) -> int:
+    """Read a whole number from `low` to `high`. `owner` is the term that a refusal names."""
     if node.kind != "number" or not low <= float(node.value) <= high or float(node.value) % 1:
         raise FormulaError(f"{owner}: {node} must be a whole number from {low} to {high}")
     return int(float(node.value))

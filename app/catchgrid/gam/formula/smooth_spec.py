@@ -7,12 +7,19 @@ from catchgrid.gam.errors import FormulaError
 from catchgrid.gam.formula.expressions import check_variable, whole_number
 from catchgrid.gam.formula.syntax import Node
 
+# For each basis, the fewest functions of one variable with which it can be built.
 _SMALLEST_K = {"tp": 3, "cr": 3, "cc": 4, "ps": 4, "re": 0}
+# mgcv's default k: for s() of one and of two variables, and for each margin of te() or ti().
+_DEFAULT_K = {1: 10, 2: 30}
+_DEFAULT_TENSOR_K = 5
+# The most coefficients in one smooth, since a fit's time grows as their cube. A judgement.
 _MAX_COLUMNS = 2000
 
 
 @dataclass(frozen=True)
 class Margin:
+    """One basis of a smooth: its variables, its `bs`, such as "cr", and its size `k`."""
+
     variables: tuple[Node, ...]
     basis: str
     k: int
@@ -20,6 +27,14 @@ class Margin:
 
 @dataclass(frozen=True)
 class SmoothSpec:
+    """A smooth as the formula asks for it.
+
+    Attributes:
+        kind: "s", "te" or "ti".
+        margins: One for s(); otherwise one for each variable.
+        by: The factor that splits it, or the number that multiplies it.
+    """
+
     kind: str
     margins: tuple[Margin, ...]
     by: Node | None
@@ -29,12 +44,18 @@ class SmoothSpec:
         return tuple(variable for margin in self.margins for variable in margin.variables)
 
     @property
+    def is_random_effect(self) -> bool:
+        return self.margins[0].basis == "re"
+
+    @property
     def label(self) -> str:
+        """Its name without its options, such as "s(depth):gear"."""
         inner = ",".join(map(str, self.variables))
         return f"{self.kind}({inner})" + (f":{self.by}" if self.by else "")
 
 
 def read_smooth(call: Node) -> SmoothSpec:
+    """Check a call of s(), te() or ti(), and fill in its defaults."""
     variables = tuple(check_variable(node) for node in call.operands if node.kind != "keyword")
     if not variables or len(set(variables)) < len(variables):
         raise FormulaError(f"{call}: give one or more different variables")
@@ -64,6 +85,7 @@ def _options(call: Node) -> dict[str, Node]:
 
 
 def _per_margin(option: Node | None, call: Node, count: int) -> list[Node | None]:
+    """Give an option's value for each of `count` margins; a single value serves them all."""
     if option is None or not option.is_call("c"):
         return [option] * count
     if len(option.operands) not in (1, count):
@@ -75,14 +97,16 @@ def _margin(call: Node, variables: tuple[Node, ...], bs: Node | None, k: Node | 
     tensor = call.value != "s"
     if bs and (bs.kind != "text" or bs.value not in _SMALLEST_K):
         raise FormulaError(f"{call}: bs must be one of {', '.join(map(repr, _SMALLEST_K))}")
-    basis = bs.value if bs else "cr" if tensor else "tp"
+    default_basis = "cr" if tensor else "tp"
+    basis = bs.value if bs else default_basis
     if basis == "re":
         if tensor:
             raise FormulaError(f"{call}: write a random effect as s(..., bs='re')")
         return Margin(variables, basis, 0)
-    if len(variables) > (2 if basis == "tp" else 1):
+    most_variables = 2 if basis == "tp" else 1
+    if len(variables) > most_variables:
         raise FormulaError(f"{call}: too many variables for bs='{basis}'; use te()")
     if k is None:
-        return Margin(variables, basis, 5 if tensor else 10 if len(variables) == 1 else 30)
+        return Margin(variables, basis, _DEFAULT_TENSOR_K if tensor else _DEFAULT_K[len(variables)])
     smallest = _SMALLEST_K[basis] + len(variables) - 1
     return Margin(variables, basis, whole_number(k, call, smallest, _MAX_COLUMNS))

@@ -14,15 +14,34 @@ _TOKEN = re.compile(
     r"|(?P<symbol><=|>=|==|!=|[-+*/^:~(),=<>])"
 )
 COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
-_BINDING = {"~": 1, **dict.fromkeys(COMPARISONS, 2), "+": 3, "-": 3, "*": 4, "/": 4, ":": 5, "^": 7}
-_SIGN_BINDING = 6
+# How tightly each operator binds its operands, in R's order.
+_TILDE_BINDING = 1
+_SIGN_BINDING = 6  # of a + or - that has nothing on its left
+_BINDING = {
+    "~": _TILDE_BINDING,
+    **dict.fromkeys(COMPARISONS, 2),
+    "+": 3,
+    "-": 3,
+    "*": 4,
+    "/": 4,
+    ":": 5,
+    "^": 7,
+}
 # Trees are walked recursively, so their height must stay well inside Python's stack.
 _MAX_HEIGHT = 120
 
 
 @dataclass(frozen=True)
 class Node:
-    """A leaf, or an operator, bracket, call or named argument with its operands."""
+    """A piece of a formula. `str` writes it without spaces.
+
+    Attributes:
+        kind: The first three are leaves. A "keyword" is a named argument, such as k=5.
+        value: The number, name or text; the operator's symbol; or the function's or argument's
+            name. Empty for brackets.
+        operands: What it applies to.
+        height: How many levels of nodes lie below it.
+    """
 
     kind: Literal["number", "name", "text", "operator", "brackets", "call", "keyword"]
     value: str
@@ -48,7 +67,7 @@ class Node:
         return self.kind == "operator" and self.value in symbols
 
     def names(self) -> list[str]:
-        """The column names under this node."""
+        """List the column names under this node."""
         if self.kind == "name":
             return [self.value]
         return [name for operand in self.operands for name in operand.names()]
@@ -62,7 +81,8 @@ class _Token:
 
 
 def _tokenise(text: str) -> list[_Token]:
-    tokens, position = [], 0
+    tokens = []
+    position = 0
     while position < len(text):
         if text[position].isspace():
             position += 1
@@ -75,60 +95,77 @@ def _tokenise(text: str) -> list[_Token]:
     return [*tokens, _Token("end", "", len(text))]
 
 
-class _Parser:
-    def __init__(self, text: str) -> None:
-        self.tokens = _tokenise(text)[::-1]
+class _FormulaParser:
+    """Reads tokens from left to right, by precedence climbing.
 
-    def fail(self, wanted: str) -> FormulaError:
-        token = self.tokens[-1]
+    `depth` counts the calls under way, so that deep brackets are refused before Python's stack
+    runs out.
+    """
+
+    def __init__(self, text: str) -> None:
+        self._unread = _tokenise(text)[::-1]
+
+    @property
+    def upcoming(self) -> _Token:
+        return self._unread[-1]
+
+    def expected(self, wanted: str) -> FormulaError:
+        """Make the error for an upcoming token that is not the one wanted."""
+        token = self.upcoming
         found = repr(token.text) if token.text else "the end"
         return FormulaError(
             f"formula, character {token.position + 1}: expected {wanted}, found {found}"
         )
 
     def accept(self, symbol: str) -> bool:
-        if self.tokens[-1].text != symbol:
+        """Pass over the upcoming token if it is this symbol, and say whether it was."""
+        if self.upcoming.text != symbol:
             return False
-        self.tokens.pop()
+        self._unread.pop()
         return True
 
-    def expression(self, binding: int, depth: int) -> Node:
+    def expression(self, depth: int, binding: int = _TILDE_BINDING) -> Node:
+        """Read as far as the first operator that binds no more tightly than `binding`."""
         _check_height(depth)
-        left = self.operand(depth + 1)
-        while _BINDING.get(self.tokens[-1].text, 0) > binding:
-            symbol = self.tokens.pop().text
-            right = self.expression(_BINDING[symbol] - (symbol == "^"), depth + 1)
+        left = self._operand(depth + 1)
+        while _BINDING.get(self.upcoming.text, 0) > binding:
+            symbol = self._unread.pop().text
+            right_binding = _BINDING[symbol]
+            if symbol == "^":  # a^b^c is a^(b^c)
+                right_binding -= 1
+            right = self.expression(depth + 1, right_binding)
             left = _branch("operator", symbol, left, right)
         return left
 
-    def operand(self, depth: int) -> Node:
-        for sign in "+-":
-            if self.accept(sign):
-                return _branch("operator", sign, self.expression(_SIGN_BINDING, depth))
+    def _operand(self, depth: int) -> Node:
+        if self.upcoming.text in ("+", "-"):
+            sign = self._unread.pop().text
+            return _branch("operator", sign, self.expression(depth, _SIGN_BINDING))
         if self.accept("("):
-            inner = self.expression(1, depth)
+            inner = self.expression(depth)
             if not self.accept(")"):
-                raise self.fail("')'")
+                raise self.expected("')'")
             return _branch("brackets", "", inner)
-        if self.tokens[-1].kind in ("symbol", "end"):
-            raise self.fail("a name or a number")
-        token = self.tokens.pop()
+        if self.upcoming.kind in ("symbol", "end"):
+            raise self.expected("a name or a number")
+        token = self._unread.pop()
         if token.kind == "number":
             return Node("number", token.text)
         if token.kind == "text":
             return Node("text", token.text[1:-1])
         if self.accept("("):
-            return _branch("call", token.text, *self.arguments(depth))
+            return _branch("call", token.text, *self._arguments(depth))
         return Node("name", token.text.strip("`"))
 
-    def arguments(self, depth: int) -> list[Node]:
+    def _arguments(self, depth: int) -> list[Node]:
+        """Read a call's arguments and its closing bracket."""
         found: list[Node] = []
         while not self.accept(")"):
             if found and not self.accept(","):
-                raise self.fail("',' or ')'")
-            argument = self.expression(1, depth)
+                raise self.expected("',' or ')'")
+            argument = self.expression(depth)
             if argument.kind == "name" and self.accept("="):
-                argument = _branch("keyword", argument.value, self.expression(1, depth))
+                argument = _branch("keyword", argument.value, self.expression(depth))
             found.append(argument)
         return found
 
@@ -147,15 +184,14 @@ def _branch(
 
 
 def parse_sides(text: str) -> tuple[Node | None, Node]:
-    """The trees on either side of `~`; the left is None if there is none."""
-    parser = _Parser(text)
-    left, right = None, None
-    if not parser.accept("~"):
-        right = parser.expression(1, 0)
-        if parser.accept("~"):
-            left, right = right, None
-    if right is None:
-        right = parser.expression(1, 0)
-    if parser.tokens[-1].kind != "end":
-        raise parser.fail("'+' or the end")
+    """Parse the two sides of `~`. The left is None if it is empty, or there is no `~`."""
+    parser = _FormulaParser(text)
+    starts_with_tilde = parser.accept("~")
+    left = None
+    right = parser.expression(depth=0)
+    if not starts_with_tilde and parser.accept("~"):
+        left = right
+        right = parser.expression(depth=0)
+    if parser.upcoming.kind != "end":
+        raise parser.expected("'+' or the end")
     return left, right

@@ -1,5 +1,9 @@
-"""A syntax tree to the terms of a model, by the rules of Wilkinson & Rogers (1973)."""
+"""A syntax tree to the terms of a model, by the rules of Wilkinson & Rogers (1973).
 
+a:b is an interaction, a*b is a + b + a:b, (a + b)^2 is (a + b)*(a + b), and - removes a term.
+"""
+
+import itertools
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,13 +12,29 @@ from catchgrid.gam.formula.expressions import check_arithmetic, check_variable, 
 from catchgrid.gam.formula.smooth_spec import SmoothSpec, read_smooth
 from catchgrid.gam.formula.syntax import Node, parse_sides
 
+# The variables of one term: one for a main effect, and more for an interaction.
 Term = tuple[Node, ...]
 _SMOOTHS = ("s", "te", "ti")
+# Limits far above any real model, so that a slip is refused and does not run for hours.
 _MAX_TERMS = 500
+_MAX_PRODUCTS = 10 * _MAX_TERMS  # of two sums, before repeats are removed
+_MAX_POLYNOMIAL_DEGREE = 20
+_MAX_INTERACTION_ORDER = 9
 
 
 @dataclass(frozen=True)
 class Formula:
+    """A checked formula.
+
+    Attributes:
+        text: As it was written.
+        response: None if it has only a right-hand side.
+        intercept: Whether it has one.
+        parametric: The unpenalised terms, main effects first.
+        smooths: The calls of s(), te() and ti().
+        offsets: The calls of offset().
+    """
+
     text: str
     response: Node | None
     intercept: bool
@@ -23,18 +43,26 @@ class Formula:
     offsets: tuple[Node, ...]
 
     def columns(self) -> list[str]:
-        """The names that the formula reads, on either side."""
+        """List the names that the formula reads, on either side, each once."""
         nodes = [self.response, *self.offsets]
-        nodes += [node for term in self.parametric for node in term]
-        nodes += [node for smooth in self.smooths for node in (*smooth.variables, smooth.by)]
-        return list(dict.fromkeys(name for node in nodes if node for name in node.names()))
+        for term in self.parametric:
+            nodes += term
+        for smooth in self.smooths:
+            nodes += [*smooth.variables, smooth.by]
+        names = []
+        for node in filter(None, nodes):
+            names += node.names()
+        return list(dict.fromkeys(names))
 
 
 @lru_cache(maxsize=256)
 def parse(text: str) -> Formula:
+    """Read and check a formula, or raise `FormulaError`."""
     response, right = parse_sides(text)
-    terms, intercept = _expand_sum(right)
-    parametric, smooths, offsets = [], [], []
+    terms, intercept = expand_sum(right)
+    parametric = []
+    smooths = []
+    offsets = []
     for term in sorted(terms, key=len):
         if len(term) == 1 and term[0].is_call(*_SMOOTHS):
             smooths.append(read_smooth(term[0]))
@@ -43,7 +71,8 @@ def parse(text: str) -> Formula:
         else:
             parametric.append(tuple(map(_check_parametric, term)))
     labels = [smooth.label for smooth in smooths]
-    if repeated := [label for label in labels if labels.count(label) > 1]:
+    repeated = [label for label in labels if labels.count(label) > 1]
+    if repeated:
         raise FormulaError(f"{repeated[0]} is in the formula twice")
     if not (intercept or parametric or smooths):
         raise FormulaError("the formula has nothing to estimate")
@@ -55,12 +84,13 @@ def parse(text: str) -> Formula:
 
 
 def polynomial_degree(call: Node) -> int:
+    """Read the degree in poly(x, 3) or poly(x, degree=3)."""
     if len(call.operands) != 2:
         raise FormulaError(f"{call}: write poly(variable, degree)")
     degree = call.operands[1]
     if degree.kind == "keyword" and degree.value == "degree":
         degree = degree.operands[0]
-    return whole_number(degree, call, 1, 20)
+    return whole_number(degree, call, 1, _MAX_POLYNOMIAL_DEGREE)
 
 
 def _check_offset(call: Node) -> Node:
@@ -80,17 +110,22 @@ def _check_parametric(node: Node) -> Node:
     return check_variable(node)
 
 
-def _expand_sum(node: Node) -> tuple[list[Term], bool]:
-    """The outermost sum, the only place where 0 and 1 may stand."""
+def expand_sum(node: Node) -> tuple[list[Term], bool]:
+    """Expand a right-hand side into its terms, as written, and say whether it has an intercept.
+
+    This outermost sum is the only place where 0 and 1 may stand.
+    """
     terms: list[Term] = []
-    intercept, adding = True, True
+    intercept = True
+    symbol = "+"
     if node.is_operator("+", "-"):
         if len(node.operands) == 2:
-            terms, intercept = _expand_sum(node.operands[0])
-        adding, node = node.value == "+", node.operands[-1]
+            terms, intercept = expand_sum(node.operands[0])
+        symbol = node.value
+        node = node.operands[-1]
     if node.kind == "number" and node.value in ("0", "1"):
-        return terms, adding == (node.value == "1")
-    return _combine("+" if adding else "-", terms, _expand(node)), intercept
+        return terms, symbol + node.value in ("+1", "-0")
+    return _combine(symbol, terms, _expand(node)), intercept
 
 
 def _expand(node: Node) -> list[Term]:
@@ -99,8 +134,10 @@ def _expand(node: Node) -> list[Term]:
     if node.kind == "brackets":
         return _expand(node.operands[0])
     if node.is_operator("^"):
-        terms = base = _expand(node.operands[0])
-        for _ in range(whole_number(node.operands[1], node, 1, 9) - 1):
+        base = _expand(node.operands[0])
+        order = whole_number(node.operands[1], node, 1, _MAX_INTERACTION_ORDER)
+        terms = base
+        for _ in range(order - 1):
             terms = _combine("*", terms, base)
         if len(base) == 1:  # R quietly reads x^2 as x, which is never what was meant
             raise FormulaError(f"{node}: write I({node}) or poly() for a power")
@@ -111,16 +148,19 @@ def _expand(node: Node) -> list[Term]:
 
 
 def _combine(symbol: str, left: list[Term], right: list[Term]) -> list[Term]:
+    """Join two lists of terms by +, -, : or *. a:b and b:a are the same term."""
     if symbol == "-":
         removed = {frozenset(term) for term in right}
         if any(node.is_call("offset") for term in right for node in term):
             raise FormulaError("an offset cannot be subtracted; write + offset(-x)")
         return [term for term in left if frozenset(term) not in removed]
-    if symbol != "+" and len(left) * len(right) > 10 * _MAX_TERMS:
-        raise FormulaError("the formula expands to too many terms")
-    terms = [] if symbol == ":" else left + right
-    if symbol != "+":
-        terms += [tuple(dict.fromkeys(a + b)) for a in left for b in right]
+    terms = []
+    if symbol in ("+", "*"):
+        terms += left + right
+    if symbol in (":", "*"):
+        if len(left) * len(right) > _MAX_PRODUCTS:
+            raise FormulaError("the formula expands to too many terms")
+        terms += [tuple(dict.fromkeys(a + b)) for a, b in itertools.product(left, right)]
     distinct: dict[frozenset[Node], Term] = {}
     for term in terms:
         distinct.setdefault(frozenset(term), term)

@@ -8,21 +8,36 @@ from catchgrid.gam.fitting import pirls
 from catchgrid.gam.fitting.estimate import GamEstimate
 from catchgrid.gam.fitting.sample import UsedRows
 
+# The numbers here are judgements.
+# The constant is fitted until it would move by less than this, on the link scale.
+_NULL_TOLERANCE = 1e-7
+# The best log scale is sought from this far below the log of the mean deviance to this far
+# above it, and to within the tolerance.
+_LOG_SCALE_BELOW = 4
+_LOG_SCALE_ABOVE = 8
+_LOG_SCALE_TOLERANCE = 1e-6
+
 
 def null_deviance(estimate: GamEstimate, sample: UsedRows) -> float:
-    """The deviance of the offset and an intercept."""
-    family, y, weights, offset = estimate.family, sample.y, sample.weights, sample.offset
-    if abs(family.edge(y).sum()) == len(y):  # all zeros, or all ones
+    """Fit only the offset and an intercept, in the estimate's family, and give the deviance."""
+    family = estimate.family
+    rows = len(sample.y)
+    if abs(family.edge(sample.y).sum()) == rows:  # all zeros, or all ones
         return 0.0
-    ones = Matrix.of([TermTable.of(np.zeros(len(y), dtype=np.intp), np.ones((1, 1)))], len(y))
-    start = np.average(family.start(y, weights, offset) - offset, weights=weights)
-    point = pirls.Iterate(pirls.Regression(ones, y, weights, offset), family, np.array([start]))
+    ones = Matrix.of([TermTable.of(np.zeros(rows, dtype=np.intp), np.ones((1, 1)))], rows)
+    regression = pirls.Regression(ones, sample.y, sample.weights, sample.offset)
+    eta = family.start(sample.y, sample.weights, sample.offset)
+    intercept = np.average(eta - sample.offset, weights=sample.weights)
+    point = pirls.Iterate(regression, family, np.array([intercept]))
     with np.errstate(all="ignore"):
-        return pirls.solve(point, np.zeros(1), 1e-7).penalised_deviance
+        return pirls.solve(point, np.zeros(1), _NULL_TOLERANCE).penalised_deviance
 
 
 def log_likelihood(estimate: GamEstimate, sample: UsedRows, deviance: float) -> float:
-    """The log-likelihood of the fitted means, at the scale that makes it greatest."""
+    """Give the log-likelihood of the fitted means, at the scale that makes it greatest.
+
+    It is the saturated log-likelihood less `deviance` / (2 scale), and NaN in a quasi family.
+    """
     from scipy.optimize import minimize_scalar  # slow to import, and no fit needs it
 
     family = estimate.family
@@ -37,6 +52,8 @@ def log_likelihood(estimate: GamEstimate, sample: UsedRows, deviance: float) -> 
         scale = float(np.exp(log_scale))
         return deviance / (2 * scale) - family.saturated(sample.y, sample.weights, scale)
 
-    near = np.log(deviance / np.array([len(sample.y), sample.weights.sum()]))
-    bounds = near.min() - 4, near.max() + 8
-    return -float(minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-6}).fun)
+    # The mean is by row or by weight, as the family takes its weights; the bounds cover both.
+    log_means = np.log(deviance / np.array([len(sample.y), sample.weights.sum()]))
+    bounds = (log_means.min() - _LOG_SCALE_BELOW, log_means.max() + _LOG_SCALE_ABOVE)
+    best = minimize_scalar(loss, bounds=bounds, options={"xatol": _LOG_SCALE_TOLERANCE})
+    return -float(best.fun)

@@ -13,8 +13,27 @@ from catchgrid.gam.fitting.estimate import GamEstimate
 from catchgrid.gam.formula.columns import Columns
 from catchgrid_etl.arrays import Array, Mask
 
+# An alias leaves a row alone if it moves it by less than this share of the most that it could,
+# plus this amount. Judgements, well above the rounding error in an alias.
+_ALIAS_SHARE = 1e-5
+_ALIAS_AMOUNT = 1e-9
+# The position of a column that has no coefficient in the model.
+_NEW_LEVEL = -1
+
 
 class Predictor:
+    """The columns of some blocks at the rows of a frame, with their coefficients.
+
+    A level of a random effect that the model has not seen is one more column. Its coefficient
+    is known only by its prior: a mean of 0, and the effect's variance.
+
+    Attributes:
+        matrix: X at the new rows.
+        is_fitted: For each of its columns, whether the model has it.
+        coefficients: For each of its columns.
+        covariance: Of those coefficients.
+    """
+
     def __init__(
         self,
         layout: CoefficientLayout,
@@ -25,34 +44,43 @@ class Predictor:
         tables = [block.table(columns) for block in blocks]
         self.matrix = Matrix.of(tables, len(columns))
         self._has_intercept = bool(blocks) and blocks[0].label == INTERCEPT
-        # A new level of a random effect is one more coefficient, known only by its prior.
+
         positions: list[int] = []
-        prior: list[float] = []
+        prior_variances: list[float] = []
         for block, table in zip(blocks, tables, strict=True):
-            span, new = layout.spans[block.label], table.width - block.width
-            positions += [*range(span.start, span.stop), *[-1] * new]
-            prior += [0.0] * block.width
-            if new:
+            span = layout.spans[block.label]
+            positions += range(span.start, span.stop)
+            prior_variances += [0.0] * block.width
+            new_levels = table.width - block.width
+            if new_levels:
                 precision = float(estimate.sp @ layout.penalties()[:, span.start])
-                prior += [estimate.scale / precision] * new
+                positions += [_NEW_LEVEL] * new_levels
+                prior_variances += [estimate.scale / precision] * new_levels
         self._positions = np.array(positions, dtype=np.intp)
-        self.coefficients = self._take(estimate.coefficients)
-        self.aliases = self._take(estimate.aliases)
+        self.is_fitted: Mask = self._positions != _NEW_LEVEL
+
+        self.coefficients = self.in_own_columns(estimate.coefficients)
+        self._aliases = self.in_own_columns(estimate.aliases)
         self.covariance = FactoredCovariance(
-            self._take(estimate.covariance.root), self._take(estimate.covariance.extra) + prior
+            self.in_own_columns(estimate.covariance.root),
+            self.in_own_columns(estimate.covariance.extra) + prior_variances,
         )
 
-    def _take(self, values: Array) -> Array:
+    def in_own_columns(self, values: Array) -> Array:
+        """Pick these columns' rows out of values for every coefficient; 0 for new levels."""
         taken = values[self._positions]
-        taken[self._positions < 0] = 0
+        taken[~self.is_fitted] = 0
         return taken
 
     def values(self) -> Array:
+        """Give each row's X b, without any offset."""
         return self.matrix.times(self.coefficients)
 
     def errors(self) -> Array:
-        matrix, covariance = self.matrix, self.covariance
-        if self._has_intercept:
+        """Give each row's standard error: the root of the diagonal of X V X'."""
+        matrix = self.matrix
+        covariance = self.covariance
+        if self._has_intercept:  # as in the fit, centring keeps the digits
             matrix, centres = matrix.centred()
             root = covariance.root.copy()
             root[0] += centres @ root
@@ -61,7 +89,9 @@ class Predictor:
         return np.sqrt(np.maximum(variance, 0))
 
     def draws(self, count: int, seed: int | None, offset: Array) -> Array:
-        generator, root = np.random.default_rng(seed), self.covariance.root
+        """Draw X b + offset `count` times, with b from its normal posterior, as [draw, row]."""
+        generator = np.random.default_rng(seed)
+        root = self.covariance.root
         shared = generator.standard_normal((count, root.shape[1])) @ root.T
         own = generator.standard_normal((count, len(root))) * np.sqrt(self.covariance.extra)
         result = np.empty((count, self.matrix.rows))
@@ -70,11 +100,11 @@ class Predictor:
         return result
 
     def estimable(self) -> Mask:
-        """The rows whose prediction is the same whichever aliased column was dropped."""
+        """Mark the rows whose prediction is the same whichever aliased column was dropped."""
         known = np.ones(self.matrix.rows, dtype=bool)
-        if not self.aliases.size:
+        if not self._aliases.size:
             return known
-        sizes = self.matrix.magnitudes() @ np.abs(self.aliases)
-        for alias, size in zip(self.aliases.T, sizes, strict=True):
-            known &= np.abs(self.matrix.times(alias)) <= 1e-5 * size + 1e-9
+        sizes = self.matrix.magnitudes() @ np.abs(self._aliases)
+        for alias, size in zip(self._aliases.T, sizes, strict=True):
+            known &= np.abs(self.matrix.times(alias)) <= _ALIAS_SHARE * size + _ALIAS_AMOUNT
         return known

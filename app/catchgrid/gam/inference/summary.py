@@ -10,17 +10,22 @@ from catchgrid.gam.algebra.arrowhead import FactoredCovariance
 from catchgrid.gam.bases.layout import CoefficientLayout
 from catchgrid.gam.bases.parametric import INTERCEPT
 from catchgrid.gam.fitting.estimate import GamEstimate
-from catchgrid.gam.inference.significance import TermTester, Test
+from catchgrid.gam.inference.significance import TermTest, TermTester
 
 
 @dataclass(frozen=True, repr=False)
 class Summary:
-    """Print it, or read the two frames."""
+    """What `Model.summary` gives. Print it, or read the two frames.
+
+    Attributes:
+        heading: The formula and the family.
+        coefficients: The estimate, se, statistic and p_value of each parametric coefficient.
+        terms: The edf, df, statistic and p_value of each term; NaN where there is no test.
+        footing: How well the model fits, and its warnings.
+    """
 
     heading: str
-    # estimate, se, statistic and p_value of each parametric coefficient.
     coefficients: pd.DataFrame
-    # edf, df, statistic and p_value of each term.
     terms: pd.DataFrame
     footing: str
 
@@ -35,43 +40,52 @@ class Summary:
 
 
 def coefficient_table(layout: CoefficientLayout, estimate: GamEstimate) -> pd.DataFrame:
+    """Tabulate each parametric coefficient with its t test, or z test if the scale is known."""
     errors = np.sqrt(estimate.covariance.diagonal())
     table = pd.DataFrame({"estimate": estimate.coefficients, "se": errors}, index=layout.names)
-    spans = [layout.spans[block.label] for block in layout.blocks if not block.smooth]
-    table = table.iloc[[row for span in spans for row in range(span.start, span.stop)]]
+    parametric: list[int] = []
+    for block in layout.blocks:
+        if not block.smooth:
+            span = layout.spans[block.label]
+            parametric += range(span.start, span.stop)
+    table = table.iloc[parametric]
     statistic = table["estimate"] / table["se"].where(table["se"] > 0)
-    return table.assign(statistic=statistic, p_value=2 * stdtr(_spare(estimate), -statistic.abs()))
+    p_value = 2 * stdtr(_residual_df(estimate), -statistic.abs())
+    return table.assign(statistic=statistic, p_value=p_value)
 
 
 def term_table(layout: CoefficientLayout, estimate: GamEstimate) -> pd.DataFrame:
-    evidence, rows = _evidence(layout, estimate), {}
+    """Tabulate each term but the intercept, with its edf and the test that it is zero."""
+    tester = _tester(layout, estimate)
+    rows = {}
     for block in layout.blocks:
-        if block.label != INTERCEPT:
-            span, free = layout.spans[block.label], not block.penalties.any(axis=0).all()
-            test = evidence.test(span, free) if evidence else Test()
-            rows[block.label] = {"edf": estimate.edf[span].sum(), **asdict(test)}
+        if block.label == INTERCEPT:
+            continue
+        span = layout.spans[block.label]
+        has_null_space = not block.penalties.any(axis=0).all()
+        test = tester.test(span, has_null_space) if tester else TermTest()
+        rows[block.label] = {"edf": estimate.edf[span].sum(), **asdict(test)}
     return pd.DataFrame.from_dict(
         rows, orient="index", columns=["edf", "df", "statistic", "p_value"]
     )
 
 
-def _evidence(layout: CoefficientLayout, estimate: GamEstimate) -> TermTester | None:
-    """None where a test would mean nothing: under separation, or with no residual variation."""
-    if estimate.information is None or estimate.separated or not estimate.scale > 0:
+def _tester(layout: CoefficientLayout, estimate: GamEstimate) -> TermTester | None:
+    """Prepare the tests; None where they would mean nothing, as under separation."""
+    scale = estimate.scale
+    if estimate.information is None or estimate.separated or not scale > 0:
         return None
     covariance = estimate.covariance
     return TermTester(
-        estimate.coefficients / np.sqrt(estimate.scale),
-        FactoredCovariance(
-            covariance.root / np.sqrt(estimate.scale), covariance.extra / estimate.scale
-        ),
-        estimate.information,
-        estimate.sp @ layout.penalties(),
-        _spare(estimate),
+        coefficients=estimate.coefficients / np.sqrt(scale),
+        covariance=FactoredCovariance(covariance.root / np.sqrt(scale), covariance.extra / scale),
+        information=estimate.information,
+        penalty=estimate.sp @ layout.penalties(),
+        residual_df=_residual_df(estimate),
     )
 
 
-def _spare(estimate: GamEstimate) -> float:
+def _residual_df(estimate: GamEstimate) -> float:
     if estimate.family.scale_known:
         return np.inf
     return max(len(estimate.eta) - float(estimate.edf.sum()), 1.0)

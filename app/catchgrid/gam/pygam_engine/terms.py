@@ -14,9 +14,19 @@ from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.smooth_spec import SmoothSpec
 from catchgrid_etl.arrays import Array, Index
 
+# pyGAM's splines are cubic, and it needs more of them than their order.
+_FEWEST_SPLINES = 4
 
-class StockSmooth(Block):
-    """P-splines on each variable, cyclic if the formula's basis is, and their tensor product."""
+
+class PygamSmooth(Block):
+    """P-splines on each variable, cyclic if the formula's basis is, and their tensor product.
+
+    Args:
+        spec: The smooth, as the formula has it.
+        margins: For each variable, the keyword arguments of pyGAM's `s`.
+        levels: Of the `by` factor, if there is one.
+        level: Which of those levels this block is for.
+    """
 
     def __init__(
         self,
@@ -25,7 +35,10 @@ class StockSmooth(Block):
         levels: "pd.Index[Any] | None" = None,
         level: int = 0,
     ) -> None:
-        self.spec, self.margins, self.levels, self.level = spec, margins, levels, level
+        self.spec = spec
+        self.margins = margins
+        self.levels = levels
+        self.level = level
         self.term = spec.label
         self.label = self.term + ("" if levels is None else level_name(levels[level]))
         self.number_columns(math.prod(margin["n_splines"] for margin in margins))
@@ -33,50 +46,58 @@ class StockSmooth(Block):
         self.penalties = np.ones((1, self.width))
 
     def features(self, columns: Columns, rows: Index) -> Array:
-        """The variables, then the multiplier if there is one."""
-        values, by = [columns.numbers(node)[rows] for node in self.spec.variables], self.spec.by
+        """Give pyGAM's input in some rows: the variables, then the multiplier if there is one."""
+        values = [columns.numbers(node)[rows] for node in self.spec.variables]
+        by = self.spec.by
         if by and self.levels is not None:
             values.append((columns.codes(by, self.levels, rows) == self.level).astype(float))
         elif by:
             values.append(columns.numbers(by)[rows])
         return np.column_stack(values)
 
-    def stock_term(self, first: int, lam: float) -> Any:
-        """pyGAM's term, for features that start at column `first`."""
+    def pygam_term(self, first: int, lam: float) -> Any:
+        """Make pyGAM's term for features from column `first` on, with the smoothing `lam`."""
         from pygam import s, te
 
         by = first + len(self.margins) if self.spec.by else None
         if len(self.margins) == 1:
             return s(first, lam=lam, by=by, **self.margins[0])
-        return te(*(s(first + i, lam=lam, **own) for i, own in enumerate(self.margins)), by=by)
+        splines = [s(first + i, lam=lam, **margin) for i, margin in enumerate(self.margins)]
+        return te(*splines, by=by)
 
     def table(self, columns: Columns) -> TermTable:
-        spec = self.spec
-        distinct = columns.distinct([*spec.variables, *([spec.by] if spec.by else [])])
-        values = self.stock_term(0, 0).build_columns(self.features(columns, distinct.rows))
+        nodes = list(self.spec.variables)
+        if self.spec.by:
+            nodes.append(self.spec.by)
+        distinct = columns.distinct(nodes)
+        values = self.pygam_term(0, 0).build_columns(self.features(columns, distinct.rows))
         return TermTable.of(distinct.index, values.toarray())
 
 
-def stock_blocks(spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> list[Block]:
+def pygam_blocks(spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> list[Block]:
+    """Do the job of `smooth_blocks` with pyGAM's terms."""
     if select or spec.kind == "ti":
         raise GamError("stock pyGAM has neither ti() nor select=True; use the default engine")
-    if spec.margins[0].basis == "re":
+    if spec.is_random_effect:
         return [RandomEffect(spec, columns)]
     margins = []
     for margin in spec.margins:
         margin_basis(spec, margin, columns, knots)  # both engines refuse the same data and knots
         cyclic = margin.basis == "cc"
-        size = math.ceil(margin.k ** (1 / len(margin.variables))) - cyclic
+        # A surface becomes a tensor product with about k coefficients in all.
+        size = math.ceil(margin.k ** (1 / len(margin.variables)))
+        if cyclic:  # its last knot is its first
+            size -= 1
         for node in margin.variables:
             reach = np.asarray(knots.get(str(node), columns.numbers(node)), dtype=float)
             margins.append(
                 {
-                    "n_splines": max(size, 4),
+                    "n_splines": max(size, _FEWEST_SPLINES),
                     "basis": "cp" if cyclic else "ps",
                     "edge_knots": np.array([reach.min(), reach.max()]),
                 }
             )
     if spec.by is None or not columns.is_factor(spec.by):
-        return [StockSmooth(spec, margins)]
+        return [PygamSmooth(spec, margins)]
     levels = columns.levels(spec.by)
-    return [StockSmooth(spec, margins, levels, level) for level in range(len(levels))]
+    return [PygamSmooth(spec, margins, levels, level) for level in range(len(levels))]
