@@ -11,6 +11,7 @@ import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -27,7 +28,11 @@ from catchgrid.analyses.stock.projection.projection import project
 from catchgrid.parallel import Workers, parallel_map
 from tests.stock.stocks import bluefin, inputs_of
 
-MOST_CELLS, MOST_MB = 30, 4000
+# The targets: the grid's time in cold cells, its memory, and how far apart in log-likelihood a
+# warm and a cold start may end.
+MOST_CELLS = 30
+MOST_MB = 4000
+MOST_GAP = 0.01
 
 
 def real_inputs():
@@ -54,25 +59,29 @@ def _show(name, cost, more=""):
 
 
 def _one_cell(series):
-    """Also fits the grid's two far corners from cold, to see that warm starts find the same."""
+    """Time the middle cell from cold; then fit the two far corners, to check the warm starts."""
     model = _model(series)
     cells = cells_of(bluefin(), model)
+    fit_from_cold = partial(fit_cell, model, None)
     with stopwatch() as cold:
-        (fit,) = on_one_core(lambda cell: fit_cell(model, None, cell), [middle_cell(cells)], "")
+        (fit,) = on_one_core(fit_from_cold, [middle_cell(cells)], "")
     _show("one cold cell", cold, f"{len(fit.parameters)} parameters, {fit.evaluations} gradients")
-    return cold.cpu_s, on_one_core(
-        lambda cell: fit_cell(model, None, cell), [cells[0], cells[-1]], ""
-    )
+    corners = on_one_core(fit_from_cold, [cells[0], cells[-1]], "")
+    return cold.cpu_s, corners
 
 
 def _grid(series):
-    settings, model = bluefin(), _model(series)
+    """Time the whole grid, and then its projections."""
+    settings = bluefin()
+    model = _model(series)
     with stopwatch() as grid:
         fits = fit_grid(model, cells_of(settings, model), on_one_core)
-    converged, restarted = sum(not fit.problem for fit in fits), sum(fit.restarted for fit in fits)
+    converged = sum(fit.converged for fit in fits)
+    restarted = sum(fit.restarted for fit in fits)
     _show(f"grid of {len(fits)} cells", grid, f"{converged} converged, {restarted} restarted")
     result = conclude(settings, model, plan_of(settings, model), fits)
-    histories, random = [cell.history for cell in result.cells], np.random.default_rng(1)
+    histories = [cell.history for cell in result.cells]
+    random = np.random.default_rng(1)
     with stopwatch() as cost:
         project(model, result.plan, histories, result.weights, settings.projection, random)
     _show("2,000 projections, 6 scenarios", cost)
@@ -93,7 +102,7 @@ def main():
     gap = max(abs(cold.objective - fits[cold.cell.number - 1].objective) for cold in corners)
     print(f"The grid takes {grid_s / cell_s:.1f} times one cold cell (target {MOST_CELLS}).")
     print(f"At its corners, warm and cold starts end within {gap:.1g} in log-likelihood.")
-    return int(grid_s > MOST_CELLS * cell_s or peak_mb > MOST_MB or gap > 0.01)
+    return int(grid_s > MOST_CELLS * cell_s or peak_mb > MOST_MB or gap > MOST_GAP)
 
 
 if __name__ == "__main__":

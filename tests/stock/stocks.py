@@ -8,7 +8,7 @@ import pandas as pd
 
 from catchgrid.analyses.stock.fitting.fit import cold_start
 from catchgrid.analyses.stock.fitting.grid import cells_of, data_of
-from catchgrid.analyses.stock.model.data import Inputs
+from catchgrid.analyses.stock.prepare.inputs import StockInputs
 from catchgrid.analyses.stock.prepare.pipeline import prepare
 from catchgrid.runner.files import check_settings
 from catchgrid.simulate.stock.designs import SMALL
@@ -32,7 +32,7 @@ def _laid_over(below, above):
 
 
 def inputs_of(folder):
-    return Inputs(**read_folder(folder).frames())
+    return StockInputs(**read_folder(folder).frames())
 
 
 def first_cell(settings, inputs):

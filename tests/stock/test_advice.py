@@ -63,7 +63,7 @@ def settled(inputs, assessed, total_t):
     b0, h = [history.curve.b0[-1]] * (years + 1), history.curve.steepness
     stock = replace(inputs, catch=catch)
     try:
-        return by_hand.population(stock, history.m, gear, b0, h, [0] * years, 0)[1]
+        return by_hand.population(stock, history.mortality, gear, b0, h, [0] * years, 0)[1]
     except OverflowError:  # the equations have no cap, so a collapse takes them below zero
         return np.array([-1.0])
 

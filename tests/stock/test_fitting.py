@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import rosen, rosen_der
 
-from catchgrid.analyses.stock.fitting import fit
-from catchgrid.analyses.stock.fitting import jax_gradient as compiled
-from catchgrid.analyses.stock.fitting.grid import Cell, weights_of
+from catchgrid.analyses.stock.fitting import fit, jax_gradient
+from catchgrid.analyses.stock.fitting.grid import GridCell, weights_of
 from catchgrid.analyses.stock.fitting.optimiser import minimise
 from catchgrid.analyses.stock.model.objective import evaluate, total
 from catchgrid.analyses.stock.pipeline import assess, conclude
@@ -32,7 +32,7 @@ def test_median_depletion_over_replicates_is_within_10_percent_of_the_truth():
 def test_compiled_gradient_is_the_slope_of_the_numpy_objective(inputs):
     model, data = first_cell(small(), inputs)
     at = somewhere(model)
-    value, gradient, _ = compiled.objective_of(model.shape, data)(at)
+    value, gradient, _ = jax_gradient.objective_of(model.shape, data)(at)
     assert value == pytest.approx(total(evaluate(model.shape, data, at)), rel=1e-12)
     for step in np.random.default_rng(1).normal(0, 1e-6, (4, len(at))):
         above, below = (total(evaluate(model.shape, data, at + s)) for s in (step, -step))
@@ -42,9 +42,9 @@ def test_compiled_gradient_is_the_slope_of_the_numpy_objective(inputs):
 def test_one_compilation_serves_every_axis_of_the_grid(assessed, folder, tmp_path):
     two = edited(folder, tmp_path / "s", cpue=lambda rows: rows.assign(Flat=rows["CPUE"] ** 0.5))
     grid = "grid = { m1 = 0.45, omega = [0.75, 1], q_ages = [[3, 6]] }\nprojection.draws = 5"
-    before = compiled.value_gradient_outputs._cache_size()
+    before = jax_gradient.value_gradient_outputs._cache_size()
     result = assess(small(grid), inputs_of(two), in_turn)
-    assert compiled.value_gradient_outputs._cache_size() == before
+    assert jax_gradient.value_gradient_outputs._cache_size() == before
     assert len({round(cell.fit.objective, 3) for cell in result.cells}) == 4
 
 
@@ -60,7 +60,7 @@ def test_equal_m1_and_m10_leave_m4_nothing_to_do_and_still_converge(inputs):
     result = assess(
         small("grid = { m1 = 0.25, m10 = 0.25 }\nprojection.draws = 5"), inputs, in_turn
     )
-    np.testing.assert_allclose(result.heaviest.history.m[:10], 0.25)
+    np.testing.assert_allclose(result.heaviest.history.mortality[:10], 0.25)
 
 
 def test_a_stock_with_one_index_and_no_samples_fits_and_says_what_it_assumed(folder, tmp_path):
@@ -69,9 +69,14 @@ def test_a_stock_with_one_index_and_no_samples_fits_and_says_what_it_assumed(fol
         del unwanted[name]
     settings = small("mortality = { m4 = 0.28, m30 = 0.35 }\nprojection.draws = 5")
     result = assess(settings, inputs_of(edited(folder, tmp_path / "s", **unwanted)), in_turn)
-    checks = {check.name: check for check in checks_of(result, tables_of(result))}
-    assert checks["data"].detail.startswith("fitted to cpue, without ages")
+    checks = {check.title: check for check in checks_of(result, tables_of(result))}
+    assert checks["data"].detail.startswith("The model is fitted to cpue, without ages")
     assert checks["selectivity of Longline"].status == "warn"
+    tonnes = pd.read_csv(folder / "catch.csv", index_col="Year").sum()
+    assert checks["selectivity of Longline"].code == "selectivity-assumed"
+    assert checks["selectivity of Longline"].share == pytest.approx(
+        tonnes["Longline"] / tonnes.sum()
+    )
     assert checks["convergence"].status == checks["residuals"].status == "pass"
 
 
@@ -85,6 +90,8 @@ def test_a_failed_cell_has_no_weight_and_is_named(assessed):
     failed = [check for check in checks_of(result, tables) if check.status == "fail"]
     assert "3 of 4 cells converged" in failed[0].detail
     assert failed[1].subject.startswith("cell 1 (steepness 0.6, m1 0.4, m10 0.15")
+    shares = [(check.code, check.share) for check in failed]
+    assert shares == [("grid-convergence", 0.25), ("cell-convergence", 0.25)]
     with pytest.raises(CatchgridError, match="no cell of the grid converged"):
         conclude(small(), assessed.model, assessed.plan, fits[:1])
 
@@ -98,7 +105,7 @@ def test_the_parameter_to_blame_is_named_in_the_users_terms(assessed):
 
 def test_likelihood_shares_out_weight_only_within_each_prior_level():
     levels = [(0.4, 0.1, 0.1), (0.4, 0.2, 0.1), (0.7, 0.1, 0.4), (0.7, 0.2, 0.4)]
-    cells = [Cell(0, {"steepness": h, "m10": m}, prior) for h, m, prior in levels]
+    cells = [GridCell(0, {"steepness": h, "m10": m}, prior) for h, m, prior in levels]
     objectives, converged = np.array([900, 900 + np.log(3), 10, 10]), np.ones(4, bool)
     weights = weights_of(cells, objectives, converged, ["m10"])
     np.testing.assert_allclose(weights, [0.15, 0.05, 0.4, 0.4])

@@ -116,8 +116,16 @@ def test_one_bad_cell_refuses_the_folder(folder, tmp_path, name, change, message
 
 def test_a_misnamed_table_is_not_passed_over_in_silence(folder, tmp_path):
     copy = edited(folder, tmp_path / "s", cpue=None, cpue_2020="Year,CPUE\n2000,1\n")
-    (warning,) = read_folder(copy).warnings
-    assert "If it is meant as cpue.csv, rename it" in warning
+    (warning,) = [found for found in read_folder(copy).findings if not found.passed]
+    assert (warning.code, warning.rows) == ("file-unread", None)
+    assert "If it is meant as cpue.csv, rename it" in warning.mend
+
+
+@pytest.mark.parametrize("name", ["cpue_2020", "zzz"])
+def test_a_stray_file_beside_every_table_touches_no_row(folder, tmp_path, name):
+    copy = edited(folder, tmp_path / "s", **{name: "Year,CPUE\n2000,1\n"})
+    (warning,) = [found for found in read_folder(copy).findings if not found.passed]
+    assert (warning.code, warning.rows) == ("file-unread", 0)
 
 
 @settings(max_examples=12)

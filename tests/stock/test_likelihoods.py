@@ -21,7 +21,7 @@ def evaluated(inputs, changes="", seed=1):
     history = result.history
     gear = dict(zip(model.fisheries, history.selectivity.swapaxes(0, 1), strict=True))
     numbers, _, caught = by_hand.population(
-        inputs, history.m, gear, history.curve.b0, 0.7, history.deviations, 0.4
+        inputs, history.mortality, gear, history.curve.b0, 0.7, history.deviations, 0.4
     )
     return SimpleNamespace(
         misfits=result.misfits, values=history.values, gear=gear, numbers=numbers, caught=caught
@@ -119,7 +119,7 @@ def test_a_source_that_is_switched_off_leaves_the_objective_and_is_listed(inputs
     model, data = first_cell(small(f"{source}.use = false"), inputs)
     misfits = evaluate(model.shape, data, somewhere(model)).misfits
     assert {"cpue", "aerial", "trolling", "tags"} - set(misfits) == {source}
-    assert [rule for _, rule, *_ in model.notes.left_out] == ["switched off"]
+    assert [step.rule for step in model.screened] == ["switched off"]
 
 
 def test_estimated_quantities_take_the_printed_priors(inputs):

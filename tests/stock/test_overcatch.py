@@ -88,7 +88,9 @@ def test_market_scenario_raises_the_catch_and_a_share_of_the_cpue(folder, inputs
     """
     before, after = prepare(small(), with_market), prepare(small(scenario), with_market)
     np.testing.assert_allclose(after.data.catch_t[:, 0], reported * multiplier)
-    raised = after.cpue_series["CPUE"][0].log_observed - before.cpue_series["CPUE"][0].log_observed
+    raised = (
+        after.cpue_series["CPUE"].data.log_observed - before.cpue_series["CPUE"].data.log_observed
+    )
     np.testing.assert_allclose(np.exp(raised), np.where(multiplier > 1, 1.2, 1))
 
 
@@ -97,19 +99,27 @@ def test_years_that_the_market_has_not_seen_are_named_and_few(folder, inputs, tm
     market = sold(reported + 100, range(1995, 2006)).rename("Tonnes").rename_axis("Year")
     with_market = inputs_of(edited(folder, tmp_path / "s", market=market.to_csv()))
     scenario = 'fisheries.Longline.overcatch = {{ case = "market", market_years = [1993, {}] }}'
-    ((_, detail),) = prepare(small(scenario.format(2005)), with_market).notes.warnings
-    assert "the fish of 2004 and 2005" in detail
+    (found,) = prepare(small(scenario.format(2005)), with_market).findings
+    assert (found.code, found.years) == ("overcatch-repeated", (2004, 2005))
+    assert "the fish of 2004 and 2005" in found.detail
+    assert found.share == pytest.approx(reported[[2004, 2005]].sum() / inputs.catch["tonnes"].sum())
     with pytest.raises(InputError, match="market_years by 2005"):
         prepare(small(scenario.format(2006)), with_market)
 
 
-def test_a_shift_that_cannot_reach_the_weight_is_reported(folder, tmp_path):
+def test_a_shift_that_cannot_reach_the_weight_is_reported(folder, inputs, tmp_path):
     tripled = edited(folder, tmp_path / "s", scenarios_surface="Year,Case 1\n2010,3\n")
     settings = small('fisheries.Surface.overcatch = { case = "case1", shift_from_age = 2 }')
-    ((name, _),) = prepare(settings, inputs_of(tripled)).notes.warnings
-    assert name == "age shift for Surface in 2010"
+    (found,) = prepare(settings, inputs_of(tripled)).findings
+    assert (found.code, found.name) == ("age-shift-falls-short", "age shift for Surface in 2010")
+    tonnes = inputs.catch.set_index(["fishery", "year"])["tonnes"]
+    assert found.share == pytest.approx(tonnes["Surface", 2010] / tonnes.sum())
 
 
 def test_a_scenario_that_was_not_loaded_is_reported(inputs):
     model = prepare(small('fisheries.Longline.overcatch.case = "case1"'), inputs)
-    assert "scenarios_Longline.csv was not loaded" in model.notes.warnings[0][1]
+    (found,) = model.findings
+    assert found.code == "overcatch-table-missing"
+    assert "scenarios_Longline.csv was not loaded" in found.detail
+    tonnes = inputs.catch.groupby("fishery")["tonnes"].sum()
+    assert found.share == pytest.approx(tonnes["Longline"] / tonnes.sum())

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchgrid.analyses.stock.model.data import Notes
-from catchgrid.analyses.stock.prepare.published_cpue import Published, with_published_cpue
+from catchgrid.analyses.stock.prepare.inputs import InputAccount
+from catchgrid.analyses.stock.prepare.published_cpue import PublishedIndex, with_published_cpue
 from catchgrid_etl.errors import InputError
 from tests.stock.stocks import small
 
@@ -12,19 +12,19 @@ def published(*series, name="index", **settings):
     """The last series is the exported one."""
     rows = pd.DataFrame(
         [
-            ("SBT", each, year, value, warning, each == series[-1])
+            ("SBT", each, year, value, each == series[-1])
             for each in series
-            for year, value, warning in [(2000, 2, None), (2001, np.nan, "none"), (2002, 1, "few")]
+            for year, value in [(2000, 2), (2001, np.nan), (2002, 1)]
         ],
-        columns=["species", "series", "year", "value", "warning", "exported"],
+        columns=["species", "series", "year", "value", "exported"],
     )
-    return Published(name, settings, rows)
+    return PublishedIndex(name, settings, rows)
 
 
 def taken(inputs, changes, *analyses):
-    notes = Notes()
-    settings, inputs = with_published_cpue(small(changes), inputs, list(analyses), notes)
-    return settings, inputs.index.query("source == 'cpue'"), notes
+    account = InputAccount()
+    settings, inputs = with_published_cpue(small(changes), inputs, list(analyses), account)
+    return settings, inputs.index.query("source == 'cpue'"), account
 
 
 @pytest.mark.parametrize(
@@ -37,16 +37,20 @@ def taken(inputs, changes, *analyses):
     ],
 )
 def test_which_series_take_the_place_of_the_file(inputs, changes, series, expected):
-    _, rows, notes = taken(inputs, changes, published(*series))
+    _, rows, account = taken(inputs, changes, published(*series))
     assert set(rows["series"]) == expected
     assert set(rows["year"]) == {2000, 2002}
-    assert "0 or unknown in 2001" in notes.warnings[0][1]
-    assert "a warning in 2002" in notes.warnings[1][1]
+    (gaps,) = account.findings
+    assert (gaps.code, gaps.years) == ("index-gaps", (2001,))
+    assert "0 or unknown in 2001" in gaps.detail
+    assert gaps.share == pytest.approx(1 / 3)
 
 
 def test_several_analyses_are_a_series_each(inputs):
     both = [published("nominal", "adjusted", name=name) for name in ("half", "most")]
     assert list(taken(inputs, "", *both)[1]["series"]) == ["half", "half", "most", "most"]
+    shares = [gaps.share for gaps in taken(inputs, "", *both)[2].findings]
+    assert shares == pytest.approx([1 / 6, 1 / 6])
 
 
 def test_an_index_of_weight_is_not_fitted_to_numbers(inputs):

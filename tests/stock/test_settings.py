@@ -9,7 +9,6 @@ import pytest
 
 from catchgrid.analyses.stock.analysis import ANALYSIS
 from catchgrid.analyses.stock.fitting.grid import cells_of
-from catchgrid.analyses.stock.model.selectivity import change_years
 from catchgrid.analyses.stock.prepare.pipeline import prepare
 from catchgrid.analyses.stock.projection.plan import plan_of
 from catchgrid.runner.files import check_settings, read_settings
@@ -55,16 +54,20 @@ def test_creep_in_the_files_adjust_column_is_applied_once(model):
 def test_a_later_last_year_drops_what_was_true_only_of_2009(sbt):
     settings = bluefin("last_year = 2025")
     model = prepare(settings, sbt)
-    assert model.cpue_series["CPUE"][0].segments[0, -1] == 1
-    assert plan_of(settings, model).scenarios["current TAC"] == model.data.catch_t[-1].sum()
-    assert [name for name, _ in model.notes.warnings] == ["current TAC"]
-    assert "890 t is assumed overcatch" in model.notes.warnings[0][1]
+    assert model.cpue_series["CPUE"].data.segments[0, -1] == 1
+    plan = plan_of(settings, model)
+    assert plan.scenarios["current TAC"] == model.data.catch_t[-1].sum()
+    (found,) = [*model.findings, *plan.findings]
+    assert (found.code, found.name) == ("tac-assumed", "current TAC")
+    assert "890 t is assumed overcatch" in found.detail
+    # Of 20 years under each of 6 scenarios, only the last 19 of zero catch are free of it.
+    assert found.share == pytest.approx(101 / 120)
 
 
 def test_a_users_blocks_replace_the_presets_whole():
     own = bluefin("fisheries.LL1.change_years = [1980]").fisheries["LL1"]
-    assert change_years(own, 1952, 2008) == [1980]
-    assert change_years(bluefin().fisheries["LL1"], 1952, 2008)[-4:] == [1998, 2002, 2006, 2007]
+    assert own.block_starts(1952, 2008) == [1980]
+    assert bluefin().fisheries["LL1"].block_starts(1952, 2008)[-4:] == [1998, 2002, 2006, 2007]
 
 
 def test_the_template_and_the_example_are_the_reference_set():

@@ -73,7 +73,7 @@ def test_returns_after_the_last_year_count_as_fish_never_returned(inputs):
     model = prepare(small("last_year = 2010"), inputs)
     early = inputs.tag_return[inputs.tag_return["year"] <= 2010]
     assert model.data.tags.returned.sum() == early["returned"].sum()
-    assert "tag return rows" in [subject for subject, *_ in model.notes.left_out]
+    assert "tag return rows" in [step.subject for step in model.screened]
 
 
 def test_each_return_lands_in_its_own_set_whatever_the_order_of_rows(folder, inputs, tmp_path):

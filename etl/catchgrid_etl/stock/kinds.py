@@ -16,8 +16,7 @@ def _write(load: Load) -> None:
         )
     folder = read_folder(load.path, load.open)
     load.rows_read += folder.rows_read
-    load.notes += folder.notes
-    load.warnings += folder.warnings
+    load.findings += folder.findings
     load.layout = f"{len(folder.files)} tables"
     slice_id = load.slice_id({}, folder.rows_read)
     for name, frame in folder.frames().items():

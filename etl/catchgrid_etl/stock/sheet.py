@@ -8,35 +8,54 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
+from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import Table, column_key
 from catchgrid_etl.reader.source import quoted
 
+# Far beyond any real value, so that infinities and codes such as 1e30 are refused.
+_LARGEST = 1e15
+# Stands for "above 0" where a rule's lower limit is itself allowed.
+JUST_ABOVE_ZERO = 1e-15
 
-class Rule(NamedTuple):
+
+class NumberRule(NamedTuple):
+    """What a column's numbers must be: from `low` to `high`. `mend` says so to the user."""
+
     mend: str
     low: float = 0.0
-    high: float = 1e15
+    high: float = _LARGEST
     whole: bool = False
 
 
-YEAR = Rule("it must be a year, such as 2008", 1700, 2300, whole=True)
-AGE = Rule("it must be a whole number of years, from 0 to 200", 0, 200, whole=True)
-COUNT = Rule("it must be a whole number of fish, 0 or more", 0, 1e9, whole=True)
-NOT_NEGATIVE = Rule("it must be a number, 0 or more")
-POSITIVE = Rule("it must be a number above 0", 1e-15)
-SHARE = Rule("it must be a share from 0 to 1", 0, 1)
-NUMBER = Rule("it must be a number", -1e15)
+YEAR = NumberRule("it must be a year, such as 2008", 1700, 2300, whole=True)
+AGE = NumberRule("it must be a whole number of years, from 0 to 200", 0, 200, whole=True)
+COUNT = NumberRule("it must be a whole number of fish, 0 or more", 0, 1e9, whole=True)
+NOT_NEGATIVE = NumberRule("it must be a number, 0 or more")
+POSITIVE = NumberRule("it must be a number above 0", JUST_ABOVE_ZERO)
+SHARE = NumberRule("it must be a share from 0 to 1", 0, 1)
+NUMBER = NumberRule("it must be a number", -_LARGEST)
 
 
-class Sheet:
+class StockSheet:
+    """A table whose columns are checked as they are read. It remembers which have been.
+
+    Attributes:
+        name: The file's, for messages.
+        header: The names of the columns, as the file spells them.
+        lines: The line of the file that each row is on.
+    """
+
     def __init__(self, table: Table) -> None:
-        self.name, self.header = table.name, table.header
+        self.name = table.name
+        self.header = table.header
         self._batches = list(table.batches())
-        for batch in self._batches:
-            for line, _, reason in batch.ragged:
-                raise InputError(f"{self.name}, line {line}: {reason}.")
+        ragged = [row for batch in self._batches for row in batch.ragged]
+        if ragged:
+            line, _, reason = ragged[0]
+            raise InputError(f"{self.name}, line {line}: {reason}.")
         if not sum(map(len, self._batches)):
             raise InputError(
                 f"{self.name}: holds no rows; fill it in or take it out of the folder."
@@ -45,12 +64,17 @@ class Sheet:
         self._read: set[str] = set()
 
     def find(self, *names: str) -> str | None:
-        """The file's own spelling of the first of these columns that it has."""
+        """Give the file's own spelling of the first of these columns that it has, if any."""
         spelt = {column_key(name): name for name in self.header}
-        return next((spelt[column_key(name)] for name in names if column_key(name) in spelt), None)
+        for name in names:
+            if column_key(name) in spelt:
+                return spelt[column_key(name)]
+        return None
 
     def column(self, *names: str) -> str:
-        if (found := self.find(*names)) is None:
+        """Do as `find`, but refuse a file that has none of them."""
+        found = self.find(*names)
+        if found is None:
             raise InputError(f"{self.name}: has no column {names[0]}; add it to the header.")
         return found
 
@@ -58,7 +82,7 @@ class Sheet:
         return [name for name in self.header if name not in self._read]
 
     def value_columns(self) -> list[str]:
-        """The unread columns, less those that hold only remarks."""
+        """List the unread columns, less those that hold only remarks."""
         return [name for name in self.unread() if not self._is_words(name)]
 
     def _is_words(self, column: str) -> bool:
@@ -69,49 +93,65 @@ class Sheet:
         position = self.header.index(column)
         return [cell for batch in self._batches for cell in batch.text(position).to_pylist()]
 
-    def text(self, column: str) -> Any:
+    def text(self, column: str) -> NDArray[np.object_]:
+        """Read a column of text, in which no cell may be blank."""
         self._read.add(column)
         cells = self._cells(column)
         self.refuse([cell is None for cell in cells], column, "every row needs one")
         return np.array(cells, dtype=object)
 
-    def numbers(self, column: str, rule: Rule, *, blank: bool = False) -> Any:
-        """NaN where a cell is blank, if `blank` allows that."""
+    def numbers(self, column: str, rule: NumberRule, *, blank: bool = False) -> NDArray[Any]:
+        """Read a column of numbers that keep to `rule`. If `blank` allows it, a blank is NaN."""
         self._read.add(column)
         parts = [batch.number(self.header.index(column)) for batch in self._batches]
-        values, bad = (np.concatenate(side) for side in zip(*parts, strict=True))
-        sound = (values >= rule.low) & (values <= rule.high)
+        values = np.concatenate([values for values, _ in parts])
+        is_not_number = np.concatenate([is_bad for _, is_bad in parts])
+        is_sound = (values >= rule.low) & (values <= rule.high)
         if rule.whole:
-            sound &= values == np.round(values)
-        self.refuse(bad | ~(sound | (blank & np.isnan(values))), column, rule.mend)
+            is_sound &= values == np.round(values)
+        if blank:
+            is_sound |= np.isnan(values)
+        self.refuse(is_not_number | ~is_sound, column, rule.mend)
         return values.astype(np.int64) if rule.whole and not blank else values
 
-    def refuse(self, bad: Any, column: str, mend: str) -> None:
-        """Stop at the first row that `bad` marks."""
-        for row in np.flatnonzero(bad)[:1]:
-            cell = self._cells(column)[row]
-            value = "blank" if cell is None else quoted(cell)
-            raise InputError(f"{self.name}, line {self.lines[row]}: {column} is {value}; {mend}.")
+    def refuse(self, is_bad: ArrayLike, column: str, mend: str) -> None:
+        """Stop at the first row that `is_bad` marks, quoting its cell in `column`."""
+        bad_rows = np.flatnonzero(is_bad)
+        if len(bad_rows) == 0:
+            return
+        row = bad_rows[0]
+        cell = self._cells(column)[row]
+        value = "blank" if cell is None else quoted(cell)
+        raise InputError(f"{self.name}, line {self.lines[row]}: {column} is {value}; {mend}.")
 
     def refuse_repeats(self, keys: pd.DataFrame) -> None:
-        for row in np.flatnonzero(keys.duplicated())[:1]:
-            first = self.lines[(keys == keys.iloc[row]).all(axis=1).to_numpy()][0]
-            what = ", ".join(f"{name} {value}" for name, value in keys.iloc[row].items())
-            raise InputError(
-                f"{self.name}, line {self.lines[row]}: repeats line {first} "
-                f"({what.replace('_', ' ')}); keep one of them."
-            )
+        """Stop at the first row whose `keys` are those of an earlier one."""
+        repeats = np.flatnonzero(keys.duplicated())
+        if len(repeats) == 0:
+            return
+        row = repeats[0]
+        has_same_keys = (keys == keys.iloc[row]).all(axis=1).to_numpy()
+        first_line = self.lines[has_same_keys][0]
+        what = ", ".join(f"{name} {value}" for name, value in keys.iloc[row].items())
+        raise InputError(
+            f"{self.name}, line {self.lines[row]}: repeats line {first_line} "
+            f"({what.replace('_', ' ')}); keep one of them."
+        )
 
-    def numbered_columns(self, rule: Rule, meaning: str) -> dict[str, float]:
-        """The unread columns, whose names must be numbers. R's leading X is allowed."""
+    def numbered_columns(self, rule: NumberRule, meaning: str) -> dict[str, float]:
+        """Give the number that names each unread column, such as an age.
+
+        `meaning` says what the numbers are, for messages.
+        """
         found: dict[str, float] = {}
         for name in self.value_columns():
             try:
+                # R puts an X before a number, and a plus group is written as 30+.
                 value = float(name.removeprefix("X").removesuffix("+"))
             except ValueError:
                 value = np.nan
-            whole = not rule.whole or value.is_integer()
-            if not (rule.low <= value <= rule.high and whole) or value in found.values():
+            is_sound = rule.low <= value <= rule.high and (value.is_integer() or not rule.whole)
+            if not is_sound or value in found.values():
                 raise InputError(
                     f"{self.name}: the column {quoted(name)} is not known; "
                     f"each further column must be named by {meaning}, once."
@@ -121,14 +161,20 @@ class Sheet:
             raise InputError(f"{self.name}: needs a column for each value of {meaning}.")
         return found
 
-    def matrix(self, columns: Iterable[str], rule: Rule, *, blank: bool = False) -> Any:
+    def matrix(self, columns: Iterable[str], rule: NumberRule, *, blank: bool = False) -> Array:
+        """Read several columns as `numbers` does, into row × column."""
         return np.column_stack([self.numbers(name, rule, blank=blank) for name in columns])
 
 
 def stacked(
-    keys: pd.DataFrame, label: str, labels: Sequence[Any], value: str, values: Any
+    keys: pd.DataFrame, label_name: str, labels: Sequence[Any], value_name: str, values: Array
 ) -> pd.DataFrame:
-    """A wide table as a long one: a row for each of its cells that is not blank."""
+    """Turn a wide table into a long one, with a row for each of its cells that is not blank.
+
+    `values` has a row for each of the `keys` and a column for each of the `labels`. The result has
+    the columns of `keys`, then `label_name` and `value_name`.
+    """
     long = keys.loc[keys.index.repeat(len(labels))].reset_index(drop=True)
-    long[label], long[value] = list(labels) * len(keys), values.ravel()
-    return long.dropna(subset=[value])
+    long[label_name] = list(labels) * len(keys)
+    long[value_name] = values.ravel()
+    return long.dropna(subset=[value_name])

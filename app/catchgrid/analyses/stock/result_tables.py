@@ -1,29 +1,35 @@
-"""Inputs and results of stock assessments."""
+"""The tables of stock assessments: what `load stock` stores, then what a run writes."""
 
 from typing import Any
 
 import sqlalchemy as sa
 
-from catchgrid.db.tables.base import (
-    metadata,
-    required,
-    result_table,
-)
+from catchgrid.db.tables.base import metadata, required, result_table
 
 
 def _columns(text: str = "", whole: str = "", real: str = "", flag: str = "") -> list[Any]:
-    """Each argument lists the names of the columns of its type."""
-    types = ((text, sa.Text), (whole, sa.Integer), (real, sa.Double), (flag, sa.Boolean))
-    return [sa.Column(name, type_) for names, type_ in types for name in names.split()]
+    """Make columns. Each argument names those of its type, with spaces between the names."""
+    columns: list[Any] = [sa.Column(name, sa.Text) for name in text.split()]
+    columns += [sa.Column(name, sa.Integer) for name in whole.split()]
+    columns += [sa.Column(name, sa.Double) for name in real.split()]
+    columns += [sa.Column(name, sa.Boolean) for name in flag.split()]
+    return columns
 
 
 def _input(name: str, **columns: str) -> None:
-    index = sa.Index(f"idx_stock_{name}_slice", "slice_id")
-    parts = required("slice_id", sa.Integer), *_columns(**columns), index
-    sa.Table(f"stock_{name}", metadata, *parts, schema="raw")
+    """Declare `raw.stock_<name>`."""
+    sa.Table(
+        f"stock_{name}",
+        metadata,
+        required("slice_id", sa.Integer),
+        *_columns(**columns),
+        sa.Index(f"idx_stock_{name}_slice", "slice_id"),
+        schema="raw",
+    )
 
 
 def _result(name: str, **columns: str) -> None:
+    """Declare `result.stock_<name>`."""
     result_table(f"stock_{name}", *_columns(**columns))
 
 

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+# The yearly rise in catchability that the report assumes, as a share of its first value.
 SBT_CREEP = 0.005
+# The last year of data that the meeting had.
 _LAST_YEAR = 2008
 
 # Printed by CCSBT (2009): the seasons, the blocks of LL1 and LL2, the scenarios, the grid and
@@ -73,20 +75,26 @@ _DATED: dict[str, Any] = {
 }
 
 # A user's value for one of these replaces the preset's whole: half of each would mean nothing.
-_WHOLE = {"allocation", "steepness", "m1", "m10", "q_ages"}
+_REPLACED_WHOLE = {"allocation", "steepness", "m1", "m10", "q_ages"}
 
 
 def with_preset(given: dict[str, Any]) -> dict[str, Any]:
-    """The analysis file's values laid over the preset's."""
-    dated = given.get("last_year", _LAST_YEAR) == _LAST_YEAR
-    return _overlay(_overlay(_SBT_2009, _DATED) if dated else _SBT_2009, given)
+    """Lay the values of an analysis file over those of the preset."""
+    preset = _SBT_2009
+    if given.get("last_year", _LAST_YEAR) == _LAST_YEAR:
+        preset = _overlay(preset, _DATED)
+    return _overlay(preset, given)
 
 
 def _overlay(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+    """Merge two tables, and the tables within them. A value `above` wins."""
     merged = dict(below)
     if "change_years" in above:  # or the preset's later blocks would follow the user's unasked
         merged.pop("then_every", None)
     for key, value in above.items():
-        nested = isinstance(value, dict) and isinstance(below.get(key), dict) and key not in _WHOLE
-        merged[key] = _overlay(below[key], value) if nested else value
+        both_are_tables = isinstance(value, dict) and isinstance(below.get(key), dict)
+        if both_are_tables and key not in _REPLACED_WHOLE:
+            merged[key] = _overlay(below[key], value)
+        else:
+            merged[key] = value
     return merged

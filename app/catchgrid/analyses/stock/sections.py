@@ -1,13 +1,22 @@
-"""The tables of a stock analysis file: one class for each [section]."""
+"""The tables of a stock analysis file: one class for each [section].
+
+docs/stock-settings.md explains every key. The defaults that are not neutral are those of CCSBT
+(2009), or the assumptions that docs/stock-2009.md lists.
+"""
 
 from itertools import pairwise
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
-from catchgrid_etl.settings import Section
+from catchgrid_etl.settings import Positive, Section, Share, Year
 
 Value = TypeVar("Value")
+
+# More bins than this are taken for a slip in the width.
+_MOST_LENGTH_BINS = 500
+# How far the shares of the TAC may be from summing to 1, since printed shares are rounded.
+_ALLOCATION_TOLERANCE = 0.005
 
 
 def _ordered(pair: tuple[Any, Any]) -> tuple[Any, Any]:
@@ -16,18 +25,19 @@ def _ordered(pair: tuple[Any, Any]) -> tuple[Any, Any]:
     return pair
 
 
-Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
-Share = Annotated[float, Field(ge=0, le=1)]
 Age = Annotated[int, Field(ge=0, le=200)]
-Year = Annotated[int, Field(ge=1700, le=2300)]
 Ages = Annotated[tuple[Age, Age], AfterValidator(_ordered)]
+# At 0.2 recruits are in proportion to spawners, and no catch can be sustained.
 Steepness = Annotated[float, Field(gt=0.2, le=1)]
+# Of natural mortality, per year.
 Rate = Annotated[float, Field(gt=0, le=5)]
 Correlation = Annotated[float, Field(gt=-1, lt=1)]
 
 
-class Biology(Section):
+class BiologySection(Section):
+    """[biology]: weight from length, and which fish spawn."""
+
     length_weight: tuple[Positive, Positive]
     mature_at: Annotated[int, Field(ge=1)] | None = None
     maturity: list[Share] | None = Field(default=None, min_length=2)
@@ -40,7 +50,9 @@ class Biology(Section):
         return self
 
 
-class Mortality(Section):
+class MortalitySection(Section):
+    """[mortality]: M at age runs in straight lines through m1, m4, m10, m10 and m30 at `ages`."""
+
     ages: tuple[Age, Age, Age, Age, Age] = (1, 4, 10, 25, 30)
     m4: Rate | None = None
     m30: Rate | None = None
@@ -55,7 +67,9 @@ class Mortality(Section):
         return self
 
 
-class Recruitment(Section):
+class RecruitmentSection(Section):
+    """[recruitment]: how far recruits stray from the curve, and how their deviations are linked."""
+
     sd: Annotated[float, Field(gt=0, le=3)] = 0.6
     depensation: Annotated[float, Field(ge=0, le=0.5)] = 0.0
     regime_year: Year | None = None
@@ -65,7 +79,9 @@ class Recruitment(Section):
     steepness_bounds: Annotated[tuple[Steepness, Steepness], AfterValidator(_ordered)] = (0.3, 0.9)
 
 
-class Overcatch(Section):
+class FisheryOvercatch(Section):
+    """[fisheries.NAME.overcatch]: the scenario for the fishery's unreported catch."""
+
     case: str = "none"
     table: str | None = None
     shift_from_age: Age | None = None
@@ -73,7 +89,9 @@ class Overcatch(Section):
     market_years: Annotated[tuple[Year, Year], AfterValidator(_ordered)] | None = None
 
 
-class Future(Section):
+class FisheryFuture(Section):
+    """[fisheries.NAME.future]: the fishery's selectivity in projections."""
+
     average_years: int = Field(default=1, ge=1)
     sd: Annotated[float, Field(ge=0, le=3)] = 0.0
     correlation: Correlation = 0.0
@@ -82,7 +100,9 @@ class Future(Section):
     target_age: Age | None = None
 
 
-class Fishery(Section):
+class FisherySection(Section):
+    """[fisheries.NAME]: when a fishery fishes, and the form of its selectivity."""
+
     season: int = Field(ge=1)
     ages: Ages
     older: Literal["flat", "zero"] = "flat"
@@ -96,12 +116,33 @@ class Fishery(Section):
     sample_size_scale: NotNegative = 1.0
     length_weight: tuple[Positive, Positive] | None = None
     pool_below_cm: Positive | None = None
-    overcatch: Overcatch = Overcatch()
-    future: Future = Future()
+    overcatch: FisheryOvercatch = FisheryOvercatch()
+    future: FisheryFuture = FisheryFuture()
+
+    @property
+    def own_age_count(self) -> int:
+        """How many ages have a selectivity of their own."""
+        return self.ages[1] - self.ages[0] + 1
+
+    def block_starts(self, first_catch_year: int, last_year: int) -> list[int]:
+        """List the years, after the first catch, in which a new block of selectivity starts."""
+        years = set(self.change_years)
+        if self.then_every:
+            years |= set(range(max(years), last_year + 1, self.then_every))
+        return sorted(year for year in years if first_catch_year < year <= last_year)
+
+    def ages_caught(self, max_age: int) -> list[int]:
+        """List the ages whose selectivity is not held at 0."""
+        youngest, oldest = self.ages
+        values = self.selectivity or [1.0] * self.own_age_count
+        caught = [age for age, value in enumerate(values, youngest) if value > 0]
+        if self.older == "flat" and oldest in caught:
+            caught += range(oldest + 1, max_age + 1)
+        return caught
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        count = self.ages[1] - self.ages[0] + 1
+        count = self.own_age_count
         if self.selectivity is not None and (
             len(self.selectivity) != count or not any(self.selectivity)
         ):
@@ -116,11 +157,15 @@ class Fishery(Section):
         return self
 
 
-class Source(Section):
+class DataSection(Section):
+    """A source of data that can be switched off. [ages] has no other key."""
+
     use: bool = True
 
 
-class Cpue(Source):
+class CpueIndexSection(DataSection):
+    """[cpue]: where the index comes from, and how it follows the stock."""
+
     fishery: str | None = None
     analysis: str | list[str] | None = None
     catch: Literal["number", "kg"] | None = None
@@ -138,17 +183,26 @@ class Cpue(Source):
     effort_year: Year = 2000
 
 
-class Lengths(Source):
+class LengthsSection(DataSection):
+    """[lengths]: the bins in which length samples are fitted."""
+
     bins_cm: tuple[NotNegative, Positive, Positive] | None = None
 
     @model_validator(mode="after")
     def _whole_bins(self) -> Self:
-        if self.bins_cm and not 1 <= (self.bins_cm[1] - self.bins_cm[0]) / self.bins_cm[2] <= 500:
-            raise ValueError("bins_cm is [first, last, width] and must give 2 to 500 bins")
+        if self.bins_cm is None:
+            return self
+        first, last, width = self.bins_cm
+        if not 1 <= (last - first) / width <= _MOST_LENGTH_BINS:
+            raise ValueError(
+                f"bins_cm is [first, last, width] and must give 2 to {_MOST_LENGTH_BINS} bins"
+            )
         return self
 
 
-class Aerial(Source):
+class AerialSection(DataSection):
+    """[aerial]: the ages that the aerial survey sees, and its extra error."""
+
     ages: list[Age] = Field(default=[])
     selectivity: list[Positive] | None = None
     process_sd: NotNegative | None = None
@@ -160,16 +214,20 @@ class Aerial(Source):
         return self
 
 
-class Trolling(Source):
+class TrollingSection(DataSection):
+    """[trolling]: the age that the trolling survey sees."""
+
     age: Age = 1
 
 
-class Tags(Source):
+class TagsSection(DataSection):
+    """[tags]: how far tag returns depart from those of well-mixed, independent fish."""
+
     overdispersion: Annotated[float, Field(ge=1)] = 1.0
     mixing_factor: Positive = 1.0
 
 
-class Axis(Section, Generic[Value]):
+class GridAxis(Section, Generic[Value]):
     """Levels and their prior weights; a bare list, or one value, has equal weights."""
 
     values: list[Value] = Field(min_length=1)
@@ -180,7 +238,9 @@ class Axis(Section, Generic[Value]):
     def _shorthand(cls, given: Any) -> Any:
         if isinstance(given, list):
             return {"values": given}
-        return {"values": [given]} if isinstance(given, int | float | str) else given
+        if isinstance(given, int | float | str):
+            return {"values": [given]}
+        return given
 
     @model_validator(mode="after")
     def _one_for_each_value(self) -> Self:
@@ -191,19 +251,23 @@ class Axis(Section, Generic[Value]):
         return self
 
 
-class Grid(Section):
-    steepness: Axis[Steepness] | None = None
-    m1: Axis[Rate] | None = None
-    m10: Axis[Rate] | None = None
-    omega: Axis[Positive] = Axis[Positive](values=[1.0])
-    cpue_series: Axis[str] | None = None
-    q_ages: Axis[Ages] | None = None
+class StockGridSection(Section):
+    """[grid]: the levels of each assumption, and which are weighted by their fit."""
+
+    steepness: GridAxis[Steepness] | None = None
+    m1: GridAxis[Rate] | None = None
+    m10: GridAxis[Rate] | None = None
+    omega: GridAxis[Positive] = GridAxis[Positive](values=[1.0])
+    cpue_series: GridAxis[str] | None = None
+    q_ages: GridAxis[Ages] | None = None
     likelihood_weighted: list[Literal["steepness", "m1", "m10", "omega", "q_ages"]] = Field(
         default=["m1", "m10"]
     )
 
 
-class Projection(Section):
+class ProjectionSection(Section):
+    """[projection]: the catch scenarios, and the ratios that are reported of them."""
+
     years: int = Field(default=20, ge=1, le=200)
     draws: int = Field(default=2000, ge=1, le=50_000)
     tac_t: NotNegative | None = None
@@ -216,6 +280,9 @@ class Projection(Section):
 
     @model_validator(mode="after")
     def _shares_sum_to_one(self) -> Self:
-        if self.allocation is not None and abs(sum(self.allocation.values()) - 1) > 0.005:
-            raise ValueError(f"allocation sums to {sum(self.allocation.values()):g}, not 1")
+        if self.allocation is None:
+            return self
+        total = sum(self.allocation.values())
+        if abs(total - 1) > _ALLOCATION_TOLERANCE:
+            raise ValueError(f"allocation sums to {total:g}, not 1")
         return self

@@ -7,38 +7,51 @@ from pydantic import Field, model_validator
 from catchgrid.analyses.stock import sections
 from catchgrid.analyses.stock.sbt_2009 import SBT_CREEP, with_preset
 from catchgrid.runner.analysis import Settings
+from catchgrid_etl.settings import Year
+
+# The axes of the grid that are parameters of the stock, and so can be estimated instead.
+BIOLOGICAL_AXES = ("steepness", "m1", "m10")
 
 
 class StockSettings(Settings):
+    """A stock analysis file, laid over its preset. docs/stock-settings.md explains every key."""
+
     preset: Literal["sbt-2009", "none"] = "sbt-2009"
-    first_year: sections.Year | None = None
-    last_year: sections.Year | None = None
+    first_year: Year | None = None
+    last_year: Year | None = None
     max_age: int = Field(ge=3, le=200)
     seasons: int = Field(default=2, ge=1, le=12)
     harvest_cap: float = Field(default=0.9, ge=0.1, le=0.99)
     estimate: list[Literal["steepness", "m1", "m10", "recruitment_sd"]] = Field(default=[])
-    biology: sections.Biology
-    mortality: sections.Mortality = sections.Mortality()
-    recruitment: sections.Recruitment = sections.Recruitment()
-    fisheries: dict[str, sections.Fishery] = Field(min_length=1)
-    cpue: sections.Cpue = sections.Cpue()
-    ages: sections.Source = sections.Source()
-    lengths: sections.Lengths = sections.Lengths()
-    tags: sections.Tags = sections.Tags()
-    aerial: sections.Aerial = sections.Aerial()
-    trolling: sections.Trolling = sections.Trolling()
-    grid: sections.Grid = sections.Grid()
-    projection: sections.Projection = sections.Projection()
+    biology: sections.BiologySection
+    mortality: sections.MortalitySection = sections.MortalitySection()
+    recruitment: sections.RecruitmentSection = sections.RecruitmentSection()
+    fisheries: dict[str, sections.FisherySection] = Field(min_length=1)
+    cpue: sections.CpueIndexSection = sections.CpueIndexSection()
+    ages: sections.DataSection = sections.DataSection()
+    lengths: sections.LengthsSection = sections.LengthsSection()
+    tags: sections.TagsSection = sections.TagsSection()
+    aerial: sections.AerialSection = sections.AerialSection()
+    trolling: sections.TrollingSection = sections.TrollingSection()
+    grid: sections.StockGridSection = sections.StockGridSection()
+    projection: sections.ProjectionSection = sections.ProjectionSection()
 
     @property
     def fixed_by_grid(self) -> list[str]:
-        return [name for name in ("steepness", "m1", "m10") if name not in self.estimate]
+        """Those of steepness, m1 and m10 that are not estimated."""
+        return [name for name in BIOLOGICAL_AXES if name not in self.estimate]
 
     @property
     def creep(self) -> float:
         """The yearly rise in catchability of an index that brings no factors of its own."""
-        usual = 0.0 if self.preset == "none" else SBT_CREEP
-        return usual if self.cpue.creep is None else self.cpue.creep
+        if self.cpue.creep is not None:
+            return self.cpue.creep
+        return 0.0 if self.preset == "none" else SBT_CREEP
+
+    @property
+    def season_of_fishery(self) -> tuple[int, ...]:
+        """The season of each fishery, counted from 0."""
+        return tuple(fishery.season - 1 for fishery in self.fisheries.values())
 
     @model_validator(mode="before")
     @classmethod
@@ -55,17 +68,17 @@ class StockSettings(Settings):
         return self
 
     @model_validator(mode="after")
-    def _ages_exist(self) -> Self:
+    def _ages_and_seasons_exist(self) -> Self:
         oldest = {
             "aerial.ages": max(self.aerial.ages, default=0),
             "trolling.age": self.trolling.age,
         }
         for name, fishery in self.fisheries.items():
             oldest[f"fisheries.{name}.ages"] = fishery.ages[1]
-            if fishery.overcatch.shift_from_age is not None:
-                oldest[f"fisheries.{name}.overcatch.shift_from_age"] = (
-                    fishery.overcatch.shift_from_age + 2
-                )
+            shifted_age = fishery.overcatch.shift_from_age
+            if shifted_age is not None:
+                # That age and the next are each moved up by one.
+                oldest[f"fisheries.{name}.overcatch.shift_from_age"] = shifted_age + 2
             if fishery.season > self.seasons:
                 raise ValueError(
                     f"fisheries.{name}.season is {fishery.season}, but seasons is {self.seasons}"
@@ -79,10 +92,10 @@ class StockSettings(Settings):
 
     @model_validator(mode="after")
     def _fisheries_exist(self) -> Self:
-        named = dict.fromkeys(self.projection.allocation or {}, "projection.allocation")
+        key_by_name = dict.fromkeys(self.projection.allocation or {}, "projection.allocation")
         if self.cpue.fishery is not None:
-            named[self.cpue.fishery] = "cpue.fishery"
-        for name, key in named.items():
+            key_by_name[self.cpue.fishery] = "cpue.fishery"
+        for name, key in key_by_name.items():
             if name not in self.fisheries:
                 known = ", ".join(self.fisheries)
                 raise ValueError(f'{key} names "{name}"; the fisheries are {known}')
@@ -92,15 +105,14 @@ class StockSettings(Settings):
     def _index_sees_fish(self) -> Self:
         if self.cpue.fishery is None or not self.cpue.use:
             return self
-        fishery = self.fisheries[self.cpue.fishery]
-        youngest, oldest = fishery.ages[0], fishery.ages[1]
-        values = fishery.selectivity or [1.0] * (oldest - youngest + 1)
-        values = values + [values[-1] * (fishery.older == "flat")] * (self.max_age - oldest)
-        caught = [age for age, value in enumerate(values, youngest) if value]
-        ranges = (
-            [("grid.q_ages", pair) for pair in self.grid.q_ages.values] if self.grid.q_ages else []
-        )
-        for key, (first, last) in [*ranges, ("cpue.min_age", (self.cpue.min_age, self.max_age))]:
+        caught = self.fisheries[self.cpue.fishery].ages_caught(self.max_age)
+
+        def need_fish(key: str, first: int, last: int) -> None:
             if not any(first <= age <= last for age in caught):
                 raise ValueError(f"{key} holds no age that {self.cpue.fishery} catches")
+
+        if self.grid.q_ages:
+            for first, last in self.grid.q_ages.values:
+                need_fish("grid.q_ages", first, last)
+        need_fish("cpue.min_age", self.cpue.min_age, self.max_age)
         return self

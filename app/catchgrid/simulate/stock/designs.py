@@ -4,8 +4,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
-class Gear(NamedTuple):
-    """Selectivity is a bell about `peak_age`; harvest runs in straight lines between its points."""
+class GearDesign(NamedTuple):
+    """How one invented fishery fishes, and how its catch is sampled.
+
+    Attributes:
+        peak_age: The middle of its selectivity, which is a bell.
+        width_years: The standard deviation of that bell.
+        harvest: Its harvest rate at the peak in some years, with straight lines between them.
+        measure: Whether the "age" or the "length" of its fish is sampled.
+        sample_size: Fish a year.
+    """
 
     peak_age: float
     width_years: float
@@ -15,8 +23,21 @@ class Gear(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Design:
-    """`analysis` is the file to run. Its one grid cell, and all it assumes, are the truth."""
+class StockDesign:
+    """An invented stock.
+
+    Attributes:
+        analysis: The file to run. Its one grid cell, and all that it assumes, are the truth.
+        years: Those of catch.
+        b0_t: The true unfished spawning biomass, which the analysis estimates.
+        m4: A true rate of natural mortality per year, which it also estimates.
+        m30: The other such rate.
+        longest_cm: L∞ of von Bertalanffy's growth curve.
+        growth_rate: Its k, per year.
+        gears: For each fishery of the analysis.
+        aerial_years: Those of both surveys, aerial and trolling.
+        tag_years: Those in which fish are tagged.
+    """
 
     analysis: str
     years: range
@@ -25,13 +46,13 @@ class Design:
     m30: float
     longest_cm: float
     growth_rate: float
-    gears: dict[str, Gear]
+    gears: dict[str, GearDesign]
     cpue_years: range
     aerial_years: range
     tag_years: range
 
 
-SMALL = Design(
+SMALL = StockDesign(
     analysis="""\
 kind = "stock"
 name = "demo-stock"
@@ -67,15 +88,15 @@ older = "zero"
     longest_cm=150,
     growth_rate=0.2,
     gears={
-        "Longline": Gear(7, 2.5, {1990: 0.03, 2002: 0.2, 2019: 0.15}, "length", 100),
-        "Surface": Gear(3, 1.0, {1990: 0.02, 2005: 0.2, 2019: 0.12}, "age", 60),
+        "Longline": GearDesign(7, 2.5, {1990: 0.03, 2002: 0.2, 2019: 0.15}, "length", 100),
+        "Surface": GearDesign(3, 1.0, {1990: 0.02, 2005: 0.2, 2019: 0.12}, "age", 60),
     },
     cpue_years=range(1992, 2020),
     aerial_years=range(2005, 2020),
     tag_years=range(2006, 2012),
 )
 
-BLUEFIN = Design(
+BLUEFIN = StockDesign(
     analysis="""\
 kind = "stock"
 name = "bluefin"
@@ -93,12 +114,14 @@ fisheries.Australia.overcatch.case = "none"
     longest_cm=185,
     growth_rate=0.17,
     gears={
-        "LL1": Gear(10, 5, {1952: 0.002, 1968: 0.05, 1985: 0.08, 2008: 0.05}, "length", 60),
-        "LL2": Gear(4, 2, {1952: 0.001, 1985: 0.002, 2008: 0.02}, "length", 10),
-        "LL3": Gear(12, 3, {1952: 0.001, 1961: 0.07, 1970: 0.001}, "length", 30),
-        "LL4": Gear(14, 4, {1952: 0.001, 1960: 0.02, 1970: 0.001}, "length", 10),
-        "Indonesia": Gear(21, 5, {1952: 0.0005, 1990: 0.005, 2008: 0.03}, "age", 80),
-        "Australia": Gear(3, 1.1, {1952: 0.005, 1983: 0.25, 1992: 0.08, 2008: 0.2}, "age", 20),
+        "LL1": GearDesign(10, 5, {1952: 0.002, 1968: 0.05, 1985: 0.08, 2008: 0.05}, "length", 60),
+        "LL2": GearDesign(4, 2, {1952: 0.001, 1985: 0.002, 2008: 0.02}, "length", 10),
+        "LL3": GearDesign(12, 3, {1952: 0.001, 1961: 0.07, 1970: 0.001}, "length", 30),
+        "LL4": GearDesign(14, 4, {1952: 0.001, 1960: 0.02, 1970: 0.001}, "length", 10),
+        "Indonesia": GearDesign(21, 5, {1952: 0.0005, 1990: 0.005, 2008: 0.03}, "age", 80),
+        "Australia": GearDesign(
+            3, 1.1, {1952: 0.005, 1983: 0.25, 1992: 0.08, 2008: 0.2}, "age", 20
+        ),
     },
     cpue_years=range(1969, 2009),
     aerial_years=range(1993, 2009),

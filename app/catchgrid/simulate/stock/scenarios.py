@@ -9,23 +9,27 @@ import pandas as pd
 
 from catchgrid.analyses.stock.fitting.fit import fit_cell
 from catchgrid.analyses.stock.fitting.grid import cells_of, data_of
-from catchgrid.analyses.stock.model.data import Inputs
+from catchgrid.analyses.stock.model.data import LAST_FITTED
 from catchgrid.analyses.stock.model.objective import reconstruct
+from catchgrid.analyses.stock.prepare.inputs import StockInputs
 from catchgrid.analyses.stock.prepare.pipeline import prepare
 from catchgrid.parallel import Workers, parallel_map
 from catchgrid.simulate.scenario import Demo, Request, Scenario
-from catchgrid.simulate.stock.designs import BLUEFIN, SMALL, Design
+from catchgrid.simulate.stock.designs import BLUEFIN, SMALL, StockDesign
 from catchgrid.simulate.stock.files import write_folder
-from catchgrid.simulate.stock.truth import Truth, true_history
+from catchgrid.simulate.stock.truth import TrueStock, true_history
 from catchgrid_etl.postgres import Connection, records
 from catchgrid_etl.stock.folder import read_folder
 
+# How many a study runs unless it is told.
 _REPLICATES = 50
+# Standard errors to either side of an estimate that make a 95% interval.
+_Z_95 = 1.96
 # The demo is not told the true steepness, so that it has a grid to show.
 _DEMO_GRID = "steepness = [0.6, 0.7, 0.8], m1 = 0.4, m10 = [0.15, 0.18, 0.21]"
 
 
-def simulate(design: Design, folder: Path, *seed: int) -> Truth:
+def simulate(design: StockDesign, folder: Path, *seed: int) -> TrueStock:
     """Write a folder for `load stock`, and return what it was observed from."""
     random = np.random.default_rng(seed)
     truth = true_history(design, random)
@@ -33,38 +37,40 @@ def simulate(design: Design, folder: Path, *seed: int) -> Truth:
     return truth
 
 
-def _replicate(design: Design, seed: int, number: int) -> dict[str, float]:
+def _replicate(design: StockDesign, seed: int, number: int) -> dict[str, float]:
+    """Invent a stock, fit it from its files, and give the estimates beside the truth."""
     with tempfile.TemporaryDirectory() as folder:
         truth = simulate(design, Path(folder), seed, number)
-        model = prepare(truth.settings, Inputs(**read_folder(Path(folder)).frames()))
+        model = prepare(truth.settings, StockInputs(**read_folder(Path(folder)).frames()))
     (cell,) = cells_of(truth.settings, model)
     fit = fit_cell(model, None, cell)
     history, _ = reconstruct(model.shape, data_of(model, cell), fit.parameters)
     return {
         "replicate": number,
-        "converged": not fit.problem,
+        "converged": fit.converged,
         "true_depletion": truth.depletion[-1],
-        "depletion": history.spawning_t[-2] / history.curve.b0[-2],
-        "se_log": fit.sd_log_depletion[-2],
-        "b0_t": history.curve.b0[-2],
+        "depletion": history.spawning_t[LAST_FITTED] / history.curve.b0[LAST_FITTED],
+        "se_log": fit.sd_log_depletion[LAST_FITTED],
+        "b0_t": history.curve.b0[LAST_FITTED],
         "m4": float(history.values["m4"]),
         "m30": float(history.values["m30"]),
     }
 
 
-def recovery(design: Design, replicates: int, seed: int, workers: Workers) -> pd.DataFrame:
-    """A row for each replicate, which has its own recruitment, catches and observations."""
+def recovery(design: StockDesign, replicates: int, seed: int, workers: Workers) -> pd.DataFrame:
+    """Fit many replicates, a row for each. Each has its own recruitment and observations."""
     return pd.DataFrame(parallel_map(partial(_replicate, design, seed), range(replicates), workers))
 
 
-def _study(design: Design, request: Request) -> str:
+def _study(design: StockDesign, request: Request) -> str:
+    """Run a recovery study, write its table and sum it up."""
     table = recovery(design, request.replicates or _REPLICATES, request.seed, request.workers)
     path = request.out / "stock_recovery.csv"
     table.to_csv(path, index=False)
     fitted = table[table["converged"]]
     ratio = fitted["depletion"] / fitted["true_depletion"]
     low, middle, high = ratio.quantile([0.1, 0.5, 0.9]) - 1
-    covered = (ratio.map(np.log).abs() <= 1.96 * fitted["se_log"]).mean()
+    covered = (ratio.map(np.log).abs() <= _Z_95 * fitted["se_log"]).mean()
     medians = fitted.median()
     return (
         f"{len(fitted)} of {len(table)} replicates converged; each is in {path}.\n"
@@ -77,14 +83,19 @@ def _study(design: Design, request: Request) -> str:
     )
 
 
+def _demo_analysis() -> str:
+    """Give the small stock's analysis file, with a grid in the place of its one true cell."""
+    true_grid = next(line for line in SMALL.analysis.splitlines() if line.startswith("grid"))
+    return SMALL.analysis.replace(true_grid, f"grid = {{ {_DEMO_GRID} }}")
+
+
 def demo(folder: Path, seed: int) -> Demo:
+    """Write the small stock, its analysis file and its true depletion into `folder`."""
     truth = simulate(SMALL, folder / "stock", seed)
-    name, year, analysis = truth.settings.name, SMALL.years[-1], folder / "stock.toml"
-    lines = [
-        f"grid = {{ {_DEMO_GRID} }}" if line.startswith("grid") else line
-        for line in SMALL.analysis.splitlines()
-    ]
-    analysis.write_text("\n".join([*lines, ""]), encoding="utf-8")
+    name = truth.settings.name
+    year = SMALL.years[-1]
+    analysis = folder / "stock.toml"
+    analysis.write_text(_demo_analysis(), encoding="utf-8")
     true_depletion = pd.DataFrame({"year": SMALL.years, "depletion": truth.depletion})
     true_depletion.to_csv(folder / "stock_truth.csv", index=False)
 
@@ -101,9 +112,10 @@ def demo(folder: Path, seed: int) -> Demo:
 
 def _test_data(request: Request) -> str:
     made = demo(request.out, request.seed)
+    ((_, stock_folder),) = made.loads
     return (
         f"Wrote a stock with every kind of data, and its true depletion, to {request.out}. Next:\n"
-        f"  catchgrid load stock {made.loads[0][1]} --dataset {made.dataset}\n"
+        f"  catchgrid load stock {stock_folder} --dataset {made.dataset}\n"
         f"  catchgrid run {made.analyses[0]}"
     )
 

@@ -5,54 +5,84 @@ from functools import partial
 
 import numpy as np
 
-from catchgrid.analyses.stock.fitting.grid import Cell, data_of, middle_cell
-from catchgrid.analyses.stock.fitting.optimiser import Function, Minimum, minimise
-from catchgrid.analyses.stock.model.data import Array, Model, Shape
-from catchgrid.analyses.stock.model.objective import split
+from catchgrid.analyses.stock.fitting.grid import GridCell, data_of, middle_cell
+from catchgrid.analyses.stock.fitting.optimiser import Function, Minimum, lowest_of, minimise
+from catchgrid.analyses.stock.model.data import ModelShape, ParameterGroups, StockModel
+from catchgrid.analyses.stock.model.objective import MIDDLE_ANGLE, split
 from catchgrid.parallel import Map
+from catchgrid_etl.arrays import Array
 
-# A function, its items and a label for progress.
+# These only say where a search starts, and are judgements.
 
+# A cold start's B0 is at least this many times the largest year's catch.
+_LEAST_B0_OVER_CATCH = 10
+# In radians: a harvest of about 9% of newly tagged fish.
 _FIRST_HARVEST_ANGLE = 0.3
-# A bound is a stationary point of a bounded value, so a warm start is kept this far off it.
+# In radians. A bound is a stationary point of a bounded value, so a warm start keeps off it.
 _OFF_BOUND_ANGLE = 0.15
+# The multiples of the neighbour's B0 that a warm start tries.
 _B0_FACTORS = np.geomspace(0.25, 8, 21)
 
 
 @dataclass(frozen=True)
-class Fit:
-    cell: Cell
+class CellFit:
+    """The fit of one cell of the grid.
+
+    Attributes:
+        objective: The penalised negative log-likelihood.
+        max_gradient: The largest slope that is left, in any parameter.
+        problem: Why it did not converge, in words; empty if it did.
+        sd_log_spawning: year + 1. The standard error of log spawning biomass.
+        sd_log_depletion: year + 1. The same for spawning biomass over B0.
+        evaluations: How many gradients it took.
+        restarted: Whether a warm start failed, and a cold one was tried.
+    """
+
+    cell: GridCell
     parameters: Array
     objective: float
     max_gradient: float
-    problem: str  # empty if converged
-    sd_log_spawning: Array  # year + 1
+    problem: str
+    sd_log_spawning: Array
     sd_log_depletion: Array
     evaluations: int
-    restarted: bool  # the warm start failed, and a cold one was tried
+    restarted: bool
+
+    @property
+    def converged(self) -> bool:
+        return not self.problem
 
 
-def cold_start(model: Model) -> Array:
-    """A stock large enough to have given all its catches, average recruits, flat selectivity."""
-    catch_t = model.data.catch_t.sum(1)
-    values = np.log(max(catch_t.sum(), 10 * catch_t.max())), np.pi / 4, 0, 0, _FIRST_HARVEST_ANGLE
-    return np.repeat(values, model.shape.sizes)
+def fit_grid(model: StockModel, cells: list[GridCell], map_cells: Map) -> list[CellFit]:
+    """Fit every cell, and return the fits in the order of the cells' numbers.
+
+    Each starts from the middle cell's fit, so the results do not depend on how `map_cells` shares
+    out the work.
+    """
+    middle = middle_cell(cells)
+    (middle_minimum,) = map_cells(
+        partial(_minimise_cell, model), [middle], "Fitted from a cold start"
+    )
+    fits = [_as_fit(model, middle, middle_minimum, restarted=False)]
+    others = [cell for cell in cells if cell is not middle]
+    if others:
+        neighbour = middle_minimum if middle_minimum.converged else None
+        fits += map_cells(partial(fit_cell, model, neighbour), others, "Other cells fitted")
+    return sorted(fits, key=lambda fit: fit.cell.number)
 
 
-def _warm_start(shape: Shape, function: Function, neighbour: Array) -> Array:
-    """The neighbour's parameters, with B0 rescaled: other mortalities need another stock size."""
-    start = neighbour.copy()
-    angles = split(shape, start)[1]
-    folded = np.arcsin(np.abs(np.sin(angles)))
-    # Each stays on its own arc of the sine, where the neighbour's Hessian holds.
-    inward = np.clip(folded, _OFF_BOUND_ANGLE, np.pi / 2 - _OFF_BOUND_ANGLE) - folded
-    angles += inward * np.where(np.sin(2 * angles) < 0, -1, 1)
-    is_b0 = np.arange(len(start)) < shape.regimes
-    trials = [start + is_b0 * np.log(factor) for factor in _B0_FACTORS]
-    return trials[int(np.argmin(np.nan_to_num([function(x)[0] for x in trials], nan=np.inf)))]
+def fit_cell(model: StockModel, neighbour: Minimum | None, cell: GridCell) -> CellFit:
+    """Fit one cell from a `neighbour` cell's minimum; from cold if there is none, or that fails."""
+    found = _minimise_cell(model, cell, neighbour)
+    if found.converged or neighbour is None:
+        return _as_fit(model, cell, found, restarted=False)
+    again = _minimise_cell(model, cell)
+    again = again._replace(evaluations=found.evaluations + again.evaluations)
+    return _as_fit(model, cell, again, restarted=True)
 
 
-def minimise_cell(model: Model, cell: Cell, neighbour: Minimum | None = None) -> Minimum:
+def _minimise_cell(model: StockModel, cell: GridCell, neighbour: Minimum | None = None) -> Minimum:
+    # JAX is slow to import, so only a process that fits a cell does so.
     from catchgrid.analyses.stock.fitting.jax_gradient import objective_of
 
     function = objective_of(model.shape, data_of(model, cell))
@@ -62,55 +92,67 @@ def minimise_cell(model: Model, cell: Cell, neighbour: Minimum | None = None) ->
     return minimise(function, start, neighbour.root)
 
 
-def fit_cell(model: Model, neighbour: Minimum | None, cell: Cell) -> Fit:
-    found = minimise_cell(model, cell, neighbour)
-    if not (found.problem and neighbour):
-        return _as_fit(model, cell, found, restarted=False)
-    again = minimise_cell(model, cell)
-    again = again._replace(evaluations=found.evaluations + again.evaluations)
-    return _as_fit(model, cell, again, restarted=True)
+def cold_start(model: StockModel) -> Array:
+    """Start from a stock large enough for all its catches, average recruits, flat selectivity."""
+    yearly_catch_t = model.data.catch_t.sum(1)
+    b0_t = max(yearly_catch_t.sum(), _LEAST_B0_OVER_CATCH * yearly_catch_t.max())
+    values = ParameterGroups(
+        log_b0=np.log(b0_t),
+        scalar_angles=MIDDLE_ANGLE,
+        innovations=0.0,
+        log_selectivity=0.0,
+        tag_angles=_FIRST_HARVEST_ANGLE,
+    )
+    return np.repeat(values, model.shape.sizes)
 
 
-def fit_grid(model: Model, cells: list[Cell], map_cells: Map) -> list[Fit]:
-    """Every cell starts from the same one, so the results do not depend on the workers."""
-    middle = middle_cell(cells)
-    (anchor,) = map_cells(partial(minimise_cell, model), [middle], "Fitted from a cold start")
-    others = [cell for cell in cells if cell is not middle]
-    fit_other = partial(fit_cell, model, None if anchor.problem else anchor)
-    fits = map_cells(fit_other, others, "Other cells fitted") if others else []
-    fits.append(_as_fit(model, middle, anchor, restarted=False))
-    return sorted(fits, key=lambda fit: fit.cell.number)
+def _warm_start(shape: ModelShape, function: Function, neighbour: Array) -> Array:
+    """Start from the neighbour's parameters, with B0 rescaled to suit the other mortalities."""
+    start = neighbour.copy()
+    angles = split(shape, start).scalar_angles
+    # The angle from 0 to π/2 that gives the same value; its two ends are the bounds.
+    folded = np.arcsin(np.abs(np.sin(angles)))
+    inward = np.clip(folded, _OFF_BOUND_ANGLE, np.pi / 2 - _OFF_BOUND_ANGLE) - folded
+    # Each stays on its own arc of the sine, where the neighbour's Hessian holds.
+    arc_direction = np.where(np.sin(2 * angles) < 0, -1, 1)
+    angles += inward * arc_direction  # a view, so this moves `start`
+    is_b0 = np.arange(len(start)) < shape.regimes
+    rescaled = [start + np.where(is_b0, np.log(factor), 0.0) for factor in _B0_FACTORS]
+    return lowest_of(function, rescaled)
 
 
-def _as_fit(model: Model, cell: Cell, found: Minimum, restarted: bool) -> Fit:
-    problem = found.problem and f"{found.problem}, most of all in {name_of(model, found.suspect)}"
-    sd_spawning, sd_depletion = np.split(found.output_sd, 2)
-    largest = float(np.abs(found.gradient).max())
-    return Fit(
-        cell,
-        found.parameters,
-        found.value,
-        largest,
-        problem,
-        sd_spawning,
-        sd_depletion,
-        found.evaluations,
-        restarted,
+def _as_fit(model: StockModel, cell: GridCell, found: Minimum, restarted: bool) -> CellFit:
+    problem = ""
+    if not found.converged:
+        problem = f"{found.problem}, most of all in {name_of(model, found.suspect)}"
+    sd_log_spawning, sd_log_depletion = np.split(found.output_sd, 2)
+    return CellFit(
+        cell=cell,
+        parameters=found.parameters,
+        objective=found.value,
+        max_gradient=float(np.abs(found.gradient).max()),
+        problem=problem,
+        sd_log_spawning=sd_log_spawning,
+        sd_log_depletion=sd_log_depletion,
+        evaluations=found.evaluations,
+        restarted=restarted,
     )
 
 
-def name_of(model: Model, parameter: int) -> str:
-    shape, layout = model.shape, model.data.selectivity
-    ends = np.cumsum(shape.sizes)
-    group = int(np.searchsorted(ends, parameter, side="right"))
-    position = parameter - ends[group] + shape.sizes[group]
-    if group == 1:
-        return str(shape.scalars[position])
-    if group == 2:
-        return f"the recruitment of {model.first_year + 1 + position}"
-    if group == 3:
-        row, age = np.argwhere(layout.parameter == position)[0]
-        year, fishery = np.argwhere(layout.block == row)[0]
-        name, since = model.fisheries[fishery], model.first_year + year
-        return f"the selectivity of {name} at age {age} from {since}"
-    return "B0" if group == 0 else "the harvest of newly tagged fish"
+def name_of(model: StockModel, parameter: int) -> str:
+    """Name the parameter at a position of the vector, in the user's terms."""
+    positions = split(model.shape, range(sum(model.shape.sizes)))
+    if parameter in positions.log_b0:
+        return "B0"
+    if parameter in positions.scalar_angles:
+        return str(model.shape.scalars[positions.scalar_angles.index(parameter)])
+    if parameter in positions.innovations:
+        year = model.first_year + 1 + positions.innovations.index(parameter)
+        return f"the recruitment of {year}"
+    if parameter in positions.log_selectivity:
+        blocks = model.data.selectivity
+        row, age = np.argwhere(blocks.parameter == positions.log_selectivity.index(parameter))[0]
+        year, fishery = np.argwhere(blocks.block == row)[0]
+        since = model.first_year + year
+        return f"the selectivity of {model.fisheries[fishery]} at age {age} from {since}"
+    return "the harvest of newly tagged fish"

@@ -11,10 +11,11 @@ import numpy as np
 from jax.scipy.special import gammaln
 
 from catchgrid.analyses.stock.fitting.optimiser import Function
-from catchgrid.analyses.stock.model.data import Array, Data, Shape
+from catchgrid.analyses.stock.model.data import FitData, ModelShape, Tensor
 from catchgrid.analyses.stock.model.objective import Backend, evaluate, total
+from catchgrid_etl.arrays import Array
 
-_configure: Any = jax.config.update
+_configure: Any = jax.config.update  # it has no types
 _configure("jax_enable_x64", True)
 # Each call is short and its answer is needed at once, so a hand-over between threads only costs.
 _configure("jax_cpu_enable_async_dispatch", False)
@@ -23,7 +24,10 @@ _JAX = Backend(jax.lax.scan, gammaln)
 
 
 def _compiler_options() -> dict[str, Any]:
-    """XLA's older code generator halves both compiling and running for a loop of small steps."""
+    """Ask for XLA's older code generator, if it is there.
+
+    For a loop of small steps it halves the time of both compiling and running.
+    """
     options = {"xla_cpu_use_fusion_emitters": False}
     try:
         jax.jit(lambda: 0, compiler_options=options).lower().compile()
@@ -33,23 +37,31 @@ def _compiler_options() -> dict[str, Any]:
 
 
 @partial(jax.jit, static_argnums=0, compiler_options=_compiler_options())
-def value_gradient_outputs(shape: Shape, data: Data, parameters: Array) -> Array:
-    """In one vector: objective, gradient, then log spawning biomass and log depletion by year."""
+def value_gradient_outputs(shape: ModelShape, data: FitData, parameters: Tensor) -> Tensor:
+    """Pack the objective, its gradient, log spawning biomass and log depletion in one vector."""
 
-    def objective(at: Array) -> tuple[Array, Array]:
+    def objective_and_outputs(at: Tensor) -> tuple[Tensor, Tensor]:
         evaluation = evaluate(shape, data, at, _JAX)
-        spawning_t, b0 = evaluation.history.spawning_t, evaluation.history.curve.b0
-        return total(evaluation), jax.numpy.log(jax.numpy.append(spawning_t, spawning_t / b0))
+        value = total(evaluation)
+        spawning_t = evaluation.history.spawning_t
+        depletion = spawning_t / evaluation.history.curve.b0
+        return value, jax.numpy.log(jax.numpy.append(spawning_t, depletion))
 
-    (value, outputs), gradient = jax.value_and_grad(objective, has_aux=True)(parameters)
+    with_gradient = jax.value_and_grad(objective_and_outputs, has_aux=True)
+    (value, outputs), gradient = with_gradient(parameters)
     return jax.numpy.concatenate([value[None], gradient, outputs])
 
 
-def objective_of(shape: Shape, data: Data) -> Function:
+def objective_of(shape: ModelShape, data: FitData) -> Function:
+    """Make one cell's objective, as a function of numpy arrays for `optimiser.minimise`.
+
+    Its outputs are log spawning biomass and then log depletion, each by year + 1.
+    """
     on_device = jax.device_put(data)
 
     def function(parameters: Array) -> tuple[float, Array, Array]:
         packed = np.asarray(value_gradient_outputs(shape, on_device, parameters))
-        return float(packed[0]), packed[1 : 1 + len(parameters)], packed[1 + len(parameters) :]
+        gradient_end = 1 + len(parameters)
+        return float(packed[0]), packed[1:gradient_end], packed[gradient_end:]
 
     return function

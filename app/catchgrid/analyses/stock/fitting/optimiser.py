@@ -1,7 +1,8 @@
 """Minimise a smooth function of some hundreds of parameters, and prove that it is a minimum.
 
-L-BFGS does the searching, in coordinates that a Hessian has made round. The Hessian comes from
-differences of the exact gradient, so only the gradient is ever compiled.
+L-BFGS does the searching, in coordinates that a Hessian has made round. The Hessian H comes from
+differences of the exact gradient g, so only the gradient is ever compiled. A point is a minimum
+when H is positive definite and a Newton step would gain next to nothing: gᵀ H⁻¹ g / 2.
 """
 
 from collections.abc import Callable
@@ -11,35 +12,73 @@ import numpy as np
 from scipy.linalg import LinAlgError, cholesky, eigh, lapack
 from scipy.optimize import minimize
 
-from catchgrid.analyses.stock.model.data import Array
+from catchgrid_etl.arrays import Array
 
-# Gives the objective, its gradient, and other outputs whose derivatives are wanted.
+# Gives the objective, its gradient, and other outputs whose standard errors are wanted.
 Function = Callable[[Array], tuple[float, Array, Array]]
 
+# The numbers below are judgements, for parameters that are logarithms or angles.
+
 # Converged when a full Newton step would gain less than this much log-likelihood.
-GAIN_TOLERANCE = 1e-6
-_STEP = 1e-6
-_ROUNDS = 10
-_ITERATIONS_A_ROUND = 250
+_GAIN_TOLERANCE = 1e-6
+# By how much each parameter is moved, to take differences of the gradient.
+_DIFFERENCE_STEP = 1e-6
+# A round is one search and one Hessian.
+_MOST_ROUNDS = 10
+_SEARCH_OPTIONS = {
+    "maxiter": 250,  # then a new Hessian, for rounder coordinates
+    "ftol": 0,  # slow progress is no sign of a minimum
+    "gtol": 1e-5,
+    "maxcor": 20,
+}
 # Where the surface is flat or bends down, steps are scaled as if it had this curvature.
 _LEAST_CURVATURE = 0.5
+# The distances that are tried along the direction in which a saddle falls away.
+_SADDLE_STEPS = (0, 0.03, -0.03, 0.3, -0.3)
+# Stands for an objective that is not finite, so that the search backs away.
 _WORST = 1e30
 
 
 class Minimum(NamedTuple):
+    """Where a search ended.
+
+    Attributes:
+        problem: Why this is not a proven minimum, in words; empty if it is one.
+        suspect: The position of the parameter that is most to blame for the problem.
+        root: `root @ root.T` is the inverse Hessian, or a stand-in for it.
+        output_sd: The standard errors of the function's other outputs, by the delta method.
+        evaluations: How often the function was called.
+    """
+
     parameters: Array
     value: float
     gradient: Array
-    problem: str  # empty if converged
-    suspect: int  # the parameter most to blame for the problem
-    root: Array  # root @ root.T is the inverse Hessian, or a stand-in for it
-    output_sd: Array  # of the other outputs, by the delta method
+    problem: str
+    suspect: int
+    root: Array
+    output_sd: Array
     evaluations: int
 
+    @property
+    def converged(self) -> bool:
+        return not self.problem
 
-class _Counted:
+
+class _LocalShape(NamedTuple):
+    """The function about one point. `jacobian` is output × parameter."""
+
+    value: float
+    gradient: Array
+    hessian: Array
+    jacobian: Array
+
+
+class _CountedFunction:
+    """A function that counts its calls."""
+
     def __init__(self, function: Function) -> None:
-        self.function, self.calls = function, 0
+        self.function = function
+        self.calls = 0
 
     def __call__(self, parameters: Array) -> tuple[float, Array, Array]:
         self.calls += 1
@@ -47,63 +86,93 @@ class _Counted:
 
 
 def minimise(function: Function, start: Array, root: Array | None = None) -> Minimum:
-    """`root` is a neighbouring problem's, which makes the first search a short one."""
-    counted = _Counted(function)
-    for _ in range(_ROUNDS):
-        start = parameters = _search(counted, start, root)
-        value, gradient, hessian, jacobian = _curvature(counted, parameters)
-        if not np.isfinite(hessian).all():
-            root, problem, suspect = np.eye(len(start)), "the objective is not finite", 0
+    """Search from `start` until a minimum is proven, or the rounds run out.
+
+    `root` is that of a neighbouring problem's `Minimum`, which makes the first search a short one.
+    """
+    counted = _CountedFunction(function)
+    for _ in range(_MOST_ROUNDS):
+        parameters = _search(counted, start, root)
+        local = _local_shape(counted, parameters)
+        if not np.isfinite(local.hessian).all():
+            root = np.eye(len(parameters))
+            problem = "the objective is not finite"
+            suspect = 0
             break
-        root, downhill = _inverse_root(hessian)
+        root, downhill = _inverse_root(local.hessian)
         if downhill is not None:
-            problem, suspect = "the Hessian is not positive definite", np.abs(downhill).argmax()
+            problem = "the Hessian is not positive definite"
+            suspect = int(np.abs(downhill).argmax())
             start = _off_the_saddle(counted, parameters, downhill)
             continue
-        gains = gradient * (root @ (gradient @ root)) / 2
-        problem, suspect = f"a Newton step would still gain {gains.sum():.2g}", gains.argmax()
-        if gains.sum() < GAIN_TOLERANCE:
+        gains = local.gradient * (root @ (local.gradient @ root)) / 2
+        suspect = int(gains.argmax())
+        if gains.sum() < _GAIN_TOLERANCE:
             problem = ""
             break
-    output_sd = np.sqrt(((jacobian @ root) ** 2).sum(1))
+        problem = f"a Newton step would still gain {gains.sum():.2g}"
+        start = parameters
+    assert root is not None  # every round sets it
     return Minimum(
-        parameters, value, gradient, problem, int(suspect), root, output_sd, counted.calls
+        parameters=parameters,
+        value=local.value,
+        gradient=local.gradient,
+        problem=problem,
+        suspect=suspect,
+        root=root,
+        output_sd=np.sqrt(((local.jacobian @ root) ** 2).sum(1)),
+        evaluations=counted.calls,
     )
 
 
+def lowest_of(function: Function, points: list[Array]) -> Array:
+    """Choose the point with the least objective. One where that is NaN counts as the worst."""
+    values = [function(point)[0] for point in points]
+    return points[int(np.argmin(np.nan_to_num(values, nan=np.inf)))]
+
+
 def _search(function: Function, start: Array, root: Array | None) -> Array:
+    """Run L-BFGS on steps from `start`, in the coordinates that `root` makes round."""
     scale = np.eye(len(start)) if root is None else root
 
-    def rounded(step: Array) -> tuple[float, Array]:
+    def value_and_gradient(step: Array) -> tuple[float, Array]:
         value, gradient, _ = function(start + scale @ step)
         if not (np.isfinite(value) and np.isfinite(gradient).all()):
             return _WORST, np.zeros(len(step))
         return value, gradient @ scale
 
-    options = {"maxiter": _ITERATIONS_A_ROUND, "ftol": 0, "gtol": 1e-5, "maxcor": 20}
-    found = minimize(rounded, np.zeros(len(start)), jac=True, method="L-BFGS-B", options=options)
-    return start + scale @ found.x
+    no_step = np.zeros(len(start))
+    found = minimize(
+        value_and_gradient, no_step, jac=True, method="L-BFGS-B", options=dict(_SEARCH_OPTIONS)
+    )
+    return np.asarray(start + scale @ found.x)
 
 
-def _curvature(function: Function, at: Array) -> tuple[float, Array, Array, Array]:
+def _local_shape(function: Function, at: Array) -> _LocalShape:
+    """Take forward differences of the gradient and the outputs, one parameter at a time."""
     value, gradient, outputs = function(at)
-    moved = [function(point) for point in at + _STEP * np.eye(len(at))]
-    hessian = (np.array([each[1] for each in moved]) - gradient) / _STEP
-    jacobian = (np.array([each[2] for each in moved]) - outputs).T / _STEP
-    return value, gradient, (hessian + hessian.T) / 2, jacobian
+    moved_gradients = []
+    moved_outputs = []
+    for point in at + _DIFFERENCE_STEP * np.eye(len(at)):
+        _, gradient_there, outputs_there = function(point)
+        moved_gradients.append(gradient_there)
+        moved_outputs.append(outputs_there)
+    hessian = (np.array(moved_gradients) - gradient) / _DIFFERENCE_STEP
+    jacobian = (np.array(moved_outputs) - outputs).T / _DIFFERENCE_STEP
+    return _LocalShape(value, gradient, (hessian + hessian.T) / 2, jacobian)
 
 
 def _inverse_root(hessian: Array) -> tuple[Array, Array | None]:
-    """A root of the inverse and, unless the Hessian is positive definite, its worst direction."""
+    """Give a root of the inverse and, unless it is positive definite, its worst direction."""
     try:
-        return lapack.dtrtri(cholesky(hessian))[0], None
+        root, _ = lapack.dtrtri(cholesky(hessian))
     except LinAlgError:
         curvatures, directions = eigh(hessian)
-        scaled = directions / np.sqrt(np.maximum(np.abs(curvatures), _LEAST_CURVATURE))
-        return scaled, directions[:, 0]
+        stand_in = directions / np.sqrt(np.maximum(np.abs(curvatures), _LEAST_CURVATURE))
+        return stand_in, directions[:, 0]
+    return root, None
 
 
 def _off_the_saddle(function: Function, at: Array, direction: Array) -> Array:
-    """On a saddle the gradient shows no way down, but the Hessian does."""
-    points = [at + size * direction for size in (0, 0.03, -0.03, 0.3, -0.3)]
-    return points[int(np.argmin(np.nan_to_num([function(x)[0] for x in points], nan=_WORST)))]
+    """Step off a saddle, where the gradient shows no way down but the Hessian does."""
+    return lowest_of(function, [at + size * direction for size in _SADDLE_STEPS])

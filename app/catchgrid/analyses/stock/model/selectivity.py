@@ -1,70 +1,36 @@
-"""Selectivity by blocks of years, and the penalties on its shape and its changes."""
+"""Selectivity by blocks of years, and the penalties on its shape and its changes.
 
-import numpy as np
+From CCSBT (2009), attachment 6. Log selectivity is free at each age in each block. With x the
+selectivity's logarithm, or a power of it, and Δ a difference from one age to the next:
 
-from catchgrid.analyses.stock.model.data import Array, Selectivity
+    shape:    Σ (Δ²x)² / 2 curvature_sd², which favours a line; or with Δ³x, which favours a dome
+    change:   Σ γ² / 2 change_sd², where γ is the step in log selectivity from the block before
+"""
+
+from catchgrid.analyses.stock.model.data import SelectivityBlocks, Tensor
 from catchgrid.analyses.stock.model.dynamics import namespace
-from catchgrid.analyses.stock.sections import Fishery
 
 
-def change_years(fishery: Fishery, first_catch_year: int, last_year: int) -> list[int]:
-    years = set(fishery.change_years)
-    if fishery.then_every:
-        years |= set(range(max(years), last_year + 1, fishery.then_every))
-    return sorted(year for year in years if first_catch_year < year <= last_year)
-
-
-def lay_out(
-    fisheries: list[Fishery], catch_t: Array, years: Array, ages: int
-) -> tuple[Selectivity, int]:
-    """The table of blocks, and the number of parameters in it."""
-    rows: list[tuple[Array, ...]] = []
-    blocks, count = [], 0
-    for fishery, catches in zip(fisheries, catch_t.T, strict=True):
-        first_catch_year = years[np.argmax(catches > 0)]
-        fixed = fishery.selectivity is not None
-        changes = [] if fixed else change_years(fishery, first_catch_year, years[-1])
-        blocks.append(len(rows) + np.searchsorted(changes, years, side="right"))
-        for block in range(len(changes) + 1):
-            rows.append(_row(fishery, ages, count, is_first=block == 0))
-            count = max(count, int(rows[-1][0].max()) + 1)
-    parameter, *rest = (np.array(column) for column in zip(*rows, strict=True))
-    return Selectivity(np.stack(blocks, 1), np.where(parameter < 0, count, parameter), *rest), count
-
-
-def _row(fishery: Fishery, ages: int, first_parameter: int, is_first: bool) -> tuple[Array, ...]:
-    youngest, oldest = fishery.ages
-    age = np.arange(ages)
-    own = (age >= youngest) & (age <= oldest)
-    caught = own | ((age > oldest) & (fishery.older == "flat"))
-    position = np.clip(age, youngest, oldest) - youngest
-    parameter, scale = np.full(ages, -1), caught.astype(float)
-    if fishery.selectivity is not None:
-        scale *= np.array(fishery.selectivity)[position]
-    else:
-        # The catch sets the level, so one age is held at 1.
-        reference = min((youngest + oldest) // 2 + 1, oldest) - youngest
-        free = caught & (position != reference)
-        parameter[free] = (first_parameter + position - (position > reference))[free]
-    curvature = [
-        (own[:-order] & own[order:]) * (order == fishery.curvature_order) / fishery.curvature_sd**2
-        for order in (2, 3)
-    ]
-    change = 0.0 if is_first else fishery.change_sd**-2
-    return parameter, scale, own.astype(float), change, *curvature, fishery.curvature_power
-
-
-def selectivity_and_penalties(layout: Selectivity, parameters: Array) -> tuple[Array, Array, Array]:
-    """Selectivity (year × fishery × age), then the penalties on curvature and on change."""
+def selectivity_and_penalties(
+    blocks: SelectivityBlocks, parameters: Tensor
+) -> tuple[Tensor, Tensor, Tensor]:
+    """Give selectivity (year × fishery × age), then the penalties on its shape and its changes."""
     xp = namespace(parameters)
-    logs = xp.concatenate([parameters, xp.zeros(1)])[layout.parameter]
-    power = layout.power[:, None]
-    second = xp.diff(xp.where(power > 0, xp.exp(power * logs), logs), n=2, axis=1)
-    curvature = (layout.second_precision * second**2).sum()
-    curvature += (layout.third_precision * xp.diff(second, axis=1) ** 2).sum()
-    # A change common to all ages vanishes when selectivity is normalised, so it costs nothing.
-    own = layout.estimated[1:]
+    logs = xp.concatenate([parameters, xp.zeros(1)])[blocks.parameter]
+
+    power = blocks.power[:, None]
+    penalised = xp.where(power > 0, xp.exp(power * logs), logs)
+    second_differences = xp.diff(penalised, n=2, axis=1)
+    curvature = (blocks.second_precision * second_differences**2).sum()
+    third_differences = xp.diff(second_differences, axis=1)
+    curvature += (blocks.third_precision * third_differences**2).sum()
+
+    own_ages = blocks.estimated[1:]
     step = xp.diff(logs, axis=0)
-    step = own * (step - (own * step).sum(1, keepdims=True) / own.sum(1, keepdims=True))
-    change = (layout.change_precision[1:, None] * step**2).sum()
-    return (layout.scale * xp.exp(logs))[layout.block], curvature / 2, change / 2
+    # A change common to all ages vanishes when selectivity is normalised, so it costs nothing.
+    common_step = (own_ages * step).sum(1, keepdims=True) / own_ages.sum(1, keepdims=True)
+    step = own_ages * (step - common_step)
+    change = (blocks.change_precision[1:, None] * step**2).sum()
+
+    selectivity = (blocks.scale * xp.exp(logs))[blocks.block]
+    return selectivity, curvature / 2, change / 2

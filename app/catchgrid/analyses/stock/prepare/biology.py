@@ -1,58 +1,93 @@
-"""Growth, weight, maturity and natural mortality as arrays by year and age."""
+"""Growth, weight, maturity and natural mortality as arrays by year and age.
+
+None of growth or maturity is estimated. The forms are those of CCSBT (2009), attachment 6.
+"""
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.stock.model.data import Array, Notes
-from catchgrid.analyses.stock.sections import Biology
+from catchgrid.analyses.stock.model.data import MORTALITY_RATES, Tensor
+from catchgrid.analyses.stock.prepare.inputs import INPUTS, InputAccount
+from catchgrid.analyses.stock.sections import BiologySection
+from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.findings import Finding
+from catchgrid_etl.wording import listed, year_spans
+
+_KG_PER_TONNE = 1000
+# The rate that holds at each of the five `mortality.ages`.
+_RATE_AT_KNOT = ("m1", "m4", "m10", "m10", "m30")
+
+
+def usual_sd_cm(length_cm: Tensor) -> Tensor:
+    """Give the standard deviation of length at an age (Kolody and Polacheck 2001)."""
+    return 2 + length_cm / 30
 
 
 def lengths_at_age(
-    growth: pd.DataFrame, years: Array, seasons: int, max_age: int, notes: Notes
+    growth: pd.DataFrame, years: Index, seasons: int, max_age: int, account: InputAccount
 ) -> tuple[Array, Array]:
-    """Mean and standard deviation of length, year × season × age.
+    """Give the mean and standard deviation of length in cm, each as (year + 1) × season × age.
 
-    A year that the table lacks takes the nearest earlier one, or the first.
+    `years` are the years of catch. One that `growth` lacks takes the nearest earlier one, or the
+    first.
     """
+    _check_growth(growth, seasons, max_age)
+    sd_cm = growth["sd_cm"].astype(float).fillna(usual_sd_cm(growth["length_cm"]))
+    growth = growth.assign(sd_cm=sd_cm)
+    wanted_years = np.append(years, years[-1] + 1)
+    means = []
+    sds = []
+    missing_years: set[int] = set()
+    for _, rows in growth[growth["age"] <= max_age].groupby("season"):
+        table = rows.pivot(index="year", columns="age", values=["length_cm", "sd_cm"])
+        row_of_year = np.maximum(np.searchsorted(table.index, wanted_years, side="right") - 1, 0)
+        means.append(table["length_cm"].to_numpy(float)[row_of_year])
+        sds.append(table["sd_cm"].to_numpy(float)[row_of_year])
+        # A table of one year is the way to say that growth does not change.
+        if len(table) > 1:
+            missing_years |= set(years.tolist()) - set(table.index)
+    if missing_years:
+        account.findings.append(_growth_borrowed(sorted(missing_years), len(years)))
+    return np.stack(means, 1), np.stack(sds, 1)
+
+
+def _check_growth(growth: pd.DataFrame, seasons: int, max_age: int) -> None:
     if growth["age"].max() < max_age:
         raise InputError(
             f"max_age is {max_age}, but mean_length.csv stops at age {growth['age'].max()}; "
             "lower max_age or add the ages"
         )
-    if sorted(set(growth["season"])) != list(range(1, seasons + 1)):
+    filed_seasons = sorted(set(growth["season"]))
+    if filed_seasons != list(range(1, seasons + 1)):
         raise InputError(
-            f"seasons is {seasons}, but mean_length.csv has seasons "
-            f"{', '.join(map(str, sorted(set(growth['season']))))}; make them agree"
+            f"seasons is {seasons}, but mean_length.csv has seasons {listed(filed_seasons)}; "
+            "make them agree"
         )
-    # Kolody and Polacheck (2001), for a stock with no table of standard deviations.
-    growth = growth.assign(sd_cm=growth["sd_cm"].astype(float).fillna(2 + growth["length_cm"] / 30))
-    means, sds, borrowed = [], [], set()
-    for _, rows in growth[growth["age"] <= max_age].groupby("season"):
-        table = rows.pivot(index="year", columns="age", values=["length_cm", "sd_cm"])
-        source = np.maximum(np.searchsorted(table.index, years, side="right") - 1, 0)
-        means.append(table["length_cm"].to_numpy(float)[source])
-        sds.append(table["sd_cm"].to_numpy(float)[source])
-        if len(table) > 1:
-            borrowed |= set(years[:-1]) - set(table.index)
-    if borrowed:
-        notes.warnings.append(
-            (
-                "growth",
-                f"mean_length.csv lacks {len(borrowed)} years from {min(borrowed)} to "
-                f"{max(borrowed)}; each takes the nearest earlier year's lengths, or the first's",
-            )
-        )
-    return np.stack(means, 1), np.stack(sds, 1)
+
+
+def _growth_borrowed(missing_years: list[int], year_count: int) -> Finding:
+    return Finding(
+        "growth-borrowed",
+        "warn",
+        f"mean_length.csv lacks {year_spans(missing_years)}. Each such year takes the lengths of "
+        "the nearest earlier one, or of the first.",
+        subject=INPUTS,
+        mend="Add those years to the file if fish grew differently then.",
+        years=tuple(missing_years),
+        share=len(missing_years) / year_count,
+        name="growth",
+    )
 
 
 def weight_t(length_cm: Array, length_weight: tuple[float, float]) -> Array:
+    """Turn lengths into tonnes, where `length_weight` is (a, b) in kg = a × cm^b."""
     scale_kg, power = length_weight
-    return scale_kg * length_cm**power / 1000
+    return scale_kg * length_cm**power / _KG_PER_TONNE
 
 
-def fecundity(biology: Biology, weights_t: Array) -> Array:
-    """Spawning output of one fish, year × age: maturity times weight to the fecundity power.
+def fecundity(biology: BiologySection, weights_t: Array) -> Array:
+    """Give one fish's spawning output, year × age: maturity times weight to the fecundity power.
 
     It is scaled so that a fish of the first fully mature age counts as its own weight in the
     first year. With a power of 1 that changes nothing.
@@ -67,10 +102,17 @@ def fecundity(biology: Biology, weights_t: Array) -> Array:
             f"biology: fish must be immature at age 0 and some mature by max_age ({ages[-1]})"
         )
     reference_t = weights_t[0, mature.argmax()]
-    return mature * reference_t * (weights_t / reference_t) ** biology.fecundity_power
+    return np.asarray(mature * reference_t * (weights_t / reference_t) ** biology.fecundity_power)
 
 
 def mortality_basis(knots: tuple[int, ...], max_age: int) -> Array:
-    """age × 4: M at age is this times (m1, m4, m10, m30), in straight lines between the knots."""
-    at_knots = np.eye(4)[[0, 1, 2, 2, 3]]
-    return np.stack([np.interp(np.arange(max_age + 1), knots, column) for column in at_knots.T], 1)
+    """Make the table, age × 4, that turns the `MORTALITY_RATES` into M at age.
+
+    M runs in straight lines between the five ages in `knots`, and is level beyond them.
+    """
+    ages = np.arange(max_age + 1)
+    columns = []
+    for rate in MORTALITY_RATES:
+        at_knots = [1.0 if name == rate else 0.0 for name in _RATE_AT_KNOT]
+        columns.append(np.interp(ages, knots, at_knots))
+    return np.stack(columns, 1)

@@ -4,143 +4,118 @@ from dataclasses import replace
 
 import numpy as np
 
-from catchgrid.analyses.stock.model import selectivity
-from catchgrid.analyses.stock.model.data import Array, Data, Inputs, Model, Notes
-from catchgrid.analyses.stock.model.tags import prepare_tags
-from catchgrid.analyses.stock.prepare import biology, indices, parameters
-from catchgrid.analyses.stock.prepare.compositions import Growth, prepare_compositions
+from catchgrid.analyses.stock.model.data import FitData, StockModel
+from catchgrid.analyses.stock.prepare import biology, indices, parameters, selectivity_blocks
+from catchgrid.analyses.stock.prepare.catches import reported_catch
+from catchgrid.analyses.stock.prepare.compositions import SampledCatch, prepare_compositions
+from catchgrid.analyses.stock.prepare.inputs import InputAccount, StockInputs
 from catchgrid.analyses.stock.prepare.overcatch import catch_multipliers
-from catchgrid.analyses.stock.sections import Fishery
+from catchgrid.analyses.stock.prepare.tags import prepare_tags
 from catchgrid.analyses.stock.settings import StockSettings
+from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import column_key
 
-_FEWEST_YEARS = 5
 
+def prepare(
+    settings: StockSettings, inputs: StockInputs, account: InputAccount | None = None
+) -> StockModel:
+    """Build the model, refusing any setting that does not suit the data.
 
-def prepare(settings: StockSettings, inputs: Inputs, notes: Notes | None = None) -> Model:
-    notes, inputs = notes or Notes(), _with_fisheries_as_set(settings, inputs)
-    years = _years(settings, inputs)
-    reported_t = _reported_catch_t(settings, inputs, years, notes)
-    fisheries = settings.fisheries
+    `account` holds anything already said of the inputs. The model carries that, and what is
+    assumed or left out here, as its `findings` and `screened`.
+    """
+    account = account or InputAccount()
+    inputs = _with_fisheries_as_set(settings, inputs)
+
+    reported = reported_catch(settings, inputs, account)
+    years = reported.years
     multipliers = np.column_stack(
         [
-            catch_multipliers(name, f.overcatch, inputs, years, notes)
-            for name, f in fisheries.items()
+            catch_multipliers(name, fishery.overcatch, inputs, reported, account)
+            for name, fishery in settings.fisheries.items()
         ]
     )
-    catch_t = reported_t * multipliers
-    length_cm, sd_cm = biology.lengths_at_age(
-        inputs.growth, np.append(years, years[-1] + 1), settings.seasons, settings.max_age, notes
-    )
-    usual = settings.biology.length_weight
-    start_weight_t = biology.weight_t(length_cm[:, 0], usual)
-    by_fishery = [(f.season - 1, f.length_weight or usual) for f in fisheries.values()]
-    weight_t = np.stack([biology.weight_t(length_cm[:-1, s], pair) for s, pair in by_fishery], 1)
+    catch_t = reported.tonnes * multipliers
 
-    growth = Growth(length_cm, sd_cm, weight_t, multipliers)
-    compositions, samples = prepare_compositions(inputs.frequency, settings, years, growth, notes)
-    gears = _gears(fisheries, set(samples["fishery"]), catch_t, notes)
-    layout, selectivities = selectivity.lay_out(gears, catch_t, years, settings.max_age + 1)
-    cpue_series = indices.prepare_cpue(inputs, settings, years, catch_t, multipliers, notes)
-    aerial = indices.prepare_aerial(inputs, settings, years, start_weight_t, notes)
-    tags, taggers = prepare_tags(inputs, settings, years, notes)
+    length_cm, sd_cm = biology.lengths_at_age(
+        inputs.growth, years, settings.seasons, settings.max_age, account
+    )
+    start_weight_t = biology.weight_t(length_cm[:, 0], settings.biology.length_weight)
+    caught_weight_t = _caught_weight_t(settings, length_cm[:-1])
+
+    sampled_catch = SampledCatch(reported, multipliers, length_cm, sd_cm, caught_weight_t)
+    compositions, samples = prepare_compositions(inputs.frequency, settings, sampled_catch, account)
+    fisheries = selectivity_blocks.flat_where_unsampled(
+        settings.fisheries, set(samples["fishery"]), reported, account
+    )
+    blocks, selectivity_count = selectivity_blocks.lay_out(
+        fisheries, catch_t, years, settings.max_age + 1
+    )
+
+    cpue_series = indices.prepare_cpue(inputs, settings, years, catch_t, multipliers, account)
+    aerial = indices.prepare_aerial(inputs, settings, years, start_weight_t, account)
+    tags, taggers = prepare_tags(inputs, settings, years, account)
+    trolling = indices.prepare_trolling(inputs, settings, years, account)
+
     window = parameters.correlation_window(settings, inputs, years)
-    values, bounds, priors = parameters.scalars(settings, aerial is not None, window, notes)
-    data = Data(
+    scalars = parameters.scalars(settings, aerial is not None, window, account)
+    data = FitData(
         catch_t=catch_t,
-        weight_t=weight_t,
+        weight_t=caught_weight_t,
         fecundity=biology.fecundity(settings.biology, start_weight_t),
         mortality_basis=biology.mortality_basis(settings.mortality.ages, settings.max_age),
         regime=parameters.regimes(settings, years),
         correlation_window=window,
-        values=values,
-        bounds=bounds,
-        priors=priors,
-        selectivity=layout,
+        values=scalars.values,
+        bounds=scalars.bounds,
+        priors=scalars.priors,
+        selectivity=blocks,
         compositions=compositions,
-        cpue=None,
+        cpue=None,  # each cell of the grid chooses its own
         aerial=aerial,
-        trolling=indices.prepare_trolling(inputs, settings, years, notes),
+        trolling=trolling,
         tags=tags,
     )
-    if not any((cpue_series, compositions, data.aerial, data.trolling, data.tags)):
+    if not any((cpue_series, compositions, aerial, trolling, tags)):
         raise InputError(
             "catches alone cannot tell the size of a stock; load or switch on an index, ages, "
             "lengths or tags"
         )
-    shape = parameters.shape_of(settings, data, years, selectivities)
-    return Model(
-        shape=shape,
+    return StockModel(
+        shape=parameters.shape_of(settings, data, years, selectivity_count),
         data=data,
         first_year=int(years[0]),
-        fisheries=tuple(fisheries),
-        reported_t=reported_t,
+        fisheries=reported.fisheries,
+        reported_t=reported.tonnes,
         weight_t=start_weight_t,
         samples=samples,
         taggers=taggers,
         cpue_series=cpue_series,
-        notes=notes,
+        findings=account.findings,
+        screened=account.screened,
     )
 
 
-def _with_fisheries_as_set(settings: StockSettings, inputs: Inputs) -> Inputs:
-    """The files may spell a fishery in another letter case than the analysis does."""
+def _with_fisheries_as_set(settings: StockSettings, inputs: StockInputs) -> StockInputs:
+    """Spell the fisheries as the analysis does, since the files may use another letter case."""
     spelt = {column_key(name): name for name in settings.fisheries}
     names = {name: spelt.get(column_key(name), name) for name in inputs.catch["fishery"].unique()}
     if set(names.values()) != set(settings.fisheries):
-        other = '; for another stock set preset = "none"' if settings.preset != "none" else ""
+        hint = '; for another stock set preset = "none"' if settings.preset != "none" else ""
         raise InputError(
             f"catch.csv has the fisheries {', '.join(sorted(names))}, but the analysis has "
-            f"{', '.join(sorted(settings.fisheries))}. Each needs a [fisheries.NAME] table{other}"
+            f"{', '.join(sorted(settings.fisheries))}. Each needs a [fisheries.NAME] table{hint}"
         )
-    catch, frequency = (
-        rows.assign(fishery=rows["fishery"].map(names)) for rows in (inputs.catch, inputs.frequency)
-    )
+    catch = inputs.catch.assign(fishery=inputs.catch["fishery"].map(names))
+    frequency = inputs.frequency.assign(fishery=inputs.frequency["fishery"].map(names))
     return replace(inputs, catch=catch, frequency=frequency)
 
 
-def _years(settings: StockSettings, inputs: Inputs) -> Array:
-    first_catch, last_catch = inputs.catch["year"].min(), inputs.catch["year"].max()
-    first = settings.first_year or min(first_catch, inputs.growth["year"].min())
-    last = settings.last_year or last_catch
-    if not first_catch + _FEWEST_YEARS - 1 <= last <= last_catch:
-        raise InputError(
-            f"last_year is {last}, but catch.csv runs from {first_catch} to {last_catch}; set "
-            f"last_year so that the model has at least {_FEWEST_YEARS} years, all with known catch"
-        )
-    first_fished = inputs.catch.loc[inputs.catch["tonnes"] > 0, "year"].min()
-    if not first <= first_fished <= last:
-        raise InputError(
-            f"the model runs from {first} to {last} and starts unfished, but the first catch is in "
-            f"{first_fished}; change first_year or last_year"
-        )
-    return np.arange(first, last + 1)
-
-
-def _reported_catch_t(settings: StockSettings, inputs: Inputs, years: Array, notes: Notes) -> Array:
-    within = inputs.catch["year"].isin(years)
-    rows = notes.keep(inputs.catch, within, "catches", "outside the model's years")
-    table = rows.pivot(index="year", columns="fishery", values="tonnes")
-    return table.reindex(years, fill_value=0.0)[list(settings.fisheries)].to_numpy(float)
-
-
-def _gears(
-    fisheries: dict[str, Fishery], sampled: set[str], catch_t: Array, notes: Notes
-) -> list[Fishery]:
-    """A fishery with nothing to estimate its selectivity from takes all its ages equally."""
-    gears = []
-    for (name, fishery), catches in zip(fisheries.items(), catch_t.T, strict=True):
-        if name not in sampled and fishery.selectivity is None:
-            youngest, oldest = fishery.ages
-            fishery = fishery.model_copy(update={"selectivity": [1.0] * (oldest - youngest + 1)})
-            if catches.any():
-                notes.warnings.append(
-                    (
-                        f"selectivity of {name}",
-                        f"no ages or lengths, so ages {youngest} to {oldest} are assumed equally "
-                        f"selected; load samples or set fisheries.{name}.selectivity",
-                    )
-                )
-        gears.append(fishery)
-    return gears
+def _caught_weight_t(settings: StockSettings, length_cm: Array) -> Array:
+    """Turn lengths, year × season × age, into the weight of a fish, as year × fishery × age."""
+    by_fishery = []
+    for fishery in settings.fisheries.values():
+        length_weight = fishery.length_weight or settings.biology.length_weight
+        by_fishery.append(biology.weight_t(length_cm[:, fishery.season - 1], length_weight))
+    return np.stack(by_fishery, 1)

@@ -4,91 +4,154 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catchgrid.analyses.stock.model.data import Array, Model, Seasons
-from catchgrid.analyses.stock.sections import Fishery
+from catchgrid.analyses.stock.model.data import Seasons, StockModel
+from catchgrid.analyses.stock.prepare.inputs import INPUTS
+from catchgrid.analyses.stock.sections import FisherySection, ProjectionSection
 from catchgrid.analyses.stock.settings import StockSettings
+from catchgrid_etl.arrays import Array, Mask
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.findings import Finding
 
+# With no allocation given, the TAC is shared as the catch of this many last years. A judgement.
 _RECENT_YEARS = 3
 # Years counted from the last one fitted. From 2008 they are those of CCSBT (2009, paragraphs 45,
 # 46 and 50): 2014 and 2022 against 2004, 2008 and 2009; 2020 and 2025 against 2010.
-_COMPARED = [(6, -4), (6, 0), (6, 1), (14, -4), (14, 0), (14, 1), (12, 2), (17, 2)]
+_USUAL_COMPARISONS = [(6, -4), (6, 0), (6, 1), (14, -4), (14, 0), (14, 1), (12, 2), (17, 2)]
 
 
 @dataclass(frozen=True)
-class Plan:
-    """Only the fisheries that have a share of the TAC go on fishing."""
+class FishingPlan:
+    """Future fishing. Only the fisheries that have a share of the TAC go on, so only they are here.
+
+    Attributes:
+        columns: The place of each among the model's fisheries.
+        shares: fishery. Of the TAC; they sum to 1.
+        weight_t: fishery × age. Of one fish in the catch, as in the last year.
+        scenarios: The TAC of each in tonnes, by name.
+        catch_t: scenario × future year.
+        compared: The (later, base) years whose ratio of spawning biomass is reported.
+        findings: What had to be assumed for want of a setting.
+    """
 
     seasons: Seasons
-    columns: list[int]  # their places among the model's fisheries
-    fisheries: list[Fishery]
+    columns: list[int]
+    fisheries: list[FisherySection]
     shares: Array
-    weight_t: Array  # fishery × age, as in the last year
-    scenarios: dict[str, float]  # the TAC of each
-    catch_t: Array  # scenario × future year
+    weight_t: Array
+    scenarios: dict[str, float]
+    catch_t: Array
     compared: list[tuple[int, int]]
+    findings: list[Finding]
 
 
-def plan_of(settings: StockSettings, model: Model) -> Plan:
-    wanted, seasons = settings.projection, model.shape.seasons
-    recent_t = model.data.catch_t[model.data.catch_t.sum(1) > 0][-_RECENT_YEARS:].sum(0)
-    allocation = wanted.allocation or dict(zip(model.fisheries, recent_t, strict=True))
+def plan_of(settings: StockSettings, model: StockModel) -> FishingPlan:
+    """Settle the scenarios and the allocation, from the settings or else from recent catches."""
+    wanted = settings.projection
+    allocation = wanted.allocation or _recent_catch_t(model)
     names = [name for name in model.fisheries if allocation.get(name, 0) > 0]
     columns = [model.fisheries.index(name) for name in names]
     shares = np.array([allocation[name] for name in names])
+    seasons = model.shape.seasons
 
     tac_t = float(model.data.catch_t[-1].sum()) if wanted.tac_t is None else wanted.tac_t
+    scenarios = _scenarios(tac_t, wanted.tac_changes_t)
+    is_before_change = _before_change(wanted, model.last_year)
+    catch_t = np.where(is_before_change, tac_t, np.array(list(scenarios.values()))[:, None])
+    findings = []
     if wanted.tac_t is None:
-        extra_t = tac_t - model.reported_t[-1].sum()
-        overcatch = f", of which {extra_t:,.0f} t is assumed overcatch" if extra_t > 0.5 else ""
-        detail = f"taken as the catch of {model.last_year}, {tac_t:,.0f} t{overcatch}"
-        model.notes.warnings.append(("current TAC", f"{detail}; set projection.tac_t"))
-    scenarios = {"zero catch": 0.0}
-    for change_t in sorted({0.0, *wanted.tac_changes_t}):
-        if tac_t + change_t < 0:
-            raise InputError(
-                f"projection.tac_changes_t has {change_t:g}, but the TAC is only {tac_t:g} t; "
-                "give smaller changes"
-            )
-        scenarios[f"TAC {change_t:+.10g} t" if change_t else "current TAC"] = tac_t + change_t
-    years = model.last_year + 1 + np.arange(wanted.years)
-    change_year = wanted.change_year or years[min(1, len(years) - 1)]
-    if change_year not in years:
-        raise InputError(
-            f"projection.change_year is {change_year}; it must be from {years[0]} to {years[-1]}"
-        )
-    return Plan(
-        seasons=seasons._replace(of_fishery=tuple(seasons.of_fishery[c] for c in columns)),
+        # Every scenario rests on the TAC, except that of zero catch once it has begun.
+        share = 1 - np.count_nonzero(~is_before_change) / catch_t.size
+        findings.append(_tac_assumed(model, tac_t, float(share)))
+    return FishingPlan(
+        seasons=seasons._replace(of_fishery=tuple(seasons.of_fishery[at] for at in columns)),
         columns=columns,
         fisheries=[settings.fisheries[name] for name in names],
         shares=shares / shares.sum(),
         weight_t=model.data.weight_t[-1, columns],
         scenarios=scenarios,
-        catch_t=np.where(years < change_year, tac_t, np.array([*scenarios.values()])[:, None]),
-        compared=_compared(settings, model),
+        catch_t=catch_t,
+        compared=_compared(wanted, model),
+        findings=findings,
     )
 
 
-def _compared(settings: StockSettings, model: Model) -> list[tuple[int, int]]:
-    wanted, last = settings.projection, model.last_year
-    span = range(model.first_year, last + wanted.years + 2)
-    for pair in wanted.compare_years or []:
-        if not set(pair) <= set(span):
+def _recent_catch_t(model: StockModel) -> dict[str, float]:
+    """Add up each fishery's catch over the last years in which anything was caught."""
+    fished_years_t = model.data.catch_t[model.data.catch_t.sum(1) > 0]
+    return dict(zip(model.fisheries, fished_years_t[-_RECENT_YEARS:].sum(0), strict=True))
+
+
+def _scenarios(tac_t: float, changes_t: list[float]) -> dict[str, float]:
+    scenarios = {"zero catch": 0.0}
+    for change_t in sorted({0.0, *changes_t}):
+        if tac_t + change_t < 0:
             raise InputError(
-                f"projection.compare_years has {list(pair)}; years run from {span[0]} to {span[-1]}"
+                f"projection.tac_changes_t has {change_t:g}, but the TAC is only {tac_t:g} t; "
+                "give smaller changes"
             )
-    usual = [(last + later, last + base) for later, base in _COMPARED]
-    if wanted.historic_year:
-        usual += [(last, wanted.historic_year), (last + 1, wanted.historic_year)]
-    pairs = dict.fromkeys(wanted.compare_years or usual)
-    return [pair for pair in pairs if set(pair) <= set(span)]
+        name = f"TAC {change_t:+.10g} t" if change_t else "current TAC"
+        scenarios[name] = tac_t + change_t
+    return scenarios
 
 
-def recent_selectivity(plan: Plan, selectivity: Array) -> Array:
-    """fishery × age: the mean of each one's last years, every year scaled to a mean of 1."""
+def _before_change(wanted: ProjectionSection, last_year: int) -> Mask:
+    """Mark the future years in which every scenario still takes the current TAC."""
+    years = last_year + 1 + np.arange(wanted.years)
+    # The first future year is usually under way, under the old TAC, when the stock is assessed.
+    change_year = wanted.change_year or years[min(1, len(years) - 1)]
+    if change_year not in years:
+        raise InputError(
+            f"projection.change_year is {change_year}; it must be from {years[0]} to {years[-1]}"
+        )
+    return years < change_year
+
+
+def _tac_assumed(model: StockModel, tac_t: float, share: float) -> Finding:
+    extra_t = tac_t - model.reported_t[-1].sum()
+    overcatch = f", of which {extra_t:,.0f} t is assumed overcatch" if round(extra_t) > 0 else ""
+    return Finding(
+        "tac-assumed",
+        "warn",
+        f"It is taken as the catch of {model.last_year}, {tac_t:,.0f} t{overcatch}.",
+        subject=INPUTS,
+        mend="Set projection.tac_t.",
+        share=share,
+        name="current TAC",
+    )
+
+
+def _compared(wanted: ProjectionSection, model: StockModel) -> list[tuple[int, int]]:
+    """List the pairs of years to compare: the user's, or the usual ones that the run reaches."""
+    last = model.last_year
+    reached = range(model.first_year, last + wanted.years + 2)
+
+    def is_reached(pair: tuple[int, int]) -> bool:
+        return all(year in reached for year in pair)
+
+    if wanted.compare_years:
+        pairs = wanted.compare_years
+        beyond = [pair for pair in pairs if not is_reached(pair)]
+        if beyond:
+            raise InputError(
+                f"projection.compare_years has {list(beyond[0])}; years run from {reached[0]} "
+                f"to {reached[-1]}"
+            )
+    else:
+        pairs = [(last + later, last + base) for later, base in _USUAL_COMPARISONS]
+        if wanted.historic_year:
+            pairs += [(last, wanted.historic_year), (last + 1, wanted.historic_year)]
+    return [pair for pair in dict.fromkeys(pairs) if is_reached(pair)]
+
+
+def recent_selectivity(plan: FishingPlan, selectivity: Array) -> Array:
+    """Average each planned fishery's last years, each scaled to a mean of 1 over its own ages.
+
+    `selectivity` is a history's, year × fishery × age. Returns planned fishery × age.
+    """
     means = []
     for column, fishery in zip(plan.columns, plan.fisheries, strict=True):
+        youngest, oldest = fishery.ages
         recent = selectivity[-fishery.future.average_years :, column]
-        own = recent[:, fishery.ages[0] : fishery.ages[1] + 1]
-        means.append((recent / own.mean(1, keepdims=True)).mean(0))
+        level = recent[:, youngest : oldest + 1].mean(1, keepdims=True)
+        means.append((recent / level).mean(0))
     return np.array(means)

@@ -1,145 +1,199 @@
-"""Stochastic constant-catch projections. Every scenario meets the same random future."""
+"""Stochastic constant-catch projections. Every scenario meets the same random future.
 
-from typing import NamedTuple
+From CCSBT (2009), attachment 6, whose numbers these are. Each draw continues the best fit of one
+cell by the equations of `model.dynamics`, with noise on its youngest ages, on each fishery's
+selectivity, and on recruitment, whose deviations follow
+
+    τ(y + 1) = ρ τ(y) + ε,    where ε is normal with variance (1 - ρ²) σ²
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from catchgrid.analyses.stock.model import dynamics
-from catchgrid.analyses.stock.model.data import Array, Model
+from catchgrid.analyses.stock.model.data import StockModel
 from catchgrid.analyses.stock.model.dynamics import StockRecruit
-from catchgrid.analyses.stock.model.objective import History
-from catchgrid.analyses.stock.projection.plan import Plan, recent_selectivity
-from catchgrid.analyses.stock.sections import Fishery, Projection
+from catchgrid.analyses.stock.model.objective import StockHistory
+from catchgrid.analyses.stock.projection.plan import FishingPlan, recent_selectivity
+from catchgrid.analyses.stock.sections import FisherySection, ProjectionSection
+from catchgrid_etl.arrays import Array, Index
 
-# Ages 0 to 2 are barely seen at the start, and take the full recruitment noise; 3 and 4 this much.
+# Ages 0 to 2 are barely seen at the start, and take the full noise of recruitment.
 _UNSEEN_AGES = 3
+# Ages 3 and 4 are partly seen, and take noise with this standard deviation of the logarithm.
 _PARTLY_SEEN_AGES = slice(3, 5)
 _PARTLY_SEEN_SD = 0.4
+# Fishers judge whether their favoured age is scarce against this many last years.
 _TARGETING_YEARS = 10
+# Its selectivity rises by this share as it vanishes.
 _TARGETING_STRENGTH = 0.5
+# Added to a divisor, so that a stock of no fish gives no NaN.
+_TINY = 1e-30
 
 
 class Futures(NamedTuple):
-    origin: Array  # draw: which history it continues
-    spawning_t: Array  # scenario × draw × year, from the year after the last one fitted
+    """The projected stock. Years count from the one after the last fitted.
+
+    Attributes:
+        origin: draw. Which history it continues.
+        spawning_t: scenario × draw × (future year + 1).
+        recruits: The same shape, in fish.
+        catch_t: scenario × draw × future year. As taken, so below the TAC if the cap binds.
+    """
+
+    origin: Index
+    spawning_t: Array
     recruits: Array
-    catch_t: Array  # as taken, so below the TAC where the harvest cap binds; one year fewer
+    catch_t: Array
 
 
-def draw_cells(weights: Array, draws: int, random: np.random.Generator) -> Array:
-    """Systematic sampling: each cell gets its share of the draws to within one."""
+def draw_cells(weights: Array, draws: int, random: np.random.Generator) -> Index:
+    """Deal the draws out to the cells systematically: each gets its share to within one."""
     points = (np.arange(draws) + random.random()) / draws
-    return np.minimum(np.searchsorted(np.cumsum(weights), points, "right"), len(weights) - 1)
+    cells = np.searchsorted(np.cumsum(weights), points, "right")
+    return np.minimum(cells, len(weights) - 1)  # rounding can leave the sum just under 1
 
 
 def project(
-    model: Model,
-    plan: Plan,
-    histories: list[History],
+    model: StockModel,
+    plan: FishingPlan,
+    histories: list[StockHistory],
     weights: Array,
-    wanted: Projection,
+    wanted: ProjectionSection,
     random: np.random.Generator,
 ) -> Futures:
+    """Carry the cells' `histories` forward under each scenario, drawing them by their `weights`."""
     origin = draw_cells(weights, wanted.draws, random)
 
-    def drawn(values: list[Array]) -> Array:
-        return np.array(values)[origin]
+    def by_draw(by_cell: list[Any]) -> Array:
+        return np.array(by_cell)[origin]
 
-    m = drawn([history.m for history in histories])
-    sd, rho, steepness = (
-        drawn([history.values[name] for history in histories])
-        for name in ("recruitment_sd", "correlation", "steepness")
+    mortality = by_draw([history.mortality for history in histories])
+    sd = by_draw([history.values["recruitment_sd"] for history in histories])
+    correlation = by_draw([history.values["correlation"] for history in histories])
+    curve = StockRecruit(
+        b0=by_draw([history.last_curve.b0 for history in histories]),
+        r0=by_draw([history.last_curve.r0 for history in histories]),
+        steepness=by_draw([history.last_curve.steepness for history in histories]),
     )
-    b0, r0 = drawn([(history.curve.b0[-1], history.curve.r0[-1]) for history in histories]).T
-    curve = StockRecruit(b0, r0, steepness)
-    usual = drawn([recent_selectivity(plan, history.selectivity) for history in histories])
-    past = drawn([history.numbers[:-1][-_TARGETING_YEARS:] for history in histories])
+    usual = by_draw([recent_selectivity(plan, history.selectivity) for history in histories])
+    past_numbers = by_draw([history.numbers[:-1][-_TARGETING_YEARS:] for history in histories])
     start, deviation = starting_numbers(
-        drawn([history.numbers[-1] for history in histories]),
-        drawn([history.deviations[-_UNSEEN_AGES - 1 :] for history in histories]),
-        sd,
-        rho,
-        0 if wanted.follow_past_recruitment else model.shape.correlated_years,
-        random,
+        numbers=by_draw([history.numbers[-1] for history in histories]),
+        last_deviations=by_draw([history.deviations[-_UNSEEN_AGES - 1 :] for history in histories]),
+        sd=sd,
+        correlation=correlation,
+        unlinked_years=0 if wanted.follow_past_recruitment else model.shape.correlated_years,
+        random=random,
     )
-    fecundity, noise = model.data.fecundity[-1], np.ones_like(usual)
-    numbers = np.broadcast_to(start, (len(plan.scenarios), *start.shape))
-    spawning_t, recruits, taken_t = [numbers @ fecundity], [numbers[..., 0]], []
-    for year, total_t in enumerate(plan.catch_t.T):
+
+    fecundity = model.data.fecundity[-1]
+    noise = np.ones_like(usual)  # draw × fishery × age
+    numbers = np.broadcast_to(start, (len(plan.scenarios), *start.shape))  # scenario × draw × age
+    spawning_t = [numbers @ fecundity]
+    recruits = [numbers[..., 0]]
+    taken_t = []
+    for year, scenario_catch_t in enumerate(plan.catch_t.T):
         for row, fishery in enumerate(plan.fisheries):
             if year % fishery.future.every == 0:
-                noise[:, row] = selectivity_noise(fishery, m.shape, random)
-        gear = _with_targeting(plan, usual * noise, numbers, past)
-        catch_t = total_t[:, None, None] * plan.shares
+                noise[:, row] = selectivity_noise(fishery, start.shape, random)
+        selectivity = _with_targeting(plan, usual * noise, numbers, past_numbers)
+        catch_t = scenario_catch_t[:, None, None] * plan.shares
         survivors, fished = dynamics.fish_year(
-            plan.seasons, numbers, catch_t, gear, plan.weight_t, m
+            plan.seasons, numbers, catch_t, selectivity, plan.weight_t, mortality
         )
-        deviation = rho * deviation + sd * np.sqrt(1 - rho**2) * random.standard_normal(len(sd))
+        by_fishery_t = dynamics.catch_taken_t(plan.seasons, fished, selectivity, plan.weight_t)
+        deviation = _next_deviation(deviation, sd, correlation, random)
         luck = np.exp(deviation - sd**2 / 2)
         numbers = dynamics.next_year(survivors, fecundity, curve, model.shape.depensation, luck)
-        taken_t.append(dynamics.catch_taken_t(plan.seasons, fished, gear, plan.weight_t).sum(-1))
+        taken_t.append(by_fishery_t.sum(-1))
         spawning_t.append(numbers @ fecundity)
-        recruits.append(numbers[..., 0].copy())
-    return Futures(origin, *(np.stack(series, -1) for series in (spawning_t, recruits, taken_t)))
+        recruits.append(numbers[..., 0].copy())  # a view would keep every age in memory
+    return Futures(origin, np.stack(spawning_t, -1), np.stack(recruits, -1), np.stack(taken_t, -1))
+
+
+def _next_deviation(
+    deviation: Array, sd: Array, correlation: Array, random: np.random.Generator
+) -> Array:
+    fresh = sd * np.sqrt(1 - correlation**2) * random.standard_normal(len(sd))
+    return correlation * deviation + fresh
 
 
 def starting_numbers(
     numbers: Array,
     last_deviations: Array,
     sd: Array,
-    rho: Array,
+    correlation: Array,
     unlinked_years: int,
     random: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """The fitted numbers with noise on the youngest ages, and the last recruitment deviation.
+    """Add noise to the youngest ages of the fitted stock.
 
-    `last_deviations` are those of ages 3 to 0. If the last three were fitted as correlated,
-    `unlinked_years` of 3 or more takes out what they inherited from the first.
+    Args:
+        numbers: draw × age, at the start of the first future year.
+        last_deviations: draw × 4. The recruitment deviations of ages 3, 2, 1 and 0.
+        sd: draw. Of those deviations.
+        correlation: draw. Of each with the one before.
+        unlinked_years: How many of them, fitted as correlated, are to start afresh instead. With
+            3 or more, what ages 2 to 0 inherited from age 3 is taken out; with fewer, nothing is.
+
+    Returns:
+        The numbers, and the deviation of age 0 from which the future's follow.
     """
     numbers = numbers.copy()
-    partly = numbers[:, _PARTLY_SEEN_AGES]
-    partly *= np.exp(
-        _PARTLY_SEEN_SD * random.standard_normal(partly.shape) - _PARTLY_SEEN_SD**2 / 2
-    )
-    added = np.zeros(len(numbers))
-    inherited = last_deviations[:, 0] * (unlinked_years >= _UNSEEN_AGES)
+    noise = random.standard_normal(numbers[:, _PARTLY_SEEN_AGES].shape)
+    numbers[:, _PARTLY_SEEN_AGES] *= np.exp(_PARTLY_SEEN_SD * noise - _PARTLY_SEEN_SD**2 / 2)
+    added: Array = np.zeros(len(numbers))
+    taken_out = last_deviations[:, 0] if unlinked_years >= _UNSEEN_AGES else np.zeros(len(numbers))
     for age in reversed(range(_UNSEEN_AGES)):
-        added = rho * added + sd * np.sqrt(1 - rho**2) * random.standard_normal(len(sd))
-        inherited = rho * inherited
-        numbers[:, age] *= np.exp(added - inherited)
-    return numbers, last_deviations[:, -1] + added - inherited
+        added = _next_deviation(added, sd, correlation, random)
+        taken_out = correlation * taken_out
+        numbers[:, age] *= np.exp(added - taken_out)
+    return numbers, last_deviations[:, -1] + added - taken_out
 
 
 def selectivity_noise(
-    fishery: Fishery, size: tuple[int, ...], random: np.random.Generator
+    fishery: FisherySection, shape: tuple[int, ...], random: np.random.Generator
 ) -> Array:
-    """draw × age: lognormal multipliers, correlated from each age to the next."""
-    future, logs = fishery.future, np.zeros(size)
+    """Draw lognormal multipliers, correlated from each age to the next. `shape` is draw × age."""
+    future = fishery.future
+    draws = shape[0]
+    logs = np.zeros(shape)
     if future.sd:
         first, last = future.ages or fishery.ages
-        logs[:, first] = random.normal(0, future.sd, size[0])
+        logs[:, first] = random.normal(0, future.sd, draws)
         fresh_sd = future.sd * np.sqrt(1 - future.correlation**2)
         for age in range(first + 1, last + 1):
-            logs[:, age] = future.correlation * logs[:, age - 1]
-            logs[:, age] += random.normal(0, fresh_sd, size[0])
-        if last == fishery.ages[1]:
+            logs[:, age] = future.correlation * logs[:, age - 1] + random.normal(0, fresh_sd, draws)
+        if last == fishery.ages[1]:  # older fish are selected like the last age, noise and all
             logs[:, last:] = logs[:, last, None]
     return np.exp(logs)
 
 
-def targeting_factor(fishery: Fishery, numbers: Array, past: Array) -> Array:
-    """Fishers seek out their favoured age when it is scarcer than in the last ten years."""
+def targeting_factor(fishery: FisherySection, numbers: Array, past_numbers: Array) -> Array:
+    """Give the factor on the selectivity of a fishery's favoured age, which it seeks when scarce.
+
+    With P that age's share of the fishery's ages in `numbers`, and P̄ its mean share over the
+    years of `past_numbers` (year × age), it is 1 + 0.5 (P̄ - P) / P̄, and never below 1.
+    """
     first, last = fishery.future.ages or fishery.ages
 
-    def share(of: Array) -> Array:
-        return of[..., fishery.future.target_age] / (of[..., first : last + 1].sum(-1) + 1e-30)
+    def target_share(at_age: Array) -> Array:
+        total = at_age[..., first : last + 1].sum(-1)
+        return np.asarray(at_age[..., fishery.future.target_age] / (total + _TINY))
 
-    return 1 + _TARGETING_STRENGTH * np.maximum(1 - share(numbers) / share(past).mean(-1), 0)
+    scarcity = 1 - target_share(numbers) / target_share(past_numbers).mean(-1)
+    return np.asarray(1 + _TARGETING_STRENGTH * np.maximum(scarcity, 0))
 
 
-def _with_targeting(plan: Plan, gear: Array, numbers: Array, past: Array) -> Array:
-    gear = np.repeat(gear[None], len(numbers), axis=0)
+def _with_targeting(
+    plan: FishingPlan, selectivity: Array, numbers: Array, past_numbers: Array
+) -> Array:
+    """Give each scenario its own selectivity, since what is scarce depends on past catches."""
+    by_scenario = np.repeat(selectivity[None], len(numbers), axis=0)
     for row, fishery in enumerate(plan.fisheries):
-        if fishery.future.target_age is not None:
-            gear[..., row, fishery.future.target_age] *= targeting_factor(fishery, numbers, past)
-    return gear
+        age = fishery.future.target_age
+        if age is not None:
+            by_scenario[..., row, age] *= targeting_factor(fishery, numbers, past_numbers)
+    return by_scenario

@@ -1,13 +1,26 @@
 """What the report and the exports show of a stock assessment."""
 
-from catchgrid.analyses.stock.report import diagnostic_figures as fit_plots
-from catchgrid.analyses.stock.report import figures as plots
+from catchgrid.analyses.stock.report import diagnostic_figures, figures
 from catchgrid.publish.presentation import ComputedTable, Figure, Presentation, ViewTable
 
-_FITS = "Diagnostics"
+_DIAGNOSTICS = "Diagnostics"
 _GRID_COLUMNS = (
-    *("cell", "steepness", "m1", "m10", "omega", "cpue_series", "q_ages", "weight", "converged"),
-    *("objective", "m4", "m30", "b0_t", "depletion", "msy_t", "plus_group_share"),
+    "cell",
+    "steepness",
+    "m1",
+    "m10",
+    "omega",
+    "cpue_series",
+    "q_ages",
+    "weight",
+    "converged",
+    "objective",
+    "m4",
+    "m30",
+    "b0_t",
+    "depletion",
+    "msy_t",
+    "plus_group_share",
 )
 
 PRESENTATION = Presentation(
@@ -42,64 +55,67 @@ PRESENTATION = Presentation(
     figures=(
         Figure(
             "History of the stock",
-            plots.status,
+            figures.status,
             "Medians over the weighted grid. Bands are 95% intervals that join the spread among "
             "cells to the estimation error within them.",
         ),
         Figure(
             "Constant-catch projections",
-            plots.projections,
+            figures.projections,
             "Median, and 10th to 90th percentile. Each draw starts from a cell's best fit, so "
             "the estimation error within cells is not in these bands.",
         ),
         ComputedTable(
             "Consequences of future catches",
-            plots.advice,
+            figures.advice,
             "B is spawning biomass. Ratios are medians, then the 10th and 30th percentiles.",
         ),
-        Figure("Catches", plots.catches),
-        Figure("Weights of the grid", plots.grid_weights),
+        Figure("Catches", figures.catches),
+        Figure("Weights of the grid", figures.grid_weights),
         Figure(
             "Fits to the indices",
-            fit_plots.indices,
+            diagnostic_figures.indices,
             "Dots are observed, the line is the heaviest cell, and the band spans all cells.",
-            _FITS,
+            _DIAGNOSTICS,
         ),
         Figure(
             "Fits to ages and lengths",
-            fit_plots.compositions,
+            diagnostic_figures.compositions,
             "All years together, in the heaviest cell. The first and last bins hold the tails.",
-            _FITS,
+            _DIAGNOSTICS,
         ),
         Figure(
             "Residuals of ages and lengths",
-            fit_plots.composition_residuals,
+            diagnostic_figures.composition_residuals,
             "Area is the size of the Pearson residual: orange where more fish were seen than "
             "fitted, blue where fewer.",
-            _FITS,
+            _DIAGNOSTICS,
         ),
         Figure(
             "Fits to tag returns",
-            fit_plots.tags,
+            diagnostic_figures.tags,
             "Dots are observed and the line is the heaviest cell.",
-            _FITS,
+            _DIAGNOSTICS,
         ),
         Figure(
             "Spread of the residuals",
-            fit_plots.residual_sds,
+            diagnostic_figures.residual_sds,
             "Median and range over the cells. Above 1, a source has more weight than its fit "
             "supports.",
-            _FITS,
+            _DIAGNOSTICS,
         ),
         Figure(
-            "Selectivity by block of years", fit_plots.selectivity, "In the heaviest cell.", _FITS
+            "Selectivity by block of years",
+            diagnostic_figures.selectivity,
+            "In the heaviest cell.",
+            _DIAGNOSTICS,
         ),
         Figure(
             "Plus-group check",
-            fit_plots.plus_group,
+            diagnostic_figures.plus_group,
             "The last year fitted, a line for each cell and the heaviest in blue. A spike at the "
             "oldest age would be spawners that no data can see.",
-            _FITS,
+            _DIAGNOSTICS,
         ),
     ),
 )

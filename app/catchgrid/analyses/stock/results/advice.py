@@ -1,4 +1,7 @@
-"""Tables for managers: stock status, reference points, projections and their statistics."""
+"""Tables for managers: stock status, reference points, projections and their statistics.
+
+B is spawning biomass at the start of a year, and U is catch over the biomass of ages 1 and up.
+"""
 
 from typing import Any
 
@@ -7,139 +10,190 @@ import pandas as pd
 from scipy.special import ndtr
 
 from catchgrid.analyses.stock.model import dynamics
-from catchgrid.analyses.stock.model.data import Array, Model
-from catchgrid.analyses.stock.pipeline import Assessment, Conditioned
+from catchgrid.analyses.stock.model.data import LAST_FITTED, StockModel
+from catchgrid.analyses.stock.results.assessment import Assessment, Conditioned
+from catchgrid_etl.arrays import Array
 
-HISTORY = "history"
+# The percentiles that are published of a projection or a ratio.
 _PERCENTILES = {"p10": 0.1, "p30": 0.3, "median": 0.5, "p90": 0.9}
-_SHARES = list(_PERCENTILES.values())
-_TAILS = (0.025, 0.975)
+# The ends of a 95% interval.
+_LOW_TAIL = 0.025
+_HIGH_TAIL = 0.975
+# A draw falls short when it takes less than this share of the TAC. A judgement.
+_LEAST_SHARE_TAKEN = 0.99
+# Keeps a standard error of a logarithm from being 0, or so large that exp overflows.
+_SD_LOG_RANGE = (1e-9, 10)
+# A quantile is sought within this many standard errors of the cells, by halving this often.
+_BRACKET_SDS = 6
+_HALVINGS = 50
+# The floor on a biomass that divides another, since a projected stock can die out.
+_TINY_T = 1e-100
 
 
 def mixture_quantile(medians: Array, sd_log: Array, weights: Array, share: float) -> Array:
-    """By year, a quantile of the weighted mixture of each cell's lognormal (cell × year)."""
-    centres, spreads = np.log(medians), np.clip(sd_log, 1e-9, 10)
-    low, high = (centres - 6 * spreads).min(0), (centres + 6 * spreads).max(0)
-    for _ in range(50):
+    """Find, by year, a quantile of the weighted mixture of each cell's lognormal.
+
+    `medians` and `sd_log` are cell × year, and `weights` are by cell.
+    """
+    centres = np.log(medians)
+    spreads = np.clip(sd_log, *_SD_LOG_RANGE)
+    low = (centres - _BRACKET_SDS * spreads).min(0)
+    high = (centres + _BRACKET_SDS * spreads).max(0)
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        below = weights @ ndtr((middle - centres) / spreads) < share
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return np.exp((low + high) / 2)
+        is_too_low = weights @ ndtr((middle - centres) / spreads) < share
+        low = np.where(is_too_low, middle, low)
+        high = np.where(is_too_low, high, middle)
+    return np.asarray(np.exp((low + high) / 2))
 
 
-def taken_t(model: Model, cell: Conditioned) -> Array:
-    """year × fishery: the catch that the model removed."""
+def taken_t(model: StockModel, cell: Conditioned) -> Array:
+    """Work out the catch that the model removed, as year × fishery."""
     history = cell.history
-    return dynamics.catch_taken_t(
+    taken: Array = dynamics.catch_taken_t(
         model.shape.seasons, history.fished, history.selectivity, model.data.weight_t
     )
+    return taken
 
 
-def _biomass_t(model: Model, cell: Conditioned) -> Array:
-    return (cell.history.numbers * model.weight_t)[:, 1:].sum(1)
+def _biomass_t(model: StockModel, cell: Conditioned) -> Array:
+    return np.asarray((cell.history.numbers * model.weight_t)[:, 1:].sum(1))
 
 
-def _exploitation_rate(model: Model, cell: Conditioned) -> Array:
-    return taken_t(model, cell).sum(1) / _biomass_t(model, cell)[:-1]
+def _exploitation_rate(model: StockModel, cell: Conditioned) -> Array:
+    return np.asarray(taken_t(model, cell).sum(1) / _biomass_t(model, cell)[:-1])
+
+
+def _to_last_start(by_fished_year: Array) -> Array:
+    """Add a blank for the final year, whose start is reached but which is not fished."""
+    return np.append(by_fished_year, np.nan)
 
 
 def status(result: Assessment) -> pd.DataFrame:
-    model, cells = result.model, result.cells
-    table = pd.DataFrame({"year": model.years})
-    spawning = [(cell.history.spawning_t, cell.fit.sd_log_spawning) for cell in cells]
-    depletion = [(cell.depletion, cell.fit.sd_log_depletion) for cell in cells]
-    for (middle, *ends), by_cell in (
-        (("spawning_biomass_t", "spawning_lo_t", "spawning_hi_t"), spawning),
-        (("depletion", "lo", "hi"), depletion),
-    ):
-        values, sd_log = np.swapaxes(np.array(by_cell), 0, 1)
-        table[middle] = result.quantile(values, 0.5)
-        for end, share in zip(ends, _TAILS, strict=True):
-            table[end] = mixture_quantile(values, sd_log, result.weights, share)
-    table["recruits"] = result.quantile([cell.history.numbers[:, 0] for cell in cells], 0.5)
-    table["biomass_t"] = result.quantile([_biomass_t(model, cell) for cell in cells], 0.5)
-    table["catch_t"] = np.append(model.data.catch_t.sum(1), np.nan)
-    rates = result.quantile([_exploitation_rate(model, cell) for cell in cells], 0.5)
-    table["exploitation_rate"] = np.append(rates, np.nan)
-    return table
+    """Tabulate the stock by year: medians over the cells, with intervals that add their errors."""
+    model = result.model
+    cells = result.cells
+    weights = result.weights
+    spawning_t = np.array([cell.history.spawning_t for cell in cells])
+    spawning_sd = np.array([cell.fit.sd_log_spawning for cell in cells])
+    depletion = np.array([cell.depletion for cell in cells])
+    depletion_sd = np.array([cell.fit.sd_log_depletion for cell in cells])
+    rates = [_exploitation_rate(model, cell) for cell in cells]
+    return pd.DataFrame(
+        {
+            "year": model.years,
+            "spawning_biomass_t": result.quantile(spawning_t, 0.5),
+            "spawning_lo_t": mixture_quantile(spawning_t, spawning_sd, weights, _LOW_TAIL),
+            "spawning_hi_t": mixture_quantile(spawning_t, spawning_sd, weights, _HIGH_TAIL),
+            "depletion": result.quantile(depletion, 0.5),
+            "lo": mixture_quantile(depletion, depletion_sd, weights, _LOW_TAIL),
+            "hi": mixture_quantile(depletion, depletion_sd, weights, _HIGH_TAIL),
+            "recruits": result.quantile([cell.history.numbers[:, 0] for cell in cells], 0.5),
+            "biomass_t": result.quantile([_biomass_t(model, cell) for cell in cells], 0.5),
+            "catch_t": _to_last_start(model.data.catch_t.sum(1)),
+            "exploitation_rate": _to_last_start(result.quantile(rates, 0.5)),
+        }
+    )
 
 
 def reference_points(result: Assessment) -> pd.DataFrame:
-    model, year = result.model, result.model.last_year
-
-    def of(cell: Conditioned) -> dict[tuple[str, str], float]:
-        b0, now, msy = cell.history.curve.b0[-1], cell.history.spawning_t[-2], cell.msy
-        with np.errstate(divide="ignore"):
-            return {
-                ("B0", "t"): b0,
-                (f"B{year}", "t"): now,
-                ("MSY", "t a year"): msy.yield_t,
-                ("Bmsy", "t"): msy.spawning_t,
-                ("Umsy", "share a year"): msy.exploitation_rate,
-                ("Bmsy/B0", "ratio"): msy.spawning_t / b0,
-                (f"B{year}/B0", "ratio"): now / b0,
-                (f"B{year}/Bmsy", "ratio"): now / msy.spawning_t,
-                (f"U{year}/Umsy", "ratio"): _exploitation_rate(model, cell)[-1]
-                / msy.exploitation_rate,
-            }
-
-    by_cell = [of(cell) for cell in result.cells]
+    """Tabulate B0, MSY and the last year against them, with their spread among the cells."""
+    by_cell = [_reference_points_of(result.model, cell) for cell in result.cells]
+    values = [list(points.values()) for points in by_cell]
     table = pd.DataFrame(list(by_cell[0]), columns=["quantity", "unit"])
-    quantiles = result.quantile([list(values.values()) for values in by_cell], [0.1, 0.5, 0.9])
-    table["p10"], table["median"], table["p90"] = quantiles
-    return table.assign(position=table.index + 1)
+    p10, median, p90 = result.quantile(values, [0.1, 0.5, 0.9])
+    return table.assign(p10=p10, median=median, p90=p90, position=table.index + 1)
+
+
+def _reference_points_of(model: StockModel, cell: Conditioned) -> dict[tuple[str, str], float]:
+    """Give one cell's reference points, by quantity and unit."""
+    year = model.last_year
+    msy = cell.msy
+    b0_t = cell.history.last_curve.b0
+    spawning_t = cell.history.spawning_t[LAST_FITTED]
+    with np.errstate(divide="ignore"):  # MSY is 0 where no catch can be sustained
+        rate = _exploitation_rate(model, cell)[-1]
+        return {
+            ("B0", "t"): b0_t,
+            (f"B{year}", "t"): spawning_t,
+            ("MSY", "t a year"): msy.yield_t,
+            ("Bmsy", "t"): msy.spawning_t,
+            ("Umsy", "share a year"): msy.exploitation_rate,
+            ("Bmsy/B0", "ratio"): msy.spawning_t / b0_t,
+            (f"B{year}/B0", "ratio"): spawning_t / b0_t,
+            (f"B{year}/Bmsy", "ratio"): spawning_t / msy.spawning_t,
+            (f"U{year}/Umsy", "ratio"): rate / msy.exploitation_rate,
+        }
 
 
 def _by_draw(result: Assessment, by_cell: list[Any]) -> Array:
+    """Give each draw the value of the cell that it continues."""
     return np.array(by_cell)[result.futures.origin]
 
 
 def projections(result: Assessment) -> pd.DataFrame:
-    futures, parts = result.futures, []
-    b0 = _by_draw(result, [cell.history.curve.b0[-1] for cell in result.cells])
+    """Tabulate each scenario's future by year, as percentiles of the draws."""
+    futures = result.futures
+    b0_t = _by_draw(result, [cell.history.last_curve.b0 for cell in result.cells])
     years = result.model.last_year + 1 + np.arange(futures.spawning_t.shape[-1])
+    tables = []
     for row, (scenario, tac_t) in enumerate(result.plan.scenarios.items()):
         table = pd.DataFrame({"scenario": scenario, "tac_t": tac_t, "year": years})
         spawning_t = futures.spawning_t[row]
+        depletion = spawning_t / b0_t[:, None]
         for name, share in _PERCENTILES.items():
             table[f"spawning_{name}_t"] = np.quantile(spawning_t, share, axis=0)
-            table[f"depletion_{name}"] = np.quantile(spawning_t / b0[:, None], share, axis=0)
+            table[f"depletion_{name}"] = np.quantile(depletion, share, axis=0)
         table["recruits"] = np.median(futures.recruits[row], axis=0)
-        table["catch_t"] = np.append(futures.catch_t[row].mean(0), np.nan)
-        short = futures.catch_t[row] < 0.99 * result.plan.catch_t[row]
-        table["shortfall_probability"] = np.append(short.mean(0), np.nan)
-        parts.append(table)
-    return pd.concat(parts, ignore_index=True)
+        table["catch_t"] = _to_last_start(futures.catch_t[row].mean(0))
+        falls_short = futures.catch_t[row] < _LEAST_SHARE_TAKEN * result.plan.catch_t[row]
+        table["shortfall_probability"] = _to_last_start(falls_short.mean(0))
+        tables.append(table)
+    return pd.concat(tables, ignore_index=True)
 
 
 def statistics(result: Assessment) -> pd.DataFrame:
-    """Ratios of spawning biomass: of the past over the cells, and of each future over the draws."""
-    model, cells, rows = result.model, result.cells, []
-    now = model.last_year + 1
-    past = np.array([cell.history.spawning_t for cell in cells])
-    ratios = {
-        f"B{later}/B{base}": past[:, later - model.first_year] / past[:, base - model.first_year]
-        for later, base in result.plan.compared
-        if max(later, base) <= now
-    }
-    for year in (now - 1, now):
-        ratios[f"B{year}/B0"] = np.array([cell.depletion[year - now - 1] for cell in cells])
-    for name, ratio in ratios.items():
-        above = result.weights @ (ratio > 1)
-        rows.append((HISTORY, np.nan, name, above, *result.quantile(ratio, _SHARES)))
-
-    b0, b_msy = _by_draw(result, [(c.history.curve.b0[-1], c.msy.spawning_t) for c in cells]).T
-    earlier = _by_draw(result, list(past[:, :-1]))
-    for future, scenario in zip(
-        result.futures.spawning_t, result.plan.scenarios.items(), strict=True
-    ):
-        by_year = dict(enumerate(np.hstack([earlier, future]).T, model.first_year))
-        pairs = [pair for pair in result.plan.compared if max(pair) > now]
-        terms = {f"B{later}/B{base}": (by_year[later], by_year[base]) for later, base in pairs}
-        end = max(by_year)
-        terms |= {f"B{end}/B0": (by_year[end], b0), f"B{end}/Bmsy": (by_year[end], b_msy)}
-        for name, (top, bottom) in terms.items():
-            ratio = top / np.maximum(bottom, 1e-100)
-            rows.append((*scenario, name, np.mean(ratio > 1), *np.quantile(ratio, _SHARES)))
+    """Tabulate ratios of spawning biomass: past ones over the cells, future ones over the draws."""
+    shares = list(_PERCENTILES.values())
+    rows = []
+    for name, ratio in _past_ratios(result).items():
+        above_1 = result.weights @ (ratio > 1)
+        rows.append(("history", np.nan, name, above_1, *result.quantile(ratio, shares)))
+    for row, (scenario, tac_t) in enumerate(result.plan.scenarios.items()):
+        for name, ratio in _future_ratios(result, result.futures.spawning_t[row]).items():
+            rows.append((scenario, tac_t, name, np.mean(ratio > 1), *np.quantile(ratio, shares)))
     columns = ["scenario", "tac_t", "statistic", "probability_above_1", *_PERCENTILES]
     return pd.DataFrame(rows, columns=columns).assign(position=range(1, len(rows) + 1))
+
+
+def _past_ratios(result: Assessment) -> dict[str, Array]:
+    """Give, by cell, each ratio of years whose start the fit itself reaches."""
+    model = result.model
+    spawning_t = np.array([cell.history.spawning_t for cell in result.cells])
+    depletion = np.array([cell.depletion for cell in result.cells])
+    by_year = dict(enumerate(spawning_t.T, model.first_year))
+    ratios = {}
+    for later, base in result.plan.compared:
+        if later in by_year and base in by_year:
+            ratios[f"B{later}/B{base}"] = by_year[later] / by_year[base]
+    for year in (model.last_year, model.last_year + 1):
+        ratios[f"B{year}/B0"] = depletion[:, year - model.first_year]
+    return ratios
+
+
+def _future_ratios(result: Assessment, future_t: Array) -> dict[str, Array]:
+    """Give, by draw, each ratio that needs a scenario's spawning biomass (draw × year)."""
+    cells = result.cells
+    # A draw's past is that of its own cell.
+    past_t = _by_draw(result, [cell.history.spawning_t[:-1] for cell in cells])
+    by_year = dict(enumerate(np.hstack([past_t, future_t]).T, result.model.first_year))
+    ratios = {}
+    for later, base in result.plan.compared:
+        if max(later, base) > result.model.last_year + 1:
+            ratios[f"B{later}/B{base}"] = by_year[later] / np.maximum(by_year[base], _TINY_T)
+    end = max(by_year)
+    b0_t = _by_draw(result, [cell.history.last_curve.b0 for cell in cells])
+    b_msy_t = _by_draw(result, [cell.msy.spawning_t for cell in cells])
+    ratios[f"B{end}/B0"] = by_year[end] / np.maximum(b0_t, _TINY_T)
+    ratios[f"B{end}/Bmsy"] = by_year[end] / np.maximum(b_msy_t, _TINY_T)
+    return ratios

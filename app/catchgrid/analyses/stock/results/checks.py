@@ -1,136 +1,260 @@
 """What a reviewer would ask of an assessment, answered from its tables."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.stock.model.data import Model
-from catchgrid.analyses.stock.pipeline import Assessment, Conditioned
-from catchgrid.runner.analysis import Check
+from catchgrid.analyses.stock.model.data import LAST_FITTED, StockModel
+from catchgrid.analyses.stock.model.objective import bounds_of
+from catchgrid.analyses.stock.prepare.inputs import INPUTS
+from catchgrid.analyses.stock.results.assessment import Assessment, Conditioned, weight_of
+from catchgrid_etl.findings import Finding, check
+from catchgrid_etl.wording import counted, listed
 
+# Each limit is a judgement.
+
+# The share of the last spawning biomass that is of the oldest age.
 _MOST_PLUS_GROUP_SHARE = 0.25
-_MOST_RESIDUAL_SD = 1.5
-_MOST_SHORTFALL = 1e-4
+# The share of all past catch that the harvest cap holds back.
+_MOST_CATCH_HELD_BACK = 1e-4
+# The standard error of the last log spawning biomass: 0.7 is a factor of 2.
 _MOST_SE_LOG = 0.7
+# A value is on a bound when it is within this share of its range of it.
 _NEAR_BOUND = 1e-3
+# The standard deviation of standardised residuals, which is 1 for data that fit as assumed.
+_MOST_RESIDUAL_SD = 1.5
+# The share of a scenario's draws that cannot take the TAC, in its worst year.
+_MOST_DRAWS_SHORT = 0.05
+
 _SOURCES = ("cpue", "ages", "lengths", "tags", "aerial", "trolling")
-_MENDS = {
-    "m4": "tag data inform it, or fix mortality.m4",
-    "m30": "widen mortality.m30_bounds or fix mortality.m30",
-    "steepness": "take it out of estimate and use the grid",
-    "m1": "take it out of estimate and use the grid",
-    "m10": "take it out of estimate and use the grid",
+_SOURCES_OF_TREND = {"cpue", "tags", "aerial", "trolling"}
+# The aerial survey's process variance is not here, since 0 is an ordinary value for it.
+_BOUND_MENDS = {
+    "m4": "Load tag data, which inform it, or fix mortality.m4.",
+    "m30": "Widen mortality.m30_bounds, or fix mortality.m30.",
+    "steepness": "Take it out of estimate, and use the grid.",
+    "m1": "Take it out of estimate, and use the grid.",
+    "m10": "Take it out of estimate, and use the grid.",
 }
 
 
-def checks_of(result: Assessment, tables: dict[str, pd.DataFrame]) -> list[Check]:
+def checks_of(result: Assessment, tables: dict[str, pd.DataFrame]) -> list[Finding]:
+    """List the findings of an assessment. `tables` are from `tables_of`."""
     grid = tables["grid"][tables["grid"]["converged"]]
     return [
         *_convergence(result),
         _sources(result),
-        *(Check("inputs", name, "warn", detail) for name, detail in result.model.notes.warnings),
-        *_population(result, grid),
+        *result.model.findings,
+        *result.plan.findings,
+        _plus_group(result.model, grid),
+        _harvest_cap(grid),
+        _precision(result),
+        *_unsustainable(result),
         *_bounds(result),
         *_residuals(tables["likelihood"].merge(grid[["cell", "weight"]])),
-        *_shortfalls(tables["projection"]),
+        _shortfall(tables["projection"]),
     ]
 
 
-def _check(subject: str, name: str, passed: bool, found: str, mend: str) -> Check:
-    return Check(
-        subject, name, "pass" if passed else "warn", found if passed else f"{found}; {mend}"
+def last_year_check(catch: pd.DataFrame, last_year: int) -> Finding:
+    """Check that the fit, which ends in `last_year`, uses every year of the loaded `catch`."""
+    filed_years = sorted(set(catch["year"]))
+    unused_years = [year for year in filed_years if year > last_year]
+    return check(
+        "later-catches",
+        not unused_years,
+        f"The fit ends in {last_year}, and catches run to {filed_years[-1]}.",
+        subject=INPUTS,
+        mend="Set last_year to use them.",
+        years=unused_years,
+        share=len(unused_years) / len(filed_years),
+        name="last year",
     )
 
 
-def _convergence(result: Assessment) -> Iterator[Check]:
-    found = f"{len(result.cells)} of {len(result.cells) + len(result.failures)} cells converged"
-    if restarted := sum(cell.fit.restarted for cell in result.cells):
-        found += f", {restarted} of them only from a second start"
+def _convergence(result: Assessment) -> list[Finding]:
+    """Say how much of the grid was lost, then why each cell was. Their shares are of the prior."""
+    cell_count = len(result.cells) + len(result.failures)
+    detail = f"{len(result.cells)} of {cell_count} cells converged"
+    restarted = sum(cell.fit.restarted for cell in result.cells)
+    if restarted:
+        detail += f", {restarted} of them only from a second start"
+    lost_prior = sum(fit.cell.prior for fit in result.failures)
     if result.failures:
-        lost = sum(fit.cell.prior for fit in result.failures)
-        found += f"; the rest, {lost:.0%} of the prior weight, are left out of every result"
-    yield Check("grid", "convergence", "fail" if result.failures else "pass", found)
-    for fit in result.failures:
-        yield Check(str(fit.cell), "convergence", "fail", fit.problem)
+        detail += f". The rest, {lost_prior:.0%} of the prior weight, are left out of every result"
+    of_grid = check(
+        "grid-convergence",
+        not result.failures,
+        f"{detail}.",
+        subject="grid",
+        mend="Mend those cells, or take their levels out of the grid.",
+        share=lost_prior,
+        name="convergence",
+        otherwise="fail",
+    )
+    of_cells = [
+        Finding(
+            "cell-convergence",
+            "fail",
+            f"Where the search ended, {fit.problem}.",
+            subject=str(fit.cell),
+            mend="Fix that quantity, or add data that inform it.",
+            share=fit.cell.prior,
+            name="convergence",
+        )
+        for fit in result.failures
+    ]
+    return [of_grid, *of_cells]
 
 
-def _sources(result: Assessment) -> Check:
-    fitted = {*result.heaviest.evaluation.misfits, *(result.model.samples["measure"] + "s")}
-    found = "fitted to " + ", ".join(name for name in _SOURCES if name in fitted)
-    if len(result.model.cpue_series) > 1:
-        found = found.replace("cpue", f"cpue ({' or '.join(result.model.cpue_series)})")
-    if absent := [name for name in _SOURCES if name not in fitted]:
-        found += f", without {', '.join(absent)}"
-    mend = "no index or tags measure the trend, which then rests on ages and lengths alone"
-    return _check(
-        "inputs", "data", bool(fitted & {"cpue", "aerial", "trolling", "tags"}), found, mend
+def _sources(result: Assessment) -> Finding:
+    """List the sources that were fitted, and check that one of them measures the trend."""
+    model = result.model
+    fitted = set(result.heaviest.evaluation.misfits)
+    fitted |= {f"{measure}s" for measure in model.samples["measure"]}
+    labels = {name: name for name in _SOURCES if name in fitted}
+    if len(model.cpue_series) > 1:
+        labels["cpue"] = f"cpue ({' or '.join(model.cpue_series)})"
+    absent = [name for name in _SOURCES if name not in fitted]
+    without = f", without {listed(absent)}" if absent else ""
+    return check(
+        "trend-data",
+        bool(fitted & _SOURCES_OF_TREND),
+        f"The model is fitted to {', '.join(labels.values())}{without}.",
+        subject=INPUTS,
+        mend="Load an index or tags: without them the trend rests on ages and lengths alone.",
+        name="data",
     )
 
 
-def _population(result: Assessment, grid: pd.DataFrame) -> Iterator[Check]:
-    model, share = result.model, grid["plus_group_share"].max()
-    yield _check(
-        "grid",
-        "plus group",
-        share <= _MOST_PLUS_GROUP_SHARE,
-        f"fish of {model.ages - 1} and over are at most {share:.1%} of the spawning biomass of "
-        f"{model.last_year}",
-        "much of the stock is then of ages that no data tell apart: raise max_age or mortality.m30",
+def _weight_where(grid: pd.DataFrame, is_touched: "pd.Series[bool]") -> float:
+    return min(float(grid.loc[is_touched, "weight"].sum()), 1.0)
+
+
+def _plus_group(model: StockModel, grid: pd.DataFrame) -> Finding:
+    is_large = ~(grid["plus_group_share"] <= _MOST_PLUS_GROUP_SHARE)
+    return check(
+        "plus-group",
+        not is_large.any(),
+        f"Fish of {model.age_count - 1} and over, whose ages no data tell apart, are at most "
+        f"{grid['plus_group_share'].max():.1%} of the spawning biomass of {model.last_year}.",
+        subject="grid",
+        mend="Raise max_age or mortality.m30.",
+        share=_weight_where(grid, is_large),
     )
-    shortfall = grid["catch_shortfall"].max()
-    yield _check(
-        "grid",
-        "harvest cap",
-        shortfall <= _MOST_SHORTFALL,
-        f"the highest harvest of an age in a season is {grid['max_harvest'].max():.2f}, and at "
-        f"most {max(shortfall, 0):.2%} of the catch is held back by the cap",
-        "compare assumed_t with taken_t in pub.stock_catch, and check that fishery's selectivity",
+
+
+def _harvest_cap(grid: pd.DataFrame) -> Finding:
+    is_held_back = ~(grid["catch_shortfall"] <= _MOST_CATCH_HELD_BACK)
+    most_held_back = max(grid["catch_shortfall"].max(), 0)
+    return check(
+        "harvest-cap",
+        not is_held_back.any(),
+        f"The highest harvest of an age in a season is {grid['max_harvest'].max():.2f}, and at "
+        f"most {most_held_back:.2%} of the catch is held back by the cap.",
+        subject="grid",
+        mend="Compare assumed_t with taken_t in pub.stock_catch, and check the selectivity of the "
+        "fishery in which they differ.",
+        share=_weight_where(grid, is_held_back),
     )
-    se_log = float(result.quantile([c.fit.sd_log_spawning[-2] for c in result.cells], 0.5))
-    yield _check(
-        "grid",
+
+
+def _precision(result: Assessment) -> Finding:
+    se_logs = np.array([cell.fit.sd_log_spawning[LAST_FITTED] for cell in result.cells])
+    median = float(result.quantile(se_logs, 0.5))
+    is_vague = ~(se_logs <= _MOST_SE_LOG)
+    return check(
         "precision",
-        se_log <= _MOST_SE_LOG,
-        f"within a cell, log spawning biomass in {model.last_year} has a standard error of "
-        f"{se_log:.2g}",
-        "the data say little about the size of the stock, so do not base a TAC on this run",
+        median <= _MOST_SE_LOG,
+        f"Within a cell, log spawning biomass in {result.model.last_year} has a standard error of "
+        f"{median:.2g}.",
+        subject="grid",
+        mend="Do not base a TAC on this run: the data say little about the size of the stock.",
+        share=min(float(result.weights[is_vague].sum()), 1.0),
     )
-    if unsustainable := int((grid["msy_t"] <= 0).sum()):
-        detail = f"in {unsustainable} cells no catch with this allocation can be sustained"
-        yield Check("grid", "MSY", "warn", detail)
 
 
-def _on_bound(model: Model, cell: Conditioned, name: str) -> bool:
+def _unsustainable(result: Assessment) -> list[Finding]:
+    cells = [cell for cell in result.cells if cell.msy.yield_t <= 0]
+    if not cells:
+        return []
+    finding = Finding(
+        "no-sustainable-catch",
+        "warn",
+        f"In {counted(len(cells), 'cell')} no catch with this allocation can be sustained.",
+        subject="grid",
+        mend="Check projection.allocation against the ages that each fishery catches.",
+        share=weight_of(cells),
+        name="MSY",
+    )
+    return [finding]
+
+
+def _is_on_bound(model: StockModel, cell: Conditioned, name: str) -> bool:
     values = cell.history.values
-    ends = np.array([values["m10"], values["m1"]] if name == "m4" else model.data.bounds[name])
+    ends = np.array(bounds_of(name, model.data, values))
     return bool(np.abs(values[name] - ends).min() < _NEAR_BOUND * np.ptp(ends))
 
 
-def _bounds(result: Assessment) -> Iterator[Check]:
-    for name in (name for name in result.model.shape.scalars if name in _MENDS):
-        stuck = [cell for cell in result.cells if _on_bound(result.model, cell, name)]
-        found = f"on a bound in {len(stuck)} of {len(result.cells)} cells"
-        yield _check(name, "bounds", not stuck, found, _MENDS[name])
+def _bounds(result: Assessment) -> list[Finding]:
+    """Check each estimated rate. Each has its own code, since one cell may be stuck on several."""
+    findings = []
+    for name in result.model.shape.scalars:
+        if name not in _BOUND_MENDS:
+            continue
+        stuck = [cell for cell in result.cells if _is_on_bound(result.model, cell, name)]
+        finding = check(
+            f"{name}-bounds",
+            not stuck,
+            f"It is on a bound in {len(stuck)} of {counted(len(result.cells), 'cell')}.",
+            subject=name,
+            mend=_BOUND_MENDS[name],
+            share=weight_of(stuck),
+            name="bounds",
+        )
+        findings.append(finding)
+    return findings
 
 
-def _residuals(likelihood: pd.DataFrame) -> Iterator[Check]:
-    for name, rows in likelihood.dropna(subset="residual_sd").groupby("component", sort=False):
+def _residuals(likelihood: pd.DataFrame) -> list[Finding]:
+    """Check the spread of each source's residuals. Every source counts for an equal share."""
+    by_source = likelihood.dropna(subset="residual_sd").groupby("component", sort=False)
+    findings = []
+    for source, rows in by_source:
         sd = np.average(rows["residual_sd"], weights=rows["weight"])
-        found = f"standardised residuals have a standard deviation of {sd:.2f}"
-        mend = "these data have too much weight, or conflict with the model"
-        yield _check(str(name), "residuals", sd <= _MOST_RESIDUAL_SD, found, mend)
+        finding = check(
+            "residuals",
+            bool(sd <= _MOST_RESIDUAL_SD),
+            f"Standardised residuals have a standard deviation of {sd:.2f}.",
+            subject=str(source),
+            mend="Give these data less weight, or find where they conflict with the model.",
+            share=1 / by_source.ngroups,
+        )
+        findings.append(finding)
+    return findings
 
 
-def _shortfalls(projection: pd.DataFrame) -> Iterator[Check]:
+def _shortfall(projection: pd.DataFrame) -> Finding:
+    """Check that the projected stock can give each scenario's TAC."""
     worst = projection.groupby("scenario", sort=False)["shortfall_probability"].max()
-    listed = ", ".join(f"{name} ({share:.0%})" for name, share in worst.items() if share > 0.05)
-    yield _check(
-        "projections",
+    short = worst[worst > _MOST_DRAWS_SHORT]
+    if short.empty:
+        detail = (
+            f"In every scenario and year, at least {1 - _MOST_DRAWS_SHORT:.0%} of the draws take "
+            "the TAC."
+        )
+    else:
+        scenarios = ", ".join(f"{name} ({share:.0%})" for name, share in short.items())
+        detail = (
+            f"Over {_MOST_DRAWS_SHORT:.0%} of the draws run too short of fish to take the TAC, "
+            f"under {scenarios}."
+        )
+    short_rows = projection[projection["shortfall_probability"] > _MOST_DRAWS_SHORT]
+    return check(
         "shortfall",
-        not listed,
-        f"over 5% of the draws run too short of fish to take the TAC, under {listed}"
-        if listed
-        else "in every scenario and year, at least 95% of the draws take the TAC",
-        "those draws catch less, so read their biomass with catch_t beside it",
+        short.empty,
+        detail,
+        subject="projections",
+        mend="Those draws catch less, so read their biomass with catch_t beside it.",
+        years=sorted(set(short_rows["year"])),
+        share=len(short) / len(worst),
     )

@@ -1,27 +1,29 @@
-"""Every result table of an assessment."""
+"""Every result table of an assessment. docs/schema.md gives their columns."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.stock.fitting.fit import Fit
+from catchgrid.analyses.stock.fitting.fit import CellFit
 from catchgrid.analyses.stock.fitting.grid import label
-from catchgrid.analyses.stock.model.data import Model
+from catchgrid.analyses.stock.model.data import LAST_FITTED, MORTALITY_RATES, StockModel
 from catchgrid.analyses.stock.model.dynamics import harvest_rates
-from catchgrid.analyses.stock.pipeline import Assessment, Conditioned
 from catchgrid.analyses.stock.results import advice, residuals
+from catchgrid.analyses.stock.results.assessment import Assessment, Conditioned
+
+_PUBLISHED_SCALARS = ("steepness", *MORTALITY_RATES, "recruitment_sd", "correlation")
 
 
 def tables_of(result: Assessment) -> dict[str, pd.DataFrame]:
-    """By the name that follows `stock_`. A table of data that the stock lacks is empty."""
-    model, heaviest = result.model, result.heaviest
-    of_every_cell = {
-        "cell_year": _by_year,
-        "cell_age": _by_age,
-        "likelihood": residuals.components,
-        "index_fit": residuals.index_fits,
-    }
+    """Make each table, by the name that follows `stock_`. One of data not fitted is empty."""
+    model = result.model
+    heaviest = result.heaviest
+
+    def of_every_cell(make: Callable[[StockModel, Conditioned], pd.DataFrame]) -> pd.DataFrame:
+        return pd.concat([make(model, cell) for cell in result.cells], ignore_index=True)
+
     return {
         "status": advice.status(result),
         "reference_point": advice.reference_points(result),
@@ -32,13 +34,25 @@ def tables_of(result: Assessment) -> dict[str, pd.DataFrame]:
         "selectivity": _selectivity(model, heaviest),
         "composition_fit": residuals.composition_fits(model, heaviest),
         "tag_fit": residuals.tag_fits(model, heaviest),
-    } | {
-        name: pd.concat([make(model, cell) for cell in result.cells], ignore_index=True)
-        for name, make in of_every_cell.items()
+        "cell_year": of_every_cell(_by_year),
+        "cell_age": of_every_cell(_by_age),
+        "likelihood": of_every_cell(residuals.components),
+        "index_fit": of_every_cell(residuals.index_fits),
     }
 
 
-def _search(fit: Fit) -> dict[str, Any]:
+def _grid(result: Assessment) -> pd.DataFrame:
+    """Tabulate every cell. One that did not converge has no weight and no estimates."""
+    heaviest = result.heaviest
+    rows = []
+    for cell in result.cells:
+        row = _search_columns(cell.fit) | _estimate_columns(result.model, cell)
+        rows.append(row | {"heaviest": cell is heaviest})
+    rows += [_search_columns(fit) for fit in result.failures]
+    return pd.DataFrame(rows).sort_values("cell")
+
+
+def _search_columns(fit: CellFit) -> dict[str, Any]:
     levels = dict(fit.cell.levels)
     if "q_ages" in levels:
         levels["q_ages"] = label(levels["q_ages"])
@@ -47,7 +61,7 @@ def _search(fit: Fit) -> dict[str, Any]:
         "prior": fit.cell.prior,
         "weight": 0.0,
         "heaviest": False,
-        "converged": not fit.problem,
+        "converged": fit.converged,
         "problem": fit.problem or None,
         "restarted": fit.restarted,
         "objective": fit.objective,
@@ -56,40 +70,34 @@ def _search(fit: Fit) -> dict[str, Any]:
     }
 
 
-def _estimates(model: Model, cell: Conditioned) -> dict[str, Any]:
-    history, indices = cell.history, cell.evaluation.indices
-    names = ("steepness", "m1", "m4", "m10", "m30", "recruitment_sd", "correlation")
-    plus_group_t = history.numbers[-2, -1] * model.data.fecundity[-2, -1]
-    return {name: float(history.values[name]) for name in names} | {
+def _estimate_columns(model: StockModel, cell: Conditioned) -> dict[str, Any]:
+    history = cell.history
+    indices = cell.evaluation.indices
+    spawning_t = history.spawning_t[LAST_FITTED]
+    plus_group_t = history.numbers[LAST_FITTED, -1] * model.data.fecundity[LAST_FITTED, -1]
+    scalars = {name: float(history.values[name]) for name in _PUBLISHED_SCALARS}
+    return scalars | {
         "weight": cell.weight,
         "b0_t": history.curve.b0[-1],
         "first_b0_t": history.curve.b0[0],
-        "spawning_biomass_t": history.spawning_t[-2],
-        "depletion": cell.depletion[-2],
-        "depletion_se_log": cell.fit.sd_log_depletion[-2],
+        "spawning_biomass_t": spawning_t,
+        "depletion": cell.depletion[LAST_FITTED],
+        "depletion_se_log": cell.fit.sd_log_depletion[LAST_FITTED],
         "msy_t": cell.msy.yield_t,
         "b_msy_t": cell.msy.spawning_t,
         "cpue_sd": float(indices["cpue"].sd) if "cpue" in indices else np.nan,
         "aerial_process_sd": float(indices["aerial"].sd) if "aerial" in indices else np.nan,
-        "plus_group_share": plus_group_t / history.spawning_t[-2],
+        "plus_group_share": plus_group_t / spawning_t,
         "max_harvest": harvest_rates(model.shape.seasons, history.fished.wanted).max(),
         "catch_shortfall": 1 - advice.taken_t(model, cell).sum() / model.data.catch_t.sum(),
     }
 
 
-def _grid(result: Assessment) -> pd.DataFrame:
-    rows = [
-        _search(cell.fit) | _estimates(result.model, cell) | {"heaviest": cell is result.heaviest}
-        for cell in result.cells
-    ]
-    return pd.DataFrame(rows + [_search(fit) for fit in result.failures]).sort_values("cell")
-
-
-def _by_year(model: Model, cell: Conditioned) -> pd.DataFrame:
+def _by_year(model: StockModel, cell: Conditioned) -> pd.DataFrame:
     history = cell.history
     return pd.DataFrame(
         {
-            "cell": cell.fit.cell.number,
+            "cell": cell.number,
             "year": model.years,
             "spawning_biomass_t": history.spawning_t,
             "depletion": cell.depletion,
@@ -99,20 +107,22 @@ def _by_year(model: Model, cell: Conditioned) -> pd.DataFrame:
     )
 
 
-def _by_age(model: Model, cell: Conditioned) -> pd.DataFrame:
-    numbers = cell.history.numbers[-2]
+def _by_age(model: StockModel, cell: Conditioned) -> pd.DataFrame:
+    """Tabulate the stock at the start of the last year fitted."""
+    numbers = cell.history.numbers[LAST_FITTED]
     return pd.DataFrame(
         {
-            "cell": cell.fit.cell.number,
-            "age": np.arange(model.ages),
-            "natural_mortality": cell.history.m,
+            "cell": cell.number,
+            "age": np.arange(model.age_count),
+            "natural_mortality": cell.history.mortality,
             "numbers": numbers,
-            "spawning_biomass_t": numbers * model.data.fecundity[-2],
+            "spawning_biomass_t": numbers * model.data.fecundity[LAST_FITTED],
         }
     )
 
 
-def _catches(model: Model, cell: Conditioned) -> pd.DataFrame:
+def _catches(model: StockModel, cell: Conditioned) -> pd.DataFrame:
+    """Tabulate each fishery's catch, from the first year in which anything was caught."""
     table = pd.DataFrame(
         {
             "year": np.repeat(model.years[:-1], len(model.fisheries)),
@@ -122,17 +132,25 @@ def _catches(model: Model, cell: Conditioned) -> pd.DataFrame:
             "taken_t": advice.taken_t(model, cell).ravel(),
         }
     )
-    return table[table.groupby("year")["assumed_t"].transform("sum").cumsum() > 0]
+    first_fished = table.loc[table["assumed_t"] > 0, "year"].min()
+    fished: pd.DataFrame = table[table["year"] >= first_fished]
+    return fished
 
 
-def _selectivity(model: Model, cell: Conditioned) -> pd.DataFrame:
-    parts = []
+def _selectivity(model: StockModel, cell: Conditioned) -> pd.DataFrame:
+    """Tabulate each block's selectivity, scaled so that its peak is 1."""
+    tables = []
     for column, fishery in enumerate(model.fisheries):
-        _, starts = np.unique(model.data.selectivity.block[:, column], return_index=True)
+        _, block_starts = np.unique(model.data.selectivity.block[:, column], return_index=True)
         first_fished = np.argmax(model.data.catch_t[:, column] > 0)
-        for start in starts:
+        for start in block_starts:
             values = cell.history.selectivity[start, column]
-            block = {"fishery": fishery, "from_year": model.years[max(start, first_fished)]}
-            by_age = {"age": np.arange(model.ages), "selectivity": values / values.max()}
-            parts.append(pd.DataFrame({"cell": cell.fit.cell.number} | block | by_age))
-    return pd.concat(parts, ignore_index=True)
+            block = {
+                "cell": cell.number,
+                "fishery": fishery,
+                "from_year": model.years[max(start, first_fished)],
+                "age": np.arange(model.age_count),
+                "selectivity": values / values.max(),
+            }
+            tables.append(pd.DataFrame(block))
+    return pd.concat(tables, ignore_index=True)
