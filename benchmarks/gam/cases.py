@@ -19,6 +19,8 @@ _REAL = {
 
 @dataclass(frozen=True)
 class Case:
+    """A model of one data set. `options` go to `gam.fit`; `positive` drops rows without catch."""
+
     data: str
     formula: str
     family: str = "gaussian"

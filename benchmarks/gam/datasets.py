@@ -52,6 +52,7 @@ def trawl_tows(reference_data: Path) -> pd.DataFrame:
 
 
 def flathead_tows(reference_data: Path) -> pd.DataFrame:
+    """Read CSIRO's survey tows of tiger flathead."""
     tows = pd.read_csv(reference_data / "logbook" / "tiger_flathead.csv")
     tows.columns = ["lon", "lat", "height", "coast", "area", "fish", "catch_kg"]
     return tows
@@ -64,10 +65,14 @@ def simulated(rows: int = 800, seed: int = 1) -> pd.DataFrame:
     """
     random = np.random.RandomState(seed)
     data = pd.DataFrame(random.uniform(size=(rows, 4)), columns=["x", "z", "u", "noise"])
-    group, boat = random.randint(3, size=rows), random.randint(25, size=rows)
-    data["group"], data["boat"] = np.array(list("abc"))[group], [f"b{one}" for one in boat]
-    data["month"], data["hours"] = random.randint(1, 13, rows), random.uniform(1, 3, rows)
-    data["w"], data["trials"] = random.uniform(0.3, 3, rows), random.randint(1, 9, rows)
+    group = random.randint(3, size=rows)
+    boat = random.randint(25, size=rows)
+    data["group"] = np.array(list("abc"))[group]
+    data["boat"] = [f"b{one}" for one in boat]
+    data["month"] = random.randint(1, 13, rows)
+    data["hours"] = random.uniform(1, 3, rows)
+    data["w"] = random.uniform(0.3, 3, rows)
+    data["trials"] = random.randint(1, 9, rows)
     eta = np.sin(5 * data.x + group / 2) + 1.5 * np.cos(4 * data.z) * data.u + 0.2 * group
     eta += 0.4 * np.sin(data.month * np.pi / 6) + random.normal(0, 0.3, 25)[boat]
     mu = data["mu"] = np.exp(eta - 0.5) * data.hours
@@ -86,7 +91,8 @@ def simulated(rows: int = 800, seed: int = 1) -> pd.DataFrame:
 def gridded(rows: int, seed: int = 1) -> pd.DataFrame:
     """Strata like a longline fleet's, as many as are wanted: 600 cells by 720 months."""
     random = np.random.default_rng(seed)
-    lon, lat = random.integers(-18, 7, rows) * 5 + 2.5, random.integers(-12, 12, rows) * 5 + 2.5
+    lon = random.integers(-18, 7, rows) * 5 + 2.5
+    lat = random.integers(-12, 12, rows) * 5 + 2.5
     trend = random.integers(1, 721, rows)
     month = (trend - 1) % 12 + 1
     eta = np.sin(lon / 25) * np.cos(lat / 20) + np.sin(trend / 150) + 0.3 * np.sin(month / 1.91)

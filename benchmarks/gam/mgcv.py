@@ -11,7 +11,7 @@ from benchmarks.gam.cases import Case
 
 
 def call(case: Case, function: str = "gam") -> str:
-    """The R call that fits the same model to a frame named `data`."""
+    """Write the R call that fits the same model to a frame named `data`."""
     options = case.options
     method = "fREML" if function == "bam" else options.get("method", "REML")
     parts = [case.formula, f"family={_family(case)}", "data=data"]
@@ -31,7 +31,8 @@ def call(case: Case, function: str = "gam") -> str:
 
 
 def _family(case: Case) -> str:
-    power, theta = case.options.get("power"), case.options.get("theta")
+    power = case.options.get("power")
+    theta = case.options.get("theta")
     return {
         "gamma": "Gamma(link='log')",
         "tweedie": f"Tweedie({power}, link='log')" if power else "tw()",
@@ -40,7 +41,7 @@ def _family(case: Case) -> str:
 
 
 def run(frame: pd.DataFrame, script: str) -> dict[str, list[str]]:
-    """What the script reports with `say(name, values)`, on one thread."""
+    """Run R on one thread, with the frame as `data`; give what `say(name, values)` reports."""
     start = """
         suppressMessages(library(mgcv))
         data <- read.csv("data.csv", stringsAsFactors=TRUE)

@@ -30,7 +30,7 @@ _REPORT = """
 
 
 def probes(rows: int) -> np.ndarray:
-    """The rows whose predictions are frozen."""
+    """Choose the rows whose predictions are frozen."""
     return np.linspace(0, rows - 1, 80).astype(int)
 
 
@@ -62,7 +62,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="CASE")
     parser.add_argument("--freeze", action="store_true")
-    arguments, folder = parser.parse_args(), os.environ.get("CATCHGRID_REFERENCE_DATA")
+    arguments = parser.parse_args()
+    folder = os.environ.get("CATCHGRID_REFERENCE_DATA")
     print(f"{'model':20}{'link RMS':>10}{'worst se':>10}{'edf':>9}{'- mgcv':>9}")
     for name in arguments.names or CASES:
         case = CASES[name]
@@ -70,10 +71,12 @@ def main() -> None:
             print(f"{name:20}skipped: CATCHGRID_REFERENCE_DATA is not set")
             continue
         frame = case.frame(Path(folder or ""))
-        answer, model = _mgcv_answer(case, frame), case.fit(frame)
+        answer = _mgcv_answer(case, frame)
+        model = case.fit(frame)
         link, se = model.predict(frame, se=True)
         rms = np.sqrt(np.mean((link - answer["link"]) ** 2))
-        worst, gap = np.abs(se / answer["se"] - 1).max(), model.edf - answer["edf"]
+        worst = np.abs(se / answer["se"] - 1).max()
+        gap = model.edf - answer["edf"]
         print(f"{name:20}{rms:10.5f}{worst:10.2%}{model.edf:9.2f}{gap:9.3f}", flush=True)
         if arguments.freeze:
             _freeze(name, answer)

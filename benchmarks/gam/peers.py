@@ -22,7 +22,7 @@ _SIMULATED_ROWS = 30_000
 
 
 def _in_python(case, frame, engine, repeats):
-    """The least time of some fits, and the linear predictor."""
+    """Give the least time of some fits, and the linear predictor."""
     times = []
     for _ in range(repeats):
         with stopwatch() as cost:
@@ -71,7 +71,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="CASE")
     parser.add_argument("--skip", action="append", default=[], choices=list(PEERS)[1:])
-    arguments, folder = parser.parse_args(), os.environ.get("CATCHGRID_REFERENCE_DATA")
+    arguments = parser.parse_args()
+    folder = os.environ.get("CATCHGRID_REFERENCE_DATA")
     if not shutil.which("Rscript"):
         print("R is not installed, so mgcv's gam and bam are left out.")
         arguments.skip += ["gam", "bam"]

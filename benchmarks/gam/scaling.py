@@ -20,8 +20,9 @@ from benchmarks.measure import peak_memory_mb, stopwatch
 def _measure(name, rows, scattered):
     frame = datasets.gridded(rows)
     random = np.random.default_rng(2)
-    for axis in ("lon", "lat") if scattered else ():
-        frame[axis] += random.uniform(-2.5, 2.5, rows)
+    if scattered:
+        frame["lon"] += random.uniform(-2.5, 2.5, rows)
+        frame["lat"] += random.uniform(-2.5, 2.5, rows)
     times = []
     for _ in range(3):
         with stopwatch() as cost:

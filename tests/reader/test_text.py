@@ -63,6 +63,14 @@ def test_what_is_guessed_or_left_out_is_noted(save, form, code, note):
     assert note in only.text
 
 
+def test_a_guessed_encoding_counts_its_lines_and_keeps_the_files_text_apart(save):
+    text = "year,flag\n2010,España\n2011,Japan\n2012,Curaçao\n"
+    [found] = read(save(text.encode("cp1252"))).findings
+    assert (found.code, found.status, found.rows) == ("encoding-guessed", "warn", 2)
+    assert "España" in found.quoted
+    assert "España" not in found.detail + found.mend
+
+
 def test_a_clean_file_has_no_notes(save):
     assert read(save(CLEAN)).notes == []
 

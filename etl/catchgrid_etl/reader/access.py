@@ -17,14 +17,17 @@ from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.delimited import Delimited
 from catchgrid_etl.reader.header import column_key, find_header
 from catchgrid_etl.reader.remarks import Remarks
-from catchgrid_etl.reader.source import Chunk, Header, Top, quoted, tidy
+from catchgrid_etl.reader.source import Chunk, Header, Top, brief_reason, quoted
 from catchgrid_etl.reader.streams import file_stream
 
+# An Access file is made of whole pages, of this size or twice it.
 _PAGE_BYTES = 2048
+# The column that joins ICCAT's two tables, as `column_key` writes it.
 _KEY = "fleetid"
 
 
 def table_names(name: str, path: Path) -> list[str]:
+    """List the tables of the Access file at `path`, which messages call `name`."""
     if path.stat().st_size % _PAGE_BYTES:
         raise InputError(f"{name}: the Access file is truncated; get a whole copy.")
     listing = _run(name, ["mdb-tables", "-1", str(path.absolute())], subprocess.PIPE)
@@ -32,6 +35,7 @@ def table_names(name: str, path: Path) -> list[str]:
 
 
 def _run(name: str, command: list[str], output: int | IO[bytes]) -> bytes:
+    """Run a program of mdbtools. Its output goes to a file or, under PIPE, is returned."""
     if not shutil.which(command[0]):
         raise InputError(
             f"{name}: reading Access files needs mdbtools, which is not installed; install it "
@@ -44,7 +48,7 @@ def _run(name: str, command: list[str], output: int | IO[bytes]) -> bytes:
     )
     # mdbtools skips a page that it cannot read, complains, and still reports success.
     if done.returncode or done.stderr.strip():
-        reason = tidy(done.stderr.decode(errors="replace"))[:100] or "mdbtools failed"
+        reason = brief_reason(done.stderr.decode(errors="replace")) or "mdbtools failed"
         raise InputError(
             f"{name}: the Access file is truncated or damaged ({reason}); "
             "get a whole copy, or export the table as CSV."
@@ -54,7 +58,7 @@ def _run(name: str, command: list[str], output: int | IO[bytes]) -> bytes:
 
 @dataclass
 class AccessTable:
-    """One table, exported into `spare` when it is first looked at."""
+    """The table `table` of the file `path`, exported into `spare` when it is first looked at."""
 
     name: str
     path: Path
@@ -63,6 +67,7 @@ class AccessTable:
 
     @cached_property
     def _export(self) -> Delimited:
+        # Dates and times in ISO form, and binary fields left empty.
         formats = ["-D", "%Y-%m-%d", "-T", "%Y-%m-%d %H:%M:%S", "-b", "strip"]
         command = ["mdb-export", *formats, "--", str(self.path.absolute()), self.table]
         with self.spare.open("wb") as file:
@@ -70,6 +75,7 @@ class AccessTable:
         return Delimited(self.name, file_stream(self.name, self.spare))
 
     def tops(self) -> list[Top]:
+        # An export is always comma-separated, with its header on the first line.
         return [Top(",", top.rows[:1]) for top in self._export.tops() if top.delimiter == ","]
 
     def chunks(self, header: Header, remarks: Remarks) -> Iterator[Chunk]:
@@ -86,60 +92,72 @@ class WithFlags:
 
     @cached_property
     def _headers(self) -> tuple[Header, Header] | None:
-        ours, theirs = (
-            find_header(table.tops(), lambda names: _KEY in map(column_key, names))
-            for table in (self.data, self.flags)
-        )
-        return (ours, theirs) if ours and theirs else None
+        """The headers of the data and of the flags; None if either lacks the key."""
+        data_header = find_header(self.data.tops(), _has_key)
+        flags_header = find_header(self.flags.tops(), _has_key)
+        return (data_header, flags_header) if data_header and flags_header else None
 
     def tops(self) -> list[Top]:
         if not self._headers:
             return self.data.tops()
-        ours, theirs = self._headers
-        added = [theirs.row.cells[position] for position in _added(ours, theirs)]
-        return [Top(",", [ours.row._replace(cells=ours.row.cells + added)])]
+        data_header, flags_header = self._headers
+        positions = _added_positions(data_header, flags_header)
+        cells = data_header.row.cells + [flags_header.row.cells[p] for p in positions]
+        return [Top(",", [data_header.row._replace(cells=cells)])]
 
     def chunks(self, header: Header, remarks: Remarks) -> Iterator[Chunk]:
         if not self._headers:
             yield from self.data.chunks(header, remarks)
             return
-        ours, theirs = self._headers
-        fleets = self._fleets(theirs, remarks)
-        keys = arrays.strings(list(fleets))
-        added = [
-            arrays.strings([*(cells[position] for cells in fleets.values()), ""])
-            for position in _added(ours, theirs)
-        ]
-        for chunk in self.data.chunks(ours, remarks):
-            fleet = chunk.text(_key_position(ours))
-            found = arrays.values(pc.index_in(fleet, keys), np.int32, len(fleets))
-            if len(unknown := np.flatnonzero(found == len(fleets))):
+        data_header, flags_header = self._headers
+        fleets = self._fleets(flags_header, remarks)
+        fleet_ids = arrays.strings(list(fleets))
+        # Each added column has a blank after the fleets' cells, for a fleet that is not known.
+        unknown_place = len(fleets)
+        added = []
+        for position in _added_positions(data_header, flags_header):
+            added.append(arrays.strings([cells[position] for cells in fleets.values()] + [""]))
+
+        for chunk in self.data.chunks(data_header, remarks):
+            fleet = chunk.text(_key_position(data_header))
+            places = arrays.values(pc.index_in(fleet, fleet_ids), np.int32, unknown_place)
+            unknown = np.flatnonzero(places == unknown_place)
+            if len(unknown):
                 value = quoted(fleet[int(unknown[0])].as_py() or "")
                 remarks.note(
                     "fleet-not-in-flags",
                     "A fleet is not in the table of flags, so it has no flag.",
                     quoted=f"{self.name}: FleetID {value} is not in Flags.",
                 )
-            columns = chunk.columns + [arrays.take(column, found) for column in added]
+            columns = chunk.columns + [arrays.take(column, places) for column in added]
             yield replace(chunk, columns=columns)
 
     def _fleets(self, header: Header, remarks: Remarks) -> dict[str, list[str]]:
+        """Read each FleetID's row of `Flags`."""
         fleets: dict[str, list[str]] = {}
         for chunk in self.flags.chunks(header, remarks):
             for row, fleet in enumerate(chunk.text(_key_position(header)).to_pylist()):
+                if not fleet:
+                    continue
                 cells = chunk.cells(row)
-                if fleet and fleets.setdefault(fleet, cells) != cells:
+                if fleets.get(fleet, cells) != cells:
                     raise InputError(
                         f"{self.flags.name}, line {chunk.lines[row]}: FleetID {quoted(fleet)} "
                         "occurs twice with different details; keep one of them."
                     )
+                fleets[fleet] = cells
         return fleets
+
+
+def _has_key(names: tuple[str, ...]) -> bool:
+    return _KEY in map(column_key, names)
 
 
 def _key_position(header: Header) -> int:
     return [column_key(cell) for cell in header.row.cells].index(_KEY)
 
 
-def _added(ours: Header, theirs: Header) -> list[int]:
-    known = set(map(column_key, ours.names))
-    return [p for p in theirs.positions if column_key(theirs.row.cells[p]) not in known]
+def _added_positions(data: Header, flags: Header) -> list[int]:
+    """Find the columns of `Flags` that the data does not have already."""
+    known = set(map(column_key, data.names))
+    return [p for p in flags.positions if column_key(flags.row.cells[p]) not in known]

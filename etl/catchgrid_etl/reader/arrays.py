@@ -1,7 +1,15 @@
 """Conversions between Python, numpy and Arrow.
 
-pyarrow's own (`pa.array`, `pa.scalar`, `to_numpy`) import pandas on first use, which takes longer
-than reading most files, so these work on the buffers.
+pyarrow's own (`pa.array`, `pa.scalar`, `to_numpy`, or a numpy array as an argument) import pandas
+on first use. A Task II load has no other need of pandas, and with those calls ICCAT's whole file
+took about a tenth more CPU time. So these work on Arrow's buffers, whose layout is published:
+
+    validity   a bit for each cell, 1 where it is not null, with the lowest bit of a byte first
+    values     fixed-width numbers; or bits, for booleans; or, for strings, the 32-bit offset at
+               which each cell starts, and one more for the end
+    text       for strings, their UTF-8 run together
+
+A slice shares its parent's buffers, and starts `offset` cells into them.
 """
 
 from collections.abc import Sequence
@@ -16,18 +24,23 @@ from catchgrid_etl.arrays import Index, Mask
 
 Strings: TypeAlias = Any  # a pyarrow string array; pyarrow ships no types
 
+_VALIDITY = 0
+_VALUES = 1
+
 
 def _packed(mask: Mask) -> Any:
+    """Pack a mask into a buffer of bits."""
     return pa.py_buffer(np.packbits(mask, bitorder="little"))
 
 
 def _unpacked(array: Any, buffer: int) -> Mask:
+    """Unpack one of an array's buffers of bits."""
     bits = np.unpackbits(np.frombuffer(array.buffers()[buffer], np.uint8), bitorder="little")
     return bits[array.offset : array.offset + len(array)].view(np.bool_)
 
 
 def strings(texts: Sequence[str]) -> Strings:
-    """An Arrow array of the texts, null where empty."""
+    """Make an Arrow array of the texts, null where empty."""
     encoded = [text.encode(errors="replace") for text in texts]
     sizes = np.fromiter(map(len, encoded), np.int32, len(encoded))
     offsets = np.zeros(len(encoded) + 1, np.int32)
@@ -37,29 +50,30 @@ def strings(texts: Sequence[str]) -> Strings:
 
 
 def present(array: Any) -> Mask:
-    """Where the array is not null."""
-    if array.null_count in (0, len(array)):
+    """Mark the cells that are not null."""
+    if array.null_count in (0, len(array)):  # it may then have no validity buffer
         return np.full(len(array), array.null_count == 0)
-    return _unpacked(array, 0)
+    return _unpacked(array, _VALIDITY)
 
 
 def true(flags: Any) -> Mask:
-    """Where an Arrow boolean array is true; null counts as false."""
+    """Mark the true cells of an Arrow boolean array; null counts as false."""
     if flags.null_count == len(flags):
         return np.zeros(len(flags), np.bool_)
-    return _unpacked(flags, 1) & present(flags)
+    return _unpacked(flags, _VALUES) & present(flags)
 
 
 def values(array: Any, dtype: type[np.generic], null: float) -> NDArray[Any]:
-    """A writable copy of a fixed-width Arrow array, with `null` in its gaps."""
+    """Copy an Arrow array of `dtype` into a writable numpy one, with `null` in its gaps."""
     if array.null_count == len(array):
         return np.full(len(array), null, dtype)
-    data = np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
+    end = array.offset + len(array)
+    data = np.frombuffer(array.buffers()[_VALUES], dtype, end)[array.offset :]
     return np.where(present(array), data, null) if array.null_count else data.copy()
 
 
 def content(texts: Strings) -> bytes:
-    """All the text of an array run together, to ask quickly whether a character occurs in it."""
+    """Run all the text of an array together, to ask quickly whether a character occurs in it."""
     if texts.null_count == len(texts):
         return b""
     _, offsets, data = texts.buffers()
@@ -68,22 +82,24 @@ def content(texts: Strings) -> bytes:
 
 
 def take(array: Any, rows: Index) -> Any:
+    """Pick rows of an Arrow array by position."""
     buffer = pa.py_buffer(np.ascontiguousarray(rows, np.int64))
     return array.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, buffer]))
 
 
 def only(texts: Strings, keep: Mask) -> Strings:
-    """The same array, null wherever `keep` is false."""
+    """Give the same array, but null wherever `keep` is false."""
     flags = pa.Array.from_buffers(pa.bool_(), len(keep), [None, _packed(keep)])
     return pc.if_else(flags, texts, pa.nulls(len(keep), pa.string()))
 
 
 def matches(texts: Strings, pattern: str) -> Mask:
+    """Mark the cells in which a regular expression is found; never a null one."""
     return true(pc.match_substring_regex(texts, pattern))
 
 
 def distinct(texts: Strings) -> tuple[Strings, Index]:
-    """The different texts, and each row's place among them (one past the end where null)."""
+    """Give the different texts, and each row's place among them (one past the end where null)."""
     encoded = pc.dictionary_encode(texts)
     places = values(encoded.indices, np.int32, len(encoded.dictionary))
     return encoded.dictionary, places.astype(np.int64)

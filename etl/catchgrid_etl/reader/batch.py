@@ -10,10 +10,12 @@ from catchgrid_etl.reader.source import Chunk, csv_line
 
 
 class Batch:
-    """Columns are numbered as in `Table.header`. A batch may hold only ragged rows.
+    """Some of a table's rows. Columns are numbered as in `Table.header`, and rows from 0.
 
-    `lines` gives each row's line or sheet row in the file. `ragged` gives the line, text and reason
-    of rows with the wrong number of fields, which are not otherwise in the batch.
+    Attributes:
+        lines: Each row's line or sheet row in the file.
+        ragged: The line, text and reason of each row that cannot be data, as when it has the
+            wrong number of fields. These are not otherwise in the batch, which may have no others.
     """
 
     def __init__(self, chunk: Chunk, numbers: NumberReader, dates: DateReader) -> None:
@@ -27,35 +29,37 @@ class Batch:
         return len(self.lines)
 
     def text(self, column: int) -> Strings:
-        """A pyarrow string array, trimmed, null where blank. "NA" stays: it may be Namibia."""
+        """Give a column as Arrow text, trimmed, null where blank. "NA" stays: it may be Namibia."""
         return self._chunk.text(column)
 
     def number(self, column: int) -> tuple[Array, Mask]:
-        """The values, NaN where blank or bad, and which cells hold something else than a number."""
+        """Read a column's numbers, NaN where blank or bad, and mark the bad cells."""
         return self._numbers.read(self._chunk, column)
 
     def number_mend(self, column: int, row: int) -> str:
-        """What to tell the user of a cell that `number` found bad."""
+        """Say what to tell the user of a cell that `number` found bad."""
         return self._numbers.mend(self.text(column)[row].as_py())
 
     def date(self, column: int) -> tuple[Moments, Mask]:
-        """The moments to the second, NaT where blank or bad, and which cells are not dates."""
+        """Read a column's dates to the second, NaT where blank or bad, and mark the bad cells."""
         return self._dates.read(self._chunk, column)
 
     def time_of_day(self, column: int) -> tuple[Array, Mask]:
-        """Hours from 0 to 24, NaN where blank or bad, and which cells are not times."""
+        """Read a column's hours, 0 to 24, NaN where blank or bad, and mark the bad cells."""
         return times_of_day(self.text(column))
 
     def short_rows(self, least: int) -> "Batch":
-        """The ragged rows that stop early but have `least` fields, with blanks for the rest."""
+        """Make a batch of the ragged rows that stop early but have `least` fields or more.
+
+        The fields that they lack are blank.
+        """
         width = len(self._chunk.columns)
-        short = {
-            line: cells for line, cells, _ in self._chunk.ragged if least <= len(cells) < width
-        }
-        padded = [cells + [""] * (width - len(cells)) for cells in short.values()]
+        short = [row for row in self._chunk.ragged if least <= len(row.cells) < width]
+        padded = [row.cells + [""] * (width - len(row.cells)) for row in short]
         columns = [strings([cells[column] for cells in padded]) for column in range(width)]
-        return Batch(Chunk(columns, np.array([*short], np.int64)), self._numbers, self._dates)
+        lines = np.array([row.line for row in short], np.int64)
+        return Batch(Chunk(columns, lines), self._numbers, self._dates)
 
     def row_text(self, row: int) -> str:
-        """The row's cells as filed, joined as CSV."""
+        """Give the row's cells as filed, joined as CSV."""
         return csv_line(self._chunk.cells(int(row)))

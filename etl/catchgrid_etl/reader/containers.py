@@ -17,8 +17,15 @@ from catchgrid_etl.reader.delimited import Delimited
 from catchgrid_etl.reader.source import Source, tidy
 from catchgrid_etl.reader.streams import Stream, check_unpacked, file_stream, reading
 
-_OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+# How each format's files begin.
+_GZIP = b"\x1f\x8b"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"  # xls, and older Office documents
+_ACCESS = (b"Standard Jet DB", b"Standard ACE DB")  # after the first four bytes
+_ZIP_ENCRYPTED = 0x1  # among a zip member's flags
+# A zip that has one of these is an xlsx, xlsb or ods workbook.
+_XLSX_PART = "xl/workbook.xml"
+_WORKBOOK_PARTS = {_XLSX_PART, "xl/workbook.bin", "content.xml"}
 _OTHER_FORMATS = {
     "a PDF document": rb"%PDF-",
     "a Parquet file": rb"PAR1",
@@ -26,17 +33,26 @@ _OTHER_FORMATS = {
     "JSON": rb'\s*(\[\s*)?\{\s*"',
     "a web page or XML": rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)",
 }
+# Those that text does not have: all but tabs, line and page ends, and DOS's Ctrl-Z.
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(27, 32)])
+# A file is binary if its start has more of them than this many, and one byte in this many more.
+# Judgements.
+_STRAY_CONTROLS = 8
+_BYTES_PER_STRAY_CONTROL = 20
 
 
 @dataclass(frozen=True)
 class Member:
-    """`place` leads from the file to the member: zip member, then sheet or table."""
+    """One thing in a file that may be the data.
+
+    Attributes:
+        place: The way to it: a zip member, then a sheet or table. Empty for a plain text file.
+        source: Its rows; None for what cannot be a table, such as a PDF in a zip.
+        on_request: Whether it is read only when asked for by name.
+    """
 
     place: tuple[str, ...]
-    # None for what cannot be a table, such as a PDF in a zip.
     source: Source | None
-    # True for tables that are read only when asked for by name.
     on_request: bool = False
 
     @property
@@ -44,8 +60,11 @@ class Member:
         return ": ".join(self.place)
 
     def answers_to(self, wanted: str) -> bool:
-        paths = [PurePosixPath(part) for part in self.place]
-        names = [self.label, *self.place, *(p.name for p in paths), *(p.stem for p in paths)]
+        """Say whether --table names this member or a step to it, with or without its suffix."""
+        names = [self.label]
+        for step in self.place:
+            path = PurePosixPath(step)
+            names += [step, path.name, path.stem]
         return tidy(wanted).casefold() in (tidy(name).casefold() for name in names)
 
 
@@ -55,46 +74,55 @@ class Unpacker:
     def __init__(self, stack: ExitStack, encoding: str | None) -> None:
         self._stack = stack
         self._encoding = encoding
-        self._numbers = count()
-        self._seen = count(1)
+        self._spare_numbers = count()
+        self._files_seen = 0
 
     @cached_property
     def _folder(self) -> Path:
         return Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="catchgrid-")))
 
     def _spare(self) -> Path:
-        return self._folder / str(next(self._numbers))
+        """Name a new temporary file."""
+        return self._folder / str(next(self._spare_numbers))
 
     def members(self, path: Path) -> list[Member]:
+        """List all that the file holds, however deep. Raises `InputError` if it is no table."""
         stream = file_stream(tidy(path.name or str(path)), path)
         if not path.is_file():
             raise InputError(f"{stream.name}: is a folder or a pipe; name a file.")
-        return list(self._members(stream, (), 0))
+        return list(self._members(stream, place=(), depth=0))
 
     def _members(self, stream: Stream, place: tuple[str, ...], depth: int) -> Iterator[Member]:
-        if depth > limits.NESTING or next(self._seen) > limits.MEMBERS:
+        """List the members of the bytes at `place`, which lie `depth` archives deep."""
+        self._files_seen += 1
+        if depth > limits.NESTING or self._files_seen > limits.MEMBERS:
             raise InputError(
                 f"{stream.name}: is past the limit of {limits.MEMBERS:,} files in archives "
                 f"{limits.NESTING} deep; unpack the data first."
             )
         head = stream.head()
-        if head.startswith(b"\x1f\x8b"):
+        if head.startswith(_GZIP):
             yield from self._members(stream.gunzipped(), place, depth + 1)
-        elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        elif head.startswith(_ZIP):
             yield from self._zip(stream, place, depth)
-        elif head.startswith(_OLE) and not (place and _is_office_document(place[-1])):
-            yield from self._sheets(stream.name, stream.on_disk(self._spare()), place, False)
-        elif head[4:19] in (b"Standard Jet DB", b"Standard ACE DB"):
+        elif head.startswith(_OLE) and not _is_office_document(place):
+            yield from self._sheets(stream.name, stream.on_disk(self._spare()), place, xlsx=False)
+        elif head[4:].startswith(_ACCESS):
             yield from self._tables(stream.name, stream.on_disk(self._spare()), place)
-        elif not (kind := _other_format(head)):
-            yield Member(place, Delimited(stream.name, stream, self._encoding))
-        elif place:
-            yield Member(place, None)
         else:
-            raise InputError(
-                f"{stream.name}: is {kind}, not a table that can be read; "
-                "save the data as CSV or as an Excel workbook."
-            )
+            yield self._single(stream, place, head)
+
+    def _single(self, stream: Stream, place: tuple[str, ...], head: bytes) -> Member:
+        """Take what is no container as text, unless it is plainly something else."""
+        kind = _other_format(head)
+        if kind is None:
+            return Member(place, Delimited(stream.name, stream, self._encoding))
+        if place:  # the data may lie beside it
+            return Member(place, None)
+        raise InputError(
+            f"{stream.name}: is {kind}, not a table that can be read; "
+            "save the data as CSV or as an Excel workbook."
+        )
 
     def _zip(self, stream: Stream, place: tuple[str, ...], depth: int) -> Iterator[Member]:
         path = stream.on_disk(self._spare())
@@ -102,18 +130,18 @@ class Unpacker:
             archive = self._stack.enter_context(zipfile.ZipFile(path))
         entries = [entry for entry in archive.infolist() if not _is_clutter(entry.filename)]
         size = sum(entry.file_size for entry in entries)
-        if place and _is_office_document(place[-1]):
+        if _is_office_document(place):
             yield Member(place, None)
         elif _WORKBOOK_PARTS.intersection(archive.namelist()):
             check_unpacked(stream.name, size, stream.packed_size, limits.WORKBOOK_BYTES)
-            xlsx = "xl/workbook.xml" in archive.namelist()
+            xlsx = _XLSX_PART in archive.namelist()
             yield from self._sheets(stream.name, path, place, xlsx)
         else:
             check_unpacked(stream.name, size, stream.packed_size, limits.UNPACKED_BYTES)
             for entry in entries:
                 label = tidy(entry.filename)
                 name = f"{stream.name}: {label}"
-                if entry.flag_bits & 1:
+                if entry.flag_bits & _ZIP_ENCRYPTED:
                     raise InputError(f"{name}: is locked with a password; unpack it first.")
                 packed = min(entry.compress_size, stream.packed_size)
                 inner = Stream(name, partial(archive.open, entry), packed)
@@ -123,10 +151,13 @@ class Unpacker:
         self, name: str, path: Path, place: tuple[str, ...], xlsx: bool
     ) -> Iterator[Member]:
         for sheet in workbook.sheet_names(name, path):
-            source = workbook.Sheet(f"{name}: {tidy(sheet)}", path, sheet, self._spare(), xlsx)
+            source = workbook.WorkbookSheet(
+                f"{name}: {tidy(sheet)}", path, sheet, self._spare(), xlsx
+            )
             yield Member((*place, tidy(sheet)), source)
 
     def _tables(self, name: str, path: Path, place: tuple[str, ...]) -> Iterator[Member]:
+        """List an Access file's tables. Where there is ICCAT's `t2ce`, that is the one to read."""
         tables = {
             table.casefold(): access.AccessTable(f"{name}: {table}", path, table, self._spare())
             for table in access.table_names(name, path)
@@ -135,25 +166,31 @@ class Unpacker:
             source: Source = table
             if key.startswith("t2ce") and "flags" in tables:
                 source = access.WithFlags(table.name, table, tables["flags"])
-            yield Member((*place, table.table), source, "t2ce" in tables and key != "t2ce")
+            on_request = "t2ce" in tables and key != "t2ce"
+            yield Member((*place, table.table), source, on_request)
 
 
 def _is_clutter(member: str) -> bool:
-    """Folders, and what macOS, Windows and Excel leave beside real files."""
+    """Spot folders, and what macOS, Windows and Excel leave beside real files."""
     name = member.rpartition("/")[2]
     return name in ("", ".DS_Store", "Thumbs.db") or name.startswith(("._", "~$"))
 
 
-def _is_office_document(member: str) -> bool:
-    """These share their containers with workbooks, and come in zips as covering notes."""
-    return member.lower().endswith((".doc", ".docx", ".odt", ".ppt", ".pptx", ".odp", ".msg"))
+def _is_office_document(place: tuple[str, ...]) -> bool:
+    """Spot a covering note in a zip. It goes by the name, as it has a workbook's container."""
+    suffixes = (".doc", ".docx", ".odt", ".ppt", ".pptx", ".odp", ".msg")
+    return bool(place) and place[-1].lower().endswith(suffixes)
 
 
 def _other_format(head: bytes) -> str | None:
+    """Say in words what a file is, from its first bytes; None if it may be delimited text."""
     for kind, signature in _OTHER_FORMATS.items():
         if re.match(signature, head):
             return kind
     # A download that was cut short may be padded with zeros.
     head = head.rstrip(b"\0") or head
     controls = len(head) - len(head.translate(None, _CONTROL_BYTES))
-    return "binary data" if controls > 8 + len(head) / 20 and not wide_encoding(head) else None
+    allowed = _STRAY_CONTROLS + len(head) / _BYTES_PER_STRAY_CONTROL
+    if controls > allowed and not wide_encoding(head):
+        return "binary data"
+    return None

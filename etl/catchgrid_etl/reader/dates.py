@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations
 from typing import TypeAlias
 
 import numpy as np
@@ -13,19 +14,27 @@ from catchgrid_etl.arrays import Array, Mask
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.arrays import Strings
-from catchgrid_etl.reader.date_spellings import ORDERS, read_date, read_time
+from catchgrid_etl.reader.date_spellings import ANY_ORDER, ORDERS, read_date, read_time
 from catchgrid_etl.reader.remarks import Remarks
 from catchgrid_etl.reader.source import MISSING, Chunk, quoted
 
 Moments: TypeAlias = NDArray[np.datetime64]
 
 _ISO = r"^(18|19|20|21)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?$"
-_NOT_A_TIME = np.iinfo(np.int64).min
+_NOT_A_TIME = np.iinfo(np.int64).min  # numpy's NaT
 _MEND = "give --date-order dmy, mdy or ymd."
 
 
 class DateReader:
-    """Reads the date columns of one table. `rescan` passes over the table again."""
+    """Reads the date columns of one table.
+
+    Args:
+        name: What messages call the table.
+        header: The names of its columns.
+        order: The user's --date-order, if one was given.
+        rescan: Passes over the table again, from its start.
+        remarks: Where to note offsets from UTC.
+    """
 
     def __init__(
         self,
@@ -42,6 +51,8 @@ class DateReader:
         self._orders = dict.fromkeys(range(len(header)), order) if order else {}
 
     def read(self, chunk: Chunk, column: int) -> tuple[Moments, Mask]:
+        """Read a column's dates, NaT where blank or bad, and mark the bad cells."""
+        # Each different text is read once. One more place at the end stands for the blanks.
         texts, places = arrays.distinct(chunk.text(column))
         moments = np.append(_iso_moments(texts), np.datetime64("NaT", "s"))
         filled = np.append(~arrays.matches(texts, MISSING), False)
@@ -49,7 +60,7 @@ class DateReader:
             reading = read_date(texts[int(place)].as_py())
             if not reading.by_order:
                 continue
-            order = "" if "" in reading.by_order else self._order(column)
+            order = ANY_ORDER if ANY_ORDER in reading.by_order else self._order(column)
             moments[place] = reading.by_order.get(order)
             if reading.has_offset:
                 self._remarks.note(
@@ -65,16 +76,17 @@ class DateReader:
         return self._orders[column]
 
     def _decide(self, column: int) -> str:
-        """The order that fits every date in the column, if no other gives different dates."""
+        """Find the order that fits every date in the column; refuse if two do, and differ."""
         possible = set(ORDERS)
-        where = ""
+        any_evidence = False
         # For each pair of orders, the first value that they read differently.
         differences: dict[frozenset[str], str] = {}
-        for line, text in self._values(column):
+        for line, text in self._distinct_days(column):
             reading = read_date(text)
-            fits = reading.by_order.keys() - reading.far_fetched - {""}
+            fits = reading.by_order.keys() - reading.far_fetched - {ANY_ORDER}
             if not fits:
                 continue
+            any_evidence = True
             where = f"{self._name}, line {line}: {self._header[column]} is {quoted(text)}"
             if not fits & possible:
                 raise InputError(
@@ -82,20 +94,20 @@ class DateReader:
                     f"correct it, or {_MEND}"
                 )
             possible &= fits
-            for pair in ({a, b} for a in possible for b in possible if a < b):
-                if len({reading.by_order[order] for order in pair}) > 1:
-                    differences.setdefault(frozenset(pair), where)
-        for orders, first in differences.items():
-            if orders <= possible:
-                raise InputError(
-                    f"{first}, and nothing in the column shows whether the order is "
-                    f"{' or '.join(sorted(possible))}; {_MEND}"
-                )
+            for one, other in combinations(possible, 2):
+                if reading.by_order[one] != reading.by_order[other]:
+                    differences.setdefault(frozenset((one, other)), where)
+        unsettled = [where for orders, where in differences.items() if orders <= possible]
+        if unsettled:
+            raise InputError(
+                f"{unsettled[0]}, and nothing in the column shows whether the order is "
+                f"{' or '.join(sorted(possible))}; {_MEND}"
+            )
         # With no evidence at all, no order applies and the far-fetched dates are bad cells.
-        return min(possible) if where else ""
+        return min(possible) if any_evidence else ANY_ORDER
 
-    def _values(self, column: int) -> Iterator[tuple[int, str]]:
-        """The different days in each part of the column, with the first line of each."""
+    def _distinct_days(self, column: int) -> Iterator[tuple[int, str]]:
+        """Give the different days in each part of the column, each after its first line."""
         for chunk in self._rescan():
             days = pc.replace_substring_regex(chunk.text(column), r" \d\d?:\d\d(:\d\d)?$", "")
             texts, places = arrays.distinct(days)
@@ -104,6 +116,7 @@ class DateReader:
 
 
 def _iso_moments(texts: Strings) -> Moments:
+    """Read ISO dates all at once, NaT for other texts; all are NaT if one is no real day."""
     try:
         stamps = arrays.only(texts, arrays.matches(texts, _ISO)).cast(pa.timestamp("s"))
     except pa.ArrowInvalid:
@@ -112,6 +125,7 @@ def _iso_moments(texts: Strings) -> Moments:
 
 
 def times_of_day(column: Strings) -> tuple[Array, Mask]:
+    """Read a column's hours since midnight, NaN where blank or bad, and mark the bad cells."""
     texts, places = arrays.distinct(column)
     written: list[str] = texts.to_pylist()
     # Beside "14.30", "0.30" is no fraction of a day.

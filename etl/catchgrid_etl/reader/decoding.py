@@ -11,46 +11,85 @@ from catchgrid_etl.reader.source import quoted
 from catchgrid_etl.reader.streams import Stream
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Windows, the old Macintosh and DOS; a tie goes to the first.
 _WESTERN = ("cp1252", "mac_roman", "cp850")
+# Japanese, simplified and traditional Chinese, Korean, Cyrillic, Greek and Arabic.
 _OTHER_SCRIPTS = ["cp932", "gb18030", "cp950", "cp949", "cp1251", "cp1253", "cp1256"]
+# An accented letter inside a word, which the right Western code page gives most often.
 _WESTERN_LETTERS = re.compile("(?<=[A-Za-z])[áàâãäåæçéèêëíîïñóôõöøúûüð](?=[a-z])")
+_GUESSED = "encoding-guessed"
+
+# The numbers here are judgements.
+# In UTF-16 without a mark, half the bytes of Western text are zeros, all in even or all in odd
+# places. Over one byte in the first number must be such a zero, and at most one in the second
+# a zero in the other places.
+_BYTES_PER_WIDE_ZERO = 4
+_BYTES_PER_STRAY_ZERO = 40
+# How many lines that are not UTF-8 are weighed in guessing the code page.
+_SAMPLE_LINES = 500
+# Text is in another script if at least one in three of its bytes beyond ASCII are in runs
+# longer than two.
+_LONGEST_ACCENT_RUN = 2
+_BYTES_PER_SCRIPT_BYTE = 3
 
 
 def wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, from the byte-order mark or from the zero in every other byte."""
-    for mark, encoding in _MARKS:
+    """Spot UTF-16 or UTF-32, from the byte-order mark or from the zero in every other byte."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 40:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    even_zeros = head[0::2].count(0)
+    odd_zeros = head[1::2].count(0)
+    many = max(even_zeros, odd_zeros) > len(head) / _BYTES_PER_WIDE_ZERO
+    one_sided = min(even_zeros, odd_zeros) <= len(head) / _BYTES_PER_STRAY_ZERO
+    if many and one_sided:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     return None
 
 
 def line_blocks(
     stream: Stream, size: int, encoding: str | None, remarks: Remarks
 ) -> Iterator[bytes]:
-    """Valid UTF-8 with "\\n" line ends. Only the last block may end in the middle of a line."""
+    """Read text as valid UTF-8 with "\\n" line ends. Only the last block may end within a line.
+
+    Args:
+        stream: The text.
+        size: About how many bytes a block should have.
+        encoding: The user's --encoding. Without one, lines that are not UTF-8 are guessed at.
+        remarks: Where to warn of that guess.
+    """
     blocks = stream.blocks(size)
-    if encoding := wide_encoding(stream.head()) or encoding:
+    encoding = wide_encoding(stream.head()) or encoding
+    if encoding:
         blocks = _transcoded(stream.name, blocks, encoding)
     code_page = None
+    guessed_lines = 0
     for index, block in enumerate(_whole_lines(stream.name, blocks)):
         if index == 0:
             block = block.removeprefix(codecs.BOM_UTF8)
         if not _is_utf8(block):
-            lines = block.split(b"\n")
-            code_page = code_page or _guess_code_page(stream.name, lines, remarks)
             # Line by line, because files joined end to end may differ in encoding.
-            block = b"\n".join(_recoded(line, code_page) for line in lines)
+            lines = block.split(b"\n")
+            odd = [number for number, line in enumerate(lines) if not _is_utf8(line)]
+            if code_page is None:
+                sample = [lines[number] for number in odd[:_SAMPLE_LINES]]
+                code_page = _guess_code_page(stream.name, sample, remarks)
+            for number in odd:
+                lines[number] = _recoded(lines[number], code_page)
+            block = b"\n".join(lines)
+            guessed_lines += len(odd)
         # Files joined end to end also keep their marks, which would hide an opening quote.
-        yield block.replace(b"\n" + codecs.BOM_UTF8, b"\n") if b"\xef" in block else block
+        if b"\xef" in block:
+            block = block.replace(b"\n" + codecs.BOM_UTF8, b"\n")
+        yield block
+    if guessed_lines:
+        remarks.count_rows(_GUESSED, guessed_lines)
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -63,8 +102,7 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _recoded(line: bytes, code_page: str) -> bytes:
-    if _is_utf8(line):
-        return line
+    """Turn a line that is not UTF-8 into UTF-8."""
     if code_page not in _WESTERN:
         return line.decode(code_page, "replace").encode()
     # One stray byte is not to garble the sound UTF-8 beside it.
@@ -76,6 +114,7 @@ def _recoded(line: bytes, code_page: str) -> bytes:
 
 
 def _transcoded(name: str, blocks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
+    """Turn blocks in a known encoding into UTF-8."""
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
         for block in blocks:
@@ -89,27 +128,32 @@ def _transcoded(name: str, blocks: Iterable[bytes], encoding: str) -> Iterator[b
 
 
 def _whole_lines(name: str, blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """Cut the blocks at line ends, and make every kind of line end a line feed."""
     rest = b""
-    after_return = False
+    after_return = False  # a CR LF may be split between two blocks
     for block in blocks:
         if after_return:
             block = block.removeprefix(b"\n")
         after_return = block.endswith(b"\r")
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        if end := block.rfind(b"\n") + 1:
-            lines, rest = rest + memoryview(block)[:end], block[end:]
+        end = block.rfind(b"\n") + 1
+        if end:
+            lines = rest + memoryview(block)[:end]
+            rest = block[end:]
             _check_line_length(name, lines)
             yield lines
         else:
             rest += block
         _check_line_length(name, rest)
     # DOS programs end a file with Ctrl-Z.
-    if rest := rest.removesuffix(b"\x1a"):
+    rest = rest.removesuffix(b"\x1a")
+    if rest:
         yield rest
 
 
 def _check_line_length(name: str, block: bytes) -> None:
+    """Refuse a line past the limit. It strides through the block, not stopping at every line."""
     start = 0
     while len(block) - start > limits.LINE_BYTES:
         end = block.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
@@ -122,15 +166,17 @@ def _check_line_length(name: str, block: bytes) -> None:
         start = end + 1
 
 
-def _guess_code_page(name: str, lines: list[bytes], remarks: Remarks) -> str:
-    odd = [line for line in lines if not _is_utf8(line)][:500]
-    sample = b"\n".join(odd)
-    code_page = _other_script(sample) or max(
-        _WESTERN, key=lambda page: len(_WESTERN_LETTERS.findall(sample.decode(page, "replace")))
-    )
-    word = next(word for word in re.split(rb'[,;\t"]', odd[0]) if not word.isascii())
+def _guess_code_page(name: str, odd_lines: list[bytes], remarks: Remarks) -> str:
+    """Guess the encoding of lines that are not UTF-8, and show the user a word as it reads."""
+    sample = b"\n".join(odd_lines)
+
+    def accented_letters(code_page: str) -> int:
+        return len(_WESTERN_LETTERS.findall(sample.decode(code_page, "replace")))
+
+    code_page = _other_script(sample) or max(_WESTERN, key=accented_letters)
+    word = next(word for word in re.split(rb'[,;\t"]', odd_lines[0]) if not word.isascii())
     remarks.guess(
-        "encoding-guessed",
+        _GUESSED,
         "The text is not UTF-8, so its encoding was guessed.",
         quoted=f"{name}: read as {code_page}, giving {quoted(word.decode(code_page, 'replace'))}.",
         mend="If that is wrong, give --encoding.",
@@ -139,11 +185,15 @@ def _guess_code_page(name: str, lines: list[bytes], remarks: Remarks) -> str:
 
 
 def _other_script(sample: bytes) -> str | None:
-    """Accents stand alone among ASCII letters, where detectors go astray; other scripts run on."""
+    """Guess the code page of text that is not in Latin letters; None if it seems to be.
+
+    Accents stand alone among ASCII letters, where detectors go astray. Other scripts run on.
+    """
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if sum(run for run in runs if run > 2) * 3 < sum(runs):
+    in_long_runs = sum(run for run in runs if run > _LONGEST_ACCENT_RUN)
+    if in_long_runs * _BYTES_PER_SCRIPT_BYTE < sum(runs):
         return None
-    from charset_normalizer import from_bytes
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
     best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
     return best.encoding if best else None

@@ -12,24 +12,37 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays, limits, records
 from catchgrid_etl.reader.decoding import line_blocks
 from catchgrid_etl.reader.remarks import Remarks
-from catchgrid_etl.reader.source import Chunk, Header, Row, Top, quoted, tidy
+from catchgrid_etl.reader.source import Chunk, Header, RaggedRow, Row, Top, is_blank, quoted
 from catchgrid_etl.reader.streams import Stream
 
 _DELIMITERS = ",;\t|"
+# The header is looked for in about this much text, and in at least half of it.
 _TOP_BYTES = limits.MB // 4
+# Text is read this much at a time, so that a file's length hardly affects memory.
 _BLOCK_BYTES = 8 * limits.MB
 # These bound a batch where lines are short. An empty line still takes a cell in every column.
 _BLOCK_LINES = 100_000
 _BLOCK_CELLS = 10_000_000
+# Rows are parsed at up to twice the header's width and this many fields more, since
+# spreadsheets leave empty fields at the ends of rows. A judgement.
+_MOST_EXTRA_FIELDS = 100
+# Enough of a line for a message to show how it begins.
+_OPENING_BYTES = 200
+
+# A row's line in the file, and its cells.
+_SplitRow = tuple[int, list[str]]
 
 
 @dataclass
 class Delimited:
+    """A `Source` of text. `encoding` is the user's --encoding, if one was given."""
+
     name: str
     stream: Stream
     encoding: str | None = None
 
     def tops(self) -> list[Top]:
+        """Split the first rows by each delimiter that occurs in them."""
         text = b""
         for block in line_blocks(self.stream, _TOP_BYTES, self.encoding, Remarks()):
             text += block
@@ -40,21 +53,23 @@ class Delimited:
         return [Top(mark, _top_rows(lines, mark)) for mark in delimiters]
 
     def chunks(self, header: Header, remarks: Remarks) -> Iterator[Chunk]:
-        line = header.row.last_line + 1
-        unfinished = b""
+        """Read the rows below the header. Truncation may come to light only at the end."""
+        line = header.row.last_line + 1  # the file's line on which the block starts
+        unfinished = b""  # a record whose quote was still open at the end of the last block
         for block in self._blocks(header, remarks):
-            if not unfinished and block.count(b"\n") == len(block):
+            only_empty_lines = block.count(b"\n") == len(block)
+            if only_empty_lines and not unfinished:
                 line += len(block)
                 continue
-            ended = block.endswith(b"\n")
-            block = unfinished + (block if ended else block + b"\n")
-            found = records.parse(block, header.delimiter, _width(block, header))
-            self._check_quotes(block, found, header, line)
-            chunk = self._chunk(found, header, line, remarks)
-            if not ended and found.closed and block.strip():
-                self._check_last_row(found, header, line, remarks)
-            line += found.line_count
-            unfinished = b"" if found.closed else block.split(b"\n", found.line_count)[-1]
+            has_line_end = block.endswith(b"\n")
+            block = unfinished + (block if has_line_end else block + b"\n")
+            parsed = records.parse(block, header.delimiter, _width(block, header))
+            self._check_quotes(block, parsed, header, line)
+            chunk = self._chunk(parsed, header, line, remarks)
+            if not has_line_end and parsed.closed and block.strip():
+                self._check_last_row(parsed, header, line, remarks)
+            line += parsed.line_count
+            unfinished = b"" if parsed.closed else block.split(b"\n", parsed.line_count)[-1]
             if len(unfinished) > limits.LINE_BYTES:
                 break
             yield chunk
@@ -65,76 +80,93 @@ class Delimited:
             )
 
     def _blocks(self, header: Header, remarks: Remarks) -> Iterator[bytes]:
-        skip = header.row.last_line
-        most = min(_BLOCK_LINES, _BLOCK_CELLS // len(header.row.cells))
+        """Read the text below the header, in blocks of whole lines and not too many of them."""
+        to_skip = header.row.last_line
+        most_lines = min(_BLOCK_LINES, _BLOCK_CELLS // len(header.row.cells))
         for block in line_blocks(self.stream, _BLOCK_BYTES, self.encoding, remarks):
-            ends = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1
-            if skip > len(ends):
-                skip -= len(ends)
+            line_ends = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1
+            if to_skip > len(line_ends):
+                to_skip -= len(line_ends)
                 continue
-            start = int(ends[skip - 1]) if skip else 0
-            for end in [*ends[skip + most - 1 :: most], len(block)]:
+            start = int(line_ends[to_skip - 1]) if to_skip else 0
+            cuts = line_ends[to_skip + most_lines - 1 :: most_lines]
+            for end in [*cuts, len(block)]:
                 if end > start:
                     yield block[start:end]
                 start = end
-            skip = 0
+            to_skip = 0
 
-    def _chunk(self, found: records.Records, header: Header, line: int, remarks: Remarks) -> Chunk:
-        chunk = Chunk(found.columns, found.lines + line)
-        rows = [(line + at, records.split_record(text, header.delimiter)) for at, text in found.odd]
-        for at, cells in rows:
-            if len(cells) > limits.COLUMNS and tidy("".join(cells[limits.COLUMNS :])):
-                raise InputError(
-                    f"{self.name}, line {at}: has {len(cells):,} fields, and the limit is "
-                    f"{limits.COLUMNS:,}; check that the file is a table."
-                )
-        most = len(header.row.cells)
-        overfull = np.zeros(len(chunk.lines), np.bool_)
-        for position in range(most, len(chunk.columns)):
-            overfull |= arrays.present(chunk.text(position))
-        if overfull.any():
-            rows += [(int(chunk.lines[k]), chunk.cells(int(k))) for k in np.flatnonzero(overfull)]
-            chunk = chunk.with_rows(np.flatnonzero(~overfull))
+    def _chunk(
+        self, parsed: records.ParsedBlock, header: Header, first_line: int, remarks: Remarks
+    ) -> Chunk:
+        """Make a block's chunk. A row of an unusual width is put back, or called ragged."""
+        width = len(header.row.cells)
+        unusual = [self._split(record, header, first_line) for record in parsed.odd]
+        chunk, overfull = _without_overfull(Chunk(parsed.columns, parsed.lines + first_line), width)
         sound = []
-        for at, cells in sorted(rows):
-            if not tidy("".join(cells)):
+        for line, cells in sorted(unusual + overfull):
+            if is_blank(cells):
                 continue
-            if len(cells) <= header.positions[-1] or tidy("".join(cells[most:])):
+            if _stops_short(cells, header) or not is_blank(cells[width:]):
                 fields = "1 field" if len(cells) == 1 else f"{len(cells)} fields"
-                chunk.ragged.append((at, cells, f"{fields} where the header has {most}"))
+                chunk.ragged.append(
+                    RaggedRow(line, cells, f"{fields} where the header has {width}")
+                )
                 continue
-            sound.append((at, cells))
-            if len(cells) > max(most, len(chunk.columns)):
+            sound.append((line, cells))
+            if len(cells) > max(width, len(chunk.columns)):
                 remarks.note(
                     "empty-extra-fields",
-                    f"Empty extra fields are ignored; line {at} is the first with more fields "
+                    f"Empty extra fields are ignored; line {line} is the first with more fields "
                     "than its neighbours.",
                     quoted=f"It is in {self.name}.",
                     mend="Check that no value was split in two.",
                 )
         return _merged(chunk, sound) if sound else chunk
 
-    def _check_quotes(self, block: bytes, found: records.Records, header: Header, at: int) -> None:
-        """Two stray quotes make one cell of all the rows between them, which would vanish."""
-        lines = block.split(b"\n") if found.long else []
-        mark = header.delimiter.encode()
-        for first, last in found.long:
+    def _split(self, record: records.OddRecord, header: Header, first_line: int) -> _SplitRow:
+        """Split a record that Arrow set aside, unless it is wider than a table may be."""
+        line = first_line + record.line
+        cells = records.split_record(record.text, header.delimiter)
+        if len(cells) > limits.COLUMNS and not is_blank(cells[limits.COLUMNS :]):
+            raise InputError(
+                f"{self.name}, line {line}: has {len(cells):,} fields, and the limit is "
+                f"{limits.COLUMNS:,}; check that the file is a table."
+            )
+        return line, cells
+
+    def _check_quotes(
+        self, block: bytes, parsed: records.ParsedBlock, header: Header, first_line: int
+    ) -> None:
+        """Refuse two stray quotes, which would make one cell of all the rows between them.
+
+        They are told from a true line break in a cell by the lines that they span: the first,
+        and most of the rest, have enough delimiters to be rows of their own.
+        """
+        if not parsed.multiline:
+            return
+        lines = block.split(b"\n")
+        delimiter = header.delimiter.encode()
+        delimiters_in_a_row = max(header.positions[-1], 1)
+        for first, last in parsed.multiline:
             spanned = [line for line in lines[first : last + 1] if line.strip()]
-            whole = [line.count(mark) >= max(header.positions[-1], 1) for line in spanned]
-            if whole[0] and sum(whole) > max(len(whole) / 2, 1):
+            is_row = [line.count(delimiter) >= delimiters_in_a_row for line in spanned]
+            if is_row[0] and sum(is_row) > max(len(is_row) / 2, 1):
                 raise InputError(
-                    f"{self.name}, line {at + first}: a quote in {_opening(lines[first])} is not "
-                    f"closed until line {at + last}, and takes in whole rows; close or remove it."
+                    f"{self.name}, line {first_line + first}: a quote in {_opening(lines[first])} "
+                    f"is not closed until line {first_line + last}, and takes in whole rows; "
+                    "close or remove it."
                 )
 
     def _check_last_row(
-        self, found: records.Records, header: Header, first: int, remarks: Remarks
+        self, parsed: records.ParsedBlock, header: Header, first_line: int, remarks: Remarks
     ) -> None:
-        """Judge a last row that has no line end."""
-        line = first + found.line_count - 1
-        if found.odd and found.odd[-1][0] > found.lines.max(initial=-1):
-            text = found.odd[-1][1]
-            if len(records.split_record(text, header.delimiter)) <= header.positions[-1]:
+        """Note that the last row has no line end, or refuse it if it also lacks fields."""
+        line = first_line + parsed.line_count - 1
+        last_is_odd = parsed.odd and parsed.odd[-1].line > parsed.lines.max(initial=-1)
+        if last_is_odd:
+            text = parsed.odd[-1].text
+            if _stops_short(records.split_record(text, header.delimiter), header):
                 raise InputError(
                     f"{self.name}, line {line}: the file is truncated, for it stops part-way "
                     f"through the row {quoted(text)}; get a whole copy, or remove that line."
@@ -147,18 +179,36 @@ class Delimited:
         )
 
 
+def _stops_short(cells: list[str], header: Header) -> bool:
+    """Say whether a row ends before the table's last column."""
+    return len(cells) <= header.positions[-1]
+
+
+def _without_overfull(chunk: Chunk, width: int) -> tuple[Chunk, list[_SplitRow]]:
+    """Take out the rows that hold something past the header's `width` fields."""
+    overfull = np.zeros(len(chunk.lines), np.bool_)
+    for position in range(width, len(chunk.columns)):
+        overfull |= arrays.present(chunk.text(position))
+    if not overfull.any():
+        return chunk, []
+    rows = [(int(chunk.lines[row]), chunk.cells(int(row))) for row in np.flatnonzero(overfull)]
+    return chunk.with_rows(np.flatnonzero(~overfull)), rows
+
+
 def _opening(text: bytes) -> str:
-    return quoted(text[:200].split(b"\n")[0].decode(errors="replace"))
+    """Quote the start of some text's first line."""
+    return quoted(text[:_OPENING_BYTES].split(b"\n")[0].decode(errors="replace"))
 
 
 def _top_rows(lines: list[str], delimiter: str) -> list[Row]:
+    """Split the first rows that hold something."""
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows: list[Row] = []
     previous = 0
     # An overlong field ends the search; if it is in the data, it is met again there.
     with suppress(csv.Error):
         for cells in reader:
-            if tidy("".join(cells)):
+            if not is_blank(cells):
                 rows.append(Row(previous + 1, reader.line_num, cells))
             previous = reader.line_num
             if len(rows) == limits.TOP_ROWS:
@@ -167,14 +217,14 @@ def _top_rows(lines: list[str], delimiter: str) -> list[Row]:
 
 
 def _width(block: bytes, header: Header) -> int:
-    """Parse at the width that most rows have, so that few take the slow way round."""
+    """Choose the width to parse at: that of most rows, so that few take the slow way round."""
     usual = records.usual_width(block, header.delimiter)
-    fits = header.positions[-1] < usual <= 2 * len(header.row.cells) + 100
+    fits = header.positions[-1] < usual <= 2 * len(header.row.cells) + _MOST_EXTRA_FIELDS
     return usual if fits else len(header.row.cells)
 
 
-def _merged(chunk: Chunk, rows: list[tuple[int, list[str]]]) -> Chunk:
-    """The chunk with more rows, each in its place."""
+def _merged(chunk: Chunk, rows: list[_SplitRow]) -> Chunk:
+    """Put more rows into a chunk, each in its place by line."""
     columns = []
     for position, column in enumerate(chunk.columns):
         more = [cells[position] if position < len(cells) else "" for _, cells in rows]

@@ -11,10 +11,12 @@ from catchgrid_etl.reader.remarks import Remarks
 from catchgrid_etl.reader.source import Header, Row, Top, quoted, tidy
 from catchgrid_etl.wording import listed
 
+# Told the names in a row, this says whether they are a header that the caller knows.
 Recognise = Callable[[tuple[str, ...]], bool]
 
 # What pandas and readr call a column that had no name.
 _PLACEHOLDER = re.compile(r"Unnamed: \d+|\.\.\.\d+")
+# Columns filled on this many rows and more are part of the data, not a side table. A judgement.
 _SURELY_A_TABLE_ROWS = 10
 
 
@@ -31,20 +33,28 @@ class UnknownHeaderError(InputError):
 
 
 def column_key(name: str) -> str:
-    """The form in which headers are compared: lower case letters and digits, without accents."""
+    """Put a name as headers are compared: lower case letters and digits, without accents."""
     plain = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", name).casefold())
     return "".join(filter(str.isalnum, plain))
 
 
 def find_header(tops: Sequence[Top], recognise: Recognise) -> Header | None:
-    """The first recognised row, under the delimiter that splits it into most columns."""
-    found = (next((h for h in _candidates(top) if recognise(h.names)), None) for top in tops)
-    return max(filter(None, found), key=lambda header: len(header.names), default=None)
+    """Find the first recognised row, under the delimiter that splits it into most columns."""
+    found = []
+    for top in tops:
+        recognised = (header for header in _candidates(top) if recognise(header.names))
+        first = next(recognised, None)
+        if first:
+            found.append(first)
+    return max(found, key=lambda header: len(header.names), default=None)
 
 
 def likeliest_header(tops: Sequence[Top]) -> tuple[str, ...]:
-    """The first row with most words, among those about as wide as rows usually are."""
-    likely: list[tuple[str, ...]] = [()]
+    """Guess at a header that nobody recognised, for a message; empty if there is none.
+
+    It is the first row with most words, among those about as wide as rows usually are.
+    """
+    likely: list[tuple[str, ...]] = []
     for top in tops:
         widths = Counter(len(row.cells) for row in top.rows)
         usual = max(widths, key=lambda width: (widths[width], width), default=0)
@@ -53,12 +63,13 @@ def likeliest_header(tops: Sequence[Top]) -> tuple[str, ...]:
             if abs(len(header.row.cells) - usual) <= 1:
                 by_line.setdefault(header.row.line, header.names)
         likely += by_line.values()
-    return max(likely, key=lambda names: (_words(names), bool(names)))
+    return max(likely, key=_word_count, default=())
 
 
 def check_header(name: str, header: Header, tops: Sequence[Top], remarks: Remarks) -> None:
     """Refuse a name that occurs twice, and note what lies above and beside the table."""
-    if twice := _repeated(header.names):
+    twice = _repeated(header.names)
+    if twice:
         raise InputError(
             f"{name}, line {header.row.line}: the column {quoted(twice)} occurs twice; "
             "rename or remove one of them."
@@ -70,7 +81,8 @@ def check_header(name: str, header: Header, tops: Sequence[Top], remarks: Remark
             f"The header is on line {header.row.line}; what is above is skipped.",
             quoted=f"It is in {name}.",
         )
-    beside = list(filter(None, map(_name, header.row.cells[header.positions[-1] + 1 :])))
+    past_the_table = header.row.cells[header.positions[-1] + 1 :]
+    beside = [_name(cell) for cell in past_the_table if _name(cell)]
     if beside:
         remarks.note(
             "columns-ignored",
@@ -80,16 +92,18 @@ def check_header(name: str, header: Header, tops: Sequence[Top], remarks: Remark
         )
 
 
-def _words(names: Sequence[str]) -> int:
+def _word_count(names: Sequence[str]) -> int:
     return sum(name[0].isalpha() for name in names)
 
 
 def _repeated(names: Sequence[str]) -> str | None:
+    """Find the first name that occurs more than once, however it is spelt."""
     counts = Counter(column_key(name) or name for name in names)
     return next((name for name in names if counts[column_key(name) or name] > 1), None)
 
 
 def _name(cell: str) -> str:
+    """Read a header cell as a column's name; empty if it gives none."""
     name = tidy(cell)
     if len(name) > 1 and name[0] == name[-1] == '"':
         name = name[1:-1].strip()
@@ -97,6 +111,7 @@ def _name(cell: str) -> str:
 
 
 def _candidates(top: Top) -> Iterator[Header]:
+    """List every header that the first rows could hold, from the top down."""
     for index, row in enumerate(top.rows):
         below = top.rows[index + 1 :]
         # Between commas, one field too many is as likely to be half of a decimal number.
@@ -108,7 +123,7 @@ def _candidates(top: Top) -> Iterator[Header]:
 
 
 def _has_row_names(header: Row, below: Sequence[Row]) -> bool:
-    """R's write.table numbers the rows, and leaves that column out of the header."""
+    """Spot R's write.table, which numbers the rows and leaves that column out of the header."""
     if not below or any(len(row.cells) != len(header.cells) + 1 for row in below):
         return False
     first = [row.cells[0] for row in below]
@@ -117,16 +132,24 @@ def _has_row_names(header: Row, below: Sequence[Row]) -> bool:
 
 
 def _spans(names: Sequence[str], below: Sequence[Row]) -> list[tuple[int, ...]]:
-    """The sets of columns that may be the data table, likeliest first."""
+    """List the sets of columns that may be the data table, likeliest first.
+
+    A blank header cell may end the table, with a side table past it, or be a mere spacer.
+    """
     groups = groupby(range(len(names)), key=lambda position: bool(names[position]))
     runs = [tuple(run) for named, run in groups if named]
     if len(runs) < 2:
         return runs
     everything = tuple(position for run in runs for position in run)
-    # A blank column may be a mere spacer: then the columns past it are filled on every row.
-    spacer = (
+    past_the_blank = runs[1][0]
+    filled_on_every_row = all(_holds_text(row.cells[past_the_blank:]) for row in below)
+    is_spacer = (
         len(below) >= _SURELY_A_TABLE_ROWS
-        and all(any(cell.strip() for cell in row.cells[runs[1][0] :]) for row in below)
+        and filled_on_every_row
         and not _repeated([names[position] for position in everything])
     )
-    return [everything, runs[0]] if spacer else [runs[0], everything]
+    return [everything, runs[0]] if is_spacer else [runs[0], everything]
+
+
+def _holds_text(cells: Sequence[str]) -> bool:
+    return any(cell.strip() for cell in cells)

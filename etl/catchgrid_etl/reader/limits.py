@@ -5,13 +5,17 @@ MB = 2**20
 COLUMNS = 2_000
 LINE_BYTES = MB
 UNPACKED_BYTES = 20_000 * MB
-# Real tables pack about 10 to 1. Small files may pack as tightly as they like.
+# Unpacked size over packed size. Real tables pack about 10 to 1.
 PACKING_RATIO = 200
+# Files that unpack to less than this may pack as tightly as they like.
 PACKING_RATIO_FROM_BYTES = 32 * MB
+# Files in an archive, and archives one inside another.
 MEMBERS = 1_000
 NESTING = 3
+# A workbook's unpacked size, and the memory of the process that reads it.
 WORKBOOK_BYTES = 1_000 * MB
 WORKBOOK_MEMORY_BYTES = 2_000 * MB
+# In the rectangle from a sheet's first cell in use to its last.
 SHEET_CELLS = 40_000_000
 # The header is looked for in this many rows that hold something.
 TOP_ROWS = 100

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -16,61 +16,84 @@ from catchgrid_etl.reader.arrays import Strings
 
 # A row added after the block. If it does not come out as a row, a quote was still open.
 _END = "\x1fend of block\x1f"
+# The usual number of fields is judged from this many lines, within this many bytes.
+_SAMPLE_LINES = 30
+_SAMPLE_BYTES = 65536
+
+
+class OddRecord(NamedTuple):
+    """A record with another number of fields than was asked for, and its line in the block."""
+
+    line: int
+    text: str
 
 
 @dataclass
-class Records:
-    """Lines count from 0 at the top of the block."""
+class ParsedBlock:
+    """A block's records. Lines count from 0 at the top of the block.
+
+    Attributes:
+        columns: The cells of the records that have the expected number of fields.
+        lines: The first line of each of those.
+        odd: The other records.
+        multiline: The first and last lines of each record that holds a quoted line break.
+        line_count: The lines that whole records take up; any more lie inside an open quote.
+        closed: Whether every quote is closed by the end of the block.
+    """
 
     columns: list[Strings]
     lines: Index
-    # The line and text of records with another number of fields than `columns`.
-    odd: list[tuple[int, str]]
-    # First and last lines of records that hold a quoted line break.
-    long: list[tuple[int, int]]
-    # The lines that whole records take up; any further ones lie inside an open quote.
+    odd: list[OddRecord]
+    multiline: list[tuple[int, int]]
     line_count: int
     closed: bool
 
 
 def split_record(text: str, delimiter: str) -> list[str]:
-    """The fields of one record. Unlike the csv module, this has no limit on a field's length."""
+    """Split one record into fields. Unlike the csv module, this allows a field of any length."""
     if '"' not in text:
         return text.split(delimiter)
     mark = re.escape(delimiter)
+    # After each delimiter: perhaps a quoted part, in which "" is a quote, and then the rest.
     fields = re.findall(rf'{mark}(?: *"((?:[^"]|"")*+)"?)?([^{mark}]*)', delimiter + text)
     return [inside.replace('""', '"') + outside for inside, outside in fields]
 
 
 def usual_width(block: bytes, delimiter: str) -> int:
-    """The commonest number of fields in the first lines of a block."""
-    lines = block[:65536].decode(errors="replace").split("\n")[:30]
+    """Find the commonest number of fields in a block's first lines; the smaller of a tie."""
+    lines = block[:_SAMPLE_BYTES].decode(errors="replace").split("\n")[:_SAMPLE_LINES]
     widths = Counter(len(split_record(line, delimiter)) for line in lines if line)
     return max(widths, key=lambda width: (widths[width], -width), default=0)
 
 
-def parse(block: bytes, delimiter: str, width: int) -> Records:
-    """Parse whole lines, each ended by "\\n"."""
-    columns, odd = _read(block, delimiter, width)
+def parse(block: bytes, delimiter: str, width: int) -> ParsedBlock:
+    """Parse whole lines, each ended by "\\n", as records of `width` fields."""
+    columns, odd_texts = _read(block, delimiter, width)
     rows = len(columns[0])
     closed = rows > 0 and columns[0][rows - 1].as_py() == _END
-    regular = np.ones(rows + len(odd), np.bool_)
-    regular[[record for record, _ in odd]] = False
-    spans = np.ones(len(regular), np.int64)
-    if not closed or len(regular) - 1 != _count_lines(block):
-        spans[~regular] += np.array([text.count("\n") for _, text in odd], np.int64)
+    # The last record is either the added row or the unfinished one, and is not data.
+    last = rows + len(odd_texts) - 1
+    regular = np.ones(last + 1, np.bool_)
+    regular[list(odd_texts)] = False
+
+    # Arrow counts records, not lines. The two differ only where a cell holds a line break.
+    line_counts = np.ones(last + 1, np.int64)
+    if not closed or last != _count_lines(block):
+        breaks = [text.count("\n") for text in odd_texts.values()]
+        line_counts[~regular] += np.array(breaks, np.int64)
         for column in columns:
             if b"\n" in arrays.content(column):
-                spans[regular] += arrays.values(pc.count_substring(column, "\n"), np.int32, 0)
-    starts = np.cumsum(spans) - spans
-    # The last record is either the added row or the unfinished one.
-    last = len(regular) - 1
+                line_counts[regular] += arrays.values(pc.count_substring(column, "\n"), np.int32, 0)
+    starts = np.cumsum(line_counts) - line_counts
+
     lines = starts[:last][regular[:last]]
-    return Records(
+    odd_texts.pop(last, None)
+    multiline = np.flatnonzero(line_counts[:last] > 1)
+    return ParsedBlock(
         columns=[column.slice(0, len(lines)) for column in columns],
         lines=lines,
-        odd=[(int(starts[record]), text) for record, text in odd if record != last],
-        long=[(int(starts[r]), int(starts[r + 1]) - 1) for r in np.flatnonzero(spans[:last] > 1)],
+        odd=[OddRecord(int(starts[record]), text) for record, text in odd_texts.items()],
+        multiline=[(int(starts[record]), int(starts[record + 1]) - 1) for record in multiline],
         line_count=int(starts[last]),
         closed=closed,
     )
@@ -80,11 +103,12 @@ def _count_lines(block: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
 
 
-def _read(block: bytes, delimiter: str, width: int) -> tuple[list[Strings], list[tuple[int, str]]]:
-    odd: list[tuple[int, str]] = []
+def _read(block: bytes, delimiter: str, width: int) -> tuple[list[Strings], dict[int, str]]:
+    """Have Arrow read the block and the end row. Give the columns, and odd records by number."""
+    odd: dict[int, str] = {}
 
     def set_aside(row: Any) -> str:
-        odd.append((row.number - 1, row.text))
+        odd[row.number - 1] = row.text
         return "skip"
 
     data = block + (_END + delimiter * (width - 1) + "\n").encode()
@@ -106,10 +130,10 @@ def _read(block: bytes, delimiter: str, width: int) -> tuple[list[Strings], list
             check_utf8=False,
         ),
     )
-    return [_whole(column) for column in table.columns], odd
+    return [_in_one_piece(column) for column in table.columns], odd
 
 
-def _whole(column: Any) -> Strings:
+def _in_one_piece(column: Any) -> Strings:
     if column.num_chunks == 1:
         return column.chunk(0)
     return pa.concat_arrays([arrays.strings([]), *column.chunks])

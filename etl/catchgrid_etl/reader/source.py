@@ -15,16 +15,22 @@ from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.arrays import Strings
 from catchgrid_etl.reader.remarks import Remarks
 
+# Control characters, other than the tab and the line ends.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
+# What may stand unseen around a value: controls, every width of space, and a byte-order mark.
 _PADDING = "".join(map(chr, range(33))) + "\x7f\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
 _PRINTABLE = bytes(range(33, 127))
 # Control characters, and the lead bytes of the wide spaces in _PADDING.
 _SUSPECT = re.compile(rb"[\x00-\x1f\x7f\xc2\xe2\xe3\xef]")
 # Ways of writing "no value" where a number or a date belongs.
 MISSING = r"(?i)^(na|n/a|#n/a|null|\\N)$"
+_LONGEST_QUOTED = 60  # characters of a value that a message shows
+_LONGEST_REASON = 100  # characters of another program's complaint that a message shows
 
 
 class Row(NamedTuple):
+    """A row near the top of a source. It spans several lines if a cell holds a line break."""
+
     line: int
     last_line: int
     cells: list[str]
@@ -37,9 +43,24 @@ class Top(NamedTuple):
     rows: list[Row]
 
 
+class RaggedRow(NamedTuple):
+    """A row that cannot be data as it stands, and why, in words for the user."""
+
+    line: int
+    cells: list[str]
+    reason: str
+
+
 @dataclass(frozen=True)
 class Header:
-    """Where the data table lies among a source's rows and fields."""
+    """Where the data table lies among a source's rows and fields.
+
+    Attributes:
+        names: Of the table's columns, tidied.
+        positions: Of those columns among the fields of a row, counting from 0.
+        row: The header's whole row, with any cells beside the table.
+        delimiter: What parts the fields; "" in a workbook.
+    """
 
     names: tuple[str, ...]
     positions: tuple[int, ...]
@@ -49,21 +70,30 @@ class Header:
 
 @dataclass
 class Chunk:
-    """Consecutive rows, untrimmed, a column at a time."""
+    """Consecutive rows, a column at a time.
+
+    Attributes:
+        columns: The cells as they are in the file, untrimmed.
+        lines: Each row's line or sheet row in the file, counting from 1.
+        ragged: Rows from the same stretch that are not in `columns`.
+        typed: For each column, the cells that a workbook stores as numbers, whose decimal point
+            is never in doubt. None for text.
+    """
 
     columns: list[Strings]
     lines: Index
-    ragged: list[tuple[int, list[str], str]] = field(default_factory=list)
-    # Per column, the cells that a workbook stores as numbers: their point is never in doubt.
+    ragged: list[RaggedRow] = field(default_factory=list)
     typed: list[Mask] | None = None
     _texts: dict[int, Strings] = field(default_factory=dict)
 
     def text(self, column: int) -> Strings:
+        """Give a column trimmed, and null where blank."""
         if column not in self._texts:
             self._texts[column] = trimmed(self.columns[column])
         return self._texts[column]
 
     def cells(self, row: int) -> list[str]:
+        """Give one row's cells, untrimmed."""
         return [column[row].as_py() or "" for column in self.columns]
 
     def with_columns(self, positions: Sequence[int]) -> "Chunk":
@@ -81,13 +111,17 @@ class Source(Protocol):
 
     name: str
 
-    def tops(self) -> list[Top]: ...
+    def tops(self) -> list[Top]:
+        """Give the first rows, split in each way that might be right."""
+        ...
 
-    def chunks(self, header: Header, remarks: Remarks) -> Iterator[Chunk]: ...
+    def chunks(self, header: Header, remarks: Remarks) -> Iterator[Chunk]:
+        """Read the rows below the header, with all their fields."""
+        ...
 
 
 def trimmed(texts: Strings) -> Strings:
-    """Cells without padding or control characters, null where nothing is left."""
+    """Rid cells of padding and control characters; null where nothing is left."""
     unusual = arrays.content(texts).translate(None, _PRINTABLE)
     if not unusual:
         return texts
@@ -105,17 +139,30 @@ def trimmed(texts: Strings) -> Strings:
 
 
 def tidy(cell: str) -> str:
-    """A header cell or a value for a message: one line, single spaces."""
+    """Put a header cell, or a value for a message, on one line with single spaces."""
     return " ".join(_CONTROLS.sub(" ", cell).strip(_PADDING).split())
 
 
+def is_blank(cells: Iterable[str]) -> bool:
+    """Say whether cells hold nothing that can be seen."""
+    return not tidy("".join(cells))
+
+
 def quoted(value: str) -> str:
+    """Write a value for a message: tidied, cut short if it is long, and in double quotes."""
     value = tidy(value)
-    return f'"{value}"' if len(value) <= 60 else f'"{value[:57]}..."'
+    if len(value) > _LONGEST_QUOTED:
+        value = value[: _LONGEST_QUOTED - len("...")] + "..."
+    return f'"{value}"'
+
+
+def brief_reason(complaint: str) -> str:
+    """Shorten what a library or another program said, to go in brackets in a message."""
+    return tidy(complaint)[:_LONGEST_REASON]
 
 
 def csv_line(cells: Iterable[str]) -> str:
-    """Cells joined as CSV, safe to store in PostgreSQL."""
+    """Join cells as a line of CSV that is safe to store in PostgreSQL."""
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerow(_CONTROLS.sub("\ufffd", cell) for cell in cells)
     return out.getvalue()[:-1]

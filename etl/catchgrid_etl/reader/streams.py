@@ -1,5 +1,6 @@
 """Bytes from a file, a gzip or a zip member, with damage and bombs turned into plain errors."""
 
+import errno
 import gzip
 import lzma
 import zipfile
@@ -12,8 +13,10 @@ from typing import IO, cast
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import limits
-from catchgrid_etl.reader.source import tidy
+from catchgrid_etl.reader.source import brief_reason
 
+# Enough of a file's start to tell its format and encoding.
+_HEAD_BYTES = 4096
 # zipfile reports a damaged directory or an unknown method through all of these.
 _DAMAGE = (
     EOFError,
@@ -29,18 +32,21 @@ _DAMAGE = (
 
 @contextmanager
 def reading(name: str) -> Iterator[None]:
+    """Turn a failure to read or unpack the file called `name` into an `InputError`."""
     try:
         yield
     except _DAMAGE as error:
-        if isinstance(error, OSError) and error.errno not in (None, 22):
+        # A damaged zip can ask for a seek to before its start, which is an "invalid argument".
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
             raise InputError(f"{name}: cannot be read: {error.strerror}.") from error
         raise InputError(
-            f"{name}: the file is truncated or damaged ({tidy(str(error))[:100]}); "
+            f"{name}: the file is truncated or damaged ({brief_reason(str(error))}); "
             "get a whole copy."
         ) from error
 
 
 def check_unpacked(name: str, size: int, packed: int, most: int) -> None:
+    """Refuse `size` unpacked bytes if they are over `most`, or too many for `packed` bytes."""
     if size > most:
         raise InputError(
             f"{name}: holds more than the limit of {most // limits.MB:,} MB; split it."
@@ -54,7 +60,14 @@ def check_unpacked(name: str, size: int, packed: int, most: int) -> None:
 
 @dataclass(frozen=True)
 class Stream:
-    """Bytes that can be read from the start again. `path` is set where they are a whole file."""
+    """Bytes that can be read from the start again.
+
+    Attributes:
+        name: What messages call them.
+        open: Opens them afresh.
+        packed_size: The bytes that they take up on disk.
+        path: Set where they are a whole file.
+    """
 
     name: str
     open: Callable[[], IO[bytes]]
@@ -62,6 +75,7 @@ class Stream:
     path: Path | None = None
 
     def blocks(self, size: int) -> Iterator[bytes]:
+        """Read `size` bytes at a time, within the limits on unpacking."""
         total = 0
         with reading(self.name), self.open() as file:
             while block := file.read(size):
@@ -74,13 +88,13 @@ class Stream:
                 yield block
 
     def head(self) -> bytes:
-        return next(self.blocks(4096), b"")
+        return next(self.blocks(_HEAD_BYTES), b"")
 
     def gunzipped(self) -> "Stream":
         return Stream(self.name, lambda: cast(IO[bytes], _Gunzip(self.open())), self.packed_size)
 
     def on_disk(self, spare: Path) -> Path:
-        """A real file of these bytes, for readers that seek; written to `spare` if need be."""
+        """Give a real file of these bytes, for readers that seek; written to `spare` if need be."""
         if self.path:
             return self.path
         with spare.open("wb") as file:
@@ -89,7 +103,7 @@ class Stream:
 
 
 class _Gunzip(gzip.GzipFile):
-    """GzipFile leaves the file under it open."""
+    """A GzipFile that also closes the packed file under it."""
 
     def __init__(self, packed: IO[bytes]) -> None:
         super().__init__(fileobj=packed, mode="rb")

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding
@@ -28,7 +29,7 @@ from catchgrid_etl.wording import listed
 
 
 class SeveralTablesError(InputError):
-    """More than one member has a header that the caller knows."""
+    """More than one member has a header that the caller knows. `headers` lists them."""
 
     def __init__(self, name: str, headers: dict[str, tuple[str, ...]]) -> None:
         super().__init__(
@@ -39,7 +40,12 @@ class SeveralTablesError(InputError):
 
 
 class Table:
-    """The data table of one file."""
+    """The data table of one file, as `open_table` gives it.
+
+    Attributes:
+        name: What messages call it: the file, then any zip member, sheet or Access table.
+        header: The names of its columns.
+    """
 
     def __init__(
         self,
@@ -64,7 +70,7 @@ class Table:
         return self._remarks.findings
 
     def batches(self) -> Iterator[Batch]:
-        """The rows in file order. Truncation may come to light only after the last batch."""
+        """Read the rows in file order. Truncation may come to light only after the last batch."""
         for chunk in self._chunks():
             yield Batch(chunk, self._numbers, self._dates)
 
@@ -81,8 +87,18 @@ def open_table(
 ) -> Iterator[Table]:
     """Open the one table in a file whose header `recognise` accepts.
 
-    `table` names a sheet, zip member or Access table. `date_order` (dmy, mdy, ymd), `decimal`
-    (point, comma) and `encoding` settle what the file itself may not show.
+    Args:
+        path: The file. Its format is told from its content.
+        recognise: Told the names in a row, it says whether that is the header.
+        table: The sheet, zip member or Access table to read, where several would do.
+        date_order: "dmy", "mdy" or "ymd", where the file may not show it.
+        decimal: "point" or "comma", likewise.
+        encoding: Of text that is not UTF-8, which is otherwise guessed.
+
+    Raises:
+        UnknownHeaderError: If no header is recognised.
+        SeveralTablesError: If more than one is.
+        InputError: If anything else is wrong with the file. Reading its rows may raise it too.
     """
     _check_choice("--date-order", date_order, ORDERS)
     _check_choice("--decimal", decimal, MARKS)
@@ -91,15 +107,16 @@ def open_table(
     with ExitStack() as stack:
         members = Unpacker(stack, encoding).members(Path(path))
         remarks = Remarks()
-        chosen, source, header, tops = _choose(name, _wanted(name, members, table), recognise)
-        if skipped := [member.label for member in members if member is not chosen]:
+        chosen = _choose(name, _wanted(name, members, table), recognise)
+        skipped = [member.label for member in members if member is not chosen.member]
+        if skipped:
             remarks.note(
                 "tables-skipped",
                 "Only one of the tables in the file is read.",
-                quoted=f"{name}: read {chosen.label}; skipped {listed(skipped)}.",
+                quoted=f"{name}: read {chosen.member.label}; skipped {listed(skipped)}.",
             )
-        check_header(source.name, header, tops, remarks)
-        yield Table(source, header, remarks, date_order, decimal)
+        check_header(chosen.source.name, chosen.header, chosen.tops, remarks)
+        yield Table(chosen.source, chosen.header, remarks, date_order, decimal)
 
 
 def _check_choice(option: str, value: str | None, choices: Collection[str]) -> None:
@@ -109,6 +126,7 @@ def _check_choice(option: str, value: str | None, choices: Collection[str]) -> N
 
 def _check_encoding(encoding: str | None) -> None:
     try:
+        # Encoding nothing also refuses the codecs that are not for text, such as "hex".
         "".encode(codecs.lookup(encoding or "utf-8").name)
     except LookupError:
         raise InputError(
@@ -117,6 +135,7 @@ def _check_encoding(encoding: str | None) -> None:
 
 
 def _wanted(name: str, members: list[Member], table: str | None) -> list[Member]:
+    """Narrow the members to those that --table names or, without it, to those read unasked."""
     if table is None:
         return [member for member in members if not member.on_request]
     # One --table may serve several files, of which some are plain text.
@@ -132,30 +151,42 @@ def _wanted(name: str, members: list[Member], table: str | None) -> list[Member]
     return wanted
 
 
-def _choose(
-    name: str, members: list[Member], recognise: Recognise
-) -> tuple[Member, Source, Header, list[Top]]:
-    found: list[tuple[Member, Source, Header, list[Top]]] = []
-    likeliest: tuple[str, tuple[str, ...]] = (name, ())
+class _RecognisedTable(NamedTuple):
+    member: Member
+    source: Source
+    header: Header
+    tops: list[Top]
+
+
+def _choose(name: str, members: list[Member], recognise: Recognise) -> _RecognisedTable:
+    """Find the one member whose header is recognised."""
+    found = []
+    # Failing that, the widest header that there seems to be is shown to the user.
+    likeliest_source = name
+    likeliest_names: tuple[str, ...] = ()
     for member in members:
-        if not (source := member.source):
+        if member.source is None:
             continue
-        tops = _narrow_enough(source)
-        if header := find_header(tops, recognise):
-            found.append((member, source, header, tops))
-        elif len(names := likeliest_header(tops)) > len(likeliest[1]):
-            likeliest = (source.name, names)
-    if len(found) > 1:
-        raise SeveralTablesError(name, {each[0].label: each[2].names for each in found})
-    if not found and likeliest[1]:
-        raise UnknownHeaderError(*likeliest)
-    if not found:
-        raise InputError(f"{name}: is empty, or holds no table; check that it is the right file.")
-    return found[0]
+        tops = _narrow_enough(member.source)
+        header = find_header(tops, recognise)
+        if header:
+            found.append(_RecognisedTable(member, member.source, header, tops))
+            continue
+        names = likeliest_header(tops)
+        if len(names) > len(likeliest_names):
+            likeliest_source = member.source.name
+            likeliest_names = names
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise SeveralTablesError(name, {each.member.label: each.header.names for each in found})
+    if likeliest_names:
+        raise UnknownHeaderError(likeliest_source, likeliest_names)
+    raise InputError(f"{name}: is empty, or holds no table; check that it is the right file.")
 
 
 def _narrow_enough(source: Source) -> list[Top]:
-    """The source's first rows, less any that are wider than a table may be."""
+    """Give the source's first rows, less any that are wider than a table may be."""
     tops = []
     for delimiter, rows in source.tops():
         if rows and len(rows[0].cells) > limits.COLUMNS:
