@@ -8,6 +8,7 @@ import shapely
 from catchgrid_etl.postgres import column, scalar
 
 AREAS = "SELECT name FROM clean.area WHERE layer = %s ORDER BY name"
+WARNINGS = "SELECT code, rows, share FROM pub.load_checks WHERE NOT passed"
 
 
 def write(folder, file, shapes, **columns):
@@ -44,6 +45,14 @@ def test_an_area_across_the_date_line_goes_the_short_way(database, cli, tmp_path
     assert scalar(database, "SELECT ST_Area(geom) FROM clean.area") == 200
 
 
+def test_a_mended_polygon_touches_only_its_own_row(database, cli, tmp_path):
+    bow_tie = shapely.Polygon([(0, 0), (1, 1), (1, 0), (0, 1)])
+    boxes = [shapely.box(west, 0, west + 1, 1) for west in (2, 4, 6)]
+    path = write(tmp_path, "zones.geojson", [*boxes, bow_tie], name=list("abcd"))
+    assert "mended 1 polygon" in cli("load", "areas", path, expect=0).err
+    assert database.execute(WARNINGS).fetchall() == [("polygons-mended", 1, 0.25)]
+
+
 def test_points_are_no_areas(database, cli, tmp_path):
     path = write(tmp_path, "ports.geojson", [shapely.Point(0, 0)], name=["a"])
     assert "not a polygon" in cli("load", "areas", path, expect=2).err
@@ -61,6 +70,7 @@ def test_loaded_oceans_and_land_replace_the_built_in_until_undone(database, cli,
 
     assert labels() == built_in
     assert "is in no ocean" in cli("load", "areas", oceans, "--layer", "oceans", expect=0).err
+    assert column(database, WARNINGS) == ["water-in-no-ocean"]
     assert labels() == ["atlantic", "atlantic", "land", "land", "indian", "atlantic"]
     cli("load", "areas", land, "--layer", "land", expect=0)
     assert labels() == ["atlantic", "atlantic", "land", "atlantic", "indian", "land"]

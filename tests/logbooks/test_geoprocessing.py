@@ -28,6 +28,11 @@ def boxes(name, values):
     return features.to_geo_dict(drop_id=True)
 
 
+def warnings_of(desk):
+    found = desk.rows("code, rows, share, passed", "pub.load_checks")
+    return [(code, rows, share) for code, rows, share, passed in found if not passed]
+
+
 def test_trawl_distance_across_the_date_line_and_the_equator_and_far_south(desk):
     tows = [(179.9, -44, -179.9, -44), (190, -0.1, 190, 0.1), (100, -60, 101, -60), (0, 0, 0, 1)]
     desk.load("logbook", shots(*tows, columns="lon,lat,end_lon,end_lat"))
@@ -135,6 +140,25 @@ def test_a_covariate_with_a_word_in_it_is_left_out_aloud(desk):
     told = desk.load("covariates", "lon,lat,sst,depth_m\n1,1,20,5\n2,1,21,shoal\n")
     assert 'depth_m (line 3 has "shoal")' in told
     assert set(desk.column("name", "pub.covariate_grid")) == {"sst"}
+    assert warnings_of(desk) == [("covariate-left-out", 1, 0.5)]
+
+
+def test_a_word_among_decimal_commas_is_warned_of_too(desk):
+    desk.load("covariates", "lon;lat;sst;depth_m\n1;1;20,5;5,5\n2;1;21,5;shoal\n")
+    assert warnings_of(desk) == [("covariate-left-out", 1, 0.5)]
+
+
+def test_a_column_of_labels_beside_covariates_is_only_noted(desk):
+    told = desk.load("covariates", "lon,lat,sst,station\n1,1,20,north\n2,1,21,south\n")
+    assert 'station (line 2 has "north")' in told
+    assert warnings_of(desk) == []
+
+
+def test_a_loop_and_lines_left_out_of_an_axis_are_warned_of(desk):
+    loop = [[0, 0], [3, 0], [3, 3], [0, 0]]
+    contour = {"type": "MultiLineString", "coordinates": [loop, [[9, 0], [10, 0]]]}
+    assert "111 km are left out" in desk.load("axis", contour, "--smooth", 5)
+    assert [code for code, _, _ in warnings_of(desk)] == ["axis-is-loop", "lines-left-out"]
 
 
 def test_a_coarse_grid_fills_the_cells_between_its_points(desk):

@@ -11,8 +11,10 @@ from collections.abc import Iterable
 import shapely
 
 # A sea that lies this much in one basin goes to it whole, so that no sliver names another ocean.
+# A share of its area, and a judgement.
 _MOSTLY = 0.9
 
+# Points of (lon, lat).
 # fmt: off
 _THROUGH_THE_AMERICAS = [
     (-70, -90), (-70, -50), (-69, -30), (-68, -18), (-75, -8), (-76, 3), (-77.3, 7.8), (-78, 8.9),
@@ -36,6 +38,7 @@ _AROUND_THE_MEDITERRANEAN = [
 
 
 def basins() -> dict[str, shapely.Geometry]:
+    """Give each ocean's outline by its name. They take in land too, and so cover the globe."""
     atlantic = shapely.Polygon([*_THROUGH_THE_AMERICAS, (100, 90), *_THROUGH_ASIA_AND_AFRICA])
     indian = shapely.Polygon([*_THROUGH_AUSTRALIA_AND_SUNDA, *_THROUGH_ASIA_AND_AFRICA])
     mediterranean = shapely.Polygon(_AROUND_THE_MEDITERRANEAN)
@@ -52,15 +55,21 @@ def share_out(
 ) -> dict[str, list[shapely.Geometry]]:
     """Give each sea to the ocean in its name or else, as with the North Sea, to where it lies."""
     outlines = basins()
-    found = defaultdict(list)
+    by_ocean = defaultdict(list)
     for name, shape in zip(names, shapes, strict=True):
-        named = [ocean for ocean in outlines if ocean in name.lower()]
-        if len(named) == 1:
-            found[named[0]].append(shape)
-            continue
-        parts = {ocean: shape & outline for ocean, outline in outlines.items()}
-        whole = {ocean: shape for ocean in parts if parts[ocean].area >= _MOSTLY * shape.area}
-        for ocean, part in (whole or parts).items():
-            if part.area > 0:
-                found[ocean].append(part)
-    return found
+        for ocean, part in _parts_by_ocean(name, shape, outlines).items():
+            by_ocean[ocean].append(part)
+    return by_ocean
+
+
+def _parts_by_ocean(
+    name: str, sea: shapely.Geometry, outlines: dict[str, shapely.Geometry]
+) -> dict[str, shapely.Geometry]:
+    named = [ocean for ocean in outlines if ocean in name.lower()]
+    if len(named) == 1:
+        return {named[0]: sea}
+    parts = {ocean: sea & outline for ocean, outline in outlines.items()}
+    for ocean, part in parts.items():
+        if part.area >= _MOSTLY * sea.area:
+            return {ocean: sea}
+    return {ocean: part for ocean, part in parts.items() if part.area > 0}

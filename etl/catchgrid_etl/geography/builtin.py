@@ -12,6 +12,7 @@ from catchgrid_etl.postgres import Connection, copy_rows, scalar
 
 
 def install_geography(connection: Connection) -> None:
+    """Store the ocean outlines and the coastline, and cut the seas from them, unless done."""
     if scalar(connection, "SELECT EXISTS (SELECT FROM ref.basin)"):
         return
     outlines = basins()
@@ -26,6 +27,6 @@ def install_geography(connection: Connection) -> None:
 
 
 def multipolygon_text(shapes: Iterable[shapely.Geometry]) -> list[str]:
-    """Polygons or multipolygons as COPY takes them."""
+    """Write polygons or multipolygons as COPY takes them for a column of multipolygons."""
     multiple = [shapely.multipolygons(shapely.get_parts(shape)) for shape in shapes]
     return list(as_ewkb(multiple))

@@ -1,6 +1,8 @@
 """`load covariates`: depth, temperature and the like, at points or in polygons."""
 
 import math
+from collections.abc import Iterable
+from itertools import product
 from typing import Any
 
 import geopandas as gpd
@@ -12,7 +14,7 @@ from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography import lines
 from catchgrid_etl.geography.features import read_features, reject
-from catchgrid_etl.geography.shapes import as_ewkb, within_180, wrapped
+from catchgrid_etl.geography.shapes import Shape, as_ewkb, within_180, wrapped
 from catchgrid_etl.geography.tables import EASTINGS, NORTHINGS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks.fields import YEARS
@@ -22,11 +24,21 @@ from catchgrid_etl.logbooks.store import store
 from catchgrid_etl.reader.source import quoted
 from catchgrid_etl.wording import counted, listed
 
+# The columns that limit a value to a time, with their least and most.
 _TIMES = {"year": YEARS, "month": (1, 12)}
+# Positions, and the row numbers and measures that GIS programs add.
 _NOT_COVARIATES = {*EASTINGS, *NORTHINGS, "id", "fid", "objectid", "shape_leng", "shape_area"}
 # What rasters and R write for no value.
 _NO_DATA = (-9999, -32768, -99999)
 _NO_DATA_BEYOND = 1e30
+# A cell that was meant as a number, even if with a decimal comma or a unit.
+_STARTS_AS_NUMBER = r"[-+]?[.,]?\d"
+# The default reach of a point, as a share of the points' spacing. On a grid, no place is further
+# than 0.71 of the longer side from the nearest point.
+_REACH_OVER_SPACING = 0.75
+_CELL_SIZES_DEG = (1, 5)
+# How many covariates the load's note names.
+_MOST_LISTED = 20
 
 # A point counts once in its cell, and in any empty cell whose centre it reaches. A polygon counts
 # by the area that it has in each.
@@ -58,96 +70,157 @@ _CELLS = """
 
 
 def write(load: Load) -> None:
+    """Store each column of numbers as a covariate, and average it into the grid's cells.
+
+    A site is a point or polygon. Several rows may share one, for different years or months.
+    """
     if load.options.mode == "append":
         raise InputError("A covariate is loaded whole, from one file; leave out --append.")
     features = read_features(load)
-    values, times = _columns(load, features)
+    attributes = _attributes(load, features)
+    times, has_sound_time = _times(load, features, attributes)
+    values = _covariates(load, attributes)
     is_points = _is_points(load, features)
-    filled = values.notna().any(axis=1) & times["keep"]
-    load.screened("no value", int((~filled & times["keep"]).sum()))
-    site, shapes = pd.factorize(shapely.to_wkb(features.geometry.array[filled]))
+    has_value = values.notna().any(axis=1)
+    load.screened("no value", int((has_sound_time & ~has_value).sum()))
+    is_kept = has_sound_time & has_value
+
+    site_of_row, site_wkb = pd.factorize(shapely.to_wkb(features.geometry.array[is_kept]))
+    shapes = shapely.from_wkb(site_wkb)
     if is_points:
-        points = within_180(shapely.get_coordinates(shapely.from_wkb(shapes)))
+        points = within_180(shapely.get_coordinates(shapes))
         reach_km = _reach_km(load, points)
         sites = pd.DataFrame({"geog": as_ewkb(shapely.points(points)), "within_km": reach_km})
         reached = _reached_cells(points, reach_km)
     else:
-        sites = _polygons(load, shapes)
+        sites = _polygon_sites(load, shapes)
         reached = {"site": [], "size": [], "lon": [], "lat": []}
     store(load.connection, "raw.covariate_site", sites.assign(load_id=load.id, site=sites.index))
-    rows = times.loc[filled, list(_TIMES)].astype("Int64").assign(site=site)
-    slices = []
+
+    rows = times.loc[is_kept].astype("Int64").assign(site=site_of_row)
+    slice_ids = []
     for name in values:
         known = rows.assign(value=values[name]).dropna(subset="value")
-        slices.append(load.slice_id({"name": name}, len(known)))
-        store(load.connection, "raw.covariate_value", known.assign(slice_id=slices[-1]))
+        slice_id = load.slice_id({"name": name}, len(known))
+        store(load.connection, "raw.covariate_value", known.assign(slice_id=slice_id))
+        slice_ids.append(slice_id)
     load.connection.execute("CALL raw.analyse_logbooks('covariates')")
-    load.connection.execute(_CELLS, {"load": load.id, "slices": slices, **reached})
+    load.connection.execute(_CELLS, {"load": load.id, "slices": slice_ids, **reached})
     where = counted(len(sites), "point" if is_points else "polygon")
-    load.notes.append(f"{listed(map(str, values), 20)} at {where}.")
+    load.note("covariates-read", f"{listed(values.columns, _MOST_LISTED)} at {where}.")
 
 
-def _columns(load: Load, features: gpd.GeoDataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The covariates, and the year and month of each row with whether it is kept."""
-    name = load.path.name
+def _attributes(load: Load, features: gpd.GeoDataFrame) -> pd.DataFrame:
+    """Give the columns other than the shape, under the names that formulas will use."""
     attributes = pd.DataFrame(features.drop(columns=features.geometry.name))
     attributes.columns = pd.Index([covariate_name(str(each)) for each in attributes])
     if attributes.columns.has_duplicates:
         twice = attributes.columns[attributes.columns.duplicated()][0]
-        raise InputError(f"{name}: two columns would both be called {twice}; rename one.")
-    times = _times(load, features, attributes)
-    others = attributes.drop(columns=[*_TIMES, *_NOT_COVARIATES, "date"], errors="ignore")
-    numbers = {str(each): _numbers(load, others[each]) for each in others}
-    values = pd.DataFrame(numbers, features.index).dropna(axis="columns", how="all")
-    skipped = [f"{each} ({_first_word(others[each])})" for each in numbers if each not in values]
-    left_out = f" Left out, as not all numbers: {listed(skipped)}." if skipped else ""
-    if values.columns.empty:
-        raise InputError(
-            f"{name}: has no column of numbers to attach, such as depth_m or sst.{left_out}"
-        )
-    if skipped:
-        load.warnings.append(f"{name}:{left_out}")
-    if "depth_m" in values and is_elevation(values["depth_m"]):
-        load.notes.append(f"{name}: depth_m is negative at sea, so its sign is turned.")
-        values["depth_m"] = (0.0 - values["depth_m"]).where(values["depth_m"] <= 0)
-    return values, times
+        raise InputError(f"{load.path.name}: two columns would both be called {twice}; rename one.")
+    return attributes
 
 
-def _first_word(column: "pd.Series[Any]") -> str:
-    words = column[pd.to_numeric(column, errors="coerce").isna()].dropna()
-    return f"line {words.index[0]} has {quoted(str(words.iloc[0]))}" if len(words) else "no numbers"
+def _times(
+    load: Load, features: gpd.GeoDataFrame, attributes: pd.DataFrame
+) -> tuple[pd.DataFrame, "pd.Series[bool]"]:
+    """Read each row's year and month, which are NaN if the file lacks that column.
 
-
-def _numbers(load: Load, column: "pd.Series[Any]") -> "pd.Series[float]":
-    """All NaN unless every cell that is filled holds a number."""
-    numbers = pd.to_numeric(column, errors="coerce").astype(float)
-    if column.dtype.kind in "mM" or numbers.count() < column.replace(["", "NA"], None).count():
-        return numbers * np.nan
-    no_data = numbers.isin(_NO_DATA) | (numbers.abs() > _NO_DATA_BEYOND)
-    if no_data.any():
-        load.notes.append(
-            f"{load.path.name}: {numbers[no_data].iloc[0]:g} in {column.name} is taken as no value."
-        )
-    return numbers.mask(no_data)
-
-
-def _times(load: Load, features: gpd.GeoDataFrame, attributes: pd.DataFrame) -> pd.DataFrame:
+    Returns them, and which rows have sound ones. The others are rejected.
+    """
     if "date" in attributes and attributes.columns.intersection(list(_TIMES)).empty:
         raise InputError(
             f"{load.path.name}: has a date column, but covariates are matched by month; give it "
             "year and month columns, or remove the date."
         )
-    times = pd.DataFrame({"year": np.nan, "month": np.nan, "keep": True}, features.index)
+    times = pd.DataFrame({"year": np.nan, "month": np.nan}, features.index)
+    is_sound = pd.Series(True, features.index)
     for part, (low, high) in _TIMES.items():
         if part in attributes:
             times[part] = pd.to_numeric(attributes[part], errors="coerce")
-            good = times[part].isin(range(low, high + 1))
-            reject(load, features[times["keep"] & ~good], f"{part} must be from {low} to {high}")
-            times["keep"] &= good
-    return times
+            in_range = times[part].isin(range(low, high + 1))
+            reject(load, features[is_sound & ~in_range], f"{part} must be from {low} to {high}")
+            is_sound &= in_range
+    return times, is_sound
+
+
+def _covariates(load: Load, attributes: pd.DataFrame) -> pd.DataFrame:
+    """Keep the columns of numbers, and say which others are left out."""
+    name = load.path.name
+    candidates = attributes.drop(columns=[*_TIMES, *_NOT_COVARIATES, "date"], errors="ignore")
+    numbers = {str(column): _numbers(load, candidates[column]) for column in candidates}
+    values = pd.DataFrame(numbers, attributes.index).dropna(axis="columns", how="all")
+    left_out = candidates.drop(columns=values.columns)
+    if values.columns.empty:
+        why = f" {_left_out_sentence(left_out)}" if len(left_out.columns) else ""
+        raise InputError(
+            f"{name}: has no column of numbers to attach, such as depth_m or sst.{why}"
+        )
+    _tell_of_left_out(load, left_out)
+    if "depth_m" in values and is_elevation(values["depth_m"]):
+        load.note("depth-turned", f"{name}: depth_m is negative at sea, so its sign is turned.")
+        elevation_m = values["depth_m"]
+        # Subtracting from 0 never gives -0. Land has no depth.
+        values["depth_m"] = (0.0 - elevation_m).where(elevation_m <= 0)
+    return values
+
+
+def _is_word(column: "pd.Series[Any]") -> "pd.Series[bool]":
+    """Mark the cells that are filled with something other than a number."""
+    is_filled = column.replace(["", "NA"], None).notna()
+    return is_filled & pd.to_numeric(column, errors="coerce").isna()
+
+
+def _numbers(load: Load, column: "pd.Series[Any]") -> "pd.Series[float]":
+    """Read a column as numbers. It is all NaN unless every cell that is filled holds one."""
+    is_dates_or_durations = column.dtype.kind in "mM"
+    if is_dates_or_durations or _is_word(column).any():
+        return pd.Series(np.nan, column.index)
+    numbers = pd.to_numeric(column, errors="coerce").astype(float)
+    is_no_data = numbers.isin(_NO_DATA) | (numbers.abs() > _NO_DATA_BEYOND)
+    if is_no_data.any():
+        code = numbers[is_no_data].iloc[0]
+        load.note(
+            "no-data-code",
+            f"{load.path.name}: {code:g} in {column.name} is taken as no value.",
+            rows=int(is_no_data.sum()),
+        )
+    return numbers.mask(is_no_data)
+
+
+def _tell_of_left_out(load: Load, left_out: pd.DataFrame) -> None:
+    """Warn of columns of numbers that words have spoilt. One of labels alone loses nothing."""
+    spoilt = []
+    has_lost_number = pd.Series(False, left_out.index)
+    for name, column in left_out.items():
+        is_number = column.astype(str).str.match(_STARTS_AS_NUMBER, na=False)
+        if is_number.any() and _is_word(column).any():
+            spoilt.append(name)
+            has_lost_number |= is_number
+    if spoilt:
+        load.warn(
+            "covariate-left-out",
+            f"{load.path.name}: {_left_out_sentence(left_out[spoilt])}",
+            mend="Leave such cells blank, or take the column out, and load the file again.",
+            rows=int(has_lost_number.sum()),
+        )
+    labels = left_out.drop(columns=spoilt)
+    if len(labels.columns):
+        load.note("columns-unused", f"{load.path.name}: {_left_out_sentence(labels)}")
+
+
+def _left_out_sentence(left_out: pd.DataFrame) -> str:
+    reasons = []
+    for name, column in left_out.items():
+        words = column[_is_word(column)]
+        if words.empty:
+            reasons.append(f"{name} (no numbers)")
+        else:
+            reasons.append(f"{name} (line {words.index[0]} has {quoted(str(words.iloc[0]))})")
+    return f"Left out, as not all numbers: {listed(reasons)}."
 
 
 def _is_points(load: Load, features: gpd.GeoDataFrame) -> bool:
+    """Tell points from polygons, and refuse any other shapes or a mixture."""
     types = set(features.geom_type)
     if types != {"Point"} and not types <= {"Polygon", "MultiPolygon"}:
         raise InputError(
@@ -158,39 +231,40 @@ def _is_points(load: Load, features: gpd.GeoDataFrame) -> bool:
 
 
 def _reach_km(load: Load, points: Array) -> float:
+    """Settle how far from a point its values hold: by --within, or else by their spacing."""
     within_km = load.options.within_km
     if within_km is None and len(points) > 1:
-        # On a grid, no place is further than 0.71 of the longer side from the nearest point.
-        within_km = 0.75 * lines.spacing_km(points)
+        within_km = _REACH_OVER_SPACING * lines.spacing_km(points)
     if within_km is None or not 0 < within_km < math.inf:
         raise InputError(
             f"{load.path.name}: give --within a distance in kilometres, such as 50, to say how far "
             "from a point its values hold."
         )
-    load.notes.append(
+    load.note(
+        "covariate-reach",
         f"A shot takes the values of the nearest point within {within_km:,.1f} km; "
-        "--within sets that."
+        "--within sets that.",
     )
     return within_km
 
 
 def _reached_cells(points: Array, reach_km: float) -> dict[str, list[Any]]:
-    """The 1° and 5° cells whose centres are within reach of a point, each with the nearest."""
-    cells = np.array(
-        [
-            (size, lon + size / 2, lat + size / 2)
-            for size in (1, 5)
-            for lon in range(-180, 180, size)
-            for lat in range(-90, 90, size)
-        ]
-    )
-    site = lines.nearest_within(points, cells[:, 1:], reach_km)
-    size, lon, lat = cells[site >= 0].T
-    columns = {"site": site[site >= 0], "size": size.astype(int), "lon": lon, "lat": lat}
-    return {name: values.tolist() for name, values in columns.items()}
+    """List the cells whose centres are within reach of a point, as the parameters of `_CELLS`.
+
+    Each has its size in degrees, the lon and lat of its centre, and its nearest site.
+    """
+    cells = []
+    for size in _CELL_SIZES_DEG:
+        for west, south in product(range(-180, 180, size), range(-90, 90, size)):
+            cells.append((size, west + size / 2, south + size / 2))
+    sizes, lons, lats = np.array(cells).T
+    site = lines.nearest_within(points, np.column_stack([lons, lats]), reach_km)
+    is_reached = site >= 0
+    columns = {"site": site, "size": sizes.astype(int), "lon": lons, "lat": lats}
+    return {name: values[is_reached].tolist() for name, values in columns.items()}
 
 
-def _polygons(load: Load, shapes: Any) -> pd.DataFrame:
+def _polygon_sites(load: Load, shapes: Iterable[Shape]) -> pd.DataFrame:
     if load.options.within_km is not None:
         raise InputError(f"{load.path.name}: holds polygons, which need no --within; leave it out.")
-    return pd.DataFrame({"geom": [as_ewkb(wrapped(each)) for each in shapely.from_wkb(shapes)]})
+    return pd.DataFrame({"geom": [as_ewkb(wrapped(shape)) for shape in shapes]})

@@ -12,22 +12,40 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError, ProjError
 
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.geography.shapes import LON_LAT_SRID
 from catchgrid_etl.geography.tables import read_table
 from catchgrid_etl.load.options import TABLE_OPTIONS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.reader.source import quoted
 from catchgrid_etl.wording import listed
 
+# The options of every load that `read_features` reads.
 FEATURE_OPTIONS = (*TABLE_OPTIONS, "crs")
 
-_TABLES = {".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".ods"}
-_VECTORS = {".shp", ".gpkg", ".geojson", ".json", ".kml", ".gml", ".fgb", ".tab", ".mif", ".gdb"}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".ods"}
+_VECTOR_SUFFIXES = {
+    ".shp",
+    ".gpkg",
+    ".geojson",
+    ".json",
+    ".kml",
+    ".gml",
+    ".fgb",
+    ".tab",
+    ".mif",
+    ".gdb",
+}
 _GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
+# How far past 360° or a pole a coordinate may be, through rounding. About 100 m.
 _ROUNDING_DEG = 1e-3
+# How much of a file's start is searched for the mark of a virtual layer.
+_HEAD_BYTES = 4096
+# GDAL may have a remark for every feature, and the first few say what is wrong.
+_MOST_REMARKS = 3
 
 
 def read_features(load: Load) -> gpd.GeoDataFrame:
-    """The features in longitude and latitude, indexed by line or by number from 1.
+    """Read a load's features in longitude and latitude, indexed by line or by number from 1.
 
     They are counted as rows of the load, and those without a shape are rejected. Longitudes are
     as filed, so they may run to 360: see `shapes.wrapped`.
@@ -38,20 +56,21 @@ def read_features(load: Load) -> gpd.GeoDataFrame:
     reject(load, features[shapeless], "it has no shape")
     features = features[~shapeless]
     if features.empty:
-        load.check()
+        load.check()  # refuses the file
     return _in_degrees(load, features.set_geometry(features.geometry.force_2d()))
 
 
 def reject(load: Load, features: gpd.GeoDataFrame, reason: str) -> None:
+    """Keep some of the features from `read_features` aside as bad rows, all for one reason."""
     attributes = features.drop(columns=features.geometry.name)
     rows = zip(attributes.index, attributes.to_numpy(object).tolist(), strict=True)
-    load.reject(load.path.name, [(n, listed(map(str, cells)), reason) for n, cells in rows])
+    load.reject(load.path.name, [(line, listed(cells), reason) for line, cells in rows])
 
 
 def _vector_source(load: Load) -> str | None:
-    """What to hand to GDAL, or None for a table."""
+    """Give the path that GDAL is to read, which may lead into a zip file; None for a table."""
     path = load.path.absolute()
-    if path.suffix.lower() in _TABLES:
+    if path.suffix.lower() in _TABLE_SUFFIXES:
         return None
     if path.suffix.lower() != ".zip" or not zipfile.is_zipfile(path):
         _refuse_pointer(path)
@@ -61,33 +80,39 @@ def _vector_source(load: Load) -> str | None:
             names = [Path(name) for name in archive.namelist() if "__MACOSX" not in name]
     except zipfile.BadZipFile:
         raise InputError(f"{path.name}: is a damaged zip file; fetch it again.") from None
-    found = {part for name in names for part in (name, name.parent)}
-    members = sorted(name for name in found if name.suffix.lower() in _VECTORS)
+    folders = {name.parent for name in names}  # a .gdb is one
+    members = sorted(name for name in {*names, *folders} if name.suffix.lower() in _VECTOR_SUFFIXES)
     if len(members) > 1:
-        chosen = _choose(load, [name.stem for name in members])
+        chosen = _choose_layer(load, [name.stem for name in members])
         members = [name for name in members if name.stem == chosen]
     return f"/vsizip/{{{path}}}/{members[0]}" if members else None
 
 
 def _refuse_pointer(path: Path) -> None:
-    """A virtual layer holds no data, so a load could not tell when its data had changed."""
-    if path.is_file():
-        with path.open("rb") as stream:
-            if b"<OGRVRT" in stream.read(4096):
-                raise InputError(f"{path.name}: only points to other files; load one of those.")
+    """Refuse a virtual layer: it holds no data, so a load could not tell when they changed."""
+    if not path.is_file():
+        return
+    with path.open("rb") as stream:
+        head = stream.read(_HEAD_BYTES)
+    if b"<OGRVRT" in head:
+        raise InputError(f"{path.name}: only points to other files; load one of those.")
 
 
-def _choose(load: Load, names: list[str]) -> str:
+def _choose_layer(load: Load, names: list[str]) -> str:
+    """Take the one of several layers that --table names."""
     if load.options.table not in names:
         raise InputError(
             f"{load.path.name}: holds several layers; give --table one of {listed(names)}."
         )
     others = [name for name in names if name != load.options.table]
-    load.notes.append(f"{load.path.name}: read {load.options.table}; skipped {listed(others)}.")
+    load.note(
+        "layer-chosen", f"{load.path.name}: read {load.options.table}; skipped {listed(others)}."
+    )
     return load.options.table
 
 
 def _read_vector(load: Load, source: str) -> gpd.GeoDataFrame:
+    """Read a file through GDAL, and pass on its remarks as the load's warnings."""
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -98,8 +123,15 @@ def _read_vector(load: Load, source: str) -> gpd.GeoDataFrame:
             f"{load.path.name}: cannot be read as geographic data ({reason}); give a whole "
             "shapefile, GeoPackage or GeoJSON, or a CSV with lon and lat or with WKT."
         ) from None
-    remarks = (str(each.message) for each in caught if each.category is RuntimeWarning)
-    load.warnings += [f"{load.path.name}: {text}" for text in dict.fromkeys(remarks)][:3]
+    remarks = [str(each.message) for each in caught if each.category is RuntimeWarning]
+    for remark in list(dict.fromkeys(remarks))[:_MOST_REMARKS]:
+        # GDAL does not say how many features a remark is about, so it may be all of them.
+        load.warn(
+            "gdal-remark",
+            f"{load.path.name}: GDAL found fault with the file as it read it.",
+            quoted=f"It says: {remark.rstrip('.')}.",
+            mend="Check the shapes in a GIS, save the file afresh and load it again.",
+        )
     load.rows_read += len(features)
     return features.set_axis(range(1, len(features) + 1))
 
@@ -107,31 +139,34 @@ def _read_vector(load: Load, source: str) -> gpd.GeoDataFrame:
 def _read_layer(load: Load, source: str) -> gpd.GeoDataFrame:
     if load.path.suffix.lower() in (".parquet", ".geoparquet"):
         return gpd.read_parquet(source)
-    layers = [name for name, shape in pyogrio.list_layers(source) if shape]
+    layers = [name for name, shape_type in pyogrio.list_layers(source) if shape_type]
     if not layers:
         raise ValueError("it holds no shapes")
-    layer = layers[0] if len(layers) == 1 else _choose(load, layers)
+    layer = layers[0] if len(layers) == 1 else _choose_layer(load, layers)
     return gpd.read_file(source, layer=layer, encoding=load.options.encoding, on_invalid="fix")
 
 
 def _in_degrees(load: Load, features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Turn the features into longitude and latitude, and refuse any that are off the globe."""
     name = load.path.name
     try:
         if load.options.crs:
             features = features.set_crs(CRS.from_user_input(load.options.crs), allow_override=True)
         elif features.crs is None:
-            load.notes.append(f"{name}: names no CRS, so it is taken as longitude and latitude.")
-            features = features.set_crs(4326)
-        features = features.to_crs(4326)
+            load.note(
+                "crs-assumed", f"{name}: names no CRS, so it is taken as longitude and latitude."
+            )
+            features = features.set_crs(LON_LAT_SRID)
+        features = features.to_crs(LON_LAT_SRID)
     except (CRSError, ProjError):
         raise InputError(
             f"{name}: the CRS {quoted(load.options.crs or str(features.crs))} is not known; "
             "give --crs one such as EPSG:3577."
         ) from None
     points = shapely.get_coordinates(features.geometry.array)
-    off = ~(np.abs(points) <= np.array([360, 90]) + _ROUNDING_DEG).all(axis=1)
-    if off.any():
-        x, y = points[off.argmax()]
+    is_off_globe = ~(np.abs(points) <= np.array([360, 90]) + _ROUNDING_DEG).all(axis=1)
+    if is_off_globe.any():
+        x, y = points[is_off_globe.argmax()]
         raise InputError(
             f"{name}: the point ({x:g}, {y:g}) is not a longitude and latitude; if the file is "
             "projected, give its CRS with --crs, such as --crs EPSG:3577."

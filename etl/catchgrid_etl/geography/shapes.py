@@ -9,71 +9,85 @@ from catchgrid_etl.arrays import Array
 
 Shape: TypeAlias = Any  # shapely ships no types
 
+# Longitude and latitude on WGS 84.
+LON_LAT_SRID = 4326
+# What `shapely.get_dimensions` gives for each kind of shape.
+POINT = 0
+LINE = 1
+AREA = 2
+
 
 def wrapped(shape: Shape) -> Shape:
-    """A valid multi-polygon or multi-line within -180..180, cut where it crosses the date line.
+    """Make a valid multi-polygon or multi-line within -180..180, cut at the date line.
 
     Longitudes may run to 360, or jump from 179 to -179: an edge over 180° long goes the short way,
     unless it starts or ends on the date line itself, as in a shape that is cut already.
     """
     dimension = shapely.get_dimensions(shape)
-    parts = [part for part in _single_parts(shape) if shapely.get_dimensions(part) == dimension]
-    whole = [_polygon(part) if dimension == 2 else _line(part) for part in parts]
-    pieces = [
-        piece
-        for part in whole
-        for cut in _cut(part)
-        for piece in _single_parts(cut)
-        if shapely.get_dimensions(piece) == dimension and not piece.is_empty
-    ]
-    if dimension == 1:
+    pieces = []
+    for part in _parts_of_dimension(shape, dimension):
+        unbroken = _unbroken_polygon(part) if dimension == AREA else _unbroken_line(part)
+        for side in _cut_at_date_line(unbroken):
+            # Mending and cutting can leave stray lines and points.
+            pieces += _parts_of_dimension(side, dimension)
+    if dimension == LINE:
         return shapely.MultiLineString(pieces)
     joined = shapely.MultiPolygon(pieces)
-    return (
-        joined
-        if joined.is_valid
-        else shapely.multipolygons(_single_parts(shapely.union_all(pieces)))
-    )
+    if joined.is_valid:
+        return joined
+    return shapely.multipolygons(_single_parts(shapely.union_all(pieces)))
 
 
 def within_180(points: Array) -> Array:
-    """Rows of lon and lat, with longitudes past 180 turned back."""
+    """Turn back the longitudes past 180, in rows of lon and lat."""
     lon, lat = points.T
     return np.column_stack([np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lat])
 
 
 def as_ewkb(shapes: Any) -> Any:
-    """One shape or an array of them, as PostGIS reads it in COPY or a parameter."""
-    return shapely.to_wkb(shapely.set_srid(shapes, 4326), hex=True, include_srid=True)
+    """Write one shape, or an array of them, as PostGIS reads it in COPY or a parameter."""
+    return shapely.to_wkb(shapely.set_srid(shapes, LON_LAT_SRID), hex=True, include_srid=True)
 
 
 def _single_parts(shape: Shape) -> list[Shape]:
+    """Take a shape apart into the points, lines and polygons in it that are not empty."""
     if not hasattr(shape, "geoms"):
         return [] if shape.is_empty else [shape]
-    return [part for each in shape.geoms for part in _single_parts(each)]
+    parts = []
+    for member in shape.geoms:
+        parts += _single_parts(member)
+    return parts
 
 
-def _line(line: Shape) -> Shape:
+def _parts_of_dimension(shape: Shape, dimension: int) -> list[Shape]:
+    return [part for part in _single_parts(shape) if shapely.get_dimensions(part) == dimension]
+
+
+def _unbroken_line(line: Shape) -> Shape:
+    """Let longitudes run on past ±180, where they jumped by 360."""
     points = shapely.get_coordinates(line)
     points[:, 0] = np.unwrap(points[:, 0], period=360)
     return shapely.LineString(points)
 
 
-def _polygon(polygon: Shape) -> Shape:
-    shell, *holes = (_unbroken(ring) for ring in shapely.get_rings(polygon))
-    middle = (shell[:, 0].min() + shell[:, 0].max()) / 2
+def _unbroken_polygon(polygon: Shape) -> Shape:
+    """Make a valid polygon whose longitudes do not jump, with its holes beside its shell."""
+    shell, *holes = (_unbroken_ring(ring) for ring in shapely.get_rings(polygon))
+    middle_lon = (shell[:, 0].min() + shell[:, 0].max()) / 2
     for hole in holes:
-        hole[:, 0] += 360 * round((middle - hole[:, 0].mean()) / 360)
+        hole[:, 0] += 360 * round((middle_lon - hole[:, 0].mean()) / 360)
     return shapely.make_valid(shapely.Polygon(shell, holes))
 
 
-def _unbroken(ring: Shape) -> Array:
+def _unbroken_ring(ring: Shape) -> Array:
+    """Give a ring's points, with longitudes that run on where it crosses the date line."""
     points: Array = shapely.get_coordinates(ring)
     lon = points[:, 0]
+    if np.abs(lon).max() > 180:  # the file has its own way across the date line
+        return points
     steps = np.diff(lon)
-    on_edge = np.isclose(np.abs(lon), 180) | np.isclose(lon, 360)
-    # Longitudes past 180 show that the file has its own way across the date line.
-    crosses = (np.abs(steps) > 180) & ~on_edge[:-1] & ~on_edge[1:] & (np.abs(lon).max() <= 180)
+    on_date_line = np.isclose(np.abs(lon), 180)
+    crosses = (np.abs(steps) > 180) & ~on_date_line[:-1] & ~on_date_line[1:]
     turns = np.cumsum(np.where(crosses, -np.sign(steps), 0))
     # A ring that would no longer close has one long edge, and means it.
     if turns[-1] == 0:
@@ -81,14 +95,13 @@ def _unbroken(ring: Shape) -> Array:
     return points
 
 
-def _cut(shape: Shape) -> list[Shape]:
+def _cut_at_date_line(shape: Shape) -> list[Shape]:
+    """Cut off what lies beyond ±180, and move it round the globe. Some pieces may be empty."""
     west, _, east, _ = shape.bounds
     if west >= -180 and east <= 180:
         return [shape]
-    return [
-        shapely.transform(
-            shape.intersection(shapely.box(turn - 180, -90, turn + 180, 90)),
-            lambda points, turn=turn: points - [turn, 0],
-        )
-        for turn in (-360, 0, 360)
-    ]
+    pieces = []
+    for centre_lon in (-360, 0, 360):
+        piece = shape.intersection(shapely.box(centre_lon - 180, -90, centre_lon + 180, 90))
+        pieces.append(shapely.transform(piece, lambda points, lon=centre_lon: points - [lon, 0]))
+    return pieces

@@ -14,19 +14,25 @@ from catchgrid_etl.logbooks.mapfile import FileMap
 from catchgrid_etl.reader import UnknownHeaderError, column_key
 from catchgrid_etl.wording import listed
 
+# Names of columns, as `column_key` spells them. Of several, the first listed is used.
 EASTINGS = ("lon", "longitude", "long", "lng", "x", "easting")
 NORTHINGS = ("lat", "latitude", "y", "northing")
 _WKT = ("wkt", "geometry", "geom", "thegeom", "wktgeom", "shape")
 
 
 def read_table(load: Load) -> gpd.GeoDataFrame:
+    """Read a load's table as features, indexed by line. Rows with a bad shape are rejected."""
     try:
         with load.open(lambda header: bool(_shape_columns(header))) as table:
             places = _shape_columns(table.header)
-            read = [(rows, _shapes(rows, places)) for rows in load.batches(table)]
-            if not read:
-                load.check()
-            batches = [rows.batch for rows, _ in read]
+            all_rows = []
+            shapes = []
+            for rows in load.batches(table):
+                all_rows.append(rows)
+                shapes.append(_shapes(rows, places))
+            if not all_rows:
+                load.check()  # refuses the file
+            batches = [rows.batch for rows in all_rows]
             attributes = {
                 name: read_covariate(batches, place, FileMap())[0]
                 for place, name in enumerate(table.header)
@@ -37,26 +43,35 @@ def read_table(load: Load) -> gpd.GeoDataFrame:
             f"{error.name}: has no lon and lat columns and no wkt column, only "
             f"{listed(error.header)}; rename the columns that give the position."
         ) from None
-    features = gpd.GeoDataFrame(attributes, geometry=np.concatenate([each for _, each in read]))
-    features.index = np.concatenate([rows.lines for rows, _ in read])
-    return features[np.concatenate([rows.keep for rows, _ in read])]
+    features = gpd.GeoDataFrame(attributes, geometry=np.concatenate(shapes))
+    features.index = np.concatenate([rows.lines for rows in all_rows])
+    return features[np.concatenate([rows.keep for rows in all_rows])]
 
 
 def _shape_columns(header: Sequence[str]) -> list[int]:
+    """Find where the shapes are: one column of WKT, else those of x and y, else none."""
     keys = [column_key(name) for name in header]
 
-    def first(names: Sequence[str]) -> list[int]:
-        return [keys.index(name) for name in names if name in keys][:1]
+    def place_of(names: Sequence[str]) -> int | None:
+        return next((keys.index(name) for name in names if name in keys), None)
 
-    pair = first(EASTINGS) + first(NORTHINGS)
-    return first(_WKT) or (pair if len(pair) == 2 else [])
+    wkt = place_of(_WKT)
+    if wkt is not None:
+        return [wkt]
+    x = place_of(EASTINGS)
+    y = place_of(NORTHINGS)
+    if x is None or y is None:
+        return []
+    return [x, y]
 
 
 def _shapes(rows: Rows, places: list[int]) -> Values:
+    """Make each row's shape from its `_shape_columns`; None where the row is rejected."""
     for place in places:
         rows.require(place)
     if len(places) == 2:
-        x, y = (rows.number(place) for place in places)
+        x = rows.number(places[0])
+        y = rows.number(places[1])
         return np.where(np.isnan(x + y), np.array(None), shapely.points(x, y))
     shapes: Values = shapely.from_wkt(rows.text(places[0]).to_pylist(), on_invalid="ignore")
     rows.reject(shapely.is_missing(shapes), places[0], "it must be a shape in WKT")
