@@ -23,7 +23,8 @@ from catchgrid_etl.load import Options, load_file
 EXAMPLES = Path(__file__).parents[2] / "examples" / "cpue"
 OFFICIAL = "CCSBT's own"
 # All series are scaled to mean 1 over the years of the 2009 report.
-FIRST, LAST = 1969, 2006
+FIRST = 1969
+LAST = 2006
 # The example, and which of its series to show under what name.
 SHOWN = {
     "main_effects": {name: name for name in ("w0.5", "w0.8", "constant-squares", "nominal")},

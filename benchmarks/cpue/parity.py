@@ -15,18 +15,20 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.gam import mgcv
-from catchgrid.analyses.cpue.model import regressions as parts
-from catchgrid.analyses.cpue.model import terms
+from catchgrid.analyses.cpue.model.regressions import Recipe, fit_recipe
+from catchgrid.analyses.cpue.model.terms import split_formula
 from catchgrid.analyses.cpue.model.year_index import year_index
+from catchgrid.analyses.shared.columns import CATCH, EFFORT
 
 ANSWERS = Path(__file__).parents[2] / "tests" / "cpue" / "r_answers.json"
 
 GLM = "factor(year) + factor(vessel) + factor(month) + poly(depth_m, 3)"
 GAM = "factor(year) + factor(vessel) + s(depth_m) + te(lon, lat)"
 SMALL = "factor(year) + factor(month) + lat"
-RATE, CATCH = "log(kg / hours) ~ {0}", "kg ~ {0} + offset(log(hours))"
-LM = f"lm({RATE}, data=caught)"
-SMOOTH = f"gam({RATE}, data=caught, method='REML')"
+R_RATE = "log(kg / hours) ~ {0}"
+R_CATCH = "kg ~ {0} + offset(log(hours))"
+LM = f"lm({R_RATE}, data=caught)"
+SMOOTH = f"gam({R_RATE}, data=caught, method='REML')"
 ZERO = "glm(kg == 0 ~ {0}, binomial, data)"
 TIGHT = "control=list(epsilon=1e-12, maxit=500)"
 
@@ -40,14 +42,18 @@ CASES = {
         GAM,
         [SMOOTH, "gam(kg == 0 ~ {0}, binomial, data, method='REML')"],
     ),
-    "delta-gamma GLM": ("delta-gamma", GLM, [f"glm({CATCH}, Gamma('log'), caught, {TIGHT})", ZERO]),
+    "delta-gamma GLM": (
+        "delta-gamma",
+        GLM,
+        [f"glm({R_CATCH}, Gamma('log'), caught, {TIGHT})", ZERO],
+    ),
     "gamma GLM, zeros kept": (
         "gamma",
         SMALL,
-        [f"glm({CATCH}, quasi('log', 'mu^2'), data, mustart=hours * mean(kg), {TIGHT})"],
+        [f"glm({R_CATCH}, quasi('log', 'mu^2'), data, mustart=hours * mean(kg), {TIGHT})"],
     ),
-    "Tweedie GLM": ("tweedie", GLM, [f"gam({CATCH}, tw(), data, method='REML')"]),
-    "Tweedie GAM": ("tweedie", GAM, [f"gam({CATCH}, tw(), data, method='REML')"]),
+    "Tweedie GLM": ("tweedie", GLM, [f"gam({R_CATCH}, tw(), data, method='REML')"]),
+    "Tweedie GAM": ("tweedie", GAM, [f"gam({R_CATCH}, tw(), data, method='REML')"]),
 }
 
 # Vignaux's combined index with geometric mean 1, and its errors by a numerical derivative.
@@ -80,9 +86,10 @@ def read_tows(folder):
 
 
 def own_index(tows, family, formula):
-    records = tows.rename(columns={"kg": terms.CATCH, "hours": terms.EFFORT})
-    recipe = parts.Recipe(family, terms.split(formula), terms.split(formula))
-    return year_index(parts.fit(records, recipe)).canonical()
+    records = tows.rename(columns={"kg": CATCH, "hours": EFFORT})
+    terms = split_formula(formula)
+    recipe = Recipe(family, terms, terms)
+    return year_index(fit_recipe(records, recipe)).canonical()
 
 
 def in_r(tows, family, formula, calls):

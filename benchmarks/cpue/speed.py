@@ -9,8 +9,8 @@ import pandas as pd
 from benchmarks.cpue.tows import FACTORS, NUMBERS, simulate_tows
 from benchmarks.gam import mgcv
 from benchmarks.measure import peak_memory_mb, stopwatch
-from catchgrid.analyses.cpue.model import regressions as parts
 from catchgrid.analyses.cpue.model.bootstrap import bootstrap
+from catchgrid.analyses.cpue.model.regressions import Recipe, catch_data, fit_recipe
 from catchgrid.analyses.cpue.model.year_index import year_index
 from catchgrid.analyses.cpue.prepare import stepwise
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
@@ -61,12 +61,11 @@ def as_records(tows):
 
 
 def selection(family):
-    tows, recipe = simulate_tows(47_000, years=7, vessels=193), parts.Recipe(family, ())
+    tows = simulate_tows(47_000, years=7, vessels=193)
+    recipe = Recipe(family, ())
     records = as_records(tows[tows["catch"] > 0])
     with stopwatch() as cost:
-        found = stepwise.select(
-            parts.catch_data(records, recipe), recipe.catch_family, recipe, (), TERMS
-        )
+        found = stepwise.select(catch_data(records, recipe), recipe.catch_family, recipe, (), TERMS)
     quoted = ", ".join(f'"{term}"' for term in TERMS)
     peer = mgcv.run(tows, R_STEPWISE.format(candidates=quoted, fit=R_FITS[family]))
     explained = found.table.query("entered")["explained_pct"].iloc[-1]
@@ -79,9 +78,7 @@ def selection(family):
 def resampling():
     tows = simulate_tows(7_000, years=5, vessels=31)
     with stopwatch() as cost:
-        fit = parts.fit(
-            as_records(tows), parts.Recipe("delta-lognormal", CATCH_TERMS, PRESENCE_TERMS)
-        )
+        fit = fit_recipe(as_records(tows), Recipe("delta-lognormal", CATCH_TERMS, PRESENCE_TERMS))
         found = bootstrap(fit, year_index(fit), REPLICATES)
     peer = mgcv.run(tows, R_BOOTSTRAP)
     ratios = found.series.relative_to(1987).se_log[1:] / np.array(peer["se_log"][1:], dtype=float)

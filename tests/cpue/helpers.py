@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.cpue.pipeline import standardise
-from catchgrid.analyses.cpue.prepare.records import Records
+from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.runner.files import check_settings
 
@@ -14,9 +14,10 @@ def settings_of(**keys):
 
 
 class Analysed:
-    def __init__(self, frame, sea_area=lambda cells, size: np.ones(len(cells)), **keys):
-        records = Records(frame.reset_index(drop=True), "HOK")
-        self.outcome = standardise(records, settings_of(**{"retrospective": 0} | keys), sea_area)
+    def __init__(self, frame, sea_area=lambda cells, size: np.ones(len(cells)), old=None, **keys):
+        records = CpueRecords(frame.reset_index(drop=True), "HOK")
+        settings = settings_of(**{"retrospective": 0} | keys)
+        self.outcome = standardise(records, settings, sea_area, old)
 
     def table(self, name):
         return self.outcome.tables[f"result.cpue_{name}"]
@@ -27,7 +28,7 @@ class Analysed:
 
     def troubles(self):
         """The checks that did not pass, by name."""
-        return {check.name: check for check in self.outcome.findings if check.status != "pass"}
+        return {found.title: found for found in self.outcome.findings if not found.passed}
 
 
 def tows(seed=1, years=5, each=120, zero_share=0.3):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from catchgrid.analyses.cpue.model import regressions as parts
 from catchgrid.analyses.cpue.model.bootstrap import Resampler
+from catchgrid.analyses.cpue.model.regressions import Recipe, fit_recipe
 from catchgrid.analyses.cpue.model.year_index import year_index
 from catchgrid.analyses.shared.columns import CATCH
 from catchgrid.simulate.cpue.coverage import as_records
@@ -17,13 +17,13 @@ TERMS = ("factor(year)", "factor(vessel)", "poly(depth_m,2)")
 def test_a_reweighted_replicate_equals_a_fresh_fit_to_the_drawn_records(family):
     frame, recipe = (
         tows(),
-        parts.Recipe(family, TERMS, TERMS, power=1.5 if family == "tweedie" else None),
+        Recipe(family, TERMS, TERMS, power=1.5 if family == "tweedie" else None),
     )
     counts = np.random.default_rng(3).poisson(1, len(frame))
-    resampler = Resampler(parts.fit(frame, recipe), np.arange(2001, 2006), frame.index, None)
+    resampler = Resampler(fit_recipe(frame, recipe), np.arange(2001, 2006), frame.index, None)
     quick = resampler.log_index(counts.astype(float))
     drawn = frame.loc[frame.index.repeat(counts)].reset_index(drop=True)
-    fresh = year_index(parts.fit(drawn, recipe)).canonical().log
+    fresh = year_index(fit_recipe(drawn, recipe)).canonical().log
     assert quick - quick.mean() == pytest.approx(fresh, abs=1e-4)
 
 
@@ -56,7 +56,9 @@ def test_replicates_that_miss_a_thin_year_are_counted():
     frame = frame[(frame["year"] != 2003) | (frame.index == 250)]
     assert frame.loc[250, CATCH] > 0
     result = Analysed(frame, family="lognormal", bootstrap=100)
-    assert "dropped" in result.troubles()["bootstrap"].detail
+    found = result.troubles()["bootstrap"]
+    assert "dropped" in found.text
+    assert (found.code, found.years, found.share) == ("replicates-dropped", (2003,), 0.2)
 
 
 def test_a_few_vessels_get_a_warning_and_one_an_error():

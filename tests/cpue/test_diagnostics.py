@@ -50,7 +50,7 @@ def test_trimming_shows_that_gamma_leans_on_an_outlier_and_lognormal_does_not():
     gamma, lognormal = (Analysed(frame, family=f, trim_above=5000) for f in ("gamma", "lognormal"))
     without = Analysed(frame.drop(130), family="gamma").index()
     assert logs(gamma.index("trimmed")["value"]) == pytest.approx(logs(without["value"]))
-    assert "trimming" in gamma.troubles()
+    assert 2002 in gamma.troubles()["trimming"].years
     assert "trimming" not in lognormal.troubles()
 
 
@@ -68,4 +68,27 @@ def test_a_wrong_family_and_dropped_zeros_are_noticed():
 
 
 def test_an_unfinished_last_year_is_noticed():
-    assert "last year is whole" in Analysed(tows().query("year < 2005 or month < 4")).troubles()
+    found = Analysed(tows().query("year < 2005 or month < 4")).troubles()["last year is whole"]
+    assert (found.code, found.years, found.share) == ("last-year-incomplete", (2005,), 0.2)
+
+
+def test_dropped_zeros_touch_only_the_years_that_have_them():
+    frame = tows(zero_share=0)
+    frame.loc[frame["year"].isin([2002, 2003]) & (frame.index % 2 == 0), CATCH] = 0
+    found = Analysed(frame, family="lognormal").troubles()["few zeros are dropped"]
+    assert (found.years, found.rows, found.share) == ((2002, 2003), 120, 0.4)
+
+
+@pytest.mark.parametrize(("term", "status"), [("zone", "pass"), ("zone:depth_m", "warn")])
+def test_a_factor_with_one_level_is_warned_of_only_if_it_takes_something_with_it(term, status):
+    result = Analysed(tows().assign(zone="A"), family="gamma", formula=f"factor(year) + {term}")
+    findings = [found for found in result.outcome.findings if found.code == "term-has-one-level"]
+    assert [found.status for found in findings] == [status]
+
+
+def test_repeated_coefficients_touch_their_share_of_the_model():
+    frame = tows().assign(owner=lambda rows: rows["vessel"] == "V0")
+    result = Analysed(frame, family="lognormal", formula="factor(year) + factor(vessel) + owner")
+    found = result.troubles()["fitted as written"]
+    # The intercept, four more years, five more vessels and the owner.
+    assert (found.code, found.share) == ("rank-deficient", 1 / 11)

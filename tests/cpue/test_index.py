@@ -134,7 +134,8 @@ def test_gamma_pulled_to_nothing_by_its_zeros_is_not_called_converged():
     frame = tows(zero_share=0)
     frame.loc[frame["depth_m"] > 200, CATCH] = 0
     result = Analysed(frame, family="gamma", formula="factor(year) + depth_m")
-    assert "tweedie" in result.troubles()["converged"].detail
+    assert "tweedie" in result.troubles()["converged"].mend
+    assert result.troubles()["converged"].code == "gamma-collapsed"
     assert set(result.index()["warning"]) == {"the model did not converge"}
 
 

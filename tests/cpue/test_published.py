@@ -77,6 +77,8 @@ def test_what_one_vessel_did_is_withheld_and_the_run_says_so(index, view):
     assert view("confidential_cpue_grid", "hoki")["lat"].min() == -41.75
     assert view("cpue_grid", "hoki")["lat"].min() == -41.25
     assert "4 of 16 cells" in "".join(view("checks", "hoki")["detail"])
+    withheld = view("checks", "hoki").query("code == 'cells-withheld'")
+    assert withheld["share"].item() == pytest.approx(0.25, abs=0.005)
     years = view("cpue_year", "hoki").set_index("year")
     assert list(years.index[years["catch"].isna() & years["effort"].isna()]) == [2007]
     for name in ("cpue_distribution", "cpue_trend"):

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
-from catchgrid.analyses.cpue.prepare import targeting_proxies as composition
+from catchgrid.analyses.cpue.prepare import targeting_proxies
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.simulate.cpue import winker
 from catchgrid_etl.errors import InputError
@@ -27,7 +27,7 @@ def test_scores_are_those_of_the_centred_unscaled_roots_of_shares(root):
     catches = pd.DataFrame(np.random.default_rng(1).gamma(0.5, size=(50, 4)) * [1, 5, 20, 2])
     values = catches.div(catches.sum(axis=1), axis=0).to_numpy() ** (1 / root)
     left, sizes, _ = np.linalg.svd(values - values.mean(axis=0), full_matrices=False)
-    scores = composition.principal_components(catches, root, 2).columns
+    scores = targeting_proxies.principal_components(catches, root, 2).columns
     assert scores.abs().to_numpy() == pytest.approx(np.abs(left * sizes)[:, :2], abs=1e-4)
 
 
@@ -68,7 +68,7 @@ def test_stephens_maccall_keeps_zeros_in_the_habitat_and_drops_strays_outside_it
     reef = np.arange(200) < 100
     caught = np.where(reef, np.arange(200) % 10 > 0, np.arange(200) % 10 == 0)
     others = pd.DataFrame({"reef fish": 5.0 * reef, "sand fish": 3.0 * ~reef})
-    assert list(composition.stephens_maccall(others, caught).kept) == list(reef)
+    assert list(targeting_proxies.stephens_maccall(others, caught).kept) == list(reef)
 
 
 def test_targeting_needs_other_species():

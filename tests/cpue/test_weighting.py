@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchgrid.analyses.cpue.model.covariates import core_vessels
 from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
 from catchgrid.analyses.cpue.prepare import ccsbt
+from catchgrid.analyses.cpue.prepare.core_vessels import core_vessels
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid_etl.errors import InputError
 from tests.cpue.helpers import Analysed, slope, tows
@@ -92,7 +92,8 @@ def test_a_stratum_that_an_interaction_cannot_predict_is_filled_and_flagged():
     result = Analysed(frame, ccsbt={})
     assert list(result.index()["warning"].dropna().index) == [2003]
     assert 0.5 < result.index("constant-squares").loc[2003, "value"] < 1.2
-    assert "strata have data" in result.troubles()
+    # One area of two, in one year of four.
+    assert result.troubles()["strata have data"].share == pytest.approx(1 / 8)
 
 
 def test_statistical_areas_run_across_the_date_line():

@@ -1,5 +1,6 @@
 """`kind = "cpue"`: read the records, standardise them, and return the result tables."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from importlib.resources import files
@@ -7,15 +8,17 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.cpue.model.covariates import wrap_longitude
 from catchgrid.analyses.cpue.pipeline import standardise
 from catchgrid.analyses.cpue.read_logbook import read_logbook
 from catchgrid.analyses.cpue.read_task2 import read_task2
+from catchgrid.analyses.cpue.results import checks
 from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.index_flags import YearFlag
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid.analyses.shared.shots import SHOT_LOADS
 from catchgrid.parallel import one_blas_thread
-from catchgrid.runner.analysis import Analysis, Check, Outcome
+from catchgrid.runner.analysis import Analysis, Outcome
 from catchgrid.runner.context import Context
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
@@ -34,67 +37,70 @@ SELECT species, year, value, se_log, records, warning
 FROM result.cpue_index JOIN result.latest_run AS run ON run.id = run_id
 WHERE run.name = %s AND series = 'standardised' AND run.kind = 'cpue' ORDER BY year
 """
+_FEWEST_VESSELS = "SELECT min_vessels FROM clean.confidentiality"
 
 
 def run(settings: CpueSettings, context: Context) -> Outcome:
-    old = _old_series(settings, context)
-    records = (read_task2 if settings.source else read_logbook)(settings, context)
+    """Read what the analysis needs from the database, and hand it to the pipeline."""
+    old = None
+    if settings.adjust and settings.adjust.splice_to:
+        old = _read_old_series(settings.adjust.splice_to, settings.species, context)
+    read_records = read_task2 if settings.source else read_logbook
+    records = read_records(settings, context)
     with one_blas_thread():
         outcome = standardise(records, settings, partial(_sea_area, context), old, context.map)
-    checks = [*outcome.findings, *_withheld_cells(outcome, context)]
-    tables = {**outcome.tables, "result.removed_shot": records.removed_shots}
-    return replace(outcome, tables=tables, findings=checks)
 
-
-def _withheld_cells(outcome: Outcome, context: Context) -> list[Check]:
+    findings = list(outcome.findings)
     grid = outcome.tables.get("result.cpue_grid")
-    if not isinstance(grid, pd.DataFrame):
-        return []
-    fewest = context.read("SELECT min_vessels FROM clean.confidentiality")["min_vessels"][0]
-    vessels = grid.drop_duplicates(["lon", "lat"])["vessels"]
-    if not (hidden := (vessels < fewest).sum()):
-        return []
-    detail = (
-        f"{hidden} of {len(vessels)} cells had under {fewest} named vessels. They count in the "
-        "index, and are in pub.confidential_cpue_grid but not in pub.cpue_grid."
-    )
-    return [Check("grid", "every cell is shown", "warn", detail)]
+    if isinstance(grid, pd.DataFrame):
+        findings += checks.of_grid(grid, context.read(_FEWEST_VESSELS)["min_vessels"][0])
+    tables = {**outcome.tables, "result.removed_shot": records.removed_shots}
+    return replace(outcome, tables=tables, findings=findings)
 
 
 def _sea_area(context: Context, cells: pd.DataFrame, size_deg: float) -> Array:
-    lon = (cells["lon"] + 180) % 360 - 180
-    parameters = {"lon": lon.tolist(), "lat": cells["lat"].tolist(), "half": size_deg / 2}
+    """Measure the sea in each cell, in km²."""
+    parameters = {
+        "lon": wrap_longitude(cells["lon"]).tolist(),
+        "lat": cells["lat"].tolist(),
+        "half": size_deg / 2,
+    }
     return context.read(_SEA_AREA, parameters)["km2"].to_numpy(dtype=float)
 
 
-def _spliced_to(settings: CpueSettings) -> list[str]:
-    return [settings.adjust.splice_to] if settings.adjust and settings.adjust.splice_to else []
-
-
-def _old_series(settings: CpueSettings, context: Context) -> Series | None:
-    if not (names := _spliced_to(settings)):
-        return None
-    rows = context.read(_OLD_SERIES, names)
+def _read_old_series(analysis: str, species: str, context: Context) -> Series:
+    """Read another analysis's standardised series. Its years' covariances are not published."""
+    rows = context.read(_OLD_SERIES, [analysis])
     if rows.empty:
-        raise InputError(f'adjust.splice_to is "{names[0]}", which is no finished CPUE analysis.')
-    if rows["species"].iloc[0].upper() != settings.species.upper():
-        raise InputError(
-            f'adjust.splice_to: "{names[0]}" is an index of {rows["species"].iloc[0]}.'
-        )
+        raise InputError(f'adjust.splice_to is "{analysis}", which is no finished CPUE analysis.')
+    old_species = rows["species"].iloc[0]
+    if old_species.upper() != species.upper():
+        raise InputError(f'adjust.splice_to: "{analysis}" is an index of {old_species}.')
     with np.errstate(divide="ignore"):
         log = np.log(rows["value"].to_numpy(dtype=float))
     covariance = np.diag(rows["se_log"].fillna(0) ** 2)
     series = Series(rows["year"].to_numpy(), log, covariance, rows["records"].to_numpy())
+    # Its warnings are carried over word for word.
     for words in rows["warning"].dropna().unique():
-        flag = YearFlag("flagged-before-splice", words, "warn", "See the older index's checks.")
+        flag = YearFlag("flagged-before-splice", words, "warn", f'See the checks of "{analysis}".')
         series = series.flag(flag, (rows["warning"] == words).to_numpy())
     return series
+
+
+def _loads_read(settings: CpueSettings) -> Sequence[str]:
+    return ("task2", "areas") if settings.source else SHOT_LOADS
+
+
+def _analyses_read(settings: CpueSettings) -> Sequence[str]:
+    if settings.adjust and settings.adjust.splice_to:
+        return [settings.adjust.splice_to]
+    return []
 
 
 ANALYSIS = Analysis(
     settings=CpueSettings,
     run=run,
-    loads=lambda settings: ("task2", "areas") if settings.source else SHOT_LOADS,
+    loads=_loads_read,
     template=files(__package__).joinpath("template.toml").read_text(encoding="utf-8"),
-    analyses=_spliced_to,
+    analyses=_analyses_read,
 )

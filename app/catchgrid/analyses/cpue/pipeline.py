@@ -1,196 +1,256 @@
 """Select, fit, index, diagnose: one path for every method, with no database in it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.cpue.model import regressions as parts
-from catchgrid.analyses.cpue.model import terms as tm
 from catchgrid.analyses.cpue.model.adjust import adjusted
-from catchgrid.analyses.cpue.model.averaged import AVERAGED, averaged_index, by_averaging, compared
+from catchgrid.analyses.cpue.model.averaged import (
+    AVERAGED,
+    averaged_index,
+    by_averaging,
+    flag_departures,
+)
 from catchgrid.analyses.cpue.model.bootstrap import bootstrap, in_turn
-from catchgrid.analyses.cpue.model.regressions import Fit
+from catchgrid.analyses.cpue.model.regressions import CpueFit, Recipe, fit_recipe
 from catchgrid.analyses.cpue.model.weighting import (
+    CELL_RECORDS,
     HABITAT,
     STANDARDISED,
     ByArea,
     BySquares,
     ByYearEffect,
+    WeightedIndex,
     Weighting,
     fished_cells,
 )
 from catchgrid.analyses.cpue.prepare import ccsbt
-from catchgrid.analyses.cpue.prepare.pipeline import Prepared, prepare
-from catchgrid.analyses.cpue.prepare.records import Records
-from catchgrid.analyses.cpue.results import checks, residuals, summaries
+from catchgrid.analyses.cpue.prepare.pipeline import ModelSetup, prepare
+from catchgrid.analyses.cpue.prepare.records import CpueRecords
+from catchgrid.analyses.cpue.results import checks, fit_checks, residuals, summaries, trends
 from catchgrid.analyses.cpue.results.influence import influence_tables
 from catchgrid.analyses.cpue.results.sensitivity import sensitivity
-from catchgrid.analyses.cpue.settings import CpueSettings
+from catchgrid.analyses.cpue.settings import AreaWeighting, CpueSettings
 from catchgrid.analyses.shared.columns import CATCH
-from catchgrid.analyses.shared.index_series import Series, nominal
+from catchgrid.analyses.shared.index_series import Series, nominal, with_failures
 from catchgrid.parallel import Map
 from catchgrid.runner.analysis import Outcome, Screened
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.findings import Finding
 
-# The sea area in km² of cells with the centres `lon` and `lat` and a size in degrees.
+# Gives the sea area in km² of cells with the centres `lon` and `lat` and a size in degrees.
 SeaArea = Callable[[pd.DataFrame, float], Array]
-Tables = Iterable[tuple[str, pd.DataFrame]]
+# Pieces of the result tables: for each, the table's name without `result.cpue_`, and some rows.
+Tables = list[tuple[str, pd.DataFrame]]
 
-_UNITS = {"duration_h": "hour", "distance_nm": "nautical mile", "hooks": "hook"}
-_HAS_CATCH = "catch above 0"
-_LOGBOOK_CELL_DEG, _TASK2_CELL_DEG = 0.25, 5.0
+_ADJUSTED = "adjusted"
+_BASE_YEAR = "base-year"
+_EFFORT_WORDS = {"duration_h": "hour", "distance_nm": "nautical mile", "hooks": "hook"}
+# The default cell for area weights. For a logbook, a judgement.
+_LOGBOOK_CELL_DEG = 0.25
+# For Task II data, the grid on which longline strata are filed.
+_TASK2_CELL_DEG = 5.0
+# The columns of counts that may be null, and so would otherwise be floats.
+_NULLABLE_COUNTS = ("vessels", "cells_5deg", "cells_1deg", "all_cells_5deg", "all_cells_1deg")
 
 
 def standardise(
-    records: Records,
+    records: CpueRecords,
     settings: CpueSettings,
     sea_area: SeaArea,
     old: Series | None = None,
     mapper: Map = in_turn,
 ) -> Outcome:
-    """`old` is the earlier series that `adjust.splice_to` names."""
-    prepared = prepare(records, settings)
-    fit = parts.fit(records.frame, prepared.recipe)
-    _account_for(records, fit)
-    weighting = _weighting(records, prepared, settings, sea_area)
-    indices, is_weighted = weighting(fit), bool(settings.ccsbt or settings.area_weighting)
-    index = _with_errors(records, fit, indices.series[STANDARDISED], settings, mapper)
-    series = {"nominal": nominal(fit.records).canonical(), **indices.series}
+    """Make an index from records, with all of its tables and findings.
+
+    Args:
+        records: The records as read. They are narrowed in place.
+        settings: The analysis file.
+        sea_area: Measures cells, for area weights.
+        old: The earlier series that `adjust.splice_to` names, if any.
+        mapper: Runs the bootstrap and the refits.
+    """
+    # Select and fit.
+    setup = prepare(records, settings)
+    fit = fit_recipe(records.frame, setup.recipe)
+    records.screening += summaries.fit_screening(fit)
+    if fit.ignores_zeros:
+        records.list_removed(summaries.HAS_CATCH, fit.records[fit.records[CATCH] == 0])
+
+    # Make the index, and the series that go beside it.
+    weighting = _weighting(records, setup, settings, sea_area)
+    weighted = weighting(fit)
+    index, bootstrap_findings = _with_errors(fit, weighted.series[STANDARDISED], settings, mapper)
+    series = {"nominal": _nominal(fit, settings), **weighted.series}
     if fit.presence and isinstance(weighting, ByYearEffect):
         series[AVERAGED] = averaged_index(fit)
-        index = compared(index, series[AVERAGED])
+        index = flag_departures(index, series[AVERAGED])
     series[STANDARDISED] = index
-    if settings.ccsbt:
-        series["nominal"] = series["nominal"].mean_one()
-    tables = [*prepared.tables.items(), ("grid", _grid(indices.grid, records, settings))]
+    tables = list(setup.tables.items())
+    exported = STANDARDISED
     if settings.adjust:
-        series["adjusted"], multipliers = adjusted(index, settings.adjust, old)
+        exported = _ADJUSTED
+        series[_ADJUSTED], multipliers = adjusted(index, settings.adjust, old)
         tables.append(("adjustment", multipliers))
-    exported = "adjusted" if settings.adjust else STANDARDISED
     if settings.base_year is not None:
-        series["base-year"] = series[exported].relative_to(settings.base_year)
+        series[_BASE_YEAR] = series[exported].relative_to(settings.base_year)
 
-    for part in fit.parts:
-        records.checks += checks.of_part(part)
-    records.checks += [*checks.of_years(index), *checks.of_model(fit, is_weighted)]
-    if is_weighted:
-        records.checks += checks.of_weights(indices, index)
-    if settings.area_weighting:
-        records.checks += checks.of_space_time(fit.catch.terms)
+    # Diagnose.
     refits = sensitivity(fit, weighting, index, settings.retrospective, settings.trim_above, mapper)
-    records.checks += checks.of_sensitivity(refits, index)
     if refits.trimmed:
         series["trimmed"] = refits.trimmed
-    tables += [("step", refits.steps), ("retrospective", refits.peels)]
-    tables += _diagnose(records, fit, index, settings)
-    tables.append(("year", summaries.by_year(records, prepared.chosen, prepared.everyone)))
-    for name, found in series.items():
-        rows = found.frame().assign(species=records.species, series=name, exported=name == exported)
+    diagnostic_tables, diagnostic_findings = _diagnose(fit, index, settings)
+    findings = [
+        *records.findings,
+        *bootstrap_findings,
+        *_check_index(fit, weighted, index, settings),
+        *checks.of_sensitivity(refits, index),
+        *diagnostic_findings,
+    ]
+    if old is not None:
+        findings = checks.after_splice(findings, index, series[_ADJUSTED])
+    for name in series.keys() & {STANDARDISED, _ADJUSTED, _BASE_YEAR}:
+        series[name] = with_failures(series[name], findings)
+
+    # Lay out the results.
+    tables += [
+        ("grid", _grid_rows(weighted.grid, records, settings)),
+        ("step", refits.steps),
+        ("retrospective", refits.peels),
+        *diagnostic_tables,
+        ("year", summaries.by_year(records, setup.chosen, setup.everyone)),
+    ]
+    for name, each in series.items():
+        rows = each.frame().assign(species=records.species, series=name, exported=name == exported)
         tables.append(("index", rows))
     summary = series[exported].frame().round(3).fillna({"warning": ""})
-    return Outcome(_gather(tables), records.checks, records.screening, summary)
+    return Outcome(_gather(tables), findings, records.screening, summary)
+
+
+def _weighting(
+    records: CpueRecords, setup: ModelSetup, settings: CpueSettings, sea_area: SeaArea
+) -> Weighting:
+    """Choose how the index is made from the fit."""
+    if settings.ccsbt:
+        return BySquares(ccsbt.squares_fished(setup.chosen), settings.ccsbt.series)
+    if settings.delta_index == AVERAGED:
+        return by_averaging
+    if settings.area_weighting:
+        return _by_area(records, setup.recipe, settings.area_weighting, sea_area)
+    return ByYearEffect(settings.base_year)
+
+
+def _by_area(
+    records: CpueRecords, recipe: Recipe, settings: AreaWeighting, sea_area: SeaArea
+) -> ByArea:
+    """Find the fished cells that have sea, and count the records that lie in them."""
+    # A cell's position is its centre, and it is predicted in every year.
+    of_a_place = {*HABITAT, *settings.habitat} - {"lon", "lat", "year"}
+    habitat = [name for name in recipe.columns if name in of_a_place]
+    size_deg = _cell_deg(records, settings)
+    cells = fished_cells(records.frame, size_deg, settings.min_records, habitat)
+    sea_km2 = sea_area(cells, size_deg)
+    has_sea = sea_km2 > 0
+    if not has_sea.any():
+        raise InputError("area_weighting: every fished cell is on land; check lon and lat.")
+    inside = int(cells.loc[has_sea, CELL_RECORDS].sum())
+    rule = (
+        f"in a {size_deg:g}° cell with sea and {settings.min_records} records "
+        "(the rest are still fitted)"
+    )
+    records.screening.append(Screened("area weights", rule, len(records.frame) - inside, inside))
+    return ByArea(cells[has_sea], sea_km2[has_sea])
+
+
+def _cell_deg(records: CpueRecords, settings: AreaWeighting) -> float:
+    default = _TASK2_CELL_DEG if records.is_public else _LOGBOOK_CELL_DEG
+    return settings.cell_deg or default
 
 
 def _with_errors(
-    records: Records, fit: Fit, index: Series, settings: CpueSettings, mapper: Map
-) -> Series:
+    fit: CpueFit, index: Series, settings: CpueSettings, mapper: Map
+) -> tuple[Series, list[Finding]]:
+    """Give the index the bootstrap's errors, if that is asked for, with what it found."""
     if index.known.sum() < 2:
         raise InputError(
             "The year effects cannot be told apart from the other terms; take out any term "
             "that is fixed within a year."
         )
     if not settings.bootstrap:
-        return index
+        return index, []
     by = settings.bootstrap_by
     result = bootstrap(
         fit, index, settings.bootstrap, by, settings.seed, settings.base_year, mapper
     )
-    records.checks += checks.of_bootstrap(result, index, by)
-    return result.series.canonical()
+    return result.series.canonical(), checks.of_bootstrap(result, index, by)
 
 
-def _account_for(records: Records, fit: Fit) -> None:
-    records.screening += _fit_screening(fit)
-    if fit.recipe.drops_zeros and not fit.presence:
-        records.list_removed(_HAS_CATCH, fit.records[fit.records[CATCH] == 0])
+def _nominal(fit: CpueFit, settings: CpueSettings) -> Series:
+    """Make the nominal series, on the same scale as the standardised one."""
+    series = nominal(fit.records).canonical()
+    return series.mean_one() if settings.ccsbt else series
 
 
-def _fit_screening(fit: Fit) -> Iterator[Screened]:
+def _check_index(
+    fit: CpueFit, weighted: WeightedIndex, index: Series, settings: CpueSettings
+) -> list[Finding]:
+    findings = []
     for part in fit.parts:
-        left, subject = len(fit.records), f"{part.name} model"
-        if part is fit.catch and fit.recipe.drops_zeros:
-            left = int((fit.records[CATCH] > 0).sum())
-            yield Screened(subject, _HAS_CATCH, len(fit.records) - left, left)
-        for limit in part.limits:
-            left -= limit.records
-            outcome = "always" if limit.eta > 0 else "never"
-            rule = f"levels of {limit.term} that {outcome} catch ({len(limit.levels)}) need no fit"
-            yield Screened(subject, rule, limit.records, left)
+        findings += fit_checks.of_part(part)
+    findings += checks.of_years(index, reported=findings)
+    findings += checks.of_model(fit, index, settings.sums_over_space)
+    if settings.sums_over_space:
+        findings += checks.of_weights(weighted, index)
+    if settings.area_weighting:
+        findings += checks.of_space_time(fit.catch.terms)
+    return findings
 
 
-def _cell_deg(records: Records, settings: CpueSettings) -> float:
-    given = settings.area_weighting.cell_deg if settings.area_weighting else None
-    return given or (_TASK2_CELL_DEG if records.is_public else _LOGBOOK_CELL_DEG)
+def _diagnose(fit: CpueFit, index: Series, settings: CpueSettings) -> tuple[Tables, list[Finding]]:
+    """Describe and check each part's terms and residuals, and the trends that groups imply."""
+    tables: Tables = []
+    findings = []
+    for part in fit.parts:
+        if part.model is None:
+            continue
+        scores = residuals.normal_scores(part, settings.seed)
+        findings += fit_checks.of_residuals(part, scores, settings)
+        tables.append(("model", summaries.model_row(part)))
+        tables += influence_tables(part)
+        tables += residuals.residual_tables(part, scores)
+    for grouped_by, groups in trends.trend_groups(fit.records, bool(settings.targeting)).items():
+        implied = trends.implied_trends(fit, index, groups)
+        tables.append(("trend", implied.assign(grouped_by=grouped_by)))
+        # A sum over space already allows areas to differ.
+        if grouped_by == "targeting" or not settings.sums_over_space:
+            findings.append(checks.of_trends(grouped_by, trends.trend_gap(implied, index)))
+    return tables, findings
 
 
-def _weighting(
-    records: Records, prepared: Prepared, settings: CpueSettings, sea_area: SeaArea
-) -> Weighting:
-    if settings.ccsbt:
-        return BySquares(ccsbt.squares_fished(prepared.chosen), settings.ccsbt.series)
-    if settings.delta_index == AVERAGED:
-        return by_averaging
-    if not (area := settings.area_weighting):
-        return ByYearEffect(settings.base_year)
-    used = tm.columns_in((*prepared.recipe.terms, *prepared.recipe.presence_terms))
-    habitat = [
-        n for n in used if n in (*HABITAT, *area.habitat) and n not in ("lon", "lat", "year")
-    ]
-    size = _cell_deg(records, settings)
-    cells = fished_cells(records.frame, size, area.min_records, habitat)
-    sea_km2 = sea_area(cells, size)
-    if not sea_km2.any():
-        raise InputError("area_weighting: every fished cell is on land; check lon and lat.")
-    inside = int(cells.loc[sea_km2 > 0, ".records"].sum())
-    rule = (
-        f"in a {size:g}° cell with sea and {area.min_records} records (the rest are still fitted)"
+def _grid_rows(grid: pd.DataFrame, records: CpueRecords, settings: CpueSettings) -> pd.DataFrame:
+    """Give the predictions by cell, which only area weights make, their species and units."""
+    if settings.area_weighting is None:
+        return grid
+    per = _EFFORT_WORDS.get(records.effort_unit, f"unit of {records.effort_unit}")
+    return grid.assign(
+        species=records.species,
+        unit=f"{records.catch_unit} per {per}",
+        size_deg=_cell_deg(records, settings.area_weighting),
     )
-    records.screening.append(Screened("area weights", rule, len(records.frame) - inside, inside))
-    return ByArea(cells[sea_km2 > 0], sea_km2[sea_km2 > 0])
-
-
-def _grid(grid: pd.DataFrame, records: Records, settings: CpueSettings) -> pd.DataFrame:
-    per = _UNITS.get(records.effort_unit, f"unit of {records.effort_unit}")
-    unit = f"{records.catch_unit} per {per}"
-    return grid.assign(species=records.species, unit=unit, size_deg=_cell_deg(records, settings))
-
-
-def _diagnose(records: Records, fit: Fit, index: Series, settings: CpueSettings) -> Tables:
-    for part in (part for part in fit.parts if part.model):
-        scores = residuals.scores(part, settings.seed)
-        records.checks += checks.of_residuals(part, scores, settings)
-        yield "model", summaries.model_row(part)
-        yield from influence_tables(part)
-        yield from residuals.residual_tables(part, scores)
-    for name, groups in summaries.trend_groups(fit.records, bool(settings.targeting)).items():
-        trends = residuals.implied_trends(fit, index, groups)
-        if (not settings.ccsbt and not settings.area_weighting) or name == "targeting":
-            records.checks.append(checks.of_trends(name, *residuals.trend_gap(trends, index)))
-        yield "trend", trends.assign(grouped_by=name)
 
 
 def _gather(tables: Tables) -> dict[str, pd.DataFrame]:
-    """One frame for each result table, with whole-number columns that may be null as such."""
-    pieces = defaultdict(list)
-    for name, table in tables:
-        if len(table):
-            pieces[f"result.cpue_{name}"].append(table)
+    """Join the pieces into one frame for each result table that has rows."""
+    pieces_by_table = defaultdict(list)
+    for name, piece in tables:
+        if len(piece):
+            pieces_by_table[f"result.cpue_{name}"].append(piece)
     gathered = {}
-    for name, found in pieces.items():
-        table = pd.concat(found, ignore_index=True).replace([np.inf, -np.inf], np.nan)
-        counts = [c for c in table if c == "vessels" or "cells_" in str(c)]
+    for name, pieces in pieces_by_table.items():
+        table = pd.concat(pieces, ignore_index=True).replace([np.inf, -np.inf], np.nan)
+        counts = [column for column in _NULLABLE_COUNTS if column in table]
         gathered[name] = table.astype(dict.fromkeys(counts, "Int64"))
     return gathered

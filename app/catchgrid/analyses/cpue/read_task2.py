@@ -1,18 +1,17 @@
-"""A commission's Task II strata as the records of a CPUE analysis."""
-
-from difflib import get_close_matches
+"""Read a commission's Task II strata as the records of a CPUE analysis."""
 
 import pandas as pd
 
 from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
-from catchgrid.analyses.cpue.prepare import ccsbt
-from catchgrid.analyses.cpue.prepare import records as rc
-from catchgrid.analyses.cpue.prepare.records import PER_RECORD, Records
+from catchgrid.analyses.cpue.prepare import ccsbt, needs
+from catchgrid.analyses.cpue.prepare.records import PER_RECORD, CpueRecords
 from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
-from catchgrid.runner.analysis import Check, Screened
+from catchgrid.runner.analysis import Screened
 from catchgrid.runner.context import Context
-from catchgrid_etl.errors import InputError
+from catchgrid_etl.errors import InputError, did_you_mean
+from catchgrid_etl.findings import Finding
+from catchgrid_etl.wording import listed
 
 _WHERE = """
 WHERE dataset = %(dataset)s AND source = %(source)s AND gear = coalesce(upper(%(gear)s), gear)
@@ -37,140 +36,188 @@ _FLAGS = "SELECT coalesce(ref.flag_code(flag), flag) AS flag FROM unnest(%s::tex
 _LOADED = """
 SELECT DISTINCT source, flag, gear FROM clean.task2 WHERE dataset = %s ORDER BY 1, 2, 3
 """
+
+# What a fleet files at one time, and so in one measure.
 _SUBMISSION = ["flag", "fleet", "series", "year"]
+# A submission is used if this share of its catches of the species is in the wanted measure.
+# A judgement.
 _MOSTLY_MEASURED = 0.95
+# The centre of a larger cell says too little of where the fishing was. A judgement.
+_LARGEST_CELL_DEG = 5
 
 
-def read_task2(settings: CpueSettings, context: Context) -> Records:
+def read_task2(settings: CpueSettings, context: Context) -> CpueRecords:
+    """Read the selected strata that have the effort, the catch and every column of the model."""
     flags = list(context.read(_FLAGS, [settings.flags])["flag"]) if settings.flags else None
-    names, species = rc.named_columns(settings), settings.species.upper()
-    others = rc.other_species(settings, names)
+    names = needs.named_columns(settings)
+    species = settings.species.upper()
+    others = needs.other_species(settings, names)
     parameters = {
-        **settings.model_dump(include={"dataset", "source", "gear"}),
+        "dataset": settings.dataset,
+        "source": settings.source,
+        "gear": settings.gear,
         "flags": flags,
         "species": None if others is None else [species, *others],
     }
     strata = context.read(_STRATA, parameters).set_index("stratum_id")
-    if strata.empty or set(flags or ()) - set(strata["flag"]):
+    if strata.empty or not set(flags or ()) <= set(strata["flag"]):
         raise _nothing_found(settings, context)
     catches = context.read(_CATCHES, parameters)
-    if absent := [
-        code for code in (species, *(others or ())) if code not in set(catches["species"])
-    ]:
-        raise _no_species(
-            absent[0], settings, context.read(_CATCHES, parameters | {"species": None})
-        )
+    caught = set(catches["species"])
+    absent = [code for code in (species, *(others or ())) if code not in caught]
+    if absent:
+        all_catches = context.read(_CATCHES, parameters | {"species": None})
+        raise _no_species(absent[0], settings, all_catches)
 
-    records = Records(strata, settings.species, is_public=True)
+    effort_unit = settings.effort
+    catch_unit = settings.catch
+    if settings.ccsbt:
+        effort_unit = effort_unit or "hooks"
+        catch_unit = catch_unit or "number"
+        if settings.source != "CCSBT":  # another commission's areas are its own
+            strata["area"] = ccsbt.statistical_area(strata)
+    records = CpueRecords(strata, settings.species, is_public=True)
     records.screening.append(Screened(records.species, "Task II strata", 0, len(strata)))
-    if settings.ccsbt and settings.source != "CCSBT":
-        strata["area"] = ccsbt.statistical_area(strata)
-    _subsets(records, settings)
-    _effort(records, settings.effort or ("hooks" if settings.ccsbt else None))
-    _catches(records, catches, species, settings.catch or ("number" if settings.ccsbt else None))
-    _known(records, names, list(strata.columns))
-    _check_fleets(records, names)
+    _keep_selected(records, settings)
+    _add_effort(records, effort_unit)
+    _add_catches(records, catches, catch_unit)
+    _keep_complete(records, names, list(strata.columns))
+    records.findings += _pooled(records, names, column="gear", finer="gear_code", key="gear")
+    records.findings += _pooled(records, names, column="flag", finer="fleet", key="flags")
     records.frame = records.frame.reset_index(drop=True)
     return records
 
 
 def _nothing_found(settings: CpueSettings, context: Context) -> InputError:
     loaded = context.read(_LOADED, [settings.dataset])
-    own = loaded[loaded["source"] == settings.source]
-    if own.empty:
+    loaded = loaded[loaded["source"] == settings.source]
+    if loaded.empty:
         return InputError(
             f'No Task II data of {settings.source} is loaded under dataset "{settings.dataset}"; '
             "load it with `catchgrid load task2`."
         )
+    flags = ", ".join(loaded["flag"].unique())
+    gears = ", ".join(sorted(set(loaded["gear"])))
     return InputError(
         f"{settings.source} has no Task II data for some of those flags with that gear. Its flags "
-        f"are {', '.join(own['flag'].unique())}; its gears {', '.join(sorted(set(own['gear'])))}."
+        f"are {flags}; its gears {gears}."
     )
 
 
-def _no_species(code: str, settings: CpueSettings, catches: pd.DataFrame) -> InputError:
-    bycatch = settings.ccsbt and code != settings.species.upper()
-    mend = ' Without bycatch, use model = "main-effects".' if bycatch else ""
-    return InputError(
-        f'The selected {settings.source} data has no catch of "{code}"; it has '
-        f"{', '.join(sorted(set(catches['species']))) or 'none at all'}.{mend}"
-    )
+def _no_species(code: str, settings: CpueSettings, all_catches: pd.DataFrame) -> InputError:
+    caught = ", ".join(sorted(set(all_catches["species"]))) or "none at all"
+    message = f'The selected {settings.source} data has no catch of "{code}"; it has {caught}.'
+    if settings.ccsbt and code != settings.species.upper():
+        message += ' Without bycatch, use model = "main-effects".'
+    return InputError(message)
 
 
-def _subsets(records: Records, settings: CpueSettings) -> None:
+def _keep_selected(records: CpueRecords, settings: CpueSettings) -> None:
     if settings.years:
         first, last = settings.years
         records.keep(f"year from {first} to {last}", records.frame["year"].between(first, last))
     if settings.months:
         records.keep_values("month", settings.months)
-    if settings.areas and not settings.ccsbt:
+    if settings.areas and not settings.ccsbt:  # a CCSBT model has default areas, so selects later
         records.keep_values("area", [str(area) for area in settings.areas])
 
 
-def _effort(records: Records, unit: str | None) -> None:
+def _add_effort(records: CpueRecords, unit: str | None) -> None:
+    """Keep the strata that have effort in a unit, by default the commonest, as `EFFORT`.
+
+    A stratum may give its effort in two units, and either will do.
+    """
     frame = records.frame
-    units = pd.concat([frame["effort_unit"], frame["effort2_unit"]]).value_counts()
-    unit = unit or (str(units.index[0]) if len(units) else "hooks")
-    if unit not in units and unit != PER_RECORD:
-        raise InputError(
-            f'effort is "{unit}"; these strata have {", ".join(units.index) or "none"}.'
-        )
-    first = frame["effort"].where(frame["effort_unit"] == unit)
-    effort = first.fillna(frame["effort2"].where(frame["effort2_unit"] == unit))
-    records.frame = frame.assign(**{EFFORT: 1.0 if unit == PER_RECORD else effort})
+    commonest_first = pd.concat([frame["effort_unit"], frame["effort2_unit"]]).value_counts().index
+    if unit is None:
+        unit = str(commonest_first[0]) if len(commonest_first) else "hooks"
+    if unit == PER_RECORD:
+        records.frame = frame.assign(**{EFFORT: 1.0})
+    elif unit in commonest_first:
+        first = frame["effort"].where(frame["effort_unit"] == unit)
+        second = frame["effort2"].where(frame["effort2_unit"] == unit)
+        records.frame = frame.assign(**{EFFORT: first.fillna(second)})
+    else:
+        units = ", ".join(commonest_first) or "none"
+        raise InputError(f'effort is "{unit}"; these strata have {units}.')
     records.effort_unit = unit
     records.keep(f"effort in {unit} above 0", records.frame[EFFORT] > 0)
 
 
-def _catches(records: Records, catches: pd.DataFrame, species: str, measure: str | None) -> None:
-    """A species that a stratum does not list is a zero, if the fleet files that measure at all."""
+def _add_catches(records: CpueRecords, catches: pd.DataFrame, measure: str | None) -> None:
+    """Keep the strata whose catch is known in a measure, and give them a column for each species.
+
+    The measure is "kg" or "number", by default whichever the species is filed in more often.
+    A species that a stratum does not list is a zero.
+    """
+    species = records.species.upper()
     codes = sorted(set(catches["species"]))
     catches = catches[catches["stratum_id"].isin(records.frame.index)]
     catches = catches.dropna(subset=["kg", "number"], how="all")
     own = catches[catches["species"] == species]
-    measure = measure or ("number" if own["number"].count() > own["kg"].count() else "kg")
+    if measure is None:
+        measure = "number" if own["number"].count() > own["kg"].count() else "kg"
     records.catch_unit = measure
     records.keep("catch is not withheld", records.frame["catch_basis"] != "withheld")
-    frame = records.frame
-    unmeasured = frame.index.isin(own.loc[own[measure].isna(), "stratum_id"])
+    records.keep(f"catch is filed in {measure}", _is_filed_in(measure, records.frame, own))
+
+    by_species = catches.pivot(index="stratum_id", columns="species", values=measure)
+    by_species = by_species.reindex(index=records.frame.index, columns=codes).fillna(0.0)
+    frame = records.frame.join(by_species.add_prefix(OTHER_CATCH))
+    records.frame = frame.assign(**{CATCH: by_species[species]})
+
+
+def _is_filed_in(measure: str, strata: pd.DataFrame, own: pd.DataFrame) -> "pd.Series[bool]":
+    """Say which strata have a known catch in a measure, given `own`, the species' catches.
+
+    A submission goes whole if much of its catch lacks the measure. Dropping those catches alone
+    would leave its zeros, and a false decline.
+    """
+    lacks_measure = strata.index.isin(own.loc[own[measure].isna(), "stratum_id"])
     kinds = pd.DataFrame(
         {
-            "caught": frame.index.isin(own["stratum_id"]),
-            "unmeasured": unmeasured,
-            "filed": frame["catch_basis"].isin([measure, "both"]),
-            "any": frame["catch_basis"] != "none",
+            "has_species": strata.index.isin(own["stratum_id"]),
+            "lacks_measure": lacks_measure,
+            "uses_measure": strata["catch_basis"].isin([measure, "both"]),
+            "has_any_catch": strata["catch_basis"] != "none",
         }
     )
-    # Dropping a fleet's unmeasured catches alone would leave its zeros, and a false decline.
-    totals = kinds.groupby([frame[name] for name in _SUBMISSION], dropna=False).transform("sum")
-    measured = totals["unmeasured"] <= (1 - _MOSTLY_MEASURED) * totals["caught"]
-    files_it = (totals["filed"] > 0) | (totals["any"] == 0)
-    records.keep(f"catch is filed in {measure}", measured & files_it & ~unmeasured)
-    wide = catches.pivot(index="stratum_id", columns="species", values=measure)
-    wide = wide.reindex(index=records.frame.index, columns=codes).fillna(0.0)
-    records.frame = records.frame.join(wide.add_prefix(OTHER_CATCH)).assign(
-        **{CATCH: wide[species]}
-    )
+    # For each stratum, how many of its submission's strata are of each kind.
+    counts = kinds.groupby([strata[name] for name in _SUBMISSION], dropna=False).transform("sum")
+    mostly_measured = counts["lacks_measure"] <= (1 - _MOSTLY_MEASURED) * counts["has_species"]
+    zeros_are_real = (counts["uses_measure"] > 0) | (counts["has_any_catch"] == 0)
+    return mostly_measured & zeros_are_real & ~lacks_measure
 
 
-def _known(records: Records, names: list[str], columns: list[str]) -> None:
-    needed = rc.stored_columns(names, set(columns))
+def _keep_complete(records: CpueRecords, names: list[str], columns: list[str]) -> None:
+    """Keep the strata that have each column that the model names; `columns` are all there are."""
+    needed = needs.stored_columns(names, set(columns))
     for name in needed:
         if name not in columns:
-            near = get_close_matches(name, columns, 1)
-            hint = f'Did you mean "{near[0]}"?' if near else f"It has {', '.join(columns)}."
-            raise InputError(f'Task II data has no column "{name}". {hint}')
+            hint = did_you_mean(name, columns, f"It has {', '.join(columns)}.")
+            raise InputError(f'Task II data has no column "{name}".{hint}')
         records.keep(f"{name} is known", records.frame[name].notna())
-    if {"lon", "lat"} & set(needed):
-        records.keep("the cell is 5° or smaller", records.frame["size_deg"] <= 5)
+    if "lon" in needed or "lat" in needed:
+        is_small = records.frame["size_deg"] <= _LARGEST_CELL_DEG
+        records.keep(f"the cell is {_LARGEST_CELL_DEG}° or smaller", is_small)
 
 
-def _check_fleets(records: Records, names: list[str]) -> None:
-    for column, finer, key in (("gear", "gear_code", "gear"), ("flag", "fleet", "flags")):
-        found = sorted(records.frame[column].unique())
-        if len(found) > 1 and not {column, finer} & set(names):
-            detail = (
-                f"{', '.join(found)} are pooled, so a shift between them looks like a change in "
-                f"abundance; set {key}, or have factor({column}) in a formula."
-            )
-            records.checks.append(Check(records.species, f"one {column}", "warn", detail))
+def _pooled(
+    records: CpueRecords, names: list[str], *, column: str, finer: str, key: str
+) -> list[Finding]:
+    """Warn if the strata have several values of a column that the model takes no account of.
+
+    A model that names the column, or its `finer` form, does. `key` is the setting that selects it.
+    """
+    values = sorted(records.frame[column].unique())
+    if len(values) < 2 or column in names or finer in names:
+        return []
+    finding = Finding(
+        f"{column}s-pooled",
+        "warn",
+        f"{listed(values)} are pooled, so a shift between them looks like a change in abundance.",
+        records.species,
+        f"Set {key}, or have factor({column}) in a formula.",
+        name=f"one {column}",
+    )
+    return [finding]

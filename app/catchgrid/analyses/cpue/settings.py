@@ -2,36 +2,44 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, model_validator
+from pydantic import AfterValidator, Field, PositiveInt, model_validator
 
 from catchgrid.runner.analysis import Settings
-from catchgrid_etl.screening.settings import Screening
-from catchgrid_etl.settings import Section
+from catchgrid_etl.screening.settings import Month, Screening, check_ascending
+from catchgrid_etl.settings import Positive, Section, Share
 
-Family = Literal[
+CpueFamily = Literal[
     "lognormal", "gamma", "tweedie", "negative-binomial", "delta-lognormal", "delta-gamma"
 ]
-Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
-Share = Annotated[float, Field(gt=0, le=1)]
-Year = Annotated[int, Field(ge=1800, le=2200)]
+# Unlike a name, a formula may run over several lines.
+FreeText = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
+PositiveShare = Annotated[float, Field(gt=0, le=1)]
+RecordYear = Annotated[int, Field(ge=1800, le=2200)]
 
-
-def _ordered(ends: tuple[float, float]) -> tuple[float, float]:
-    if ends[0] > ends[1]:
-        raise ValueError("give the lower end first")
-    return ends
+# With fewer, the errors are themselves too unsure to publish. A judgement.
+_FEWEST_REPLICATES = 50
+# For each method of [targeting], the keys that it does not read.
+_IDLE_TARGETING_KEYS = {
+    "pca": {"clusters"},
+    "cluster": {"axes"},
+    "stephens-maccall": {"root", "axes", "clusters", "leave_out"},
+}
 
 
 class Stepwise(Section):
-    candidates: list[Text] = Field(min_length=1)
+    """`[stepwise]`: forward selection. `threshold` is in percentage points of the deviance."""
+
+    candidates: list[FreeText] = Field(min_length=1)
     threshold: float = Field(0.5, ge=0, le=100)
     degree: int = Field(3, ge=1, le=9)
     interactions: bool = False
 
 
 class Targeting(Section):
+    """`[targeting]`: a proxy for targeting, from the catch composition of `species`."""
+
     method: Literal["pca", "cluster", "stephens-maccall"] = "pca"
-    species: list[Text] | None = Field(None, min_length=1)
+    species: list[FreeText] | None = Field(None, min_length=1)
     root: Literal[1, 2, 4] = 4
     axes: PositiveInt = 2
     clusters: int = Field(3, ge=2, le=30)
@@ -39,24 +47,26 @@ class Targeting(Section):
 
     @model_validator(mode="after")
     def _keys_suit_the_method(self) -> Self:
-        idle = {"pca": {"clusters"}, "cluster": {"axes"}}.get(
-            self.method, {"root", "axes", "clusters", "leave_out"}
-        )
-        if clash := sorted(idle & self.model_fields_set):
-            raise ValueError(f'{clash[0]} does nothing with method = "{self.method}"')
+        idle = sorted(_IDLE_TARGETING_KEYS[self.method] & self.model_fields_set)
+        if idle:
+            raise ValueError(f'{idle[0]} does nothing with method = "{self.method}"')
         return self
 
 
 class CoreVessels(Section):
+    """`[core_vessels]`: which vessels have caught the species steadily enough to be kept."""
+
     min_years: PositiveInt = 3
     min_records: PositiveInt = 1
     top: PositiveInt | None = None
 
 
 class AreaWeighting(Section):
+    """`[area_weighting]`: the cells to sum over. `habitat` are columns that belong to a cell."""
+
     cell_deg: float | None = Field(None, ge=0.01, le=30)
     min_records: PositiveInt = 5
-    habitat: list[Text] = Field(default_factory=list)
+    habitat: list[FreeText] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _tiles_the_globe(self) -> Self:
@@ -66,15 +76,19 @@ class AreaWeighting(Section):
 
 
 class Ccsbt(Section):
+    """`[ccsbt]`: one of the commission's models, and which series is the standardised one."""
+
     model: Literal["base", "run3", "run6", "main-effects"] = "base"
     series: Literal["w0.5", "w0.8", "constant-squares", "variable-squares"] = "w0.5"
-    bycatch: list[Text] = Field(["BET", "YFT"], min_length=1)
+    bycatch: list[FreeText] = Field(["BET", "YFT"], min_length=1)
     vessel_effect: bool = False
 
 
 class LastYear(Section):
-    provisional: list[PositiveFloat] = Field(min_length=2)
-    final: list[PositiveFloat]
+    """Earlier years' CPUE as first reported, and as it stood when all the data was in."""
+
+    provisional: list[Positive] = Field(min_length=2)
+    final: list[Positive]
 
     @model_validator(mode="after")
     def _paired(self) -> Self:
@@ -83,18 +97,29 @@ class LastYear(Section):
         return self
 
 
-class Overcatch(Section):
-    catch_multiplier: dict[Year, PositiveFloat] = Field(min_length=1)
-    reported_effort_share: float = Field(0.25, ge=0, le=1)
-    fleet_share: Share = 1.0
-    affected_share: Share = 1.0
+class OvercatchAdjustment(Section):
+    """Catch that was not reported, in the terms of the CCSBT (2009).
+
+    Attributes:
+        catch_multiplier: By year, the true catch over the reported catch.
+        reported_effort_share: S, the share of the unreported catch that reported effort took.
+        fleet_share: P, the share of the index's catch that is the misreporting fleet's.
+        affected_share: f, the share of the fishery's catch on which the misreporting falls.
+    """
+
+    catch_multiplier: dict[RecordYear, Positive] = Field(min_length=1)
+    reported_effort_share: Share = 0.25
+    fleet_share: PositiveShare = 1.0
+    affected_share: PositiveShare = 1.0
 
 
 class Adjust(Section):
+    """`[adjust]`: assumptions that are applied to the finished index, in this order."""
+
     last_year: LastYear | None = None
-    splice_to: Text | None = None
-    open_share: dict[Year, Share] | None = None
-    overcatch: Overcatch | None = None
+    splice_to: FreeText | None = None
+    open_share: dict[RecordYear, PositiveShare] | None = None
+    overcatch: OvercatchAdjustment | None = None
     creep_pct: float | None = Field(None, ge=-20, le=20)
 
     @model_validator(mode="after")
@@ -105,30 +130,35 @@ class Adjust(Section):
 
 
 class CpueSettings(Settings):
-    species: Text
+    """An analysis file. `docs/cpue.md` says what each key means."""
+
+    # Which records.
+    species: FreeText
     source: Literal["ICCAT", "CCSBT", "IOTC", "IATTC", "WCPFC"] | None = None
-    flags: list[Text] | None = Field(None, min_length=1)
-    gear: Text | None = None
+    flags: list[FreeText] | None = Field(None, min_length=1)
+    gear: FreeText | None = None
     catch: Literal["kg", "number"] | None = None
-    effort: Text | None = None
+    effort: FreeText | None = None
     screening: Screening = Screening.model_validate({})
-    years: Annotated[tuple[Year, Year], AfterValidator(_ordered)] | None = None
-    months: list[Annotated[int, Field(ge=1, le=12)]] | None = Field(None, min_length=1)
-    depth_m: Annotated[tuple[float, float], AfterValidator(_ordered)] | None = None
-    areas: list[Text | int] | None = Field(None, min_length=1)
+    years: Annotated[tuple[RecordYear, RecordYear], AfterValidator(check_ascending)] | None = None
+    months: list[Month] | None = Field(None, min_length=1)
+    depth_m: Annotated[tuple[float, float], AfterValidator(check_ascending)] | None = None
+    areas: list[FreeText | int] | None = Field(None, min_length=1)
 
-    family: Family = "delta-lognormal"
-    formula: Text | None = None
-    presence_formula: Text | None = None
-    zero_catch: PositiveFloat | None = None
+    # The model.
+    family: CpueFamily = "delta-lognormal"
+    formula: FreeText | None = None
+    presence_formula: FreeText | None = None
+    zero_catch: Positive | None = None
     power: float | None = Field(None, gt=1, lt=2)
-    theta: PositiveFloat | None = None
+    theta: Positive | None = None
 
+    # The index, its errors and its refits.
     delta_index: Literal["vignaux", "averaged"] = "vignaux"
-    base_year: Year | None = None
+    base_year: RecordYear | None = None
     bootstrap: int = Field(0, ge=0, le=100_000)
     bootstrap_by: Literal["record", "vessel"] = "record"
-    trim_above: PositiveFloat | None = None
+    trim_above: Positive | None = None
     retrospective: int = Field(5, ge=0, le=30)
 
     stepwise: Stepwise | None = None
@@ -138,44 +168,62 @@ class CpueSettings(Settings):
     ccsbt: Ccsbt | None = None
     adjust: Adjust | None = None
 
+    @property
+    def sums_over_space(self) -> bool:
+        """Whether the index is a weighted sum of predictions in cells or CCSBT strata."""
+        return self.ccsbt is not None or self.area_weighting is not None
+
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:
-        """A key that would do nothing is refused, so that nobody believes it was applied."""
-        given = {key for key in self.model_fields_set if getattr(self, key) is not None}
-        model = ("family", "formula", "presence_formula", "zero_catch", "stepwise", "targeting")
-        task2, weighted = self.source is not None, self.ccsbt or self.area_weighting
-        rules = (
-            (
-                self.ccsbt,
-                (*model, "area_weighting"),
-                "cannot go with [ccsbt], which sets the model",
-            ),
-            (not task2, ("flags", "gear", "catch"), "is for Task II data; give source too"),
-            (task2, ("screening", "depth_m", "core_vessels"), "is for logbooks, not Task II data"),
-            (self.family != "lognormal", ("zero_catch",), 'is for family = "lognormal"'),
-            (self.family != "tweedie", ("power",), 'is for family = "tweedie"'),
-            (self.family != "negative-binomial", ("theta",), "is for the negative binomial"),
-            (
-                not self.family.startswith("delta"),
-                ("presence_formula", "delta_index"),
-                "is for delta families",
-            ),
-            (weighted, ("delta_index",), "cannot go with area weights, which sum predictions"),
-            (
-                self.delta_index == "averaged" and self.bootstrap,
-                ("bootstrap",),
-                'is not offered for delta_index = "averaged"',
-            ),
-            (weighted and self.bootstrap, ("bootstrap",), "is not offered for area weights"),
-            (not self.bootstrap, ("bootstrap_by",), "needs bootstrap, the number of replicates"),
-        )
-        for applies, keys, reason in rules:
-            if applies and (clash := [key for key in keys if key in given]):
-                raise ValueError(f"{clash[0]} {reason}")
-        if 0 < self.bootstrap < 50:
-            raise ValueError("bootstrap needs 50 replicates or more; 500 is usual")
-        if task2 and (self.bootstrap_by == "vessel" or (self.ccsbt and self.ccsbt.vessel_effect)):
+        """Refuse a key that would do nothing, so that nobody believes it was applied."""
+        self._refuse_keys_of_other_data()
+        self._refuse_keys_of_other_families()
+        self._refuse_keys_of_other_indices()
+        if 0 < self.bootstrap < _FEWEST_REPLICATES:
+            raise ValueError(
+                f"bootstrap needs {_FEWEST_REPLICATES} replicates or more; 500 is usual"
+            )
+        needs_vessels = self.bootstrap_by == "vessel" or (self.ccsbt and self.ccsbt.vessel_effect)
+        if self.source and needs_vessels:
             raise ValueError("Task II data names no vessels; use a logbook")
         if self.adjust and self.adjust.splice_to == self.name:
             raise ValueError("splice_to must name another analysis")
         return self
+
+    def _refuse_keys_of_other_data(self) -> None:
+        if self.ccsbt:
+            reason = "cannot go with [ccsbt], which sets the model"
+            self._refuse(["family", "formula", "presence_formula", "zero_catch"], reason)
+            self._refuse(["stepwise", "targeting", "area_weighting"], reason)
+        if self.source is None:
+            self._refuse(["flags", "gear", "catch"], "is for Task II data; give source too")
+        else:
+            logbook_keys = ["screening", "depth_m", "core_vessels"]
+            self._refuse(logbook_keys, "is for logbooks, not Task II data")
+
+    def _refuse_keys_of_other_families(self) -> None:
+        if self.family != "lognormal":
+            self._refuse(["zero_catch"], 'is for family = "lognormal"')
+        if self.family != "tweedie":
+            self._refuse(["power"], 'is for family = "tweedie"')
+        if self.family != "negative-binomial":
+            self._refuse(["theta"], "is for the negative binomial")
+        if not self.family.startswith("delta"):
+            self._refuse(["presence_formula", "delta_index"], "is for delta families")
+
+    def _refuse_keys_of_other_indices(self) -> None:
+        if self.sums_over_space:
+            self._refuse(["delta_index"], "cannot go with area weights, which sum predictions")
+        if not self.bootstrap:
+            self._refuse(["bootstrap_by"], "needs bootstrap, the number of replicates")
+        elif self.delta_index == "averaged":
+            self._refuse(["bootstrap"], 'is not offered for delta_index = "averaged"')
+        elif self.sums_over_space:
+            self._refuse(["bootstrap"], "is not offered for area weights")
+
+    def _refuse(self, keys: list[str], reason: str) -> None:
+        """Refuse the first of these keys that the file gives."""
+        given = [key for key in keys if key in self.model_fields_set]
+        given = [key for key in given if getattr(self, key) is not None]
+        if given:
+            raise ValueError(f"{given[0]} {reason}")

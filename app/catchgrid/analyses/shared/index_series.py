@@ -60,6 +60,10 @@ class Series:
         variance = np.maximum(self.covariance.diagonal(), 0)
         return np.where(self.known, np.sqrt(variance), np.nan)
 
+    def log_in(self, years: Index) -> Array:
+        """Pick the log values of some of the series' years."""
+        return np.asarray(self.log[years - self.years[0]])
+
     def canonical(self) -> Self:
         """Rescale to a geometric mean of 1, so that every year has an error (Francis 1999)."""
         return self._divided(self.known / max(self.known.sum(), 1))

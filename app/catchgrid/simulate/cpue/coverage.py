@@ -1,14 +1,14 @@
-"""How often the index's 95% intervals hold the simulated truth."""
+"""Measure how often the index's 95% intervals hold the simulated truth."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.cpue.model import regressions as parts
-from catchgrid.analyses.cpue.model import terms as tm
 from catchgrid.analyses.cpue.model.averaged import AVERAGED, by_averaging
 from catchgrid.analyses.cpue.model.bootstrap import bootstrap
+from catchgrid.analyses.cpue.model.regressions import Recipe, fit_recipe
+from catchgrid.analyses.cpue.model.terms import split_formula
 from catchgrid.analyses.cpue.model.weighting import (
     STANDARDISED,
     ByArea,
@@ -17,22 +17,41 @@ from catchgrid.analyses.cpue.model.weighting import (
     fished_cells,
 )
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
-from catchgrid.simulate.cpue.fleet import SPECIES, Fleet, simulate_fleet
+from catchgrid.analyses.shared.index_series import Series
+from catchgrid.simulate.cpue.fleet import (
+    EAST_DEG,
+    NORTH_DEG,
+    SPECIES,
+    USUAL_PICKINESS,
+    TrawlFleet,
+    simulate_fleet,
+)
 
-FORMULA = "factor(year) + factor(vessel) + s(depth_m, bs='cr') + lat"
-_REPLICATES = 100
+_FORMULA = "factor(year) + factor(vessel) + s(depth_m, bs='cr') + lat"
+_DRIFT_FORMULA = f"{_FORMULA} + ti(lat, year, k=4)"
+# Fewer than an analysis would use, since each of many fleets has a bootstrap of its own.
+_BOOTSTRAP_REPLICATES = 100
+# So picky that the species is all but absent at many of the depths that are fished.
+_PATCHY_PICKINESS = 15
 
 
 @dataclass(frozen=True)
-class Case:
-    """`zeros` names the family that the catches are drawn from, if not the one fitted.
+class CoverageCase:
+    """A way to simulate a fleet, and to analyse it.
 
-    A `patchy` stock is absent at many depths, and its truth is the mean catch rate.
+    Attributes:
+        family: The family that is fitted.
+        bootstrap_by: "record" or "vessel"; None for the model's own errors.
+        drawn_from: The family that catches are drawn from, if not the one fitted.
+        vessel_year_sd: As in `simulate_fleet`.
+        drift: As in `simulate_fleet`. If the stock drifts, the index is weighted by area.
+        patchy: Whether the stock is absent at many depths. Its truth is then the mean catch rate.
+        averaged: Whether a delta model's index is the averaged one.
     """
 
     family: str
-    errors: str = "model"
-    zeros: str | None = None
+    bootstrap_by: str | None = None
+    drawn_from: str | None = None
     vessel_year_sd: float = 0.0
     drift: float = 0.0
     patchy: bool = False
@@ -40,58 +59,77 @@ class Case:
 
 
 CASES = {
-    "lognormal": Case("lognormal"),
-    "gamma": Case("gamma"),
-    "gamma, zeros kept": Case("gamma", zeros="tweedie"),
-    "tweedie": Case("tweedie"),
-    "negative-binomial": Case("negative-binomial"),
-    "delta-lognormal": Case("delta-lognormal"),
-    "delta-gamma": Case("delta-gamma"),
-    "delta-lognormal, bootstrap by record": Case("delta-lognormal", "record"),
-    "tweedie, area-weighted, stock drifting": Case("tweedie", drift=2.0),
-    "lognormal, vessels vary by year": Case("lognormal", vessel_year_sd=0.25),
-    "the same, bootstrap by vessel": Case("lognormal", "vessel", vessel_year_sd=0.25),
-    "patchy, delta-lognormal by Vignaux's formula": Case("delta-lognormal", patchy=True),
-    "patchy, delta-lognormal averaged": Case("delta-lognormal", patchy=True, averaged=True),
+    "lognormal": CoverageCase("lognormal"),
+    "gamma": CoverageCase("gamma"),
+    "gamma, zeros kept": CoverageCase("gamma", drawn_from="tweedie"),
+    "tweedie": CoverageCase("tweedie"),
+    "negative-binomial": CoverageCase("negative-binomial"),
+    "delta-lognormal": CoverageCase("delta-lognormal"),
+    "delta-gamma": CoverageCase("delta-gamma"),
+    "delta-lognormal, bootstrap by record": CoverageCase("delta-lognormal", "record"),
+    "tweedie, area-weighted, stock drifting": CoverageCase("tweedie", drift=2.0),
+    "lognormal, vessels vary by year": CoverageCase("lognormal", vessel_year_sd=0.25),
+    "the same, bootstrap by vessel": CoverageCase("lognormal", "vessel", vessel_year_sd=0.25),
+    "patchy, delta-lognormal by Vignaux's formula": CoverageCase("delta-lognormal", patchy=True),
+    "patchy, delta-lognormal averaged": CoverageCase("delta-lognormal", patchy=True, averaged=True),
 }
 
 
-def as_records(fleet: Fleet) -> pd.DataFrame:
-    logbook = fleet.logbook
-    names = {f"kg_{SPECIES}": CATCH, "duration_h": EFFORT}
-    dates = logbook["date"].dt
-    return logbook.rename(columns=names).assign(year=dates.year.astype(int), month=dates.month)
+def as_records(fleet: TrawlFleet) -> pd.DataFrame:
+    """Give a fleet's logbook the columns that a fit reads."""
+    dates = fleet.logbook["date"].dt
+    records = fleet.logbook.rename(columns={f"kg_{SPECIES}": CATCH, "duration_h": EFFORT})
+    return records.assign(year=dates.year.astype(int), month=dates.month)
 
 
 def replicate(task: tuple[str, int]) -> pd.DataFrame:
-    """For each year of one simulated fleet, the log error and whether the interval holds."""
+    """Simulate and analyse one fleet, given the name of a case and a seed.
+
+    Returns:
+        For each year, the error of the log index and whether its interval holds the truth.
+    """
     name, seed = task
     case = CASES[name]
-    drawn = case.zeros or case.family
-    pickiness = 15 if case.patchy else 1.2
+    drawn_from = case.drawn_from or case.family
     fleet = simulate_fleet(
-        seed, drawn, vessel_year_sd=case.vessel_year_sd, drift=case.drift, pickiness=pickiness
+        seed,
+        drawn_from,
+        vessel_year_sd=case.vessel_year_sd,
+        drift=case.drift,
+        pickiness=_PATCHY_PICKINESS if case.patchy else USUAL_PICKINESS,
     )
-    records = as_records(fleet)
-    weighting: Weighting = by_averaging if case.averaged else ByYearEffect()
-    terms = tm.split(FORMULA)
+    index = _index(as_records(fleet), case, seed)
+    truth = fleet.truth(AVERAGED if case.patchy else drawn_from)
+    rows = index.frame()
+    return rows[["year", "se_log"]].assign(
+        case=name,
+        seed=seed,
+        log_error=index.log - np.log(truth),
+        covered=(rows["lo"] <= truth) & (truth <= rows["hi"]),
+    )
+
+
+def _index(records: pd.DataFrame, case: CoverageCase, seed: int) -> Series:
+    terms = split_formula(_DRIFT_FORMULA if case.drift else _FORMULA)
+    fit = fit_recipe(records, Recipe(case.family, terms, terms))
+    index = _weighting(records, case)(fit).series[STANDARDISED]
+    if case.bootstrap_by is None:
+        return index
+    return bootstrap(fit, index, _BOOTSTRAP_REPLICATES, case.bootstrap_by, seed).series.canonical()
+
+
+def _weighting(records: pd.DataFrame, case: CoverageCase) -> Weighting:
     if case.drift:
-        terms = tm.split(f"{FORMULA} + ti(lat, year, k=4)")
         # Depth is no property of place here, and the ground's cells are all but equal in area.
-        cells = fished_cells(records, 0.25, 20, [])
-        cells = cells[(cells["lon"] < 170) & (cells["lat"] < -40.5)]
-        weighting = ByArea(cells, np.ones(len(cells)))
-    fit = parts.fit(records, parts.Recipe(case.family, terms, terms))
-    index = weighting(fit).series[STANDARDISED]
-    if case.errors != "model":
-        index = bootstrap(fit, index, _REPLICATES, case.errors, seed).series.canonical()
-    rows, truth = index.frame(), fleet.truth(AVERAGED if case.patchy else drawn)
-    covered = (rows["lo"] <= truth) & (truth <= rows["hi"])
-    error = index.log - np.log(truth)
-    return rows[["year", "se_log"]].assign(case=name, seed=seed, log_error=error, covered=covered)
+        cells = fished_cells(records, size_deg=0.25, min_records=20, habitat=[])
+        # A position that was rounded onto the ground's edge falls in a cell outside it.
+        cells = cells[(cells["lon"] < EAST_DEG) & (cells["lat"] < NORTH_DEG)]
+        return ByArea(cells, np.ones(len(cells)))
+    return by_averaging if case.averaged else ByYearEffect()
 
 
 def summarise(rows: pd.DataFrame) -> pd.DataFrame:
+    """Sum up the rows of many replicates in a row for each case."""
     cases = rows.groupby("case", sort=False)
     columns = {
         "years": cases.size(),

@@ -14,23 +14,48 @@ from catchgrid.parallel import parallel_map
 from catchgrid.simulate.cpue import coverage, winker
 from catchgrid.simulate.cpue.fleet import FIRST_YEAR, SPECIES, simulate_fleet
 from catchgrid.simulate.scenario import Demo, Request, Scenario
+from catchgrid_etl.arrays import Array
 from catchgrid_etl.postgres import Connection
 
+# A study's replicates, unless the command gives a number.
 _REPLICATES = 100
 _DEMO = "demo-cpue"
-_ANALYSIS = f"""\
-kind = "cpue"
-name = "{{name}}"
-dataset = "{_DEMO}"
-species = "{SPECIES}"
-family = "delta-lognormal"
-formula = "factor(year) + factor(vessel) + s(depth_m) + te(lon, lat, k=4){{more}}"
+_DEMO_BY_AREA = "demo-cpue-area"
+_FORMULA = "factor(year) + factor(vessel) + s(depth_m) + te(lon, lat, k=4)"
+_AREA_KEYS = """\
+retrospective = 0
+
+[area_weighting]
+cell_deg = 0.25
 """
-_AREA = " + ti(lat, year, k=4)"
 _INDEX = "SELECT series, value, lo, hi FROM pub.cpue_index WHERE analysis = %s ORDER BY year"
 
 
-def _write_fleet(folder: Path, seed: int) -> np.ndarray[Any, Any]:
+def demo(folder: Path, seed: int) -> Demo:
+    """Write a logbook and two analyses of it: by year effects, and weighted by area."""
+    truth = _write_fleet(folder, seed)
+    plain = folder / f"{_DEMO}.toml"
+    plain.write_text(_analysis_file(_DEMO, _FORMULA), encoding="utf-8")
+    by_area = folder / f"{_DEMO_BY_AREA}.toml"
+    text = _analysis_file(_DEMO_BY_AREA, f"{_FORMULA} + ti(lat, year, k=4)") + _AREA_KEYS
+    by_area.write_text(text, encoding="utf-8")
+    loads = [("logbook", folder / "logbook.csv")]
+    return Demo(_DEMO, loads, [plain, by_area], partial(_verdict, truth))
+
+
+def _analysis_file(name: str, formula: str) -> str:
+    return f"""\
+kind = "cpue"
+name = "{name}"
+dataset = "{_DEMO}"
+species = "{SPECIES}"
+family = "delta-lognormal"
+formula = "{formula}"
+"""
+
+
+def _write_fleet(folder: Path, seed: int) -> Array:
+    """Write a trawl fleet's logbook and its true index, and return that index."""
     fleet = simulate_fleet(seed)
     fleet.logbook.round({f"kg_{SPECIES}": 1}).to_csv(folder / "logbook.csv", index=False)
     truth = fleet.truth("delta-lognormal")
@@ -39,31 +64,23 @@ def _write_fleet(folder: Path, seed: int) -> np.ndarray[Any, Any]:
     return truth
 
 
-def demo(folder: Path, seed: int) -> Demo:
-    truth = _write_fleet(folder, seed)
-    files = {
-        folder / f"{_DEMO}.toml": _ANALYSIS.format(name=_DEMO, more=""),
-        folder / f"{_DEMO}-area.toml": _ANALYSIS.format(name=f"{_DEMO}-area", more=_AREA)
-        + "retrospective = 0\n\n[area_weighting]\ncell_deg = 0.25\n",
-    }
-    for path, text in files.items():
-        path.write_text(text, encoding="utf-8")
+def _verdict(truth: Array, connection: Connection) -> str:
+    """Say how near the demo's published index came to the truth."""
+    rows = read_frame(connection, _INDEX, [_DEMO])
+    nominal = rows[rows["series"] == "nominal"]
+    index = rows[rows["series"] == "standardised"]
+    years_held = int(((index["lo"] <= truth) & (truth <= index["hi"])).sum())
+    return (
+        f"The stock truly changed by {_yearly_change(truth)} a year. The raw catch rate says "
+        f"{_yearly_change(nominal['value'])} and the standardised index "
+        f"{_yearly_change(index['value'])}; its 95% intervals hold the truth in {years_held} of "
+        f"{len(truth)} years."
+    )
 
-    def verdict(connection: Connection) -> str:
-        rows = read_frame(connection, _INDEX, [_DEMO])
-        raw, own = (rows[rows["series"] == name] for name in ("nominal", "standardised"))
-        true, by_raw, by_model = (
-            f"{np.expm1(np.polyfit(np.arange(len(truth)), np.log(values), 1)[0]):+.1%}"
-            for values in (truth, raw["value"], own["value"])
-        )
-        held = int(((own["lo"] <= truth) & (truth <= own["hi"])).sum())
-        return (
-            f"The stock truly changed by {true} a year. The raw catch rate says {by_raw} and the "
-            f"standardised index {by_model}; its 95% intervals hold the truth in {held} of "
-            f"{len(truth)} years."
-        )
 
-    return Demo(_DEMO, [("logbook", folder / "logbook.csv")], list(files), verdict)
+def _yearly_change(values: "Array | pd.Series[float]") -> str:
+    log_slope = np.polyfit(np.arange(len(values)), np.log(values), 1)[0]
+    return f"{np.expm1(log_slope):+.1%}"
 
 
 def _test_data(request: Request) -> str:
@@ -83,16 +100,21 @@ def _test_data(request: Request) -> str:
 def _study(
     function: Callable[[Any], pd.DataFrame], tasks: Sequence[Any], request: Request
 ) -> pd.DataFrame:
-    done, step = iter(range(1, len(tasks) + 1)), max(len(tasks) // 10, 1)
+    """Run a study's replicates on the workers, saying how far it has come at each tenth."""
+    report_every = max(len(tasks) // 10, 1)
+    done = 0
 
-    def show(_: int) -> None:
-        if (count := next(done)) % step == 0:
-            inform(f"replicates: {count} of {len(tasks)}")
+    def count_one(_: int) -> None:
+        nonlocal done
+        done += 1
+        if done % report_every == 0:
+            inform(f"replicates: {done} of {len(tasks)}")
 
-    return pd.concat(parallel_map(function, tasks, request.workers, show), ignore_index=True)
+    return pd.concat(parallel_map(function, tasks, request.workers, count_one), ignore_index=True)
 
 
 def _report(request: Request, rows: pd.DataFrame, summary: pd.DataFrame, legend: str) -> str:
+    """Write a study's tables, and return what the command prints."""
     rows.to_csv(request.out / "replicates.csv", index=False)
     summary.to_csv(request.out / "summary.csv", index=False)
     return f"{summary.round(3).to_string(index=False)}\n\n{legend} The tables are in {request.out}."
@@ -123,10 +145,15 @@ def _pitfall(request: Request) -> str:
 def _coverage(request: Request) -> str:
     count = request.replicates or _REPLICATES
     seeds = np.random.SeedSequence(request.seed).generate_state(count).tolist()
-    rows = _study(
-        coverage.replicate, [(name, s) for name in coverage.CASES for s in seeds], request
-    )
+    tasks = [(case, seed) for case in coverage.CASES for seed in seeds]
+    rows = _study(coverage.replicate, tasks, request)
     return _report(request, rows, coverage.summarise(rows), "The intervals aim at 95%.")
+
+
+def _part_of_winker(prefix: str) -> Scenario:
+    """Offer the study of only those operating models whose names start with a prefix."""
+    models = [model for model in winker.MODELS if model.startswith(prefix)]
+    return Scenario(f"Study: the part of winker for {prefix}.", partial(_winker, models))
 
 
 SCENARIOS = {
@@ -137,11 +164,5 @@ SCENARIOS = {
         "Study: principal-component targeting in all four operating models.",
         partial(_winker, winker.MODELS),
     ),
-    **{
-        name: Scenario(
-            f"Study: the part of winker for {name}.",
-            partial(_winker, [model for model in winker.MODELS if model.startswith(name)]),
-        )
-        for name in sorted(("H2.S4", "H4.S10", *winker.MODELS))
-    },
+    **{prefix: _part_of_winker(prefix) for prefix in sorted(("H2.S4", "H4.S10", *winker.MODELS))},
 }

@@ -1,4 +1,13 @@
-"""Corrections to a finished index, each a stated assumption rather than an estimate."""
+"""Correct a finished index. Each correction is a stated assumption rather than an estimate.
+
+In the order in which they apply:
+
+    last_year   the last year is divided by how far provisional data has overstated the final
+    splice      an older index is put before this one
+    open_share  each year is divided by the share of the stock open to fishing (Vignaux 1994)
+    overcatch   each year is raised for catch that was not reported (CCSBT 2009)
+    creep       each year is divided by a catchability that compounds from the first year
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,58 +16,105 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
-from catchgrid.analyses.cpue.settings import Adjust, Overcatch
+from catchgrid.analyses.cpue.settings import Adjust, LastYear, OvercatchAdjustment
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.errors import InputError
 
 
 def adjusted(series: Series, settings: Adjust, old: Series | None) -> tuple[Series, pd.DataFrame]:
-    """The series after every adjustment asked for, and the multiplier of each by year."""
-    rows = []
+    """Apply every adjustment that is asked for; `old` is the series to splice to, if any.
 
-    def note(name: str, years: Index, multipliers: Array, se_log: Array | float = 0.0) -> None:
-        columns = {"year": years, "multiplier": multipliers, "se_log": se_log}
-        rows.append(pd.DataFrame({"adjustment": name, **columns}))
-
+    Returns:
+        The adjusted series, and the rows of `pub.cpue_adjustment`: each multiplier by year.
+    """
+    tables = []
     if settings.last_year:
-        ratio, variance = last_year_ratio(settings.last_year.provisional, settings.last_year.final)
-        last, added = series.years == series.years[-1], variance / ratio**2
-        series = series.times(np.where(last, 1 / ratio, 1))
-        series = replace(series, covariance=series.covariance + np.diag(added * last))
-        note("last_year", series.years[-1:], np.array([1 / ratio]), float(np.sqrt(added)))
+        series, table = _correct_last_year(series, settings.last_year)
+        tables.append(table)
     if old is not None:
-        years = series.years
-        series, constant = splice(old, series)
-        note("splice", years, np.full(len(years), constant))
-    for name, multipliers in _multipliers(series, settings).items():
+        own_years = series.years
+        series, constant = _splice(old, series)
+        tables.append(_table("splice", own_years, constant))
+    for name, multipliers in _yearly_multipliers(series, settings).items():
         series = series.times(multipliers)
-        note(name, series.years, multipliers)
-    return series, pd.concat(rows) if rows else pd.DataFrame()
+        tables.append(_table(name, series.years, multipliers))
+    return series, (pd.concat(tables) if tables else pd.DataFrame())
 
 
-def _multipliers(series: Series, settings: Adjust) -> dict[str, Array]:
-    found: dict[str, Array] = {}
+def _table(name: str, years: Index, multiplier: Array | float, se_log: float = 0.0) -> pd.DataFrame:
+    columns = {"adjustment": name, "year": years, "multiplier": multiplier, "se_log": se_log}
+    return pd.DataFrame(columns)
+
+
+def _correct_last_year(series: Series, settings: LastYear) -> tuple[Series, pd.DataFrame]:
+    """Divide the last year by the usual ratio, and add that ratio's variance to its own."""
+    ratio, variance = _provisional_ratio(settings.provisional, settings.final)
+    log_variance = variance / ratio**2
+    is_last = series.years == series.years[-1]
+    series = series.times(np.where(is_last, 1 / ratio, 1))
+    added = np.diag(np.where(is_last, log_variance, 0))
+    series = replace(series, covariance=series.covariance + added)
+    return series, _table("last_year", series.years[-1:], 1 / ratio, float(np.sqrt(log_variance)))
+
+
+def _provisional_ratio(provisional: Sequence[float], final: Sequence[float]) -> tuple[float, float]:
+    """Give the mean ratio of provisional to final CPUE, and the variance of the next one."""
+    ratios = np.divide(provisional, final)
+    return float(ratios.mean()), float(ratios.var(ddof=1) * (1 + 1 / len(ratios)))
+
+
+def _splice(old: Series, new: Series) -> tuple[Series, float]:
+    """Take the old series until the new begins, and then the new, scaled to the old.
+
+    Also returns the scale: the ratio of their means over the years that both estimate.
+    """
+    common = np.intersect1d(old.years[old.known], new.years[new.known])
+    is_early = old.years < new.years[0]
+    if not len(common) or not is_early.any():
+        raise InputError(
+            f"adjust.splice_to: the old series ({old.years[0]}-{old.years[-1]}) must begin "
+            f"before this one ({new.years[0]}-{new.years[-1]}) and overlap it"
+        )
+    old_mean = old.value[np.isin(old.years, common)].mean()
+    new_mean = new.value[np.isin(new.years, common)].mean()
+    constant = float(old_mean / new_mean)
+    spliced = Series(
+        years=np.concatenate([old.years[is_early], new.years]),
+        log=np.concatenate([old.log[is_early], new.log + np.log(constant)]),
+        covariance=block_diag(old.covariance[np.ix_(is_early, is_early)], new.covariance),
+        records=np.concatenate([old.records[is_early], new.records]),
+        flags=new.flags,
+    )
+    is_old = spliced.years < new.years[0]
+    for reason, years in old.flags.items():
+        spliced = spliced.flag(reason, is_old & np.isin(spliced.years, list(years)))
+    return spliced, constant
+
+
+def _yearly_multipliers(series: Series, settings: Adjust) -> dict[str, Array]:
+    """Work out the adjustments that only multiply each year, by name."""
+    multipliers: dict[str, Array] = {}
     if settings.open_share is not None:
-        found["open_share"] = 1 / _open_shares(series, settings.open_share)
+        multipliers["open_share"] = 1 / _open_shares(series, settings.open_share)
     if settings.overcatch:
-        found["overcatch"] = overcatch_multipliers(series.years, settings.overcatch)
+        multipliers["overcatch"] = _overcatch_multipliers(series.years, settings.overcatch)
     if settings.creep_pct is not None:
-        found["creep"] = (1 + settings.creep_pct / 100) ** (series.years[0] - series.years)
-    return found
+        multipliers["creep"] = (1 + settings.creep_pct / 100) ** (series.years[0] - series.years)
+    return multipliers
 
 
 def _open_shares(series: Series, shares: Mapping[int, float]) -> Array:
-    if lacking := [str(year) for year in series.years[series.known] if year not in shares]:
+    lacking = [str(year) for year in series.years[series.known] if year not in shares]
+    if lacking:
         raise InputError(f"adjust.open_share has no value for {', '.join(lacking)}; give each year")
     return np.array([shares.get(int(year), 1.0) for year in series.years])
 
 
-def overcatch_multipliers(years: Index, settings: Overcatch) -> Array:
-    """1 + P S u / f, for unreported catch u as a share of the reported (CCSBT 2009).
+def _overcatch_multipliers(years: Index, settings: OvercatchAdjustment) -> Array:
+    """Work out 1 + P S u / f, for unreported catch u as a share of the reported.
 
-    S of it was taken with reported effort; the fleet at fault has P of the index's catch; the
-    unreported catch falls on f of the fishery's.
+    P, S and f are as in `OvercatchAdjustment`.
     """
     unreported = np.array([settings.catch_multiplier.get(int(year), 1.0) - 1 for year in years])
     factor = settings.fleet_share * settings.reported_effort_share / settings.affected_share
@@ -66,33 +122,3 @@ def overcatch_multipliers(years: Index, settings: Overcatch) -> Array:
     if (multipliers <= 0).any():
         raise InputError("adjust.overcatch makes the index negative; check catch_multiplier")
     return multipliers
-
-
-def last_year_ratio(provisional: Sequence[float], final: Sequence[float]) -> tuple[float, float]:
-    """The mean ratio of provisional to final CPUE, and the variance of one more year's ratio."""
-    ratios = np.divide(provisional, final)
-    return float(ratios.mean()), float(ratios.var(ddof=1) * (1 + 1 / len(ratios)))
-
-
-def splice(old: Series, new: Series) -> tuple[Series, float]:
-    """The old series until the new begins, then the new times the ratio of their common means."""
-    common = np.intersect1d(old.years[old.known], new.years[new.known])
-    early = old.years < new.years[0]
-    if not len(common) or not early.any():
-        raise InputError(
-            f"adjust.splice_to: the old series ({old.years[0]}-{old.years[-1]}) must begin "
-            f"before this one ({new.years[0]}-{new.years[-1]}) and overlap it"
-        )
-    means = [series.value[np.isin(series.years, common)].mean() for series in (old, new)]
-    constant = float(means[0] / means[1])
-    spliced = Series(
-        np.concatenate([old.years[early], new.years]),
-        np.concatenate([old.log[early], new.log + np.log(constant)]),
-        block_diag(old.covariance[np.ix_(early, early)], new.covariance),
-        np.concatenate([old.records[early], new.records]),
-        new.flags,
-    )
-    for reason, years in old.flags.items():
-        where = np.isin(spliced.years, list(years)) & (spliced.years < new.years[0])
-        spliced = spliced.flag(reason, where)
-    return spliced, constant

@@ -1,4 +1,9 @@
-"""Errors of the year-effect index from resampling records or whole vessels."""
+"""Take the errors of the year-effect index from resampling records or whole vessels.
+
+A replicate draws as many units as there are, with replacement, and refits the coefficients with
+each record weighted by how often its unit was drawn. The terms, smoothing parameters and the
+family's shape stay as fitted. Vignaux (1994) resampled tows to get a delta model's errors.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -7,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.cpue.model import terms as tm
-from catchgrid.analyses.cpue.model.regressions import Fit, Part
+from catchgrid.analyses.cpue.model.regressions import CpueFit, Part
+from catchgrid.analyses.cpue.model.terms import factors_of, is_all_factors
 from catchgrid.analyses.cpue.model.year_index import (
     anchor_year,
     delta_log,
@@ -23,79 +28,38 @@ from catchgrid.parallel import Map
 from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.errors import InputError
 
-_BATCH = 50
+# Replicates in one task for a worker. Each has its own seed, so this changes no number.
+_BATCH_REPLICATES = 50
+# With fewer replicates than this a standard error is a guess. A judgement.
 _FEWEST_USABLE = 20
 
 
 def in_turn(function: Callable[[Any], Any], items: Iterable[Any], label: str) -> list[Any]:
+    """Apply a function to each item in this process: a `Map` without workers."""
     return [function(item) for item in items]
 
 
 @dataclass(frozen=True)
 class Bootstrap:
+    """What resampling gave.
+
+    Attributes:
+        series: The index, with the covariance of the usable replicates.
+        asked: How many replicates were drawn.
+        usable: How many of them could estimate every year that the index has.
+        units: How many records or vessels there were to draw from.
+        missed_years: The years that some replicate could not estimate.
+    """
+
     series: Series
     asked: int
     usable: int
     units: int
-
-
-class _ResampledPart:
-    def __init__(self, part: Part, records: pd.DataFrame, years: Index) -> None:
-        self.effects = year_effects(part, years)
-        self.rows = records.index.get_indexer(part.data.index)
-        self.year = part.data["year"].to_numpy(dtype=int) - years[0]
-        self.known = np.isfinite(self.effects.values)
-        self.refitter = Refitter(part.model, part.data) if part.model and self.known.any() else None
-        self.caught = part.data[CATCH].to_numpy() > 0
-        self.factors = [
-            Columns(part.data).distinct(tm.factors_of(term, part.data)).index
-            for term in part.terms
-            if part.family == "gamma" and tm.is_all_factors(term, part.data)
-        ]
-        if self.refitter:
-            sums = self.effects.sums[self.known]
-            # The level is arbitrary, and unstable when the reference record is not drawn.
-            self.contrasts = (
-                sums - sums[np.bincount(self.year, None, len(years))[self.known].argmax()]
-            )
-
-    def values(self, counts: Array) -> Array:
-        values, weights = self.effects.values.copy(), counts[self.rows]
-        for level in self.factors:  # gamma has no optimum with a level that drew only zeros
-            weights = weights * (np.bincount(level, weights * self.caught) > 0)[level]
-        if self.refitter:
-            changes = self.refitter.changes(weights, self.contrasts)
-            values[self.known] += np.nan if changes is None else changes
-            values[self.known & (np.bincount(self.year, weights, len(values)) == 0)] = np.nan
-        return values
-
-
-class Resampler:
-    def __init__(self, fit: Fit, years: Index, units: Index, base_year: int | None) -> None:
-        self.years, self.units, self.keeps_zeros = years, units, not fit.recipe.drops_zeros
-        self.records = fit.records[["year", CATCH]]
-        self.parts = [_ResampledPart(part, fit.records, years) for part in fit.parts]
-        self.anchor = anchor_year(self.parts[-1].effects.values, years, base_year)
-
-    def __call__(self, seeds: list[np.random.SeedSequence]) -> list[Array]:
-        return [self._replicate(np.random.default_rng(seed)) for seed in seeds]
-
-    def _replicate(self, generator: np.random.Generator) -> Array:
-        size = int(self.units.max()) + 1
-        drawn = np.bincount(generator.integers(size, size=size), minlength=size)
-        return self.log_index(drawn[self.units].astype(float))
-
-    def log_index(self, counts: Array) -> Array:
-        """Up to a constant, with each record taken `counts` times."""
-        effects = [part.values(counts) for part in self.parts]
-        shares = zero_shares(self.records, self.years, counts)
-        if len(effects) == 2:
-            return delta_log(effects[0], effects[1], shares, self.anchor)
-        return np.where(shares == 1, np.nan, effects[0]) if self.keeps_zeros else effects[0]
+    missed_years: Index
 
 
 def bootstrap(
-    fit: Fit,
+    fit: CpueFit,
     series: Series,
     replicates: int,
     by: str = "record",
@@ -103,27 +67,126 @@ def bootstrap(
     base_year: int | None = None,
     mapper: Map = in_turn,
 ) -> Bootstrap:
-    """`series` with the covariance of the replicates in which all of its years have an estimate.
+    """Replace an index's covariance with that of resampled fits.
 
-    Terms, smoothing parameters and the family's shape are held at their fitted values.
+    Args:
+        fit: The fitted model.
+        series: Its year-effect index, whose values are kept.
+        replicates: How many to draw.
+        by: What to draw: "record" or "vessel".
+        seed: Fixes the draws, however many workers there are.
+        base_year: The year in which a delta model is anchored, as for the index.
+        mapper: Runs the batches of replicates.
     """
-    records = fit.records
-    units = pd.factorize(records["vessel"])[0] if by == "vessel" else np.arange(len(records))
-    if units.max() < 1:
+    if by == "vessel":
+        unit_of_record = pd.factorize(fit.records["vessel"])[0]
+    else:
+        unit_of_record = np.arange(len(fit.records))
+    units = int(unit_of_record.max()) + 1
+    if units < 2:
         raise InputError('bootstrap_by = "vessel" needs at least two vessels; use "record"')
+
     seeds = np.random.SeedSequence(seed).spawn(replicates)
-    batches = [seeds[start : start + _BATCH] for start in range(0, replicates, _BATCH)]
-    resampler = Resampler(fit, series.years, units, base_year)
+    starts = range(0, replicates, _BATCH_REPLICATES)
+    batches = [seeds[start : start + _BATCH_REPLICATES] for start in starts]
+    resampler = Resampler(fit, series.years, unit_of_record, base_year)
     logs = np.concatenate(mapper(resampler, batches, "bootstrap"))[:, series.known]
-    logs = logs[np.isfinite(logs).all(axis=1)]
-    if len(logs) < _FEWEST_USABLE:
+    is_estimated = np.isfinite(logs)
+    usable = logs[is_estimated.all(axis=1)]
+    if len(usable) < _FEWEST_USABLE:
         raise InputError(
-            f"only {len(logs)} of {replicates} bootstrap replicates could estimate every year; "
+            f"only {len(usable)} of {replicates} bootstrap replicates could estimate every year; "
             "leave out the thinnest years, or set bootstrap = 0"
         )
-    covariance = np.zeros_like(series.covariance)
-    count = int(units.max()) + 1
+
     # Resampling n units gives (n - 1) / n of the variance, which matters for a few vessels.
-    spread = np.cov(logs, rowvar=False) * count / (count - 1)
+    spread = np.cov(usable, rowvar=False) * units / (units - 1)
+    covariance = np.zeros_like(series.covariance)
     covariance[np.ix_(series.known, series.known)] = spread
-    return Bootstrap(replace(series, covariance=covariance), replicates, len(logs), count)
+    return Bootstrap(
+        replace(series, covariance=covariance),
+        asked=replicates,
+        usable=len(usable),
+        units=units,
+        missed_years=series.years[series.known][~is_estimated.all(axis=0)],
+    )
+
+
+class Resampler:
+    """Given seeds, makes the log index of a replicate for each. Workers are sent a copy."""
+
+    def __init__(
+        self, fit: CpueFit, years: Index, unit_of_record: Index, base_year: int | None
+    ) -> None:
+        self._years = years
+        self._unit_of_record = unit_of_record
+        self._records = fit.records[["year", CATCH]]
+        self._keeps_zeros = not fit.recipe.drops_zeros
+        self._catch = _ResampledPart(fit.catch, fit.records, years)
+        self._presence = None
+        self._anchor = None
+        if fit.presence:
+            self._presence = _ResampledPart(fit.presence, fit.records, years)
+            self._anchor = anchor_year(self._presence.fitted_effects, years, base_year)
+
+    def __call__(self, seeds: list[np.random.SeedSequence]) -> list[Array]:
+        return [self._replicate(np.random.default_rng(seed)) for seed in seeds]
+
+    def _replicate(self, generator: np.random.Generator) -> Array:
+        units = int(self._unit_of_record.max()) + 1
+        times_drawn = np.bincount(generator.integers(units, size=units), minlength=units)
+        return self.log_index(times_drawn[self._unit_of_record].astype(float))
+
+    def log_index(self, counts: Array) -> Array:
+        """Refit the log index, up to a constant, with each record taken `counts` times."""
+        catch = self._catch.year_effects(counts)
+        shares = zero_shares(self._records, self._years, counts)
+        if self._presence:
+            return delta_log(catch, self._presence.year_effects(counts), shares, self._anchor)
+        if self._keeps_zeros:  # a year that drew only zeros has no finite effect
+            return np.where(shares == 1, np.nan, catch)
+        return catch
+
+
+class _ResampledPart:
+    """One part, ready to be refitted under other weights."""
+
+    def __init__(self, part: Part, records: pd.DataFrame, years: Index) -> None:
+        data = part.data
+        effects = year_effects(part, years)
+        self.fitted_effects = effects.values
+        self._known = np.isfinite(effects.values)
+        # These three have an entry for each of the part's own records.
+        self._record = records.index.get_indexer(data.index)
+        self._year = data["year"].to_numpy(dtype=int) - years[0]
+        self._caught = data[CATCH].to_numpy() > 0
+        # For each factor term of a gamma model, each record's level.
+        self._levels = []
+        if part.family == "gamma":
+            for term in part.terms:
+                if is_all_factors(term, data):
+                    self._levels.append(Columns(data).distinct(factors_of(term, data)).index)
+
+        self._refitter = None
+        if part.model and self._known.any():
+            self._refitter = Refitter(part.model, data)
+            # Years are measured from the fullest. The level itself is arbitrary, and unstable
+            # when the reference record is not drawn.
+            sums = effects.sums[self._known]
+            fullest = np.bincount(self._year, minlength=len(years))[self._known].argmax()
+            self._contrasts = sums - sums[fullest]
+
+    def year_effects(self, counts: Array) -> Array:
+        """Refit each year's effect, with each of all the records taken `counts` times."""
+        effects = self.fitted_effects.copy()
+        if self._refitter is None:
+            return effects
+        weights = counts[self._record]
+        for level in self._levels:  # gamma has no optimum with a level that drew only zeros
+            level_has_catch = np.bincount(level, weights * self._caught) > 0
+            weights = weights * level_has_catch[level]
+        changes = self._refitter.changes(weights, self._contrasts)
+        effects[self._known] += np.nan if changes is None else changes
+        not_drawn = np.bincount(self._year, weights, len(effects)) == 0
+        effects[self._known & not_drawn] = np.nan
+        return effects

@@ -1,4 +1,4 @@
-"""Covariates that are worked out from others when a formula names them, and core vessels."""
+"""Work out the covariates that a formula may name although the data has no such column."""
 
 from collections.abc import Iterable
 
@@ -7,26 +7,39 @@ import pandas as pd
 
 from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
-from catchgrid_etl.arrays import Array, Mask
-from catchgrid_etl.errors import InputError
+from catchgrid_etl.arrays import Array, Index
 
-# Each derived column, and those that it is made from.
+# Each derived column, and the one that it is made from.
 SOURCES = {
-    "season": ("date",),
-    "day_of_year": ("date",),
-    "quarter": ("month",),
-    "lat5": ("lat",),
-    "lon5": ("lon",),
+    "season": "date",
+    "day_of_year": "date",
+    "quarter": "month",
+    "lat5": "lat",
+    "lon5": "lon",
 }
+# Followed by another species' code, as in cpue_BET, this names that species' catch rate.
 RATE_PREFIX = "cpue_"
+
+# The span over which catch rates are pooled to find the season's peak. A judgement.
 _PEAK_WINDOW_DAYS = 15
+# A window with less than this share of the busiest one's effort cannot be the peak, or one lucky
+# tow out of season would be. A judgement.
+_PEAK_EFFORT_SHARE = 0.25
+# Days of the year count from 1 to 366, so an array indexed by them has this length.
+_DAY_SLOTS = 367
+# How much narrower a fishery must become for longitude to be counted from 0 to 360. A judgement:
+# one that circles the globe gains nothing by it.
+_UNWRAP_GAIN_DEG = 20
 
 
 def derive(records: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
     """Add the named covariates that the records do not have already."""
-    return records.assign(
-        **{name: _derived(records, name) for name in names if name not in records}
-    )
+    derived = {name: _derived(records, name) for name in names if name not in records}
+    return records.assign(**derived)
+
+
+def is_derivable(name: str) -> bool:
+    return name in SOURCES or name.startswith(RATE_PREFIX)
 
 
 def _derived(records: pd.DataFrame, name: str) -> "pd.Series[float] | Array":
@@ -37,59 +50,53 @@ def _derived(records: pd.DataFrame, name: str) -> "pd.Series[float] | Array":
     if name == "quarter":
         return (records["month"] + 2) // 3
     if name in ("lat5", "lon5"):
-        return centre(records[name[:3]].to_numpy(dtype=float), 5)
-    return records[OTHER_CATCH + name.removeprefix(RATE_PREFIX).upper()] / records[EFFORT]
-
-
-def centre(degrees: Array, size_deg: float) -> Array:
-    """The centre of the cell that holds each position. Rounding keeps 0.3 / 0.1 in cell 3."""
-    return np.asarray((np.floor((degrees / size_deg).round(9)) + 0.5) * size_deg).round(9)
+        return _centre(records[SOURCES[name]], 5)
+    species = name.removeprefix(RATE_PREFIX).upper()
+    return records[OTHER_CATCH + species] / records[EFFORT]
 
 
 def season(records: pd.DataFrame) -> Array:
-    """Days after the year's peak: the middle of its best 15 days of catch over effort.
-
-    Windows with under a quarter of the busiest one's effort cannot be the peak, or one lucky
-    tow out of season would be.
-    """
+    """Count each record's days after its year's peak: the middle of the best days of catch rate."""
     day = records["date"].dt.day_of_year.to_numpy(dtype=int)
-    days, window = np.empty(len(records)), np.ones(_PEAK_WINDOW_DAYS)
+    catch = records[CATCH].to_numpy()
+    effort = records[EFFORT].to_numpy()
+    days_after_peak = np.empty(len(records))
     for rows in records.groupby("year").indices.values():
-        catch, effort = (
-            np.convolve(np.bincount(day[rows], records[name].to_numpy()[rows], 367), window, "same")
-            for name in (CATCH, EFFORT)
-        )
-        busy = np.flatnonzero(effort >= effort.max() / 4)
-        rate = catch[busy] / effort[busy]
-        tied = busy[np.isclose(rate, rate.max(), rtol=1e-12, atol=0)]
-        days[rows] = day[rows] - tied[len(tied) // 2]
-    return days
+        days_after_peak[rows] = day[rows] - _peak_day(day[rows], catch[rows], effort[rows])
+    return days_after_peak
+
+
+def _peak_day(day: Index, catch: Array, effort: Array) -> int:
+    """Find the day of one year whose window has the best catch rate; of several, the middle one."""
+    window = np.ones(_PEAK_WINDOW_DAYS)
+    window_catch = np.convolve(np.bincount(day, catch, _DAY_SLOTS), window, "same")
+    window_effort = np.convolve(np.bincount(day, effort, _DAY_SLOTS), window, "same")
+    busy_days = np.flatnonzero(window_effort >= window_effort.max() * _PEAK_EFFORT_SHARE)
+    rate = window_catch[busy_days] / window_effort[busy_days]
+    best_days = busy_days[np.isclose(rate, rate.max(), rtol=1e-12, atol=0)]
+    return int(best_days[len(best_days) // 2])
+
+
+def cell_centres(records: pd.DataFrame, size_deg: float) -> dict[str, Array]:
+    """Give the `lon` and `lat` of the centre of the cell that holds each record."""
+    return {name: _centre(records[name], size_deg) for name in ("lon", "lat")}
+
+
+def _centre(degrees: "pd.Series[float]", size_deg: float) -> Array:
+    # Rounding keeps 0.3 / 0.1, which is just under 3 in floating point, in cell 3.
+    cell = np.floor((degrees.to_numpy(dtype=float) / size_deg).round(9))
+    return np.asarray((cell + 0.5) * size_deg).round(9)
 
 
 def unwrap_longitude(records: pd.DataFrame) -> pd.DataFrame:
     """Count longitude from 0 to 360 if that keeps a fishery across the date line in one piece."""
     lon = records["lon"]
     eastward = lon % 360
-    if eastward.max() - eastward.min() < lon.max() - lon.min() - 20:
+    if eastward.max() - eastward.min() < lon.max() - lon.min() - _UNWRAP_GAIN_DEG:
         return records.assign(lon=eastward)
     return records
 
 
-def core_vessels(records: pd.DataFrame, min_years: int, min_records: int, top: int | None) -> Mask:
-    """The records of vessels that qualify in at least `min_years` years.
-
-    A vessel qualifies in a year with `min_records` records that caught the species and, if
-    `top` is given, one of that year's `top` largest catches.
-    """
-    years = records[records[CATCH] > 0].groupby(["year", "vessel"])[CATCH].agg(["size", "sum"])
-    qualifies = years["size"] >= min_records
-    if top is not None:
-        qualifies &= years["sum"].groupby("year").rank(method="min", ascending=False) <= top
-    counts = qualifies.groupby("vessel").sum()
-    core = records["vessel"].isin(counts.index[counts >= min_years]).to_numpy()
-    if not core.any():
-        raise InputError(
-            f"core_vessels: no vessel qualifies in {min_years} years (the most is "
-            f"{counts.max() if len(counts) else 0}); lower min_years or min_records"
-        )
-    return core
+def wrap_longitude(lon: "pd.Series[float]") -> "pd.Series[float]":
+    """Count longitude from -180 to 180 again."""
+    return (lon + 180) % 360 - 180

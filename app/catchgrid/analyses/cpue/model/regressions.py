@@ -1,29 +1,58 @@
-"""The regressions behind an index: one for the catch, and in a delta model one for presence."""
+"""Fit the regressions behind an index: one for the catch, and in a delta model one for presence.
 
-import re
+With η the sum of the terms, each part is one of:
+
+    lognormal                          log(catch / effort + c) = η + error
+    gamma, tweedie, negative-binomial  log E(catch) = η + log(effort)
+    presence                           logit P(catch > 0) = η
+
+The lognormal, gamma and delta models follow Vignaux (1994).
+"""
+
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from catchgrid import gam
-from catchgrid.analyses.cpue.model import terms as tm
-from catchgrid.analyses.cpue.model.terms import YEAR, Terms
+from catchgrid.analyses.cpue.model.limits import LevelsAtLimit, set_aside
+from catchgrid.analyses.cpue.model.terms import (
+    YEAR,
+    Terms,
+    columns_in,
+    has_one_level,
+    is_cyclic_in,
+    join_terms,
+)
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
-from catchgrid.gam.formula.columns import Columns
-from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 
+# The column that a part is fitted to.
 RESPONSE = ".response"
 # The gamma score is linear in the catch, so this share of the mean rate stands in for a zero
 # without moving the quasi-likelihood estimate.
 _ALMOST_ZERO = 1e-10
+# The stand-in is no longer as good as zero once it is this share of its own fitted value.
+_COLLAPSED_SHARE = 1e-3
+# How often gamma with zeros chooses its smoothing again. A judgement.
 _SMOOTHING_ROUNDS = 3
+# The ends of a cyclic smooth of month. At 1 and 12, January and December would be one point.
+_MONTH_KNOTS = (0.5, 12.5)
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """What to fit. `zero_catch` replaces zeros; `added_rate` is the c of log(CPUE + c)."""
+    """What to fit.
+
+    Attributes:
+        family: As in the analysis file, such as "delta-lognormal".
+        terms: The terms of the catch part.
+        presence_terms: Those of a delta model's presence part.
+        zero_catch: A catch to put in place of each zero, for the lognormal.
+        added_rate: The c of log(catch / effort + c), for the lognormal.
+        power: The Tweedie power; None to estimate it.
+        theta: The negative binomial's shape; None to estimate it.
+    """
 
     family: str
     terms: Terms
@@ -39,36 +68,44 @@ class Recipe:
 
     @property
     def catch_family(self) -> str:
+        """The family of the catch part, as `catchgrid.gam` names it."""
         return self.family.removeprefix("delta-").replace("lognormal", "gaussian")
 
     @property
     def drops_zeros(self) -> bool:
-        kept = self.zero_catch is not None or self.added_rate > 0
-        return self.is_delta or (self.family == "lognormal" and not kept)
+        """Whether the catch part is fitted only to records with catch."""
+        makes_zeros_positive = self.zero_catch is not None or self.added_rate > 0
+        return self.is_delta or (self.family == "lognormal" and not makes_zeros_positive)
 
-
-@dataclass(frozen=True)
-class Limit:
-    """Levels of a term whose maximum-likelihood effect is infinite: `eta` is ±inf."""
-
-    term: str
-    levels: pd.MultiIndex
-    eta: float
-    records: int
+    @property
+    def columns(self) -> list[str]:
+        """The columns that the terms of either part read."""
+        return columns_in((*self.terms, *self.presence_terms))
 
 
 @dataclass(frozen=True)
 class Part:
-    """A fitted regression. `model` is None when every record sits at a limit."""
+    """A fitted regression.
+
+    Attributes:
+        name: "catch" or "presence".
+        family: As `catchgrid.gam` names it.
+        terms: The terms that were fitted.
+        data: The records that were fitted, with `RESPONSE`.
+        model: The fit; None if every record was set aside.
+        limits: The levels that were set aside.
+        one_level_terms: The terms that were left out, since a factor of theirs has one level.
+        fallback_reason: If year alone was fitted, what went wrong with the full model, in words.
+    """
 
     name: str
     family: str
     terms: Terms
     data: pd.DataFrame
     model: gam.Model | None
-    limits: tuple[Limit, ...] = ()
-    notes: tuple[str, ...] = ()
-    fell_back: bool = False
+    limits: tuple[LevelsAtLimit, ...] = ()
+    one_level_terms: Terms = ()
+    fallback_reason: str | None = None
 
     @property
     def converged(self) -> bool:
@@ -79,24 +116,23 @@ class Part:
         """Whether zeros have pulled a gamma fit so low that their stand-in is what holds it."""
         if self.model is None or self.family != "gamma":
             return False
-        zero = self.data[CATCH] == 0
-        return bool((self.data[RESPONSE] > 1e-3 * self.model.fitted)[zero].any())
+        stand_in_matters = self.data[RESPONSE] > _COLLAPSED_SHARE * self.model.fitted
+        return bool(stand_in_matters[self.data[CATCH] == 0].any())
 
-    def limit_at(self, new: pd.DataFrame) -> Array:
-        """±inf for rows of a level that was set aside, NaN for the rest.
+    @property
+    def fell_back(self) -> bool:
+        return self.fallback_reason is not None
 
-        Only terms that `new` has every column of are looked at.
-        """
-        eta = np.full(len(new), np.nan)
-        for limit in reversed(self.limits):
-            if set(tm.columns_of(limit.term)) <= set(new.columns):
-                keys = tm.levels(tm.factors_of(limit.term, new), new)
-                eta[keys.isin(limit.levels)] = limit.eta
-        return eta
+    @property
+    def is_quasi(self) -> bool:
+        """Whether it is gamma with zeros, which has a mean and a variance but no distribution."""
+        return self.family == "gamma" and bool((self.data[CATCH] == 0).any())
 
 
 @dataclass(frozen=True)
-class Fit:
+class CpueFit:
+    """A recipe, all the records that it was given, and its fitted parts."""
+
     recipe: Recipe
     records: pd.DataFrame
     catch: Part
@@ -106,21 +142,27 @@ class Fit:
     def parts(self) -> list[Part]:
         return [part for part in (self.catch, self.presence) if part]
 
+    @property
+    def ignores_zeros(self) -> bool:
+        """Whether the records without catch are in neither part."""
+        return self.recipe.drops_zeros and self.presence is None
 
-def fit(records: pd.DataFrame, recipe: Recipe) -> Fit:
-    """Fit a recipe to records that have year, catch, effort and the terms' columns."""
+
+def fit_recipe(records: pd.DataFrame, recipe: Recipe) -> CpueFit:
+    """Fit a recipe to records that have `year`, `CATCH`, `EFFORT` and the terms' columns."""
     if not (records[CATCH] > 0).any():
         raise InputError("no selected record has any catch of the species; check species")
-    catch = fit_part(
-        "catch", recipe.catch_family, recipe.terms, catch_data(records, recipe), recipe
-    )
+    data = catch_data(records, recipe)
+    catch = fit_part("catch", recipe.catch_family, recipe.terms, data, recipe)
     presence = _fit_presence(records, recipe) if recipe.is_delta else None
-    return Fit(recipe, records, catch, presence)
+    return CpueFit(recipe, records, catch, presence)
 
 
 def catch_data(records: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
+    """Choose the records of the catch part, and give them its `RESPONSE`."""
     data = records[records[CATCH] > 0] if recipe.drops_zeros else records
-    catch, effort = data[CATCH], data[EFFORT]
+    catch = data[CATCH]
+    effort = data[EFFORT]
     if recipe.zero_catch is not None:
         catch = catch.where(catch > 0, recipe.zero_catch)
     if recipe.catch_family == "gaussian":
@@ -131,93 +173,59 @@ def catch_data(records: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
 
 
 def presence_data(records: pd.DataFrame) -> pd.DataFrame:
+    """Give the records the presence part's `RESPONSE`: 1 with catch, 0 without."""
     return records.assign(**{RESPONSE: (records[CATCH] > 0).astype(float)})
 
 
 def has_offset(family: str) -> bool:
+    """Say whether a family is fitted to the catch itself, with log effort as an offset."""
     return family not in ("gaussian", "binomial")
 
 
 def _fit_presence(records: pd.DataFrame, recipe: Recipe) -> Part:
+    """Fit presence, on year alone if the full model cannot be fitted."""
     data = presence_data(records)
     try:
         part = fit_part("presence", "binomial", recipe.presence_terms, data, recipe)
+    except gam.TooFewValuesError:
+        reason = "has too few records"
+    else:
         if part.converged:
             return part
         reason = "separated" if part.model and part.model.separated else "did not converge"
-    except gam.TooFewValuesError:
-        reason = "has too few records"
-    part = fit_part("presence", "binomial", (YEAR,), data, recipe)
-    note = f"the full model {reason}, so year alone was fitted; give a simpler presence_formula"
-    return replace(part, notes=(note, *part.notes), fell_back=True)
+    year_alone = fit_part("presence", "binomial", (YEAR,), data, recipe)
+    return replace(year_alone, fallback_reason=reason)
 
 
 def fit_part(name: str, family: str, terms: Terms, data: pd.DataFrame, recipe: Recipe) -> Part:
+    """Fit one part, without the levels and terms that cannot be estimated.
+
+    The first four arguments are as in `Part`. Of `recipe`, only `power` and `theta` are used.
+    """
     data, limits = set_aside(data, terms, family)
     if data.empty:
         return Part(name, family, terms, data, None, limits)
-    constant = [term for term in terms if is_constant(term, data)]
-    terms = tuple(term for term in terms if term not in constant)
+    one_level_terms = tuple(term for term in terms if has_one_level(term, data))
+    terms = tuple(term for term in terms if term not in one_level_terms)
     model = fit_model(family, terms, data, recipe)
-    notes = [f"{term} has one level and was left out" for term in constant]
-    notes += [_without_levels(warning) for warning in model.warnings]
-    return Part(name, family, terms, data, model, limits, tuple(notes))
+    return Part(name, family, terms, data, model, limits, one_level_terms)
 
 
 def fit_model(family: str, terms: Terms, data: pd.DataFrame, recipe: Recipe) -> gam.Model:
-    offset = f" + offset(log({EFFORT}))" if has_offset(family) else ""
-    formula = f"{RESPONSE} ~ {tm.join(terms)}{offset}"
-    power, theta = (recipe.power, recipe.theta) if offset else (None, None)
-    # Without this a cyclic smooth would join December to January at the same point.
-    knots = {"month": (0.5, 12.5)} if any(tm.is_cyclic_in("month", t) for t in terms) else None
-    model = gam.fit(formula, data, family, power=power, theta=theta, knots=knots)
+    """Fit `RESPONSE` on the terms, to the data just as it is given."""
+    without_offset = f"{RESPONSE} ~ {join_terms(terms)}"
+    knots = None
+    if any(is_cyclic_in("month", term) for term in terms):
+        knots = {"month": _MONTH_KNOTS}
+    if not has_offset(family):
+        return gam.fit(without_offset, data, family, knots=knots)
+
+    formula = f"{without_offset} + offset(log({EFFORT}))"
+    model = gam.fit(formula, data, family, power=recipe.power, theta=recipe.theta, knots=knots)
     if family == "gamma" and model.sp and (data[CATCH] == 0).any():
         # Zeros have no gamma deviance for REML to use, so smooth the working response instead.
         for _ in range(_SMOOTHING_ROUNDS):
             working = np.log(model.fitted / data[EFFORT]) + data[RESPONSE] / model.fitted - 1
-            linear = data.assign(**{RESPONSE: working})
-            sp = gam.fit(f"{RESPONSE} ~ {tm.join(terms)}", linear, knots=knots).sp
-            model = gam.fit(formula, data, family, sp=sp, knots=knots)
+            linear = gam.fit(without_offset, data.assign(**{RESPONSE: working}), knots=knots)
+            model = gam.fit(formula, data, family, sp=linear.sp, knots=knots)
     return model
-
-
-def set_aside(
-    data: pd.DataFrame, terms: Terms, family: str
-) -> tuple[pd.DataFrame, tuple[Limit, ...]]:
-    """Take out the levels that never catch (or, for presence, always do).
-
-    Their effect is infinite and their records then say nothing of any other coefficient, so
-    the fit without them is the maximum-likelihood fit with them.
-    """
-    if family == "gaussian":
-        return data, ()
-    factors = sorted((t for t in terms if tm.is_all_factors(t, data)), key=lambda t: t != YEAR)
-    limits: list[Limit] = []
-    before = len(data) + 1
-    while 0 < len(data) < before:
-        before = len(data)
-        for term in factors:
-            nodes = tm.factors_of(term, data)
-            level = Columns(data).distinct(nodes)
-            share = np.bincount(level.index, data[CATCH] > 0, len(level.rows)) / level.counts
-            out = np.zeros(len(data), dtype=bool)
-            for end, eta in [(0, -np.inf), (1, np.inf)][: 2 if family == "binomial" else 1]:
-                at_end = (share == end)[level.index]
-                if at_end.any():
-                    found = tm.levels(nodes, data.iloc[level.rows[share == end]])
-                    limits.append(Limit(term, found, eta, int(at_end.sum())))
-                    out |= at_end
-            data = data[~out] if out.any() else data
-    return data, tuple(limits)
-
-
-def is_constant(term: str, data: pd.DataFrame) -> bool:
-    columns = Columns(data)
-    return any(len(columns.distinct([node]).rows) < 2 for node in tm.factors_of(term, data))
-
-
-def _without_levels(warning: str) -> str:
-    """A rank warning lists coefficients, whose names may hold a vessel's identity."""
-    if re.match("rank deficiency", warning):
-        return "some coefficients repeat others and were held at 0"
-    return warning

@@ -1,4 +1,8 @@
-"""A model as a tuple of terms, each the text that `catchgrid.gam` would print for it."""
+"""A model as a tuple of terms, each the text that `catchgrid.gam` would print for it.
+
+Terms are kept as text, such as "factor(year)" or "s(depth_m,k=5)", so that they can be added,
+removed, compared and published. The functions here parse a term to answer a question about it.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -16,12 +20,13 @@ from catchgrid_etl.errors import InputError
 Terms = tuple[str, ...]
 
 YEAR = "factor(year)"
-# The leading dot keeps this apart from any column of a user's file.
+# Followed by a species' code in capitals, the column of its catch. The leading dot keeps it
+# apart from any column of a user's file.
 OTHER_CATCH = ".catch_"
 
 
-def split(formula: str) -> Terms:
-    """The terms of a right-hand side, checked."""
+def split_formula(formula: str) -> Terms:
+    """Split a user's formula into terms, refusing the parts that the analysis itself supplies."""
     parsed = parse(formula)
     if parsed.response is not None:
         raise InputError(f'formula "{formula}": leave out the response; it is the catch of species')
@@ -32,74 +37,112 @@ def split(formula: str) -> Terms:
         )
     if not parsed.intercept:
         raise InputError(f'formula "{formula}": leave out 0 or -1; the index needs the intercept')
-    return tuple(":".join(map(str, term)) for term in written_terms(formula))
+    return tuple(":".join(map(str, variables)) for variables in written_terms(formula))
 
 
-def join(terms: Iterable[str]) -> str:
+def join_terms(terms: Iterable[str]) -> str:
+    """Write terms as the right-hand side of a formula."""
     return " + ".join(terms) or "1"
 
 
 @lru_cache(maxsize=1024)
 def columns_of(term: str) -> tuple[str, ...]:
+    """Name the columns that one term reads."""
     return tuple(parse(term).columns())
 
 
 def columns_in(terms: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(name for term in terms for name in columns_of(term) if name != "pi"))
+    """Name the columns that some terms read, once each. `pi` is a number, not a column."""
+    names = [name for term in terms for name in columns_of(term)]
+    return [name for name in dict.fromkeys(names) if name != "pi"]
 
 
 def has_year(term: str) -> bool:
     return "year" in columns_of(term)
 
 
+def year_partners(terms: Iterable[str]) -> list[str]:
+    """Name the columns that share a term with year."""
+    return [name for name in columns_in(filter(has_year, terms)) if name != "year"]
+
+
 def is_smooth(term: str) -> bool:
     return bool(parse(term).smooths)
 
 
-def label(term: str) -> str:
-    """The name under which a fitted model lists the term."""
+def is_interaction(term: str) -> bool:
+    """Say whether a term is a product such as a:b. A tensor smooth does not count."""
+    return any(len(variables) > 1 for variables in parse(term).parametric)
+
+
+def is_cyclic_in(column: str, term: str) -> bool:
+    """Say whether a term is a smooth whose two ends meet along a column."""
+    margins = [margin for smooth in parse(term).smooths for margin in smooth.margins]
+    return any(margin.basis == "cc" and str(margin.variables[0]) == column for margin in margins)
+
+
+def term_label(term: str) -> str:
+    """Give the name under which a fitted model lists the term."""
     smooths = parse(term).smooths
     return smooths[0].label if smooths else term
 
 
-def factors_of(term: str, frame: pd.DataFrame) -> list[Node]:
-    """The fixed factors that a term uses, a smooth's `by` included."""
-    parsed, columns = parse(term), Columns(frame)
-    nodes = [node for nodes in parsed.parametric for node in nodes]
-    nodes += [smooth.by for smooth in parsed.smooths if smooth.by]
-    return [node for node in nodes if columns.is_factor(node)]
-
-
-def is_all_factors(term: str, frame: pd.DataFrame) -> bool:
-    return not is_smooth(term) and len(factors_of(term, frame)) == len(parse(term).parametric[0])
-
-
-def levels(nodes: Sequence[Node], frame: pd.DataFrame) -> pd.MultiIndex:
-    """Each row's combination of levels."""
-    columns, rows = Columns(frame), np.arange(len(frame))
-    return pd.MultiIndex.from_arrays([columns.labels(node, rows) for node in nodes])
-
-
-def seen_in(terms: Terms, fitted: pd.DataFrame, new: pd.DataFrame) -> Mask:
-    """The new rows whose every fixed level is among the fitted rows."""
-    seen = np.ones(len(new), dtype=bool)
-    for node in {node for term in terms for node in factors_of(term, fitted)}:
-        seen &= Columns(new).labels(node, np.arange(len(new))).isin(Columns(fitted).levels(node))
-    return seen
-
-
-def is_cyclic_in(column: str, term: str) -> bool:
-    margins = [margin for smooth in parse(term).smooths for margin in smooth.margins]
-    return any(m.basis == "cc" and str(m.variables[0]) == column for m in margins)
-
-
-def is_interaction(term: str) -> bool:
-    return any(len(nodes) > 1 for nodes in parse(term).parametric)
+def variables_of(term: str) -> list[str]:
+    """List what a term multiplies: a and b for a:b, itself for a main effect, none for a smooth."""
+    return [str(variable) for variables in parse(term).parametric for variable in variables]
 
 
 def main_effects(terms: Terms) -> Terms:
-    """The terms with each parametric interaction broken into its variables."""
-    found: list[str] = []
+    """Break each interaction into its variables, and keep the other terms."""
+    effects: list[str] = []
     for term in terms:
-        found += map(str, parse(term).parametric[0]) if is_interaction(term) else [term]
-    return tuple(dict.fromkeys(found))
+        effects += variables_of(term) if is_interaction(term) else [term]
+    return tuple(dict.fromkeys(effects))
+
+
+def factors_of(term: str, frame: pd.DataFrame) -> list[Node]:
+    """List the fixed factors that a term uses, a smooth's `by` included.
+
+    The frame is needed because a bare column is a factor if it holds text.
+    """
+    parsed = parse(term)
+    columns = Columns(frame)
+    variables = [variable for product in parsed.parametric for variable in product]
+    variables += [smooth.by for smooth in parsed.smooths if smooth.by]
+    return [variable for variable in variables if columns.is_factor(variable)]
+
+
+def is_all_factors(term: str, frame: pd.DataFrame) -> bool:
+    """Say whether a term is a factor, or an interaction of nothing but factors."""
+    return not is_smooth(term) and len(factors_of(term, frame)) == len(variables_of(term))
+
+
+def has_one_level(term: str, frame: pd.DataFrame) -> bool:
+    """Say whether a factor of the term has a single level, so that it cannot be fitted."""
+    columns = Columns(frame)
+    return any(len(columns.distinct([factor]).rows) < 2 for factor in factors_of(term, frame))
+
+
+def is_lone_factor(term: str) -> bool:
+    """Say whether a term with a factor in it is that factor and no more.
+
+    If it has one level it is the intercept again, and leaving it out changes nothing.
+    """
+    return len(variables_of(term)) == 1
+
+
+def level_keys(factors: Sequence[Node], frame: pd.DataFrame) -> pd.MultiIndex:
+    """Give each row's combination of the levels of some factors."""
+    columns = Columns(frame)
+    every_row = np.arange(len(frame))
+    return pd.MultiIndex.from_arrays([columns.labels(factor, every_row) for factor in factors])
+
+
+def has_fitted_levels(terms: Terms, fitted: pd.DataFrame, new: pd.DataFrame) -> Mask:
+    """Find the new rows whose level of every fixed factor occurs among the fitted rows."""
+    every_row = np.arange(len(new))
+    is_fitted = np.ones(len(new), dtype=bool)
+    factors = {factor for term in terms for factor in factors_of(term, fitted)}
+    for factor in factors:
+        is_fitted &= Columns(new).labels(factor, every_row).isin(Columns(fitted).levels(factor))
+    return is_fitted

@@ -1,20 +1,35 @@
-"""The index that is read from a model's year effects."""
+"""Read the index from a model's year effects.
 
-from dataclasses import dataclass
+With one part, the log index is its year effect. A delta model's parts are joined as in
+Vignaux (1994):
+
+    index = A / (1 - π (1 - a))
+
+where A is exp of the catch part's year effect, a the odds of a zero over those in an anchor year,
+and π the share of zeros observed in that year.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from catchgrid.analyses.cpue.model import terms as tm
-from catchgrid.analyses.cpue.model.regressions import Fit, Part
+from catchgrid.analyses.cpue.model.limits import eta_at_limits
+from catchgrid.analyses.cpue.model.regressions import CpueFit, Part
+from catchgrid.analyses.cpue.model.terms import columns_in, year_partners
 from catchgrid.analyses.shared.columns import CATCH
 from catchgrid.analyses.shared.index_flags import NOT_CONVERGED, YearFlag
 from catchgrid.analyses.shared.index_series import Series, flagged, year_span, year_totals
 from catchgrid.gam.refits import ModelOnRows
 from catchgrid_etl.arrays import Array, Index
 
-_MAX_REFERENCE_ROWS = 2000
+COLLAPSED = replace(
+    NOT_CONVERGED,
+    code="gamma-collapsed",
+    mend="The zeros drive some fitted rates to nothing, which the gamma family cannot bear; "
+    "select the species' habitat, or use tweedie or a delta family.",
+)
 FELL_BACK = YearFlag(
     "presence-fell-back",
     "presence fitted on year alone",
@@ -25,108 +40,156 @@ ZEROS_SET_ASIDE = YearFlag(
     "zeros-set-aside",
     "zeros only at levels that never catch",
     "fail",
-    "Give a simpler presence_formula.",
+    "The chance of a catch is taken to be 1 there; give a presence_formula with fewer factors.",
 )
+
+# Past this many combinations of the columns that interact with year, a sample of as many records
+# stands for them. A judgement, to bound the memory that the predictions take.
+_MOST_REFERENCE_ROWS = 2000
 
 
 @dataclass(frozen=True)
 class YearEffects:
-    """Link-scale effects, ±inf at a limit and NaN if unknown; `sums` maps coefficients to them."""
+    """One part's linear predictor in each year.
+
+    Attributes:
+        values: On the link scale; ±inf for a year that was set aside, and NaN if unknown.
+        covariance: Years × years.
+        sums: Years × coefficients; times the coefficients, it gives `values`.
+    """
 
     values: Array
     covariance: Array
     sums: Array
 
 
-def combined_index(positive: Array, zero_odds: Array, base_zero_share: float) -> Array:
-    """Join the two halves of a delta model into one index, 1 in the base year (Vignaux 1994)."""
-    return positive / (1 - base_zero_share * (1 - zero_odds))
-
-
-def year_index(fit: Fit, base_year: int | None = None) -> Series:
-    """The index up to a constant. A delta model's zero share is anchored in `base_year`."""
+def year_index(fit: CpueFit, base_year: int | None = None) -> Series:
+    """Make the index, up to a constant. A delta model is anchored in `base_year` if it can be."""
     years = year_span(fit.records)
     catch = year_effects(fit.catch, years)
-    log, covariance = catch.values, catch.covariance
+    log = catch.values
+    covariance = catch.covariance
     if fit.presence:
-        presence, shares = year_effects(fit.presence, years), zero_shares(fit.records, years)
+        presence = year_effects(fit.presence, years)
+        shares = zero_shares(fit.records, years)
         anchor = anchor_year(presence.values, years, base_year)
-        log = delta_log(log, presence.values, shares, anchor)
+        log = delta_log(catch.values, presence.values, shares, anchor)
         if anchor is not None:
-            zero = expit(logit(shares[anchor]) - (presence.values - presence.values[anchor]))
-            slope = np.nan_to_num(zero)[:, None] * (np.eye(len(years)) - (years == years[anchor]))
-            covariance = covariance + slope @ presence.covariance @ slope.T
+            covariance = covariance + _presence_covariance(presence, shares[anchor], anchor)
     series = flagged(fit.records, log, covariance, wants_zeros=fit.recipe.is_delta)
-    return with_fit_warnings(series, fit)
+    return with_fit_flags(series, fit)
 
 
-def with_fit_warnings(series: Series, fit: Fit) -> Series:
-    if not all(part.converged for part in fit.parts):
-        series = series.flag(NOT_CONVERGED)
+def _presence_covariance(presence: YearEffects, anchor_zero_share: float, anchor: int) -> Array:
+    """Carry the presence part's covariance over to the log index, by the delta method.
+
+    The slope of a year's log index by its effect less the anchor's is its chance of a zero.
+    """
+    positions = np.arange(len(presence.values))
+    from_anchor = np.eye(len(positions)) - (positions == anchor)
+    zero_chance = expit(logit(anchor_zero_share) - (presence.values - presence.values[anchor]))
+    slope = np.nan_to_num(zero_chance)[:, None] * from_anchor
+    return np.asarray(slope @ presence.covariance @ slope.T)
+
+
+def with_fit_flags(series: Series, fit: CpueFit) -> Series:
+    """Flag the years that a trouble of the fit touches."""
+    for part in fit.parts:
+        if not part.converged:
+            series = series.flag(convergence_flag(part))
     if not fit.presence:
         return series
     if fit.presence.fell_back:
         series = series.flag(FELL_BACK)
-    certain = fit.presence.limit_at(pd.DataFrame({"year": series.years})) == np.inf
+    years = pd.DataFrame({"year": series.years})
+    catch_is_certain = eta_at_limits(fit.presence.limits, years) == np.inf
     has_zeros = zero_shares(fit.records, series.years) > 0
-    return series.flag(ZEROS_SET_ASIDE, certain & has_zeros)
+    return series.flag(ZEROS_SET_ASIDE, catch_is_certain & has_zeros)
+
+
+def convergence_flag(part: Part) -> YearFlag:
+    """Give the reason that applies to a part if it has not converged."""
+    return COLLAPSED if part.collapsed else NOT_CONVERGED
+
+
+def combined_index(positive: Array, zero_odds: Array, base_zero_share: float) -> Array:
+    """Join a delta model's parts; the arguments are A, a and π of the module's formula."""
+    return positive / (1 - base_zero_share * (1 - zero_odds))
 
 
 def delta_log(catch: Array, presence: Array, shares: Array, anchor: int | None) -> Array:
-    """The log of the combined index, from the two parts' year effects."""
-    if anchor is None:  # every year has all zeros or none
-        return np.where(shares == 1, -np.inf, np.where(shares == 0, catch, np.nan))
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        zero_odds = np.exp(presence[anchor] - presence)
-        log = np.log(combined_index(np.exp(catch), zero_odds, float(shares[anchor])))
+    """Work out the log of a delta model's index in each year.
+
+    Args:
+        catch: The catch part's year effects.
+        presence: The presence part's, as log odds of a catch.
+        shares: Each year's share of zeros.
+        anchor: The position of the anchor year; None if no year has a finite presence effect.
+    """
+    if anchor is None:  # only a year without zeros can then be estimated
+        log = np.where(shares == 0, catch, np.nan)
+    else:
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            zero_odds = np.exp(presence[anchor] - presence)
+            log = np.log(combined_index(np.exp(catch), zero_odds, float(shares[anchor])))
     return np.where(shares == 1, -np.inf, log)
 
 
 def zero_shares(records: pd.DataFrame, years: Index, counts: Array | None = None) -> Array:
-    counts = np.ones(len(records)) if counts is None else counts
+    """Give each year's share of records without catch, taking each record `counts` times."""
+    if counts is None:
+        counts = np.ones(len(records))
     zeros = year_totals(records, years, counts * (records[CATCH].to_numpy() == 0))
     with np.errstate(invalid="ignore"):
         return zeros / year_totals(records, years, counts)
 
 
 def anchor_year(presence: Array, years: Index, base_year: int | None) -> int | None:
-    """The position of the base year, or else of the first year with both zeros and catches."""
-    usable = np.isfinite(presence)
-    preferred = usable & (years == base_year)
-    return int(np.argmax(preferred if preferred.any() else usable)) if usable.any() else None
+    """Find the position of the base year, or else of the first with both zeros and catches."""
+    is_usable = np.isfinite(presence)
+    if not is_usable.any():
+        return None
+    is_base = is_usable & (years == base_year)
+    return int(np.argmax(is_base if is_base.any() else is_usable))
 
 
 def year_effects(part: Part, years: Index) -> YearEffects:
-    """Each year's linear predictor, averaged over the records of whatever interacts with year."""
-    values = part.limit_at(pd.DataFrame({"year": years}))
+    """Predict each year on the link scale, averaging over whatever interacts with year."""
+    count = len(years)
+    values = eta_at_limits(part.limits, pd.DataFrame({"year": years}))
     if part.model is None:
-        return YearEffects(values, np.zeros((len(years), len(years))), np.zeros((len(years), 0)))
+        return YearEffects(values, np.zeros((count, count)), np.zeros((count, 0)))
+
+    # The reference records, once for each year that was fitted.
     fitted = np.flatnonzero(np.isin(years, part.data["year"].unique()))
-    reference, shares = _reference(part)
-    groups = np.repeat(fitted, len(reference))
-    new = reference.iloc[np.tile(np.arange(len(reference)), len(fitted))].assign(year=years[groups])
-    rows, weights = ModelOnRows(part.model, new), np.tile(shares, len(fitted))
+    reference, shares = _reference_records(part)
+    year_of_row = np.repeat(fitted, len(reference))
+    repeated = reference.iloc[np.tile(np.arange(len(reference)), len(fitted))]
+    rows = ModelOnRows(part.model, repeated.assign(year=years[year_of_row]))
+    weights = np.tile(shares, len(fitted))
+
     eta = np.where(rows.estimable, rows.eta, np.nan)
-    values[fitted] = np.bincount(groups, weights * eta, len(years))[fitted]
-    sums = rows.sums(weights, groups, len(years))
+    values[fitted] = np.bincount(year_of_row, weights * eta, count)[fitted]
+    sums = rows.sums(weights, year_of_row, count)
     return YearEffects(values, rows.covariance(sums), rows.fitted_columns(sums))
 
 
-def year_partners(terms: tm.Terms) -> list[str]:
-    """The columns that share a term with year."""
-    return [name for name in tm.columns_in(filter(tm.has_year, terms)) if name != "year"]
+def _reference_records(part: Part) -> tuple[pd.DataFrame, Array]:
+    """Choose the records at which every year is predicted, and the weight of each.
 
-
-def _reference(part: Part) -> tuple[pd.DataFrame, Array]:
-    data, partners = part.data, year_partners(part.terms)
-    data = data[list(dict.fromkeys(["year", *tm.columns_in(part.terms)]))]
+    A column that does not interact with year shifts all years alike, so one value of it will do.
+    Those that do interact take each combination that occurs, weighted by its share of the records.
+    """
+    data = part.data[list(dict.fromkeys(["year", *columns_in(part.terms)]))]
     # A real record of the fullest year: if the design falls apart, its largest piece is kept.
     record = data[data["year"] == data["year"].mode()[0]].iloc[:1]
+    partners = year_partners(part.terms)
     if not partners:
         return record, np.ones(1)
     counts = data[partners].value_counts(sort=False)
-    if len(counts) > _MAX_REFERENCE_ROWS:
-        counts = data[partners].sample(_MAX_REFERENCE_ROWS, random_state=0).value_counts(sort=False)
+    if len(counts) > _MOST_REFERENCE_ROWS:
+        sample = data[partners].sample(_MOST_REFERENCE_ROWS, random_state=0)
+        counts = sample.value_counts(sort=False)
     combinations = counts.index.to_frame(index=False)
     reference = record.drop(columns=partners).merge(combinations, how="cross")
     return reference, counts.to_numpy() / counts.sum()

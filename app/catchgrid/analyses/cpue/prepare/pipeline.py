@@ -1,27 +1,32 @@
-"""From the records read to those fitted, and from the settings to the terms that are fitted."""
+"""Narrow the records read to those that are fitted, and settle the terms to fit to them."""
 
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from catchgrid.analyses.cpue.model import covariates
-from catchgrid.analyses.cpue.model import regressions as parts
-from catchgrid.analyses.cpue.model import terms as tm
-from catchgrid.analyses.cpue.model.regressions import Recipe
-from catchgrid.analyses.cpue.model.terms import Terms
-from catchgrid.analyses.cpue.prepare import ccsbt, stepwise
-from catchgrid.analyses.cpue.prepare import records as rc
-from catchgrid.analyses.cpue.prepare import targeting_proxies as composition
-from catchgrid.analyses.cpue.prepare.records import Records
-from catchgrid.analyses.cpue.settings import Ccsbt, CpueSettings, Stepwise, Targeting
-from catchgrid.analyses.shared.columns import CATCH, EFFORT
-from catchgrid.runner.analysis import Check, Screened
+from catchgrid.analyses.cpue.model.covariates import derive, unwrap_longitude
+from catchgrid.analyses.cpue.model.regressions import Recipe, catch_data, presence_data
+from catchgrid.analyses.cpue.model.terms import Terms, columns_in, columns_of
+from catchgrid.analyses.cpue.prepare import ccsbt, needs, stepwise, targeting_proxies
+from catchgrid.analyses.cpue.prepare.core_vessels import core_vessels
+from catchgrid.analyses.cpue.prepare.records import CpueRecords
+from catchgrid.analyses.cpue.prepare.targeting_proxies import Proxy
+from catchgrid.analyses.cpue.settings import CoreVessels, CpueSettings, Stepwise, Targeting
+from catchgrid.analyses.shared.columns import CATCH
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.findings import Finding
 
 
 @dataclass
-class Prepared:
-    """`everyone` is the records before core vessels or targeting narrow them, `chosen` after."""
+class ModelSetup:
+    """What preparing leaves, beside the records to fit.
+
+    Attributes:
+        recipe: The family and the final terms.
+        everyone: The records before core vessels or Stephens-MacCall narrow them.
+        chosen: The records after that, but before a CCSBT model sums them by square.
+        tables: Rows of `result.cpue_<name>` by name, from targeting and stepwise selection.
+    """
 
     recipe: Recipe
     everyone: pd.DataFrame
@@ -29,136 +34,162 @@ class Prepared:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
-def prepare(records: Records, settings: CpueSettings) -> Prepared:
-    """Leaves in `records` the rows to fit."""
-    records.frame = covariates.unwrap_longitude(records.frame)
+def prepare(records: CpueRecords, settings: CpueSettings) -> ModelSetup:
+    """Leave in `records` the rows to fit, with every covariate, and return what to fit to them."""
+    records.frame = unwrap_longitude(records.frame)
     if settings.ccsbt:
         records.keep_values("area", [str(area) for area in settings.areas or ccsbt.AREAS])
-        if not settings.months:
+        if not settings.months:  # months that were given have been selected in reading
             records.keep_values("month", ccsbt.MONTHS)
-    records.frame = everyone = covariates.derive(records.frame, rc.named_columns(settings))
-    if core := settings.core_vessels:
-        kept = covariates.core_vessels(everyone, core.min_years, core.min_records, core.top)
-        count, total = everyone.loc[kept, "vessel"].nunique(), everyone["vessel"].nunique()
-        records.keep(f"core vessels ({count} of {total})", kept)
+    records.frame = derive(records.frame, needs.named_columns(settings))
+    everyone = records.frame
+    if settings.core_vessels:
+        _keep_core_vessels(records, settings.core_vessels)
+
+    setup = ModelSetup(_recipe_as_written(settings), everyone, chosen=records.frame)
     if settings.ccsbt:
-        prepared = Prepared(ccsbt.recipe(settings.ccsbt), everyone, records.frame)
-        _by_square(records, settings.ccsbt)
-    else:
-        shape = settings.model_dump(include={"zero_catch", "power", "theta"})
-        recipe = Recipe(settings.family, *rc.formula_terms(settings), **shape)
-        prepared = Prepared(recipe, everyone, records.frame)
-        if settings.targeting:
-            _targeting(records, prepared, settings.targeting, settings.seed)
-    _check_enough(records)
+        ccsbt.sum_by_square(records, settings.ccsbt)
+    elif settings.targeting and settings.targeting.method == "stephens-maccall":
+        _keep_habitat(records, setup, settings.targeting)
+    elif settings.targeting:
+        _add_proxy(records, setup, settings.targeting, settings.seed)
+    _require_two_years(records)
     if settings.stepwise:
-        _select(records, prepared, settings.stepwise, rc.candidates(settings))
-    return prepared
+        _select_terms(records, setup, settings.stepwise, needs.candidate_terms(settings))
+    return setup
 
 
-def _check_enough(records: Records) -> None:
+def _recipe_as_written(settings: CpueSettings) -> Recipe:
+    if settings.ccsbt:
+        return ccsbt.recipe(settings.ccsbt)
+    terms, presence_terms = needs.formula_terms(settings)
+    return Recipe(
+        settings.family,
+        terms,
+        presence_terms,
+        zero_catch=settings.zero_catch,
+        power=settings.power,
+        theta=settings.theta,
+    )
+
+
+def _keep_core_vessels(records: CpueRecords, settings: CoreVessels) -> None:
+    vessels = records.frame["vessel"]
+    is_core = core_vessels(records.frame, settings.min_years, settings.min_records, settings.top)
+    records.keep(f"core vessels ({vessels[is_core].nunique()} of {vessels.nunique()})", is_core)
+
+
+def _require_two_years(records: CpueRecords) -> None:
     years = records.frame.loc[records.frame[CATCH] > 0, "year"].unique()
     if len(years) < 2:
-        found = f"only in {years[0]}" if len(years) else "in no year"
+        when = f"only in {years[0]}" if len(years) else "in no year"
         raise InputError(
-            f"The selected records have catch of {records.species} {found}; an index needs at "
+            f"The selected records have catch of {records.species} {when}; an index needs at "
             "least two years."
         )
 
 
-def _by_square(records: Records, settings: Ccsbt) -> None:
-    if records.effort_unit == "hooks":
-        records.frame = records.frame.assign(
-            **{EFFORT: records.frame[EFFORT] / ccsbt.HOOKS_PER_UNIT}
-        )
-    if (records.catch_unit, records.effort_unit) != ("number", "hooks"):
-        detail = (
-            f"The added 0.2 is meant as fish per 1,000 hooks, and this catch is in "
-            f"{records.catch_unit} with effort in {records.effort_unit}. That is right only if "
-            "the catch columns hold numbers of fish."
-        )
-        records.checks.append(Check(records.species, "CCSBT units", "warn", detail))
-    if records.is_public and settings.model in ("run3", "run6"):
-        detail = (
-            "Task II data has no single hauls, so a whole stratum counts as with bycatch or "
-            "without. The commission fitted this model to hauls."
-        )
-        records.checks.append(Check(records.species, "bycatch by haul", "warn", detail))
-    if settings.model == "run6":
-        records.keep("no bycatch", ~ccsbt.has_bycatch(records.frame, settings))
-    totals = ccsbt.by_square_and_month(records.frame, settings)
-    merged = len(records.frame) - len(totals)
-    rule = "summed by 5° square and month (merged, not lost)"
-    records.screening.append(Screened(records.species, rule, merged, len(totals)))
-    records.frame = totals
-
-
-def _targeting(records: Records, prepared: Prepared, settings: Targeting, seed: int) -> None:
-    own, catches = records.species.upper(), records.catches()
+def _composition(records: CpueRecords, settings: Targeting) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Give the catches that targeting is read from: with the species itself, and without it."""
+    own = records.species.upper()
+    catches = records.catches()
     if settings.species:
-        catches = catches[list(dict.fromkeys([own, *(code.upper() for code in settings.species)]))]
-    others = catches.drop(columns=own).loc[:, lambda frame: (frame > 0).any()]
+        codes = [own, *(code.upper() for code in settings.species)]
+        catches = catches[list(dict.fromkeys(codes))]
+    others = catches.drop(columns=own)
+    others = others.loc[:, (others > 0).any()]
     if others.empty:
         raise InputError(f"targeting needs the catch of species other than {records.species}.")
-    if settings.method == "stephens-maccall":
-        habitat = composition.stephens_maccall(others, (records.frame[CATCH] > 0).to_numpy())
-        records.keep(f"Stephens-MacCall chance of {habitat.threshold:.3f} or more", habitat.kept)
-        prepared.chosen, prepared.tables["composition"] = records.frame, habitat.loadings
-        if not habitat.converged:
-            detail = "It did not converge; list fewer species in targeting.species."
-            records.checks.append(Check(records.species, "Stephens-MacCall fit", "warn", detail))
-        return
+    return catches, others
 
-    def proxy_from(used: pd.DataFrame, prefix: str = "") -> composition.Proxy:
-        if settings.method == "pca":
-            return composition.principal_components(used, settings.root, settings.axes, prefix)
-        return composition.clusters(used, settings.root, settings.clusters, seed, prefix)
 
-    recipe = prepared.recipe
-    proxies = [proxy_from(others if settings.leave_out else catches)]
+def _keep_habitat(records: CpueRecords, setup: ModelSetup, settings: Targeting) -> None:
+    """Keep the records whose other species say that they were fished in the species' habitat."""
+    _, others = _composition(records, settings)
+    habitat = targeting_proxies.stephens_maccall(others, (records.frame[CATCH] > 0).to_numpy())
+    records.keep(f"Stephens-MacCall chance of {habitat.threshold:.3f} or more", habitat.kept)
+    setup.chosen = records.frame
+    setup.tables["composition"] = habitat.loadings
+    if not habitat.converged:
+        finding = Finding(
+            "habitat-not-converged",
+            "warn",
+            "The model that selects the records did not converge.",
+            records.species,
+            "List fewer species in targeting.species.",
+            name="Stephens-MacCall fit",
+        )
+        records.findings.append(finding)
+
+
+def _add_proxy(records: CpueRecords, setup: ModelSetup, settings: Targeting, seed: int) -> None:
+    """Add principal components or clusters of the catch composition, as columns and as terms."""
+    catches, others = _composition(records, settings)
+    recipe = setup.recipe
+    catch_proxy = _proxy(others if settings.leave_out else catches, settings, seed)
+    presence_proxy = catch_proxy
+    records.frame = records.frame.assign(**catch_proxy.columns)
+    loadings = [catch_proxy.loadings]
     if recipe.is_delta and not settings.leave_out:
         # A composition that holds the species says outright whether any was caught.
-        proxies.append(proxy_from(others, "other_"))
-    for proxy in proxies:
-        records.frame = records.frame.assign(**proxy.columns)
-    fitted = parts.catch_data(records.frame, recipe)
-    prepared.recipe = replace(
+        presence_proxy = _proxy(others, settings, seed, prefix="other_")
+        records.frame = records.frame.assign(**presence_proxy.columns)
+        loadings.append(presence_proxy.loadings)
+
+    catch_terms = targeting_proxies.terms_for(catch_proxy, catch_data(records.frame, recipe))
+    presence_terms = targeting_proxies.terms_for(presence_proxy, records.frame)
+    setup.recipe = replace(
         recipe,
-        terms=_with(recipe.terms, composition.terms_for(proxies[0], fitted)),
-        presence_terms=_with(
-            recipe.presence_terms, composition.terms_for(proxies[-1], records.frame)
-        ),
+        terms=_with_proxy_terms(recipe.terms, catch_terms),
+        presence_terms=_with_proxy_terms(recipe.presence_terms, presence_terms),
     )
-    prepared.tables["composition"] = pd.concat([proxy.loadings for proxy in proxies])
+    setup.tables["composition"] = pd.concat(loadings)
     if not settings.leave_out:
-        detail = (
+        finding = Finding(
+            "targeting-is-circular",
+            "warn",
             f"The catch of {records.species} helps to define its own covariate, which can hide a "
-            "real trend. Compare with leave_out = true, and see the trends by targeting group."
+            "real trend.",
+            records.species,
+            "Compare with leave_out = true, and see the trends by targeting group.",
         )
-        records.checks.append(Check(records.species, "targeting is circular", "warn", detail))
+        records.findings.append(finding)
 
 
-def _with(terms: Terms, added: Terms) -> Terms:
-    """A formula that already uses a proxy's column keeps its own term for it."""
-    used = set(tm.columns_in(terms))
-    return (*terms, *(term for term in added if not used & set(tm.columns_of(term))))
+def _proxy(catches: pd.DataFrame, settings: Targeting, seed: int, prefix: str = "") -> Proxy:
+    if settings.method == "pca":
+        return targeting_proxies.principal_components(catches, settings.root, settings.axes, prefix)
+    return targeting_proxies.clusters(catches, settings.root, settings.clusters, seed, prefix)
 
 
-def _select(records: Records, prepared: Prepared, settings: Stepwise, written: Terms) -> None:
-    recipe, frame = prepared.recipe, records.frame
-    jobs = [("catch", recipe.catch_family, recipe.terms, parts.catch_data(frame, recipe))]
-    if recipe.is_delta and (frame[CATCH] == 0).any():
-        jobs.append(("presence", "binomial", recipe.presence_terms, parts.presence_data(frame)))
-    tables, chosen = [], []
-    for part, family, forced, data in jobs:
-        terms = tuple(stepwise.as_term(term, data, settings.degree) for term in written)
-        found = stepwise.select(
+def _with_proxy_terms(terms: Terms, proxy_terms: Terms) -> Terms:
+    """Add a proxy's terms. A formula that already uses one of its columns keeps its own term."""
+    used = set(columns_in(terms))
+    added = [term for term in proxy_terms if used.isdisjoint(columns_of(term))]
+    return (*terms, *added)
+
+
+def _select_terms(
+    records: CpueRecords, setup: ModelSetup, settings: Stepwise, candidates: Terms
+) -> None:
+    """Let each part choose its own terms from the candidates."""
+    recipe = setup.recipe
+    tables = []
+
+    def select_for(part: str, family: str, forced: Terms, data: pd.DataFrame) -> Terms:
+        terms = tuple(stepwise.as_term(each, data, settings.degree) for each in candidates)
+        selection = stepwise.select(
             data, family, recipe, forced, terms, settings.threshold, settings.interactions
         )
-        tables.append(found.table.assign(part=part))
-        chosen.append(found.terms)
-        records.checks += [
-            Check(part, "stepwise selection", "warn", f"{note}.") for note in found.notes
-        ]
-    prepared.recipe = replace(recipe, terms=chosen[0], presence_terms=chosen[-1])
-    prepared.tables["selection"] = pd.concat(tables)
+        tables.append(selection.table.assign(part=part))
+        records.findings += [replace(finding, subject=part) for finding in selection.findings]
+        return selection.terms
+
+    frame = records.frame
+    terms = select_for("catch", recipe.catch_family, recipe.terms, catch_data(frame, recipe))
+    presence_terms = terms
+    if recipe.is_delta and (frame[CATCH] == 0).any():
+        data = presence_data(frame)
+        presence_terms = select_for("presence", "binomial", recipe.presence_terms, data)
+    setup.recipe = replace(recipe, terms=terms, presence_terms=presence_terms)
+    setup.tables["selection"] = pd.concat(tables)

@@ -1,4 +1,4 @@
-"""The report's figures of the index itself."""
+"""Draw the report's figures of the index itself. Each is None if the run has nothing for it."""
 
 from __future__ import annotations
 
@@ -13,85 +13,112 @@ from catchgrid.publish.results import Results
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-INDEX_LABEL = "Relative index"
+# Half the width of a 95% interval, in standard errors, as closely as a plot shows.
+PLOTTED_Z = 1.96
+_INDEX_LABEL = "Relative index"
+# The series of the main figure, in the order of its legend.
+_MAIN_SERIES = {"standardised": 0, "nominal": 1, "adjusted": 2}
+# Panels of implied trends; the groups with most records are drawn.
 _MOST_GROUPS = 12
 
 
-def _indices(results: Results) -> pd.DataFrame:
+def _all_series(results: Results) -> pd.DataFrame:
     rows = results.view("pub.cpue_index", ("series", "year"))
-    return rows.astype(dict.fromkeys(("value", "lo", "hi"), float))
+    return rows.astype({"value": float, "lo": float, "hi": float})
+
+
+def _standardised(results: Results) -> pd.DataFrame:
+    return _all_series(results).query("series == 'standardised'")[["year", "value"]]
 
 
 def index(results: Results) -> Figure | None:
-    rows = _indices(results)
-    order = {"standardised": 0, "nominal": 1, "adjusted": 2}
-    rows = rows[rows["series"].isin(order)].sort_values("series", key=lambda s: s.map(order))
-    rows.loc[~rows["exported"].astype(bool), ["lo", "hi"]] = float("nan")
+    """Draw the main series, with the exported one's interval and a cross on its flagged years."""
+    rows = _all_series(results)
+    rows = rows[rows["series"].isin(_MAIN_SERIES)]
+    rows = rows.sort_values("series", key=lambda names: names.map(_MAIN_SERIES))
+    rows.loc[~rows["exported"].astype(bool), ["lo", "hi"]] = np.nan
     figure = figures.series(
-        rows, "year", "value", xlabel="Year", ylabel=INDEX_LABEL, interval=("lo", "hi"), by="series"
+        rows,
+        "year",
+        "value",
+        xlabel="Year",
+        ylabel=_INDEX_LABEL,
+        interval=("lo", "hi"),
+        by="series",
     )
     if figure:
         flagged = rows[rows["exported"] & rows["warning"].notna()]
-        marks = flagged["value"].fillna(0)
-        figure.axes[0].plot(flagged["year"], marks, "kx", markersize=8, clip_on=False)
+        heights = flagged["value"].fillna(0)
+        figure.axes[0].plot(flagged["year"], heights, "kx", markersize=8, clip_on=False)
     return figure
 
 
 def other_series(results: Results) -> Figure | None:
-    rows = _indices(results)
-    if set(rows["series"]) <= {"standardised", "nominal", "adjusted", "base-year"}:
+    """Draw the averaged, trimmed or CCSBT series beside the standardised one."""
+    rows = _all_series(results)
+    names = set(rows["series"])
+    shown = names - {*_MAIN_SERIES, "base-year"}
+    if not shown:
         return None
-    hidden = ["nominal", "adjusted", "base-year"]
-    hidden += ["standardised"] if "w0.5" in set(rows["series"]) else []
-    rows = rows[~rows["series"].isin(hidden)]
-    return figures.series(rows, "year", "value", xlabel="Year", ylabel=INDEX_LABEL, by="series")
+    if "w0.5" not in names:  # a CCSBT run's standardised series is among the others already
+        shown.add("standardised")
+    rows = rows[rows["series"].isin(shown)]
+    return figures.series(rows, "year", "value", xlabel="Year", ylabel=_INDEX_LABEL, by="series")
 
 
 def steps(results: Results) -> Figure | None:
+    """Draw a panel for each term that is added, with the index before it dashed."""
     rows = results.view("pub.cpue_step", ("step", "year")).astype({"value": float})
-    stages = figures.split(rows, "step")
+    stages = [stage for _, stage in figures.split(rows, "step")]
     if len(stages) < 2:
         return None
     figure, axes = figures.panels(len(stages), share_x=True, share_y=True)
-    for position, (ax, (_, own)) in enumerate(zip(axes, stages, strict=True)):
-        if position:
-            before = stages[position - 1][1]
+    before = None
+    for ax, stage in zip(axes, stages, strict=True):
+        title = stage["term"].iloc[0]
+        if before is not None:
+            title = f"+ {title}"
             ax.plot(before["year"], before["value"], color="0.6", linestyle="--")
-        ax.plot(own["year"], own["value"], color=palette.CATEGORIES[0], marker="o", markersize=2)
-        ax.set_title(("+ " if position else "") + own["term"].iloc[0])
+        ax.plot(
+            stage["year"], stage["value"], color=palette.CATEGORIES[0], marker="o", markersize=2
+        )
+        ax.set_title(title)
         ax.locator_params(axis="x", integer=True, nbins=5)
+        before = stage
     axes[0].set_ylim(bottom=0)
-    figures.label_axes(figure, axes, "Year", INDEX_LABEL)
+    figures.label_axes(figure, axes, "Year", _INDEX_LABEL)
     return figure
 
 
 def retrospective(results: Results) -> Figure | None:
+    """Draw the index, and each refit that ends in an earlier year."""
     peels = results.view("pub.cpue_retrospective", ("last_year", "year"))
     if peels.empty:
         return None
-    whole = _indices(results).query("series == 'standardised'").assign(data="all years")
-    peels = peels[::-1].assign(data="to " + peels["last_year"].astype(str))
-    rows = pd.concat([frame[["data", "year", "value"]] for frame in (whole, peels)])
-    return figures.series(rows, "year", "value", xlabel="Year", ylabel=INDEX_LABEL, by="data")
+    peels["data"] = "to " + peels["last_year"].astype(str)
+    longest_first = peels[::-1][["year", "value", "data"]]
+    rows = pd.concat([_standardised(results).assign(data="all years"), longest_first])
+    return figures.series(rows, "year", "value", xlabel="Year", ylabel=_INDEX_LABEL, by="data")
 
 
 def trends(results: Results, grouped_by: str) -> Figure | None:
+    """Draw a panel for each "area" or "targeting" group: its implied trend, and the index."""
     rows = results.view("pub.cpue_trend", ("level", "year"))
     rows = rows[rows["grouped_by"] == grouped_by]
     if rows.empty:
         return None
     largest = rows.groupby("level")["records"].sum().nlargest(_MOST_GROUPS).index
     rows = rows[rows["level"].isin(largest)].assign(line="implied by the group")
-    spread = np.exp(1.96 * rows["se_log"])
+    spread = np.exp(PLOTTED_Z * rows["se_log"])
     rows = rows.assign(lo=rows["value"] / spread, hi=rows["value"] * spread)
-    whole = _indices(results).query("series == 'standardised'")[["year", "value"]]
-    repeated = whole.assign(line="index").merge(rows[["level"]].drop_duplicates(), how="cross")
+    levels = rows[["level"]].drop_duplicates()
+    index_in_each = _standardised(results).assign(line="index").merge(levels, how="cross")
     return figures.series(
-        pd.concat([rows, repeated]),
+        pd.concat([rows, index_in_each]),
         "year",
         "value",
         xlabel="Year",
-        ylabel=INDEX_LABEL,
+        ylabel=_INDEX_LABEL,
         interval=("lo", "hi"),
         by="line",
         panel="level",
@@ -100,14 +127,16 @@ def trends(results: Results, grouped_by: str) -> Figure | None:
 
 
 def cells_fished(results: Results) -> Figure | None:
-    years, lines = results.view("pub.cpue_year", ("year",)), []
-    for size in (5, 1):
-        own, everyone = (years[f"{prefix}cells_{size}deg"].astype(float) for prefix in ("", "all_"))
-        shown = {"modelled records": own} | ({} if own.equals(everyone) else {"all": everyone})
-        lines += [
-            years[["year"]].assign(cells=counts, fleet=name, size=f"{size}° cells").dropna()
-            for name, counts in shown.items()
-        ]
+    """Draw how many cells the modelled records cover, and all records where that differs."""
+    years = results.view("pub.cpue_year", ("year",))
+    lines = []
+    for size_deg in (5, 1):
+        panel = years[["year"]].assign(size=f"{size_deg}° cells")
+        modelled = years[f"cells_{size_deg}deg"].astype(float)
+        everyone = years[f"all_cells_{size_deg}deg"].astype(float)
+        lines.append(panel.assign(cells=modelled, fleet="modelled records").dropna())
+        if not everyone.equals(modelled):
+            lines.append(panel.assign(cells=everyone, fleet="all").dropna())
     rows = pd.concat(lines)
     return figures.series(
         rows, "year", "cells", by="fleet", panel="size", xlabel="Year", ylabel="Cells fished"
@@ -115,15 +144,17 @@ def cells_fished(results: Results) -> Figure | None:
 
 
 def selection(results: Results) -> pd.DataFrame:
-    """Percent explained by each candidate in each iteration, as Vignaux (1994) lays it out."""
+    """Tabulate what each candidate explained in each iteration, as Vignaux (1994) lays it out."""
     rows = results.view("pub.cpue_selection", ("part", "iteration")).query("iteration > 0")
     if rows.empty:
         return pd.DataFrame()
     keys = ["part", "term"]
     rows = rows.astype({"explained_pct": float})
-    last = rows.drop_duplicates(keys, keep="last")
-    last = last.sort_values(["part", "iteration", "explained_pct"], ascending=[True, True, False])
-    marks = rows["entered"].map({True: " *", False: ""})
-    rows["text"] = rows["explained_pct"].map("{:.2f}".format) + marks
+    # Terms are listed in the order in which they entered, and then the rest, best first.
+    last_tries = rows.drop_duplicates(keys, keep="last").sort_values(
+        ["part", "iteration", "explained_pct"], ascending=[True, True, False]
+    )
+    stars = rows["entered"].map({True: " *", False: ""})
+    rows["text"] = rows["explained_pct"].map("{:.2f}".format) + stars
     table = rows.pivot(index=keys, columns="iteration", values="text").rename(columns=str)
-    return table.reindex(pd.MultiIndex.from_frame(last[keys])).fillna("").reset_index()
+    return table.reindex(pd.MultiIndex.from_frame(last_tries[keys])).fillna("").reset_index()

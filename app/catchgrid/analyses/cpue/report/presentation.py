@@ -2,22 +2,22 @@
 
 from functools import partial
 
-from catchgrid.analyses.cpue.report import diagnostic_figures as diagnostics
-from catchgrid.analyses.cpue.report import figures
+from catchgrid.analyses.cpue.report import diagnostic_figures, figures
 from catchgrid.analyses.shared.index_exports import EXPORTS
 from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Presentation, ViewTable
 
-_Diagnostic = partial(Figure, section="Diagnostics")
-_Grid = partial(Layer, value="cpue", unit="{unit}", by=("species",))
-_CDI = (
+_diagnostic = partial(Figure, section="Diagnostics")
+_grid_layer = partial(Layer, value="cpue", unit="{unit}", by=("species",))
+_EFFECTS_CAPTION = (
     "Left, each term's effect with its 95% interval; middle, where each year's records fell; "
     "right, the factor by which that moved the raw {}. Levels with too few vessels are withheld."
 )
-_RESIDUALS = (
+_RESIDUALS_CAPTION = (
     "Median, quartiles and 5th to 95th percentiles of the quantile residuals (Pearson residuals "
     "for gamma with zeros). The dotted lines are where a normal distribution has them."
 )
-_TRENDS = "The index times each group's observed over expected catch, with 95% intervals."
+_TRENDS_CAPTION = "The index times each group's observed over expected catch, with 95% intervals."
+# Tables that are too long for the report, which has figures of them instead.
 _LONG_TABLES = {
     "selection": "Stepwise selection",
     "step": "Index by step",
@@ -34,8 +34,10 @@ _LONG_TABLES = {
 PRESENTATION = Presentation(
     "CPUE index",
     layers=(
-        _Grid("pub.cpue_grid", "Predicted catch rate"),
-        _Grid("pub.confidential_cpue_grid", "Predicted catch rate, every cell", in_report=False),
+        _grid_layer("pub.cpue_grid", "Predicted catch rate"),
+        _grid_layer(
+            "pub.confidential_cpue_grid", "Predicted catch rate, every cell", in_report=False
+        ),
     ),
     tables=(
         ViewTable(
@@ -67,42 +69,54 @@ PRESENTATION = Presentation(
             "Percent of the variance or deviance explained with each term added, by iteration. "
             "A star marks the term that entered.",
         ),
-        _Diagnostic("Steps", figures.steps, "The index as each term is added; dashed, before it."),
-        _Diagnostic(
+        _diagnostic("Steps", figures.steps, "The index as each term is added; dashed, before it."),
+        _diagnostic(
             "Influence",
-            diagnostics.influence,
+            diagnostic_figures.influence,
             "Above 1, the year's fishing favoured catches, and standardising lowers its value.",
         ),
-        ComputedTable("Overall influence", diagnostics.influence_summary, section="Diagnostics"),
+        ComputedTable(
+            "Overall influence", diagnostic_figures.influence_summary, section="Diagnostics"
+        ),
         *(
-            _Diagnostic(
+            _diagnostic(
                 f"Coefficients, distribution and influence: {part}",
-                partial(diagnostics.coefficients_distribution_influence, part=part),
-                _CDI.format(raw),
+                partial(diagnostic_figures.coefficients_distribution_influence, part=part),
+                _EFFECTS_CAPTION.format(raw),
             )
             for part, raw in (("catch", "catch rate"), ("presence", "odds of a catch"))
         ),
-        _Diagnostic("Normal quantile plot", diagnostics.quantiles),
+        _diagnostic("Normal quantile plot", diagnostic_figures.quantiles),
         *(
-            _Diagnostic(f"Residuals: {part}", partial(diagnostics.residuals, part=part), _RESIDUALS)
+            _diagnostic(
+                f"Residuals: {part}",
+                partial(diagnostic_figures.residuals, part=part),
+                _RESIDUALS_CAPTION,
+            )
             for part in ("catch", "presence")
         ),
-        _Diagnostic("Implied trends by area", partial(figures.trends, grouped_by="area"), _TRENDS),
-        _Diagnostic(
+        _diagnostic(
+            "Implied trends by area", partial(figures.trends, grouped_by="area"), _TRENDS_CAPTION
+        ),
+        _diagnostic(
             "Implied trends by targeting group",
             partial(figures.trends, grouped_by="targeting"),
-            f"{_TRENDS} Trends that differ suggest that the groups reflect abundance.",
+            f"{_TRENDS_CAPTION} Trends that differ suggest that the groups reflect abundance.",
         ),
-        _Diagnostic(
+        _diagnostic(
             "Catch composition",
-            diagnostics.composition,
+            diagnostic_figures.composition,
             "In brackets, the share of the variance or of the records.",
         ),
-        _Diagnostic(
+        _diagnostic(
             "Retrospective", figures.retrospective, "The index refitted without its last years."
         ),
-        _Diagnostic("Cells fished", figures.cells_fished),
-        _Diagnostic("Vessel effects", diagnostics.vessels, "The 60 vessels with most records."),
+        _diagnostic("Cells fished", figures.cells_fished),
+        _diagnostic(
+            "Vessel effects",
+            diagnostic_figures.vessels,
+            f"The {diagnostic_figures.MOST_VESSELS} vessels with most records.",
+        ),
     ),
     exports=EXPORTS,
 )

@@ -1,12 +1,24 @@
-"""How each term moves the index away from the raw rate (Bentley et al. 2012)."""
+"""Show how each term moves the index away from the raw catch rate (Bentley et al. 2012).
+
+A term's contribution is its part of a record's linear predictor. With d the mean contribution in
+a year less the mean over all records:
+
+    influence = exp(d)     overall = exp(mean |d|) - 1     trend = exp(slope of d) - 1
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.cpue.model import terms as tm
 from catchgrid.analyses.cpue.model.regressions import Part
+from catchgrid.analyses.cpue.model.terms import (
+    columns_of,
+    factors_of,
+    has_year,
+    is_all_factors,
+    term_label,
+)
 from catchgrid.analyses.cpue.results.levels import IDENTITIES, MOST_LEVELS, Levels
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.syntax import Node
@@ -15,65 +27,95 @@ from catchgrid_etl.arrays import Array, Index, Mask
 
 
 def annual_influence(contribution: Array, years: Index) -> pd.DataFrame:
-    """exp d by year, where d is the year's mean contribution less the mean of all records."""
-    d = pd.Series(contribution - contribution.mean()).groupby(years).mean()
-    slope = np.polyfit(np.arange(len(d)), d, 1)[0] if len(d) > 1 else np.nan
+    """Work out a term's influence by year, from each record's contribution and year."""
+    departure = pd.Series(contribution - contribution.mean()).groupby(years).mean()
+    slope = np.nan
+    if len(departure) > 1:
+        slope = np.polyfit(np.arange(len(departure)), departure, 1)[0]
     return pd.DataFrame(
         {
-            "year": d.index,
-            "influence": np.exp(d.to_numpy()),
-            "overall_pct": 100 * np.expm1(d.abs().mean()),
+            "year": departure.index,
+            "influence": np.exp(departure.to_numpy()),
+            "overall_pct": 100 * np.expm1(departure.abs().mean()),
             "trend_pct": 100 * np.expm1(slope),
         }
     )
 
 
 def influence_tables(part: Part) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Rows of the influence, effect, distribution and vessel tables, for terms without year."""
-    if part.model is None:
-        return
-    data, rows = part.data, ModelOnRows(part.model, part.data)
-    mean_row = rows.sums(np.full(len(data), 1 / len(data)), np.zeros(len(data), dtype=int), 1)
-    for term in (term for term in part.terms if not tm.has_year(term)):
-        columns, keys = rows.columns_of([tm.label(term)]), {"part": part.name, "term": term}
-        contribution = rows.contribution(columns)
+    """Describe each term without year, as the name of a `result.cpue_` table and rows for it."""
+    assert part.model is not None
+    data = part.data
+    rows = ModelOnRows(part.model, data)
+    in_one_group = np.zeros(len(data), dtype=int)
+    mean_row = rows.sums(np.full(len(data), 1 / len(data)), in_one_group, 1)
+    for term in part.terms:
+        if has_year(term):
+            continue
+        keys = {"part": part.name, "term": term}
+        term_columns = rows.columns_of([term_label(term)])
+        contribution = rows.contribution(term_columns)
         yield "influence", annual_influence(contribution, data["year"].to_numpy()).assign(**keys)
+
         levels = _levels(term, data, contribution)
-        effects = _effects(rows, levels.codes, mean_row, columns)
+        effects = _effects(rows, levels.codes, mean_row, term_columns)
         yield "effect", levels.tally(data).assign(**effects, **keys)
-        spread = levels.tally(data, by_year=True)
-        spread["share"] = spread["records"] / spread.groupby("year")["records"].transform("sum")
-        yield "distribution", spread.assign(**keys)
-        if tm.columns_of(term) in (("vessel",), ("vessel_block",)):
-            name = tm.columns_of(term)[0]
-            examples = data.drop_duplicates(name).sort_values(name)
-            own = _effects(
-                ModelOnRows(part.model, examples), np.arange(len(examples)), mean_row, columns
-            )
-            spans = data.groupby(name)["year"].agg(
-                records="size", first_year="min", last_year="max"
-            )
-            yield "vessel", spans.rename_axis("vessel").reset_index().assign(**own, **keys)
+
+        by_year = levels.tally(data, by_year=True)
+        by_year["share"] = by_year["records"] / by_year.groupby("year")["records"].transform("sum")
+        yield "distribution", by_year.assign(**keys)
+
+        if columns_of(term) in (("vessel",), ("vessel_block",)):
+            vessels = _vessel_effects(part, columns_of(term)[0], mean_row, term_columns)
+            yield "vessel", vessels.assign(**keys)
 
 
-def _effects(rows: ModelOnRows, codes: Index, mean_row: Array, columns: Mask) -> dict[str, Array]:
-    """Each level's mean contribution against that of all records, with its standard error."""
+def _effects(
+    rows: ModelOnRows, codes: Index, mean_row: Array, term_columns: Mask
+) -> dict[str, Array]:
+    """Give each level's mean contribution less that of all records, with its standard error.
+
+    Args:
+        rows: The model, laid over some records.
+        codes: The level of each of those, from 0.
+        mean_row: The mean row of the fitted model matrix.
+        term_columns: Which columns of that matrix are the term's.
+    """
     sizes = np.bincount(codes)
-    contrasts = (rows.sums(1 / sizes[codes], codes, len(sizes)) - mean_row) * columns
+    level_means = rows.sums(1 / sizes[codes], codes, len(sizes))
+    contrasts = (level_means - mean_row) * term_columns
     variance = np.maximum(rows.covariance(contrasts).diagonal(), 0)
     return {"effect": contrasts @ rows.coefficients, "se": np.sqrt(variance)}
 
 
+def _vessel_effects(part: Part, column: str, mean_row: Array, term_columns: Mask) -> pd.DataFrame:
+    """List each vessel, or vessel block, by name with its effect. Only analysts see this table."""
+    assert part.model is not None
+    one_each = part.data.drop_duplicates(column).sort_values(column)
+    rows = ModelOnRows(part.model, one_each)
+    effects = _effects(rows, np.arange(len(one_each)), mean_row, term_columns)
+    years = part.data.groupby(column)["year"]
+    table = years.agg(records="size", first_year="min", last_year="max")
+    return table.rename_axis("vessel").reset_index().assign(**effects)
+
+
 def _levels(term: str, data: pd.DataFrame, contribution: Array) -> Levels:
-    names, columns = tm.columns_of(term), Columns(data)
-    if secret := [name for name in names if name in IDENTITIES]:
-        return Levels.by_rank(pd.factorize(data[secret[0]])[0], contribution)
-    nodes = [Node("name", name) for name in names]
-    if tm.is_all_factors(term, data):
-        nodes = tm.factors_of(term, data)
-    elif len(nodes) == 1 and not columns.is_factor(nodes[0]):
-        return Levels.of_numbers(columns.numbers(nodes[0]))
-    distinct = columns.distinct(nodes)
-    if len(nodes) == 1 and len(distinct.rows) <= MOST_LEVELS:
-        return Levels.of_factor(columns.labels(nodes[0], np.arange(len(data))))
+    """Sort the records into the levels under which a term's effects are shown.
+
+    These are its own levels or ranges if it has one variable. Otherwise, or if they are many or
+    would name vessels, they are groups ranked by effect.
+    """
+    names = columns_of(term)
+    identities = [name for name in names if name in IDENTITIES]
+    if identities:
+        return Levels.by_rank(pd.factorize(data[identities[0]])[0], contribution)
+    columns = Columns(data)
+    variables = [Node("name", name) for name in names]
+    if is_all_factors(term, data):
+        variables = factors_of(term, data)
+    elif len(variables) == 1 and not columns.is_factor(variables[0]):
+        return Levels.of_numbers(columns.numbers(variables[0]))
+    distinct = columns.distinct(variables)
+    if len(variables) == 1 and len(distinct.rows) <= MOST_LEVELS:
+        return Levels.of_factor(columns.labels(variables[0], np.arange(len(data))))
     return Levels.by_rank(distinct.index, contribution)

@@ -1,4 +1,4 @@
-"""Records sorted into a few labelled levels, for diagnostics."""
+"""Sort records into a few labelled levels, for diagnostics."""
 
 import itertools
 from dataclasses import dataclass
@@ -12,55 +12,87 @@ from catchgrid_etl.arrays import Array, Index
 
 # Columns whose values are never shown outside the confidential views.
 IDENTITIES = ("vessel", "vessel_block", "shot_id", "id")
+# A factor with more levels than this is not shown level by level. A judgement of what a plot holds.
 MOST_LEVELS = 40
-_BINS = 12
+# The most ranges of a number, or groups by rank. A judgement of the same kind.
+_MOST_BINS = 12
+# The fewest vessels or other units in a group by rank, so that none stands alone. A judgement.
 _SMALLEST_GROUP = 5
 
 
 @dataclass(frozen=True)
 class Levels:
+    """Each record's level.
+
+    Attributes:
+        codes: For each record, the position of its level in `labels`.
+        labels: The levels' names, in the order in which they are shown.
+    """
+
     codes: Index
     labels: list[str]
 
     @classmethod
     def of_factor(cls, values: "pd.Series[Any] | pd.Index[Any]") -> Self:
-        codes, found = pd.factorize(pd.Series(values), sort=True)
-        labels = [level_name(value) for value in found.tolist()]
+        """Make a level of each distinct value."""
+        codes, distinct = pd.factorize(pd.Series(values), sort=True)
+        labels = [level_name(value) for value in distinct.tolist()]
         if all(label.isdecimal() for label in labels):  # area 10 comes after area 9
             order = np.argsort([int(label) for label in labels])
             return cls(np.argsort(order)[codes], [labels[position] for position in order])
         return cls(codes, labels)
 
     @classmethod
-    def of_numbers(cls, values: Array, bins: int = _BINS, spaced_by: Array | None = None) -> Self:
-        """Each value if there are few, else ranges that hold about as many records each."""
+    def of_numbers(
+        cls, values: Array, bins: int = _MOST_BINS, spaced_by: Array | None = None
+    ) -> Self:
+        """Make a level of each value if there are few, or else of each of `bins` ranges.
+
+        The ranges hold about as many each of `spaced_by`, which by default is `values`.
+        """
         if len(np.unique(values)) <= bins:
             return cls.of_factor(pd.Series(values))
-        edges = np.quantile(values if spaced_by is None else spaced_by, np.linspace(0, 1, bins + 1))
-        digits = 2 - int(np.floor(np.log10(edges[-2] - edges[1] or np.ptp(values))))
-        inner = np.unique(edges[1:-1].round(digits))
-        names = [
+        if spaced_by is None:
+            spaced_by = values
+        edges = np.quantile(spaced_by, np.linspace(0, 1, bins + 1))
+        # The edges are rounded to three significant figures of the span between them.
+        span = edges[-2] - edges[1] or np.ptp(values)
+        decimals = 2 - int(np.floor(np.log10(span)))
+        inner = np.unique(edges[1:-1].round(decimals))
+        labels = [
             f"< {inner[0]:g}",
-            *(f"{a:g} to {b:g}" for a, b in itertools.pairwise(inner)),
+            *(f"{low:g} to {high:g}" for low, high in itertools.pairwise(inner)),
             f"≥ {inner[-1]:g}",
         ]
         used, codes = np.unique(np.searchsorted(inner, values, side="right"), return_inverse=True)
-        return cls(codes, [names[position] for position in used])
+        return cls(codes, [labels[position] for position in used])
 
     @classmethod
     def by_rank(cls, units: Index, effects: Array) -> Self:
-        """Groups of units (vessels, say) from the lowest effect to the highest, without names."""
+        """Group units, such as vessels, from the lowest effect to the highest, without names.
+
+        `units` and `effects` have an entry for each record; units are numbered from 0.
+        """
         means = np.bincount(units, effects) / np.bincount(units)
-        count = int(np.clip(len(means) // _SMALLEST_GROUP, 1, _BINS))
+        group_count = int(np.clip(len(means) // _SMALLEST_GROUP, 1, _MOST_BINS))
         rank = np.argsort(np.argsort(means, kind="stable"))
-        return cls((rank * count // len(means))[units], [f"rank {g + 1}" for g in range(count)])
+        group_of_unit = rank * group_count // len(means)
+        return cls(group_of_unit[units], [f"rank {group + 1}" for group in range(group_count)])
 
     def tally(self, data: pd.DataFrame, by_year: bool = False) -> pd.DataFrame:
-        """Records and distinct vessels at each level; vessels are unknown if none is named."""
+        """Count the records and distinct vessels at each level, or at each level in each year.
+
+        The views withhold a row by its `vessels`, which is NaN if the data names none.
+        """
         keys: list[Any] = [pd.Series(self.codes + 1, data.index, name="position")]
-        groups = data.groupby([*keys, data["year"]] if by_year else keys)
+        if by_year:
+            keys.append(data["year"])
+        groups = data.groupby(keys)
         table = groups.size().rename("records").reset_index()
-        named = "vessel" in data and data["vessel"].notna().any()
-        table["vessels"] = groups["vessel"].nunique().to_numpy() if named else np.nan
+        table["vessels"] = groups["vessel"].nunique().to_numpy() if names_vessels(data) else np.nan
         table["level"] = [self.labels[position - 1] for position in table["position"]]
         return table
+
+
+def names_vessels(records: pd.DataFrame) -> bool:
+    return "vessel" in records and bool(records["vessel"].notna().any())

@@ -1,26 +1,45 @@
-"""The index fitted again: term by term, without its last years, and without its highest rates."""
+"""Fit the index again: term by term, without its last years, and without its highest rates.
+
+A peel is a refit that ends in an earlier year. Mohn's (1999) rho is the mean, over the peels, of
+
+    (the peel's value in its last year - the full index's value in that year) / the latter
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.cpue.model import regressions as parts
-from catchgrid.analyses.cpue.model import terms as tm
-from catchgrid.analyses.cpue.model.regressions import Fit, Recipe
-from catchgrid.analyses.cpue.model.terms import YEAR, Terms
+from catchgrid.analyses.cpue.model.regressions import CpueFit, Recipe, fit_recipe
+from catchgrid.analyses.cpue.model.terms import (
+    YEAR,
+    Terms,
+    columns_of,
+    has_year,
+    is_interaction,
+    join_terms,
+)
 from catchgrid.analyses.cpue.model.weighting import STANDARDISED, Weighting
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid.parallel import Map
 from catchgrid_etl.errors import InputError
 
+# Years with an estimate that a peel must keep. A judgement: two would hardly be a trend.
 _FEWEST_YEARS = 3
 
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """`failures` names each refit that gave no index."""
+    """What the refits gave.
+
+    Attributes:
+        steps: Rows of `pub.cpue_step`: the index as each term is added.
+        peels: Rows of `pub.cpue_retrospective`.
+        mohns_rho: None if there is no peel.
+        trimmed: The index without the highest rates, if that was asked for and could be fitted.
+        failures: The name of each refit that gave no index.
+    """
 
     steps: pd.DataFrame
     peels: pd.DataFrame
@@ -30,86 +49,125 @@ class Sensitivity:
 
 
 @dataclass(frozen=True)
-class _Refit:
+class _RefitTask:
+    """A recipe, to be fitted to the records up to a year and up to a catch rate."""
+
+    recipe: Recipe
+    last_year: float = np.inf
+    highest_rate: float = np.inf
+
+
+@dataclass(frozen=True)
+class _RefitIndex:
+    """Given a task, makes its index, or None if it has none. Workers are sent a copy."""
+
     records: pd.DataFrame
     weighting: Weighting
 
-    def __call__(self, task: tuple[Recipe, float, float]) -> Series | None:
-        recipe, last_year, highest_rate = task
-        records = self.records
-        kept = (records["year"] <= last_year) & (records[CATCH] / records[EFFORT] <= highest_rate)
+    def __call__(self, task: _RefitTask) -> Series | None:
+        rate = self.records[CATCH] / self.records[EFFORT]
+        kept = (self.records["year"] <= task.last_year) & (rate <= task.highest_rate)
         try:
-            fit = parts.fit(records[kept], recipe)
+            fit = fit_recipe(self.records[kept], task.recipe)
             series = self.weighting(fit).series[STANDARDISED]
-        except InputError:  # too little is left; the caller reports it
+        except InputError:  # too little is left; a finding reports it
             return None
         return series if all(part.converged for part in fit.parts) else None
 
 
 def sensitivity(
-    fit: Fit, weighting: Weighting, index: Series, peels: int, trim_above: float | None, mapper: Map
+    fit: CpueFit,
+    weighting: Weighting,
+    index: Series,
+    peel_count: int,
+    trim_above: float | None,
+    mapper: Map,
 ) -> Sensitivity:
+    """Run every refit.
+
+    Args:
+        fit: The published fit.
+        weighting: How the index was made from it.
+        index: That index.
+        peel_count: How many of its last years to take off, one after another.
+        trim_above: The highest catch rate to keep in the trimmed refit; None for no such refit.
+        mapper: Runs the refits.
+    """
     recipe = fit.recipe
     if fit.presence and fit.presence.fell_back:
         recipe = replace(recipe, presence_terms=(YEAR,))
-    steps = step_recipes(recipe)
-    ends = [int(year) for year in index.years[index.known][_FEWEST_YEARS - 1 : -1][::-1][:peels]]
-    tasks = {f"step {name}": (step, np.inf, np.inf) for name, step in steps[:-1]}
-    tasks |= {f"peel to {year}": (recipe, year, np.inf) for year in ends}
+    steps = _step_recipes(recipe)
+    *earlier_steps, last_step = steps
+    possible_ends = index.years[index.known][_FEWEST_YEARS - 1 : -1]
+    ends = possible_ends[::-1][:peel_count].tolist()
+
+    tasks = {f"step {term}": _RefitTask(steps[term]) for term in earlier_steps}
+    tasks |= {f"peel to {year}": _RefitTask(recipe, last_year=year) for year in ends}
     if trim_above is not None:
-        tasks["trimmed"] = (recipe, np.inf, trim_above)
-    needed = ["year", CATCH, EFFORT, *tm.columns_in((*recipe.terms, *recipe.presence_terms))]
-    refit = _Refit(fit.records[list(dict.fromkeys(needed))], weighting)
-    found = dict(zip(tasks, mapper(refit, tasks.values(), "refits"), strict=True))
-    found[f"step {steps[-1][0]}"] = index
-    stepped = [
-        series.frame()[["year", "value"]].assign(step=number, term=name)
-        for number, (name, _) in enumerate(steps, 1)
-        if (series := found[f"step {name}"])
-    ]
-    peeled = [aligned(series, index) for year in ends if (series := found[f"peel to {year}"])]
-    tables = [s.frame()[["year", "value"]].assign(last_year=s.years[-1]) for s in peeled]
-    trimmed = found.get("trimmed")
+        tasks["trimmed"] = _RefitTask(recipe, highest_rate=trim_above)
+    needed = list(dict.fromkeys(["year", CATCH, EFFORT, *recipe.columns]))
+    refit = _RefitIndex(fit.records[needed], weighting)
+    refits = dict(zip(tasks, mapper(refit, tasks.values(), "refits"), strict=True))
+    refits[f"step {last_step}"] = index
+
+    step_tables = []
+    for number, term in enumerate(steps, 1):
+        if series := refits[f"step {term}"]:
+            step_tables.append(_values(series).assign(step=number, term=term))
+    peels = [refits[f"peel to {year}"] for year in ends]
+    peels = [_aligned(peel, index) for peel in peels if peel]
+    peel_tables = [_values(peel).assign(last_year=peel.years[-1]) for peel in peels]
+    trimmed = refits.get("trimmed")
     return Sensitivity(
-        pd.concat(stepped),
-        pd.concat(tables) if tables else pd.DataFrame(),
-        mohns_rho(peeled, index),
-        aligned(trimmed, index) if trimmed else None,
-        [name for name, series in found.items() if series is None],
+        steps=pd.concat(step_tables),
+        peels=pd.concat(peel_tables) if peel_tables else pd.DataFrame(),
+        mohns_rho=_mohns_rho(peels, index),
+        trimmed=_aligned(trimmed, index) if trimmed else None,
+        failures=[name for name, series in refits.items() if series is None],
     )
 
 
-def step_recipes(recipe: Recipe) -> list[tuple[str, Recipe]]:
-    """Year alone, then one more term at a time; each is named by the term that it adds."""
-    every = list(dict.fromkeys((*recipe.terms, *recipe.presence_terms)))
-    first = [term for term in every if tm.columns_of(term) == ("year",)]
-    rest = sorted((term for term in every if term not in first), key=tm.is_interaction)
+def _values(series: Series) -> pd.DataFrame:
+    return pd.DataFrame({"year": series.years, "value": series.value})
 
-    def only(terms: Terms, wanted: list[str]) -> Terms:
-        kept = tuple(term for term in terms if term in wanted)
-        return kept if any(map(tm.has_year, kept)) else (YEAR, *kept)
 
-    steps = []
-    for count, name in enumerate([tm.join(first or [YEAR]), *rest]):
-        wanted = first + rest[:count]
-        terms, presence = only(recipe.terms, wanted), only(recipe.presence_terms, wanted)
-        steps.append((name, replace(recipe, terms=terms, presence_terms=presence)))
+def _step_recipes(recipe: Recipe) -> dict[str, Recipe]:
+    """Start from year alone and add a term at a time, interactions last.
+
+    Each step's recipe is listed under the term that it adds. The last is the whole model.
+    """
+    every_term = list(dict.fromkeys((*recipe.terms, *recipe.presence_terms)))
+    year_terms = [term for term in every_term if columns_of(term) == ("year",)]
+    others = [term for term in every_term if term not in year_terms]
+    others.sort(key=is_interaction)
+    steps = {}
+    for count, name in enumerate([join_terms(year_terms or [YEAR]), *others]):
+        so_far = year_terms + others[:count]
+        steps[name] = replace(
+            recipe,
+            terms=_only(recipe.terms, so_far),
+            presence_terms=_only(recipe.presence_terms, so_far),
+        )
     return steps
 
 
-def aligned(series: Series, index: Series) -> Series:
-    """`series` with the same geometric mean as `index` over the years that both estimate."""
-    difference = index.log[series.years - index.years[0]]
-    both = np.isfinite(difference) & series.known
-    level = np.mean(difference[both] - series.log[both]) if both.any() else 0.0
-    return series.times(np.full(len(both), np.exp(level)))
+def _only(terms: Terms, wanted: list[str]) -> Terms:
+    """Keep the wanted terms, and put year first if none of them has it."""
+    kept = tuple(term for term in terms if term in wanted)
+    return kept if any(map(has_year, kept)) else (YEAR, *kept)
 
 
-def mohns_rho(peels: list[Series], index: Series) -> float | None:
-    """The mean relative change in a year's value between being last and now (Mohn 1999)."""
-    changes = [
-        np.expm1(peel.log[-1] - index.log[peel.years[-1] - index.years[0]])
-        for peel in peels
-        if peel.known[-1]
-    ]
+def _aligned(series: Series, index: Series) -> Series:
+    """Scale a series to the index's geometric mean over the years that both estimate."""
+    index_log = index.log_in(series.years)
+    in_both = np.isfinite(index_log) & series.known
+    log_ratio = np.mean(index_log[in_both] - series.log[in_both]) if in_both.any() else 0.0
+    return series.times(np.full(len(series.years), np.exp(log_ratio)))
+
+
+def _mohns_rho(peels: list[Series], index: Series) -> float | None:
+    changes = []
+    for peel in peels:
+        if peel.known[-1]:
+            changes.append(np.expm1(peel.log[-1] - index.log_in(peel.years)[-1]))
     return float(np.mean(changes)) if changes else None
