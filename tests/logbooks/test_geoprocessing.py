@@ -159,6 +159,8 @@ def test_a_loop_and_lines_left_out_of_an_axis_are_warned_of(desk):
     contour = {"type": "MultiLineString", "coordinates": [loop, [[9, 0], [10, 0]]]}
     assert "111 km are left out" in desk.load("axis", contour, "--smooth", 5)
     assert [code for code, _, _ in warnings_of(desk)] == ["axis-is-loop", "lines-left-out"]
+    # One degree is left out, beside a loop of 3 + 3 + 3√2.
+    assert warnings_of(desk)[1][2] == pytest.approx(1 / (7 + 3 * 2**0.5), rel=0.01)
 
 
 def test_a_coarse_grid_fills_the_cells_between_its_points(desk):

@@ -12,11 +12,11 @@ def published(*series, name="index", **settings):
     """The last series is the exported one."""
     rows = pd.DataFrame(
         [
-            ("SBT", each, year, value, each == series[-1])
+            ("SBT", each, year, value, warning, each == series[-1])
             for each in series
-            for year, value in [(2000, 2), (2001, np.nan), (2002, 1)]
+            for year, value, warning in [(2000, 2, None), (2001, np.nan, "none"), (2002, 1, "few")]
         ],
-        columns=["species", "series", "year", "value", "exported"],
+        columns=["species", "series", "year", "value", "warning", "exported"],
     )
     return PublishedIndex(name, settings, rows)
 
@@ -40,7 +40,9 @@ def test_which_series_take_the_place_of_the_file(inputs, changes, series, expect
     _, rows, account = taken(inputs, changes, published(*series))
     assert set(rows["series"]) == expected
     assert set(rows["year"]) == {2000, 2002}
-    (gaps,) = account.findings
+    gaps, flagged = account.findings
+    assert "a warning in 2002" in flagged.detail
+    assert (flagged.code, flagged.share) == ("index-flagged", 1 / 2)
     assert (gaps.code, gaps.years) == ("index-gaps", (2001,))
     assert "0 or unknown in 2001" in gaps.detail
     assert gaps.share == pytest.approx(1 / 3)
@@ -49,8 +51,8 @@ def test_which_series_take_the_place_of_the_file(inputs, changes, series, expect
 def test_several_analyses_are_a_series_each(inputs):
     both = [published("nominal", "adjusted", name=name) for name in ("half", "most")]
     assert list(taken(inputs, "", *both)[1]["series"]) == ["half", "half", "most", "most"]
-    shares = [gaps.share for gaps in taken(inputs, "", *both)[2].findings]
-    assert shares == pytest.approx([1 / 6, 1 / 6])
+    shares = [found.share for found in taken(inputs, "", *both)[2].findings]
+    assert shares == pytest.approx([1 / 6, 1 / 4, 1 / 6, 1 / 4])
 
 
 def test_an_index_of_weight_is_not_fitted_to_numbers(inputs):

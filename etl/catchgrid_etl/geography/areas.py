@@ -7,7 +7,6 @@ import pyarrow as pa
 import shapely
 
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.findings import Finding
 from catchgrid_etl.geography.basins import share_out
 from catchgrid_etl.geography.builtin import multipolygon_text
 from catchgrid_etl.geography.coastline import Polygons, polygons_in, tiles
@@ -67,15 +66,13 @@ def review(load: Load) -> None:
     lost_deg2 = round(water_deg2 - scalar(load.connection, _WATER_IN_OCEANS))
     if lost_deg2 > 0:
         # It is about what the file lacks, so it has no rows: its share is that of the water.
-        finding = Finding(
+        load.warn(
             "water-in-no-ocean",
-            "warn",
             f"Water as large as {counted(lost_deg2, 'cell')} of 1° is in no ocean and counts as "
             "land.",
             mend=f"If that is not meant, run `catchgrid load undo {load.id}`.",
             share=lost_deg2 / water_deg2,
         )
-        load.findings.append(finding)
 
 
 def _layer(load: Load) -> str:

@@ -8,7 +8,6 @@ import shapely
 
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.findings import Finding
 from catchgrid_etl.geography import lines
 from catchgrid_etl.geography.features import read_features
 from catchgrid_etl.geography.shapes import LINE, POINT, as_ewkb, within_180, wrapped
@@ -95,15 +94,13 @@ def _one_line(load: Load, features: gpd.GeoDataFrame) -> Array:
     if len(found) > 1:
         left_out_km = sum(lengths_km[1:])
         # One row may hold any number of lines, so its share is that of their length.
-        finding = Finding(
+        load.warn(
             "lines-left-out",
-            "warn",
             f"{name}: of {len(found):,} separate lines the longest ({lengths_km[0]:,.0f} km) is "
             f"used, and {left_out_km:,.0f} km are left out.",
             mend="Check that pub.axis passes all the grounds; if not, join the lines first.",
             share=left_out_km / sum(lengths_km),
         )
-        load.findings.append(finding)
     longest = found[0]
     if np.allclose(longest[0], longest[-1], rtol=0, atol=_SAME_POINT_DEG):
         load.warn(

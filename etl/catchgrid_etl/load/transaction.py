@@ -134,13 +134,24 @@ class Load:
         mend: str = "",
         rows: int | None = None,
         years: Iterable[int] = (),
+        share: float = 1.0,
     ) -> None:
         """Raise a warning, which every run that reads this load will repeat. See `Finding`.
 
-        Its share is `rows` over the rows of the file, or all of it if `rows` is not given.
+        Its share is `rows` over the rows of the file. Where rows cannot be counted it is `share`,
+        which is by default the whole file.
         """
         self.findings.append(
-            Finding(code, "warn", detail, mend=mend, quoted=quoted, rows=rows, years=tuple(years))
+            Finding(
+                code,
+                "warn",
+                detail,
+                mend=mend,
+                quoted=quoted,
+                rows=rows,
+                years=tuple(years),
+                share=share,
+            )
         )
 
     def screened(self, rule: str, removed: int) -> None:
@@ -212,7 +223,9 @@ class Load:
         )
         with self.connection.cursor().copy(statement) as copy:
             for position, found in enumerate(self.findings, 1):
-                share = 1.0 if found.rows is None else min(found.rows / max(self.rows_read, 1), 1)
+                share = found.share
+                if found.rows is not None:
+                    share = min(found.rows / max(self.rows_read, 1), 1)
                 texts = (found.code, found.status, found.detail, found.quoted, found.mend)
                 years = sorted({int(year) for year in found.years})
                 copy.write_row((self.id, position, *texts, years, found.rows, share))

@@ -8,7 +8,7 @@ from catchgrid_etl.stock.folder import COLUMNS
 
 _PUBLISHED_SETTINGS = "SELECT settings FROM pub.runs WHERE published AND analysis = %s"
 _PUBLISHED_INDEX = """
-    SELECT species, series, year, value, exported
+    SELECT species, series, year, value, warning, exported
     FROM pub.cpue_index WHERE analysis = %s ORDER BY species, series, year
 """
 

@@ -1,6 +1,7 @@
 """The indices that `cpue` or `targeting` analyses published, in the place of cpue.csv.
 
-The runner repeats those analyses' own warnings in this run, so none of them is raised here.
+The runner repeats those analyses' own warnings in this run. They may be about other series than
+those that are fitted here, so the flagged years of the fitted ones are named too.
 """
 
 from collections.abc import Mapping
@@ -28,7 +29,8 @@ class PublishedIndex(NamedTuple):
     Attributes:
         name: The analysis's.
         settings: As in `pub.runs`; empty if it has published nothing.
-        rows: The species, series, year, value and exported of its rows in `pub.cpue_index`.
+        rows: The species, series, year, value, warning and exported of its rows in
+            `pub.cpue_index`.
     """
 
     name: str
@@ -88,7 +90,28 @@ def _usable(
         )
         account.findings.append(finding)
     rows = account.keep(rows, is_positive, f"index of {name}", "no estimate above 0")
+    account.findings += _flagged_years(name, rows, analysis_count)
     return rows if is_alone else rows.assign(series=name)
+
+
+def _flagged_years(name: str, rows: pd.DataFrame, analysis_count: int) -> list[Finding]:
+    """Warn of the years that are fitted although their analysis has flagged them."""
+    flagged = rows[rows["warning"].notna()]
+    if flagged.empty:
+        return []
+    years = sorted(set(flagged["year"]))
+    finding = Finding(
+        "index-flagged",
+        "warn",
+        f"The index has a warning in {year_spans(years)}, and is fitted as it stands.",
+        subject=INPUTS,
+        mend="Read the warning in pub.cpue_index.",
+        years=tuple(years),
+        rows=len(flagged),
+        share=len(flagged) / len(rows) / analysis_count,
+        name=f"index of {name}",
+    )
+    return [finding]
 
 
 def _of_species(analysis: PublishedIndex, species: str | None) -> pd.DataFrame:
