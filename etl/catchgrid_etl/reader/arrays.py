@@ -2,7 +2,7 @@
 
 pyarrow's own (`pa.array`, `pa.scalar`, `to_numpy`, or a numpy array as an argument) import pandas
 on first use. A Task II load has no other need of pandas, and with those calls ICCAT's whole file
-took about a tenth more CPU time. So these work on Arrow's buffers, whose layout is published:
+took 10% to 20% more CPU time. So these work on Arrow's buffers, whose layout is published:
 
     validity   a bit for each cell, 1 where it is not null, with the lowest bit of a byte first
     values     fixed-width numbers; or bits, for booleans; or, for strings, the 32-bit offset at
