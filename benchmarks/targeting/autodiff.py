@@ -11,7 +11,7 @@ import numpy as np
 from jax.nn import logsumexp
 from scipy.optimize import minimize
 
-from catchgrid.analyses.targeting.model.penalties import POWER_LIMITS
+from catchgrid.analyses.targeting.model.penalties import HIGHEST_POWER, LOWEST_POWER
 from catchgrid.analyses.targeting.model.tweedie import Normaliser
 
 jax.config.update("jax_enable_x64", True)
@@ -20,9 +20,9 @@ jax.config.update("jax_enable_x64", True)
 def _log_likelihood(values, data, layout):
     """Axes are shot, species, band and type."""
     coefficients, log_theta, log_kappa, log_dispersion, power, _, preference = values
-    depth_from = layout.first_contrast - layout.depth_columns
+    depth_from = layout.first_contrast - layout.n_depth_columns
     year, other, depth, contrast = jnp.split(
-        coefficients, [layout.years, depth_from, layout.first_contrast], axis=1
+        coefficients, [layout.n_years, depth_from, layout.first_contrast], axis=1
     )
     gamma = contrast @ layout.contrasts.T
     base = (year[:, data["year"]] + other @ data["features"][1:] + data["log_effort"]).T
@@ -33,7 +33,7 @@ def _log_likelihood(values, data, layout):
     aboard, beta = data["trip_kg"].T[:, :, None, None], data["elasticity"][:, None, None]
     after = aboard + jnp.exp(base)[:, :, None, None] * jnp.exp(by_option)
     sold = after * jnp.exp(beta * jnp.log(after + 1)) - aboard * (aboard + 1) ** beta
-    liking = preference[data["vessel"], data["period"]] @ layout.contrasts.T
+    liking = preference[data["vessel"], data["block"]] @ layout.contrasts.T
     appeal = jnp.exp(log_kappa) * jnp.log((price * sold).sum(axis=1)) + liking[:, None]
     prior = appeal[jnp.arange(len(base)), data["band"]] - logsumexp(appeal, axis=(1, 2))[:, None]
     log_mean = (base + (depth @ data["depth_basis"]).T)[:, :, None] + gamma
@@ -46,7 +46,7 @@ def _log_likelihood(values, data, layout):
 class Peer:
     def __init__(self, likelihood):
         shots, self.layout, self.penalty = likelihood.shots, likelihood.layout, likelihood.penalty
-        arrays = vars(shots) | vars(shots.fishery)
+        arrays = vars(shots) | vars(shots.conditions)
         self.data = {k: jnp.asarray(v) for k, v in arrays.items() if isinstance(v, np.ndarray)}
         self.normalisers = [Normaliser(catch) for catch in shots.catch_kg]
         self.compiled = jax.jit(
@@ -63,7 +63,7 @@ class Peer:
             total -= np.asarray(slope)
         for at, normaliser in enumerate(self.normalisers):
             part, slope, _ = normaliser.derivatives(
-                values.log_dispersion[at], values.power[at], by_power=True, second=False
+                values.log_dispersion[at], values.power[at], by_power=True, second_order=False
             )
             objective -= part
             by.log_dispersion[at] -= slope[0]
@@ -79,7 +79,7 @@ class Peer:
                 raise StopIteration
 
         bounds = np.tile([-np.inf, np.inf], (len(start), 1))
-        bounds[self.layout.positions.power] = np.add(POWER_LIMITS, [0.01, -0.01])
+        bounds[self.layout.positions.power] = (LOWEST_POWER + 0.01, HIGHEST_POWER - 0.01)
         options = {"maxiter": 10**6, "maxfun": 10**6, "ftol": 1e-15}
         return minimize(
             self, start, jac=True, method="L-BFGS-B", bounds=bounds, callback=watch, options=options

@@ -9,10 +9,10 @@ import pandas as pd
 from catchgrid.analyses.targeting.fitting.selection import chosen_by
 from catchgrid.analyses.targeting.pipeline import fit_all, fit_types
 from catchgrid.parallel import one_blas_thread
-from catchgrid.simulate.targeting.fishery import Plan, simulate
+from catchgrid.simulate.targeting.fishery import TrawlPlan, simulate
 from catchgrid.simulate.targeting.study import index_errors, one_type_abundance, problem_for
 
-PLAN = Plan(shots=8000, species=4, years=8)
+PLAN = TrawlPlan(shots=8000, species=4, years=8)
 
 
 def rms(errors):
@@ -60,7 +60,7 @@ def drift(seed):
     found = {}
     for name, problem in zip(("drifting", "in blocks"), problems, strict=True):
         fit, shots = fit_types(problem, 3), problem.shots
-        fitted = fit.preference[shots.vessel, shots.period]
+        fitted = fit.preference[shots.vessel, shots.block]
         found[f"preference error, {name}"] = rms(
             fitted - fishery.preference[shots.vessel, shots.year]
         )

@@ -12,17 +12,16 @@ import numpy as np
 
 from benchmarks.measure import peak_memory_mb, stopwatch
 from catchgrid.analyses.targeting.fitting.fitting import solve
-from catchgrid.analyses.targeting.fitting.one_type import plain_start
-from catchgrid.analyses.targeting.fitting.starts import clustered_start
+from catchgrid.analyses.targeting.fitting.starts import clustered_start, plain_start
 from catchgrid.parallel import one_blas_thread
-from catchgrid.simulate.targeting.fishery import Plan, simulate
+from catchgrid.simulate.targeting.fishery import TrawlPlan, simulate
 from catchgrid.simulate.targeting.study import problem_for
 
 SHOTS, TYPES = 45_612, 3
 
 
 def fit(shots):
-    fishery = simulate(Plan(shots=shots, species=8, years=15, vessels=39), seed=1)
+    fishery = simulate(TrawlPlan(shots=shots, species=8, years=15, vessels=39), seed=1)
     with stopwatch() as before:
         problem = problem_for(fishery, folds=0)
     with stopwatch() as cost:
@@ -48,7 +47,7 @@ def race(problem, solution, cpu_s, patience):
     gain = best.objective - peer.minimise(best.vector, -np.inf, cpu_s)
     print(f"The peer's objective differs by {differs:.0e}; from our optimum it gains {gain:.0e}")
     plain = plain_start(layout, problem.prior, problem.one_type)
-    start = clustered_start(problem.shots, layout, plain, np.random.default_rng(1), tries=8)
+    start = clustered_start(problem.shots, layout, plain, np.random.default_rng(1), clusterings=8)
     peer.gradients = 0
     with stopwatch() as cost:
         behind = peer.minimise(start, best.objective + 0.1, patience * cpu_s) - best.objective

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchgrid.analyses.targeting.read import read_economy, read_selected
+from catchgrid.analyses.targeting.read import read_selected
+from catchgrid.analyses.targeting.read_drivers import read_drivers
 from catchgrid.db.frames import read_frame
 from catchgrid.runner.context import Context
 from catchgrid.runner.files import check_settings
-from catchgrid.simulate.targeting.fishery import Plan, simulate
-from catchgrid.simulate.targeting.scenarios import write_fishery
+from catchgrid.simulate.targeting.fishery import TrawlPlan, simulate
+from catchgrid.simulate.targeting.scenarios import demo, write_fishery
 from catchgrid_etl.errors import InputError
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -20,7 +21,7 @@ BASE = {"kind": "targeting", "name": "t", "species": ["FLT", "MOW", "RED"]}
 
 @pytest.fixture(scope="module")
 def fishery(module_database, cli, tmp_path_factory):
-    fishery = simulate(Plan(shots=1800, species=3, years=4, vessels=8), seed=1)
+    fishery = simulate(TrawlPlan(shots=1800, species=3, years=4, vessels=8), seed=1)
     for kind, path in write_fishery(fishery, tmp_path_factory.mktemp("fishery")):
         cli("load", kind, path, expect=0)
     return fishery
@@ -106,7 +107,9 @@ def test_grid_withholds_cells_of_few_vessels(whole, view):
 
 
 def test_report_has_every_figure_and_names_no_vessel(whole, cli, tmp_path):
-    assert "warning" not in cli("report", "whole", "--out", tmp_path / "r.html", expect=0).err
+    said = cli("report", "whole", "--out", tmp_path / "r.html", expect=0).err
+    # The run's own warning is repeated, and drawing adds none.
+    assert ["range tried" in line for line in said.splitlines() if "warning" in line] == [True]
     page = re.sub(r"base64,[^\"']*", "", (tmp_path / "r.html").read_text())
     for title in ("Abundance indices", "Catchability", "Posterior prob", "Vessel preferences"):
         assert title in page
@@ -122,7 +125,7 @@ def test_catch_outside_the_depth_subset_is_still_aboard(whole, module_database):
     assert len(frame) == len(everything.query("depth_m <= 100 and date.dt.month == 8"))
     pairs = frame[["id", "vessel", "date"]].merge(everything, on="vessel")
     earlier = pairs["kg_FLT"] * (pairs["date_x"] - pairs["date_y"]).dt.days.between(1, 3)
-    drivers = read_economy(context, settings, frame).drivers
+    drivers = read_drivers(context, settings, frame).drivers
     assert drivers.trip_kg[0] == pytest.approx(earlier.groupby(pairs["id"]).sum()[frame["id"]])
     assert drivers.elasticity[0] == pytest.approx(-0.15, abs=0.02)
 
@@ -133,8 +136,14 @@ def test_bare_logbook_with_a_gap_and_a_year_without_catch(fishery, cli, run, vie
     bare.to_csv(tmp_path / "bare.csv", index=False)
     cli("load", "logbook", tmp_path / "bare.csv", "--dataset", "bare", expect=0)
     said = run("bare", "dataset = 'bare'\ntypes = 2\nfolds = 0\nstarts = 1").err
-    for lack in ("positions", "depths", "vessels", "prices", "TACs", "all catches zero in 2002"):
-        assert lack in said
+    assert "All catches zero in 2002" in said
+    checks = view("checks", "bare").query("not passed")
+    assert {"positions", "depths", "vessels", "prices", "TACs", "years"} <= set(checks["name"])
+    shares = checks.groupby("code")["share"].sum()
+    for lack in ("no-positions", "no-depths", "shots-without-vessel", "no-prices", "no-tacs"):
+        assert shares[lack] == 1
+    assert shares["year-without-catch"] == pytest.approx(1 / 15)  # of 3 species and 5 years
+    assert shares["year-without-data"] == pytest.approx(1 / 5)
     assert view("targeting_fit", "bare")["converged"].tolist() == [True]
     index = view("cpue_index", "bare").query("exported and species == 'RED'").set_index("year")
     assert index.loc[2002, "value"] == 0
@@ -153,7 +162,8 @@ def test_period_recorded_only_in_later_years_makes_no_step(fishery, cli, run, vi
     for name, rows in files.items():
         rows.to_csv(tmp_path / f"{name}.csv", index=False)
         cli("load", "logbook", tmp_path / f"{name}.csv", "--dataset", name, expect=0)
-        said[name] = run(name, f"dataset = '{name}'\ntypes = 1\nfolds = 0").err
+        run(name, f"dataset = '{name}'\ntypes = 1\nfolds = 0")
+        said[name] = view("checks", name).query("status == 'warn'")["name"].tolist()
         index[name] = view("cpue_index", name).sort_values(["species", "series", "year"])["value"]
     assert "period term" in said["late"]
     assert "period term" not in said["never"]
@@ -173,10 +183,34 @@ def test_real_tows_run_without_market_or_tac(module_database, cli, run, view, re
     ).err
     assert view("targeting_fit", "bc")["converged"].all()
     # Equal prices cannot explain this fleet's depths, and the index must not hide that.
-    assert "POP: pull of the choice term" in said
+    assert "pull of the choice term" in said
+    pulled = view("checks", "bc").query("code == 'pull-of-the-choice-term' and status == 'warn'")
+    assert pulled.set_index("subject").loc["POP", "share"] == 1 / 2
     index = view("cpue_index", "bc").query("exported")
-    warned = [f"{name}: pull of the choice term" in said for name in index["species"]]
+    warned = index["species"].isin(pulled["subject"]).tolist()
     assert index["warning"].str.contains("choice").tolist() == warned
+
+
+def test_a_chosen_fit_that_failed_says_so_in_every_exported_year(fishery, run, view):
+    run("stopped", "types = 3\nfolds = 0\nstarts = 1\nmax_steps = 1\nmarket = false")
+    failed = view("checks", "stopped").query("status == 'fail'")
+    assert failed[["subject", "name", "share"]].to_numpy().tolist() == [
+        ["types=3", "convergence", 1]
+    ]
+    warnings = view("cpue_index", "stopped").query("exported")["warning"]
+    assert warnings.str.count("converge").tolist() == [1] * 12
+
+
+def test_the_demo_has_no_fault_so_it_records_its_doubts_without_a_warning(cli, view, tmp_path):
+    files = demo(tmp_path, seed=1)
+    for kind, path in files.loads:
+        cli("load", kind, path, "--dataset", files.dataset, expect=0)
+    assert "warning" not in cli("run", *files.analyses, "--jobs", 1, expect=0).err
+    checks = view("checks", "demo-targeting")
+    assert checks["passed"].all()
+    details = checks.set_index(["code", "subject"])["detail"]
+    assert "kappa picks 4" in details["agreement-of-rules", "number of types"]
+    assert "not chosen" in details["blurred-types", "types=4"]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from catchgrid.analyses.market.model import recent_kg
 from catchgrid.analyses.targeting.model.parameters import stable_order
 from catchgrid.analyses.targeting.prepare.assemble import band_edges
 from catchgrid.analyses.targeting.prepare.drivers import (
-    Prices,
+    DailyPrices,
     drivers_of,
     shot_prices,
     tac_by_year,
@@ -18,7 +18,7 @@ from catchgrid.analyses.targeting.read import along_straight_line
 from catchgrid.analyses.targeting.results.checks import certainty, rubbish_types
 
 NEW_YEAR = 11323  # 2001-01-01
-RISING = Prices(NEW_YEAR, np.arange(1.0, 366), -0.1)
+RISING = DailyPrices(NEW_YEAR, np.arange(1.0, 366), -0.1)
 NO_TAC = pd.DataFrame(columns=["year", "species", "tac_t"])
 
 
@@ -59,16 +59,34 @@ def test_shot_without_a_day_takes_the_mean_price_of_its_month_or_year():
 
 
 def test_shot_beyond_the_market_and_species_without_one_are_reported():
-    prices = {"A": RISING, "B": Prices(NEW_YEAR, np.full(999, 4 * 365.0), 0)}
+    prices = {"A": RISING, "B": DailyPrices(NEW_YEAR, np.full(999, 4 * 365.0), 0)}
     price, checks = shot_prices(shots(("a", "2002-06-01", 2002, 6, 0)), ["A", "B", "C"], prices)
     assert price[:, 0] == pytest.approx([365, 4 * 365, 2 * 365])
     assert [check.subject for check in checks] == ["A", "C"]
+    assert [check.code for check in checks] == ["dates-of-prices", "species-without-prices"]
+
+
+def test_a_fallback_touches_its_own_species_and_shots():
+    rows = shots(
+        ("a", "2001-06-01", 2001, 6, 0),
+        ("a", "2002-01-07", 2002, 1, 0),  # a week after the last price
+        ("a", "2002-01-08", 2002, 1, 0),
+        (None, "2001-06-01", 2001, 6, 0),
+    ).assign(kg_B=0)
+    tac = pd.DataFrame({"year": [2001, 2002, 2001], "species": ["A", "A", "B"], "tac_t": 1.0})
+    _, checks = drivers_of(rows, ["A", "B"], {"A": RISING}, rows, tac)
+    assert {check.code: (check.share, check.years) for check in checks} == {
+        "dates-of-prices": (1 / 8, (2002,)),
+        "species-without-prices": (1 / 2, ()),
+        "missing-tacs": (1 / 4, (2002,)),
+        "trip-catches": (1 / 4, (2001,)),
+    }
 
 
 def test_elasticity_that_would_make_revenue_negative_is_limited_and_reported():
     rows = shots(("a", "2001-01-10", 2001, 1, 0))
     drivers, checks = drivers_of(
-        rows, ["A"], {"A": Prices(NEW_YEAR, np.ones(30), -1.4)}, rows, NO_TAC
+        rows, ["A"], {"A": DailyPrices(NEW_YEAR, np.ones(30), -1.4)}, rows, NO_TAC
     )
     assert drivers.elasticity.tolist() == [-0.9]
     assert any("-1.40" in check.detail for check in checks)
@@ -121,6 +139,6 @@ def test_certainty_tells_a_rare_clear_type_from_two_blurred_ones():
 
 def test_yearly_prices_are_used_though_too_few_for_a_model():
     dates = pd.to_datetime(["2001-01-01", "2001-06-01", "2002-01-01"])
-    prices = Prices.between(pd.DataFrame({"date": dates, "price": [2, np.nan, 8]}))
+    prices = DailyPrices.between(pd.DataFrame({"date": dates, "price": [2, np.nan, 8]}))
     assert prices.first_day == NEW_YEAR
     assert prices.daily[[0, 182, 365]] == pytest.approx([2, 4, 8], rel=0.01)

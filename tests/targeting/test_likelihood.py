@@ -6,15 +6,15 @@ import pandas as pd
 import pytest
 
 from catchgrid import gam
-from catchgrid.analyses.targeting.model.curvature import Covariance
-from catchgrid.analyses.targeting.model.likelihood import Likelihood
-from catchgrid.analyses.targeting.model.penalties import Penalties, Prior
+from catchgrid.analyses.targeting.model.curvature import InverseInformation
+from catchgrid.analyses.targeting.model.likelihood import MixtureLikelihood
+from catchgrid.analyses.targeting.model.penalties import MixturePrior
 from catchgrid.analyses.targeting.pipeline import fit_types, problem_of
 from catchgrid.analyses.targeting.prepare.assemble import assemble, in_order
-from catchgrid.analyses.targeting.prepare.drivers import Prices, drivers_of
-from catchgrid.analyses.targeting.prepare.terms import Terms
-from catchgrid.analyses.targeting.settings import ModelSettings
-from catchgrid.simulate.targeting.fishery import Plan, simulate
+from catchgrid.analyses.targeting.prepare.drivers import DailyPrices, drivers_of
+from catchgrid.analyses.targeting.prepare.terms import CatchTerms
+from catchgrid.analyses.targeting.settings import MixtureSettings, Penalties
+from catchgrid.simulate.targeting.fishery import TrawlPlan, simulate
 from tests.targeting.transcription import Transcription
 
 BANDS = 25
@@ -27,7 +27,7 @@ def frame_of(fishery):
 
 @pytest.fixture(scope="module")
 def case():
-    fishery = simulate(Plan(shots=96, species=3, years=4, vessels=3), seed=4)
+    fishery = simulate(TrawlPlan(shots=96, species=3, years=4, vessels=3), seed=4)
     frame, species, random = frame_of(fishery), fishery.species, np.random.default_rng(0)
     first = pd.Timestamp("2001-01-01")
     daily = {name: random.uniform(1, 5, 1500) for name in species}
@@ -37,23 +37,23 @@ def case():
         tac=fishery.tac.drop(index=[1, 8, 9, 10, 11]),  # a year without one, and a species
     )
     day = (first - pd.Timestamp("1970-01-01")).days
-    prices = {name: Prices(day, daily[name], economy.elasticity[name]) for name in species}
-    terms = Terms(frame, knots=4)
+    prices = {name: DailyPrices(day, daily[name], economy.elasticity[name]) for name in species}
+    terms = CatchTerms(frame, knots=4)
     drivers, _ = drivers_of(frame, species, prices, frame, economy.tac)
     shots = assemble(frame, species, terms, drivers, BANDS, choice=True)
     level = np.log(shots.catch_kg.sum(axis=1) / frame.effort.sum())
     smoothing = random.uniform(0, 3, (3, len(terms.is_location))) * ~terms.is_location
-    prior = Prior(Penalties(), smoothing, terms.is_location, level, np.zeros(3, bool))
+    prior = MixturePrior(Penalties(), smoothing, terms.is_location, level, np.zeros(3, bool))
     return SimpleNamespace(**locals())
 
 
 def somewhere(likelihood):
     vector = np.random.default_rng(1).normal(0, 0.3, likelihood.layout.size)
     values = likelihood.layout.unpack(vector)
-    values.coefficients[:, : likelihood.layout.years] += 3
+    values.coefficients[:, : likelihood.layout.n_years] += 3
     values.log_dispersion[:] += 1.5
     values.power[:] = [1.3, 1.5, 1.7]
-    values.preference[np.isnan(likelihood.shots.fishery.period_start)] = 0
+    values.preference[np.isnan(likelihood.shots.conditions.block_start)] = 0
     values.log_fishing_power[:] *= likelihood.prior.fishing_power_sd is not None
     return vector
 
@@ -61,7 +61,7 @@ def somewhere(likelihood):
 @pytest.mark.parametrize(("types", "fishing_power_sd"), [(1, 0.4), (3, None)])
 def test_likelihood_equals_the_equations_loop_by_loop(case, types, fishing_power_sd):
     prior = replace(case.prior, fishing_power_sd=fishing_power_sd)
-    likelihood = Likelihood(case.shots, prior, types)
+    likelihood = MixtureLikelihood(case.shots, prior, types)
     vector, layout = somewhere(likelihood), likelihood.layout
     plain = Transcription(case.frame, case.species, case.terms, case.economy, BANDS, layout, vector)
     joint = np.array([plain.joint(shot) for shot in case.frame.itertuples()]).T
@@ -78,7 +78,7 @@ def test_likelihood_equals_the_equations_loop_by_loop(case, types, fishing_power
 @pytest.fixture(scope="module", params=[None, 0.5], ids=["blocks", "drift"])
 def everything_free(case, request):
     free = {"power_is_free": np.ones(3, bool), "fishing_power_sd": 0.4, "drift_sd": request.param}
-    return Likelihood(case.shots, replace(case.prior, **free), 3)
+    return MixtureLikelihood(case.shots, replace(case.prior, **free), 3)
 
 
 def dense(information):
@@ -101,11 +101,11 @@ def test_gradient_and_hessian_match_finite_differences(everything_free):
 
 def test_solving_by_blocks_inverts_the_whole_matrix(everything_free):
     information = everything_free.information(somewhere(everything_free))
-    assert not Covariance(information).definite
+    assert not InverseInformation(information).definite
     shift = 1 - np.linalg.eigvalsh(dense(information))[0]
     information.core += shift * np.eye(len(information.core))
     information.vessels += shift * np.eye(information.vessels.shape[1])
-    covariance, inverse = Covariance(information), np.linalg.inv(dense(information))
+    covariance, inverse = InverseInformation(information), np.linalg.inv(dense(information))
     core, own = len(covariance.core), information.vessels.shape[1]
     assert covariance.definite
     assert covariance.core == pytest.approx(inverse[:core, :core])
@@ -114,10 +114,10 @@ def test_solving_by_blocks_inverts_the_whole_matrix(everything_free):
 
 
 def test_one_type_without_choice_is_the_tweedie_gam():
-    fishery = simulate(Plan(shots=1500, species=2, years=5), seed=2)
+    fishery = simulate(TrawlPlan(shots=1500, species=2, years=5), seed=2)
     frame, species = frame_of(fishery), fishery.species
     drivers, _ = drivers_of(frame, species, {}, frame, fishery.tac)
-    settings = ModelSettings(
+    settings = MixtureSettings(
         species=species, choice=False, power="one-type", folds=0, penalties={"location": 1e9}
     )
     fit = fit_types(problem_of(frame, drivers, settings), 1)

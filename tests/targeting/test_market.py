@@ -14,7 +14,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 def test_seasonal_price_and_elasticity_are_recovered():
     random = np.random.default_rng(1)
-    stocks = world.Stocks(3, 1, 6, random)
+    stocks = world.TrawlStocks(3, 1, 6, random)
     sales = world.draw_market(stocks, 6, random).query("species == 'RED'")
     model = fit_prices(sales, day_numbers(sales["date"]).min(), knots_per_year=10)
     true = stocks.expected_price(day_numbers(model.days["date"]))[:, 2]

@@ -7,15 +7,15 @@ import pytest
 
 from catchgrid.analyses.targeting.fitting.selection import best_by, chosen_by
 from catchgrid.analyses.targeting.pipeline import fit_all, fit_types
-from catchgrid.analyses.targeting.results.checks import checks_of
-from catchgrid.simulate.targeting.fishery import Plan, simulate
+from catchgrid.analyses.targeting.results.checks import fit_findings
+from catchgrid.simulate.targeting.fishery import TrawlPlan, simulate
 from catchgrid.simulate.targeting.study import index_errors, one_type_abundance, problem_for, scores
 
-SMALL = Plan(shots=2400, species=3, years=4, vessels=12)
+SMALL = TrawlPlan(shots=2400, species=3, years=4, vessels=12)
 
 
 def test_tightening_quota_biases_one_type_but_not_the_mixture():
-    fishery = simulate(Plan(), seed=1)
+    fishery = simulate(TrawlPlan(), seed=1)
     problem = problem_for(fishery, folds=0)
     fit = fit_types(problem, 3)
     found = scores(fishery, fit)
@@ -35,8 +35,8 @@ def test_without_targeting_the_trend_is_left_alone_and_one_type_is_chosen():
     one, two = fit_all(problem, [1, 2])
     assert chosen_by("bic", [one, two]) is one
     assert (two.log_abundance - one_type_abundance(problem)).std(axis=1).max() < 0.02
-    warned = [check.name for check in checks_of(two, fishery.species) if check.status == "warn"]
-    assert "blurred types" in warned
+    findings = fit_findings(two, fishery.species, is_chosen=True)
+    assert "blurred-types" in [found.code for found in findings if found.status == "warn"]
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +53,7 @@ def test_types_come_in_the_same_order_from_any_seed(small):
 def test_fit_that_did_not_converge_fails_its_check_and_is_not_chosen(small):
     stopped, plain = fit_types(replace(small, max_steps=1), 3), fit_types(small, 1)
     assert stopped.log_likelihood > plain.log_likelihood
-    assert [check.status for check in checks_of(stopped, "ABC")] == ["fail"]
+    assert [check.status for check in fit_findings(stopped, "ABC", is_chosen=False)] == ["fail"]
     assert best_by("kappa", [plain, stopped]) is None
     assert chosen_by("bic", [plain, stopped]) is plain
 
@@ -76,7 +76,7 @@ def test_drift_is_estimated():
     assert fit.spreads_settled
     assert fit.drift_sd == pytest.approx(0.7, rel=0.3)  # it starts at 0.2
     fitted, true = (
-        fit.preference[shots.vessel, shots.period],
+        fit.preference[shots.vessel, shots.block],
         fishery.preference[shots.vessel, shots.year],
     )
     assert np.corrcoef(fitted.ravel(), true.ravel())[0, 1] > 0.85

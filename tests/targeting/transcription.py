@@ -26,7 +26,7 @@ class Transcription:
 
     def __init__(self, frame, species, terms, economy, bands, layout, vector):
         self.frame, self.species, self.terms, self.economy = frame, species, terms, economy
-        self.values, self.types = layout.unpack(vector), range(layout.types)
+        self.values, self.types = layout.unpack(vector), range(layout.n_types)
         self.contrasts, self.gamma = layout.contrasts, layout.catchability(self.values)
         self.years, self.periods = sorted(set(frame.year)), sorted(set(frame.period))
         edges = np.linspace(frame.depth_m.min(), frame.depth_m.max(), bands + 1)

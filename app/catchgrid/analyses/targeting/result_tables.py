@@ -13,11 +13,11 @@ from catchgrid.db.tables.base import (
 )
 
 
-def _cell() -> list[sa.Column[Any]]:
-    counts = required_columns(sa.Integer, "types", "year", "shots", "vessels")
+def _cell_columns() -> list[sa.Column[Any]]:
+    """Make the columns that both grids start with."""
     return [
         identity(sa.BigInteger),
-        *counts,
+        *required_columns(sa.Integer, "types", "year", "shots", "vessels"),
         *required_columns(sa.Double, "lon", "lat", "size_deg"),
     ]
 
@@ -90,11 +90,14 @@ result_table(
     *optional_columns(sa.Double, "lon", "lat", "posterior"),
 )
 result_table(
-    "targeting_grid", *_cell(), required("type", sa.Integer), *optional_columns(sa.Double, "share")
+    "targeting_grid",
+    *_cell_columns(),
+    required("type", sa.Integer),
+    *optional_columns(sa.Double, "share"),
 )
 result_table(
     "targeting_catch_grid",
-    *_cell(),
+    *_cell_columns(),
     *required_columns(sa.Text, "species", "unit"),
     *optional_columns(sa.Double, "cpue"),
 )

@@ -1,27 +1,51 @@
-"""The keys of an analysis file of kind `targeting` or `market`."""
+"""The keys of an analysis file of kind `targeting`. docs/targeting.md explains each of them."""
 
-from dataclasses import asdict
-from typing import Annotated, Any, Literal, Self
+from dataclasses import asdict, dataclass
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from catchgrid.analyses.market.model import KNOTS_PER_YEAR
-from catchgrid.analyses.targeting.model.penalties import PRESETS
+from catchgrid.analyses.market.settings import (
+    BoundedPositive,
+    SpeciesList,
+    as_list,
+    without_repeats,
+)
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.screening.settings import Screening
 from catchgrid_etl.settings import Section
 
-Rule = Literal["bic", "kappa", "held-out"]
+# How the number of types is chosen.
+SelectionRule = Literal["bic", "kappa", "held-out"]
+SELECTION_RULES: tuple[SelectionRule, ...] = get_args(SelectionRule)
 
 
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str | int) else value
+@dataclass(frozen=True)
+class Penalties:
+    """How far the estimates may stray: table D.0.1 of Bravington & Foster (2015).
+
+    Attributes:
+        catchability: The variance of γ, each type's effect on the log of a catch.
+        location: The variance of the effects of year and period of day.
+        log_theta: The variance of log θ, which says how loose a quota is.
+        log_kappa: The variance of log κ, which says how closely the fleet follows revenue.
+        concentration: That of the Dirichlet distribution of a vessel's preferences. The higher
+            it is, the more evenly every vessel likes the types.
+    """
+
+    catchability: float = 1.0
+    location: float = 3.0
+    log_theta: float = 1.0
+    log_kappa: float = 2.0
+    concentration: float = 10.0
 
 
-def _distinct(values: list[Any]) -> list[Any]:
-    if len({str(value).upper() for value in values}) < len(values):
-        raise ValueError("name each one once")
-    return values
+# "less" and "more" are the paper's table F.1.1.
+PRESETS = {
+    "standard": Penalties(),
+    "less": Penalties(catchability=10.0, location=10.0, log_theta=10.0, concentration=0.3),
+    "more": Penalties(catchability=0.5, location=1.0, log_theta=0.5, concentration=30.0),
+}
 
 
 def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
@@ -30,46 +54,39 @@ def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
     return ends
 
 
-def _power(given: Any) -> Any:
-    numbers = given.values() if isinstance(given, dict) else [given]
-    usable = all(isinstance(each, float) and 1.01 <= each <= 1.99 for each in numbers)
-    if not usable and given not in ("joint", "one-type"):
+def _usable_power(given: Any) -> Any:
+    """Accept a way to estimate the Tweedie powers, one power, or a table of them by species."""
+    if given in ("joint", "one-type"):
+        return given
+    powers = given.values() if isinstance(given, dict) else [given]
+    if not all(isinstance(power, float) and 1.01 <= power <= 1.99 for power in powers):
         raise ValueError('give "joint", "one-type", or powers between 1.01 and 1.99')
     return given
 
 
-Positive = Annotated[float, Field(gt=0, le=1e9)]
 Range = Annotated[tuple[float, float], AfterValidator(_ascending)]
-Species = Annotated[
-    list[str], Field(min_length=1), BeforeValidator(_listed), AfterValidator(_distinct)
-]
-Types = Annotated[
+Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)]
+TypeCounts = Annotated[
     list[Annotated[int, Field(ge=1, le=20, strict=True)]],
     Field(min_length=1),
-    BeforeValidator(_listed),
-    AfterValidator(_distinct),
+    BeforeValidator(as_list),
+    AfterValidator(without_repeats),
 ]
-
-
-class MarketSettings(Settings):
-    species: Species | None = None
-    min_kg: float = Field(500, ge=0)
-    knots_per_year: Positive = KNOTS_PER_YEAR
 
 
 class PenaltySettings(Section):
-    """A preset's name, or a table that changes some of a preset's values."""
+    """A preset's name, or a table that changes some of a preset's values. See `Penalties`."""
 
     preset: str = "standard"
-    catchability: Positive
-    location: Positive
-    log_theta: Positive
-    log_kappa: Positive
-    concentration: Positive
+    catchability: BoundedPositive
+    location: BoundedPositive
+    log_theta: BoundedPositive
+    log_kappa: BoundedPositive
+    concentration: BoundedPositive
 
     @model_validator(mode="before")
     @classmethod
-    def _from_preset(cls, given: Any) -> Any:
+    def _fill_from_preset(cls, given: Any) -> Any:
         table = {"preset": given} if isinstance(given, str) else given
         if not isinstance(table, dict):
             return table
@@ -78,21 +95,24 @@ class PenaltySettings(Section):
             raise ValueError(f"the presets are {', '.join(PRESETS)}")
         return asdict(PRESETS[preset]) | table
 
+    def as_penalties(self) -> Penalties:
+        return Penalties(**self.model_dump(exclude={"preset"}))
 
-class ModelSettings(Section):
-    """The keys that shape the fits, whatever the shots came from."""
 
-    species: Species
+class MixtureSettings(Section):
+    """The keys that shape the fits, whether the shots were loaded or simulated."""
+
+    species: SpeciesList
     seed: int = Field(1, ge=0, lt=2**32)
-    types: Types = Field([1, 2, 3, 4, 5])
-    choose_by: Rule = "bic"
+    types: TypeCounts = Field([1, 2, 3, 4, 5])
+    choose_by: SelectionRule = "bic"
     starts: int = Field(3, ge=1, le=1000)
     folds: int = Field(5, ge=0, le=100)
     max_steps: int = Field(400, ge=1)
     choice: bool = True
     bands: int = Field(25, ge=1, le=500)
     knots: int = Field(9, ge=3, le=50)
-    power: Annotated[str | float | dict[str, float], BeforeValidator(_power)] = "joint"
+    power: Annotated[str | float | dict[str, float], BeforeValidator(_usable_power)] = "joint"
     sp: dict[str, list[Annotated[float, Field(ge=0)]]] = Field(default_factory=dict)
     penalties: PenaltySettings = PenaltySettings.model_validate("standard")
     fishing_power: bool = False
@@ -107,21 +127,32 @@ class ModelSettings(Section):
             raise ValueError('choose_by = "held-out" needs 2 or more folds')
         if self.choose_by == "kappa" and not self.choice:
             raise ValueError('choose_by = "kappa" needs choice = true')
-        for key, table in (("power", self.power), ("sp", self.sp)):
-            for name in table if isinstance(table, dict) else ():
-                if name not in self.species:
-                    raise ValueError(f'{key} names "{name}", which is not in species')
+        if isinstance(self.power, dict):
+            self._require_own_species("power", self.power)
+        self._require_own_species("sp", self.sp)
         return self
 
+    def _require_own_species(self, key: str, by_species: dict[str, Any]) -> None:
+        strangers = [name for name in by_species if name not in self.species]
+        if strangers:
+            raise ValueError(f'{key} names "{strangers[0]}", which is not in species')
+
     def fixed_power(self, species: str) -> float | None:
+        """Give the Tweedie power that the file sets for a species, if it sets one."""
         if isinstance(self.power, dict):
             return self.power.get(species)
         return None if isinstance(self.power, str) else self.power
 
+    def mixture_estimates_power(self, species: str) -> bool:
+        """Tell whether a species' Tweedie power is a free parameter of the mixture."""
+        return self.power != "one-type" and self.fixed_power(species) is None
 
-class TargetingSettings(ModelSettings, Settings):
+
+class TargetingSettings(MixtureSettings, Settings):
+    """All the keys: those above, and those that choose the shots, the drivers and the map."""
+
     years: Range | None = None
-    months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)] | None = None
+    months: Months | None = None
     depth_m: Range | None = None
     screening: Screening = Screening.model_validate({})
     effort: str = "duration_h"

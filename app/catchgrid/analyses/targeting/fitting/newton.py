@@ -1,108 +1,175 @@
-"""The optimiser: Newton's method, with each Hessian stretched over a few L-BFGS steps."""
+"""The optimiser: Newton's method, with each Hessian stretched over a few L-BFGS steps.
+
+A Hessian costs several gradients. So its inverse serves as the first guess of L-BFGS (Nocedal
+1980), which corrects it from the gradients that it meets, until a new Hessian is due.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from catchgrid.analyses.targeting.model.curvature import Covariance
-from catchgrid.analyses.targeting.model.likelihood import Likelihood, Point
+from catchgrid.analyses.targeting.model.curvature import InverseInformation
+from catchgrid.analyses.targeting.model.likelihood import MixtureLikelihood, ObjectivePoint
 from catchgrid_etl.arrays import Array
 
 # What a Newton step may still promise at the optimum, in log-likelihood. It leaves every
 # parameter within a seventieth of its standard error.
-TOLERANCE = 1e-4
-_ROUGHLY = 0.3
+_TOLERANCE = 1e-4
+# The rest are judgements.
+_ROUGH_TOLERANCE = 0.3  # likewise, where optima are only compared
+_DESCENT_MARGIN = 10  # L-BFGS only estimates the promise, so it aims this many times lower
 _STEPS_PER_HESSIAN = 8
-_LONGEST_STEP = 3.0
+_LONGEST_STEP = 3.0  # in any one parameter, most of which are logarithms
+_MOST_TRIALS = 12  # of one step's length
+_LEAST_FALL = 1e-4  # the share of the fall that the slope promises which a step must achieve
+_SHORTENING_RANGE = (0.1, 0.5)  # the next trial's length, as a share of one that failed
 
 
 @dataclass(frozen=True)
-class Optimum:
-    point: Point
-    covariance: Covariance
-    # The exact Hessian there is positive definite, and its step promises next to nothing.
+class MixtureOptimum:
+    """Where `minimise` stopped.
+
+    Attributes:
+        point: The parameters, and the objective there.
+        covariance: The inverse of the exact Hessian there.
+        converged: Whether that is positive definite, and its step promises next to nothing.
+        steps: How many were taken.
+    """
+
+    point: ObjectivePoint
+    covariance: InverseInformation
     converged: bool
     steps: int
 
 
+@dataclass(frozen=True)
+class _Descent:
+    """Where the steps of one Hessian ended, and whether that was because they promised no more."""
+
+    point: ObjectivePoint
+    steps: int
+    is_flat: bool
+
+
+@dataclass(frozen=True)
+class _PastStep:
+    """How one step changed the parameters, and the gradient."""
+
+    moved: Array
+    gradient_change: Array
+
+    @property
+    def curvature(self) -> float:
+        return float(self.moved @ self.gradient_change)
+
+
 def minimise(
-    likelihood: Likelihood,
+    likelihood: MixtureLikelihood,
     start: Array,
     max_steps: int,
-    nearby: Covariance | None = None,
-) -> Optimum:
-    """`nearby`, the covariance of a similar problem, saves the first Hessian."""
-    point, steps = likelihood.at(start), 0
+    nearby: InverseInformation | None = None,
+) -> MixtureOptimum:
+    """Go downhill from `start` to an optimum, and prove with the exact Hessian that it is one.
+
+    `nearby`, the covariance of a similar problem, saves the first Hessian.
+    """
+    point = likelihood.at(start)
+    steps = 0
     if nearby is not None:
-        point, steps, _ = descend(
-            likelihood, point, nearby, min(_STEPS_PER_HESSIAN, max_steps), TOLERANCE
-        )
+        descent = _descend(likelihood, point, nearby, max_steps, _TOLERANCE)
+        point = descent.point
+        steps = descent.steps
     while True:
-        covariance = Covariance(likelihood.information(point.vector))
-        flat = point.gradient @ covariance.times(point.gradient) / 2 < TOLERANCE
-        if flat and covariance.definite:
-            return Optimum(point, covariance, True, steps)
-        allowed = min(_STEPS_PER_HESSIAN, max_steps - steps)
+        covariance = InverseInformation(likelihood.information(point.vector))
+        promised_fall = point.gradient @ covariance.times(point.gradient) / 2
+        if promised_fall < _TOLERANCE and covariance.definite:
+            return MixtureOptimum(point, covariance, converged=True, steps=steps)
         # Near a saddle the gradient is small too; going on leads away from it.
-        goal = TOLERANCE if covariance.definite else 0.0
-        point, taken, _ = descend(likelihood, point, covariance, allowed, goal)
-        if taken == 0:
-            return Optimum(point, covariance, False, steps)
-        steps += taken
+        tolerance = _TOLERANCE if covariance.definite else 0.0
+        descent = _descend(likelihood, point, covariance, max_steps - steps, tolerance)
+        if descent.steps == 0:
+            return MixtureOptimum(point, covariance, converged=False, steps=steps)
+        point = descent.point
+        steps += descent.steps
 
 
 def approach(
-    likelihood: Likelihood, start: Array, max_steps: int, nearby: Covariance | None = None
-) -> Point:
-    """Near enough to an optimum to compare it with others, without proving that it is one."""
-    point, steps = likelihood.at(start), 0
+    likelihood: MixtureLikelihood,
+    start: Array,
+    max_steps: int,
+    nearby: InverseInformation | None = None,
+) -> ObjectivePoint:
+    """Go near enough to an optimum to compare it with others, without proving that it is one.
+
+    The arguments are those of `minimise`, but a Hessian's steps are not cut short at `max_steps`.
+    """
+    point = likelihood.at(start)
+    steps = 0
     while steps < max_steps:
-        covariance = nearby or Covariance(likelihood.information(point.vector))
-        point, taken, flat = descend(likelihood, point, covariance, _STEPS_PER_HESSIAN, _ROUGHLY)
-        if flat or (taken == 0 and nearby is None):
+        is_own_hessian = nearby is None
+        covariance = nearby or InverseInformation(likelihood.information(point.vector))
+        descent = _descend(likelihood, point, covariance, _STEPS_PER_HESSIAN, _ROUGH_TOLERANCE)
+        point = descent.point
+        if descent.is_flat or (descent.steps == 0 and is_own_hessian):
             break
-        steps, nearby = steps + taken, None
+        steps += descent.steps
+        nearby = None
     return point
 
 
-def descend(
-    likelihood: Likelihood, point: Point, covariance: Covariance, max_steps: int, tolerance: float
-) -> tuple[Point, int, bool]:
-    """L-BFGS (Nocedal 1980) preconditioned by `covariance`: the end, its steps, and if flat."""
-    history: list[tuple[Array, Array]] = []
-    for taken in range(max_steps):
-        direction = -_apply(covariance, history, point.gradient)
-        if -(direction @ point.gradient) / 2 < tolerance / 10:
-            return point, taken, True
-        found = _line_search(likelihood, point, direction)
-        if found is None:
-            return point, taken, False
-        moved, change = found.vector - point.vector, found.gradient - point.gradient
-        if moved @ change > 0:
-            history.append((moved, change))
-        point = found
-    return point, max(max_steps, 0), False
+def _descend(
+    likelihood: MixtureLikelihood,
+    point: ObjectivePoint,
+    covariance: InverseInformation,
+    max_steps: int,
+    tolerance: float,
+) -> _Descent:
+    """Take the L-BFGS steps that one Hessian is good for, or `max_steps` if that is fewer."""
+    history: list[_PastStep] = []
+    steps = 0
+    while steps < min(_STEPS_PER_HESSIAN, max_steps):
+        direction = -_corrected_product(covariance, history, point.gradient)
+        promised_fall = -(direction @ point.gradient) / 2
+        if promised_fall < tolerance / _DESCENT_MARGIN:
+            return _Descent(point, steps, is_flat=True)
+        lower = _line_search(likelihood, point, direction)
+        if lower is None:
+            break
+        step = _PastStep(lower.vector - point.vector, lower.gradient - point.gradient)
+        if step.curvature > 0:  # any other would make the correction indefinite
+            history.append(step)
+        point = lower
+        steps += 1
+    return _Descent(point, steps, is_flat=False)
 
 
-def _apply(covariance: Covariance, history: list[tuple[Array, Array]], vector: Array) -> Array:
+def _corrected_product(
+    covariance: InverseInformation, history: list[_PastStep], vector: Array
+) -> Array:
+    """Multiply by `covariance` as the steps since have corrected it: the two loops of L-BFGS."""
     amounts = []
-    for moved, change in reversed(history):
-        amounts.append(moved @ vector / (moved @ change))
-        vector = vector - amounts[-1] * change
+    for step in reversed(history):
+        amount = step.moved @ vector / step.curvature
+        vector = vector - amount * step.gradient_change
+        amounts.append(amount)
     vector = covariance.times(vector)
-    for (moved, change), amount in zip(history, reversed(amounts), strict=True):
-        vector = vector + (amount - change @ vector / (moved @ change)) * moved
+    for step, amount in zip(history, reversed(amounts), strict=True):
+        vector = vector + (amount - step.gradient_change @ vector / step.curvature) * step.moved
     return vector
 
 
-def _line_search(likelihood: Likelihood, point: Point, direction: Array) -> Point | None:
+def _line_search(
+    likelihood: MixtureLikelihood, point: ObjectivePoint, direction: Array
+) -> ObjectivePoint | None:
+    """Shorten a step along `direction` until the objective falls; None if it never does."""
     slope = direction @ point.gradient
     length = min(1.0, _LONGEST_STEP / np.abs(direction).max())
-    for _ in range(12):
+    for _ in range(_MOST_TRIALS):
         trial = likelihood.at(point.vector + length * direction)
         rise = trial.objective - point.objective
-        if rise < 1e-4 * length * slope:
+        if rise < _LEAST_FALL * length * slope:
             return trial
-        parabola = -slope * length / (2 * (rise - slope * length))
-        length *= float(np.clip(parabola, 0.1, 0.5))
+        # The lowest point of the parabola that has this slope and passes through the trial.
+        lowest = -slope * length / (2 * (rise - slope * length))
+        length *= float(np.clip(lowest, *_SHORTENING_RANGE))
     return None

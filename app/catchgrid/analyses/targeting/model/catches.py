@@ -1,100 +1,155 @@
-"""The catch sub-model (equation B.1.4) for one batch of shots, with its derivatives."""
+"""The catch sub-model (Bravington & Foster 2015, equation B.1.4), with its derivatives.
+
+Given its type g, a shot's catch y of species s is Tweedie with dispersion φ, power p and mean μ:
+
+    log μ = year + period of day + s(along coast) + s(depth) + γ(s, g) + log effort
+            + the vessel's log fishing power
+
+Every term but the last two is the species' own, and γ sums to zero over the types. The paper has
+no fishing power, and takes p as known. The log density is
+
+    y μ^(1-p) / (φ (1-p))  -  μ^(2-p) / (φ (2-p))  +  log a(y, φ, p)
+
+The last term is the same for every type, and is left to `tweedie`.
+"""
 
 import numpy as np
 
-from catchgrid.analyses.targeting.model.parameters import Parameters, YearLayout
-from catchgrid.analyses.targeting.model.shots import Shots
+from catchgrid.analyses.targeting.model.parameters import MixtureParameters, YearLayout
+from catchgrid.analyses.targeting.model.shots import ShotArrays
 from catchgrid_etl.arrays import Array
 
 
-class Catches:
-    """Tweedie log densities under each type, less the normaliser: [type, species, shot]."""
+class CatchDensities:
+    """The catches of one batch of one year's shots, under each type.
+
+    Attributes, each [type, species, shot]:
+        log_mean: log μ.
+        catch_term: y μ^(1-p) / φ.
+        mean_term: μ^(2-p) / φ.
+        log_density: Without log a. Its derivative by log φ is minus itself.
+        by_log_mean: Its derivative by log μ.
+        by_power: Its derivative by p.
+    """
 
     def __init__(
-        self, shots: Shots, coefficients: Array, values: Parameters[Array], contrasts: Array
+        self,
+        shots: ShotArrays,
+        coefficients: Array,
+        values: MixtureParameters[Array],
+        contrasts: Array,
     ) -> None:
-        self.layout, self.contrasts = YearLayout(*coefficients.shape), contrasts
+        """`coefficients` is [species, column], with the effect of these shots' year alone."""
+        self.layout = YearLayout(*coefficients.shape)
+        self.contrasts = contrasts
         self.design = np.vstack([shots.features, shots.depth_basis])
-        columns = len(self.design)
-        shared = coefficients[:, :columns] @ self.design + shots.log_effort
-        shared += values.log_fishing_power[shots.vessel]
-        catchability = (contrasts @ coefficients[:, columns:].T)[:, :, None]
-        self.log_mean = shared + catchability
-        self.low, self.high = 1 - values.power[:, None], 2 - values.power[:, None]
+        self.one_less_p = 1 - values.power[:, None]
+        self.two_less_p = 2 - values.power[:, None]
+
+        n_columns = len(self.design)
+        untyped = coefficients[:, :n_columns] @ self.design + shots.log_effort
+        untyped += values.log_fishing_power[shots.vessel]
+        catchability = (contrasts @ coefficients[:, n_columns:].T)[:, :, None]
+        self.log_mean = untyped + catchability
+
+        # A power of μ is a shot's factor times a type's, which saves an exponential for each type.
         log_dispersion = values.log_dispersion[:, None]
-        observed = shots.catch_kg * np.exp(self.low * shared - log_dispersion)
-        self.observed = observed * np.exp(self.low * catchability)
-        self.expected = np.exp(self.high * shared - log_dispersion) * np.exp(
-            self.high * catchability
-        )
-        self.log_density = self.observed / self.low - self.expected / self.high
-        self.by_mean = self.observed - self.expected
-        self.by_power = self.expected * (self.log_mean - 1 / self.high) / self.high
-        self.by_power -= self.observed * (self.log_mean - 1 / self.low) / self.low
+        catch_term = shots.catch_kg * np.exp(self.one_less_p * untyped - log_dispersion)
+        mean_term = np.exp(self.two_less_p * untyped - log_dispersion)
+        self.catch_term = catch_term * np.exp(self.one_less_p * catchability)
+        self.mean_term = mean_term * np.exp(self.two_less_p * catchability)
+
+        self.log_density = self.catch_term / self.one_less_p - self.mean_term / self.two_less_p
+        self.by_log_mean = self.catch_term - self.mean_term
+        self.by_power = self._slope_by_exponent(self.mean_term, self.two_less_p)
+        self.by_power -= self._slope_by_exponent(self.catch_term, self.one_less_p)
 
     def gradient(self, posterior: Array) -> Array:
-        layout, total = self.layout, np.zeros(self.layout.size)
-        total[layout.coefficients] = self._on_columns(self.by_mean * posterior[:, None]).ravel()
-        total[layout.dispersion] = -np.einsum("gsn,gn->s", self.log_density, posterior)
-        total[layout.power] = np.einsum("gsn,gn->s", self.by_power, posterior)
-        return total
+        """Sum the gradient by the shared parameters, with the weights `posterior`, [type, shot]."""
+        layout = self.layout
+        by_column = self._sum_columns(self.by_log_mean * posterior[:, None])
+        gradient = np.zeros(layout.size)
+        gradient[layout.coefficients] = by_column.ravel()
+        gradient[layout.dispersion] = -np.einsum("gsn,gn->s", self.log_density, posterior)
+        gradient[layout.power] = np.einsum("gsn,gn->s", self.by_power, posterior)
+        return gradient
 
     def scores(self) -> Array:
-        """[type, parameter, shot]: the gradient of each shot, were its type known."""
+        """Give each shot's gradient, were its type known: [type, shared parameter, shot]."""
         layout = self.layout
-        types, _, shots = self.by_mean.shape
-        rows = np.zeros((types, layout.size, shots))
-        for kind in range(types):
-            block = rows[kind, layout.coefficients].reshape(layout.species, layout.width, shots)
-            np.multiply(self.by_mean[kind][:, None], self._design(kind), out=block)
-        rows[:, layout.dispersion] = -self.log_density
-        rows[:, layout.power] = self.by_power
-        return rows
+        n_types, n_species, n_shots = self.by_log_mean.shape
+        scores = np.zeros((n_types, layout.size, n_shots))
+        for type_ in range(n_types):
+            view = scores[type_, layout.coefficients].reshape(n_species, -1, n_shots)
+            np.multiply(self.by_log_mean[type_][:, None], self._design_of(type_), out=view)
+        scores[:, layout.dispersion] = -self.log_density
+        scores[:, layout.power] = self.by_power
+        return scores
 
     def information(self, posterior: Array) -> tuple[Array, Array]:
-        """Minus the Hessian with types known, averaged over the posterior.
+        """Average, over `posterior`, the information that the shots would give were types known.
 
-        The second array, [parameter, shot], pairs each parameter with the shot's fishing power.
+        Returns that of the shared parameters, [parameter, parameter], and that between each of
+        them and each shot's log fishing power, [parameter, shot].
         """
-        layout, weight = self.layout, posterior[:, None]
-        bend = (self.high * self.expected - self.low * self.observed) * weight
-        with_dispersion = self.by_mean * weight
+        layout = self.layout
+        n_types, n_species, n_shots = self.log_mean.shape
+        weight = posterior[:, None]
+
+        # The information between log μ and each of log μ, log φ and p: [type, species, shot].
+        with_mean = (self.two_less_p * self.mean_term - self.one_less_p * self.catch_term) * weight
+        with_dispersion = self.by_log_mean * weight
         with_power = with_dispersion * self.log_mean
-        blocks = np.zeros((layout.species, layout.width, layout.width))
-        by_shot = np.zeros((layout.species, layout.width, posterior.shape[1]))
-        for kind in range(len(posterior)):
-            design = self._design(kind)
-            weighted = bend[kind][:, None] * design
-            blocks += weighted @ design.T
+
+        within_species = np.zeros((n_species, layout.species_width, layout.species_width))
+        by_shot = np.zeros((n_species, layout.species_width, n_shots))
+        for type_ in range(n_types):
+            design = self._design_of(type_)
+            weighted = with_mean[type_][:, None] * design
+            within_species += weighted @ design.T
             by_shot += weighted
-        total = np.zeros((layout.size, layout.size))
+
         places = np.arange(layout.size)
-        dispersion, power = places[layout.dispersion], places[layout.power]
-        columns = places[layout.coefficients].reshape(layout.species, layout.width)
-        total[dispersion[:, None], columns] = self._on_columns(with_dispersion)
-        total[power[:, None], columns] = self._on_columns(with_power)
-        total[power, dispersion] = (self.by_power * weight).sum(axis=(0, 2))
-        total += total.T
-        total[columns[:, :, None], columns[:, None]] = blocks
-        total[dispersion, dispersion] = -(self.log_density * weight).sum(axis=(0, 2))
-        total[power, power] = -(self._twice_by_power() * weight).sum(axis=(0, 2))
-        with_vessel = np.zeros((layout.size, posterior.shape[1]))
-        with_vessel[layout.coefficients] = by_shot.reshape(columns.size, -1)
-        with_vessel[dispersion], with_vessel[power] = with_dispersion.sum(0), with_power.sum(0)
-        return total, with_vessel
+        columns = places[layout.coefficients].reshape(n_species, layout.species_width)
+        dispersion = places[layout.dispersion]
+        power = places[layout.power]
+
+        # Fill what lies below the diagonal, mirror it, and then fill the diagonal's blocks.
+        shared = np.zeros((layout.size, layout.size))
+        shared[dispersion[:, None], columns] = self._sum_columns(with_dispersion)
+        shared[power[:, None], columns] = self._sum_columns(with_power)
+        shared[power, dispersion] = (self.by_power * weight).sum(axis=(0, 2))
+        shared += shared.T
+        shared[columns[:, :, None], columns[:, None]] = within_species
+        shared[dispersion, dispersion] = -(self.log_density * weight).sum(axis=(0, 2))
+        shared[power, power] = -(self._twice_by_power() * weight).sum(axis=(0, 2))
+
+        # Log fishing power adds to log μ, so its derivatives are those by log μ.
+        with_fishing_power = np.zeros((layout.size, n_shots))
+        with_fishing_power[layout.coefficients] = by_shot.reshape(columns.size, -1)
+        with_fishing_power[dispersion] = with_dispersion.sum(axis=0)
+        with_fishing_power[power] = with_power.sum(axis=0)
+        return shared, with_fishing_power
+
+    def _slope_by_exponent(self, term: Array, exponent: Array) -> Array:
+        """Differentiate term / exponent by the exponent, where the term is c μ^exponent."""
+        return term * (self.log_mean - 1 / exponent) / exponent
 
     def _twice_by_power(self) -> Array:
+        """Differentiate the log density twice by p."""
+
         def factor(exponent: Array) -> Array:
             return ((self.log_mean - 1 / exponent) ** 2 + exponent**-2) / exponent
 
-        twice: Array = self.observed * factor(self.low) - self.expected * factor(self.high)
-        return twice
+        of_catch = self.catch_term * factor(self.one_less_p)
+        return np.asarray(of_catch - self.mean_term * factor(self.two_less_p))
 
-    def _design(self, kind: int) -> Array:
-        repeated = np.repeat(self.contrasts[kind][:, None], self.design.shape[1], axis=1)
-        return np.vstack([self.design, repeated])
+    def _design_of(self, type_: int) -> Array:
+        """Add one type's contrasts to the design: [column, shot]."""
+        n_shots = self.design.shape[1]
+        return np.vstack([self.design, np.repeat(self.contrasts[type_][:, None], n_shots, axis=1)])
 
-    def _on_columns(self, weights: Array) -> Array:
-        """[species, column]: the design's columns summed with [type, species, shot] weights."""
-        by_type = weights.sum(axis=2).T @ self.contrasts
-        return np.hstack([weights.sum(axis=0) @ self.design.T, by_type])
+    def _sum_columns(self, weights: Array) -> Array:
+        """Sum the design's columns with [type, species, shot] weights, to [species, column]."""
+        of_contrasts = weights.sum(axis=2).T @ self.contrasts
+        return np.hstack([weights.sum(axis=0) @ self.design.T, of_contrasts])

@@ -1,59 +1,96 @@
-"""The information matrix. Vessels meet only through the core, so it is solved by blocks."""
+"""The information matrix, and its inverse.
+
+No shot has two vessels, so the vessels' parameters meet only through the core. With a vessel's
+own block V, its block X with the core and the core's block C, the core's covariance is
+
+    (C - Σ over vessels of X' V⁻¹ X)⁻¹
+
+and the cost grows only in step with the number of vessels.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from catchgrid.analyses.targeting.model.parameters import Layout
+from catchgrid.analyses.targeting.model.parameters import ParameterLayout
 from catchgrid_etl.arrays import Array
+
+# A matrix is scaled to a diagonal of ones before it is inverted. These three are judgements.
+_LEAST_DIAGONAL = 1e-2  # so that a parameter with no information is not scaled up without limit
+_LEAST_POSITIVE_EIGENVALUE = 1e-10  # below this, it cannot be told from rounding
+_LEAST_FLIPPED_EIGENVALUE = 1e-3  # limits the step along a direction that curves the wrong way
 
 
 @dataclass
 class Information:
+    """The blocks of the Hessian of the objective that are not zero.
+
+    Attributes:
+        core: [core, core].
+        cross: [vessel, own, core].
+        vessels: [vessel, own, own].
+    """
+
     core: Array
-    # [vessel, own, core]
     cross: Array
-    # [vessel, own, own]
     vessels: Array
 
     @classmethod
-    def zeros(cls, layout: Layout) -> "Information":
-        core, rows = layout.core, (layout.vessels, layout.vessel_width)
-        return cls(np.zeros((core, core)), np.zeros((*rows, core)), np.zeros((*rows, rows[1])))
+    def zeros(cls, layout: ParameterLayout) -> "Information":
+        return cls(
+            core=np.zeros((layout.core_size, layout.core_size)),
+            cross=np.zeros((layout.n_vessels, layout.vessel_width, layout.core_size)),
+            vessels=np.zeros((layout.n_vessels, layout.vessel_width, layout.vessel_width)),
+        )
+
+
+class InverseInformation:
+    """The inverse of an `Information`, which at an optimum is the covariance of the estimates.
+
+    Attributes:
+        core: [core, core]: the core's block of the inverse.
+        definite: Whether the information was positive definite. If not, this is no true inverse,
+            and serves only to choose a step.
+    """
+
+    def __init__(self, information: Information) -> None:
+        core_size = len(information.core)
+        self._vessel_inverse, vessels_definite = _absolute_inverse(information.vessels)
+        # V⁻¹ X: how far each vessel's best values move against a change in the core.
+        self._response = self._vessel_inverse @ information.cross
+        cross = information.cross.reshape(-1, core_size)
+        explained = cross.T @ self._response.reshape(-1, core_size)
+        self.core, core_definite = _absolute_inverse(information.core - explained)
+        self.definite = vessels_definite and core_definite
+
+    def times(self, vector: Array) -> Array:
+        """Multiply a whole vector of parameters by the inverse."""
+        core_size = len(self.core)
+        own = vector[core_size:]
+        response = self._response.reshape(-1, core_size)
+        of_core = self.core @ (vector[:core_size] - own @ response)
+        of_vessels = self._vessel_inverse @ own.reshape(len(self._vessel_inverse), -1, 1)
+        return np.concatenate([of_core, of_vessels.ravel() - response @ of_core])
+
+    def vessels(self) -> Array:
+        """Give each vessel's own block of the inverse: [vessel, own, own]."""
+        through_core = self._response @ self.core @ self._response.transpose(0, 2, 1)
+        return self._vessel_inverse + through_core
 
 
 def _absolute_inverse(matrix: Array) -> tuple[Array, bool]:
-    """The inverse with eigenvalues made positive, and whether they all were so already.
+    """Invert a symmetric matrix, or a stack of them, with the eigenvalues made positive.
 
     A step taken with it goes downhill, away from a saddle, where Newton's would go towards it.
+    Also returns whether the eigenvalues were all positive already.
     """
     if not np.isfinite(matrix).all():  # an overflow, which leaves steepest descent
         return np.ones(matrix.shape) * np.eye(matrix.shape[-1]), False
-    scale = np.maximum(np.abs(np.diagonal(matrix, axis1=-2, axis2=-1)), 1e-2) ** -0.5
-    values, vectors = np.linalg.eigh(matrix * scale[..., None] * scale[..., None, :])
-    size = np.maximum(np.abs(values), np.where(values > 0, 1e-10, 1e-3))
-    root = scale[..., None] * vectors / np.sqrt(size)[..., None, :]
-    return root @ np.swapaxes(root, -1, -2), bool((values > 1e-10).all())
-
-
-class Covariance:
-    """The inverse of an `Information`; it is exact when `definite`."""
-
-    def __init__(self, information: Information) -> None:
-        self._within, definite = _absolute_inverse(information.vessels)
-        self._carried = self._within @ information.cross
-        size = len(information.core)
-        explained = information.cross.reshape(-1, size).T @ self._carried.reshape(-1, size)
-        self.core, core_definite = _absolute_inverse(information.core - explained)
-        self.definite = definite and core_definite
-
-    def times(self, vector: Array) -> Array:
-        size = len(self.core)
-        own, carried = vector[size:], self._carried.reshape(-1, size)
-        core = self.core @ (vector[:size] - own @ carried)
-        within = self._within @ own.reshape(len(self._within), -1, 1)
-        return np.concatenate([core, within.ravel() - carried @ core])
-
-    def vessels(self) -> Array:
-        """[vessel, own, own]"""
-        return self._within + self._carried @ self.core @ self._carried.transpose(0, 2, 1)
+    diagonal = np.abs(np.diagonal(matrix, axis1=-2, axis2=-1))
+    scale = np.maximum(diagonal, _LEAST_DIAGONAL) ** -0.5
+    eigenvalues, eigenvectors = np.linalg.eigh(matrix * scale[..., None] * scale[..., None, :])
+    least = np.where(eigenvalues > 0, _LEAST_POSITIVE_EIGENVALUE, _LEAST_FLIPPED_EIGENVALUE)
+    made_positive = np.maximum(np.abs(eigenvalues), least)
+    root = scale[..., None] * eigenvectors / np.sqrt(made_positive)[..., None, :]
+    definite = bool((eigenvalues > _LEAST_POSITIVE_EIGENVALUE).all())
+    return root @ np.swapaxes(root, -1, -2), definite

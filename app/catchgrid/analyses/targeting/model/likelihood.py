@@ -1,4 +1,9 @@
-"""The penalised likelihood of all shots (equation B.3.3), with exact derivatives."""
+"""The penalised likelihood of all shots (Bravington & Foster 2015, equations B.3.2 and B.3.3).
+
+    objective = penalty  -  Σ over shots of the mixture's log-likelihood  -  Σ over catches of log a
+
+The three parts come from `penalties`, `mixture` and `tweedie`. The optimiser minimises this.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,20 +12,33 @@ import numpy as np
 
 from catchgrid.analyses.targeting.model.curvature import Information
 from catchgrid.analyses.targeting.model.mixture import Mixture
-from catchgrid.analyses.targeting.model.parameters import Layout, Parameters, YearLayout
-from catchgrid.analyses.targeting.model.penalties import Penalty, Prior, own_columns
+from catchgrid.analyses.targeting.model.parameters import (
+    MixtureParameters,
+    ParameterLayout,
+    YearLayout,
+)
+from catchgrid.analyses.targeting.model.penalties import MixturePenalty, MixturePrior
 from catchgrid.analyses.targeting.model.quota import Quota
-from catchgrid.analyses.targeting.model.shots import Shots
+from catchgrid.analyses.targeting.model.shots import ShotArrays
 from catchgrid.analyses.targeting.model.tweedie import Normaliser
 from catchgrid_etl.arrays import Array
 
 # A trial step beyond this is refused: the Tweedie series would need very many terms.
 _LARGEST_LOG_DISPERSION = 25.0
+# Just under the 32 MB up to which glibc adapts to the blocks that it sees.
+_LARGE_BLOCK_BYTES = 31 * 2**20
 
 
 @dataclass(frozen=True)
-class Point:
-    """`objective` is minus the penalised log-likelihood; the derivatives are its own."""
+class ObjectivePoint:
+    """The objective at one vector of parameters.
+
+    Attributes:
+        vector: The parameters, as `ParameterLayout` orders them.
+        objective: Minus the penalised log-likelihood.
+        log_likelihood: Without the penalty.
+        gradient: Of the objective.
+    """
 
     vector: Array
     objective: float
@@ -28,117 +46,146 @@ class Point:
     gradient: Array
 
 
-def _keep_freed_memory() -> None:
-    """Stop glibc from returning every batch's arrays to the system, which doubles the time.
+class MixtureLikelihood:
+    """The objective and its derivatives, for given shots, priors and number of types."""
 
-    It keeps twice as much freed memory as the largest block, up to 32 MB, that it has seen freed.
-    """
-    np.empty(31 * 2**20, np.uint8)
-
-
-class Likelihood:
-    def __init__(self, shots: Shots, prior: Prior, types: int) -> None:
+    def __init__(self, shots: ShotArrays, prior: MixturePrior, n_types: int) -> None:
         _keep_freed_memory()
-        self.shots, self.prior, self.layout = shots, prior, Layout.of(shots, types)
-        self.penalty = Penalty(prior, self.layout, shots.fishery.period_start)
-        self._years = list(shots.batches(types))
-        self._normalisers = [Normaliser(catch) for catch in shots.catch_kg]
-        self._free = np.ones(self.layout.size)
-        free = self.layout.unpack(self._free)
-        free.power[:] = prior.power_is_free
-        free.log_fishing_power[:] = prior.fishing_power_sd is not None
+        self.shots = shots
+        self.prior = prior
+        self.layout = ParameterLayout.of(shots, n_types)
+        self.penalty = MixturePenalty(prior, self.layout, shots.conditions.block_start)
+        self._batches_by_year = list(shots.batches(n_types))
+        self._normalisers = [Normaliser(catch_kg) for catch_kg in shots.catch_kg]
+        # 1 where the data may move a parameter, and 0 where it is held fixed.
+        self._is_free = np.ones(self.layout.size)
+        is_free = self.layout.unpack(self._is_free)
+        is_free.power[:] = prior.power_is_free
+        is_free.log_fishing_power[:] = prior.fishing_power_sd is not None
 
-    def at(self, vector: Array) -> Point:
-        """The objective is infinite wherever the parameters are out of bounds or overflow."""
+    def at(self, vector: Array) -> ObjectivePoint:
+        """Evaluate the objective. It is infinite where parameters are out of bounds or overflow."""
         with np.errstate(all="ignore"):
-            penalty, gradient = self.penalty(vector)
-            dispersion = np.abs(self.layout.unpack(vector).log_dispersion).max()
-            if np.isfinite(penalty) and dispersion < _LARGEST_LOG_DISPERSION:
-                value, ascent = self._sum(vector, None)
-                if np.isfinite(value) and np.isfinite(ascent).all():
-                    return Point(vector, penalty - value, value, gradient - ascent * self._free)
-        return Point(vector, np.inf, -np.inf, gradient)
+            penalty, penalty_gradient = self.penalty(vector)
+            refused = ObjectivePoint(vector, np.inf, -np.inf, penalty_gradient)
+            log_dispersion = self.layout.unpack(vector).log_dispersion
+            in_bounds = np.abs(log_dispersion).max() < _LARGEST_LOG_DISPERSION
+            if not (np.isfinite(penalty) and in_bounds):
+                return refused
+            log_likelihood, gradient = self._sum_over_shots(vector, None)
+            if not (np.isfinite(log_likelihood) and np.isfinite(gradient).all()):
+                return refused
+            return ObjectivePoint(
+                vector,
+                objective=penalty - log_likelihood,
+                log_likelihood=log_likelihood,
+                gradient=penalty_gradient - gradient * self._is_free,
+            )
 
     def information(self, vector: Array) -> Information:
-        """The Hessian of the objective."""
-        data, total = Information.zeros(self.layout), self.penalty.information(vector)
+        """Work out the Hessian of the objective."""
+        of_shots = Information.zeros(self.layout)
+        total = self.penalty.information(vector)
         with np.errstate(under="ignore"):
-            self._sum(vector, data)
-        core = self._free[: self.layout.core]
-        own = self._free[self.layout.core :].reshape(self.layout.vessels, -1, 1)
-        total.core += data.core * core * core[:, None]
-        total.cross += data.cross * own * core
-        total.vessels += data.vessels * own * own.transpose(0, 2, 1)
+            self._sum_over_shots(vector, of_shots)
+        free_core = self._is_free[: self.layout.core_size]
+        free_own = self.layout.vessel_rows(self._is_free)[:, :, None]
+        total.core += of_shots.core * free_core * free_core[:, None]
+        total.cross += of_shots.cross * free_own * free_core
+        total.vessels += of_shots.vessels * free_own * free_own.transpose(0, 2, 1)
         return total
 
     def mixtures(self, vector: Array) -> Iterator[Mixture]:
-        """Every batch, in the order of the shots."""
+        """Yield the mixture of every batch, in the order of the shots."""
         values = self.layout.unpack(vector)
         multiplier = self.quota(values).multiplier
-        for year, batches in self._years:
+        for year, batches in self._batches_by_year:
             for shots in batches:
-                yield Mixture(shots, self.layout, values, multiplier[:, year], second=False)
+                yield Mixture(shots, self.layout, values, multiplier[:, year], second_order=False)
 
-    def quota(self, values: Parameters[Array]) -> Quota:
-        return Quota(self.shots.fishery.quota, self.layout, values)
+    def quota(self, values: MixtureParameters[Array]) -> Quota:
+        return Quota(self.shots.conditions.quota, self.layout, values)
 
-    def _sum(self, vector: Array, information: Information | None) -> tuple[float, Array]:
-        """The log-likelihood and its gradient; minus its Hessian is added to `information`."""
-        values, gradient = self.layout.unpack(vector), np.zeros(self.layout.size)
+    def _sum_over_shots(
+        self, vector: Array, information: Information | None
+    ) -> tuple[float, Array]:
+        """Return the log-likelihood and its gradient, and add to `information` if it is given."""
+        values = self.layout.unpack(vector)
         quota = self.quota(values)
-        value = self._add_normalisers(values, gradient, information)
-        for year, batches in self._years:
-            value += self._add_year(year, batches, values, quota, gradient, information)
-        return value, gradient
+        gradient = np.zeros(self.layout.size)
+        log_likelihood = self._add_normalisers(values, gradient, information)
+        for year, batches in self._batches_by_year:
+            log_likelihood += self._add_year(year, batches, values, quota, gradient, information)
+        return log_likelihood, gradient
 
     def _add_year(
         self,
         year: int,
-        batches: list[Shots],
-        values: Parameters[Array],
+        batches: list[ShotArrays],
+        values: MixtureParameters[Array],
         quota: Quota,
         gradient: Array,
         information: Information | None,
     ) -> float:
-        layout, local, jacobian = self.layout, YearLayout.of(self.layout), quota.jacobian(year)
-        value, by_year, bend = 0.0, np.zeros(local.size), np.zeros((local.size, local.size))
-        by_vessel = gradient[layout.core :].reshape(layout.vessels, -1)
-        second = information is not None
+        """Add one year's shots to `gradient` and `information`; return their log-likelihood."""
+        layout = self.layout
+        shared = YearLayout.of(layout)
+        to_core = quota.jacobian(year)
+        log_likelihood = 0.0
+        shared_gradient = np.zeros(shared.size)
+        shared_information = np.zeros((shared.size, shared.size))
+        vessel_gradient = layout.vessel_rows(gradient)
+        multiplier = quota.multiplier[:, year]
         for shots in batches:
-            mixture = Mixture(shots, layout, values, quota.multiplier[:, year], second)
-            vessels, firsts = np.unique(shots.vessel, return_index=True)
-            vessel, own = vessels[:, None], own_columns(layout, shots.period[firsts])
-            shared, by_shot = mixture.gradient()
-            value += mixture.log_likelihood.sum()
-            by_year += shared
-            by_vessel[vessel, own] += np.add.reduceat(by_shot, firsts, axis=1).T
+            mixture = Mixture(shots, layout, values, multiplier, information is not None)
+            # A vessel's shots of a year lie together and in one block, so `reduceat` sums them.
+            vessels, first_shots = np.unique(shots.vessel, return_index=True)
+            vessel = vessels[:, None]
+            own = layout.own_columns(shots.block[first_shots])
+
+            by_shared, by_own = mixture.gradient()
+            log_likelihood += mixture.log_likelihood.sum()
+            shared_gradient += by_shared
+            vessel_gradient[vessel, own] += np.add.reduceat(by_own, first_shots, axis=1).T
             if information is not None:
-                shared, cross, within = mixture.information()
-                bend += shared
-                cross = np.add.reduceat(cross, firsts, axis=2).transpose(2, 0, 1)
-                information.cross[vessel, own] += np.tensordot(cross, jacobian, 1)
-                within = np.add.reduceat(within, firsts, axis=2).transpose(2, 0, 1)
+                batch = mixture.information()
+                shared_information += batch.shared
+                cross = np.add.reduceat(batch.cross, first_shots, axis=2).transpose(2, 0, 1)
+                information.cross[vessel, own] += np.tensordot(cross, to_core, 1)
+                within = np.add.reduceat(batch.own, first_shots, axis=2).transpose(2, 0, 1)
                 information.vessels[vessel[:, None], own[:, :, None], own[:, None]] += within
-        gradient[: layout.core] += by_year @ jacobian
+
+        # The chain rule, from the year's shared parameters to the core.
+        gradient[: layout.core_size] += shared_gradient @ to_core
         if information is not None:
-            information.core += jacobian.T @ bend @ jacobian
-            information.core -= quota.hessian(year, by_year[local.multiplier])
-        return float(value)
+            information.core += to_core.T @ shared_information @ to_core
+            information.core -= quota.hessian(year, shared_gradient[shared.multiplier])
+        return float(log_likelihood)
 
     def _add_normalisers(
-        self, values: Parameters[Array], gradient: Array, information: Information | None
+        self, values: MixtureParameters[Array], gradient: Array, information: Information | None
     ) -> float:
-        total, places = 0.0, self.layout.positions
+        """Add the Tweedie normalisers to `gradient` and `information`; return their sum."""
+        total = 0.0
+        places = self.layout.positions
         for species, normaliser in enumerate(self._normalisers):
             pair = [places.log_dispersion[species], places.power[species]]
-            value, slope, bend = normaliser.derivatives(
+            value, slope, hessian = normaliser.derivatives(
                 values.log_dispersion[species],
                 values.power[species],
                 by_power=self.prior.power_is_free[species],
-                second=information is not None,
+                second_order=information is not None,
             )
             total += value
             gradient[pair] += slope
             if information is not None:
-                information.core[np.ix_(pair, pair)] -= bend
+                information.core[np.ix_(pair, pair)] -= hessian
         return total
+
+
+def _keep_freed_memory() -> None:
+    """Stop glibc from returning every batch's arrays to the system, which doubles the time.
+
+    It keeps twice as much freed memory as the largest block that it has seen freed.
+    """
+    np.empty(_LARGE_BLOCK_BYTES, np.uint8)

@@ -1,4 +1,10 @@
-"""The parameters, and where each lies in the vector that the optimiser sees."""
+"""The parameters, and where each lies in the vector that the optimiser sees.
+
+The vector starts with the core: the parameters of the whole fleet. Then comes a row for each
+vessel, of its own parameters.
+
+Effects that sum to zero over G types are held as G - 1 free numbers, their contrasts.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,120 +14,174 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import helmert
 
-from catchgrid.analyses.targeting.model.shots import Shots
+from catchgrid.analyses.targeting.model.shots import ShotArrays
 from catchgrid_etl.arrays import Array, Index
 
-Cells = TypeVar("Cells", bound=NDArray[Any])
+# The parameters' values, their derivatives or their positions.
+Entries = TypeVar("Entries", bound=NDArray[Any])
 
 
 def stable_order(catchability: Array) -> Index:
-    """Types by the species that each favours most, and then by how strongly it does."""
+    """Order the types by the species that each favours most, and then by how strongly it does.
+
+    The likelihood is the same however the types are numbered, so without this the numbers would
+    depend on the seed. `catchability` is [species, type].
+    """
     return np.lexsort([-catchability.max(axis=0), catchability.argmax(axis=0)])
 
 
 @dataclass(frozen=True)
-class Parameters(Generic[Cells]):
-    """Views into one vector: writing to them writes to it."""
+class MixtureParameters(Generic[Entries]):
+    """Views into one vector: writing to them writes to it.
 
-    # [species, column]: years, other features, the depth spline, then type contrasts.
-    coefficients: Cells
-    log_theta: Cells
-    log_kappa: Cells
-    log_dispersion: Cells
-    power: Cells
-    # [vessel]
-    log_fishing_power: Cells
-    # [vessel, period, contrast]
-    preference: Cells
+    Attributes:
+        coefficients: [species, column] of the log catch: the years, the other features, the
+            depth spline, and then the contrasts of γ.
+        log_theta: [species]: θ, how loose the species' quota is.
+        log_kappa: [1]: κ, how closely the fleet's choices follow revenue.
+        log_dispersion: [species]: of the Tweedie distribution.
+        power: [species]: of the Tweedie distribution.
+        log_fishing_power: [vessel]: its effect on the log of all its catches.
+        preference: [vessel, block, contrast]: of the log of its preference for each type.
+    """
+
+    coefficients: Entries
+    log_theta: Entries
+    log_kappa: Entries
+    log_dispersion: Entries
+    power: Entries
+    log_fishing_power: Entries
+    preference: Entries
 
 
 @dataclass(frozen=True)
-class Layout:
-    """The fleet-wide parameters (the core) come first, then one row for each vessel."""
+class ParameterLayout:
+    """The sizes that fix where each parameter lies.
 
-    species: int
-    years: int
-    features: int
-    depth_columns: int
-    types: int
-    vessels: int
-    periods: int
+    `n_features` counts the row of ones that stands for the year, and `n_blocks` is the most
+    blocks of years that any vessel has.
+    """
+
+    n_species: int
+    n_years: int
+    n_features: int
+    n_depth_columns: int
+    n_types: int
+    n_vessels: int
+    n_blocks: int
 
     @classmethod
-    def of(cls, shots: Shots, types: int) -> "Layout":
-        species, years = shots.fishery.quota.shape
-        vessels, periods = shots.fishery.period_start.shape
-        features, depth_columns = len(shots.features), len(shots.depth_basis)
-        return cls(species, years, features, depth_columns, types, vessels, periods)
+    def of(cls, shots: ShotArrays, n_types: int) -> "ParameterLayout":
+        n_species, n_years = shots.conditions.quota.shape
+        n_vessels, n_blocks = shots.conditions.block_start.shape
+        return cls(
+            n_species=n_species,
+            n_years=n_years,
+            n_features=len(shots.features),
+            n_depth_columns=len(shots.depth_basis),
+            n_types=n_types,
+            n_vessels=n_vessels,
+            n_blocks=n_blocks,
+        )
 
     @cached_property
     def contrasts(self) -> Array:
         """[type, contrast]: orthonormal, so effects sum to zero and keep their sum of squares."""
-        return np.array(helmert(self.types).T, order="C")
+        return np.array(helmert(self.n_types).T, order="C")
+
+    @property
+    def n_contrasts(self) -> int:
+        return self.n_types - 1
 
     @property
     def first_contrast(self) -> int:
-        return self.years + self.features - 1 + self.depth_columns
+        """The column of a species' coefficients at which γ starts."""
+        return self.n_years + self.n_features - 1 + self.n_depth_columns
 
     @property
-    def width(self) -> int:
-        return self.first_contrast + self.types - 1
+    def species_width(self) -> int:
+        """How many coefficients each species has."""
+        return self.first_contrast + self.n_contrasts
 
     @property
-    def core(self) -> int:
-        return self.species * (self.width + 3) + 1
+    def core_size(self) -> int:
+        """Each species has θ, a dispersion and a power beside its coefficients; κ is one more."""
+        return self.n_species * (self.species_width + 3) + 1
 
     @property
     def vessel_width(self) -> int:
-        return 1 + self.periods * (self.types - 1)
+        """How many parameters each vessel has: its fishing power, then its preferences."""
+        return 1 + self.n_blocks * self.n_contrasts
 
     @property
     def size(self) -> int:
-        return self.core + self.vessels * self.vessel_width
+        return self.core_size + self.n_vessels * self.vessel_width
 
-    def unpack(self, vector: Cells) -> Parameters[Cells]:
-        lengths = [self.species * self.width, self.species, 1, self.species, self.species]
+    def unpack(self, vector: Entries) -> MixtureParameters[Entries]:
+        """Name the parts of a vector, without copying them."""
+        n_species = self.n_species
+        lengths = [n_species * self.species_width, n_species, 1, n_species, n_species]
         parts: list[Any] = np.split(vector, np.cumsum(lengths))
-        coefficients, theta, kappa, dispersion, power, rest = parts
-        vessels = rest.reshape(self.vessels, self.vessel_width)
-        return Parameters(
-            coefficients.reshape(self.species, self.width),
-            theta,
-            kappa,
-            dispersion,
-            power,
-            vessels[:, 0],
-            vessels[:, 1:].reshape(self.vessels, self.periods, self.types - 1),
+        coefficients, log_theta, log_kappa, log_dispersion, power, own = parts
+        own = own.reshape(self.n_vessels, self.vessel_width)
+        return MixtureParameters(
+            coefficients=coefficients.reshape(n_species, self.species_width),
+            log_theta=log_theta,
+            log_kappa=log_kappa,
+            log_dispersion=log_dispersion,
+            power=power,
+            log_fishing_power=own[:, 0],
+            preference=own[:, 1:].reshape(self.n_vessels, self.n_blocks, self.n_contrasts),
         )
 
+    def vessel_rows(self, vector: Array) -> Array:
+        """View the vessels' own parameters as [vessel, own]."""
+        return vector[self.core_size :].reshape(self.n_vessels, self.vessel_width)
+
     @cached_property
-    def positions(self) -> Parameters[Index]:
+    def positions(self) -> MixtureParameters[Index]:
         """Each parameter's place in the vector."""
         return self.unpack(np.arange(self.size))
 
-    def catchability(self, values: Parameters[Array]) -> Array:
-        """[species, type]: γ."""
+    def own_columns(self, block: Index) -> Index:
+        """Find, for each of `block`, the columns of a vessel's row that its shots depend on.
+
+        Returns [len(block), type]: the column of fishing power, then that block's contrasts.
+        """
+        columns: Index = np.arange(self.n_types) + block[:, None] * self.n_contrasts
+        columns[:, 0] = 0
+        return columns
+
+    def catchability(self, values: MixtureParameters[Array]) -> Array:
+        """Work out γ, [species, type], from its contrasts."""
         return values.coefficients[:, self.first_contrast :] @ self.contrasts.T
 
 
 @dataclass(frozen=True)
 class YearLayout:
-    """The few parameters that one year's shots depend on, in which derivatives are summed.
+    """Where the shared parameters lie: the few of the core that one year's shots depend on.
 
-    For each species: the year's effect and other features, the depth spline and type contrasts.
-    Then the log net-price multipliers, log κ, log dispersions and powers.
+    Derivatives are summed over shots in this short vector, and `Quota.jacobian` then carries them
+    to the core. It holds each species' coefficients, with one year's effect in place of all.
+    Then come the log net-price multipliers, which stand in for θ and the other years' effects,
+    log κ, the log dispersions and the powers.
     """
 
-    species: int
-    width: int
+    n_species: int
+    species_width: int
 
     @classmethod
-    def of(cls, layout: Layout) -> "YearLayout":
-        return cls(layout.species, layout.width - layout.years + 1)
+    def of(cls, layout: ParameterLayout) -> "YearLayout":
+        return cls(layout.n_species, layout.species_width - layout.n_years + 1)
 
     @property
     def coefficients(self) -> slice:
-        return slice(0, self.species * self.width)
+        return slice(0, self.n_species * self.species_width)
+
+    @property
+    def year_effects(self) -> slice:
+        """The first coefficient of each species."""
+        return slice(0, self.coefficients.stop, self.species_width)
 
     @property
     def multiplier(self) -> slice:
@@ -129,11 +189,11 @@ class YearLayout:
 
     @property
     def kappa(self) -> int:
-        return self.species * (self.width + 1)
+        return self.n_species * (self.species_width + 1)
 
     @property
     def dispersion(self) -> slice:
-        return slice(self.kappa + 1, self.kappa + 1 + self.species)
+        return slice(self.kappa + 1, self.kappa + 1 + self.n_species)
 
     @property
     def power(self) -> slice:
@@ -141,7 +201,7 @@ class YearLayout:
 
     @property
     def size(self) -> int:
-        return self.species * (self.width + 3) + 1
+        return self.n_species * (self.species_width + 3) + 1
 
-    def block(self, species: int) -> slice:
-        return slice(species * self.width, (species + 1) * self.width)
+    def coefficients_of(self, species: int) -> slice:
+        return slice(species * self.species_width, (species + 1) * self.species_width)

@@ -1,52 +1,70 @@
-"""The part of the Tweedie log density that does not depend on the mean, summed over shots."""
+"""The part of the Tweedie log density that does not depend on the mean, summed over shots.
+
+That is log a(y, φ, p) in the formula of `catches`: the series of Dunn & Smyth (2005) for a catch
+y above zero, and 0 for no catch.
+"""
 
 import numpy as np
 
 from catchgrid.gam.families.tweedie_density import tweedie_saturated
 from catchgrid_etl.arrays import Array
 
-_SPACING = 0.04
-_STENCIL = np.arange(-3, 5)
-_STEP = 3e-5
+# The grid of log catches, and the eight nodes around a catch that it is interpolated from.
+# With these, the tests find the log-likelihood within 1e-11 of the sum taken shot by shot.
+_GRID_SPACING = 0.04
+_NEARBY_NODES = np.arange(-3, 5)
+# In log dispersion and in power. A judgement, between the errors of rounding and of truncation.
+_DIFFERENCE_STEP = 3e-5
 
 
 class Normaliser:
-    """The series of Dunn & Smyth (2005) for one species' catches.
+    """The sum of log a over one species' catches.
 
     It is smooth in log catch, so the catches are spread once over a grid with Lagrange weights.
     Each later sum then costs a few hundred series, however many shots there are.
     """
 
     def __init__(self, catch_kg: Array) -> None:
-        caught, counts = np.unique(catch_kg[catch_kg > 0], return_counts=True)
-        place = np.log(caught) / _SPACING
-        below = np.floor(place)
-        weights = np.tile(counts.astype(float), (len(_STENCIL), 1))
-        for row, node in enumerate(_STENCIL):
-            for other in np.delete(_STENCIL, row):
-                weights[row] *= (place - below - other) / (node - other)
-        nodes, index = np.unique(below + _STENCIL[:, None], return_inverse=True)
-        self.catch_kg = np.exp(nodes * _SPACING)
-        self.weights = np.bincount(index.ravel(), weights.ravel())
+        distinct_kg, counts = np.unique(catch_kg[catch_kg > 0], return_counts=True)
+        position = np.log(distinct_kg) / _GRID_SPACING
+        node_below = np.floor(position)
+        weights = np.tile(counts.astype(float), (len(_NEARBY_NODES), 1))
+        for row, node in enumerate(_NEARBY_NODES):
+            for other in np.delete(_NEARBY_NODES, row):
+                weights[row] *= (position - node_below - other) / (node - other)
+        nodes, which_node = np.unique(node_below + _NEARBY_NODES[:, None], return_inverse=True)
+        self._node_kg = np.exp(nodes * _GRID_SPACING)
+        self._node_weights = np.bincount(which_node.ravel(), weights.ravel())
 
     def value(self, log_dispersion: float, power: float) -> float:
-        catch, dispersion = self.catch_kg, float(np.exp(log_dispersion))
-        saturated = tweedie_saturated(catch, dispersion, power)
-        at_own_mean = catch ** (2 - power) / (dispersion * (1 - power) * (2 - power))
-        return float(self.weights @ (saturated - at_own_mean))
+        """Sum log a: the log density at a mean equal to the catch, less the terms in the mean."""
+        dispersion = float(np.exp(log_dispersion))
+        saturated = tweedie_saturated(self._node_kg, dispersion, power)
+        of_mean = self._node_kg ** (2 - power) / (dispersion * (1 - power) * (2 - power))
+        return float(self._node_weights @ (saturated - of_mean))
 
     def derivatives(
-        self, log_dispersion: float, power: float, by_power: bool, second: bool
+        self, log_dispersion: float, power: float, by_power: bool, second_order: bool
     ) -> tuple[float, Array, Array]:
-        """The value, with central differences by log dispersion and, if asked, by power."""
+        """Give the value, gradient and Hessian in (log dispersion, power), by central differences.
 
-        def at(first: int, other: int) -> float:
-            return self.value(log_dispersion + first * _STEP, power + other * _STEP)
+        Derivatives by the power are zero unless `by_power`. The mixed one costs two more sums,
+        so it is zero unless `second_order` too.
+        """
 
-        middle = at(0, 0)
-        up = np.array([at(1, 0), at(0, 1) if by_power else middle])
-        down = np.array([at(-1, 0), at(0, -1) if by_power else middle])
-        bend = np.diag(up + down - 2 * middle)
-        if by_power and second:
-            bend[0, 1] = bend[1, 0] = (at(1, 1) + at(-1, -1) - 2 * middle - bend.trace()) / 2
-        return middle, (up - down) / (2 * _STEP), bend / _STEP**2
+        def shifted(dispersion_steps: int, power_steps: int) -> float:
+            return self.value(
+                log_dispersion + dispersion_steps * _DIFFERENCE_STEP,
+                power + power_steps * _DIFFERENCE_STEP,
+            )
+
+        middle = shifted(0, 0)
+        up = np.array([shifted(1, 0), shifted(0, 1) if by_power else middle])
+        down = np.array([shifted(-1, 0), shifted(0, -1) if by_power else middle])
+        second_differences = np.diag(up + down - 2 * middle)
+        if by_power and second_order:
+            along_both = shifted(1, 1) + shifted(-1, -1) - 2 * middle
+            mixed = (along_both - second_differences.trace()) / 2
+            second_differences[0, 1] = second_differences[1, 0] = mixed
+        gradient = (up - down) / (2 * _DIFFERENCE_STEP)
+        return middle, gradient, second_differences / _DIFFERENCE_STEP**2

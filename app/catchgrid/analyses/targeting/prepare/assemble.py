@@ -3,69 +3,98 @@
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.targeting.model.shots import Fishery, Shots
+from catchgrid.analyses.targeting.model.shots import FishingConditions, ShotArrays
 from catchgrid.analyses.targeting.prepare.drivers import Drivers
-from catchgrid.analyses.targeting.prepare.terms import DEPTH, Terms
+from catchgrid.analyses.targeting.prepare.terms import DEPTH, CatchTerms
 from catchgrid_etl.arrays import Array, Index
 
-_TAIL = 0.005
+# A judgement: the share of shots, at each end of the depths, that may be strays or slips.
+_STRAY_DEPTH_SHARE = 0.005
 
 
 def in_order(frame: pd.DataFrame) -> pd.DataFrame:
-    """Sorted as the likelihood needs. Shots without a vessel share one, numbered last."""
-    number = pd.factorize(frame["vessel"], sort=True, use_na_sentinel=False)[0]
+    """Add `vessel_number`, and sort the shots by year and vessel, as the likelihood needs.
+
+    Shots without a vessel share one, which is numbered last.
+    """
+    number, _ = pd.factorize(frame["vessel"], sort=True, use_na_sentinel=False)
     frame = frame.assign(vessel_number=number)
     return frame.sort_values(["year", "vessel_number"], kind="stable", ignore_index=True)
 
 
-def band_edges(depth_m: Array, bands: int) -> Array:
-    """Equal bands over the depths fished. A few stray depths join the end bands."""
-    low, high = np.quantile(depth_m, [_TAIL, 1 - _TAIL])
-    margin = (high - low) / bands
-    first, last = max(depth_m.min(), low - margin), min(depth_m.max(), high + margin)
-    return np.linspace(first, last, bands + 1)
+def band_edges(depth_m: Array, n_bands: int) -> Array:
+    """Divide the depths fished into equal bands. Stray depths fall outside the edges."""
+    shallow_m, deep_m = np.quantile(depth_m, [_STRAY_DEPTH_SHARE, 1 - _STRAY_DEPTH_SHARE])
+    margin_m = (deep_m - shallow_m) / n_bands
+    first_m = max(depth_m.min(), shallow_m - margin_m)
+    last_m = min(depth_m.max(), deep_m + margin_m)
+    return np.linspace(first_m, last_m, n_bands + 1)
 
 
 def assemble(
     frame: pd.DataFrame,
     species: list[str],
-    terms: Terms,
+    terms: CatchTerms,
     drivers: Drivers,
-    bands: int,
+    n_bands: int,
     choice: bool,
-) -> Shots:
-    """`frame` is `in_order`, with `effort`, `kg_<SPECIES>` and each preference's `block_start`."""
-    band, middles = np.zeros(len(frame), np.intp), np.zeros(1)
+) -> ShotArrays:
+    """Build the arrays that the likelihood reads.
+
+    Args:
+        frame: The shots, `in_order`, with the columns of `terms`, `effort`, `kg_<SPECIES>`, and
+            `block_start`: the first year of the block in which the vessel's preferences hold.
+        species: Their names, in the order that the arrays are to have.
+        terms: The covariates of the catch model.
+        drivers: Prices, trip catches and TACs, for the same shots and species.
+        n_bands: How many depth bands a vessel chooses among.
+        choice: Whether to model that choice. Without it, or without depths, there is one band.
+    """
     if choice and DEPTH in terms.splines:
         depth_m = frame[DEPTH].to_numpy(float)
-        edges = band_edges(depth_m, bands)
-        band, middles = np.digitize(depth_m, edges[1:-1]), (edges[:-1] + edges[1:]) / 2
+        edges_m = band_edges(depth_m, n_bands)
+        band = np.digitize(depth_m, edges_m[1:-1])  # a stray depth joins an end band
+        middles_m = (edges_m[:-1] + edges_m[1:]) / 2
+    else:
+        band = np.zeros(len(frame), np.intp)
+        middles_m = np.zeros(1)
     vessel = frame["vessel_number"].to_numpy(np.intp)
-    period, period_start = _periods(vessel, frame["block_start"].to_numpy(int))
-    band_basis = terms.basis(DEPTH, pd.DataFrame({DEPTH: middles})).T
-    return Shots(
-        Fishery(band_basis, drivers.elasticity, _mean_one(drivers.tac_t), period_start, choice),
+    block, block_start = _number_blocks(vessel, frame["block_start"].to_numpy(int))
+    conditions = FishingConditions(
+        band_basis=terms.basis(DEPTH, pd.DataFrame({DEPTH: middles_m})).T,
+        elasticity=drivers.elasticity,
+        quota=_scaled_to_mean_one(drivers.tac_t),
+        block_start=block_start,
+        choice=choice,
+    )
+    return ShotArrays(
+        conditions,
         year=np.searchsorted(terms.years, frame["year"]),
         vessel=vessel,
-        period=period,
+        block=block,
         band=band,
         log_effort=np.log(frame["effort"].to_numpy(float)),
         features=terms.features(frame),
         depth_basis=terms.basis(DEPTH, frame),
-        catch_kg=frame[[f"kg_{code}" for code in species]].to_numpy(float).T.copy(),
+        catch_kg=frame[[f"kg_{name}" for name in species]].to_numpy(float).T.copy(),
         price=drivers.price,
         trip_kg=drivers.trip_kg,
     )
 
 
-def _periods(vessel: Index, start: Index) -> tuple[Index, Array]:
-    period = pd.Series(start).groupby(vessel).rank(method="dense").to_numpy(int) - 1
-    period_start = np.full((vessel.max() + 1, period.max() + 1), np.nan)
-    period_start[vessel, period] = start
-    return period, period_start
+def _number_blocks(vessel: Index, first_year: Index) -> tuple[Index, Array]:
+    """Number each vessel's blocks from 0, given each shot's vessel and its block's first year.
+
+    Returns each shot's block, and the first years as [vessel, block], padded with NaN.
+    """
+    block = pd.Series(first_year).groupby(vessel).rank(method="dense").to_numpy(int) - 1
+    block_start = np.full((vessel.max() + 1, block.max() + 1), np.nan)
+    block_start[vessel, block] = first_year
+    return block, block_start
 
 
-def _mean_one(tac_t: Array) -> Array:
-    years = np.maximum((~np.isnan(tac_t)).sum(axis=1, keepdims=True), 1)
-    mean = np.nansum(tac_t, axis=1, keepdims=True) / years
-    return np.asarray(tac_t / np.where(mean > 0, mean, 1))
+def _scaled_to_mean_one(tac_t: Array) -> Array:
+    """Divide each species' TACs by their mean over the years that have one, unless that is 0."""
+    n_years = np.maximum((~np.isnan(tac_t)).sum(axis=1, keepdims=True), 1)
+    mean_t = np.nansum(tac_t, axis=1, keepdims=True) / n_years
+    return np.asarray(tac_t / np.where(mean_t > 0, mean_t, 1))

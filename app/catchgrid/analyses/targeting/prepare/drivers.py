@@ -1,4 +1,8 @@
-"""The economic drivers of each shot: prices, the catch already aboard, and TACs."""
+"""The economic drivers of each shot: prices, the catch already aboard, and TACs.
+
+The model must run whichever of them are missing, so each has a fallback, and a finding that says
+how much it touches. There each species, shot and year counts equally.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,39 +11,69 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.market.model import day_numbers, recent_kg
-from catchgrid.runner.analysis import Check
-from catchgrid_etl.arrays import Array, Index
+from catchgrid_etl.arrays import Array, Index, Mask
+from catchgrid_etl.findings import Finding
+from catchgrid_etl.wording import counted, year_spans
 
 # At -1 a larger catch would earn no more, and anticipated revenue could be negative.
-_MOST_ELASTIC = 0.9
-_DAYS_APART = 10**7
+_LARGEST_ELASTICITY = 0.9
+# A judgement: a shot this near to the first or last sale loses nothing by taking its price.
+_PRICE_HOLDS_DAYS = 7
+# Each vessel's days are moved this far from the next vessel's, so that one sum serves them all.
+_DAYS_BETWEEN_VESSELS = 10**7
 
 
 @dataclass(frozen=True)
-class Prices:
-    """One species' expected price on every day from `first_day`. `elasticity` may be NaN."""
+class DailyPrices:
+    """One species' expected prices.
+
+    Attributes:
+        first_day: The day number of the first price.
+        daily: The price per kg on that day and on every day after it, up to the last sale.
+        elasticity: β, or NaN if it could not be estimated.
+    """
 
     first_day: int
     daily: Array
     elasticity: float
 
     @classmethod
-    def of(cls, days: pd.DataFrame, elasticity: float) -> "Prices":
+    def of(cls, days: pd.DataFrame, elasticity: float) -> "DailyPrices":
+        """Take the prices of a model, from its `date` and `expected_price` of every day."""
         first_day = int(day_numbers(days["date"])[0])
         return cls(first_day, days["expected_price"].to_numpy(float), elasticity)
 
     @classmethod
-    def between(cls, sales: pd.DataFrame) -> "Prices":
-        """Straight lines in log price between too few sales for a model."""
+    def between(cls, sales: pd.DataFrame) -> "DailyPrices":
+        """Draw straight lines in log `price` between sales that are too few for a model."""
         sales = sales[sales["price"] > 0]
         day = day_numbers(sales["date"])
         log_price = np.interp(np.arange(day[0], day[-1] + 1), day, np.log(sales["price"]))
         return cls(int(day[0]), np.exp(log_price), np.nan)
 
+    def mean_over(self, first: Index, last: Index) -> Array:
+        """Average the price over each span of days. One beyond the sales takes the nearest."""
+        start = np.clip(first - self.first_day, 0, len(self.daily) - 1)
+        stop = np.clip(last - self.first_day, 0, len(self.daily) - 1) + 1
+        running_total = np.append(0, self.daily.cumsum())
+        return np.asarray((running_total[stop] - running_total[start]) / (stop - start))
+
+    def is_far_from(self, first: Index, last: Index) -> Mask:
+        """Mark the spans of days that lie well before the first sale, or well after the last."""
+        last_day = self.first_day + len(self.daily) - 1
+        return (last < self.first_day - _PRICE_HOLDS_DAYS) | (first > last_day + _PRICE_HOLDS_DAYS)
+
 
 @dataclass(frozen=True)
 class Drivers:
-    """Prices and trip catches are [species, shot]; `tac_t` is [species, year], NaN for none."""
+    """What the choice model knows of each shot's economics.
+
+    Attributes:
+        price: [species, shot]: the expected market price per kg.
+        trip_kg: [species, shot]: the catch already aboard.
+        elasticity: [species]: β, and 0 where there is none.
+        tac_t: [species, year]: NaN where there is none.
+    """
 
     price: Array
     trip_kg: Array
@@ -50,97 +84,193 @@ class Drivers:
 def drivers_of(
     shots: pd.DataFrame,
     species: Sequence[str],
-    prices: Mapping[str, Prices],
+    prices: Mapping[str, DailyPrices],
     landed: pd.DataFrame,
     tac: pd.DataFrame,
-) -> tuple[Drivers, list[Check]]:
-    """`landed` has `vessel`, `date` and `kg_<SPECIES>` for all fishing, selected or not."""
-    price, price_checks = shot_prices(shots, species, prices)
-    elasticity, elasticity_checks = _elasticities(species, prices)
-    tac_t, tac_checks = tac_by_year(tac, species, np.unique(shots["year"]))
-    checks = price_checks + elasticity_checks + tac_checks
-    unknown = int(shots[["vessel", "date"]].isna().any(axis=1).sum())
-    if unknown and elasticity.any():
-        detail = f"{unknown:,} shots lack a vessel or a day, and count as the first of a trip."
-        checks.append(Check("shots", "trip catches", "warn", detail))
-    return Drivers(price, trip_catches(shots, species, landed), elasticity, tac_t), checks
+) -> tuple[Drivers, list[Finding]]:
+    """Work out every shot's drivers, with a finding for each fallback that was needed.
+
+    Args:
+        shots: With `vessel`, `date`, `year` and `month`, of which only the year must be known.
+        species: Their names, in the order that the arrays are to have.
+        prices: For those of the species that have any.
+        landed: `vessel`, `date` and `kg_<SPECIES>` of all fishing, in the analysis or not.
+        tac: `year`, `species` and `tac_t`.
+    """
+    price, price_findings = shot_prices(shots, species, prices)
+    elasticity, elasticity_findings = _elasticities(species, prices)
+    tac_t, tac_findings = tac_by_year(tac, species, np.unique(shots["year"]))
+    findings = price_findings + elasticity_findings + tac_findings
+    tripless = shots[["vessel", "date"]].isna().any(axis=1)
+    # Without an elasticity, the catch aboard changes no revenue.
+    if tripless.any() and elasticity.any():
+        findings.append(
+            Finding(
+                "trip-catches",
+                "warn",
+                f"A vessel or a day is lacking for {counted(int(tripless.sum()), 'shot')}, so "
+                "each counts as the first of a trip.",
+                "shots",
+                mend="Give them in the logbook, if they are known.",
+                years=years_of(shots, tripless.to_numpy()),
+                rows=int(tripless.sum()),
+                share=float(tripless.mean()),
+            )
+        )
+    return Drivers(price, trip_catches(shots, species, landed), elasticity, tac_t), findings
+
+
+def years_of(shots: pd.DataFrame, marked: Mask) -> tuple[int, ...]:
+    """List the years of the marked shots, for a finding."""
+    return tuple(np.unique(shots["year"].to_numpy(int)[marked]).tolist())
 
 
 def trip_catches(shots: pd.DataFrame, species: Sequence[str], landed: pd.DataFrame) -> Array:
-    """What each shot's vessel caught in the three days before."""
+    """Sum what each shot's vessel caught in the three days before: [species, shot], in kg.
+
+    The arguments are those of `drivers_of`. A shot without a vessel or a day has nothing aboard.
+    """
     landed = landed.dropna(subset=["vessel", "date"])
     vessels = pd.Index(landed["vessel"].unique())
 
     def vessel_days(rows: pd.DataFrame) -> Index:
         number = vessels.get_indexer(pd.Index(rows["vessel"]))
-        return np.asarray(number * _DAYS_APART + day_numbers(rows["date"]))
+        return np.asarray(number * _DAYS_BETWEEN_VESSELS + day_numbers(rows["date"]))
 
-    trip_kg, dated = np.zeros((len(species), len(shots))), shots["date"].notna().to_numpy()
-    days, wanted = vessel_days(landed), vessel_days(shots[dated])
-    for row, name in zip(trip_kg, species, strict=True):
-        row[dated] = recent_kg(days, landed[f"kg_{name}"].to_numpy(float, na_value=0), wanted)
+    is_dated = shots["date"].notna().to_numpy()
+    landing_days = vessel_days(landed)
+    shot_days = vessel_days(shots[is_dated])
+    trip_kg = np.zeros((len(species), len(shots)))
+    for row, name in enumerate(species):
+        landed_kg = landed[f"kg_{name}"].to_numpy(float, na_value=0)
+        trip_kg[row, is_dated] = recent_kg(landing_days, landed_kg, shot_days)
     return trip_kg
 
 
 def shot_prices(
-    shots: pd.DataFrame, species: Sequence[str], prices: Mapping[str, Prices]
-) -> tuple[Array, list[Check]]:
-    """The day's price, or the mean over the month or year where a shot has no day."""
+    shots: pd.DataFrame, species: Sequence[str], prices: Mapping[str, DailyPrices]
+) -> tuple[Array, list[Finding]]:
+    """Give each shot its day's price, or the mean of its month or year if it has no day.
+
+    The arguments are those of `drivers_of`. Returns [species, shot], and the findings.
+    """
     if not prices:
-        detail = "none are used, so all species have the same price and no elasticity."
-        return np.ones((len(species), len(shots))), [Check("market", "prices", "warn", detail)]
-    first, last = _days_covered(shots)
-    found, checks = {}, []
+        finding = Finding(
+            "no-prices",
+            "warn",
+            "No prices are used, so all species have the same price and no elasticity.",
+            "market",
+            mend="Load sales with `catchgrid load market`, and leave market = true.",
+            name="prices",
+        )
+        return np.ones((len(species), len(shots))), [finding]
+
+    first_day, last_day = _days_covered(shots)
+    priced = {}
+    findings = []
     for name, own in prices.items():
-        start, end = (np.clip(day - own.first_day, 0, len(own.daily) - 1) for day in (first, last))
-        running = np.append(0, own.daily.cumsum())
-        found[name] = (running[end + 1] - running[start]) / (end + 1 - start)
-        # Shots just beyond the first or last sale lose nothing by taking its price.
-        outside = (last < own.first_day - 7) | (first >= own.first_day + len(own.daily) + 7)
-        if outside.any():
-            detail = f"{outside.sum():,} shots lie beyond its sales, and take the nearest price."
-            checks.append(Check(name, "dates of prices", "warn", detail))
-    typical = np.exp(np.log(list(found.values())).mean(axis=0))
-    detail = "it has none, so it takes the others' mean price and no elasticity."
-    checks += [Check(name, "prices", "warn", detail) for name in species if name not in found]
-    return np.array([found.get(name, typical) for name in species]), checks
+        priced[name] = own.mean_over(first_day, last_day)
+        beyond = own.is_far_from(first_day, last_day)
+        if beyond.any():
+            findings.append(
+                Finding(
+                    "dates-of-prices",
+                    "warn",
+                    f"Its sales do not reach the dates of {counted(int(beyond.sum()), 'shot')}, "
+                    "for which the nearest price is used.",
+                    name,
+                    mend="Load its sales of those dates, or narrow years.",
+                    years=years_of(shots, beyond),
+                    rows=int(beyond.sum()),
+                    share=float(beyond.mean()) / len(species),
+                )
+            )
+    findings += [
+        Finding(
+            "species-without-prices",
+            "warn",
+            "It has no prices, so it takes the others' mean price and no elasticity.",
+            name,
+            mend="Load its sales, under the name that the logbook gives it.",
+            share=1 / len(species),
+            name="prices",
+        )
+        for name in species
+        if name not in priced
+    ]
+    geometric_mean = np.exp(np.log(list(priced.values())).mean(axis=0))
+    return np.array([priced.get(name, geometric_mean) for name in species]), findings
 
 
 def _days_covered(shots: pd.DataFrame) -> tuple[Index, Index]:
-    months, dated = (shots["year"].to_numpy(int) - 1970) * 12, shots["date"].notna()
+    """Find the first and the last day on which each shot may have been made."""
+    januaries = (shots["year"].to_numpy(int) - 1970) * 12
 
-    def first_of(month: "pd.Series[float]") -> Index:
-        month_number = months + month.to_numpy(int) - 1
-        return np.asarray(month_number.astype("datetime64[M]").astype("datetime64[D]"), np.int64)
+    def first_day_of(month: "pd.Series[float]") -> Index:
+        months = (januaries + month.to_numpy(int) - 1).astype("datetime64[M]")
+        return np.asarray(months.astype("datetime64[D]"), np.int64)
 
-    day, month = day_numbers(shots["date"]), shots["month"]
-    first, last = first_of(month.fillna(1)), first_of(month.fillna(12) + 1) - 1
-    return np.where(dated, day, first), np.where(dated, day, last)
+    earliest = first_day_of(shots["month"].fillna(1))
+    latest = first_day_of(shots["month"].fillna(12) + 1) - 1
+    day = day_numbers(shots["date"])
+    is_dated = shots["date"].notna()
+    return np.where(is_dated, day, earliest), np.where(is_dated, day, latest)
 
 
 def _elasticities(
-    species: Sequence[str], prices: Mapping[str, Prices]
-) -> tuple[Array, list[Check]]:
-    given = np.nan_to_num([prices[name].elasticity if name in prices else 0.0 for name in species])
-    used = np.clip(given, -_MOST_ELASTIC, _MOST_ELASTIC)
-    return used, [
-        Check(name, "size of elasticity", "warn", f"it is {old:.2f}; {new:g} is used instead.")
-        for name, old, new in zip(species, given, used, strict=True)
-        if old != new
+    species: Sequence[str], prices: Mapping[str, DailyPrices]
+) -> tuple[Array, list[Finding]]:
+    """Give each species its elasticity, within limits, and 0 if it has none."""
+    fitted = np.nan_to_num([prices[name].elasticity if name in prices else 0.0 for name in species])
+    used = np.clip(fitted, -_LARGEST_ELASTICITY, _LARGEST_ELASTICITY)
+    findings = [
+        Finding(
+            "size-of-elasticity",
+            "warn",
+            f"The elasticity is {fitted[row]:.2f}; {used[row]:g} is used instead.",
+            name,
+            mend="Check that the market's prices are per kg, and not the value of each sale.",
+            share=1 / len(species),
+        )
+        for row, name in enumerate(species)
+        if fitted[row] != used[row]
     ]
+    return used, findings
 
 
 def tac_by_year(
     tac: pd.DataFrame, species: Sequence[str], years: Index
-) -> tuple[Array, list[Check]]:
-    tac_t, checks = np.full((len(species), len(years)), np.nan), []
+) -> tuple[Array, list[Finding]]:
+    """Lay the TACs out as [species, year], with NaN and a finding where there is none."""
+    tac_t = np.full((len(species), len(years)), np.nan)
     if tac.empty:
-        return tac_t, [Check("quota", "TACs", "warn", "none are used, so no quota lowers a price.")]
-    for row, name in zip(tac_t, species, strict=True):
+        finding = Finding(
+            "no-tacs",
+            "warn",
+            "No TACs are used, so no quota lowers a price.",
+            "quota",
+            mend="Load the fishery's TACs with `catchgrid load tac`, and leave tac = true.",
+            name="TACs",
+        )
+        return tac_t, [finding]
+
+    findings = []
+    for row, name in enumerate(species):
         own = tac[tac["species"].str.upper() == name.upper()]
-        row[:] = own.groupby("year")["tac_t"].sum().reindex(years)
-        if len(missing := years[np.isnan(row)]):
-            when = "any year" if len(missing) == len(years) else ", ".join(map(str, missing))
-            detail = f"it has none for {when}, and is taken to be free of quota then."
-            checks.append(Check(name, "TACs", "warn", detail))
-    return tac_t, checks
+        tac_t[row] = own.groupby("year")["tac_t"].sum().reindex(years)
+        missing = [int(year) for year in years[np.isnan(tac_t[row])]]
+        if missing:
+            when = "any year" if len(missing) == len(years) else year_spans(missing)
+            findings.append(
+                Finding(
+                    "missing-tacs",
+                    "warn",
+                    f"It has no TAC for {when}, and is taken to be free of quota then.",
+                    name,
+                    mend="If it had a TAC then, load it with `catchgrid load tac`.",
+                    years=tuple(missing),
+                    share=len(missing) / tac_t.size,
+                    name="TACs",
+                )
+            )
+    return tac_t, findings

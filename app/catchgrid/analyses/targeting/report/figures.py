@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -10,68 +10,87 @@ from catchgrid.publish import figures, palette
 from catchgrid.publish.results import Results
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
 
-_CHOSEN = """
-    SELECT t.* FROM pub.targeting_{} t JOIN pub.targeting_fit USING (analysis, types)
+_OF_CHOSEN_FIT = """
+    SELECT t.* FROM {view} t JOIN pub.targeting_fit USING (analysis, types)
     WHERE analysis = %(analysis)s AND chosen
 """
-_SIMPLE = {
+_SIMPLE_STYLES: dict[str, dict[str, Any]] = {
     "one-type": {"color": palette.CATEGORIES[2], "linestyle": ":", "linewidth": 2},
     "no-zeros": {"color": palette.CATEGORIES[1], "linestyle": "--", "linewidth": 1},
     "geometric-mean": {"color": palette.CATEGORIES[0], "linestyle": "--", "linewidth": 1},
 }
+_HEADROOM = 1.1  # the top of an index's axis, over where it would be
 
 
-def chosen(results: Results, view: str, *order: str) -> pd.DataFrame:
-    return results.read(_CHOSEN.format(view)).sort_values(list(order))
+def _of_chosen_fit(results: Results, view: str, *order: str) -> pd.DataFrame:
+    """Read the chosen fit's rows of a view, sorted by some of its columns."""
+    return results.read(_OF_CHOSEN_FIT.format(view=view)).sort_values(list(order))
 
 
-def _named(rows: pd.DataFrame) -> pd.DataFrame:
+def _with_type_names(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(type="Type " + rows["type"].astype(str))
 
 
 def indices(results: Results) -> Figure:
+    """Draw a panel for each species, with every index but the nominal one."""
     from matplotlib.ticker import MaxNLocator
 
     rows = results.view("pub.cpue_index", ("species", "series", "year"))
-    rows = rows[rows["series"] != "nominal"].astype(dict.fromkeys(["value", "lo", "hi"], float))
-    parts = figures.split(rows, "species")
-    figure, axes = figures.panels(len(parts), columns=2 if len(parts) < 5 else 3, share_x=True)
-    handles = {}
-    for ax, (species, own) in zip(axes, parts, strict=True):
-        for name, line in figures.split(own, "series"):
-            label, style = name, _SIMPLE.get(name)
-            if line["exported"].any():
-                label, style = f"{name} (chosen)", {"color": "black", "zorder": 3}
-                ax.fill_between(line["year"], line["lo"], line["hi"], color="0.85", linewidth=0)
-            elif style is None:
-                label, style = "other numbers of types", {"color": "0.55", "linewidth": 0.7}
-            (handles[label],) = ax.plot(line["year"], line["value"], **style)  # type: ignore[arg-type]
-        ax.set(title=species, ylim=(0, 1.1 * ax.get_ylim()[1]))
+    rows = rows[rows["series"] != "nominal"].astype({"value": float, "lo": float, "hi": float})
+    by_species = figures.split(rows, "species")
+    columns = 2 if len(by_species) < 5 else 3
+    figure, axes = figures.panels(len(by_species), columns=columns, share_x=True)
+    legend = {}
+    for ax, (species, own) in zip(axes, by_species, strict=True):
+        for name, series in figures.split(own, "series"):
+            line = _draw_series(ax, name, series)
+            legend[line.get_label()] = line
+        ax.set(title=species, ylim=(0, _HEADROOM * ax.get_ylim()[1]))
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     figures.label_axes(figure, axes, "Year", "Index (geometric mean 1)")
-    figure.legend(handles.values(), handles, loc="outside upper center", ncols=5)
+    figure.legend(handles=list(legend.values()), loc="outside upper center", ncols=5)
     return figure
 
 
+def _draw_series(ax: Axes, name: str, series: pd.DataFrame) -> Line2D:
+    """Draw one index: the chosen one with its interval, and the other mixtures faintly."""
+    style: dict[str, Any]
+    if series["exported"].any():
+        ax.fill_between(series["year"], series["lo"], series["hi"], color="0.85", linewidth=0)
+        style = {"label": f"{name} (chosen)", "color": "black", "zorder": 3}
+    elif name in _SIMPLE_STYLES:
+        style = {"label": name, **_SIMPLE_STYLES[name]}
+    else:
+        style = {"label": "other numbers of types", "color": "0.55", "linewidth": 0.7}
+    return ax.plot(series["year"], series["value"], **style)[0]
+
+
 def catchability(results: Results) -> pd.DataFrame:
-    rows = _named(chosen(results, "effect", "type", "species"))
+    """Tabulate γ, with its standard error: a row for each species and a column for each type."""
+    rows = _with_type_names(_of_chosen_fit(results, "pub.targeting_effect", "type", "species"))
     se = rows["se"].map(" ({:.2f})".format, na_action="ignore").fillna("")
     cells = rows.assign(text=rows["log_catchability"].map("{:.2f}".format) + se)
     table = cells.pivot(index="species", columns="type", values="text")
-    return table.reindex(columns=rows["type"].unique()).rename_axis(columns=None).reset_index()
+    # As text, "Type 10" would come before "Type 2".
+    table = table.reindex(columns=rows["type"].unique())
+    return table.rename_axis(columns=None).reset_index()
 
 
 def shares(results: Results) -> Figure | None:
-    rows = _named(chosen(results, "share", "type", "year"))
+    """Draw each type's share of the shots by year, if there is more than one."""
+    rows = _with_type_names(_of_chosen_fit(results, "pub.targeting_share", "type", "year"))
     if rows["type"].nunique() < 2:
         return None
     return figures.series(rows, "year", "share", xlabel="Year", ylabel="Share of shots", by="type")
 
 
 def quota(results: Results) -> Figure | None:
-    rows = chosen(results, "quota", "species", "year")
+    """Draw how far each species' TAC lowers its price by year, if any does."""
+    rows = _of_chosen_fit(results, "pub.targeting_quota", "species", "year")
     if (rows["net_price_share"] == 1).all():
         return None
     label = "Net price over market price"
@@ -81,11 +100,13 @@ def quota(results: Results) -> Figure | None:
 
 
 def posteriors(results: Results) -> Figure | None:
-    parts = figures.split(_named(chosen(results, "histogram", "type", "posterior_from")), "type")
-    if len(parts) < 2:
+    """Draw a histogram of the shots' posteriors for each type, if there is more than one."""
+    rows = _of_chosen_fit(results, "pub.targeting_histogram", "type", "posterior_from")
+    by_type = figures.split(_with_type_names(rows), "type")
+    if len(by_type) < 2:
         return None
-    figure, axes = figures.panels(len(parts), share_x=True, share_y=True)
-    for ax, (name, bins) in zip(axes, parts, strict=True):
+    figure, axes = figures.panels(len(by_type), share_x=True, share_y=True)
+    for ax, (name, bins) in zip(axes, by_type, strict=True):
         widths = bins["posterior_to"] - bins["posterior_from"]
         ax.bar(bins["posterior_from"], bins["shots"], widths, align="edge")
         ax.set_title(name)

@@ -2,16 +2,24 @@
 
 from dataclasses import replace
 
-from catchgrid.analyses.market.report import presentation as market_presentation
+from catchgrid.analyses.market.report.presentation import PRICE_FIGURES, PRICE_TABLES
 from catchgrid.analyses.shared.index_exports import EXPORTS
 from catchgrid.analyses.targeting.report import figures, ternary
 from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Presentation, ViewTable
 
-_MARKET = market_presentation.PRESENTATION
-_RANKING = (
-    *("types", "kappa", "kappa_se", "bic", "held_out", "converged", "chosen"),
-    *("best_by_kappa", "best_by_bic", "best_by_held_out"),
+_RANKING_COLUMNS = (
+    "types",
+    "kappa",
+    "kappa_se",
+    "bic",
+    "held_out",
+    "converged",
+    "chosen",
+    "best_by_kappa",
+    "best_by_bic",
+    "best_by_held_out",
 )
+# Views that are exported but not shown in the report, with their titles.
 _EXPORTED_ONLY = {
     "pub.cpue_index": "Indices",
     "pub.targeting_covariance": "Covariance of the indices",
@@ -42,10 +50,10 @@ PRESENTATION = Presentation(
         ),
     ),
     tables=(
-        ViewTable("pub.targeting_fit", "Number of types", _RANKING),
+        ViewTable("pub.targeting_fit", "Number of types", _RANKING_COLUMNS),
         ViewTable("pub.targeting_type", "Types"),
         *(ViewTable(view, title, in_report=False) for view, title in _EXPORTED_ONLY.items()),
-        *_MARKET.tables,
+        *PRICE_TABLES,
     ),
     figures=(
         Figure(
@@ -75,7 +83,7 @@ PRESENTATION = Presentation(
             "crowds towards one type suggests a driver that the model lacks.",
             "Diagnostics",
         ),
-        *(replace(figure, section="Market") for figure in _MARKET.figures),
+        *(replace(figure, section="Market") for figure in PRICE_FIGURES),
     ),
     exports=EXPORTS,
 )

@@ -1,118 +1,234 @@
-"""What can go wrong with a fit, and what to do about it (Bravington & Foster 2015, section 4.5)."""
+"""What can go wrong with a fit, and what to do about it (Bravington & Foster 2015, section 4.5).
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import get_args
+The result is the exported indices, one for each species, and all of the chosen fit. A trouble of
+one species touches that species' share of it, and a trouble of one type touches that type's share
+of the shots. A trouble of a converged fit that was not chosen touches none of it.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from catchgrid.analyses.targeting.fitting.estimates import Fit
-from catchgrid.analyses.targeting.fitting.selection import best_by
+from catchgrid.analyses.shared.checks import fit_check
+from catchgrid.analyses.shared.index_flags import NOT_CONVERGED
+from catchgrid.analyses.targeting.fitting.estimates import MixtureFit
+from catchgrid.analyses.targeting.fitting.fitting import MixtureProblem
 from catchgrid.analyses.targeting.fitting.variances import CONCENTRATION_LIMITS
-from catchgrid.analyses.targeting.model.penalties import POWER_LIMITS
-from catchgrid.analyses.targeting.settings import Rule
-from catchgrid.runner.analysis import Check
+from catchgrid.analyses.targeting.model.penalties import HIGHEST_POWER, LOWEST_POWER
 from catchgrid_etl.arrays import Array
+from catchgrid_etl.findings import Finding, check
+from catchgrid_etl.wording import counted
 
-_LEAST_CERTAINTY = 0.7
-_MOST_PULL = 0.1
+# These are judgements.
+_LEAST_CERTAINTY = 0.7  # the mean posterior that a type's own shots should give it
+_MOST_PULL = 0.1  # RMS of logs: how far the choice of depth alone may move an index
+_POWER_AT_LIMIT = 0.005  # a Tweedie power this near to a limit is held there by its barrier
+_LEAST_SHOTS = 1e-300  # keeps a division finite for a type that has none
+
+_PERIOD_LEFT_OUT = Finding(
+    "period-term",
+    "warn",
+    "Some years share no period of day with the rest, so its effect cannot be told from theirs "
+    "and it is left out. A shift between day and night fishing would move the index.",
+    "shots",
+    mend="Give the period or the time of shots in every year, or narrow years.",
+)
 
 
-def fit_check(subject: str, name: str, converged: bool, warnings: Sequence[str]) -> Check:
-    if converged and not warnings:
-        return Check(subject, name, "pass")
-    return Check(subject, name, "warn" if converged else "fail", "; ".join(warnings))
+def one_type_findings(problem: MixtureProblem, species: Sequence[str]) -> list[Finding]:
+    """Check each species' own GAM, from which every mixture takes its terms and smoothness."""
+    findings = [
+        fit_check(
+            "one-type-model",
+            name,
+            fit.converged,
+            fit.warnings,
+            mend="Lower knots, set its power or its sp, or leave the species out.",
+            share=1 / len(species),
+            name="one-type model",
+        )
+        for name, fit in zip(species, problem.one_type, strict=True)
+    ]
+    if problem.terms.period_is_confounded:
+        findings.append(_PERIOD_LEFT_OUT)
+    return findings
 
 
-def warn_if(subject: str, name: str, troubled: object, detail: str) -> Check:
-    return Check(subject, name, "warn", detail) if troubled else Check(subject, name, "pass")
+def choice_pulls(one_type: MixtureFit, species: Sequence[str]) -> dict[str, float]:
+    """Measure how far the choice term moves each species' index with one type, as RMS of logs.
+
+    With one type it has no targeting to reveal, so it should move none.
+    """
+    if one_type.log_abundance_with_choice is None:
+        return dict.fromkeys(species, 0.0)
+    pulls = np.std(one_type.log_abundance_with_choice - one_type.log_abundance, axis=1)
+    return dict(zip(species, pulls.tolist(), strict=True))
+
+
+def pulled_species(pulls: Mapping[str, float]) -> list[str]:
+    """Name the species whose `choice_pulls` are too large."""
+    return [name for name, pull in pulls.items() if pull > _MOST_PULL]
+
+
+def pull_findings(pulls: Mapping[str, float], chosen: MixtureFit) -> list[Finding]:
+    """Report each species' `choice_pulls`."""
+    pulled = pulled_species(pulls)
+    findings = [
+        check(
+            "pull-of-the-choice-term",
+            name not in pulled,
+            f"With one type, the choice of depth alone moves its index by {pull:.2f} "
+            "(RMS of logs).",
+            subject=name,
+            mend="Prices and TACs may not explain where the fleet fishes; compare with "
+            "choice = false.",
+            share=1 / len(pulls),
+        )
+        for name, pull in pulls.items()
+    ]
+    if chosen.types == 1:
+        reason = "The exported index is of one type, and is fitted to the catches alone."
+        return [_not_exported(finding, reason) for finding in findings]
+    return findings
+
+
+def fit_findings(
+    fit: MixtureFit, species: Sequence[str], is_chosen: bool, share_differing: float = 1.0
+) -> list[Finding]:
+    """Check the fit of one number of types.
+
+    A fit that was passed over for not converging might have been the best. So that failure
+    touches the exported values that differ from its own, which are `share_differing` of them.
+    """
+    convergence = check(
+        NOT_CONVERGED.code,
+        fit.converged,
+        "" if fit.converged else f"No optimum was reached in {counted(fit.steps, 'step')}.",
+        subject=fit.label,
+        mend='Do not use its numbers; raise max_steps, fit fewer types, or set penalties = "more".',
+        share=1.0 if is_chosen else share_differing,
+        name="convergence",
+        otherwise="fail",
+    )
+    if not fit.converged:
+        return [convergence]
+    findings = list(_estimate_findings(fit, species))
+    if fit.types > 1:
+        findings.append(_rubbish_finding(fit))
+        findings.append(_blur_finding(fit))
+    if fit.starts > 1:
+        findings.append(_starts_finding(fit))
+    if not is_chosen:
+        reason = "This fit was not chosen, so no exported index rests on it."
+        findings = [_not_exported(finding, reason) for finding in findings]
+    return [convergence, *findings]
+
+
+def _not_exported(finding: Finding, reason: str) -> Finding:
+    """Keep a trouble on record, but as passed, since it touches nothing that is exported."""
+    if finding.passed:
+        return finding
+    return replace(finding, status="pass", detail=f"{finding.detail} {reason}", mend="", share=0.0)
+
+
+def _estimate_findings(fit: MixtureFit, species: Sequence[str]) -> Iterator[Finding]:
+    """Report the estimates that were still moving, or that stopped at a limit."""
+    if not fit.spreads_settled:
+        yield Finding(
+            "convergence-of-spreads",
+            "warn",
+            "The estimated spread of the vessels' effects was still moving.",
+            fit.label,
+            mend="Leave out one of fishing_power, estimate_concentration and drift.",
+        )
+    if fit.concentration in CONCENTRATION_LIMITS:
+        yield Finding(
+            "concentration",
+            "warn",
+            f"The concentration is {fit.concentration:g}, the end of the range in which it is "
+            "estimated.",
+            fit.label,
+            mend="Compare with a fit that has a concentration set under penalties.",
+        )
+    for name, power in zip(species, fit.power, strict=True):
+        if min(abs(power - LOWEST_POWER), abs(power - HIGHEST_POWER)) < _POWER_AT_LIMIT:
+            yield Finding(
+                "tweedie-power",
+                "warn",
+                f"The Tweedie power of {name} is {power:.2f}, the end of its range.",
+                fit.label,
+                mend="Look for rounded or freak catches.",
+                share=1 / len(species),
+                name="Tweedie power",
+            )
 
 
 def rubbish_types(catchability: Array) -> dict[int, int]:
-    """Each type that catches less of every species than some other, with that other; from 1."""
-    worse = (catchability[:, :, None] < catchability[:, None]).all(axis=0)
-    return {int(kind) + 1: int(other) + 1 for kind, other in np.argwhere(worse)}
+    """Find each type that catches less of every species than another, and name that other.
+
+    `catchability` is [species, type]. The types that are returned count from 1.
+    """
+    is_worse = (catchability[:, :, None] < catchability[:, None]).all(axis=0)
+    return {int(worse) + 1: int(better) + 1 for worse, better in np.argwhere(is_worse)}
 
 
 def certainty(posterior: Array) -> Array:
-    """For each type, the posterior that its own shots give it on average."""
-    return np.asarray((posterior**2).sum(axis=1) / np.maximum(posterior.sum(axis=1), 1e-300))
+    """Average each type's posterior, [type, shot], over its own shots, weighted by itself."""
+    own_shots = np.maximum(posterior.sum(axis=1), _LEAST_SHOTS)
+    return np.asarray((posterior**2).sum(axis=1) / own_shots)
 
 
-def pull_checks(one_type: Fit, species: Sequence[str]) -> list[Check]:
-    """With one type the choice term has no targeting to reveal, so it should move no index."""
-    steered = one_type.log_abundance if one_type.steered is None else one_type.steered
-    pulls = np.std(steered - one_type.log_abundance, axis=1)
-    detail = (
-        "with one type, the choice of depth alone moves its index by {:.2f} (RMS of logs). Prices "
-        "and TACs may not explain where the fleet fishes; compare with choice = false."
-    )
-    return [
-        warn_if(name, "pull of the choice term", pull > _MOST_PULL, detail.format(pull))
-        for name, pull in zip(species, pulls, strict=True)
+def _share_of_shots(fit: MixtureFit, types: Sequence[int]) -> float:
+    """Sum the shares of the shots that some types have. They count from 1."""
+    shares = fit.posterior.mean(axis=1)
+    return min(float(sum(shares[number - 1] for number in types)), 1.0)
+
+
+def _rubbish_finding(fit: MixtureFit) -> Finding:
+    rubbish = rubbish_types(fit.catchability)
+    sentences = [
+        f"Type {worse} catches less of every species than type {better}."
+        for worse, better in rubbish.items()
     ]
+    if rubbish:
+        sentences.append("No fisher would choose that, so it may only collect poor shots.")
+    return check(
+        "rubbish-types",
+        not rubbish,
+        " ".join(sentences),
+        subject=fit.label,
+        mend="Try fewer types.",
+        share=_share_of_shots(fit, list(rubbish)),
+    )
 
 
-def checks_of(fit: Fit, species: Sequence[str]) -> Iterator[Check]:
-    subject = f"types={fit.types}"
-    if not fit.converged:
+def _blur_finding(fit: MixtureFit) -> Finding:
+    certainties = dict(enumerate(certainty(fit.posterior), 1))
+    blurred = [number for number, value in certainties.items() if value < _LEAST_CERTAINTY]
+    detail = ""
+    if blurred:
+        # Rounded down, so that a value just under the limit is not shown as the limit.
+        named = [f"type {n} ({np.floor(100 * certainties[n]) / 100:.2f})" for n in blurred]
         detail = (
-            f"no optimum was reached in {fit.steps} steps, so do not use its numbers; raise "
-            'max_steps, fit fewer types, or set penalties = "more".'
+            f"The shots of {', '.join(named)} give it a mean posterior under {_LEAST_CERTAINTY}, "
+            "so the types are not well told apart."
         )
-        yield Check(subject, "convergence", "fail", detail)
-        return
-    yield Check(subject, "convergence", "pass")
-    if not fit.spreads_settled:
-        detail = "the estimated spread of vessels' effects was still moving; leave an option out."
-        yield Check(subject, "convergence of spreads", "warn", detail)
-    if fit.concentration in CONCENTRATION_LIMITS:
-        detail = f"it is {fit.concentration:g}, the end of the range in which it is estimated."
-        yield Check(subject, "concentration", "warn", detail)
-    for name, power in zip(species, fit.power, strict=True):
-        if np.abs(power - np.array(POWER_LIMITS)).min() < 0.005:
-            detail = f"that of {name} is {power:.2f}; look for rounded or freak catches."
-            yield Check(subject, "Tweedie power", "warn", detail)
-    if fit.types > 1:
-        yield from _type_checks(fit, subject)
-
-
-def _type_checks(fit: Fit, subject: str) -> Iterator[Check]:
-    rubbish = [
-        f"type {kind} catches less of every species than type {other}"
-        for kind, other in rubbish_types(fit.catchability).items()
-    ]
-    advice = "no fisher would choose that, so it may only collect poor shots. Try fewer types."
-    yield warn_if(subject, "rubbish types", rubbish, f"{', '.join(rubbish)}; {advice}")
-    blurred = [
-        f"type {kind} ({np.floor(100 * value) / 100:.2f})"
-        for kind, value in enumerate(certainty(fit.posterior), 1)
-        if value < _LEAST_CERTAINTY
-    ]
-    detail = (
-        f"the shots of {', '.join(blurred)} give it a mean posterior under {_LEAST_CERTAINTY}, "
-        "so the types are not well told apart. Try fewer types."
+    return check(
+        "blurred-types",
+        not blurred,
+        detail,
+        subject=fit.label,
+        mend="Try fewer types.",
+        share=_share_of_shots(fit, blurred),
     )
-    yield warn_if(subject, "blurred types", blurred, detail)
-    if fit.starts > 1:
-        detail = f"only 1 of {fit.starts} starts found this optimum; raise starts to confirm it."
-        yield warn_if(subject, "agreement of starts", fit.starts_agreeing == 1, detail)
 
 
-def selection_checks(fits: Sequence[Fit], chosen: Fit, rule: Rule) -> Iterator[Check]:
-    if len(fits) == 1:
-        return
-    subject = "number of types"
-    picks = {name: fit.types for name in get_args(Rule) if (fit := best_by(name, fits))}
-    listed = ", ".join(f"{name} picks {types}" for name, types in picks.items())
-    if rule not in picks:
-        detail = f"{rule} could not rank the fits, so types={chosen.types} is used."
-        yield Check(subject, "choice of fit", "warn", detail)
-    detail = f"{listed}; types={chosen.types} is used. Compare their indices."
-    yield warn_if(subject, "agreement of rules", len(set(picks.values())) > 1, detail)
-    detail = f"{chosen.types} is the most that was tried, and more might fit better still."
-    yield warn_if(subject, "range tried", chosen is fits[-1], detail)
-    for fewer, more in pairwise(fit for fit in fits if fit.converged):
-        if more.log_likelihood < fewer.log_likelihood - 10:
-            detail = f"it fits worse than types={fewer.types}, so it is not the best; raise starts."
-            yield Check(f"types={more.types}", "local optimum", "warn", detail)
+def _starts_finding(fit: MixtureFit) -> Finding:
+    return check(
+        "agreement-of-starts",
+        fit.starts_agreeing != 1,
+        f"This optimum was found by {fit.starts_agreeing} of {fit.starts} starts.",
+        subject=fit.label,
+        mend="Raise starts to confirm it.",
+    )

@@ -5,41 +5,58 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.targeting.fitting.estimates import Fit
-from catchgrid.analyses.targeting.results.tables import kinds, long
+from catchgrid.analyses.targeting.fitting.estimates import MixtureFit
+from catchgrid.analyses.targeting.results.tables import long_table, type_numbers
 from catchgrid_etl.arrays import Array
+
+# Just south of the pole, which has no cell to its north.
+_NORTHERNMOST_LAT = 90 - 1e-6
+# In cells: more than the rounding of a division, and less than any position's precision.
+_EDGE_ALLOWANCE = 1e-9
 
 
 def grid_tables(
-    frame: pd.DataFrame, species: Sequence[str], fit: Fit, cell_deg: float, effort: str
+    frame: pd.DataFrame, species: Sequence[str], fit: MixtureFit, cell_deg: float, effort: str
 ) -> dict[str, pd.DataFrame]:
-    """`vessels` lets the views withhold a cell; shots without a position are in none."""
-    placed = frame[["lon", "lat"]].notna().all(axis=1).to_numpy()
-    shots = frame[placed]
+    """Sum a fit's shots by cell and year. Those without a position are in no cell.
+
+    Args:
+        frame: The shots, in the fit's order.
+        species: Their names, in the fit's order.
+        fit: The fit to map.
+        cell_deg: The size of a cell.
+        effort: The name of the logbook's column of effort, for the unit of the catch rate.
+
+    Each row counts its `vessels`, so that the views can withhold a cell of too few.
+    """
+    is_placed = frame[["lon", "lat"]].notna().all(axis=1).to_numpy()
+    shots = frame[is_placed]
     if shots.empty:
         return {}
-    lon, lat = (shots["lon"] + 180) % 360 - 180, shots["lat"].clip(upper=90 - 1e-6)
-    groups = shots.assign(lon=_centre(lon, cell_deg), lat=_centre(lat, cell_deg)).groupby(
-        ["year", "lon", "lat"], as_index=False
+    shots = shots.assign(
+        lon=_cell_centre((shots["lon"] + 180) % 360 - 180, cell_deg),
+        lat=_cell_centre(shots["lat"].clip(upper=_NORTHERNMOST_LAT), cell_deg),
     )
+    groups = shots.groupby(["year", "lon", "lat"], as_index=False)
+    cell_of_shot = groups.ngroup().to_numpy()
     cells = groups.agg(shots=("year", "size"), vessels=("vessel", "nunique"))
-    cells, cell = cells.assign(size_deg=cell_deg, types=fit.types), groups.ngroup().to_numpy()
+    cells = cells.assign(size_deg=cell_deg, types=fit.types)
 
-    def totals(rows: Array) -> Array:
-        return np.array([np.bincount(cell, row[placed]) for row in rows])
+    def by_cell(by_shot: Array) -> Array:
+        return np.array([np.bincount(cell_of_shot, row[is_placed]) for row in by_shot])
 
-    share = totals(fit.posterior) / cells["shots"].to_numpy()
-    rate = totals(fit.expected_kg) / np.bincount(cell, shots["effort"])
-    shares = long({"type": kinds(fit), "cell": cells.index}, share=share)
-    rates = long({"species": species, "cell": cells.index}, cpue=rate)
-    rates = rates.assign(unit=f"kg per {'hour' if effort == 'duration_h' else effort}")
+    share = by_cell(fit.posterior) / cells["shots"].to_numpy()
+    cpue = by_cell(fit.expected_kg) / np.bincount(cell_of_shot, shots["effort"])
+    shares = long_table({"type": type_numbers(fit), "cell": cells.index}, share=share)
+    rates = long_table({"species": species, "cell": cells.index}, cpue=cpue)
+    rates["unit"] = "kg per hour" if effort == "duration_h" else f"kg per {effort}"
     return {
         "result.targeting_grid": shares.join(cells, on="cell").drop(columns="cell"),
         "result.targeting_catch_grid": rates.join(cells, on="cell").drop(columns="cell"),
     }
 
 
-def _centre(degrees: "pd.Series[float]", cell_deg: float) -> Array:
-    """An edge belongs to the cell to its north and east, however the division rounds."""
-    place = np.floor(degrees.to_numpy(float) / cell_deg + 1e-9)
-    return np.asarray((place + 0.5) * cell_deg).round(8)
+def _cell_centre(degrees: "pd.Series[float]", cell_deg: float) -> Array:
+    """Find the centre of each position's cell. An edge belongs to the cell north or east of it."""
+    cell = np.floor(degrees.to_numpy(float) / cell_deg + _EDGE_ALLOWANCE)
+    return np.asarray((cell + 0.5) * cell_deg).round(8)

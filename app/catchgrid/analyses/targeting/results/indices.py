@@ -1,7 +1,17 @@
-"""Each species' series: one for each number of types, beside the simpler ones of figure 4.3.2."""
+"""Each species' indices, as in figure 4.3.2 of Bravington & Foster (2015).
 
-from collections.abc import Sequence
-from dataclasses import replace
+    nominal          total catch over total effort
+    geometric-mean   of catch over effort, in the shots that caught the species
+    no-zeros         a lognormal GAM of those shots
+    one-type         a Tweedie GAM of all shots, which ignores targeting
+    types=1, ...     the year effects of the mixture with that many types
+
+Every one has geometric mean 1.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,78 +19,190 @@ import pandas as pd
 from catchgrid import gam
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.analyses.shared.index_flags import NOT_CONVERGED, YearFlag
-from catchgrid.analyses.shared.index_series import Series, flagged, nominal, year_span
-from catchgrid.analyses.targeting.fitting.estimates import Fit
-from catchgrid.analyses.targeting.fitting.one_type import OneType, year_covariance
-from catchgrid.analyses.targeting.prepare.terms import Terms
+from catchgrid.analyses.shared.index_series import (
+    Series,
+    flagged,
+    nominal,
+    with_failures,
+    year_span,
+)
+from catchgrid.analyses.targeting.fitting.estimates import MixtureFit
+from catchgrid.analyses.targeting.fitting.one_type import OneTypeFit
+from catchgrid.analyses.targeting.prepare.terms import CatchTerms
+from catchgrid.analyses.targeting.settings import MixtureSettings
+from catchgrid.parallel import Map
 from catchgrid_etl.arrays import Array, Index
+from catchgrid_etl.findings import Finding
 
-STEERED = YearFlag(
-    "steered-by-choice",
+# By species, and then by the name of the series.
+SeriesBySpecies = dict[str, dict[str, Series]]
+
+# A judgement: two values of an index really differ if one is more than this share above the
+# other. That is about twice the error of an index from the study's simulated fisheries.
+REAL_DIFFERENCE = 0.05
+
+_PULLED = YearFlag(
+    "pull-of-the-choice-term",
     "the choice of depth moves this index",
     "warn",
-    "Compare it with the one-type series.",
+    "Compare with choice = false.",
 )
 
 
-def species_series(
+@dataclass(frozen=True)
+class IndexGap:
+    """How far the indices of some rival fits are from the exported ones.
+
+    Attributes:
+        n_values: How many are exported, over all species and years.
+        n_differing: How many of them really differ from some rival's.
+        years: The years of those.
+        largest: The most by which one value is above another, as a share of the lower.
+    """
+
+    n_values: int
+    n_differing: int
+    years: list[int]
+    largest: float
+
+    @property
+    def share(self) -> float:
+        return self.n_differing / max(self.n_values, 1)
+
+
+def all_series(
     frame: pd.DataFrame,
-    species: str,
-    place: int,
-    one_type: OneType,
-    fits: Sequence[Fit],
-    steered: bool,
-) -> dict[str, Series]:
-    """`place` is the species' position in the fits. Every series has geometric mean 1."""
-    records, years = _records(frame, species), np.unique(frame["year"])
-    plain = one_type.coefficients[: len(years)], one_type.year_covariance
-    found = {"one-type": _series(records, years, *plain, one_type.converged)}
-    for fit in fits:
-        series = _series(
-            records, years, fit.log_abundance[place], fit.covariance[place], fit.converged
-        )
-        found[f"types={fit.types}"] = series.flag(STEERED) if steered and fit.types > 1 else series
-    return found
+    settings: MixtureSettings,
+    one_type: Sequence[OneTypeFit],
+    fits: Sequence[MixtureFit],
+    parallel: Map,
+) -> SeriesBySpecies:
+    """Make every index of every species, from the shots in `frame` and the fits to them.
+
+    The mixtures' series have only the flags of their years; `with_doubts` adds those of the fits.
+    """
+    fit_simple = partial(_simple_series, frame, settings.knots)
+    simple = parallel(fit_simple, settings.species, "simple indices")
+    years = np.unique(frame["year"])
+    series = {}
+    for row, name in enumerate(settings.species):
+        records = _records(frame, name)
+        alone = one_type[row]
+        own: dict[str, Series] = simple[row]
+        own["one-type"] = _series_of(records, years, alone.year_effects, alone.year_covariance)
+        if not alone.converged:
+            own["one-type"] = own["one-type"].flag(NOT_CONVERGED)
+        for fit in fits:
+            own[fit.label] = _series_of(records, years, fit.log_abundance[row], fit.covariance[row])
+        series[name] = own
+    return series
 
 
-def simple_series(frame: pd.DataFrame, knots: int, species: str) -> dict[str, Series]:
-    """The nominal series, and two lognormal ones of the shots that caught the species."""
-    records, caught = _records(frame, species), frame[frame[f"kg_{species}"] > 0]
+def index_gap(series: SeriesBySpecies, exported: str, rivals: Collection[str]) -> IndexGap:
+    """Compare each species' `exported` series with its `rivals`, all given by name."""
+    n_values = 0
+    differing_years = []
+    largest_log_gap = 0.0
+    for own in series.values():
+        known = own[exported].known
+        exported_log = own[exported].log[known]
+        log_gap = np.zeros(len(exported_log))
+        for rival in rivals:
+            log_gap = np.maximum(log_gap, np.abs(own[rival].log[known] - exported_log))
+        differs = log_gap > np.log1p(REAL_DIFFERENCE)
+        n_values += len(exported_log)
+        differing_years += own[exported].years[known][differs].tolist()
+        largest_log_gap = max(largest_log_gap, log_gap.max(initial=0))
+    return IndexGap(
+        n_values,
+        n_differing=len(differing_years),
+        years=sorted(set(differing_years)),
+        largest=float(np.expm1(largest_log_gap)),
+    )
+
+
+def year_findings(series: SeriesBySpecies, chosen: MixtureFit) -> list[Finding]:
+    """Report the flagged years of each exported series, as `all_series` made it."""
+    findings = []
+    for name, own in series.items():
+        findings += own[chosen.label].findings(name, "years", weight=1 / len(series))
+    return findings
+
+
+def with_doubts(
+    series: SeriesBySpecies,
+    fits: Sequence[MixtureFit],
+    chosen: MixtureFit,
+    pulled: Collection[str],
+    findings: Sequence[Finding],
+) -> SeriesBySpecies:
+    """Flag the mixtures' series with what is wrong with their fits.
+
+    Args:
+        series: From `all_series`.
+        fits: Every mixture. The series of one that did not converge say so.
+        chosen: The fit whose series are exported.
+        pulled: The species whose index the choice term moves, unless there is one type.
+        findings: The run's. A failure of a species, or of the chosen fit, marks its export.
+    """
+    marked = {}
+    for name, unmarked in series.items():
+        own = dict(unmarked)
+        for fit in fits:
+            if not fit.converged:
+                own[fit.label] = own[fit.label].flag(NOT_CONVERGED)
+            if name in pulled and fit.types > 1:
+                own[fit.label] = own[fit.label].flag(_PULLED)
+        bearing_on_it = [found for found in findings if found.subject in (name, chosen.label)]
+        own[chosen.label] = with_failures(own[chosen.label], bearing_on_it)
+        marked[name] = own
+    return marked
+
+
+def _simple_series(frame: pd.DataFrame, knots: int, species: str) -> dict[str, Series]:
+    """Make the nominal series, and the two lognormal ones of the shots that caught the species."""
+    records = _records(frame, species)
+    caught = frame[frame[f"kg_{species}"] > 0]
     caught = caught.assign(log_catch=np.log(caught[f"kg_{species}"]))
+    without_covariates = caught[["year", "effort", "log_catch"]]
     return {
         "nominal": nominal(records).canonical(),
-        "geometric-mean": _lognormal(records, caught[["year", "effort", "log_catch"]], knots),
-        "no-zeros": _lognormal(records, caught, knots),
+        "geometric-mean": _lognormal_series(records, without_covariates, knots),
+        "no-zeros": _lognormal_series(records, caught, knots),
     }
 
 
-def _lognormal(records: pd.DataFrame, caught: pd.DataFrame, knots: int) -> Series:
-    terms = Terms(caught, knots)
+def _lognormal_series(records: pd.DataFrame, caught: pd.DataFrame, knots: int) -> Series:
+    """Fit `log_catch` to whichever covariates `caught` has. If that fails, the series says why."""
+    terms = CatchTerms(caught, knots)
     try:
         model = gam.fit(f"log_catch {terms.formula}", caught)
     except gam.GamError as error:
         unknown = np.full(len(terms.years), np.nan)
-        refused = YearFlag("not-fitted", str(error), "warn", "Do not use this series.")
-        return _series(records, terms.years, unknown, np.diag(unknown), True).flag(refused)
+        not_fitted = YearFlag("not-fitted", str(error), "fail", "Lower knots.")
+        return _series_of(records, terms.years, unknown, np.diag(unknown)).flag(not_fitted)
     effects = terms.coefficients(model)[: len(terms.years)]
-    covariance = year_covariance(model, terms.years.tolist())
-    return _series(records, terms.years, effects, covariance, model.converged)
+    series = _series_of(records, terms.years, effects, terms.year_covariance(model))
+    return series if model.converged else series.flag(NOT_CONVERGED)
 
 
 def _records(frame: pd.DataFrame, species: str) -> pd.DataFrame:
+    """Give one species' shots under the names that `index_series` reads."""
     columns = {"year": frame["year"], CATCH: frame[f"kg_{species}"], EFFORT: frame["effort"]}
     return pd.DataFrame(columns)
 
 
-def _series(
-    records: pd.DataFrame, years: Index, effects: Array, covariance: Array, converged: bool
-) -> Series:
-    span, at = year_span(records), years - records["year"].min()
-    log, full = np.full(len(span), np.nan), np.zeros((len(span), len(span)))
-    log[at], full[np.ix_(at, at)] = effects, covariance
+def _series_of(records: pd.DataFrame, years: Index, effects: Array, covariance: Array) -> Series:
+    """Spread the log effects of some `years`, and their covariance, over the records' span."""
+    span = year_span(records)
+    position = years - span[0]
+    log = np.full(len(span), np.nan)
+    log[position] = effects
     # Only the penalty keeps the effect of a year without a catch finite.
     log[~np.isin(span, records["year"][records[CATCH] > 0])] = -np.inf
-    series = flagged(records, log, np.nan_to_num(full)).canonical()
+    spread_out = np.zeros((len(span), len(span)))
+    spread_out[np.ix_(position, position)] = covariance
+    series = flagged(records, log, np.nan_to_num(spread_out)).canonical()
     if np.isnan(covariance).any():
-        series = replace(series, covariance=np.full_like(full, np.nan))
-    return series if converged else series.flag(NOT_CONVERGED)
+        return replace(series, covariance=np.full_like(spread_out, np.nan))
+    return series

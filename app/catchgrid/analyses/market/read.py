@@ -1,0 +1,36 @@
+"""A dataset's market sales, from the database."""
+
+import pandas as pd
+
+from catchgrid.runner.context import Context
+
+_SALES = "SELECT species, date, kg, price FROM clean.market_day WHERE dataset = %s ORDER BY 1, 2"
+
+
+class MarketSales:
+    """A dataset's daily sales. Species are found in any letter case.
+
+    Attributes:
+        rows: `species`, `date`, `kg` and `price` per kg, with a row for each species and day.
+        species: Their names, as the market spells them.
+    """
+
+    def __init__(self, rows: pd.DataFrame) -> None:
+        self.rows = rows
+        self.species = list(rows["species"].unique())
+        self._by_species = {str(name).upper(): own for name, own in rows.groupby("species")}
+
+    def of(self, species: str) -> pd.DataFrame:
+        """Give one species' rows in date order; there are none if it was never sold."""
+        return self._by_species.get(species.upper(), self.rows[:0])
+
+    def priced_days(self, species: str) -> int:
+        """Count the days on which a species has a price."""
+        return int((self.of(species)["price"] > 0).sum())
+
+    def sold_kg(self, species: str) -> float:
+        return float(self.of(species)["kg"].sum())
+
+
+def read_sales(context: Context, dataset: str) -> MarketSales:
+    return MarketSales(context.read(_SALES, [dataset]))

@@ -1,0 +1,1 @@
+"""The tables and findings that a run publishes."""

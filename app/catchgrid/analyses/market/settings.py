@@ -1,0 +1,43 @@
+"""The keys of an analysis file of kind `market`, and the kinds of value that `targeting` shares."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from catchgrid.runner.analysis import Settings
+
+# Of the spline of time. A judgement: enough for the price to follow the seasons.
+KNOTS_PER_YEAR = 10
+
+
+def as_list(value: Any) -> Any:
+    """Let a file give one name or number where a list is expected."""
+    return [value] if isinstance(value, str | int) else value
+
+
+def without_repeats(values: list[Any]) -> list[Any]:
+    """Refuse a list that names something twice, in whatever letter case."""
+    if len({str(value).upper() for value in values}) < len(values):
+        raise ValueError("name each one once")
+    return values
+
+
+# Large enough to switch a penalty off, and too small to overflow.
+BoundedPositive = Annotated[float, Field(gt=0, le=1e9)]
+SpeciesList = Annotated[
+    list[str], Field(min_length=1), BeforeValidator(as_list), AfterValidator(without_repeats)
+]
+
+
+class MarketSettings(Settings):
+    """The keys of a market analysis.
+
+    Attributes:
+        species: Those to fit. None takes every species with enough sales.
+        min_kg: Without `species`, the weight that a species' sales must exceed.
+        knots_per_year: The size of the spline of time.
+    """
+
+    species: SpeciesList | None = None
+    min_kg: float = Field(500, ge=0)
+    knots_per_year: BoundedPositive = KNOTS_PER_YEAR
