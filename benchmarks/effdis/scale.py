@@ -6,18 +6,18 @@ from pathlib import Path
 from benchmarks.effdis.process import spend
 from benchmarks.effdis.real_files import command
 from benchmarks.measure import scratch_database
-from catchgrid.simulate.effdis import scenarios as simulated
+from catchgrid.simulate.effdis import scenarios
 
 
 def measure(flags):
     with tempfile.TemporaryDirectory() as name, scratch_database() as connection:
         folder = Path(name)
-        ocean = simulated.ocean_flags(flags)
-        strata = simulated.write(folder, ocean, simulated.OCEAN_YEARS, 1, "ocean", "default")
+        ocean = scenarios.ocean_flags(flags)
+        strata = scenarios.write(folder, ocean, scenarios.OCEAN_YEARS, 1, "ocean", "default")
         for kind in ("task1", "task2"):
             command("load", kind, folder / f"{kind}.csv")
         cost = spend(connection, "run", folder / "effdis.toml")
-        error = simulated.errors(connection, "ocean", folder)["annual_error"].drop("all").median()
+        error = scenarios.errors(connection, "ocean", folder)["annual_error"].drop("all").median()
     print(f"{flags} flags, {strata:,} strata: {cost}; median annual error {error:.1%}", flush=True)
     return cost
 

@@ -5,7 +5,7 @@ from unittest import mock
 from benchmarks.effdis.process import spend
 from benchmarks.effdis.real_files import command, loaded_database
 from benchmarks.gam import mgcv
-from catchgrid.analyses.effdis.model.fallback_gam import Fitter
+from catchgrid.analyses.effdis.model.fallback_gam import FallbackFitter
 
 ARGUMENTS = ("effdis", "--gear", "LL", "--flag", "TAI")
 FAMILIES = {"gamma": "Gamma(link='log')"}
@@ -13,7 +13,7 @@ FAMILIES = {"gamma": "Gamma(link='log')"}
 
 def fits_of_the_command():
     """The formula, family and rows of each model that the command ends up using."""
-    found, fit = [], Fitter.fit
+    found, fit = [], FallbackFitter.fit
 
     def recording(self, y, family, weights):
         result = fit(self, y, family, weights)
@@ -22,7 +22,7 @@ def fits_of_the_command():
             found.append((result.model.formula, family, rows))
         return result
 
-    with mock.patch.object(Fitter, "fit", recording):
+    with mock.patch.object(FallbackFitter, "fit", recording):
         command(*ARGUMENTS, "--jobs", 1)
     return sorted(found, key=lambda one: len(one[2]))
 

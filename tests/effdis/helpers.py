@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.effdis.prepare.inputs import EffortInputs
 from catchgrid.analyses.effdis.prepare.pipeline import prepare
 from catchgrid.analyses.effdis.raising.all_fleets import raise_ocean
 from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid_etl.geography.cells import cell_id
-from catchgrid_etl.harmonise.strata import Inputs
 
 STRATUM = {
     "series": "1", "flag": "AAA", "gear": "LL", "gear_code": "LL", "year": 2010, "first_month": 1,
@@ -31,6 +31,13 @@ def stratum(month=None, kg=None, number=None, school=None, **fields):
 
 def year_of(kg=None, months=12, **fields):
     return [stratum(month, kg or {"BET": 500.0}, **fields) for month in range(1, months + 1)]
+
+
+def fleet(year=2010, **fields):
+    """36 strata, 36,000 hooks and 18 t."""
+    return [
+        row for west in (-40.0, -35.0, -30.0) for row in year_of(year=year, west=west, **fields)
+    ]
 
 
 def landed(tonnes, **fields):
@@ -65,7 +72,7 @@ def inputs(strata, task1=()):
         lat=table["south"] + table["height_deg"] / 2,
         catch_basis=["kg" if row["kg"] or row["number"] else "none" for row in strata],
     )
-    return Inputs(
+    return EffortInputs(
         pd.DataFrame(list(task1), columns=list(landed(0))),
         table,
         pd.DataFrame(catch, columns=["stratum_id", "species", "school", "kg", "number"]),
@@ -79,14 +86,15 @@ def prepared(strata, task1=(), **keys):
 
 
 def raised(strata, task1, **keys):
-    """The estimates by flag and year, and the notes."""
-    found, notes = raise_ocean(prepared(strata, task1, **keys), settings(**keys), in_turn)
-    return {(estimate.fleet.flag, estimate.year): estimate for estimate in found}, notes
+    """The estimates by flag and year, and the findings."""
+    found, findings = raise_ocean(prepared(strata, task1, **keys), settings(**keys), in_turn)
+    return {(estimate.fleet.flag, estimate.year): estimate for estimate in found}, findings
 
 
 def in_turn(function, items, label):
     return [function(item) for item in items]
 
 
-def details(notes, check):
-    return [note.detail for note in notes if note.check == check]
+def details(findings, title):
+    """What was found by the checks that `pub.checks` names `title`."""
+    return [finding.detail for finding in findings if finding.title == title]

@@ -9,9 +9,9 @@ import pytest
 import shapely
 
 from catchgrid.analyses.effdis.settings import EffdisSettings
-from catchgrid.simulate.effdis import scenarios as simulated
+from catchgrid.simulate.effdis import scenarios
 
-FLAGS = [replace(flag, vessels=30, range_deg=12) for flag in simulated.DEMO_FLAGS]
+FLAGS = [replace(flag, vessels=30, range_deg=12) for flag in scenarios.DEMO_FLAGS]
 SPECIES = 'species = ["ALB", "BET", "YFT", "SWO"]'
 ONE_FLAG = (SPECIES, 'flags = ["SIM-B"]')
 
@@ -19,7 +19,7 @@ ONE_FLAG = (SPECIES, 'flags = ["SIM-B"]')
 @pytest.fixture(scope="module", autouse=True)
 def folder(module_database, cli, tmp_path_factory):
     folder = tmp_path_factory.mktemp("fishery")
-    simulated.write(folder, FLAGS, range(2019, 2023), 1, "all", "default")
+    scenarios.write(folder, FLAGS, range(2019, 2023), 1, "all", "default")
     for kind in ("task1", "task2"):
         cli("load", kind, folder / f"{kind}.csv", expect=0)
     cli("run", folder / "effdis.toml", "--jobs", 1, expect=0)
@@ -32,7 +32,7 @@ def effort(query, name):
 
 
 def test_each_fault_of_reporting_is_raised_to_the_truth(module_database, folder):
-    errors = simulated.errors(module_database, "all", folder).drop(["SIM-E", "all"])
+    errors = scenarios.errors(module_database, "all", folder).drop(["SIM-E", "all"])
     assert (errors["reported"] < 0.75 * errors["hooks"]).all()
     assert errors["annual_error"].max() < 0.06
     # Raking gains where a ground is missing. Where vessels are missing at random, the reported
@@ -133,7 +133,7 @@ def test_validation_publishes_three_methods_and_raking_returns_a_complete_report
     cli, run, query, tmp_path
 ):
     complete = [replace(FLAGS[2], logbooks=(1, 1), fault="")]
-    simulated.write(tmp_path, complete, range(2020, 2023), 1, "whole", "whole")
+    scenarios.write(tmp_path, complete, range(2020, 2023), 1, "whole", "whole")
     for kind in ("task1", "task2"):
         cli("load", kind, tmp_path / f"{kind}.csv", "--dataset", "whole", expect=0)
     keys = ('species = ["BET"]', 'dataset = "whole"', "validate = true", "validation_draws = 1")

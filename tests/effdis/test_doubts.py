@@ -1,12 +1,12 @@
 import pytest
 
-from catchgrid.analyses.effdis.prepare.filing_warnings import filing_doubts
+from catchgrid.analyses.effdis.prepare.filing_warnings import filing_warnings
 from catchgrid.analyses.effdis.prepare.pipeline import prepare
 from tests.effdis.helpers import details, inputs, landed, prepared, settings, stratum, year_of
 
 
 def doubts(strata, task1, check):
-    return details(filing_doubts(prepared(strata, task1), 8), check)
+    return details(filing_warnings(prepared(strata, task1), 8), check)
 
 
 def test_task2_that_lists_only_the_target_species_is_warned_of():
@@ -27,5 +27,5 @@ def test_a_huge_stratum_is_warned_of_unless_its_catch_bears_it_out(kg, warned):
 def test_strata_withheld_for_confidentiality_are_not_dropped_quietly():
     given = inputs([*year_of(), stratum(effort=float("nan"), south=5.0)])
     given.strata.loc[12, "catch_basis"] = "withheld"
-    (warning,) = details(prepare(given, settings()).notes, "strata withheld")
+    (warning,) = details(prepare(given, settings()).findings, "strata withheld")
     assert "(1) were withheld" in warning

@@ -6,15 +6,9 @@ import pytest
 from catchgrid.analyses.effdis.raising import raked
 from catchgrid.analyses.effdis.raising.intervals import effort_draws, interval
 from catchgrid.analyses.effdis.results import annual
+from catchgrid.analyses.effdis.results.year_findings import year_findings
 from catchgrid_etl.geography.cells import cell_centre
-from tests.effdis.helpers import details, landed, raised, settings, stratum, year_of
-
-
-def fleet(year=2010, **fields):
-    """36 strata, 36,000 hooks and 18 t."""
-    return [
-        row for west in (-40.0, -35.0, -30.0) for row in year_of(year=year, west=west, **fields)
-    ]
+from tests.effdis.helpers import details, fleet, landed, raised, settings, stratum, year_of
 
 
 def latitudes(estimate):
@@ -29,10 +23,10 @@ def test_effort_is_raised_by_the_missing_catch_and_never_lowered(tonnes, hooks):
 
 
 def test_a_species_absent_from_task2_adds_to_the_missing_catch():
-    found, notes = raised(fleet(), [landed(18), landed(9, species="ALB")])
+    found, findings = raised(fleet(), [landed(18), landed(9, species="ALB")])
     assert found["AAA", 2010].raised == pytest.approx(54_000)
-    assert "absent" in details(notes, "ALB presence model")[0]
-    assert "fell back to a constant" in details(notes, "BET presence model")[0]
+    assert "absent" in details(findings, "ALB presence model")[0]
+    assert "fell back to a constant" in details(findings, "BET presence model")[0]
 
 
 def test_a_year_with_task1_only_borrows_from_the_flags_other_years():
@@ -48,7 +42,7 @@ def test_a_flag_with_task1_only_borrows_from_the_fleet_with_its_species():
     estimate = raised(rows, [landed(9, flag="CCC", species="ALB")])[0]["CCC", 2010]
     assert (estimate.basis, estimate.raised) == ("other_fleets", pytest.approx(36_000))
     assert latitudes(estimate) == {-17.5}
-    assert "BBB" in estimate.warning
+    assert "BBB" in estimate.loan.rate_from
 
 
 def test_a_northern_stocks_catch_is_not_put_on_the_lenders_southern_grounds():
@@ -105,9 +99,9 @@ def test_one_flags_failure_is_recorded_and_stops_no_other(monkeypatch):
         sound(model, years, *rest)
 
     monkeypatch.setattr(raked, "raise_years", faulty)
-    found, notes = raised(fleet() + fleet(flag="BBB"), [landed(36), landed(36, flag="BBB")])
+    found, findings = raised(fleet() + fleet(flag="BBB"), [landed(36), landed(36, flag="BBB")])
     assert [found[flag, 2010].basis for flag in ("AAA", "BBB")] == ["raked", "other_years"]
-    assert "overflow" in details(notes, "modelling")[0]
+    assert "overflow" in details(findings, "modelling")[0]
 
 
 def width(estimate):
@@ -138,9 +132,9 @@ def test_independent_errors_partly_cancel_in_the_ocean_total():
 
 @pytest.mark.parametrize("method", ["raked", "beare2015"])
 def test_a_single_record_is_enough_to_run(method):
-    found, notes = raised([stratum(kg={"BET": 500.0})], [landed(1)], method=method)
+    found, findings = raised([stratum(kg={"BET": 500.0})], [landed(1)], method=method)
     assert found["AAA", 2010].raised == pytest.approx(2000)
-    assert not details(notes, "modelling")
+    assert not details(findings, "modelling")
 
 
 def test_a_few_coastal_boats_do_not_set_the_rate_of_an_ocean_fleet():
@@ -152,4 +146,4 @@ def test_a_few_coastal_boats_do_not_set_the_rate_of_an_ocean_fleet():
 def test_a_year_of_converted_effort_is_warned_of():
     rows = fleet(effort=1.0, effort_unit="fishing_days")
     found, _ = raised(rows, [landed(18)], factors={"fishing_days": 1000})
-    assert "100%" in details(annual.year_notes(found.values()), "converted effort")[0]
+    assert "100%" in details(year_findings(found.values()), "converted effort")[0]

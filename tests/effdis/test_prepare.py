@@ -37,7 +37,7 @@ def test_a_record_just_ashore_is_moved_and_one_further_off_is_left_out():
     assert effort(found) == pytest.approx(1000)
     assert found.pieces.rows["cell_id"].isin(found.cells.index).all()
     assert [step.removed for step in found.steps if "on land" in step.rule] == [2]
-    assert details(found.notes, "strata moved")
+    assert details(found.findings, "strata moved")
 
 
 def test_weight_from_numbers_is_proportional_to_number():
@@ -50,7 +50,7 @@ def test_counts_copied_into_the_weight_column_give_no_mean_weight():
     copied = year_of({"BET": 10.0}, number={"BET": 10.0})
     found = prepared([*copied, stratum(year=2011, number={"BET": 2.0})])
     assert found.pieces.kg[-1, 0] == 90
-    assert "an assumption" in details(found.notes, "mean weight")[0]
+    assert "an assumption" in details(found.findings, "mean weight")[0]
 
 
 def test_a_given_mean_weight_replaces_the_estimate():
@@ -77,7 +77,7 @@ def test_counts_filed_as_kg_keep_their_effort_and_lose_their_catch():
     found = prepared(usual + year_of({"BET": 11.0}))
     assert set(found.pieces.rows.query("not catch_known")["year"]) == {2010}
     assert effort(found) == pytest.approx(72_000)
-    assert "implausible" in details(found.notes, "implausible catch rate")[0]
+    assert "implausible" in details(found.findings, "implausible catch rate")[0]
 
 
 def test_a_fleet_that_turned_to_sharks_is_not_implausible():
@@ -97,13 +97,13 @@ TWO_DATASETS = year_of(series="9") + year_of(
 def test_the_overlap_rule_picks_the_dataset(rule, hooks):
     found = prepared(TWO_DATASETS, [landed(6.5)], overlap=rule)
     assert effort(found) == pytest.approx(hooks)
-    assert rule in details(found.notes, "overlapping datasets")[0]
+    assert rule in details(found.findings, "overlapping datasets")[0]
 
 
 def test_datasets_of_different_vessels_are_both_counted_if_task1_has_room():
     found = prepared(TWO_DATASETS, [landed(9.6)])
     assert effort(found) == pytest.approx(19_200)
-    assert "both are counted" in details(found.notes, "overlapping datasets")[0]
+    assert "both are counted" in details(found.findings, "overlapping datasets")[0]
 
 
 def test_a_dataset_filed_twice_counts_once_whatever_task1_holds():

@@ -3,8 +3,7 @@
 import pandas as pd
 import pytest
 
-from catchgrid.analyses.effdis import holdout as validation
-from catchgrid.analyses.effdis import read as reading
+from catchgrid.analyses.effdis import holdout, read
 from catchgrid.analyses.effdis.prepare.pipeline import prepare
 from catchgrid.analyses.effdis.raising.all_fleets import fleet_tasks
 from catchgrid.analyses.effdis.settings import SPECIES
@@ -98,7 +97,7 @@ def test_every_tonne_of_a_flag_without_task2_is_assigned(annual, query):
 
 def test_purse_seine_keeps_its_hours_and_its_one_degree_grid(loaded):
     chosen = settings(gear="PS", species=SPECIES)
-    found = prepare(reading.read_inputs(chosen, loaded), chosen)
+    found = prepare(read.read_inputs(chosen, loaded), chosen)
     hours = found.pieces.rows.query("flag == 'CUW'").groupby("year")["effort"].sum()
     assert list(hours[[1997, 2010, 2014]]) == pytest.approx([8886.3, 9285.4, 9999.5])
     assert set(found.cells["size_deg"]) == {1}
@@ -114,14 +113,14 @@ def test_purse_seine_can_be_raised_in_sets(loaded, cli, query):
 @pytest.fixture(scope="module")
 def taipei(loaded):
     chosen = settings(flags=["TAI"], years="2005-2020", species=SPECIES)
-    tasks = fleet_tasks(prepare(reading.read_inputs(chosen, loaded), chosen), chosen)
-    return validation.well_reported(tasks[0])
+    tasks = fleet_tasks(prepare(read.read_inputs(chosen, loaded), chosen), chosen)
+    return holdout.well_reported(tasks[0])
 
 
 @pytest.mark.parametrize(("hidden", "most_error"), [("south", 0.06), ("random half", 0.02)])
 def test_hidden_effort_is_recovered(taipei, hidden, most_error):
     """One draw here; benchmarks/effdis/holdout.py has ten."""
-    raked, beare, ratio = validation.score(validation.Trial(taipei, hidden, 0))
+    raked, beare, ratio = holdout.score(holdout.HoldOut(taipei, hidden, 0))
     assert raked["annual_error"] <= most_error < beare["annual_error"]
     assert raked["misplaced_share"] <= 0.19 < ratio["misplaced_share"]
 

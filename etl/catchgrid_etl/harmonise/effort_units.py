@@ -1,77 +1,109 @@
 """Effort in one unit: as filed where it can be, or else by a factor for each flag and unit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from catchgrid_etl.arrays import Array
-from catchgrid_etl.harmonise.effort_factors import NONE, Evidence, Factor
-from catchgrid_etl.harmonise.strata import Records
+from catchgrid_etl.harmonise.effort_factors import NO_FACTOR, FactorFinder, UnitFactor
+from catchgrid_etl.harmonise.strata import CatchRecords
 
-COLUMNS = ["flag", "from_unit", "to_unit", "factor", "se_log", "source", "strata"]
-_FILED = (("effort", "effort_unit"), ("effort2", "effort2_unit"))
+_CONVERSION_COLUMNS = ["flag", "from_unit", "to_unit", *UnitFactor._fields]
 
 
-def harmonise(
-    records: Records, unit: str, given: Mapping[str, float], convert: bool = True
-) -> tuple[Records, pd.DataFrame]:
-    """Put `effort` in `unit`, or make it 0 where that cannot be done, and list the factors.
+class _EffortColumns(NamedTuple):
+    """The names of the columns that hold one of a stratum's two efforts."""
 
-    Adds `converted`, and `effort_se`, the error that the factor brings. The keys of `given` are
-    units or, for one flag, FLAG.unit.
+    amount: str
+    unit: str
+
+
+_FIRST = _EffortColumns("effort", "effort_unit")
+_SECOND = _EffortColumns("effort2", "effort2_unit")
+
+
+def to_one_unit(
+    records: CatchRecords, unit: str, given_factors: Mapping[str, float], convert: bool = True
+) -> tuple[CatchRecords, pd.DataFrame]:
+    """Put every stratum's `effort` in one unit, or make it 0 where that cannot be done.
+
+    Args:
+        records: The strata, with their two efforts as filed.
+        unit: The unit wanted.
+        given_factors: The user's factors, by unit or, for one flag, by FLAG.unit.
+        convert: If false, only a first effort that was filed in `unit` is kept.
+
+    Returns:
+        The strata with `converted`, and `effort_se`, the standard error that the factor brings;
+        and a table of the factors, as in `pub.effort_conversions`.
     """
     rows = records.rows.assign(kg=records.kg.sum(axis=1))
-    rows = rows.fillna({name: "" for _, name in _FILED})
-    effort, settled = _as_filed(rows, unit, _FILED if convert else _FILED[:1])
+    rows = rows.fillna({_FIRST.unit: "", _SECOND.unit: ""})
+    effort, settled = _as_filed(rows, unit, [_FIRST, _SECOND] if convert else [_FIRST])
     rows["filed"] = effort.copy()
-    evidence, error = Evidence(_pairs(rows)), np.zeros(len(rows))
-    factors: dict[tuple[str, str], Factor] = {}
-    for amount, name in _FILED if convert else ():
-        foreign = rows[~settled & (effort == 0) & (rows[amount] > 0) & (rows[name] != "")]
-        for _, group in foreign.assign(amount=foreign[amount]).groupby(["flag", name]):
-            flag, source = key = group["flag"].iloc[0], group[name].iloc[0]
-            if chosen := given.get(f"{flag}.{source}", given.get(source)):
-                factors[key] = Factor(chosen, 0.0, "settings", 0)
-            elif key not in factors:
-                own = rows[(rows["flag"] == flag) & (rows["filed"] > 0)]
-                factors[key] = evidence.factor(group, own, source, unit)
-            if factors[key] is not NONE:
-                effort[group.index] = group["amount"].to_numpy() * factors[key].factor
-                error[group.index] = effort[group.index] * factors[key].se_log
-    listed = [(*key, unit, *factors[key]) for key in sorted(factors)]
-    harmonised = records.assign(effort=effort, converted=(effort > 0) & ~settled, effort_se=error)
-    return harmonised, pd.DataFrame(listed, columns=COLUMNS)
+    finder = FactorFinder(_pairs(rows))
+    effort_se = np.zeros(len(rows))
+    factors: dict[tuple[str, str], UnitFactor] = {}
+
+    # The second effort serves only where the first could not be converted.
+    to_convert = [_FIRST, _SECOND] if convert else []
+    for columns in to_convert:
+        has_amount = (rows[columns.amount] > 0) & (rows[columns.unit] != "")
+        foreign = rows[~settled & (effort == 0) & has_amount]
+        foreign = foreign.assign(amount=foreign[columns.amount])
+        for _, group in foreign.groupby(["flag", columns.unit]):
+            flag = group["flag"].iloc[0]
+            source = group[columns.unit].iloc[0]
+            given = given_factors.get(f"{flag}.{source}", given_factors.get(source))
+            if given:
+                factors[flag, source] = UnitFactor(given, 0.0, "settings", 0)
+            elif (flag, source) not in factors:
+                filed = rows[(rows["flag"] == flag) & (rows["filed"] > 0)]
+                factors[flag, source] = finder.factor(group, filed, source, unit)
+            found = factors[flag, source]
+            if found is not NO_FACTOR:
+                effort[group.index] = group["amount"].to_numpy() * found.factor
+                effort_se[group.index] = effort[group.index] * found.se_log
+
+    converted = (effort > 0) & ~settled
+    conversions = [(*key, unit, *factors[key]) for key in sorted(factors)]
+    return (
+        records.assign(effort=effort, converted=converted, effort_se=effort_se),
+        pd.DataFrame(conversions, columns=_CONVERSION_COLUMNS),
+    )
 
 
 def _as_filed(
-    rows: pd.DataFrame, unit: str, columns: tuple[tuple[str, str], ...]
+    rows: pd.DataFrame, unit: str, efforts: Sequence[_EffortColumns]
 ) -> tuple[Array, pd.Series]:
-    """The effort filed in `unit`, and the rows that need no conversion.
+    """Find the effort that was filed in `unit`, and mark the rows that need no conversion."""
+    effort = np.zeros(len(rows))
+    settled = pd.Series(False, rows.index)
+    for columns in reversed(efforts):  # so that the first effort has the last word
+        values = rows[columns.amount].fillna(0).where(rows[columns.unit] == unit)
+        effort = np.where(values > 0, values, effort)
+        settled |= _is_stated(rows, values)
+    return effort, settled
+
+
+def _is_stated(rows: pd.DataFrame, values: pd.Series) -> pd.Series:
+    """Mark the values that are answers rather than blanks.
 
     A zero is an answer too, if its dataset has other values: a seiner in transit has hours at sea
     and no fishing hours.
     """
-    effort, settled = np.zeros(len(rows)), pd.Series(False, rows.index)
-    for amount, name in reversed(columns):
-        values = rows[amount].fillna(0).where(rows[name] == unit)
-        effort = np.where(values > 0, values, effort)
-        settled |= _stated(rows, values)
-    return effort, settled
-
-
-def _stated(rows: pd.DataFrame, values: pd.Series) -> pd.Series:
     dataset = [rows[name] for name in ("flag", "year", "series")]
     return values.notna() & (values.groupby(dataset).transform("max") > 0)
 
 
 def _pairs(rows: pd.DataFrame) -> pd.DataFrame:
-    """The strata that give two units, each way round: `x` of `source` and `y` of `target`."""
+    """List the strata that give two units, each way round: `x` of `source` and `y` of `target`."""
     names = {"effort": "x", "effort_unit": "source", "effort2": "y", "effort2_unit": "target"}
-    both = rows[["flag", "year", "series", *names]].rename(columns=names)
-    both = both[
-        (both["source"] != both["target"]) & (both["source"] != "") & (both["target"] != "")
-    ]
-    both = both[_stated(both, both["x"]) & _stated(both, both["y"])]
+    pairs = rows[["flag", "year", "series", *names]].rename(columns=names)
+    named = (pairs["source"] != "") & (pairs["target"] != "")
+    pairs = pairs[named & (pairs["source"] != pairs["target"])]
+    pairs = pairs[_is_stated(pairs, pairs["x"]) & _is_stated(pairs, pairs["y"])]
     swapped = {"x": "y", "y": "x", "source": "target", "target": "source"}
-    return pd.concat([both, both.rename(columns=swapped)], ignore_index=True)
+    return pd.concat([pairs, pairs.rename(columns=swapped)], ignore_index=True)

@@ -1,131 +1,245 @@
 """Catch in kg for every stratum: as filed, or its number of fish times a mean weight.
 
-The mean weight is a ratio of totals, so weight stays proportional to number and there is no
-logarithm whose back-transformation would need correcting. It varies with flag, year and latitude.
+    kg = number × mean weight of the flag in nearby years × effect of the band of latitude
+
+The mean weight is a ratio of totals in strata that give both, so weight stays proportional to
+number and there is no logarithm whose back-transformation would need correcting. The numbers
+below are judgements.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from catchgrid_etl.arrays import Array
-from catchgrid_etl.harmonise.strata import Note, Records, nearness, ratio, sum_by
+from catchgrid_etl.arrays import Array, Index
+from catchgrid_etl.harmonise.fleet_findings import FleetFinding
+from catchgrid_etl.harmonise.strata import CatchPart, CatchRecords
+from catchgrid_etl.harmonise.sums import nearness, ratio, sum_by
 
 # Round figures, to judge filed mean weights by, and to stand in when there are none.
-ASSUMED_KG = {
+_ROUND_WEIGHT_KG = {
     "ALB": 18.0, "BET": 45.0, "BFT": 150.0, "BUM": 100.0, "SAI": 20.0,
     "SBF": 55.0, "SKJ": 5.0, "SWO": 45.0, "WHM": 22.0, "YFT": 38.0,
 }  # fmt: skip
-_UNLISTED_KG = 30.0
-_BELIEVABLE_KG = (1.05, 700.0)  # a weight of 1 is a count copied into the weight column
-_MOST_OFF = 4.5  # times the round figure, beyond which a mean weight is not believed
-_FEWEST_FISH = 30
-_SCALE_YEARS = 8.0
-_BAND_DEG, _BAND_STRATA = 10, 20  # a band with this many strata gets half its apparent effect
-_SE_OWN, _SE_OTHERS, _SE_ASSUMED = 0.1, 0.2, 0.5  # the least standard error of a log weight
+_UNLISTED_WEIGHT_KG = 30.0  # stands in for any other species
+_MOST_TIMES_OFF = 4.5  # times the round figure, beyond which a mean weight is not believed
+# The mean weights that are believed of other species. 1 kg is a count copied as a weight.
+_BELIEVABLE_KG = (1.05, 700.0)
+_FEWEST_FISH = 30  # in a flag's year, for its mean weight to count
+_SCALE_YEARS = 8.0  # a mean weight counts e times less for each such span, as sizes change slowly
+_BAND_DEG = 10  # the height of a band of latitude
+_BAND_SHRINKAGE_STRATA = 20  # a band with this many strata gets half its apparent log effect
+_BAND_ROUNDS = 3  # of fitting bands and years in turn
+
+# The least standard error of the logarithm of a mean weight, by where it comes from.
+_SE_OWN_STRATA = 0.1
+_SE_OTHER_FLAGS = 0.2
+_SE_ASSUMED = 0.5
 
 
-def weigh(
+class _MeanWeights(NamedTuple):
+    """One flag's mean weights of one species, in each year for which it filed only numbers."""
+
+    kg: Array
+    se_log: Array
+    source: str  # in words
+    assumed: bool = False
+
+
+def to_weight(
     strata: pd.DataFrame,
     catch: pd.DataFrame,
     species: Sequence[str],
-    given_kg: Mapping[str, float],
+    given_weights_kg: Mapping[str, float],
     by_school: bool,
-) -> tuple[Records, list[Note]]:
-    """Adds `weight_se_kg`, the error of the weights taken from numbers, and `other_kg`."""
+) -> tuple[CatchRecords, list[FleetFinding]]:
+    """Give every stratum a catch in kg, multiplying numbers of fish by a mean weight.
+
+    Args:
+        strata: Has stratum_id, flag, year, region and lat.
+        catch: Has stratum_id, species, school, kg and number.
+        species: The raising species.
+        given_weights_kg: The user's mean weights, by species, which replace the estimates.
+        by_school: Whether each type of school gets a column of catch of its own.
+
+    Returns:
+        The strata with `weight_se_kg`, the error of that conversion, and `other_kg`, the catch of
+        species that are not raised; and a finding for each flag and species that was converted.
+        A finding's share of a year is that of the flag's Task II catch.
+    """
     size = len(strata)
-    row = pd.Index(strata["stratum_id"]).get_indexer(pd.Index(catch["stratum_id"]))
-    code = pd.Index(species).get_indexer(pd.Index(catch["species"]))
-    kg, number = (catch[name].to_numpy(float, na_value=0.0) for name in ("kg", "number"))
-    other = (row >= 0) & (code < 0)
-    other_kg = sum_by(row[other], kg[other], size)
-    flag, flags = pd.factorize(strata["flag"])
+    stratum_of_catch = pd.Index(strata["stratum_id"]).get_indexer(pd.Index(catch["stratum_id"]))
+    species_of_catch = pd.Index(species).get_indexer(pd.Index(catch["species"]))
+    has_stratum = stratum_of_catch >= 0
+    kg = catch["kg"].to_numpy(float, na_value=0.0)
+    number = catch["number"].to_numpy(float, na_value=0.0)
+    not_raised = has_stratum & (species_of_catch < 0)
+    other_kg = sum_by(stratum_of_catch[not_raised], kg[not_raised], size)
+
+    flag_number, flags = pd.factorize(strata["flag"])
     year = strata["year"].to_numpy()
-    bands = strata.assign(band=strata["lat"] // _BAND_DEG).groupby(["region", "band"], dropna=False)
-    band = bands.ngroup().to_numpy()
-    columns, parts, notes, error_kg = [], [], [], np.zeros(size)
+    band = _band_numbers(strata)
+    parts = []
+    columns = []
+    weight_se_kg = np.zeros(size)
+    conversions = []
     for position, name in enumerate(species):
-        mine = np.flatnonzero((code == position) & (row >= 0))
-        at = row[mine]
+        chosen = np.flatnonzero((species_of_catch == position) & has_stratum)
+        stratum = stratum_of_catch[chosen]
         fish = pd.DataFrame(
-            {"flag": flag[at], "year": year[at], "band": band[at]}
-            | {"kg": kg[mine], "number": number[mine]}
+            {
+                "flag": flag_number[stratum],
+                "year": year[stratum],
+                "band": band[stratum],
+                "kg": kg[chosen],
+                "number": number[chosen],
+            }
         )
-        weighed, errors, sources = _fill(fish, name, given_kg.get(name))
-        error_kg += sum_by(at, errors, size)
-        notes += [Note(flags[i], "", None, "mean weight", ok, text) for i, ok, text in sources]
-        schools = catch["school"].iloc[mine].astype(object).fillna("") if by_school else None
-        for school in [""] if schools is None else sorted(schools.unique()):
-            share = 1.0 if schools is None else (schools == school).to_numpy()
-            parts.append((name, school))
-            columns.append(sum_by(at, weighed * share, size))
-    rows = strata.reset_index(drop=True).assign(weight_se_kg=error_kg, other_kg=other_kg)
+        weighed_kg, se_kg, converted = _weigh(fish, name, given_weights_kg.get(name), flags)
+        weight_se_kg += sum_by(stratum, se_kg, size)
+        conversions += converted
+        if not by_school:
+            parts.append(CatchPart(name, ""))
+            columns.append(sum_by(stratum, weighed_kg, size))
+            continue
+        schools = catch["school"].iloc[chosen].astype(object).fillna("")
+        for school in sorted(schools.unique()):
+            of_school = (schools == school).to_numpy()
+            parts.append(CatchPart(name, school))
+            columns.append(sum_by(stratum[of_school], weighed_kg[of_school], size))
+
+    rows = strata.reset_index(drop=True).assign(weight_se_kg=weight_se_kg, other_kg=other_kg)
     matrix = np.column_stack(columns) if columns else np.zeros((size, 0))
-    return Records(rows, matrix, tuple(parts), tuple(species)), notes
+    records = CatchRecords(rows, matrix, tuple(parts), tuple(species))
+    return records, [_with_shares(*conversion, records) for conversion in conversions]
 
 
-def _fill(
-    fish: pd.DataFrame, species: str, given_kg: float | None
-) -> tuple[Array, Array, list[tuple[int, bool, str]]]:
-    kg, number = fish["kg"].to_numpy(copy=True), fish["number"].to_numpy()
-    errors = np.zeros(len(kg))
-    lacking = (kg <= 0) & (number > 0)
-    if not lacking.any():
-        return kg, errors, []
-    pairs, effect = _mean_weights(fish, species)
-    size = np.ones(len(fish)) if given_kg else effect[fish["band"]]
-    sources = []
-    mean: Array
-    se: Array
-    for flag in np.unique(fish["flag"][lacking]):
-        at = np.flatnonzero(lacking & (fish["flag"] == flag).to_numpy())
-        years, position = np.unique(fish["year"].to_numpy()[at], return_inverse=True)
-        own = pairs[pairs["flag"] == flag]
-        if given_kg is not None:
-            mean, se, source = np.full(len(years), given_kg), np.zeros(len(years)), "the settings"
-        elif len(own):
-            (mean, se), source = _nearby(own, years, _SE_OWN), "the flag's own strata"
-        elif len(pairs):
-            (mean, se), source = _nearby(pairs, years, _SE_OTHERS), "other flags' strata"
-        else:
-            mean = np.full(len(years), ASSUMED_KG.get(species, _UNLISTED_KG))
-            se, source = np.full(len(years), _SE_ASSUMED), "an assumption; set mean_weight_kg"
-        kg[at] = number[at] * mean[position] * size[at]
-        errors[at] = kg[at] * se[position]
-        detail = (
-            f"{species} filed as numbers in {len(at):,} strata: "
-            f"{kg[at].sum() / number[at].sum():.1f} kg a fish, from {source}"
-        )
-        sources.append((int(flag), given_kg is not None or len(pairs) > 0, detail))
-    return kg, errors, sources
+def _band_numbers(strata: pd.DataFrame) -> Index:
+    """Number each stratum's band of latitude, keeping the regions apart."""
+    banded = strata.assign(band=strata["lat"] // _BAND_DEG)
+    return np.asarray(banded.groupby(["region", "band"], dropna=False).ngroup())
 
 
-def _mean_weights(fish: pd.DataFrame, species: str) -> tuple[pd.DataFrame, Array]:
-    """From strata with both units: `mean_kg` by flag and year, and each band's multiple of it."""
+def _weigh(
+    fish: pd.DataFrame, species: str, given_kg: float | None, flags: pd.Index
+) -> tuple[Array, Array, list[tuple[FleetFinding, pd.Series]]]:
+    """Fill in the weights of one species' catches that were filed only as numbers.
+
+    Returns the kg of each row of `fish`, its standard error, and for each flag that was converted
+    a finding and the kg that were converted in each year.
+    """
+    kg = fish["kg"].to_numpy(copy=True)
+    number = fish["number"].to_numpy()
+    se_kg = np.zeros(len(kg))
+    unweighed = (kg <= 0) & (number > 0)
+    if not unweighed.any():
+        return kg, se_kg, []
+    observed, band_effects = _observed_weights(fish, species)
+    band_effect = np.ones(len(fish)) if given_kg else band_effects[fish["band"]]
+    conversions = []
+    for flag in np.unique(fish["flag"][unweighed]):
+        rows = np.flatnonzero(unweighed & (fish["flag"] == flag).to_numpy())
+        years, year = np.unique(fish["year"].to_numpy()[rows], return_inverse=True)
+        weights = _best_weights(observed, flag, years, species, given_kg)
+        kg[rows] = number[rows] * weights.kg[year] * band_effect[rows]
+        se_kg[rows] = kg[rows] * weights.se_log[year]
+        mean_kg = kg[rows].sum() / number[rows].sum()
+        finding = _finding(flags[flag], species, len(rows), mean_kg, weights)
+        conversions.append((finding, pd.Series(sum_by(year, kg[rows]), years)))
+    return kg, se_kg, conversions
+
+
+def _best_weights(
+    observed: pd.DataFrame, flag: int, years: Index, species: str, given_kg: float | None
+) -> _MeanWeights:
+    """Take the user's figure, the flag's own strata, other flags' strata or a round figure."""
+    if given_kg is not None:
+        return _MeanWeights(np.full(len(years), given_kg), np.zeros(len(years)), "the settings")
+    own = observed[observed["flag"] == flag]
+    if len(own):
+        return _from_nearby_years(own, years, _SE_OWN_STRATA, "the flag's own strata")
+    if len(observed):
+        return _from_nearby_years(observed, years, _SE_OTHER_FLAGS, "other flags' strata")
+    kg = np.full(len(years), _ROUND_WEIGHT_KG.get(species, _UNLISTED_WEIGHT_KG))
+    return _MeanWeights(kg, np.full(len(years), _SE_ASSUMED), "an assumption", assumed=True)
+
+
+def _observed_weights(fish: pd.DataFrame, species: str) -> tuple[pd.DataFrame, Array]:
+    """Estimate mean weights from the strata that give both weight and number.
+
+    Returns a table of flag, year, number and mean_kg, and each band's multiple of mean_kg.
+    """
     both = fish[(fish["kg"] > 0) & (fish["number"] > 0)]
     totals = both.groupby(["flag", "year"])[["kg", "number"]].transform("sum")
-    usual = ASSUMED_KG.get(species)
-    low, high = (usual / _MOST_OFF, usual * _MOST_OFF) if usual else _BELIEVABLE_KG
-    believable = (totals["kg"] / totals["number"]).between(low, high)
+    believable = (totals["kg"] / totals["number"]).between(*_believable_kg(species))
     both = both[believable & (totals["number"] >= _FEWEST_FISH)]
-    years, bands = both.groupby(["flag", "year"]), fish["band"].max() + 1
-    year, band = years.ngroup().to_numpy(), both["band"].to_numpy()
-    kg, number = both["kg"].to_numpy(), both["number"].to_numpy()
-    strata, effect = np.bincount(band, minlength=bands), np.ones(bands)
-    mean_kg = ratio(sum_by(year, kg, 0), sum_by(year, number, 0))
-    for _ in range(3):
-        apparent = ratio(sum_by(band, kg, bands), sum_by(band, number * mean_kg[year], bands), 1.0)
-        effect = apparent ** (strata / (strata + _BAND_STRATA))
-        mean_kg = ratio(sum_by(year, kg, 0), sum_by(year, number * effect[band], 0))
-    return years[["number"]].sum().reset_index().assign(mean_kg=mean_kg), effect
+
+    flag_years = both.groupby(["flag", "year"])
+    flag_year = flag_years.ngroup().to_numpy()
+    band = both["band"].to_numpy()
+    band_count = fish["band"].max() + 1
+    kg = both["kg"].to_numpy()
+    number = both["number"].to_numpy()
+    band_strata = np.bincount(band, minlength=band_count)
+
+    band_effect = np.ones(band_count)
+    mean_kg = ratio(sum_by(flag_year, kg), sum_by(flag_year, number))
+    for _ in range(_BAND_ROUNDS):
+        expected_kg = sum_by(band, number * mean_kg[flag_year], band_count)
+        apparent_effect = ratio(sum_by(band, kg, band_count), expected_kg, 1.0)
+        band_effect = apparent_effect ** (band_strata / (band_strata + _BAND_SHRINKAGE_STRATA))
+        mean_kg = ratio(sum_by(flag_year, kg), sum_by(flag_year, number * band_effect[band]))
+    return flag_years[["number"]].sum().reset_index().assign(mean_kg=mean_kg), band_effect
 
 
-def _nearby(pairs: pd.DataFrame, years: Array, least_se: float) -> tuple[Array, Array]:
-    """Mean weight in each year, and the spread of its logarithm between flags and years."""
-    weight = nearness(years, pairs["year"], _SCALE_YEARS) * np.sqrt(pairs["number"].to_numpy())
+def _believable_kg(species: str) -> tuple[float, float]:
+    if species not in _ROUND_WEIGHT_KG:
+        return _BELIEVABLE_KG
+    round_kg = _ROUND_WEIGHT_KG[species]
+    return round_kg / _MOST_TIMES_OFF, round_kg * _MOST_TIMES_OFF
+
+
+def _from_nearby_years(
+    observed: pd.DataFrame, years: Index, least_se: float, source: str
+) -> _MeanWeights:
+    """Average the observed mean weights for each year. Their spread is the error."""
+    sample_weight = np.sqrt(observed["number"].to_numpy())
+    weight = nearness(years, observed["year"], _SCALE_YEARS) * sample_weight
     weight /= weight.sum(axis=1, keepdims=True)
-    observed = pairs["mean_kg"].to_numpy()
-    mean = weight @ observed
-    spread = np.sqrt((weight * np.log(observed / mean[:, None]) ** 2).sum(axis=1))
-    return mean, np.maximum(spread, least_se)
+    observed_kg = observed["mean_kg"].to_numpy()
+    mean_kg = weight @ observed_kg
+    spread = np.sqrt((weight * np.log(observed_kg / mean_kg[:, None]) ** 2).sum(axis=1))
+    return _MeanWeights(mean_kg, np.maximum(spread, least_se), source)
+
+
+def _finding(
+    flag: str, species: str, strata: int, mean_kg: float, weights: _MeanWeights
+) -> FleetFinding:
+    detail = (
+        f"{species} is filed as numbers in {strata:,} strata, and taken as {mean_kg:.1f} kg a "
+        f"fish, from {weights.source}."
+    )
+    return FleetFinding(
+        "mean-weight",
+        "warn" if weights.assumed else "pass",
+        detail,
+        subject=flag,
+        mend="Set `mean_weight_kg` for the species." if weights.assumed else "",
+        rows=strata,
+        flag=flag,
+    )
+
+
+def _with_shares(
+    finding: FleetFinding, converted_kg: pd.Series, records: CatchRecords
+) -> FleetFinding:
+    """Give a warning the share of the flag's catch that was converted in each year."""
+    if finding.passed:
+        return finding
+    own = (records.rows["flag"] == finding.flag).to_numpy()
+    total_kg = pd.Series(records.kg[own].sum(axis=1)).groupby(records.column("year")[own]).sum()
+    shares = (converted_kg / total_kg).dropna()
+    return replace(finding, share_by_year=dict(zip(shares.index, shares, strict=True)))

@@ -3,39 +3,48 @@
 from collections.abc import Iterable
 from importlib.resources import files
 
-from catchgrid.analyses.effdis import holdout as validation
-from catchgrid.analyses.effdis import read as reading
+from catchgrid.analyses.effdis import holdout, read
 from catchgrid.analyses.effdis.check_settings import check_against_data
-from catchgrid.analyses.effdis.prepare.filing_warnings import filing_doubts
+from catchgrid.analyses.effdis.prepare.filing_warnings import filing_warnings
 from catchgrid.analyses.effdis.prepare.pipeline import prepare
 from catchgrid.analyses.effdis.raising.all_fleets import fleet_tasks, raise_ocean
 from catchgrid.analyses.effdis.results import annual, bycatch, checks, grids
+from catchgrid.analyses.effdis.results.year_findings import beyond_bounds, year_findings
 from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid.messages import inform
-from catchgrid.runner.analysis import Analysis, Outcome, ResultRows, Screened
+from catchgrid.runner.analysis import Analysis, Outcome, ResultRows
 from catchgrid.runner.context import Context
 from catchgrid_etl.errors import InputError
 
 
 def run(settings: EffdisSettings, context: Context) -> Outcome:
-    settings = reading.with_flag_codes(settings, context)
-    inputs = reading.read_inputs(settings, context)
-    notes = check_against_data(inputs, settings)
-    bycatch_shares = reading.bycatch_shares(settings, context)
+    """Estimate the total effort of one gear."""
+    settings = read.with_flag_codes(settings, context)
+    inputs = read.read_inputs(settings, context)
+    findings = check_against_data(inputs, settings)
+    # Read now, so that a slip in an area's name is refused before the slow part.
+    bycatch_shares = read.bycatch_shares(settings, context)
     prepared = prepare(inputs, settings)
     del inputs  # the largest thing in memory
     inform(f"Task II strata kept: {prepared.steps[-1].remaining:,}")
-    estimates, raised = raise_ocean(prepared, settings, context.map)
+
+    estimates, model_findings = raise_ocean(prepared, settings, context.map)
     if not estimates:
         raise InputError(
             f"the flags and years asked for have no Task I catch of {', '.join(settings.species)} "
             f"and no effort in {settings.effort_unit} within the convention area."
         )
-    notes += filing_doubts(prepared, settings.implausible_ratio)
-    notes = checks.wanted(
-        [*notes, *annual.year_notes(estimates), *prepared.notes, *raised], settings
-    )
-    by_flag, total = annual.annual_tables(estimates, notes, settings)
+    fleet_findings = [
+        *filing_warnings(prepared, settings.implausible_ratio),
+        *year_findings(estimates),
+        *prepared.findings,
+        *model_findings,
+        *beyond_bounds(estimates, prepared),
+    ]
+    fleet_findings = checks.asked_for(fleet_findings, settings)
+    by_flag, total = annual.annual_tables(estimates, fleet_findings, settings)
+    findings += [checks.task1_assigned(by_flag), *checks.weighed(fleet_findings, estimates)]
+
     conversions = prepared.conversions
     tables: dict[str, ResultRows | Iterable[ResultRows]] = {
         "result.effort_annual": by_flag,
@@ -47,29 +56,22 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
         "result.catch_grid": grids.catch_grid(estimates),
     }
     if settings.bycatch:
-        tables["result.bycatch_grid"], covered = bycatch.interactions(
-            estimates, settings.bycatch, bycatch_shares
-        )
-        notes += covered
+        grid, coverage = bycatch.interactions(estimates, settings.bycatch, bycatch_shares)
+        tables["result.bycatch_grid"] = grid
+        findings += coverage
     if settings.validating:
-        tables["result.effort_validation"], validated = validation.validate_best(
-            fleet_tasks(prepared, settings), context.map
-        )
-        notes += validated
+        errors, validation = holdout.validate_best(fleet_tasks(prepared, settings), context.map)
+        tables["result.effort_validation"] = errors
+        findings.append(validation)
     inform(f"Writing {sum(len(estimate.cells.key) for estimate in estimates):,} cell-months")
-    return Outcome(
-        tables,
-        [checks.assigned(by_flag), *checks.as_checks(notes)],
-        [Screened("task2", *step) for step in prepared.steps],
-        annual.summary(by_flag),
-    )
+    return Outcome(tables, findings, prepared.steps, annual.summary(by_flag))
 
+
+_TEMPLATE = files("catchgrid.analyses.effdis") / "template.toml"
 
 ANALYSIS = Analysis(
     settings=EffdisSettings,
     run=run,
     loads=lambda settings: ("task1", "task2", "areas", "covariates"),
-    template=files("catchgrid.analyses.effdis")
-    .joinpath("template.toml")
-    .read_text(encoding="utf-8"),
+    template=_TEMPLATE.read_text(encoding="utf-8"),
 )

@@ -1,14 +1,17 @@
 """The effort analysis's queries: the only module here that knows of the database."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 
 import pandas as pd
 
+from catchgrid.analyses.effdis.prepare.inputs import EffortInputs
 from catchgrid.analyses.effdis.settings import BycatchRate, EffdisSettings
 from catchgrid.runner.context import Context
-from catchgrid_etl.errors import InputError
-from catchgrid_etl.harmonise.strata import Inputs
+from catchgrid_etl.errors import InputError, did_you_mean
+from catchgrid_etl.wording import listed
+
+_ROUNDING_SHARE = 1e-9  # of a cell; what a polygon that only touches its edge may seem to cover
+_MOST_CHOICES = 30  # names that an error lists
 
 _SLICE = "dataset = %(dataset)s AND source = %(source)s AND gear = ANY(%(gears)s)"
 
@@ -67,112 +70,129 @@ _FLAG_CODES = """
         SELECT min(key ->> 'flag') FROM clean.current_slice WHERE upper(key ->> 'flag') = x), x
     ) AS code FROM unnest(%s::text[]) AS x"""
 
+# Those of some names that are a flag's code or a fleet's.
+_FLAGS_AND_FLEETS = """
+    SELECT x FROM unnest(%(names)s::text[]) AS x WHERE ref.flag_code(x) = x
+    UNION SELECT fleet FROM clean.task1 WHERE fleet = ANY(%(names)s)"""
+
+# A dataset's own value comes before the default dataset's.
+_COVARIATES = """
+    SELECT DISTINCT ON (name, cell_id) name, cell_id, value FROM clean.cell_covariate
+    WHERE dataset IN (%(dataset)s, 'default') ORDER BY name, cell_id, dataset = 'default'"""
+
 _BOX = "SELECT '' AS name, ST_MakeEnvelope(%s, %s, %s, %s, 4326) AS geom"
 
 
 def with_flag_codes(settings: EffdisSettings, context: Context) -> EffdisSettings:
-    """The settings with each flag, however it was spelt, as its code."""
-    given = [*settings.flags, *(group.flag for group in settings.groups)]
-    found = context.read(_FLAG_CODES, [given])
+    """Copy the settings with each flag, however it was spelt, as its code."""
+    found = context.read(_FLAG_CODES, [settings.named_flags])
     code = dict(zip(found["x"], found["code"], strict=True))
     groups = tuple(group.model_copy(update={"flag": code[group.flag]}) for group in settings.groups)
     flags = tuple(dict.fromkeys(code[flag] for flag in settings.flags))
     return settings.model_copy(update={"flags": flags, "groups": groups})
 
 
-def read_inputs(settings: EffdisSettings, context: Context) -> Inputs:
+def read_inputs(settings: EffdisSettings, context: Context) -> EffortInputs:
+    """Read every flag and year of the analysis's gear, and of its groups' other gears."""
+    gears = [settings.gear]
+    for group in settings.groups:
+        gears += group.gears
     values = {
         "dataset": settings.dataset,
         "source": settings.source,
-        "gears": [settings.gear, *(gear for group in settings.groups for gear in group.gears)],
+        "gears": gears,
         "species": list(settings.species),
         "by_school": settings.by_school,
     }
-    task1, strata = context.read(_TASK1, values), context.read(_STRATA, values)
-    return Inputs(
-        task1,
-        strata,
-        context.read(_CATCH, values),
-        context.read(_CELLS, values).set_index("id"),
-        context.read(_OTHER_OCEANS, values)["id"].to_numpy(),
-        _covariates(settings, context),
-        _bounds(settings, context, {*task1["flag"].unique(), *strata["flag"].unique()}),
+    task1 = context.read(_TASK1, values)
+    strata = context.read(_STRATA, values)
+    flags = {*task1["flag"].unique(), *strata["flag"].unique()}
+    return EffortInputs(
+        task1=task1,
+        strata=strata,
+        catch=context.read(_CATCH, values),
+        cells=context.read(_CELLS, values).set_index("id"),
+        other_oceans=context.read(_OTHER_OCEANS, values)["id"].to_numpy(),
+        covariates=_covariates(settings, context),
+        bounds=_bounds(settings, context, flags),
     )
 
 
 def _covariates(settings: EffdisSettings, context: Context) -> pd.DataFrame:
+    """Read the covariates that the settings name, with a column for each, by cell id."""
     if not settings.covariates:
         return pd.DataFrame()
-    table = context.read(
-        "SELECT DISTINCT ON (name, cell_id) name, cell_id, value FROM clean.cell_covariate "
-        "WHERE dataset IN (%(dataset)s, 'default') ORDER BY name, cell_id, dataset = 'default'",
-        {"dataset": settings.dataset},
-    ).pivot_table("value", "cell_id", "name")
-    for name in settings.covariates:
+    values = context.read(_COVARIATES, {"dataset": settings.dataset})
+    table = values.pivot_table("value", "cell_id", "name")
+    # A user's name need not be one that a formula can hold, and may be that of another term.
+    term_names = {}
+    for position, name in enumerate(settings.covariates, 1):
         if name not in table:
             raise InputError(
                 f'no covariate "{name}" is loaded.{choices(name, list(table.columns))} '
                 "`catchgrid load covariates FILE` loads one."
             )
-    # A user's name need not be one that a formula can hold, and may be that of another term.
-    names = {
-        name: name if name.isascii() and name.isidentifier() else str(position)
-        for position, name in enumerate(settings.covariates, 1)
-    }
-    return table[list(names)].rename(columns=names).add_prefix("cell_")
+        fits_a_formula = name.isascii() and name.isidentifier()
+        term_names[name] = f"cell_{name if fits_a_formula else position}"
+    return table[list(term_names)].rename(columns=term_names)
 
 
 def _layer_shares(context: Context, layer: str, dataset: str) -> pd.DataFrame:
+    """Read the share of each cell's sea that each named polygon of a layer holds."""
     shares = context.read(_SHARES.format(shapes=_LAYER), {"layer": layer, "dataset": dataset})
     if shares.empty:
         raise InputError(
             f'no polygons over the sea are loaded as layer "{layer}". '
             f"`catchgrid load areas FILE --layer {layer}` loads them."
         )
-    return shares[shares["share"] > 1e-9]
+    return shares[shares["share"] > _ROUNDING_SHARE]
 
 
 def _bounds(settings: EffdisSettings, context: Context, flags: set[str]) -> pd.DataFrame | None:
-    """A polygon named for a flag or fleet is that one's own; the rest together bound the others."""
+    """Read the cells within the user's bounds, as `EffortInputs.bounds` has them.
+
+    A polygon named for a flag, fleet or group is that one's own. The rest together bound the
+    others.
+    """
     if settings.bounds is None:
         return None
     shares = _layer_shares(context, settings.bounds, settings.dataset)
-    known = context.read(
-        "SELECT x FROM unnest(%(names)s::text[]) AS x WHERE ref.flag_code(x) = x "
-        "UNION SELECT fleet FROM clean.task1 WHERE fleet = ANY(%(names)s)",
-        {"names": list(shares["name"].unique())},
-    )
+    known = context.read(_FLAGS_AND_FLEETS, {"names": list(shares["name"].unique())})
     owners = flags | set(known["x"]) | {group.name for group in settings.groups}
     shares = shares.assign(name=shares["name"].where(shares["name"].isin(owners), ""))
     shares = shares.groupby(["name", "size_deg", "cell_id"], as_index=False)[["share"]].sum()
     # Half a cell is enough, and a polygon smaller than that keeps the cells that hold most of it.
-    most = shares.groupby(["name", "size_deg"])["share"].transform("max").clip(upper=1)
-    return shares.loc[shares["share"] >= most / 2 - 1e-9, ["name", "cell_id"]]
+    largest_share = shares.groupby(["name", "size_deg"])["share"].transform("max").clip(upper=1)
+    inside = shares["share"] >= largest_share / 2 - _ROUNDING_SHARE
+    return shares.loc[inside, ["name", "cell_id"]]
 
 
 def bycatch_shares(settings: EffdisSettings, context: Context) -> list[pd.Series | None]:
-    """For each rate, the share of each cell's sea to which it applies; None if everywhere."""
+    """Read, for each rate, the share of each cell's sea to which it applies; None if everywhere."""
     layers = {
         layer: _layer_shares(context, layer, settings.dataset)
         for layer in {rate.layer for rate in settings.bycatch if rate.area}
     }
+    return [_rate_shares(rate, layers, context) for rate in settings.bycatch]
 
-    def shares(rate: BycatchRate) -> pd.Series | None:
-        if rate.box:
-            found = context.read(_SHARES.format(shapes=_BOX), rate.box)
-        elif rate.area:
-            found = layers[rate.layer][layers[rate.layer]["name"] == rate.area]
-            if found.empty:
-                hint = choices(rate.area, list(layers[rate.layer]["name"].unique()))
-                raise InputError(f'layer "{rate.layer}" has no sea area "{rate.area}".{hint}')
-        else:
-            return None
-        return found[found["share"] > 1e-9].set_index("cell_id")["share"]
 
-    return [shares(rate) for rate in settings.bycatch]
+def _rate_shares(
+    rate: BycatchRate, layers: dict[str, pd.DataFrame], context: Context
+) -> pd.Series | None:
+    if rate.box:
+        found = context.read(_SHARES.format(shapes=_BOX), rate.box)
+    elif rate.area:
+        layer = layers[rate.layer]
+        found = layer[layer["name"] == rate.area]
+        if found.empty:
+            hint = choices(rate.area, list(layer["name"].unique()))
+            raise InputError(f'layer "{rate.layer}" has no sea area "{rate.area}".{hint}')
+    else:
+        return None
+    return found[found["share"] > _ROUNDING_SHARE].set_index("cell_id")["share"]
 
 
 def choices(given: str, known: Sequence[str]) -> str:
-    if near := get_close_matches(given, known, 1):
-        return f' Did you mean "{near[0]}"?'
-    return f" There are: {', '.join(sorted(known)[:30])}." if known else ""
+    """Suggest the nearest known name or else list them, as a sentence to add to an error."""
+    every_name = f"There are: {listed(sorted(known), _MOST_CHOICES)}." if known else ""
+    return did_you_mean(given, known, every_name)

@@ -4,19 +4,13 @@ import re
 from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
-from pydantic import (
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    PositiveFloat,
-    field_validator,
-    model_validator,
-)
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.arrays import Mask
-from catchgrid_etl.settings import Section
+from catchgrid_etl.settings import Positive, Section, Share, Text
 
+# The nine tunas and billfishes by which effort is raised unless others are asked for.
 SPECIES = ("ALB", "BET", "BFT", "BUM", "SAI", "SKJ", "SWO", "WHM", "YFT")
 _DEFAULT_UNITS = {"LL": "hooks", "PS": "fishing_hours"}
 
@@ -25,11 +19,11 @@ def _upper(value: Any) -> Any:
     return value.strip().upper() if isinstance(value, str) else value
 
 
-Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00-\x1f]*$")]
+# A flag, fleet, gear or species, in whatever case it is written.
 Code = Annotated[Text, BeforeValidator(_upper)]
 
 
-class Group(Section):
+class FleetGroup(Section):
     """Fleets of one flag that are raised together, and apart from the rest."""
 
     name: Text
@@ -43,7 +37,7 @@ class BycatchRate(Section):
 
     species: Text
     rate: float = Field(ge=0)
-    per: PositiveFloat = 1
+    per: Positive = 1
     months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = ()
     box: tuple[float, float, float, float] | None = None
     area: Text | None = None
@@ -61,6 +55,8 @@ class BycatchRate(Section):
 
 
 class EffdisSettings(Settings):
+    """An effort analysis. docs/effdis.md explains each key."""
+
     model_config = ConfigDict(serialize_by_alias=True)
 
     gear: Code = "LL"
@@ -77,16 +73,16 @@ class EffdisSettings(Settings):
     screening: Literal["default", "beare-2015"] = "default"
     overlap: Literal["largest", "finest", "newest", "all"] = "largest"
     implausible_ratio: float = Field(8, gt=1)
-    factors: dict[Text, PositiveFloat] = Field(default_factory=dict)
-    mean_weight_kg: dict[Code, PositiveFloat] = Field(default_factory=dict)
-    share_inside: float | None = Field(None, ge=0, le=1)
+    factors: dict[Text, Positive] = Field(default_factory=dict)
+    mean_weight_kg: dict[Code, Positive] = Field(default_factory=dict)
+    share_inside: Share | None = None
     footprint_years: int = Field(5, ge=0)
     bounds: Text | None = None
     covariates: tuple[Text, ...] = ()
     borrow: bool = True
     by_fleet: bool = False
     by_school: bool = False
-    groups: tuple[Group, ...] = ()
+    groups: tuple[FleetGroup, ...] = ()
     bycatch: tuple[BycatchRate, ...] = ()
     # `validate` is also a method of every pydantic model.
     validating: bool = Field(False, alias="validate")
@@ -95,15 +91,18 @@ class EffdisSettings(Settings):
     @model_validator(mode="before")
     @classmethod
     def _species_of_source(cls, values: Any) -> Any:
-        southern = isinstance(values, dict) and _upper(values.get("source")) == "CCSBT"
-        return {"species": ["SBF"]} | values if southern else values
+        """Default to southern bluefin for CCSBT, whose files have no other species."""
+        if isinstance(values, dict) and _upper(values.get("source")) == "CCSBT":
+            return {"species": ["SBF"]} | values
+        return values
 
     @field_validator("years", mode="before")
     @classmethod
     def _read_years(cls, value: Any) -> Any:
         if not isinstance(value, str | int):
             return value
-        if not (match := re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", str(value))):
+        match = re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", str(value))
+        if not match:
             raise ValueError("write a year, or the first and last as in 2000-2022")
         return int(match[1]), int(match[2] or match[1])
 
@@ -122,7 +121,7 @@ class EffdisSettings(Settings):
     @field_validator("factors", mode="before")
     @classmethod
     def _flatten(cls, value: Any) -> Any:
-        """TOML reads `CAN.fishing_days = 900` as a table within the table."""
+        """Join up `CAN.fishing_days = 900`, which TOML reads as a table within the table."""
         if not isinstance(value, dict):
             return value
         flat: dict[str, Any] = {}
@@ -137,6 +136,11 @@ class EffdisSettings(Settings):
     def effort_unit(self) -> str:
         return self.unit or _DEFAULT_UNITS.get(self.gear, "fishing_days")
 
+    @property
+    def named_flags(self) -> list[str]:
+        """The flags that are asked for, and those of the groups."""
+        return [*self.flags, *(group.flag for group in self.groups)]
+
     def wants_year(self, year: int) -> bool:
         return self.years is None or self.years[0] <= year <= self.years[1]
 
@@ -144,7 +148,10 @@ class EffdisSettings(Settings):
         return not self.flags or flag in self.flags
 
     def wants(self, rows: pd.DataFrame) -> Mask:
-        """Which rows are of the flags and years asked for."""
-        first, last = self.years or (0, 9999)
-        wanted = rows["year"].between(first, last)
-        return (wanted & rows["flag"].isin(self.flags) if self.flags else wanted).to_numpy(bool)
+        """Mark the rows that are of the flags and years asked for."""
+        wanted = pd.Series(True, rows.index)
+        if self.years:
+            wanted &= rows["year"].between(*self.years)
+        if self.flags:
+            wanted &= rows["flag"].isin(self.flags)
+        return wanted.to_numpy(bool)

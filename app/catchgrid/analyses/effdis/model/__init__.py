@@ -1,1 +1,1 @@
-"""The model: its terms and equations."""
+"""One fleet's models: where it may have fished, its catch rates there, and its expected effort."""

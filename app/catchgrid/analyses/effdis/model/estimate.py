@@ -1,83 +1,104 @@
 """What is estimated for one fleet, region and year."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from catchgrid_etl.arrays import Array, Index
-from catchgrid_etl.harmonise.strata import MONTHS, Fleet, Records, sum_by
+from catchgrid.analyses.effdis.model.cell_months import CellMonths, keys_of_pieces
+from catchgrid_etl.arrays import Array
+from catchgrid_etl.harmonise.strata import CatchPart, CatchRecords, Fleet
 
-# Roughly a day's fishing, below which a cell-month's estimated effort is gathered with others.
-_LEAST_EFFORT = {"hook": 2000.0, "hour": 12.0}
-_MOST_ROWS = 1500
-_ROUNDING_KG = 1e-3
+KG_PER_TONNE = 1000
+_ROUNDING_KG = 1e-3  # a shortfall under a gram is an error of floating point
 
-
-class Cells(NamedTuple):
-    """A year's grid. `key` is cell id × 12 + month - 1, in rising order."""
-
-    key: Index
-    reported: Array
-    modelled: Array
-    raised: Array
-
-    @classmethod
-    def summed(cls, key: Index, reported: Array, modelled: Array, raised: Array) -> "Cells":
-        keys, at = np.unique(key, return_inverse=True)
-        return cls(
-            keys, *(sum_by(at, values, len(keys)) for values in (reported, modelled, raised))
-        )
-
-    @classmethod
-    def empty(cls) -> "Cells":
-        return cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0))
+# What the added effort rests on, as `pub.effort_annual` names it.
+EffortBasis = Literal["reported", "raked", "beare2015", "other_years", "other_fleets", "unassigned"]
+MODELLED_BASES = ("raked", "beare2015")
+BORROWED_BASES = ("other_years", "other_fleets")
 
 
-class Catches(NamedTuple):
-    """The rows of a year's grid by the species and school types in `parts`."""
+class CellMonthRates(NamedTuple):
+    """The catch rates of a year's cell-months. The arrays are cell-months × `parts`.
 
-    parts: tuple[tuple[str, str], ...]
+    Attributes:
+        parts: The species and school types.
+        probability: The chance of any catch.
+        rate: The mean catch, in kg per unit of effort.
+        se_log: The standard error of its logarithm.
+    """
+
+    parts: tuple[CatchPart, ...]
     probability: NDArray[np.float32]
     rate: NDArray[np.float32]
     se_log: NDArray[np.float32]
 
 
+class Loan(NamedTuple):
+    """Who lent a year its catch rate and, if any effort was added, its places; in words."""
+
+    rate_from: str
+    places_from: str = ""
+
+
 @dataclass
-class Estimate:
+class YearEstimate:
+    """One fleet's year. It starts as it was filed, and raising or borrowing fills in the rest.
+
+    Attributes:
+        task1_kg: Task I catch, by species.
+        task2_kg: The catch of the reported effort, by species.
+        cells: The effort by cell and month.
+        catches: The catch rates of those cell-months, once they are known.
+        basis: What the added effort rests on.
+        converted: The reported effort that was filed in other units.
+        unweighed: The reported effort whose catch is unknown, and so not yet in `task2_kg`.
+        modelled_kg: The part of `task2_kg` that was modelled for such effort.
+        unassigned_kg: The missing catch that could be given no effort.
+        reason: Why it could not.
+        loan: The lenders, if anything was borrowed.
+        rate: The catch rate of the added effort, in kg per unit of effort.
+        rate_se_log: The standard error of its logarithm.
+        effort_se: The standard error of the reported effort, from conversion factors.
+        weight_se_kg: The standard error of the Task II catch, from mean weights.
+    """
+
     fleet: Fleet
     year: int
-    task1_kg: Array  # by species
-    task2_kg: Array  # by species, in strata with usable effort
-    cells: Cells = field(default_factory=Cells.empty)
-    catches: Catches | None = None
-    basis: str = "reported"
-    converted: float = 0.0  # of the reported effort
-    unweighed: float = 0.0  # reported effort whose catch is not yet in task2_kg
-    modelled_kg: float = 0.0  # of task2_kg
+    task1_kg: Array
+    task2_kg: Array
+    cells: CellMonths = field(default_factory=CellMonths.empty)
+    catches: CellMonthRates | None = None
+    basis: EffortBasis = "reported"
+    converted: float = 0.0
+    unweighed: float = 0.0
+    modelled_kg: float = 0.0
     unassigned_kg: float = 0.0
     reason: str = ""
-    warning: str = ""
-    rate: float = np.nan  # kg per unit of the effort that was added
+    loan: Loan | None = None
+    rate: float = np.nan
     rate_se_log: float = 0.0
-    effort_se: float = 0.0  # from conversion factors
-    weight_se_kg: float = 0.0  # from mean weights
+    effort_se: float = 0.0
+    weight_se_kg: float = 0.0
 
     @classmethod
-    def as_filed(cls, fleet: Fleet, year: int, task1_kg: Array, pieces: Records) -> "Estimate":
-        """Nothing added yet. `pieces` are the year's that have effort."""
-        effort, known = pieces.column("effort"), pieces.column("catch_known")
+    def as_filed(
+        cls, fleet: Fleet, year: int, task1_kg: Array, pieces: CatchRecords
+    ) -> "YearEstimate":
+        """Start a year with nothing added, from those of its pieces that have effort."""
+        effort = pieces.column("effort")
+        catch_known = pieces.column("catch_known")
         return cls(
             fleet,
             year,
             task1_kg,
-            pieces.kg[known].sum(axis=0) @ pieces.to_species,
-            Cells.summed(cell_months(pieces), effort, effort, effort),
+            task2_kg=pieces.kg[catch_known].sum(axis=0) @ pieces.to_species,
+            cells=CellMonths.summed(keys_of_pieces(pieces), effort, effort, effort),
             converted=effort[pieces.column("converted")].sum(),
-            unweighed=effort[~known].sum(),
+            unweighed=effort[~catch_known].sum(),
             effort_se=pieces.column("effort_se").sum(),
-            weight_se_kg=pieces.column("weight_se_kg")[known].sum(),
+            weight_se_kg=pieces.column("weight_se_kg")[catch_known].sum(),
         )
 
     @property
@@ -90,25 +111,21 @@ class Estimate:
 
     @property
     def missing_kg(self) -> float:
+        """The Task I catch that the reported effort did not take, of all species together."""
         missing_kg = float(self.task1_kg.sum() - self.task2_kg.sum())
         return missing_kg if missing_kg > _ROUNDING_KG else 0.0
 
-    def weigh(self, modelled_kg: Array) -> None:
-        """Count a modelled catch for the unweighed effort, as far as Task I has room for it."""
+    def count_modelled_catch(self, modelled_kg: Array) -> None:
+        """Count a catch, by species, for the unweighed effort, as far as Task I has room for it."""
         if self.task1_kg.any() and modelled_kg.sum() > self.missing_kg:
             modelled_kg = modelled_kg * (self.missing_kg / modelled_kg.sum())
         self.task2_kg = self.task2_kg + modelled_kg
-        self.modelled_kg, self.unweighed = float(modelled_kg.sum()), 0.0
+        self.modelled_kg = float(modelled_kg.sum())
+        self.unweighed = 0.0
 
     def leave_unassigned(self, reason: str) -> None:
+        """Record that the missing catch, if there is any, gets no effort."""
         if self.missing_kg > 0:
-            self.basis, self.unassigned_kg, self.reason = "unassigned", self.missing_kg, reason
-
-
-def cell_months(pieces: Records) -> Index:
-    return np.asarray(pieces.column("cell_id") * MONTHS + pieces.column("month") - 1, np.int64)
-
-
-def least_effort(unit: str, year_total: float) -> float:
-    floor = next((amount for word, amount in _LEAST_EFFORT.items() if word in unit), 1.0)
-    return max(floor, year_total / _MOST_ROWS)
+            self.basis = "unassigned"
+            self.unassigned_kg = self.missing_kg
+            self.reason = reason

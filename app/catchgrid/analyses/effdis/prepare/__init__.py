@@ -1,1 +1,1 @@
-"""From the records as read to what the model takes."""
+"""From Task I and Task II as they are read to what the models take."""

@@ -1,60 +1,86 @@
-"""Faults of filing that the raising cannot mend and its intervals do not cover."""
+"""Faults of filing that the raising cannot mend and its intervals do not cover.
 
-from collections.abc import Iterator
+The thresholds are judgements.
+"""
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.effdis.prepare.pipeline import Prepared
+from catchgrid.analyses.effdis.prepare.pipeline import PreparedTasks
 from catchgrid_etl.arrays import Array
-from catchgrid_etl.harmonise.strata import FLEET, Note, Records, sum_by
+from catchgrid_etl.harmonise.fleet_findings import FleetFinding, year_warning
+from catchgrid_etl.harmonise.strata import FLEET, CatchRecords, Fleet
+from catchgrid_etl.harmonise.sums import sum_by
 
-_MOST_UNLISTED, _WELL_COVERED = 0.1, 0.5  # shares of Task I
-_FEWEST_STRATA, _MOST_IN_ONE = 10, 1 / 3
-
-
-def filing_doubts(prepared: Prepared, limit: float) -> Iterator[Note]:
-    """`limit` is how many times off the usual a catch rate may be."""
-    pieces, task1 = prepared.pieces, prepared.task1_kg
-    task1_kg = dict(zip(task1.index, task1.to_numpy(), strict=True))
-    for key, at in pieces.groups([*FLEET, "year"]).items():
-        flag, fleet, region, year = key
-        filed = pieces.take(at[pieces.column("effort")[at] > 0])
-        where = " (Mediterranean)" if region == "mediterranean" else ""
-        for check, detail in (*_unlisted(filed, task1_kg.get(key)), *_outsized(filed, limit)):
-            yield Note(flag, fleet, int(year), check, False, detail + where)
+_MOST_UNLISTED = 0.1  # share of Task I that may be of species that Task II lacks
+_WELL_COVERED = 0.5  # share of the other species' Task I; with less, chance may explain the lack
+_MOST_IN_ONE_STRATUM = 1 / 3  # share of a year's effort
+_FEWEST_STRATA = 10  # in a year; among fewer, one may well hold that much
 
 
-def _unlisted(filed: Records, task1_kg: Array | None) -> Iterator[tuple[str, str]]:
-    """If Task II lists only the target species, the others' catch looks like missing effort."""
-    if task1_kg is None:
-        return
-    task2_kg = filed.kg[filed.column("catch_known")].sum(axis=0) @ filed.to_species
+def filing_warnings(prepared: PreparedTasks, most_times_off: float) -> list[FleetFinding]:
+    """Look at each fleet's year. A catch rate may be `most_times_off` times below the usual."""
+    task1_kg = dict(zip(prepared.task1_kg.index, prepared.task1_kg.to_numpy(), strict=True))
+    has_effort = prepared.pieces.column("effort") > 0
+    findings = []
+    for key, positions in prepared.pieces.groups([*FLEET, "year"]).items():
+        flag, name, region, year = key
+        fleet = Fleet(flag, name, region)
+        pieces = prepared.pieces.take(positions[has_effort[positions]])
+        if key in task1_kg:
+            findings.append(_unlisted_species(fleet, year, pieces, task1_kg[key]))
+        findings.append(_outsized_stratum(fleet, year, pieces, most_times_off))
+    return [finding for finding in findings if finding]
+
+
+def _unlisted_species(
+    fleet: Fleet, year: int, pieces: CatchRecords, task1_kg: Array
+) -> FleetFinding | None:
+    """Warn if Task II lists only the target species: the others then look like missing effort."""
+    task2_kg = pieces.kg[pieces.column("catch_known")].sum(axis=0) @ pieces.to_species
     unlisted = (task1_kg > 0) & (task2_kg == 0)
     share = task1_kg[unlisted].sum() / task1_kg.sum()
-    is_raised = _WELL_COVERED * task1_kg[~unlisted].sum() < task2_kg.sum() < task1_kg.sum()
-    if share > _MOST_UNLISTED and is_raised:
-        names = ", ".join(np.array(filed.species)[unlisted])
-        detail = (
-            f"Task II has effort with no {names}, {share:.0%} of Task I; if the reported effort "
-            "caught them, raised effort is too high, and they should be left out of `species`"
-        )
-        yield "species not in Task II", detail
+    well_covered = task2_kg.sum() > _WELL_COVERED * task1_kg[~unlisted].sum()
+    is_raised = task2_kg.sum() < task1_kg.sum()
+    if not (share > _MOST_UNLISTED and well_covered and is_raised):
+        return None
+    names = ", ".join(np.array(pieces.species)[unlisted])
+    return year_warning(
+        "species-not-in-task2",
+        fleet,
+        year,
+        f"Task II has effort with no {names}, {share:.0%} of Task I. If the reported effort caught "
+        "them, raised effort is too high.",
+        mend="In that case, leave them out of `species`.",
+        share=share,
+        name="species not in Task II",
+    )
 
 
-def _outsized(filed: Records, limit: float) -> Iterator[tuple[str, str]]:
-    """One stratum's effort may have slipped by a few digits in a dataset that is sound."""
-    record, distinct = pd.factorize(filed.column("record"))
-    if len(distinct) < _FEWEST_STRATA:
-        return
-    effort = sum_by(record, filed.column("effort"), len(distinct))
-    kg = sum_by(record, filed.kg.sum(axis=1), len(distinct))
+def _outsized_stratum(
+    fleet: Fleet, year: int, pieces: CatchRecords, most_times_off: float
+) -> FleetFinding | None:
+    """Warn if one stratum's effort may have slipped by a few digits, in a dataset that is sound."""
+    stratum, strata = pd.factorize(pieces.column("record"))
+    if len(strata) < _FEWEST_STRATA:
+        return None
+    effort = sum_by(stratum, pieces.column("effort"), len(strata))
+    kg = sum_by(stratum, pieces.kg.sum(axis=1), len(strata))
     largest = effort.argmax()
     share = effort[largest] / effort.sum()
-    others_kg, others_effort = kg.sum() - kg[largest], effort.sum() - effort[largest]
-    if share > _MOST_IN_ONE and limit * kg[largest] * others_effort < others_kg * effort[largest]:
-        detail = (
-            f"one stratum has {share:.0%} of the reported effort ({effort[largest]:,.0f}) and "
-            f"{kg[largest] / kg.sum():.1%} of the catch; its effort stands, so check it"
-        )
-        yield "outsized stratum", detail
+    others_kg = kg.sum() - kg[largest]
+    others_effort = effort.sum() - effort[largest]
+    # The two catch rates, multiplied out so that nothing is divided by zero.
+    catches_too_little = most_times_off * kg[largest] * others_effort < others_kg * effort[largest]
+    if not (share > _MOST_IN_ONE_STRATUM and catches_too_little):
+        return None
+    return year_warning(
+        "outsized-stratum",
+        fleet,
+        year,
+        f"One stratum has {share:.0%} of the reported effort ({effort[largest]:,.0f}) and "
+        f"{kg[largest] / kg.sum():.1%} of the catch; its effort stands.",
+        mend="Check it in pub.task2 for a slip of digits.",
+        share=share,
+        rows=1,
+    )

@@ -4,31 +4,42 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.effdis.settings import EffdisSettings
-from catchgrid_etl.harmonise.strata import Note
+from catchgrid_etl.harmonise.fleet_findings import FleetFinding, year_warning
+from catchgrid_etl.harmonise.strata import Fleet
 
-POOLED = "pooled"
+_POOLED = "pooled"
+_FLAG_YEAR = ["flag", "year"]
 
 
 def label_fleets(
     task1: pd.DataFrame, strata: pd.DataFrame, settings: EffdisSettings
-) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
-    """Both tables with `fleet` as it will be raised, less the rows of other gears.
+) -> tuple[pd.DataFrame, pd.DataFrame, list[FleetFinding]]:
+    """Set `fleet` in both tables to the name under which each row will be raised.
 
     In a year when a fleet has Task II and no Task I, its catch is probably filed under another
     fleet, and raising them apart would count its effort twice. That year's fleets are pooled.
+
+    Returns both tables, with the old name as `filed_fleet` and without the rows of other gears,
+    and a warning for each year that was pooled.
     """
-    task1, strata = _label(task1, settings), _label(strata, settings)
-    key = ["flag", "year", "fleet"]
-    filed = task1[key].drop_duplicates()
-    matched = strata[key].drop_duplicates().merge(filed, how="left", indicator=True)
-    odd = matched[matched["_merge"] == "left_only"].merge(filed[key[:2]].drop_duplicates())
-    years = pd.MultiIndex.from_frame(odd[key[:2]]).unique()
-    if len(years):
+    task1 = _label(task1, settings)
+    strata = _label(strata, settings)
+    pooled_years = _years_with_unmatched_fleets(task1, strata)
+    if len(pooled_years):
         for table in (task1, strata):
-            table.loc[pd.MultiIndex.from_frame(table[key[:2]]).isin(years), "fleet"] = POOLED
-    detail = "Task I and Task II name different fleets, so the flag's fleets are pooled"
-    notes = [Note(flag, POOLED, int(year), "fleet codes", False, detail) for flag, year in years]
-    return task1, strata, notes
+            pooled = pd.MultiIndex.from_frame(table[_FLAG_YEAR]).isin(pooled_years)
+            table.loc[pooled, "fleet"] = _POOLED
+    findings = [
+        year_warning(
+            "fleet-codes",
+            Fleet(flag, _POOLED, region=""),
+            year,
+            "Task I and Task II name different fleets, so the flag's fleets are pooled.",
+            mend="To raise them apart, put the codes that belong together in one of `groups`.",
+        )
+        for flag, year in pooled_years
+    ]
+    return task1, strata, findings
 
 
 def _label(table: pd.DataFrame, settings: EffdisSettings) -> pd.DataFrame:
@@ -42,3 +53,13 @@ def _label(table: pd.DataFrame, settings: EffdisSettings) -> pd.DataFrame:
         label[member] = group.name
         wanted |= member.to_numpy()
     return table.assign(filed_fleet=filed, fleet=label)[wanted].reset_index(drop=True)
+
+
+def _years_with_unmatched_fleets(task1: pd.DataFrame, strata: pd.DataFrame) -> pd.MultiIndex:
+    """Find the flags' years that have Task I, but none for one of the fleets of their Task II."""
+    in_task1 = task1[[*_FLAG_YEAR, "fleet"]].drop_duplicates()
+    in_task2 = strata[[*_FLAG_YEAR, "fleet"]].drop_duplicates()
+    matched = in_task2.merge(in_task1, how="left", indicator=True)
+    unmatched = matched[matched["_merge"] == "left_only"]
+    unmatched = unmatched.merge(in_task1[_FLAG_YEAR].drop_duplicates())
+    return pd.MultiIndex.from_frame(unmatched[_FLAG_YEAR].drop_duplicates())

@@ -6,143 +6,245 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.effdis.model.estimate import KG_PER_TONNE
 from catchgrid.analyses.effdis.prepare.fleets import label_fleets
-from catchgrid.analyses.effdis.prepare.task1_areas import Zones, task1_zones
+from catchgrid.analyses.effdis.prepare.inputs import EffortInputs
+from catchgrid.analyses.effdis.prepare.task1_areas import Task1Areas, task1_areas
 from catchgrid.analyses.effdis.settings import EffdisSettings
-from catchgrid_etl.arrays import Mask
+from catchgrid.runner.analysis import Screened
+from catchgrid_etl.arrays import Index, Mask
 from catchgrid_etl.geography.cells import cell_id
-from catchgrid_etl.harmonise import effort_units as units
-from catchgrid_etl.harmonise import numbers_to_weight as weights
-from catchgrid_etl.harmonise import to_grid as spread
-from catchgrid_etl.harmonise.strata import FLEET, Inputs, Note, Records
+from catchgrid_etl.harmonise import to_grid
+from catchgrid_etl.harmonise.effort_units import to_one_unit
+from catchgrid_etl.harmonise.fleet_findings import FleetFinding, year_warning
+from catchgrid_etl.harmonise.numbers_to_weight import to_weight
+from catchgrid_etl.harmonise.strata import FLEET, CatchRecords, Fleet
 from catchgrid_etl.screening.catch_rates import implausible
 from catchgrid_etl.screening.overlaps import overlapping
 
-
-class Step(NamedTuple):
-    rule: str
-    removed: int
-    remaining: int
+_NO_SEA = "on land, outside the convention area or without a position"
 
 
 @dataclass(frozen=True)
-class Prepared:
-    pieces: Records
-    task1_kg: pd.DataFrame  # by flag, fleet, region and year, a column a species
-    zones: Zones
-    cells: pd.DataFrame  # by id: size_deg lon lat sea_km2 region, then any covariates
+class PreparedTasks:
+    """Task I and Task II of all flags and years, ready to be raised.
+
+    Attributes:
+        pieces: Task II by cell and month, in kg and one unit of effort.
+        task1_kg: Task I by flag, fleet, region and year, with a column for each species.
+        task1_areas: Roughly where each fleet's Task I of each year was caught.
+        cells: The grid by id, with size_deg, lon, lat, sea_km2, region and any covariates.
+        bounds: As in `EffortInputs`.
+        conversions: The factors between units of effort.
+        findings: What there is to say of the data, whichever flags and years were asked for.
+        steps: How many strata of those flags and years each rule removed.
+    """
+
+    pieces: CatchRecords
+    task1_kg: pd.DataFrame
+    task1_areas: Task1Areas
+    cells: pd.DataFrame
     bounds: pd.DataFrame | None
     conversions: pd.DataFrame
-    notes: list[Note]
-    steps: list[Step]
+    findings: list[FleetFinding]
+    steps: list[Screened]
+
+    def allowed_km2(self, fleet: Fleet) -> pd.Series | None:
+        """Give the sea area of each cell, by id, in which the fleet may be given effort.
+
+        The polygons named for the fleet come first, then its flag's, then those named for none.
+        If there are none of these, the fleet has no bounds and the answer is None.
+        """
+        if self.bounds is None:
+            return None
+        for name in (fleet.fleet or fleet.flag, fleet.flag, ""):
+            cell_ids = self.bounds["cell_id"][self.bounds["name"] == name]
+            if len(cell_ids):
+                cells = self.cells[self.cells.index.isin(cell_ids)]
+                return cells["sea_km2"][cells["region"] == fleet.region].sort_index()
+        return None
 
 
-class _Screen:
-    """Removes rows, and counts those of the flags and years that were asked for."""
+def prepare(inputs: EffortInputs, settings: EffdisSettings) -> PreparedTasks:
+    """Place, weigh, convert and screen the strata, and cut them into pieces.
 
-    def __init__(self, records: Records, settings: EffdisSettings) -> None:
+    Every flag is prepared, whichever were asked for, since they lend each other factors.
+    """
+    task1, strata, findings = label_fleets(inputs.task1, inputs.strata, settings)
+    task1_kg = _task1_kg(task1, settings)
+    size_deg = settings.resolution_deg or _usual_resolution(strata, settings.gear)
+    cells = _grid(inputs, size_deg, settings.source)
+
+    strata, members, place_findings = _place(strata, cells, size_deg, inputs.other_oceans)
+    strata["catch_known"] = _catch_known(strata, inputs.catch)
+    withheld = (strata["catch_basis"] == "withheld") & ~(strata["effort"] > 0)
+    findings += place_findings + _warn_of(strata, withheld.to_numpy(), _WITHHELD)
+    records, weight_findings = to_weight(
+        strata, inputs.catch, settings.species, settings.mean_weight_kg, settings.by_school
+    )
+
+    screen = _StrataScreen(records, settings)
+    screen.remove(_NO_SEA, screen.records.rows["region"].isna().to_numpy())
+    as_beare = settings.screening == "beare-2015"
+    screen.records, conversions = to_one_unit(
+        screen.records, settings.effort_unit, settings.factors, convert=not as_beare
+    )
+    if as_beare:
+        _screen_as_beare(screen, settings.effort_unit)
+    repeated, overlap_findings = overlapping(screen.records, task1_kg.sum(axis=1), settings.overlap)
+    screen.remove("in a dataset that overlaps another", repeated)
+    empty = (screen.records.column("effort") == 0) & ~screen.records.kg.any(axis=1)
+    screen.remove("neither usable effort nor catch of the raising species", empty)
+
+    records = screen.records
+    faulty, rate_findings = implausible(records, settings.implausible_ratio, settings.effort_unit)
+    records = records.assign(catch_known=records.column("catch_known") & ~faulty)
+    return PreparedTasks(
+        pieces=to_grid.spread(records, members),
+        task1_kg=task1_kg,
+        task1_areas=task1_areas(task1) if settings.source == "ICCAT" else {},
+        cells=cells,
+        bounds=inputs.bounds,
+        conversions=conversions,
+        findings=findings + weight_findings + overlap_findings + rate_findings,
+        steps=screen.steps,
+    )
+
+
+class _StrataScreen:
+    """Removes strata, and counts those of the flags and years that were asked for."""
+
+    def __init__(self, records: CatchRecords, settings: EffdisSettings) -> None:
         self.records = records.assign(wanted=settings.wants(records.rows))
-        self.steps = [Step(f"Task II strata of gear {settings.gear}", 0, self._wanted())]
-        self.notes: list[Note] = []
+        first_step = f"Task II strata of gear {settings.gear}"
+        self.steps = [Screened("task2", first_step, 0, self._count_wanted())]
 
-    def _wanted(self) -> int:
+    def _count_wanted(self) -> int:
         return int(self.records.column("wanted").sum())
 
-    def remove(self, rule: str, mask: Mask, warn: bool = False) -> None:
-        if warn:
-            self.notes += _tally(self.records.rows[mask], "strata left out", f"left out: {rule}")
-        before = self._wanted()
+    def remove(self, rule: str, mask: Mask) -> None:
+        before = self._count_wanted()
         if mask.any():
             self.records = self.records.take(~mask)
-        self.steps.append(Step(rule, before - self._wanted(), self._wanted()))
+        remaining = self._count_wanted()
+        self.steps.append(Screened("task2", rule, before - remaining, remaining))
 
 
-def _tally(rows: pd.DataFrame, check: str, fate: str) -> list[Note]:
-    counts = rows.groupby(["flag", "fleet", "year"], observed=True).size()
+def _screen_as_beare(screen: _StrataScreen, unit: str) -> None:
+    """Apply the rules of Beare (2015), which drop what this analysis would otherwise mend."""
+    screen.remove(f"effort not in {unit}", screen.records.column("effort") == 0)
+    screen.remove("no catch unit", screen.records.column("catch_basis") == "none")
+    several_months = screen.records.column("first_month") != screen.records.column("last_month")
+    screen.remove("not monthly", several_months)
+
+
+class _Fate(NamedTuple):
+    """What became of some strata, as a warning words it."""
+
+    code: str
+    name: str
+    what_happened: str
+    mend: str
+
+
+_CORRECT_POSITIONS = "Correct their positions and load the file again."
+_ASHORE = _Fate(
+    "strata-ashore",
+    "strata moved",
+    "filed just ashore went to the sea beside them",
+    _CORRECT_POSITIONS,
+)
+_PLACELESS = _Fate(
+    "strata-without-position",
+    "strata moved",
+    "without a position went to the flag's grounds",
+    _CORRECT_POSITIONS,
+)
+_LEFT_OUT = _Fate("strata-left-out", "", f"were left out: {_NO_SEA}", _CORRECT_POSITIONS)
+_WITHHELD = _Fate(
+    "strata-withheld",
+    "",
+    "were withheld, so reported effort is too low",
+    "Ask the commission for the full data, or load a coarser table that withholds less.",
+)
+
+
+def _warn_of(strata: pd.DataFrame, marked: Mask, fate: _Fate) -> list[FleetFinding]:
+    """Warn of each fleet's year that has marked strata.
+
+    Their effort may be unknown, so a warning's share is their share of the year's strata.
+    """
+    if not marked.any():
+        return []
+    fleet_years = strata.assign(marked=marked).groupby(["flag", "fleet", "year"], observed=True)
+    counts = fleet_years["marked"].agg(marked="sum", filed="size").reset_index()
     return [
-        Note(flag, fleet, int(year), check, False, f"Task II strata ({count:,}) {fate}")
-        for (flag, fleet, year), count in zip(counts.index, counts, strict=True)
+        year_warning(
+            fate.code,
+            Fleet(flag, fleet, region=""),
+            year,
+            f"Task II strata ({count:,}) {fate.what_happened}.",
+            mend=fate.mend,
+            share=count / filed,
+            rows=int(count),
+            name=fate.name,
+        )
+        for flag, fleet, year, count, filed in counts[counts["marked"] > 0].to_numpy()
     ]
 
 
-def prepare(inputs: Inputs, settings: EffdisSettings) -> Prepared:
-    """Every flag is prepared, whichever were asked for, since they lend each other factors."""
-    task1, strata, notes = label_fleets(inputs.task1, inputs.strata, settings)
-    size_deg = settings.resolution_deg or _resolution(strata, settings.gear)
-    cells = _grid(inputs, size_deg, settings.source)
-    centre = strata[["lon", "lat"]].fillna(0).to_numpy(float).T
-    foreign = np.isin(cell_id(size_deg, *centre), inputs.other_oceans)
-    box, members, moved = spread.nearest_sea(strata, cells, size_deg, ~foreign)
-    notes += _tally(strata[moved], "strata moved", "filed just ashore went to the sea beside them")
-    withheld = strata[(strata["catch_basis"] == "withheld") & ~(strata["effort"] > 0)]
-    notes += _tally(withheld, "strata withheld", "were withheld, so reported effort is too low")
-    box, members, moved = spread.own_grounds(strata, box, members)
-    notes += _tally(strata[moved], "strata moved", "without a position went to the flag's grounds")
-    strata = strata.assign(
-        box=box,
-        region=members.groupby("box")["region"].first().reindex(box).to_numpy(),
-        cell_5deg=cell_id(5, *centre),
-        catch_known=_catch_known(strata, inputs.catch),
+def _place(
+    strata: pd.DataFrame, cells: pd.DataFrame, size_deg: int, other_oceans: Index
+) -> tuple[pd.DataFrame, pd.DataFrame, list[FleetFinding]]:
+    """Find each stratum's cells.
+
+    Returns the strata with box, cell_5deg and region, which is missing if they have no cells;
+    the cells of each box; and warnings of the strata that were moved or have none.
+    """
+    lon, lat = strata[["lon", "lat"]].fillna(0).to_numpy(float).T
+    in_other_ocean = np.isin(cell_id(size_deg, lon, lat), other_oceans)
+    boxes, ashore = to_grid.nearest_sea(strata, cells, size_deg, movable=~in_other_ocean)
+    boxes, placeless = to_grid.own_grounds(strata, boxes)
+    findings = [
+        *_warn_of(strata, ashore, _ASHORE),
+        *_warn_of(strata, placeless, _PLACELESS),
+        *_warn_of(strata, ~boxes.at_sea(), _LEFT_OUT),
+    ]
+    placed = strata.assign(
+        box=boxes.of_stratum, region=boxes.regions(), cell_5deg=cell_id(5, lon, lat)
     )
-    records, weighed = weights.weigh(
-        strata, inputs.catch, settings.species, settings.mean_weight_kg, settings.by_school
-    )
-    screen = _Screen(records, settings)
-    placeless = records.rows["region"].isna().to_numpy()
-    screen.remove("on land, outside the convention area or without a position", placeless, True)
-    strict = settings.screening == "beare-2015"
-    screen.records, conversions = units.harmonise(
-        screen.records, settings.effort_unit, settings.factors, convert=not strict
-    )
-    if strict:
-        _drop_the_rest(screen, settings.effort_unit)
-    task1_kg = _task1_kg(task1, settings)
-    repeated, overlaps = overlapping(screen.records, task1_kg.sum(axis=1), settings.overlap)
-    screen.remove("in a dataset that overlaps another", repeated)
-    idle = (screen.records.column("effort") == 0) & ~screen.records.kg.any(axis=1)
-    screen.remove("neither usable effort nor catch of the raising species", idle)
-    records = screen.records
-    faulty, faults = implausible(records, settings.implausible_ratio, settings.effort_unit)
-    records = records.assign(catch_known=records.column("catch_known") & ~faulty)
-    notes += [*weighed, *screen.notes, *overlaps, *faults]
-    pieces = spread.spread(records, members)
-    zones = task1_zones(task1) if settings.source == "ICCAT" else {}
-    return Prepared(pieces, task1_kg, zones, cells, inputs.bounds, conversions, notes, screen.steps)
+    return placed, boxes.members, findings
 
 
-def _drop_the_rest(screen: _Screen, unit: str) -> None:
-    """The rules of Beare (2015)."""
-    screen.remove(f"effort not in {unit}", screen.records.column("effort") == 0)
-    screen.remove("no catch unit", screen.records.column("catch_basis") == "none")
-    periods = screen.records.column("first_month") != screen.records.column("last_month")
-    screen.remove("not monthly", periods)
-
-
-def _resolution(strata: pd.DataFrame, gear: str) -> int:
+def _usual_resolution(strata: pd.DataFrame, gear: str) -> int:
+    """Choose 5° for longline, and for other gears the size in which most strata are filed."""
     fine = (strata["width_deg"] <= 1) & (strata["height_deg"] <= 1)
     return 1 if gear != "LL" and fine.mean() > 0.5 else 5
 
 
-def _grid(inputs: Inputs, size_deg: int, source: str) -> pd.DataFrame:
-    """Only ICCAT's Task I is divided into regions."""
+def _grid(inputs: EffortInputs, size_deg: int, source: str) -> pd.DataFrame:
+    """Take the cells of one size. Only ICCAT's Task I is divided into regions."""
     cells = inputs.cells[inputs.cells["size_deg"] == size_deg]
     region = cells["ocean"].astype(str) if source == "ICCAT" else ""
     return cells.drop(columns="ocean").assign(region=region).join(inputs.covariates)
 
 
 def _catch_known(strata: pd.DataFrame, catch: pd.DataFrame) -> pd.Series:
-    """A blank row is a search that caught nothing, unless its whole dataset is blank."""
-    caught = strata["stratum_id"].isin(catch["stratum_id"].unique())
+    """Mark the strata whose catch is known.
+
+    A blank one is a search that caught nothing, unless its whole dataset is blank.
+    """
+    has_catch = strata["stratum_id"].isin(catch["stratum_id"].unique())
     dataset = [strata[name] for name in ("flag", "year", "series")]
-    return caught.groupby(dataset, observed=True).transform("any") & (
-        strata["catch_basis"] != "withheld"
-    )
+    dataset_has_catch = has_catch.groupby(dataset, observed=True).transform("any")
+    return dataset_has_catch & (strata["catch_basis"] != "withheld")
 
 
 def _task1_kg(task1: pd.DataFrame, settings: EffdisSettings) -> pd.DataFrame:
+    """Tabulate Task I by species, for each fleet and year that caught any."""
     if settings.source != "ICCAT":
         task1 = task1.assign(region="")
     tonnes = task1.groupby([*FLEET, "year", "species"], observed=True)["tonnes"].sum()
     table = tonnes.unstack("species").reindex(columns=list(settings.species)).astype(float)
-    table = table.fillna(0).clip(lower=0) * 1000
+    table = table.fillna(0).clip(lower=0) * KG_PER_TONNE
     return pd.DataFrame(table[table.sum(axis=1) > 0])

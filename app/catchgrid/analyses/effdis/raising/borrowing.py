@@ -1,98 +1,127 @@
-"""Effort for years that have Task I and no usable Task II, from the catch rates of others.
+"""Effort for years that have Task I and too little usable Task II, from the records of others.
 
-Where the fleet fished and what it caught per unit of effort are borrowed separately, since records
-without effort show the first and not the second.
+    added effort = missing catch / the lenders' catch rate
+
+That fixes the amount. It is then placed by a lent pattern of cells and months, which is steered
+to the areas that the borrower's Task I names, cut to the user's bounds, and raked towards the
+borrower's species. Whatever was reported stands.
+
+The rate and the places have lenders of their own (`donors.py`), since strata without effort show
+where a fleet fished but not what it caught per unit of effort.
 """
-
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.effdis.model.estimate import Catches, Cells, Estimate, least_effort
-from catchgrid.analyses.effdis.prepare.task1_areas import Box
-from catchgrid.analyses.effdis.raising import calibration as raking
-from catchgrid.analyses.effdis.raising.donors import Donors, Pattern
+from catchgrid.analyses.effdis.model import tuning
+from catchgrid.analyses.effdis.model.arithmetic import shares
+from catchgrid.analyses.effdis.model.cell_months import CellMonths, cell_of, key_of
+from catchgrid.analyses.effdis.model.estimate import CellMonthRates, Loan, YearEstimate
+from catchgrid.analyses.effdis.prepare.task1_areas import Task1Box
+from catchgrid.analyses.effdis.raising.calibration import gather, least_effort, missing_catch, rake
+from catchgrid.analyses.effdis.raising.donors import Donors, LentPattern
 from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid_etl.arrays import Array
-from catchgrid_etl.harmonise.strata import MONTHS, ratio, shares
-
-_LEAST_INSIDE = 0.05  # with less of the pattern within the bounds, it says nothing about them
+from catchgrid_etl.harmonise.strata import MONTHS, CatchPart
+from catchgrid_etl.harmonise.sums import ratio
 
 
 def borrow(
-    estimate: Estimate,
+    estimate: YearEstimate,
     donors: Donors | None,
-    tonnes: dict[Box, float],
-    allowed: pd.Series | None,
+    tonnes: dict[Task1Box, float],
+    allowed_km2: pd.Series | None,
     settings: EffdisSettings,
 ) -> None:
-    """Add the missing effort. `allowed` has the sea area of each cell within the user's bounds."""
+    """Add a year's missing effort to its estimate, or leave its catch unassigned with a reason.
+
+    Args:
+        estimate: The year, as filed.
+        donors: The fleet-years of its region; None if the region has no Task II.
+        tonnes: The year's Task I catch in each rough box.
+        allowed_km2: The sea area of each cell within the user's bounds; None without bounds.
+    """
     if estimate.missing_kg <= 0:
         return
-    if donors is None or not donors.table["rated_strata"].any():
-        where, unit = estimate.fleet.region or "data", settings.effort_unit
-        estimate.leave_unassigned(f"no fleet in the {where} has catch and effort in {unit} to lend")
+    if donors is None or not donors.rated_strata.any():
+        where = estimate.fleet.region or "data"
+        estimate.leave_unassigned(
+            f"no fleet in the {where} has catch and effort in {settings.effort_unit} to lend"
+        )
         return
-    mix, lenders = shares(estimate.task1_kg), donors.choose(estimate, "rated_strata")
-    rate, estimate.rate_se_log = donors.rate(lenders, estimate.year)
-    estimate.weigh(estimate.unweighed * rate * mix)
-    if estimate.missing_kg <= 0:
-        estimate.warning = "Task II catch is unknown, so a borrowed catch rate stands in for it"
+
+    rate_lenders = donors.lenders_of_rate(estimate)
+    rate, estimate.rate_se_log = donors.lent_rate(rate_lenders, estimate.year)
+    rate_from = "its other years" if rate_lenders.own else donors.names(rate_lenders)
+    mix = shares(estimate.task1_kg)
+    estimate.count_modelled_catch(estimate.unweighed * rate * mix)
+    if estimate.missing_kg <= 0:  # the reported effort, at that rate, took the whole of Task I
+        estimate.loan = Loan(rate_from)
         return
-    if allowed is not None and allowed.empty:
+    if allowed_km2 is not None and allowed_km2.empty:
         estimate.leave_unassigned("the bounds hold no sea of this region")
         return
-    guides = donors.choose(estimate, "strata")
-    pattern = donors.pattern(guides, {} if guides.own else tonnes)
-    place = "its own records" if guides.own else donors.names(guides)
-    if allowed is not None:
-        pattern = pattern._replace(
-            share=pattern.share * np.isin(pattern.keys // MONTHS, allowed.index)
-        )
-        if pattern.share.sum() < _LEAST_INSIDE:
-            pattern, place = _evenly(allowed, mix), "the bounds alone"
+
+    place_lenders = donors.lenders_of_places(estimate)
+    # A flag's own places are better evidence than the rough boxes of Task I.
+    pattern = donors.lent_pattern(place_lenders, {} if place_lenders.own else tonnes)
+    places_from = "its own records" if place_lenders.own else donors.names(place_lenders)
+    if allowed_km2 is not None:
+        within_bounds = np.isin(cell_of(pattern.keys), allowed_km2.index)
+        pattern = pattern._replace(share=pattern.share * within_bounds)
+        if pattern.share.sum() < tuning.LEAST_INSIDE_BOUNDS:
+            pattern = _even_pattern(allowed_km2, mix)
+            places_from = "the bounds alone"
+
     _add_effort(estimate, pattern, rate, settings.effort_unit)
-    _add_catches(estimate, pattern, guides.weight @ donors.presence[guides.rows], settings.species)
-    estimate.basis = "other_years" if lenders.own else "other_fleets"
-    estimate.warning = (
-        f"{'too little' if estimate.reported else 'no'} usable Task II: catch rate from "
-        f"{'its other years' if lenders.own else donors.names(lenders)}, places from {place}"
+    _add_catches(estimate, pattern, donors.lent_presence(place_lenders), settings.species)
+    estimate.basis = "other_years" if rate_lenders.own else "other_fleets"
+    estimate.loan = Loan(rate_from, places_from)
+
+
+def _even_pattern(sea_km2: pd.Series, mix: Array) -> LentPattern:
+    """Spread effort by sea area over some cells and all months, with one catch rate everywhere."""
+    keys = key_of(sea_km2.index.to_numpy()[:, None], np.arange(1, MONTHS + 1)).ravel()
+    return LentPattern(keys, np.repeat(sea_km2.to_numpy(), MONTHS), np.tile(mix, (len(keys), 1)))
+
+
+def _add_effort(estimate: YearEstimate, pattern: LentPattern, rate: float, unit: str) -> None:
+    """Place the missing effort. Its species steer it, but its amount rests on `rate` alone."""
+    total = estimate.missing_kg / rate
+    missing_kg = missing_catch(estimate.task1_kg, estimate.task2_kg)
+    added = shares(rake([pattern.share], pattern.rates, missing_kg).effort) * total
+    is_reported = np.isin(pattern.keys, estimate.cells.key)
+    added = gather(added, kept=is_reported, least=least_effort(unit, total))
+    fished = np.flatnonzero(added)
+    borrowed = CellMonths(
+        key=pattern.keys[fished],
+        reported=np.zeros(len(fished)),
+        modelled=shares(pattern.share)[fished] * total,
+        raised=added[fished],
     )
-
-
-def _evenly(sea_km2: pd.Series, mix: Array) -> Pattern:
-    keys = (sea_km2.index.to_numpy()[:, None] * MONTHS + np.arange(MONTHS)).ravel()
-    return Pattern(keys, np.repeat(sea_km2.to_numpy(), MONTHS), np.tile(mix, (len(keys), 1)))
-
-
-def _add_effort(estimate: Estimate, pattern: Pattern, rate: float, unit: str) -> None:
-    """The missing species steer the effort, but its amount rests on the lenders' rate alone."""
-    missing_kg = raking.missing_catch(estimate.task1_kg, estimate.task2_kg)
-    total, filed = estimate.missing_kg / rate, estimate.cells
-    added = shares(raking.rake([pattern.share], pattern.rates, missing_kg)[0]) * total
-    added = raking.gather(added, np.isin(pattern.keys, filed.key), least_effort(unit, total))
-    at = np.flatnonzero(added)
-    new = Cells(pattern.keys[at], np.zeros(len(at)), shares(pattern.share)[at] * total, added[at])
-    joined: list[Any] = [np.concatenate(pair) for pair in zip(filed, new, strict=True)]
-    estimate.cells = Cells.summed(*joined)
+    estimate.cells = estimate.cells.plus(borrowed)
     estimate.rate = rate
 
 
 def _add_catches(
-    estimate: Estimate, pattern: Pattern, presence: Array, species: tuple[str, ...]
+    estimate: YearEstimate, pattern: LentPattern, presence: Array, species: tuple[str, ...]
 ) -> None:
-    """Share each species' Task I catch over the effort, by the donors' rates if there are any."""
-    cells, caught = estimate.cells, np.flatnonzero(estimate.task1_kg)
-    at = np.minimum(np.searchsorted(pattern.keys, cells.key), len(pattern.keys) - 1)
-    lent = (pattern.keys[at] == cells.key)[:, None]
-    rates = np.where(lent, pattern.rates[at], shares(pattern.share) @ pattern.rates)[:, caught]
+    """Share each species' Task I catch over the year's effort, by the lenders' catch rates."""
+    cells = estimate.cells
+    caught = np.flatnonzero(estimate.task1_kg)
+    position = np.minimum(np.searchsorted(pattern.keys, cells.key), len(pattern.keys) - 1)
+    # A reported cell-month may be outside the pattern. It takes the pattern's mean rates.
+    in_pattern = pattern.keys[position] == cells.key
+    mean_rates = shares(pattern.share) @ pattern.rates
+    rates = np.where(in_pattern[:, None], pattern.rates[position], mean_rates)[:, caught]
+    # A species that the lenders never caught there follows the effort.
     rates = np.where(rates.any(axis=0), rates, 1.0)
-    rates = rates * ratio(estimate.task1_kg[caught], cells.raised @ rates)
     probability = np.where(presence > 0, np.minimum(presence, 1), 1.0)[caught]
-    estimate.catches = Catches(
-        tuple((species[position], "") for position in caught),
-        np.broadcast_to(probability.astype(np.float32), rates.shape),
-        rates.astype(np.float32),
-        np.broadcast_to(np.float32(estimate.rate_se_log), rates.shape),
+
+    rates = rates * ratio(estimate.task1_kg[caught], cells.raised @ rates)
+    estimate.catches = CellMonthRates(
+        parts=tuple(CatchPart(species[position], "") for position in caught),
+        probability=np.broadcast_to(probability.astype(np.float32), rates.shape),
+        rate=rates.astype(np.float32),
+        se_log=np.broadcast_to(np.float32(estimate.rate_se_log), rates.shape),
     )

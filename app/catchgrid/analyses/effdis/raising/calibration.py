@@ -1,80 +1,145 @@
-"""The arithmetic of raising: how much catch is missing, and what effort would have taken it."""
+"""The arithmetic of raising: how much catch is missing, and what effort would have taken it.
+
+Raking starts from a prior p(c), the share of the missing effort that each cell-month c is thought
+to hold. Fishing by p would catch some mix of species, and seldom the mix that is missing. So p is
+tilted towards the cell-months that are rich in the species it catches too little of:
+
+    e(c) = p(c) × exp(Σ λ(s) u(s, c))
+
+Here u(s, c) is the catch rate of species s, over the prior's mean rate of all species. λ minimises
+
+    Σ e(c) - Σ λ(s) m(s) + ridge × |λ|² / 2
+
+where m(s) is the species' share of the missing catch. With no ridge, e would catch exactly m and
+be the nearest such effort to p: the raking calibration of Deville and Särndal (1992). The ridge
+lets the mix be missed a little, where matching it would take an extreme tilt.
+"""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from catchgrid.analyses.effdis.model import tuning
+from catchgrid.analyses.effdis.model.arithmetic import shares
 from catchgrid_etl.arrays import Array, Mask
-from catchgrid_etl.harmonise.strata import shares
 
-_RIDGE = 0.004
-_EVIDENCE = 40  # the missing catch's mix counts as a sample of this size
+# The limits of Newton's method, none of which an ordinary year reaches.
 _MOST_STEPS = 50
-_MOST_TILT = 3.0  # the mean catch rate may move this many times from the prior's
+_MOST_HALVINGS = 40
+_LARGEST_EXPONENT = 200
+_CONVERGED_GRADIENT = 1e-6  # in shares of the missing catch
+
+
+class Raked(NamedTuple):
+    """The missing effort of each cell-month, and the weight that each prior got, of sum 1."""
+
+    effort: Array
+    prior_weights: Array
 
 
 def missing_catch(task1_kg: Array, task2_kg: Array) -> Array:
-    """The total shortfall, shared among the species in proportion to their own shortfalls."""
-    shortfall = np.maximum(task1_kg - task2_kg, 0)
-    total = float(task1_kg.sum() - task2_kg.sum())
-    return shortfall * (total / shortfall.sum()) if total > 0 else np.zeros(len(shortfall))
+    """Share the total shortfall among the species, in proportion to their own shortfalls.
+
+    So a species of which Task II has more than Task I makes up for one of which it has less.
+    """
+    total_kg = float(task1_kg.sum() - task2_kg.sum())
+    if not total_kg > 0:
+        return np.zeros(len(task1_kg))
+    shortfall_kg = np.maximum(task1_kg - task2_kg, 0)
+    return np.asarray(shortfall_kg * (total_kg / shortfall_kg.sum()))
 
 
 def rake(
     priors: Sequence[Array], rates: Array, missing_kg: Array, odds: Sequence[float] = (1,)
-) -> tuple[Array, Array]:
-    """Effort e = prior × exp(rates · λ) that takes the missing catch, in nearly its species mix.
+) -> Raked:
+    """Find effort, shaped like the priors, that takes the missing catch in nearly its species mix.
 
-    λ minimises (Σ e - λ · missing) / Σ prior + ridge |λ|² / 2, with rates and catch in units of
-    the mean rate (Deville & Särndal 1992). A species with no rate adds only to the total. Rival
-    priors are averaged, each by its `odds` and by how little it had to be bent. Returns the
-    effort and those weights.
+    Each prior is tilted on its own. They are then averaged, each weighted by its odds and by how
+    little it had to be tilted, and the average is scaled to take the whole missing catch.
+
+    Args:
+        priors: Rival accounts of where the effort was, each over the same cell-months.
+        rates: The catch per unit of effort, cell-months × species.
+        missing_kg: The catch to be taken, by species.
+        odds: How likely each prior is, before the catch is looked at.
     """
-    starts, total_rate = np.array([shares(prior) for prior in priors]), rates.sum(axis=1)
-    mean_rates, known = starts @ total_rate, (starts @ rates > 0).any(axis=0)
-    bent, costs = starts.copy(), np.zeros(len(starts))
-    if missing_kg[known].any():
-        for at, mean_rate in enumerate(mean_rates):
-            used = np.flatnonzero(starts[at])
-            scaled = rates[used][:, known] / mean_rate
-            bent[at, used], costs[at] = _tilt(starts[at, used], scaled, shares(missing_kg[known]))
-    weights = shares(np.asarray(odds) * np.exp(-_EVIDENCE * (costs - costs.min())))
-    share, usual = weights @ bent, weights @ mean_rates
-    rate = np.clip(share @ total_rate, usual / _MOST_TILT, usual * _MOST_TILT)
-    return share * missing_kg.sum() / rate, weights
+    prior_shares = np.array([shares(prior) for prior in priors])
+    total_rate = rates.sum(axis=1)
+    mean_rates = prior_shares @ total_rate
+    # A species that has no rate anywhere cannot steer the effort. It adds only to the total.
+    steers = (prior_shares @ rates > 0).any(axis=0)
+
+    tilted = prior_shares.copy()
+    costs = np.zeros(len(priors))
+    if missing_kg[steers].any():
+        missing_mix = shares(missing_kg[steers])
+        for prior, mean_rate in enumerate(mean_rates):
+            possible = np.flatnonzero(prior_shares[prior])
+            relative_rates = rates[possible][:, steers] / mean_rate
+            tilted[prior, possible], costs[prior] = _tilt(
+                prior_shares[prior, possible], relative_rates, missing_mix
+            )
+
+    likelihoods = np.exp(-tuning.CATCH_MIX_EVIDENCE * (costs - costs.min()))
+    weights = shares(np.asarray(odds) * likelihoods)
+    share = weights @ tilted
+    untilted_rate = weights @ mean_rates
+    rate = np.clip(
+        share @ total_rate,
+        untilted_rate / tuning.MOST_RATE_MULTIPLE,
+        untilted_rate * tuning.MOST_RATE_MULTIPLE,
+    )
+    return Raked(share * missing_kg.sum() / rate, weights)
 
 
-def _tilt(share: Array, rates: Array, mix: Array) -> tuple[Array, float]:
-    """The bent shares, and how far the objective fell. Newton's method with step halving."""
-    tilt, effort, value = np.zeros(len(mix)), share, 1.0
+def _tilt(prior: Array, rates: Array, mix: Array) -> tuple[Array, float]:
+    """Minimise the objective over λ, by Newton's method with step halving.
+
+    Returns the tilted shares, and their cost: how far the objective fell from 1, its value at
+    λ = 0. That measures how far the prior had to be moved.
+    """
+    ridge = tuning.RAKING_RIDGE
+    tilt = np.zeros(len(mix))
+    effort = prior
+    objective = 1.0
     for _ in range(_MOST_STEPS):
-        gradient = effort @ rates - mix + _RIDGE * tilt
-        if np.abs(gradient).max() < 1e-6:
+        gradient = effort @ rates - mix + ridge * tilt
+        if np.abs(gradient).max() < _CONVERGED_GRADIENT:
             break
-        step = np.linalg.solve((rates.T * effort) @ rates + _RIDGE * np.eye(len(mix)), gradient)
-        for halvings in range(40):
-            trial = tilt - step / 2**halvings
-            tried = share * np.exp(np.minimum(rates @ trial, 200))
-            reached = tried.sum() - trial @ mix + _RIDGE * (trial @ trial) / 2
-            if reached <= value:
-                tilt, effort, value = trial, tried, reached
+        hessian = (rates.T * effort) @ rates + ridge * np.eye(len(mix))
+        step = np.linalg.solve(hessian, gradient)
+        for halvings in range(_MOST_HALVINGS):
+            new_tilt = tilt - step / 2**halvings
+            new_effort = prior * np.exp(np.minimum(rates @ new_tilt, _LARGEST_EXPONENT))
+            new_objective = new_effort.sum() - new_tilt @ mix + ridge * (new_tilt @ new_tilt) / 2
+            if new_objective <= objective:
+                tilt = new_tilt
+                effort = new_effort
+                objective = new_objective
                 break
-    return shares(effort), 1 - value
+    return shares(effort), 1 - objective
+
+
+def least_effort(unit: str, added_effort: float) -> float:
+    """Give the least effort that is worth a cell-month of its own, in a year that adds so much."""
+    days = (amount for word, amount in tuning.DAY_OF_EFFORT.items() if word in unit)
+    return max(next(days, 1.0), added_effort / tuning.MOST_ADDED_CELL_MONTHS)
 
 
 def gather(effort: Array, kept: Mask, least: float) -> Array:
-    """Gather slivers of effort into amounts of about `least`, keeping the total.
+    """Gather slivers of effort into lumps of about `least`, keeping the total.
 
     No vessel sets ten hooks in a month, and rows for them would swamp the grid. Along rows that
     run by cell and month, each sliver is carried forward until there is enough, so the sum over
     any run of rows moves by less than `least`. Rows marked `kept` stay as they are.
     """
-    small = np.flatnonzero((effort < least) & (effort > 0) & ~kept)
-    total = effort[small].sum()
+    slivers = np.flatnonzero((effort < least) & (effort > 0) & ~kept)
+    total = effort[slivers].sum()
     if total == 0:
         return effort
+    lump_count = max(round(total / least), 1)
+    lumps_so_far = np.floor(np.cumsum(effort[slivers]) * (lump_count / total) + 0.5)
     gathered = effort.copy()
-    amounts = max(round(total / least), 1)
-    counts = np.diff(np.floor(np.cumsum(effort[small]) * (amounts / total) + 0.5), prepend=0)
-    gathered[small] = counts * (total / amounts)
+    gathered[slivers] = np.diff(lumps_so_far, prepend=0) * (total / lump_count)
     return gathered

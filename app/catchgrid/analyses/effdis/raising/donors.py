@@ -1,40 +1,59 @@
-"""The fleet-years of a region that can lend a catch rate or a pattern of fishing."""
+"""The fleet-years of a region that can lend a catch rate or a pattern of fishing.
 
-from collections import Counter
+Any fleet's year with Task II is a donor. The few that are chosen for one borrower are its lenders.
+A flag's own nearby years are chosen if they hold enough strata. Failing that, every donor gets
+
+    weight = size × likeness of species mix × nearness in time / doubt about its conversions
+
+and the heaviest lend, in proportion to their weights.
+"""
+
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from catchgrid.analyses.effdis.model.estimate import Estimate, cell_months
-from catchgrid.analyses.effdis.prepare import task1_areas as zones
-from catchgrid.analyses.effdis.raising.one_fleet import FEWEST_STRATA, LEAST_COVERAGE
+from catchgrid.analyses.effdis.model import tuning
+from catchgrid.analyses.effdis.model.arithmetic import shares
+from catchgrid.analyses.effdis.model.cell_months import cell_of, keys_of_pieces
+from catchgrid.analyses.effdis.model.estimate import YearEstimate
+from catchgrid.analyses.effdis.prepare.task1_areas import Task1Box
 from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.geography.cells import cell_centre
-from catchgrid_etl.harmonise.strata import MONTHS, Records, ratio, shares, sum_by
+from catchgrid_etl.harmonise.strata import CatchRecords
+from catchgrid_etl.harmonise.sums import ratio, sum_by
 
-_OWN_YEARS = 10  # beyond this, a flag's own records count as any other fleet's
-_OWN_SCALE_YEARS, _OTHERS_SCALE_YEARS = 2.0, 5.0
-_MIX_SCALE = 0.1  # a donor's weight falls by e for each tenth of the catch in other species
-_DOUBTFUL_SE = 0.25  # a donor whose own rate is less sure than this soon counts for nothing
-# A few strata or fish make a noisy donor, but beyond these size is no merit.
-_AMPLE_STRATA, _AMPLE_KG = 100, 50_000
-_MOST_DONORS = 30
-_SE_OWN, _SE_OTHERS = 0.25, 0.6  # the least standard error of a borrowed log rate
-_DRIFT_SE = 0.1  # of a year's step in the log rate
-_EVERYONE = 0.02  # the weight of the whole region's pattern, which serves where the donors' fails
+_ROUNDING_STRATA = 1e-6  # strata are counted by adding up the shares of their pieces
+_MOST_NAMED = 3  # flags, where a warning says who lent
+_LEAST_NAMED_SHARE = 0.1  # of the weight, for any but the first to be named
 
 
-class Chosen(NamedTuple):
-    rows: Index
+class Lenders(NamedTuple):
+    """The donors chosen for one borrower.
+
+    Attributes:
+        donors: Their positions among the donors.
+        weight: Their weights, of sum 1.
+        own: Whether they are all nearby years of the borrower's own flag.
+    """
+
+    donors: Index
     weight: Array
     own: bool
 
 
-class Pattern(NamedTuple):
-    """Cell-months, their shares of effort, and their catch rates by species, of mean 1."""
+class LentPattern(NamedTuple):
+    """Where a borrower may have fished.
+
+    Attributes:
+        keys: The cell-months, in rising order.
+        share: Each one's share of the effort.
+        rates: Relative catch rates, cell-months × species.
+    """
 
     keys: Index
     share: Array
@@ -43,118 +62,210 @@ class Pattern(NamedTuple):
 
 @dataclass(frozen=True)
 class Donors:
-    """Each fleet-year is a row of `table` and of the matrices."""
+    """Every fleet-year of a region that has Task II. The first axis of each array is the donor.
 
-    table: dict[str, np.ndarray]  # flag fleet year strata rated_strata kg rate se_log
+    Attributes:
+        flag, fleet, year: Who and when.
+        strata: How many strata show where it fished; 0 if it caught nothing.
+        rated_strata: How many of them have both effort and a known catch.
+        kg: Its catch in all strata.
+        rate: Its kg per unit of effort, in the rated strata.
+        se_log: The standard error of the log of that, from unit factors and mean weights.
+        mix: Each species' share of its catch, donors × species.
+        presence: The share of its effort that caught each species, donors × species.
+        effort_shares: Where it fished, donors × `keys`; each donor's sum to 1.
+        catch_shares: Where it caught what, donors × (cells × species); each donor's sum to 1.
+        keys: The cell-months that any donor has, in rising order.
+        cell_of_key: The position of each key's cell among the cells of `catch_shares`.
+    """
+
+    flag: NDArray[Any]
+    fleet: NDArray[Any]
+    year: Index
+    strata: Array
+    rated_strata: Array
+    kg: Array
+    rate: Array
+    se_log: Array
     mix: Array
-    presence: Array  # by species, the share of effort that caught it
-    keys: Index  # the columns of `effort`, as in `Cells`
-    cell: Index  # each key's column in `kg`
-    effort: sparse.csr_array  # shares of the year's; of its catch if it filed no effort
-    kg: sparse.csr_array  # shares of the year's whole catch, by cell and then species
+    presence: Array
+    effort_shares: sparse.csr_array
+    catch_shares: sparse.csr_array
+    keys: Index
+    cell_of_key: Index
 
     @classmethod
-    def of(cls, pieces: Records) -> "Donors":
-        groups = pieces.rows.groupby(["flag", "fleet", "year"], observed=True)
-        donor, size = groups.ngroup().to_numpy(), groups.ngroups
-        kg, effort = pieces.kg @ pieces.to_species, pieces.column("effort")
-        total, rated = kg.sum(axis=1), pieces.column("catch_known") & (effort > 0)
+    def of(cls, pieces: CatchRecords) -> "Donors":
+        """Sum up each fleet-year among one region's pieces."""
+        fleet_years = pieces.rows.groupby(["flag", "fleet", "year"], observed=True)
+        names = fleet_years.size().index.to_frame()
+        donor = fleet_years.ngroup().to_numpy()
+        count = fleet_years.ngroups
+        species_kg = pieces.kg @ pieces.to_species
+        species_count = len(pieces.species)
+        kg = species_kg.sum(axis=1)
+        effort = pieces.column("effort")
+        rated = pieces.with_catch_rate()
 
-        def summed(values: Array, where: Mask | bool = True) -> Array:
-            return sum_by(donor, values * where, size)
+        def total(values: Array) -> Array:
+            return sum_by(donor, values, count)
 
-        rate, caught = ratio(summed(total, rated), summed(effort, rated)), summed(total)
-        errors = (
-            ratio(summed(pieces.column("effort_se"), rated), summed(effort, rated)),
-            ratio(summed(pieces.column("weight_se_kg"), rated), summed(total, rated)),
-        )
-        names = groups.size().index.to_frame()
-        table = {str(name): names[name].to_numpy() for name in names} | {
-            "strata": summed(pieces.column("share")) * (caught > 0),
-            "rated_strata": summed(pieces.column("share"), rated) * (rate > 0),
-            "kg": caught,
-            "rate": rate,
-            "se_log": np.hypot(*errors),
-        }
-        keys, column = np.unique(cell_months(pieces), return_inverse=True)
-        cell = np.unique(keys // MONTHS, return_inverse=True)[1]
-        activity = np.where(effort > 0, effort, total / np.where(rate > 0, rate, 1.0)[donor])
-        activity = ratio(activity, summed(activity)[donor])
-        at, species = np.nonzero(kg)
-        by_cell = (donor[at], cell[column[at]] * kg.shape[1] + species)
+        def rated_total(values: Array) -> Array:
+            return total(np.where(rated, values, 0))
+
+        donor_kg = total(kg)
+        rate = ratio(rated_total(kg), rated_total(effort))
+        effort_error = ratio(rated_total(pieces.column("effort_se")), rated_total(effort))
+        weight_error = ratio(rated_total(pieces.column("weight_se_kg")), rated_total(kg))
+
+        # Catch stands for effort where none was filed, at the donor's own rate if it has one.
+        implied_effort = kg / np.where(rate > 0, rate, 1.0)[donor]
+        activity = np.where(effort > 0, effort, implied_effort)
+        effort_share = ratio(activity, total(activity)[donor])
+        keys, key = np.unique(keys_of_pieces(pieces), return_inverse=True)
+        cells, cell_of_key = np.unique(cell_of(keys), return_inverse=True)
+        piece, species = np.nonzero(species_kg)
+        catch_share = species_kg[piece, species] / donor_kg[donor[piece]]
+        catch_column = cell_of_key[key[piece]] * species_count + species
+
         return cls(
-            table,
-            ratio(sum_by(donor, kg, size), caught[:, None]),
-            sum_by(donor, (kg > 0) * activity[:, None], size),
-            keys,
-            cell,
-            sparse.csr_array((activity, (donor, column)), shape=(size, len(keys))),
-            sparse.csr_array(
-                (kg[at, species] / caught[donor[at]], by_cell),
-                shape=(size, (cell[-1] + 1) * kg.shape[1]),
+            flag=names["flag"].to_numpy(),
+            fleet=names["fleet"].to_numpy(),
+            year=names["year"].to_numpy(),
+            strata=np.where(donor_kg > 0, total(pieces.column("share")), 0),
+            rated_strata=np.where(rate > 0, rated_total(pieces.column("share")), 0),
+            kg=donor_kg,
+            rate=rate,
+            se_log=np.hypot(effort_error, weight_error),
+            mix=ratio(total(species_kg), donor_kg[:, None]),
+            presence=total((species_kg > 0) * effort_share[:, None]),
+            effort_shares=sparse.csr_array((effort_share, (donor, key)), shape=(count, len(keys))),
+            catch_shares=sparse.csr_array(
+                (catch_share, (donor[piece], catch_column)),
+                shape=(count, len(cells) * species_count),
             ),
+            keys=keys,
+            cell_of_key=cell_of_key,
         )
 
-    def choose(self, estimate: Estimate, evidence: str) -> Chosen:
-        """The flag's own nearby years if there are enough, and otherwise fleets like it."""
-        strata, apart = self.table[evidence], np.abs(self.table["year"] - estimate.year)
-        own = (self.table["flag"] == estimate.fleet.flag) & (apart <= _OWN_YEARS) & (strata > 0)
+    def lenders_of_rate(self, borrower: YearEstimate) -> Lenders:
+        """Choose who lends a catch rate, which takes strata with both effort and catch."""
+        return self._choose(borrower, self.rated_strata)
+
+    def lenders_of_places(self, borrower: YearEstimate) -> Lenders:
+        """Choose who lends places, for which catch without effort will do."""
+        return self._choose(borrower, self.strata)
+
+    def _choose(self, borrower: YearEstimate, strata: Array) -> Lenders:
+        """Weigh the donors, given how many strata each has of the kind that is wanted."""
+        years_apart = np.abs(self.year - borrower.year)
+        share_of_other_species = np.abs(self.mix - shares(borrower.task1_kg)).sum(axis=1) / 2
+        size_by_strata = np.minimum(strata / tuning.AMPLE_STRATA, 1)
+        size_by_catch = np.minimum(self.kg / tuning.AMPLE_KG, 1)
+        merit = size_by_strata * size_by_catch * np.exp(-share_of_other_species / tuning.MIX_SCALE)
+
+        own = (self.flag == borrower.fleet.flag) & (strata > 0)
+        own &= years_apart <= tuning.MOST_OWN_YEARS_APART
         # A flag's coastal boats say nothing of its ocean fleet.
-        own &= self.table["kg"] >= LEAST_COVERAGE * estimate.missing_kg
-        same_fleet = own & (self.table["fleet"] == estimate.fleet.fleet)
-        this_year = same_fleet & (apart == 0) & (self.table["rated_strata"] == 0)
-        unlike = np.abs(self.mix - shares(estimate.task1_kg)).sum(axis=1) / 2
-        size = np.minimum(strata / _AMPLE_STRATA, 1) * np.minimum(self.table["kg"] / _AMPLE_KG, 1)
-        weight = size * np.exp(-unlike / _MIX_SCALE)
-        for pool, fewest in ((this_year, 1), (same_fleet, FEWEST_STRATA), (own, FEWEST_STRATA)):
-            if is_own := bool(strata[pool].sum() >= fewest - 1e-6):
-                weight = pool * np.sqrt(weight) * np.exp(-apart / _OWN_SCALE_YEARS)
-                break
+        own &= self.kg >= tuning.LEAST_COVERAGE * borrower.missing_kg
+        own_pool = self._own_pool(borrower, own, strata)
+        if own_pool is None:
+            doubt = 1 + (self.se_log / tuning.DOUBTFUL_SE) ** tuning.DOUBT_POWER
+            weight = merit * np.exp(-years_apart / tuning.OTHERS_SCALE_YEARS) / doubt
         else:
-            doubt = 1 + (self.table["se_log"] / _DOUBTFUL_SE) ** 6
-            weight = weight * np.exp(-apart / _OTHERS_SCALE_YEARS) / doubt
-        best = np.argsort(-weight, kind="stable")[:_MOST_DONORS]
-        best = best[weight[best] > 0.01 * weight.max(initial=0)]
-        return Chosen(best, shares(weight[best]), is_own or bool(own[best].all()))
+            # The root lets nearness in time count for more than size and likeness.
+            weight = own_pool * np.sqrt(merit) * np.exp(-years_apart / tuning.OWN_SCALE_YEARS)
 
-    def rate(self, chosen: Chosen, year: int) -> tuple[float, float]:
-        """Their geometric mean rate, and its error: a new fleet-year differs from it as they do."""
-        logs, weight = np.log(self.table["rate"][chosen.rows]), chosen.weight
-        mean = weight @ logs
-        spread = max(np.sqrt(weight @ (logs - mean) ** 2), _SE_OWN if chosen.own else _SE_OTHERS)
-        own_error = weight @ self.table["se_log"][chosen.rows]
-        drift = _DRIFT_SE**2 * np.abs(self.table["year"][chosen.rows] - year).min()
-        return float(np.exp(mean)), float(np.sqrt(spread**2 + own_error**2 + drift))
+        best = np.argsort(-weight, kind="stable")[: tuning.MOST_DONORS]
+        best = best[weight[best] > tuning.LEAST_DONOR_WEIGHT * weight.max(initial=0)]
+        return Lenders(best, shares(weight[best]), own=bool(own[best].all()))
 
-    def pattern(self, chosen: Chosen, tonnes: dict[zones.Box, float]) -> Pattern:
-        """Their pattern, with each box's part of it in proportion to the borrower's catch there."""
-        theirs = chosen.weight @ self.effort[chosen.rows]
-        kg = chosen.weight @ self.kg[chosen.rows] + _EVERYONE * self._everyone[1]
-        either = theirs + _EVERYONE * self._everyone[0]
-        share = np.zeros(len(theirs)) if tonnes else theirs
+    def _own_pool(self, borrower: YearEstimate, own: Mask, strata: Array) -> Mask | None:
+        """Find the narrowest group of the flag's `own` donors that has enough strata, if any."""
+        same_fleet = own & (self.fleet == borrower.fleet.fleet)
+        # This very year, if it was filed as catch without effort: nothing shows its places better.
+        this_year = same_fleet & (self.year == borrower.year) & (self.rated_strata == 0)
+        for pool, fewest_strata in (
+            (this_year, 1),
+            (same_fleet, tuning.FEWEST_OWN_STRATA),
+            (own, tuning.FEWEST_OWN_STRATA),
+        ):
+            if strata[pool].sum() >= fewest_strata - _ROUNDING_STRATA:
+                return np.asarray(pool)
+        return None
+
+    def lent_rate(self, lenders: Lenders, year: int) -> tuple[float, float]:
+        """Give the lenders' geometric mean catch rate, and the standard error of its logarithm.
+
+        The borrower is taken to differ from the mean as much as they do, and more so the further
+        its `year` is from theirs.
+        """
+        log_rates = np.log(self.rate[lenders.donors])
+        mean = lenders.weight @ log_rates
+        least_spread = tuning.OWN_YEARS_SE if lenders.own else tuning.OTHER_FLEETS_SE
+        spread = max(float(np.sqrt(lenders.weight @ (log_rates - mean) ** 2)), least_spread)
+        their_error = lenders.weight @ self.se_log[lenders.donors]
+        years_apart = np.abs(self.year[lenders.donors] - year).min()
+        drift_variance = tuning.YEARLY_DRIFT_SE**2 * years_apart
+        return float(np.exp(mean)), float(np.sqrt(spread**2 + their_error**2 + drift_variance))
+
+    def lent_pattern(self, lenders: Lenders, tonnes: dict[Task1Box, float]) -> LentPattern:
+        """Average the lenders' places and their catch rates there.
+
+        `tonnes` is the borrower's Task I catch in each rough box. Each box gets a part of the
+        pattern in proportion to it. If it is empty, the lenders' places are taken as they are.
+        """
+        theirs = lenders.weight @ self.effort_shares[lenders.donors]
+        with_region = theirs + tuning.REGION_WEIGHT * self._region_effort_shares
+        share = self._steered(theirs, with_region, tonnes) if tonnes else theirs
+        fished = np.flatnonzero(share)
+        share = shares(share[fished])
+
+        # A cell's rate is its share of the catch over its share of the effort, for all months.
+        # Where there is little of either, it is drawn to the lenders' mean.
+        catch = lenders.weight @ self.catch_shares[lenders.donors]
+        catch = catch + tuning.REGION_WEIGHT * self._region_catch_shares
+        shrinkage = tuning.LENT_RATE_SHRINKAGE / np.count_nonzero(theirs)
+        mean_mix = lenders.weight @ self.mix[lenders.donors]
+        cell_catch = catch.reshape(-1, len(mean_mix)) + shrinkage * mean_mix
+        cell_effort = sum_by(self.cell_of_key, with_region) + shrinkage
+        rates = (cell_catch / cell_effort[:, None])[self.cell_of_key[fished]]
+        return LentPattern(self.keys[fished], share, rates / (share @ rates.sum(axis=1)))
+
+    def _steered(self, theirs: Array, with_region: Array, tonnes: dict[Task1Box, float]) -> Array:
+        """Share out each box's tonnes by the best pattern that there is within the box."""
+        steered = np.zeros(len(theirs))
         for box, amount in tonnes.items():
-            within = zones.inside(box, *self._centres)
-            options = (theirs * within * (theirs @ within > _EVERYONE), either * within, theirs)
-            share += amount * shares(next(option for option in options if option.any()))
-        at = np.flatnonzero(share)
-        shrink = 3 / np.count_nonzero(theirs)  # three cell-months' worth of the mean
-        kg = kg.reshape(-1, self.mix.shape[1]) + shrink * (chosen.weight @ self.mix[chosen.rows])
-        rates = (kg / (sum_by(self.cell, either, 0) + shrink)[:, None])[self.cell[at]]
-        share = shares(share[at])
-        return Pattern(self.keys[at], share, rates / (share @ rates.sum(axis=1)))
+            within = box.holds(*self._key_centres)
+            if theirs @ within > tuning.REGION_WEIGHT:
+                pattern = theirs * within
+            elif (with_region * within).any():
+                pattern = with_region * within  # the lenders hardly fish there, but others do
+            else:
+                pattern = theirs  # nobody does, so the box says nothing
+            steered += amount * shares(pattern)
+        return steered
 
     @cached_property
-    def _everyone(self) -> tuple[Array, Array]:
-        return self.effort.mean(axis=0), self.kg.mean(axis=0)
+    def _region_effort_shares(self) -> Array:
+        return np.asarray(self.effort_shares.mean(axis=0))
 
     @cached_property
-    def _centres(self) -> tuple[Array, Array]:
-        return cell_centre(self.keys // MONTHS)
+    def _region_catch_shares(self) -> Array:
+        return np.asarray(self.catch_shares.mean(axis=0))
 
-    def names(self, chosen: Chosen) -> str:
-        """The flags that lend most."""
-        lent: Counter[str] = Counter()
-        for flag, weight in zip(self.table["flag"][chosen.rows], chosen.weight, strict=True):
-            lent[flag] += round(1000 * weight)
-        first, *others = lent.most_common(3)
-        return ", ".join([first[0], *(flag for flag, per_mille in others if per_mille >= 100)])
+    @cached_property
+    def _key_centres(self) -> tuple[Array, Array]:
+        return cell_centre(cell_of(self.keys))
+
+    def lent_presence(self, lenders: Lenders) -> Array:
+        """Give the share of the lenders' effort that caught each species."""
+        return np.asarray(lenders.weight @ self.presence[lenders.donors])
+
+    def names(self, lenders: Lenders) -> str:
+        """Name the flags that lend most."""
+        lent: defaultdict[str, float] = defaultdict(float)
+        for flag, weight in zip(self.flag[lenders.donors], lenders.weight, strict=True):
+            lent[flag] += weight
+        first, *others = sorted(lent, key=lambda flag: -lent[flag])[:_MOST_NAMED]
+        return ", ".join([first, *(flag for flag in others if lent[flag] >= _LEAST_NAMED_SHARE)])

@@ -1,117 +1,116 @@
-"""The default way of raising a fleet: reported effort stands, and the missing effort is added."""
+"""The default way of raising a fleet: reported effort stands, and the missing effort is added.
 
-from typing import NamedTuple
+For each year that has Task II:
+
+1. The missing catch is Task I less the catch of the reported effort. If there is none, nothing
+   is added.
+2. The fleet's reported effort suggests two accounts of where the missing effort was: scattered in
+   and among the reported cell-months, or in one unreported block (`gaps.py`).
+3. The fleet's catch rates say what each account would have caught. Each is tilted until it nearly
+   catches the species that are missing, and the one that needed less tilting counts for more
+   (`calibration.py`). So missing albacore draws effort to where albacore is caught.
+4. The result is scaled to catch the missing weight, and its slivers are gathered up.
+
+    raised effort = reported effort + missing catch / catch rate where the effort was placed
+"""
 
 import numpy as np
 
-from catchgrid.analyses.effdis.model import effort_prior as prior
-from catchgrid.analyses.effdis.model.estimate import Estimate, least_effort
-from catchgrid.analyses.effdis.model.fleet_model import FleetModel
-from catchgrid.analyses.effdis.raising import calibration as raking
+from catchgrid.analyses.effdis.model import tuning
+from catchgrid.analyses.effdis.model.estimate import YearEstimate
+from catchgrid.analyses.effdis.model.fleet_model import EffortPattern, FleetModel, PlacedYear
+from catchgrid.analyses.effdis.raising.calibration import gather, least_effort, missing_catch, rake
+from catchgrid.analyses.effdis.raising.gaps import FleetGaps, accounts, lost_share
 from catchgrid.analyses.effdis.settings import EffdisSettings
-from catchgrid_etl.arrays import Array, Index, Mask
-from catchgrid_etl.harmonise.strata import ratio, shares
-
-# A missing ground or season is the rarer account, and rarer still where holes explain the gaps.
-_BLOCK_ODDS, _BLOCK_DOUBT = 0.2, 8
-_BLOCK_SHARPNESS = 4
-_BLOCK_SE = 0.15  # of the log catch rate in a block that nobody saw this year
-_MOST_SAMPLING_SE = 0.5
-# The further the missing effort's rate is from the reported effort's, the more rests on the model.
-_EXTRAPOLATION = 0.5
-
-
-class _Gaps(NamedTuple):
-    """What is known of a fleet's gaps in every year."""
-
-    allowed: Mask  # of the footprint's cells
-    scattered: float
-    inside: float | None
+from catchgrid_etl.arrays import Array, Mask
+from catchgrid_etl.harmonise.sums import ratio
 
 
 def raise_years(
-    model: FleetModel, years: list[Estimate], allowed: Mask, settings: EffdisSettings
+    model: FleetModel, years: list[YearEstimate], allowed: Mask, settings: EffdisSettings
 ) -> None:
+    """Fill in the estimates of the years that the settings ask for.
+
+    Args:
+        model: The fleet's models.
+        years: An estimate, as filed, for each year of the footprint.
+        allowed: The footprint's cells in which effort may be added.
+    """
     footprint = model.footprint
+    # Every year's missing catch is needed to read the holes, whichever years are asked for.
     for position, estimate in enumerate(years):
         rows = footprint.rows_of_year(position)
-        estimate.weigh(model.unweighed[rows] @ model.rates.rate[rows] @ model.to_species)
-    missing = ratio([e.missing_kg for e in years], [e.task1_kg.sum() for e in years])
-    scattered = prior.scattered_share(footprint, model.reported, missing)
-    gaps, published = _Gaps(allowed, scattered, settings.share_inside), []
+        modelled_kg = model.unweighed[rows] @ model.rates.rate[rows] @ model.to_species
+        estimate.count_modelled_catch(modelled_kg)
+    gaps = FleetGaps(allowed, lost_share(model, years), settings.share_inside)
+
+    placed = []
     for position, estimate in enumerate(years):
-        if settings.wants_year(estimate.year):
-            rows = footprint.rows_of_year(position)
-            estimate.rate = float(ratio(estimate.task2_kg.sum(), estimate.reported, np.nan))
-            raised = model.reported[rows]
-            if estimate.missing_kg > 0:
-                raised = raised + _missing_effort(model, rows, estimate, gaps, settings.effort_unit)
-            published.append((estimate, model.lay(estimate, rows, raised)))
-    _add_rate_errors(model, [year for year in published if year[0].basis == "raked"], settings.seed)
-    model.add_catches(published, model.rates.rate)
+        if not settings.wants_year(estimate.year):
+            continue
+        rows = footprint.rows_of_year(position)
+        # Even where nothing is added, the interval needs a rate for the catch that may be missing.
+        estimate.rate = float(ratio(estimate.task2_kg.sum(), estimate.reported, np.nan))
+        raised = model.reported[rows]
+        if estimate.missing_kg > 0:
+            raised = raised + _missing_effort(model, rows, estimate, gaps, settings.effort_unit)
+        placed.append(model.place(estimate, rows, raised))
+    _add_rate_errors(model, placed, settings.seed)
+    model.add_catches(placed, model.rates.rate)
 
 
 def _missing_effort(
-    model: FleetModel, rows: slice, estimate: Estimate, gaps: _Gaps, unit: str
+    model: FleetModel, rows: slice, estimate: YearEstimate, gaps: FleetGaps, unit: str
 ) -> Array:
-    """Nothing, if the fleet's own records give no catch rate: the year is then borrowed."""
-    rates, starts = model.rates.rate[rows] @ model.to_species, _starts(model, rows, estimate, gaps)
-    if not starts[0].any():
-        estimate.leave_unassigned("the bounds leave out the fleet's whole footprint")
-    if not all(start @ rates.sum(axis=1) > 0 for start in starts):
-        return np.zeros(len(rates))
-    odds = [1, _BLOCK_ODDS * (1 - 0.95 * gaps.scattered) ** _BLOCK_DOUBT]
-    missing_kg = raking.missing_catch(estimate.task1_kg, estimate.task2_kg)
-    added, (_, block) = raking.rake(starts, rates, missing_kg, odds)
-    estimate.rate_se_log = _BLOCK_SE * np.sqrt(block)
-    estimate.basis, estimate.rate = "raked", estimate.missing_kg / added.sum()
-    return raking.gather(added, model.reported[rows] > 0, least_effort(unit, added.sum()))
+    """Place one year's missing effort on its rows, and set the estimate's basis and rate.
 
-
-def _starts(model: FleetModel, rows: slice, estimate: Estimate, gaps: _Gaps) -> list[Array]:
-    """Two accounts of the missing effort, as shares of it.
-
-    In the first it lies in and among the reported cell-months. In the second it is a block: a
-    ground or season that the fleet usually fishes, and of which this year has little or nothing.
+    It places none if the fleet's own records give no catch rate. The year is then borrowed.
     """
-    reported, may = model.reported[rows], gaps.allowed[model.footprint.cell[rows]]
-    usual, local = model.expected.usual[rows], model.expected.local[rows]
-    unreported = may & (reported == 0)
-    within = shares((reported + local * (reported > 0) / 2) * may)
-    block = usual * ratio(usual, usual + local) ** _BLOCK_SHARPNESS
-    # A small footprint's few gaps cannot hold any amount: no more each than a usual cell-month.
-    room = unreported.sum() / np.count_nonzero(reported)
-    room = room * estimate.task2_kg.sum() / estimate.missing_kg or 1.0
-    # Catch that was filed without effort says where its effort was.
-    effortless_kg, rate = model.effortless_kg[rows] * may, model.rates.rate[rows].sum(axis=1)
-    where_caught = shares(ratio(effortless_kg, np.maximum(rate, 0.2 * shares(reported) @ rate)))
-    placed = min(effortless_kg.sum() / estimate.missing_kg, 1.0) * where_caught.sum()
-    starts = []
-    for between, usually in ((local, gaps.scattered), (block, 1.0)):
-        outside = min(usually, room) if gaps.inside is None else 1 - gaps.inside
-        start = outside * shares(between * unreported) + (1 - outside) * within
-        if not start.any():  # the chosen side has no cell-months, so the other takes it all
-            start = shares(between * unreported) + within
-        starts.append(placed * where_caught + (1 - placed) * shares(start))
-    return starts
+    rates = model.rates.rate[rows] @ model.to_species
+    priors = accounts(model, rows, estimate, gaps)
+    if not priors.scattered.any():
+        estimate.leave_unassigned("the bounds leave out the fleet's whole footprint")
+    if not all(prior @ rates.sum(axis=1) > 0 for prior in priors):
+        return np.zeros(len(rates))
+    missing_kg = missing_catch(estimate.task1_kg, estimate.task2_kg)
+    added, (_, block_weight) = rake(priors, rates, missing_kg, gaps.odds)
+    estimate.basis = "raked"
+    estimate.rate = estimate.missing_kg / added.sum()
+    estimate.rate_se_log = tuning.BLOCK_SE * np.sqrt(block_weight)
+    return gather(added, kept=model.reported[rows] > 0, least=least_effort(unit, added.sum()))
 
 
-def _add_rate_errors(model: FleetModel, years: list[tuple[Estimate, Index]], seed: int) -> None:
-    """The year's observed rate sets the level, so the GAMs' error lies in the contrast with it."""
-    years = [(e, at) for e, at in years if e.raised > e.reported]
+def _add_rate_errors(model: FleetModel, placed: list[PlacedYear], seed: int) -> None:
+    """Add to the error of each raked year's catch rate that of the GAMs and of sampling.
+
+    The year's observed rate sets the level, so the GAMs' error lies only in the contrast between
+    where effort was added and where it was reported.
+    """
+    years = [
+        year
+        for year in placed
+        if year.estimate.basis == "raked" and year.estimate.raised > year.estimate.reported
+    ]
     if not years:
         return
-    patterns = [
-        (at, effort)
-        for e, at in years
-        for effort in (e.cells.reported, np.maximum(e.cells.raised - e.cells.reported, 0))
-    ]
-    draws, scatter = model.log_rate_draws(patterns, seed), model.scatter()
-    variances = (draws[:, 1::2] - draws[:, ::2]).var(axis=0)
-    for (estimate, at), variance in zip(years, variances, strict=True):
+    patterns = []
+    for estimate, rows in years:
+        patterns.append(EffortPattern(rows, estimate.cells.reported))
+        patterns.append(EffortPattern(rows, np.maximum(estimate.cells.added, 0)))
+    draws = model.log_rate_draws(patterns, seed)
+    where_reported = draws[:, 0::2]
+    where_added = draws[:, 1::2]
+    gam_variances = (where_added - where_reported).var(axis=0)
+    sampling_variances = model.sampling_variance()
+
+    for (estimate, rows), gam_variance in zip(years, gam_variances, strict=True):
         task2_kg = estimate.task2_kg.sum()
+        sampling = sampling_variances[model.footprint.year[rows[0]]]
         # The unreported strata are a sample too, and the fewer they are the more they scatter.
-        sampling = scatter[model.footprint.year[at[0]]] * (1 + task2_kg / estimate.missing_kg)
-        contrast = np.log(np.clip(task2_kg / estimate.reported / estimate.rate, 0.2, 5))
-        variance += min(sampling, _MOST_SAMPLING_SE**2) + (_EXTRAPOLATION * contrast) ** 2
+        sampling = sampling * (1 + task2_kg / estimate.missing_kg)
+        sampling = min(sampling, tuning.MOST_SAMPLING_SE**2)
+        contrast = task2_kg / estimate.reported / estimate.rate
+        contrast = np.clip(contrast, 1 / tuning.MOST_RATE_CONTRAST, tuning.MOST_RATE_CONTRAST)
+        extrapolation = (tuning.EXTRAPOLATION_SHARE * np.log(contrast)) ** 2
+        variance = gam_variance + (sampling + extrapolation)
         estimate.rate_se_log = float(np.sqrt(variance + estimate.rate_se_log**2))

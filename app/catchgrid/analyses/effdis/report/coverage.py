@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import pandas as pd
-from psycopg import sql
 
 from catchgrid.publish import figures, maps
 from catchgrid.publish.figures import largest
 from catchgrid.publish.presentation import ComputedTable, Figure
 from catchgrid.publish.results import Results
-from catchgrid_etl.postgres import table_name
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
+# The panels that fit in one figure.
 _MOST_FLAGS = 6
 _MOST_YEARS = 12
 _MOST_SPECIES = 6
 
+_SCOPE = """
+SELECT min(gear) AS gear, array_agg(DISTINCT flag) AS flags, min(year) AS first, max(year) AS last
+FROM pub.effort_annual WHERE analysis = %(analysis)s HAVING count(*) > 0
+"""
+_EMPTY_SCOPE = {"gear": "", "flags": [], "first": 0, "last": 0}
 _IN_SCOPE = """
 SELECT {columns} FROM {view}
 WHERE dataset = %(dataset)s AND source = %(source)s AND gear = %(gear)s AND flag = ANY(%(flags)s)
@@ -28,18 +33,15 @@ WHERE dataset = %(dataset)s AND source = %(source)s AND gear = %(gear)s AND flag
 
 
 def _read(results: Results, view: str, year: int | None = None) -> pd.DataFrame:
-    """The rows of a coverage view for the run's source, gear, flags and years."""
-    scope = results.read(
-        "SELECT min(gear) AS gear, array_agg(DISTINCT flag) AS flags, min(year) AS first, "
-        "max(year) AS last FROM pub.effort_annual WHERE analysis = %(analysis)s HAVING count(*) > 0"
-    ).to_dict("records") or [{"gear": "", "flags": [], "first": 0, "last": 0}]
-    names = [column.name for column in results.catalogue[view].columns if not column.is_geometry]
-    query = sql.SQL(_IN_SCOPE).format(
-        columns=sql.SQL(", ").join(map(sql.Identifier, names)), view=table_name(view)
-    )
-    parameters = {str(key): value for key, value in scope[0].items()}
-    one_year = {} if year is None else {"first": year, "last": year}
-    return results.read(query, parameters | one_year | {"source": results.settings["source"]})
+    """Read a coverage view for the run's source, gear, flags and years, or for one `year`."""
+    found = results.read(_SCOPE).to_dict("records")
+    scope = {str(key): value for key, value in found[0].items()} if found else dict(_EMPTY_SCOPE)
+    scope["source"] = results.settings["source"]
+    if year is not None:
+        scope.update(first=year, last=year)
+    columns = results.catalogue[view].columns
+    names = ", ".join(f'"{column.name}"' for column in columns if not column.is_geometry)
+    return results.read(_IN_SCOPE.format(columns=names, view=view), scope)
 
 
 def _effort_units(results: Results) -> pd.DataFrame:
@@ -82,7 +84,12 @@ def _months(results: Results) -> matplotlib.figure.Figure | None:
     )
 
 
+def _flag_and_year(rows: pd.DataFrame) -> pd.Series:
+    return rows["flag"] + " " + rows["year"].astype(str)
+
+
 def _summed_cells(rows: pd.DataFrame, value: str) -> pd.DataFrame:
+    """Total a column over the rows that share a panel and a square."""
     keys = ["panel", "lon", "lat", "width_deg", "height_deg"]
     return rows.groupby(keys, as_index=False, sort=False)[[value]].sum()
 
@@ -90,11 +97,10 @@ def _summed_cells(rows: pd.DataFrame, value: str) -> pd.DataFrame:
 def _cells_by_year(results: Results) -> matplotlib.figure.Figure | None:
     rows = largest(_read(results, "pub.coverage_cells"), "flag", "strata", 1).sort_values("year")
     years = rows["year"].unique()
-    step = max(-(-len(years) // _MOST_YEARS), 1)
-    rows = rows[rows["year"].isin(years[::-step])]
-    cells = _summed_cells(
-        rows.assign(panel=rows["flag"] + " " + rows["year"].astype(str)), "strata"
-    )
+    every = max(1, math.ceil(len(years) / _MOST_YEARS))
+    shown_years = years[::-every]  # counting back, so that the latest is among them
+    rows = rows[rows["year"].isin(shown_years)]
+    cells = _summed_cells(rows.assign(panel=_flag_and_year(rows)), "strata")
     unit = "Task II strata (count)"
     return maps.cell_map(results, cells, "strata", unit=unit, panel="panel", columns=4)
 
@@ -106,20 +112,17 @@ def _raw_effort(results: Results) -> matplotlib.figure.Figure | None:
     rows = largest(rows, "flag", "effort", _MOST_FLAGS)
     if rows.empty:
         return None
-    cells = _summed_cells(
-        rows.assign(panel=rows["flag"] + " " + rows["year"].astype(str)), "effort"
-    )
+    cells = _summed_cells(rows.assign(panel=_flag_and_year(rows)), "effort")
     unit = f"Reported effort ({rows['effort_unit'].iloc[0].replace('_', ' ')})"
     return maps.cell_map(results, cells, "effort", unit=unit, panel="panel")
 
 
 def _raw_catch(results: Results) -> matplotlib.figure.Figure | None:
-    years = _read(results, "pub.coverage_catch_units").query(
-        "catch_basis in ('kg', 'number', 'both')"
-    )
-    if years.empty:
+    units = _read(results, "pub.coverage_catch_units")
+    years_with_catch = units["year"][units["catch_basis"].isin(["kg", "number", "both"])]
+    if years_with_catch.empty:
         return None
-    year = int(years["year"].max())
+    year = int(years_with_catch.max())
     rows = _read(results, "pub.coverage_catch_map", year)
     by_weight = rows["kg"].count() >= rows["number"].count()
     rows["catch"] = rows["kg"] / 1000 if by_weight else rows["number"]

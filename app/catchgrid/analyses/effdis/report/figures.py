@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 MOST_PANELS = 12
 
-_SOURCES = {
+# The legend of each `basis`, in the order of the stacks.
+_LEGENDS = {
     "reported": "reported in Task II",
     "raked": "added: raised from that year",
     "beare2015": "added: Beare's recipe",
@@ -24,11 +25,12 @@ _SOURCES = {
 
 
 def total(results: Results) -> Figure | None:
+    """Draw the raised and the reported effort of all flags together, by year."""
     return _raised_and_reported(results.view("pub.effort_total"), None)
 
 
 def by_flag(results: Results) -> Figure | None:
-    """Fleets raised apart keep their own panels, since their intervals cannot be added."""
+    """Draw the same for each flag, or each fleet if raised apart: intervals cannot be added."""
     rows = results.view("pub.effort_annual")
     rows["name"] = (rows["flag"] + " " + rows["fleet"].fillna("")).str.strip()
     return _raised_and_reported(figures.largest(rows, "name", "raised_effort", MOST_PANELS), "name")
@@ -57,6 +59,7 @@ def _raised_and_reported(rows: pd.DataFrame, panel: str | None) -> Figure | None
 
 
 def basis(results: Results) -> Figure | None:
+    """Stack each year's effort by what it rests on."""
     rows = results.view("pub.effort_annual").dropna(subset="raised_effort")
     if rows.empty:
         return None
@@ -72,9 +75,10 @@ def basis(results: Results) -> Figure | None:
     stacks = parts.pivot_table("effort", "year", "basis", "sum", fill_value=0) / divisor
     figure, (ax,) = figures.panels(height=3.2)
     below = pd.Series(0.0, stacks.index)
-    for rank, name in enumerate(dict.fromkeys([*_SOURCES, *stacks.columns])):
+    for rank, name in enumerate(dict.fromkeys([*_LEGENDS, *stacks.columns])):
         if name in stacks and stacks[name].any():
-            colour, legend = palette.category_colour(rank), _SOURCES.get(name, f"added: {name}")
+            colour = palette.category_colour(rank)
+            legend = _LEGENDS.get(name, f"added: {name}")
             ax.bar(stacks.index, stacks[name], bottom=below, color=colour, label=legend)
             below += stacks[name]
     figures.whole_ticks(ax)
@@ -85,8 +89,9 @@ def basis(results: Results) -> Figure | None:
 
 
 def _scale(rows: pd.DataFrame) -> tuple[float, str]:
-    """A divisor that keeps an axis's numbers short, and the axis's label."""
-    top, unit = rows["raised_effort"].max(), rows["effort_unit"].iloc[0].replace("_", " ")
+    """Choose a divisor that keeps an axis's numbers short, and the axis's label."""
+    top = rows["raised_effort"].max()
+    unit = rows["effort_unit"].iloc[0].replace("_", " ")
     for divisor, word in ((1e6, "million"), (1e3, "thousand")):
         if top >= 2 * divisor:
             return divisor, f"Effort ({word} {unit})"

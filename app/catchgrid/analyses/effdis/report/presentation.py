@@ -4,17 +4,16 @@ from functools import partial
 
 import pandas as pd
 
-from catchgrid.analyses.effdis.report import coverage
-from catchgrid.analyses.effdis.report import figures as effort_figures
+from catchgrid.analyses.effdis.report import coverage, figures
 from catchgrid.publish.export.text import spreadsheet_text
 from catchgrid.publish.presentation import Figure, Layer, Presentation, ViewTable
 from catchgrid.publish.results import Results
 
-_ANNUAL = (
-    *("flag", "fleet", "year", "raised_effort", "raised_lo", "raised_hi", "reported_effort"),
-    *("effort_unit", "task1_t", "coverage", "basis", "unassigned_t", "warning"),
-)
-_Effort = partial(
+_ANNUAL_COLUMNS = (
+    "flag", "fleet", "year", "raised_effort", "raised_lo", "raised_hi", "reported_effort",
+    "effort_unit", "task1_t", "coverage", "basis", "unassigned_t", "warning",
+)  # fmt: skip
+_annual_layer = partial(
     Layer,
     value="raised_effort",
     unit="{effort_unit}",
@@ -22,11 +21,12 @@ _Effort = partial(
     in_report=False,
     typical=(100, 3e6),
 )
-_Monthly = partial(_Effort, typical=(10, 3e5))
-_Grid = partial(Layer, in_report=False, in_project=False)
+_monthly_layer = partial(_annual_layer, typical=(10, 3e5))
+_export_layer = partial(Layer, in_report=False, in_project=False)
 
 
 def _iccat_file(results: Results) -> dict[str, str]:
+    """Write the grid in the layout of ICCAT's EFFDIS file."""
     rows = results.view("pub.effort_iccat", ("RecID",)).drop(columns="analysis")
     for name in ("FlagName", "FleetCode"):
         rows[name] = pd.Series(map(spreadsheet_text, rows[name]), dtype=object)
@@ -36,12 +36,12 @@ def _iccat_file(results: Results) -> dict[str, str]:
 PRESENTATION = Presentation(
     "Fishing effort",
     layers=(
-        _Effort("pub.effort_map_annual", "Effort by year, all flags"),
-        _Monthly("pub.effort_map_monthly", "Effort by month, all flags", in_export=False),
-        _Effort(
+        _annual_layer("pub.effort_map_annual", "Effort by year, all flags"),
+        _monthly_layer("pub.effort_map_monthly", "Effort by month, all flags", in_export=False),
+        _annual_layer(
             "pub.effort_map_flag_annual", "Effort by flag and year", by=("flag",), in_report=True
         ),
-        _Monthly("pub.effort_grid", "Effort by flag and month", by=("flag", "fleet")),
+        _monthly_layer("pub.effort_grid", "Effort by flag and month", by=("flag", "fleet")),
         Layer(
             "pub.catch_map_annual",
             "Modelled catch by year",
@@ -59,11 +59,15 @@ PRESENTATION = Presentation(
             by=("species",),
             typical=(0.1, 1000),
         ),
-        _Grid("pub.catch_grid", "Modelled catch", "catch_kg", "kg", typical=(10, 1e5)),
-        _Grid("pub.bycatch_grid", "Bycatch", "interactions", "interactions", typical=(0.01, 100)),
+        _export_layer("pub.catch_grid", "Modelled catch", "catch_kg", "kg", typical=(10, 1e5)),
+        _export_layer(
+            "pub.bycatch_grid", "Bycatch", "interactions", "interactions", typical=(0.01, 100)
+        ),
     ),
     tables=(
-        ViewTable("pub.effort_annual", "Effort by flag", _ANNUAL, ("flag", "fleet", "year")),
+        ViewTable(
+            "pub.effort_annual", "Effort by flag", _ANNUAL_COLUMNS, ("flag", "fleet", "year")
+        ),
         ViewTable("pub.effort_total", "Total effort"),
         ViewTable("pub.effort_conversions", "Conversions of effort units"),
         ViewTable("pub.effort_unassigned", "Catch without effort"),
@@ -72,18 +76,18 @@ PRESENTATION = Presentation(
     figures=(
         Figure(
             "Total effort",
-            effort_figures.total,
+            figures.total,
             "The band is the 95% interval. Catch that was given no effort is not counted.",
         ),
         Figure(
             "Effort by flag",
-            effort_figures.by_flag,
-            f"Up to {effort_figures.MOST_PANELS} flags or fleets with the most effort, each on its "
+            figures.by_flag,
+            f"Up to {figures.MOST_PANELS} flags or fleets with the most effort, each on its "
             "own scale, with 95% intervals. The table of the same name has them all.",
         ),
         Figure(
             "What the estimate rests on",
-            effort_figures.basis,
+            figures.basis,
             "The effort added to a flag's year is coloured by what most of it rests on.",
         ),
         *coverage.FIGURES,
