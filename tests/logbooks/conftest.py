@@ -43,6 +43,11 @@ class Desk:
     def column(self, name, view="pub.confidential_shot", order=None):
         return [value for (value,) in self.rows(name, view, order)]
 
+    def warnings(self):
+        """The rows, share and years of each warning, by its code."""
+        found = self.rows("code, passed, rows, share, years", "pub.load_checks")
+        return {code: tuple(facts) for code, passed, *facts in found if not passed}
+
     def catches(self):
         return self.rows("shot_id, species, kg", "pub.confidential_shot_catch", "1, 2")
 

@@ -1,4 +1,6 @@
 import datetime as dt
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -119,14 +121,20 @@ def test_minutes_taken_for_hours_are_noticed(desk):
 @pytest.mark.parametrize(
     ("wrong", "told"),
     [
-        ('[colums]\nvessel = "boat"', 'did you mean "columns"'),
-        ('[columns]\ndepth = "boat"', 'did you mean "depth_m"'),
+        ('[colums]\nvessel = "boat"', 'Did you mean "columns"'),
+        ('[columns]\ndepth = "boat"', 'Did you mean "depth_m"'),
         ('[columns]\nvessel = "bote"', 'no column "bote"'),
         ('[units]\ncatch_kg = "stone"', "use one of kg"),
         ("[constants]\nyear = 2008", "sets as a constant"),
         ("[constants]\nmonth = 13", "from 1 to 12"),
         ('time_zone = "Hobart"', "Australia/Hobart"),
         ("species = [", "not valid TOML"),
+        ('columns = "boat"', "columns must be a table"),
+        ("codes.zone = 1", "codes.zone must be a table"),
+        ("missing = [true]", "missing must be text in quotes, or a list"),
+        ('units.catch_kg = ["t"]', "units.catch_kg must be one piece of text"),
+        ('species = ["A", "a"]', "species names one twice"),
+        ('[columns]\nspecies = ["A"]', "move the species list above"),
     ],
 )
 def test_a_wrong_map_says_how_to_mend_it(desk, wrong, told):
@@ -168,6 +176,7 @@ def test_vessels_in_another_case_are_one_and_lookalikes_are_named(desk):
     told = desk.load("logbook", "vessel,year,kg_A\n" + "".join(f"{n},2008,1\n" for n in names))
     assert desk.column("vessel")[:3] == ["Sea Star", "Sea Star", "Seastar"]
     assert "one vessel: Sea Star and Seastar, 007 and 7. " in told
+    assert desk.warnings() == {"vessel-lookalikes": (5, 5 / 7, [2008])}
 
 
 def test_a_repeated_shot_is_not_counted_twice(desk):
@@ -188,3 +197,11 @@ def test_an_inbox_tells_the_kinds_apart_with_and_without_maps(desk):
     desk.load("inbox", desk.folder)
     assert desk.column("kind", "pub.loads") == ["logbook", "market", "tac"]
     assert desk.column("catch_kg") == [7]
+
+
+def test_a_load_without_a_map_does_not_wait_for_pydantic():
+    script = (
+        "import sys; from catchgrid_etl.logbooks import fields, kinds, mapfile; "
+        "mapfile.read_map(None, fields.LOGBOOK); sys.exit('pydantic' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

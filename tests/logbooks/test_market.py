@@ -10,6 +10,7 @@ def days(desk):
 def test_a_days_price_is_weighted_by_weight_and_ignores_prices_below_zero(desk):
     rows = "2008-01-01,FLT,30,2\n2008-01-01 09:30,FLT,10,6\n2008-01-01,FLT,5,-1\n"
     assert "no price above zero" in desk.load("market", "date,species,kg,price\n" + rows)
+    assert desk.warnings() == {"sales-without-price": (1, 1 / 3, [2008])}
     assert days(desk) == [(45, 3, 3)]
     assert desk.column("date", "pub.market_day") == [dt.date(2008, 1, 1)]
 

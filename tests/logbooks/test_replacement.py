@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catchgrid_etl.logbooks.replacement import Earlier, replacement
+from catchgrid_etl.logbooks.replacement import EarlierSlice, replacement
 
 
 def book(kg, **days):
@@ -84,7 +84,7 @@ def test_market_days_and_tacs_are_replaced_by_species(desk):
 
 
 def _slices(days):
-    return [Earlier(1, owner, f"2008-01-{day:02}", 1) for owner, day in days]
+    return [EarlierSlice(1, owner, f"2008-01-{day:02}", 1) for owner, day in days]
 
 
 def _keys(days):
@@ -115,4 +115,5 @@ def test_appending_to_days_already_loaded_is_warned_of(desk):
 
 
 def test_a_year_that_has_not_begun_is_warned_of(desk):
-    assert "has not begun: 2091;" in desk.load("logbook", "year,kg_A\n2019,1\n2091,1\n")
+    assert "has not begun. They are of 2091." in desk.load("logbook", "year,kg_A\n2019,1\n2091,1\n")
+    assert desk.warnings() == {"future-dates": (1, 1 / 2, [2091])}

@@ -1,1 +1,13 @@
-"""Loading logbooks, market sales and TACs. Internal: the interface is `catchgrid load`."""
+"""Loading logbooks, market sales and TACs. Internal: the interface is `catchgrid load`.
+
+A file goes through these steps:
+
+    fields, mapfile, columns   which of its columns holds what
+    cells, records             its cells, as one frame in our names and units
+    timing, places, shots      its dates, positions and shots, brought to one convention
+    slices, replacement        which earlier records it takes the place of
+    logbook, market            the steps above in order, and the storing of the rows
+
+Readers of the database see a finding's `detail` and `mend`. So whatever is taken from the file,
+be it a header, a name or a number, goes in `quoted`, which for a logbook only analysts see.
+"""

@@ -1,4 +1,7 @@
-"""Reading one column of a batch as the field that it holds."""
+"""Reading one column of a batch as the field that it holds.
+
+Throughout, `place` is the column's position in the header.
+"""
 
 import fnmatch
 import math
@@ -21,18 +24,19 @@ from catchgrid_etl.reader import Batch, arrays
 from catchgrid_etl.reader.date_spellings import read_date, read_time
 from catchgrid_etl.reader.source import MISSING
 
+# A column of numbers (NaN where blank), of dates (NaT) or of text (None).
 Values = NDArray[Any]
 
 # A leading zero marks a code, which would lose its meaning as a number.
 _LIKE_A_NUMBER = re.compile(r"[-+−]?(?!0\d)[\d.,' ’]+([eE][-+]?\d+)?")
-
 _WHOLE_WITH_POINT = re.compile(r"(-?\d+)[.,]0+")
 _MISSING = re.compile(MISSING)
 # How Python and MATLAB write a missing number.
 _NOT_A_NUMBER = ("NaN", "nan")
+# A judgement: if at most one filled cell in this many is a word, the column was meant for numbers.
+_CELLS_PER_STRAY_WORD = 10
 
-_WHOLE = ("whole", "month", "season")
-
+# What a cell must be, for each way of reading it.
 EXPECTED = {
     "number": "a number",
     "hours": "a number, or hours and minutes such as 2:30",
@@ -46,10 +50,13 @@ EXPECTED = {
 
 
 def read_cells(batch: Batch, place: int, field: Field, file_map: FileMap) -> tuple[Values, Mask]:
-    """The values in our unit, and which cells could not be read. Bounds are not checked here."""
+    """Read a column in our unit, and mark the cells that could not be read.
+
+    Those are left blank. The field's bounds are not checked here.
+    """
     if field.reads == "text":
         codes = file_map.codes.get(field.name, {})
-        return read_texts(batch, place, file_map, codes), np.zeros(len(batch), np.bool_)
+        return _read_texts(batch, place, file_map, codes), np.zeros(len(batch), np.bool_)
     blank = _declared_missing(batch, place, file_map)
     if field.reads == "date":
         moments, bad = batch.date(place)
@@ -57,58 +64,71 @@ def read_cells(batch: Batch, place: int, field: Field, file_map: FileMap) -> tup
     if field.reads == "time":
         numbers, bad = batch.time_of_day(place)
     else:
-        numbers, bad = _numbers(batch, place, field, file_map.units.get(field.name, ""))
+        numbers, bad = _read_numbers(batch, place, field, file_map.units.get(field.name, ""))
     return np.where(blank | bad, np.nan, numbers), bad & ~blank
 
 
-def read_texts(batch: Batch, place: int, file_map: FileMap, codes: dict[str, str]) -> Values:
-    """An object array, None where blank."""
-    texts, places = arrays.distinct(batch.text(place))
-    missing = {_label(each).casefold() for each in file_map.missing}
-    labels = [
-        None if label.casefold() in missing or _MISSING.match(label) else _recoded(label, codes)
-        for label in map(_label, texts.to_pylist())
-    ]
-    return np.array([*labels, None], object)[places]
-
-
 def read_covariate(batches: list[Batch], place: int, file_map: FileMap) -> tuple[Values, Mask]:
-    """Numbers if every cell is one, else text; and the few cells, if any, that made it text."""
-    texts = np.concatenate([read_texts(batch, place, file_map, {}) for batch in batches])
-    codes, labels = pd.factorize(texts)
-    numeric = [label in _NOT_A_NUMBER or bool(_LIKE_A_NUMBER.fullmatch(label)) for label in labels]
-    words = ~np.array([*numeric, True])[codes]
-    if not words.any():
-        number = Field("", "number")
-        read = [read_cells(batch, place, number, file_map) for batch in batches]
-        words = np.concatenate([bad for _, bad in read])
-        if not words.any():
-            return np.concatenate([values for values, _ in read]), words
-    return texts, words & (words.sum() * 10 <= (codes >= 0).sum())
+    """Read a whole column as numbers if every cell is one, and otherwise as text.
+
+    Also marks the cells that made it text, if they are so few that they look like slips.
+    """
+    texts = np.concatenate([_read_texts(batch, place, file_map, {}) for batch in batches])
+    which_label, labels = pd.factorize(texts)
+    label_is_word = [
+        label not in _NOT_A_NUMBER and not _LIKE_A_NUMBER.fullmatch(label) for label in labels
+    ]
+    # A blank cell has the position -1, which picks the last entry.
+    is_word = np.array([*label_is_word, False])[which_label]
+    if not is_word.any():
+        read = [read_cells(batch, place, Field("", "number"), file_map) for batch in batches]
+        is_word = np.concatenate([bad for _, bad in read])
+        if not is_word.any():
+            return np.concatenate([numbers for numbers, _ in read]), is_word
+    n_filled = (which_label >= 0).sum()
+    if is_word.sum() * _CELLS_PER_STRAY_WORD <= n_filled:
+        return texts, is_word
+    return texts, np.zeros_like(is_word)
 
 
-def _label(text: str) -> str:
-    # A program that held vessel 65 as a number may write it as 65.0.
+def _read_texts(batch: Batch, place: int, file_map: FileMap, codes: dict[str, str]) -> Values:
+    """Read a column as text, with the map's `codes` for it applied and None where it is blank."""
+    distinct, which_text = arrays.distinct(batch.text(place))
+    declared_missing = {_as_label(each).casefold() for each in file_map.missing}
+    labels = []
+    for label in map(_as_label, distinct.to_pylist()):
+        is_missing = label.casefold() in declared_missing or _MISSING.match(label)
+        labels.append(None if is_missing else _recoded(label, codes))
+    return np.array([*labels, None], object)[which_text]
+
+
+def _as_label(text: str) -> str:
+    """Tidy a name's spaces. A program that held vessel 65 as a number may have written 65.0."""
     whole = _WHOLE_WITH_POINT.fullmatch(text)
     return whole[1] if whole else " ".join(text.split())
 
 
 def _recoded(label: str, codes: dict[str, str]) -> str:
-    if not codes:
-        return label
+    """Translate a label by the code that equals it, or else by the first pattern that fits it."""
     key = label.casefold()
-    exact = (ours for theirs, ours in codes.items() if theirs.casefold() == key)
-    like = (ours for theirs, ours in codes.items() if fnmatch.fnmatchcase(key, theirs.casefold()))
-    return next(exact, None) or next(like, label)
+    for theirs, ours in codes.items():
+        if theirs.casefold() == key:
+            return ours
+    for theirs, ours in codes.items():
+        if fnmatch.fnmatchcase(key, theirs.casefold()):
+            return ours
+    return label
 
 
 def _declared_missing(batch: Batch, place: int, file_map: FileMap) -> Mask:
+    """Mark the cells that the map's `missing` makes blank, such as -999."""
     if not file_map.missing:
         return np.zeros(len(batch), np.bool_)
-    return np.asarray(pd.isna(read_texts(batch, place, file_map, {})))
+    return np.asarray(pd.isna(_read_texts(batch, place, file_map, {})))
 
 
-def _numbers(batch: Batch, place: int, field: Field, unit: str) -> tuple[Array, Mask]:
+def _read_numbers(batch: Batch, place: int, field: Field, unit: str) -> tuple[Array, Mask]:
+    """Read a column that is in `unit` as numbers in ours, and mark the cells that are none."""
     numbers, bad = batch.number(place)
     if unit.startswith("ddmm"):
         filled = ~np.isnan(numbers)
@@ -116,48 +136,70 @@ def _numbers(batch: Batch, place: int, field: Field, unit: str) -> tuple[Array, 
         bad = bad | (filled & np.isnan(numbers))
     factor = field.units.get(unit, 1.0)
     # A position that has its minus sign already is west or south as it stands.
-    numbers = -np.abs(numbers) if factor < 0 else numbers * factor
-    if bad.any() and (parse := _text_parser(field, unit)):
-        texts, places = arrays.distinct(arrays.only(batch.text(place), bad))
-        parsed = np.array([*map(parse, texts.to_pylist()), math.nan])[places]
-        numbers = np.where(bad, -np.abs(parsed) if factor < 0 else parsed, numbers)
+    is_west_or_south = factor < 0
+    numbers = -np.abs(numbers) if is_west_or_south else numbers * factor
+
+    parse = _text_parser(field, unit)
+    if parse and bad.any():
+        distinct, which_text = arrays.distinct(arrays.only(batch.text(place), bad))
+        parsed = np.array([*map(parse, distinct.to_pylist()), math.nan])[which_text]
+        numbers = np.where(bad, -np.abs(parsed) if is_west_or_south else parsed, numbers)
         bad = bad & np.isnan(numbers)
     if bad.any():
-        bad = bad & ~arrays.true(pc.is_in(batch.text(place), arrays.strings([*_NOT_A_NUMBER])))
-    if field.reads in _WHOLE:
+        is_nan = arrays.true(pc.is_in(batch.text(place), arrays.strings([*_NOT_A_NUMBER])))
+        bad = bad & ~is_nan
+    if field.is_whole:
         bad = bad | (numbers % 1 > 0)
     return numbers, bad | np.isinf(numbers)
 
 
 def _text_parser(field: Field, unit: str) -> Callable[[str], float] | None:
+    """Choose how to read a field's cells that are not plain numbers, if it has a way."""
     if field.reads == "position":
         return partial(spellings.degrees, hemispheres="NS" if "lat" in field.name else "EW")
     if field.reads == "hours" and unit in ("", "h"):
         return spellings.clock_hours
-    return {"month": spellings.month_number, "season": spellings.season_start}.get(field.reads)
+    if field.reads == "month":
+        return spellings.month_number
+    if field.reads == "season":
+        return spellings.season_start
+    return None
 
 
-def constant_cells(field: Field, file_map: FileMap, rows: int) -> Values:
-    """The map's constant for a field, which is in our unit."""
+def constant_cells(field: Field, file_map: FileMap, n_rows: int) -> Values:
+    """Fill a column with the map's constant for a field, which is in our unit."""
     given = file_map.constants[field.name]
     if field.reads == "text":
-        return np.full(rows, _label(str(given)), object)
-    if field.reads == "date" and (day := read_date(str(given)).by_order.get("")):
-        return np.full(rows, np.datetime64(day, "s"))
-    number = read_time(str(given), False) if field.reads == "time" else _float(given)
-    low, high = field.bounds
-    fraction = number is not None and field.reads in _WHOLE and number % 1 > 0
-    if field.reads == "date" or number is None or fraction or not low <= number <= high:
+        return np.full(n_rows, _as_label(str(given)), object)
+    value = _constant_date(given) if field.reads == "date" else _constant_number(field, given)
+    if value is None:
+        low, high = field.bounds
         within = f" from {low:g} to {high:g}" if high < math.inf else ""
         raise InputError(
             f'{file_map.name}: constants.{field.name} is "{given}"; '
             f"it must be {EXPECTED[field.reads]}{within}."
         )
-    return np.full(rows, number)
+    return np.full(n_rows, value)
 
 
-def _float(given: str | float) -> float | None:
+def _constant_date(given: str | float) -> np.datetime64 | None:
+    """Read a date that needs no word on the order of its day and month."""
+    day = read_date(str(given)).by_order.get("")
+    return np.datetime64(day, "s") if day else None
+
+
+def _constant_number(field: Field, given: str | float) -> float | None:
+    """Read a number or a time of day; None if it is not one that the field can have."""
+    number = read_time(str(given), False) if field.reads == "time" else _finite_number(given)
+    if number is None or (field.is_whole and number % 1 > 0):
+        return None
+    low, high = field.bounds
+    return number if low <= number <= high else None
+
+
+def _finite_number(given: str | float) -> float | None:
     try:
-        return float(given) if math.isfinite(float(given)) else None
+        number = float(given)
     except ValueError:
         return None
+    return number if math.isfinite(number) else None

@@ -1,7 +1,6 @@
 """Logbooks, market sales and TACs as kinds of load."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from catchgrid_etl.errors import InputError
@@ -9,12 +8,18 @@ from catchgrid_etl.load.kind import Kind
 from catchgrid_etl.load.options import TABLE_OPTIONS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import logbook, market
-from catchgrid_etl.logbooks.fields import LOGBOOK, MARKET, TAC, Layout
+from catchgrid_etl.logbooks.fields import LOGBOOK, MARKET, TAC, RecordLayout
 from catchgrid_etl.logbooks.mapfile import FileMap, read_map
 from catchgrid_etl.logbooks.records import recognises
 
 
-def _kind(layout: Layout, write: Callable[[Load], None]) -> Kind:
+def _kind_of(
+    layout: RecordLayout,
+    write: Callable[[Load], None],
+    review: Callable[[Load], None] | None = None,
+) -> Kind:
+    """Make the kind of load that reads a layout, with or without a map."""
+
     def recognise_mapped(header: tuple[str, ...], path: Path) -> bool:
         try:
             return recognises(layout, read_map(path, layout))(header)
@@ -24,12 +29,18 @@ def _kind(layout: Layout, write: Callable[[Load], None]) -> Kind:
                 raise
             return False
 
-    options = (*TABLE_OPTIONS, "map")
-    return Kind(layout.kind, write, options, recognises(layout, FileMap()), recognise_mapped)
+    return Kind(
+        layout.kind,
+        write,
+        options=(*TABLE_OPTIONS, "map"),
+        recognise=recognises(layout, FileMap()),
+        recognise_mapped=recognise_mapped,
+        review=review,
+    )
 
 
 KINDS = (
-    replace(_kind(LOGBOOK, logbook.write), review=logbook.review),
-    _kind(MARKET, market.write_market),
-    _kind(TAC, market.write_tac),
+    _kind_of(LOGBOOK, logbook.write, logbook.review),
+    _kind_of(MARKET, market.write_market),
+    _kind_of(TAC, market.write_tac),
 )

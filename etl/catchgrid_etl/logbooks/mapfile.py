@@ -1,26 +1,46 @@
-"""The `--map` file, which says what another party's headers, units and codes mean."""
+"""The `--map` file, which says what another party's headers, units and codes mean.
 
-import datetime as dt
-import difflib
+`map_keys` checks that each key has the right shape. This checks that it makes sense for the kind
+of file. "Ours" is a name of catchgrid's, and "theirs" is one in the file.
+"""
+
+from __future__ import annotations
+
 import tomllib
-import zoneinfo
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from catchgrid_etl.errors import InputError
-from catchgrid_etl.logbooks.fields import UNIT_SPELLINGS, Layout
-from catchgrid_etl.logbooks.names import covariate_name, species_name
+from catchgrid_etl.errors import InputError, did_you_mean, nearest_name
+from catchgrid_etl.logbooks.fields import UNIT_SPELLINGS, RecordLayout
+from catchgrid_etl.logbooks.names import covariate_name
 
-_KEYS = ("columns", "units", "constants", "codes", "missing", "ignore")
-_LOGBOOK_KEYS = ("species", "time_zone")
-_LARGEST_BYTES = 1_000_000
+if TYPE_CHECKING:
+    from catchgrid_etl.logbooks.map_keys import MapKeys
+
+# A judgement: anything larger is a data file that was given by mistake.
+_LARGEST_MAP_BYTES = 1_000_000
+# A judgement, from 0 to 1: a name this like a field's is a slip, and not a covariate's.
+_SLIP_LIKENESS = 0.85
+_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
 @dataclass(frozen=True)
 class FileMap:
-    """`species` and `columns` go from our name to the file's header, or to several to be joined."""
+    """A map that has been checked. With no arguments, it is that of a load without one.
+
+    Attributes:
+        name: Of the map's file, for messages.
+        species: From each species to the header of its catch.
+        columns: From each of our names to their header, or to several that are to be joined.
+        units: The file's unit of each field, as `Field.units` spells it.
+        constants: The value, in our unit, of each field or covariate that the file lacks.
+        codes: For a field of text, from each of their codes or patterns to our label.
+        missing: The cells to read as blank.
+        ignore: The headers of the columns to leave out.
+        time_zone: Of the file's times: the name of a zone, or "local" for ship's time.
+    """
 
     name: str = ""
     species: dict[str, str] = field(default_factory=dict)
@@ -33,161 +53,104 @@ class FileMap:
     time_zone: str | None = None
 
 
-class _WrongError(Exception):
-    """A fault in the map, still without the file's name."""
-
-
-def read_map(path: Path | None, layout: Layout) -> FileMap:
+def read_map(path: Path | None, layout: RecordLayout) -> FileMap:
+    """Read and check the map at `path`, if there is one, for a file of the given layout."""
     if path is None:
         return FileMap()
+    # pydantic takes a tenth of a second to import, which a load without a map is spared.
+    from catchgrid_etl.logbooks.map_keys import checked_keys
+
     try:
-        with path.open("rb") as stream:
-            content = stream.read(_LARGEST_BYTES + 1)
-        if len(content) > _LARGEST_BYTES:
-            raise _WrongError("is far too large for a map; give --map a TOML file")
-        return _checked(path.name, tomllib.loads(_decoded(content)), layout)
+        keys = checked_keys(_read_toml(path), is_logbook=layout.has_catches)
+        return _interpreted(path.name, keys, layout)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check --map.") from None
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    with path.open("rb") as stream:
+        content = stream.read(_LARGEST_MAP_BYTES + 1)
+    if len(content) > _LARGEST_MAP_BYTES:
+        raise InputError("is far too large for a map; give --map a TOML file.")
+    try:
+        return tomllib.loads(_decoded(content))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path.name}: is not valid TOML: {error}.") from None
-    except _WrongError as error:
-        raise InputError(f"{path.name}: {error}.") from None
-
-
-def nearest(name: str, choices: Collection[str]) -> str:
-    """The end of a message about an unknown name."""
-    by_case = {choice.casefold(): choice for choice in choices}
-    close = difflib.get_close_matches(name.casefold(), by_case, 1)
-    return f'did you mean "{by_case[close[0]]}"' if close else f"use one of {', '.join(choices)}"
+        raise InputError(f"is not valid TOML: {error}.") from None
 
 
 def _decoded(content: bytes) -> str:
+    """Decode a map however an editor on Windows saved it, though TOML asks for UTF-8."""
+    encoding = "utf-16" if content.startswith(_UTF16_MARKS) else "utf-8-sig"
     try:
-        return content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
+        return content.decode(encoding)
     except UnicodeDecodeError:
         return content.decode("cp1252", errors="replace")
 
 
-def _checked(name: str, given: dict[str, Any], layout: Layout) -> FileMap:
-    keys = (*_KEYS, *(_LOGBOOK_KEYS if layout.has_catches else ()))
-    for key in given.keys() - set(keys):
-        raise _WrongError(f'the key "{key}" is unknown; {nearest(key, keys)}')
-    columns = {
-        _ours("columns", ours, layout): _headers(ours, theirs, layout)
-        for ours, theirs in _table(given, "columns").items()
-    }
+def _interpreted(name: str, keys: MapKeys, layout: RecordLayout) -> FileMap:
+    """Check a map's names and units against a layout, and spell them our way."""
+    columns = {}
+    for ours, headers in keys.columns.items():
+        columns[_our_name("columns", ours, layout)] = headers
+        can_be_joined = ours in layout.text_fields
+        if not headers or (len(headers) > 1 and not can_be_joined):
+            raise InputError(f"columns.{ours} must name one column.")
+
     constants = {
-        _ours("constants", ours, layout): _constant(ours, value)
-        for ours, value in _table(given, "constants").items()
+        _our_name("constants", ours, layout): value for ours, value in keys.constants.items()
     }
-    for both in columns.keys() & constants.keys():
-        raise _WrongError(f"{both} is under both [columns] and [constants]; remove one")
+    in_both = sorted(columns.keys() & constants.keys())
+    if in_both:
+        raise InputError(f"{in_both[0]} is under both [columns] and [constants]; remove one.")
+
+    for ours in keys.codes:
+        if ours not in layout.text_fields:
+            hint = _hint(ours, layout.text_fields)
+            raise InputError(f"[codes.{ours}] is not for a column of codes.{hint}")
+
     return FileMap(
         name,
-        _species(given.get("species", [])),
-        columns,
-        {ours: _unit(ours, unit, layout) for ours, unit in _table(given, "units").items()},
-        constants,
-        {ours: _codes(ours, given["codes"], layout) for ours in _table(given, "codes")},
-        _texts("missing", given.get("missing", [])),
-        _texts("ignore", given.get("ignore", [])),
-        _time_zone(given.get("time_zone")),
+        species=keys.species,
+        columns=columns,
+        units={ours: _our_unit(ours, unit, layout) for ours, unit in keys.units.items()},
+        constants=constants,
+        codes=keys.codes,
+        missing=keys.missing,
+        ignore=keys.ignore,
+        time_zone=keys.time_zone,
     )
 
 
-def _table(given: dict[str, Any], key: str) -> dict[str, Any]:
-    table = given.get(key, {})
-    if not isinstance(table, dict):
-        raise _WrongError(f'{key} must be a table of lines such as name = "value"')
-    return table
+def _hint(name: str, choices: Collection[str]) -> str:
+    return did_you_mean(name, choices, otherwise=f"Use one of {', '.join(choices)}.")
 
 
-def _texts(key: str, given: Any) -> list[str]:
-    values: Iterable[Any] = given if isinstance(given, list) else [given]
-    if not all(type(each) in (str, int, float) and str(each).isprintable() for each in values):
-        raise _WrongError(f'{key} must be text in quotes, or a list such as ["a", "b"]')
-    return [str(each).strip() for each in values]
-
-
-def _text(key: str, given: Any) -> str:
-    if isinstance(given, list) or not (text := _texts(key, given)[0]):
-        raise _WrongError(f"{key} must be one piece of text in quotes")
-    return text
-
-
-def _ours(section: str, name: str, layout: Layout) -> str:
-    """A field's name. In a logbook any other name is a covariate's, unless it looks like a slip."""
+def _our_name(section: str, given: str, layout: RecordLayout) -> str:
+    """Spell a field's name. In a logbook any other is a covariate's, unless it looks a slip."""
     fields = layout.by_name
-    plain = covariate_name(name)
-    if plain in fields:
-        return plain
-    without_unit = [each for each in fields if fields[each].units and each.split("_")[0] == plain]
-    slips = without_unit or difflib.get_close_matches(plain, fields, 1, 0.85)
-    if layout.has_catches and not slips:
-        return plain
-    raise _WrongError(
-        f'"{name}" under [{section}] is not a {layout.kind} column (ours go on the left); '
-        + nearest(slips[0] if slips else name, fields)
+    name = covariate_name(given)
+    if name in fields:
+        return name
+    without_unit = [each.name for each in layout.fields if each.units and each.stem == name]
+    meant = without_unit[0] if without_unit else nearest_name(name, fields, _SLIP_LIKENESS)
+    if layout.has_catches and meant is None:
+        return name
+    raise InputError(
+        f'"{given}" under [{section}] is not a {layout.kind} column (ours go on the left).'
+        + _hint(meant or given, fields)
     )
 
 
-def _headers(ours: str, theirs: Any, layout: Layout) -> list[str]:
-    if ours == "species" and isinstance(theirs, list) and layout.has_catches:
-        raise _WrongError("move the species list above [columns], to the top of the map")
-    headers = _texts(f"columns.{ours}", theirs)
-    known = layout.by_name.get(ours)
-    if len(headers) != 1 and not (headers and known and known.reads == "text"):
-        raise _WrongError(f"columns.{ours} must name one column")
-    return headers
-
-
-def _species(given: Any) -> dict[str, str]:
-    if isinstance(given, dict):
-        pairs = [(_text("species", a), _text(f"species.{a}", b)) for a, b in given.items()]
-    else:
-        pairs = [(header, header) for header in _texts("species", given)]
-    if len({ours.upper() for ours, _ in pairs}) < len(pairs):
-        raise _WrongError("species names one twice; remove the repeat")
-    return {species_name(ours): theirs for ours, theirs in pairs}
-
-
-def _unit(ours: str, given: Any, layout: Layout) -> str:
-    with_units = {each.name: each.units for each in layout.fields if each.units}
-    if ours not in with_units:
-        raise _WrongError(f'"{ours}" under [units] has no unit; {nearest(ours, with_units)}')
-    spelt = _text(f"units.{ours}", given).lower()
-    unit = UNIT_SPELLINGS.get(spelt, spelt)
-    if f"per_{unit}" in with_units[ours]:
+def _our_unit(ours: str, given: str, layout: RecordLayout) -> str:
+    """Spell a field's unit as `Field.units` does. A price may be in "lb" for "per_lb"."""
+    units_of = {each.name: each.units for each in layout.fields if each.units}
+    if ours not in units_of:
+        raise InputError(f'"{ours}" under [units] has no unit.{_hint(ours, units_of)}')
+    unit = UNIT_SPELLINGS.get(given.lower(), given.lower())
+    if f"per_{unit}" in units_of[ours]:
         return f"per_{unit}"
-    if unit not in with_units[ours]:
-        raise _WrongError(f'units.{ours} is "{given}"; use one of {", ".join(with_units[ours])}')
+    if unit not in units_of[ours]:
+        raise InputError(f'units.{ours} is "{given}"; use one of {", ".join(units_of[ours])}.')
     return unit
-
-
-def _constant(ours: str, given: Any) -> str | float:
-    if isinstance(given, dt.date | dt.time):
-        return given.isoformat()
-    return given if type(given) in (int, float) else _text(f"constants.{ours}", given)
-
-
-def _codes(ours: str, codes: dict[str, Any], layout: Layout) -> dict[str, str]:
-    texts = [each.name for each in layout.fields if each.reads == "text"]
-    if ours not in texts:
-        raise _WrongError(f"[codes.{ours}] is not for a column of codes; {nearest(ours, texts)}")
-    return {
-        theirs: _text(f"codes.{ours}.{theirs}", meaning)
-        for theirs, meaning in _table(codes, ours).items()
-    }
-
-
-def _time_zone(given: Any) -> str | None:
-    if given is None or given == "local":
-        return None if given is None else "local"
-    try:
-        return zoneinfo.ZoneInfo(_text("time_zone", given)).key
-    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        raise _WrongError(
-            f'time_zone is "{given}"; use "local", "UTC" or a name such as "Australia/Hobart"'
-        ) from None

@@ -6,106 +6,127 @@ import pandas as pd
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import timing
 from catchgrid_etl.logbooks.fields import MARKET, TAC
-from catchgrid_etl.logbooks.records import Records, read_records
+from catchgrid_etl.logbooks.records import FileRecords, read_records
 from catchgrid_etl.logbooks.slices import Slicing, slice_rows
 from catchgrid_etl.logbooks.store import store
 from catchgrid_etl.wording import listed
 
-_SLICING = Slicing("market", "species", "sale")
+_SLICING = Slicing(kind="market", owner="species", noun="sale")
+_SALE_COLUMNS = ["date", "species", "kg", "price", "value"]
+# A judgement: a price this many times above or below its species' median is likely a slip.
 _ODD_PRICE_RATIO = 20
-_DISAGREEING_SHARE = 0.1
+# A judgement: value over weight may differ from the price by this share, through rounding or fees.
+_PRICE_TOLERANCE = 0.1
 
 
 def write_market(load: Load) -> None:
+    """Read the load's file as market sales, and store them."""
     records = read_records(load, MARKET)
     timing.settle_dates(records)
     frame = records.frame
     if not records.has("kg"):
         _weigh_by_value(records)
-    _require(records, "date", "species", "kg")
+    _reject_blanks(records, "date", "species", "kg")
     frame["date"] = frame["date"].dt.normalize()
     _check_prices(records)
+
     sales = frame[frame["keep"]]
-    slices = slice_rows(load, _SLICING, sales)
-    columns = ["line", "date", "species", "kg", "price", "value"]
-    store(load.connection, "raw.market_sale", sales[columns].assign(slice_id=slices))
+    slice_ids = slice_rows(load, _SLICING, sales)
+    rows = sales[["line", *_SALE_COLUMNS]].assign(slice_id=slice_ids)
+    store(load.connection, "raw.market_sale", rows)
     load.connection.execute("CALL raw.analyse_logbooks('market')")
-    records.remark(
-        sales.duplicated(columns[1:]), "the sale is the same as an earlier one; both are kept."
+    records.note_rows(
+        sales.duplicated(_SALE_COLUMNS),
+        "repeated-sales",
+        "the sale is the same as an earlier one; both are kept.",
     )
-    _name_unread_columns(records)
+    _note_unread_columns(records)
 
 
 def write_tac(load: Load) -> None:
+    """Read the load's file as TACs, and store them. Each species and year is a slice."""
     records = read_records(load, TAC)
-    _require(records, "year", "species", "tac_t")
+    _reject_blanks(records, "year", "species", "tac_t")
     frame = records.frame
-    kept = frame[frame["keep"]]
+    n_different = frame[frame["keep"]].groupby(["year", "species"])["tac_t"].transform("nunique")
     records.reject(
-        kept.groupby(["year", "species"])["tac_t"].transform("nunique") > 1,
+        n_different > 1,
         "another row gives a different TAC for this species and year; leave one row for each",
     )
     kept = frame[frame["keep"]]
     tacs = kept.drop_duplicates(["year", "species"]).astype({"year": int})
     if len(tacs) < len(kept):
         load.screened("repeats of an earlier row", len(kept) - len(tacs))
-    slices = [
+    slice_ids = [
         load.slice_id({"species": species.upper(), "year": year}, 1)
         for species, year in zip(tacs["species"], tacs["year"].tolist(), strict=True)
     ]
-    columns = ["line", "year", "species", "tac_t"]
-    store(load.connection, "raw.tac", tacs[columns].assign(slice_id=slices))
-    _name_unread_columns(records)
+    rows = tacs[["line", "year", "species", "tac_t"]].assign(slice_id=slice_ids)
+    store(load.connection, "raw.tac", rows)
+    _note_unread_columns(records)
 
 
-def _require(records: Records, *names: str) -> None:
-    for name in names:
+def _reject_blanks(records: FileRecords, *fields: str) -> None:
+    for name in fields:
         records.reject(records.frame[name].isna(), f"{name} is blank; every row needs one")
 
 
-def _weigh_by_value(records: Records) -> None:
+def _weigh_by_value(records: FileRecords) -> None:
+    """Work the weights out from value and price, where the map has set the file's own aside."""
     frame = records.frame
     kg = frame["value"] / frame["price"]
-    known = np.isfinite(kg) & (kg >= 0)
-    records.reject(~known, "its value and price give no weight")
-    frame["kg"] = kg.where(known)
-    records.load.notes.append(f"{records.name}: weights are taken as value over price.")
+    is_sound = np.isfinite(kg) & (kg >= 0)
+    records.reject(~is_sound, "its value and price give no weight")
+    frame["kg"] = kg.where(is_sound)
+    records.load.note("weights-from-value", "Weights are taken as value over price.")
 
 
-def _check_prices(records: Records) -> None:
+def _check_prices(records: FileRecords) -> None:
+    """Warn of prices that are missing, that disagree with value and weight, or that are odd."""
     frame = records.frame
-    from_value = (frame["value"] / frame["kg"]).replace([np.inf, -np.inf], np.nan)
-    price = frame["price"].fillna(from_value)
-    records.remark(
+    filed_price = frame["price"]
+    implied_price = (frame["value"] / frame["kg"]).replace([np.inf, -np.inf], np.nan)
+    price = filed_price.fillna(implied_price)
+    records.warn_rows(
         ~(price > 0) & (frame["kg"] > 0),
+        "sales-without-price",
         "there is no price above zero; the sale counts in the day's volume but not in its price.",
-        warn=True,
+        mend="Give the prices, if they are known.",
     )
-    thousandfold = (from_value / frame["price"] / 1000 - 1).abs() < _DISAGREEING_SHARE
-    records.remark(
-        thousandfold,
+
+    is_thousandfold = (implied_price / filed_price / 1000 - 1).abs() < _PRICE_TOLERANCE
+    records.warn_rows(
+        is_thousandfold,
+        "weights-thousandfold-off",
         "the value is 1,000 times the price times the weight, as when 2.191 stands for 2,191 kg or "
-        "weights are in tonnes. The weight is used as filed; to take it from value and price "
-        "instead, list its column under ignore in a map.",
-        warn=True,
+        "weights are in tonnes. The weight is used as filed.",
+        mend="To take it from value and price instead, list its column under ignore in a map.",
     )
-    gap = (from_value - frame["price"]).abs()
-    records.remark(
-        ~thousandfold & (gap > _DISAGREEING_SHARE * frame["price"].abs()),
+    disagrees = (implied_price - filed_price).abs() > _PRICE_TOLERANCE * filed_price.abs()
+    records.warn_rows(
+        disagrees & ~is_thousandfold,
+        "value-disagrees",
         "the value is not the price times the weight; the price and weight are used as filed.",
-        warn=True,
+        mend="Check the three and their units, and load the file again if it needs correcting.",
     )
+
     positive = price.where(price > 0)
     ratio: pd.Series[float] = positive / positive.groupby(frame["species"]).transform("median")
-    records.remark(
+    records.warn_rows(
         (ratio > _ODD_PRICE_RATIO) | (ratio < 1 / _ODD_PRICE_RATIO),
+        "odd-prices",
         f"the price is over {_ODD_PRICE_RATIO} times above or below the species' median; it is "
-        "used as filed, so check it.",
-        warn=True,
+        "used as filed.",
+        mend="Check it, and load the file again if it needs correcting.",
     )
 
 
-def _name_unread_columns(records: Records) -> None:
+def _note_unread_columns(records: FileRecords) -> None:
     taken = records.columns.taken
-    if unread := [name for place, name in enumerate(records.header) if place not in taken]:
-        records.load.notes.append(f"{records.name}: not read: {listed(unread)}.")
+    unread = [name for place, name in enumerate(records.header) if place not in taken]
+    if unread:
+        records.load.note(
+            "columns-not-read",
+            "Some columns are not read.",
+            quoted=f"In {records.name}, they are {listed(unread)}.",
+        )

@@ -1,4 +1,7 @@
-"""From the rows of a logbook, wide or long, to shots and their catches."""
+"""From the rows of a logbook to shots and their catches.
+
+A wide logbook has a row for each shot, and a long one a row for each shot and species.
+"""
 
 import re
 from dataclasses import dataclass
@@ -6,26 +9,43 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from catchgrid_etl.logbooks.records import Records
+from catchgrid_etl.logbooks.records import FileRecords
 from catchgrid_etl.wording import listed
 
-UNNAMED_SPECIES = "CATCH"
-
-_WHICH = ["vessel", "year", "month", "date"]
-_DETAILS = ["time", "lon", "lat", "end_lon", "end_lat", "depth_m", "duration_h", "distance_nm"]
-_DETAILS += ["period", "zone"]
+_UNNAMED_SPECIES = "CATCH"
+# A shot_id need only be unique among the shots that agree on the rest of these.
+_SHOT_KEY = ["shot_id", "vessel", "year", "month", "date"]
+# The other fields that a shot has one value of.
+DETAILS = [
+    "time",
+    "lon",
+    "lat",
+    "end_lon",
+    "end_lat",
+    "depth_m",
+    "duration_h",
+    "distance_nm",
+    "period",
+    "zone",
+]
 # Covariates that tell shots apart where a long file has no shot_id.
-_IDENTIFIES = re.compile(
+_IDENTIFYING_NAME = re.compile(
     r"(^|_)(trip|haul|tow|set|shot|station|event|cruise|survey|gear|ft_ref|ices_rectangle)"
     r"_?(id|no|nr|num|number|code|name)?$"
 )
 
 
 @dataclass
-class Shots:
-    """Shots are indexed by their first row. `catches` has `row`, `species` and `kg`.
+class LoggedShots:
+    """A logbook's shots, each known by the index of its first row in the file's frame.
 
-    A catch of NaN is one that was filed but could not be read, which is not the same as none.
+    Attributes:
+        shots: Their fields.
+        covariates: Their covariates, with the same index.
+        catches: `row`, which is that index, `species` and `kg`. A catch of zero has no entry.
+            One of NaN was filed but could not be read, which is not the same as none.
+        species: All that the file names, caught or not.
+        layout: "wide" or "long".
     """
 
     shots: pd.DataFrame
@@ -35,133 +55,173 @@ class Shots:
     layout: str
 
 
-def find_shots(records: Records) -> Shots:
+def find_shots(records: FileRecords) -> LoggedShots:
+    """Gather the rows into shots, and reject those that repeat or contradict others."""
     if "species" in records.columns.fields:
         return _from_long(records)
     if records.catches.columns.empty:
-        species = records.frame["species"].iloc[0] if records.has("species") else UNNAMED_SPECIES
-        records.catches[species] = records.frame["catch_kg"]
-        if not records.has("species"):
-            records.load.notes.append(
-                f'{records.name}: names no species, so it is called "{species}"; species under '
-                "[constants] in a map gives it a name."
-            )
+        records.catches[_only_species(records)] = records.frame["catch_kg"]
     return _from_wide(records)
 
 
-def _from_wide(records: Records) -> Shots:
+def _only_species(records: FileRecords) -> str:
+    """Name the species of a file that has a lone `catch_kg` column."""
+    if records.has("species"):  # as a constant of the map
+        return str(records.frame["species"].iloc[0])
+    records.load.note(
+        "unnamed-species",
+        f'The file names no species, so it is called "{_UNNAMED_SPECIES}"; species under '
+        "[constants] in a map gives it a name.",
+    )
+    return _UNNAMED_SPECIES
+
+
+def _from_wide(records: FileRecords) -> LoggedShots:
     frame = records.frame
-    whole = pd.concat([frame[["shot_id", *_WHICH, *_DETAILS]], records.covariates], axis=1)
-    repeats = whole.join(records.catches.add_prefix("kg_"))[frame["keep"]].duplicated()
-    named = frame["shot_id"].notna()
-    records.reject(repeats & named, "it repeats an earlier row, shot_id and all")
-    records.remark(
-        repeats, "the row is the same as an earlier one; with no shot_id, both are kept."
+    whole_rows = pd.concat([frame[[*_SHOT_KEY, *DETAILS]], records.covariates], axis=1)
+    whole_rows = whole_rows.join(records.catches.add_prefix("kg_"))
+    is_repeat = whole_rows[frame["keep"]].duplicated()
+    has_id = frame["shot_id"].notna()
+    records.reject(is_repeat & has_id, "it repeats an earlier row, shot_id and all")
+    records.note_rows(
+        is_repeat,
+        "repeated-rows",
+        "all is the same as in an earlier one; with no shot_id, both are kept.",
     )
     shots = frame[frame["keep"]]
-    records.remark(
-        shots.duplicated(["shot_id", *_WHICH]) & named,
+    records.warn_rows(
+        shots.duplicated(_SHOT_KEY) & has_id,
+        "repeated-shot-ids",
         "an earlier row has the same shot_id, vessel and date but other values; each is kept as a "
-        "shot. If they are one shot's species, name the species column in a map.",
-        warn=True,
+        "shot.",
+        mend="If they are one shot's species, name the species column in a map.",
     )
-    catches = records.catches.loc[shots.index]
-    records.remark(
-        catches.loc[:, (catches == 0).any()].isna().any(axis=1),
+
+    by_species = records.catches.loc[shots.index]
+    writes_zeros = (by_species == 0).any()
+    records.note_rows(
+        by_species.loc[:, writes_zeros].isna().any(axis=1),
+        "blank-catches",
         "a catch is blank where other rows write 0; it is taken as none caught.",
     )
-    kg = catches.to_numpy()
-    rows, places = np.nonzero(kg > 0)
-    species = list(records.catches.columns)
+    species = list(by_species.columns)
+    kg = by_species.to_numpy()
+    shot, column = np.nonzero(kg > 0)
     catches = pd.DataFrame(
-        {"row": shots.index[rows], "species": np.array(species)[places], "kg": kg[rows, places]}
+        {"row": shots.index[shot], "species": np.array(species)[column], "kg": kg[shot, column]}
     )
-    return Shots(shots, records.covariates.loc[shots.index], catches, species, "wide")
+    return LoggedShots(shots, records.covariates.loc[shots.index], catches, species, "wide")
 
 
-def _from_long(records: Records) -> Shots:
+def _from_long(records: FileRecords) -> LoggedShots:
     frame = records.frame
     records.reject(
         frame["species"].isna() & (frame["catch_kg"] > 0), "it has a catch but no species"
     )
-    keys = _identity(records)
-    shot = _first_rows(records, keys[frame["keep"]])
-    _reject_contradictions(records, shot)
-    rows = frame[frame["keep"]].assign(row=shot)
+    identities = _identities(records)
+    first_row = _first_rows(records, identities[frame["keep"]])
+    _reject_contradictions(records, first_row)
+    rows = frame[frame["keep"]].assign(row=first_row)
     shots = rows.groupby("row").first()
     records.load.screened("further species rows of a shot", len(rows) - len(shots))
-    caught = rows.dropna(subset="species")
-    records.remark(caught["catch_kg"].isna(), "the catch is blank, which is taken as none.")
-    records.remark(
-        caught.duplicated(["row", "species"]),
+
+    # A shot that caught nothing may have a row without a species.
+    named = rows.dropna(subset="species")
+    records.note_rows(
+        named["catch_kg"].isna(), "blank-catches", "the catch is blank, which is taken as none."
+    )
+    records.note_rows(
+        named.duplicated(["row", "species"]),
+        "repeated-species",
         "the species is on an earlier row of the same shot too; the weights are added.",
     )
-    catches = caught.groupby(["row", "species"], as_index=False).agg(kg=("catch_kg", "sum"))
-    unread = _unread_catches(frame, keys, shots.index)
-    catches = pd.concat([unread, catches[catches["kg"] > 0]]).drop_duplicates(["row", "species"])
-    species = list(pd.concat([caught["species"], unread["species"]]).unique())
-    return Shots(shots, _shot_covariates(records, rows["row"]), catches, species, "long")
+    summed = named.groupby(["row", "species"], as_index=False).agg(kg=("catch_kg", "sum"))
+    unread = _unread_catches(frame, identities, shots.index)
+    # The unread come first, since a sum that lacks one of its parts is unknown too.
+    catches = pd.concat([unread, summed[summed["kg"] > 0]]).drop_duplicates(["row", "species"])
+    species = list(pd.concat([named["species"], unread["species"]]).unique())
+    return LoggedShots(shots, _shot_covariates(records, rows["row"]), catches, species, "long")
 
 
-def _identity(records: Records) -> pd.DataFrame:
-    """The columns on which the rows of one shot agree."""
+def _identities(records: FileRecords) -> pd.DataFrame:
+    """Give every row the columns on which the rows of one shot agree.
+
+    Those are the shot's key and, where it has no shot_id, all else that describes it.
+    """
     frame = records.frame
-    labels = [name for name in records.covariates if _IDENTIFIES.search(str(name))]
-    details = frame[_DETAILS].join(records.covariates[labels])
-    return frame[["shot_id", *_WHICH]].join(details[frame["shot_id"].isna()])
+    identifying = [name for name in records.covariates if _IDENTIFYING_NAME.search(str(name))]
+    details = frame[DETAILS].join(records.covariates[identifying])
+    return frame[_SHOT_KEY].join(details[frame["shot_id"].isna()])
 
 
-def _first_rows(records: Records, keys: pd.DataFrame) -> "pd.Series[int]":
-    """For each kept row, the first row of its shot."""
-    group = keys.groupby(list(keys.columns), dropna=False, sort=False).ngroup()
-    unnamed = keys["shot_id"].isna()
-    species = records.frame.loc[keys.index, "species"]
-    turn = group.groupby([group, species], dropna=False).cumcount().where(unnamed, 0)
-    records.remark(
-        (turn > 0) & (species.nunique() > 1),
-        "there is no shot_id, and an earlier row has the same species, vessel, date and place; "
-        "this is taken as a further shot. To say what makes a shot, map shot_id to a column or "
-        "to a list of columns.",
-        warn=True,
-    )
-    return keys.index.to_series().groupby([group, turn]).transform("first")
+def _first_rows(records: FileRecords, identities: pd.DataFrame) -> "pd.Series[int]":
+    """Find, for each row of `identities`, the first row of its shot."""
+    group = identities.groupby(list(identities.columns), dropna=False, sort=False).ngroup()
+    species = records.frame.loc[identities.index, "species"]
+    # Without a shot_id, a species that comes again in a group starts another shot.
+    times_seen = group.groupby([group, species], dropna=False).cumcount()
+    shot_of_group = times_seen.where(identities["shot_id"].isna(), 0)
+    # With one species, each row is plainly a shot.
+    if species.nunique() > 1:
+        records.warn_rows(
+            shot_of_group > 0,
+            "shots-not-told-apart",
+            "there is no shot_id, and an earlier row has the same species, vessel, date and "
+            "place; this is taken as a further shot.",
+            mend="To say what makes a shot, map shot_id to a column or to a list of columns.",
+        )
+    return identities.index.to_series().groupby([group, shot_of_group]).transform("first")
 
 
-def _reject_contradictions(records: Records, shot: "pd.Series[int]") -> None:
-    """There is no telling which of a shot's two depths is right, or whether it is two shots."""
+def _reject_contradictions(records: FileRecords, first_row: "pd.Series[int]") -> None:
+    """Reject all the rows of a shot that disagree about a detail.
+
+    There is no telling which of a shot's two depths is right, or whether it is two shots.
+    """
     frame = records.frame
-    for name in filter(lambda each: frame[each].notna().any(), _DETAILS):
+    for name in DETAILS:
+        if frame[name].isna().all():
+            continue
+        n_values = frame.loc[first_row.index, name].groupby(first_row).transform("nunique")
         records.reject(
-            frame.loc[shot.index, name].groupby(shot).transform("nunique") > 1,
+            n_values > 1,
             f"the rows of its shot disagree about {name}; correct them, or map shot_id to a list "
             "of the columns that together name one shot",
         )
 
 
 def _unread_catches(
-    frame: pd.DataFrame, keys: pd.DataFrame, shots: "pd.Index[int]"
+    frame: pd.DataFrame, identities: pd.DataFrame, shot_rows: "pd.Index[int]"
 ) -> pd.DataFrame:
-    """The shots and species of rejected rows, matched on whatever could be read of each row."""
-    lost = keys[~frame["keep"] & frame["species"].notna()]
-    known = keys.loc[shots].assign(row=shots)
-    found = [pd.DataFrame({"row": shots[:0], "species": frame["species"].iloc[:0].to_numpy()})]
-    for _, alike in lost.groupby([lost[name].isna() for name in lost]):
-        if on := list(alike.dropna(axis="columns").columns):
-            pairs = (
-                alike[on]
-                .assign(species=frame["species"])
-                .merge(known.drop_duplicates(on, keep=False), on=on)
-            )
-            found.append(pairs[["row", "species"]])
-    return pd.concat(found).assign(kg=np.nan)
+    """Make a catch of NaN for each rejected row whose species is known, and whose shot is kept.
+
+    A row is matched on whatever could be read of it, and only if that fits just one shot.
+    """
+    rejected = identities[~frame["keep"] & frame["species"].notna()]
+    shots = identities.loc[shot_rows].assign(row=shot_rows)
+    none = pd.DataFrame({"row": shot_rows[:0], "species": frame["species"].iloc[:0].to_numpy()})
+    matches = [none]
+    for _, with_same_blanks in rejected.groupby([rejected[name].isna() for name in rejected]):
+        readable = list(with_same_blanks.dropna(axis="columns").columns)
+        if readable:
+            rows = with_same_blanks[readable].assign(species=frame["species"])
+            unambiguous = shots.drop_duplicates(readable, keep=False)
+            matches.append(rows.merge(unambiguous, on=readable)[["row", "species"]])
+    return pd.concat(matches).assign(kg=np.nan)
 
 
-def _shot_covariates(records: Records, shot: "pd.Series[int]") -> pd.DataFrame:
-    grouped = records.covariates.loc[shot.index].groupby(shot)
-    varying = [str(name) for name, most in grouped.nunique().max().items() if most > 1]
+def _shot_covariates(records: FileRecords, first_row: "pd.Series[int]") -> pd.DataFrame:
+    """Keep the covariates that have one value in every shot, and warn of the others."""
+    by_shot = records.covariates.loc[first_row.index].groupby(first_row)
+    varies = by_shot.nunique() > 1
+    varying = [str(name) for name in varies if varies[name].any()]
     if varying:
-        records.load.warnings.append(
-            f"{records.name}: not kept as covariates, since they differ between the rows of a "
-            f"shot: {listed(varying)}."
+        records.warn_rows(
+            first_row.isin(varies.index[varies.any(axis=1)]),
+            "covariates-vary-in-shot",
+            "a column differs between the rows of one shot, so it is not kept as a covariate.",
+            quoted=f"That is so of {listed(varying)}.",
+            mend="If it describes the species, list it under ignore in a map; if it tells shots "
+            "apart, add it to shot_id there.",
         )
-    return grouped.first().drop(columns=varying)
+    return by_shot.first().drop(columns=varying)

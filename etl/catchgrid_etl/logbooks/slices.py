@@ -1,5 +1,9 @@
-"""A slice is one vessel or species on one day, or in one month or year for a file with no days."""
+"""Give each row of a logbook or market file its slice, and say what the file replaces.
 
+A slice is one vessel or species on one day, or in one month or year for a file with no days.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -9,97 +13,164 @@ import pandas as pd
 from catchgrid_etl.arrays import Index
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks.cells import Values
-from catchgrid_etl.logbooks.replacement import Earlier, Key, Replacement, replacement
+from catchgrid_etl.logbooks.replacement import EarlierSlice, Replacement, SliceKey, replacement
 from catchgrid_etl.wording import counted, listed
 
 _IN_FORCE = """
     SELECT load_id, coalesce(key ->> %s, ''), key ->> 'when', row_count FROM clean.current_slice
     WHERE kind = %s AND dataset = %s AND left(key ->> 'when', 4) = ANY (%s)
 """
+_MOST_LISTED = 8  # owners or years, in one message
 
 
 @dataclass(frozen=True)
 class Slicing:
+    """How a kind of file is sliced.
+
+    Attributes:
+        kind: Of the load.
+        owner: The field whose values each have slices of their own: "vessel" or "species".
+        noun: What a record is called in messages.
+    """
+
     kind: str
     owner: str
     noun: str
 
 
 def slice_rows(load: Load, slicing: Slicing, rows: pd.DataFrame) -> Index:
-    """Each row's slice. `rows` has `date`, `year`, `month` and the owner's column."""
+    """Declare the load's slices, withdraw those that it supersedes, and give each row its slice.
+
+    `rows` has `date`, `year`, `month` and the owner's column. Returns the ids of their slices.
+    """
     owners = rows[slicing.owner].str.upper().fillna("")
-    grouped = pd.DataFrame({"owner": owners, "when": _when(rows)}).groupby(["owner", "when"])
-    counts = grouped.size()
-    sizes: dict[Key, int] = dict(zip(counts.index.tolist(), counts.tolist(), strict=True))
+    groups = pd.DataFrame({"owner": owners, "when": _periods(rows)}).groupby(["owner", "when"])
+    counts = groups.size()
+    sizes: dict[SliceKey, int] = dict(zip(counts.index.tolist(), counts.tolist(), strict=True))
     ids = [_declare(load, slicing, key, size) for key, size in sizes.items()]
     load.check()
-    years = sorted({when[:4] for _, when in sizes})
-    if future := [year for year in years if int(year) > datetime.now(UTC).year]:
-        load.warnings.append(f"Dated in a year that has not begun: {listed(future, 8)}; check it.")
+    _warn_of_future_years(load, rows["year"])
+
     if load.options.mode == "append":
-        _warn_of_shared_days(load, slicing, sizes, _in_force(load, slicing, years))
+        _warn_of_shared_days(load, slicing, sizes, _in_force(load, slicing, rows))
     elif load.options.mode == "replace":
-        found = replacement(sizes, _in_force(load, slicing, years))
+        outcome = replacement(sizes, _in_force(load, slicing, rows))
         # An empty slice takes an earlier one's place, so that an undo can bring it back.
-        for old in found.withdrawn:
-            _declare(load, slicing, (old.owner, old.when), 0)
-        _explain(load, slicing, found)
-    return np.array(ids, np.int64)[grouped.ngroup().to_numpy()]
+        for old in outcome.withdrawn:
+            _declare(load, slicing, old.key, 0)
+        _explain(load, slicing, outcome)
+    return np.array(ids, np.int64)[groups.ngroup().to_numpy()]
 
 
-def _in_force(load: Load, slicing: Slicing, years: list[str]) -> list[Earlier]:
-    asked = [slicing.owner, slicing.kind, load.options.dataset, years]
-    return list(map(Earlier._make, load.connection.execute(_IN_FORCE, asked).fetchall()))
-
-
-def _warn_of_shared_days(
-    load: Load, slicing: Slicing, sizes: dict[Key, int], earlier: list[Earlier]
-) -> None:
-    if total := sum(old.records for old in earlier if (old.owner, old.when) in sizes):
-        load.warnings.append(
-            f"Kept beside this file's, for the same {slicing.owner} and date: "
-            f"{counted(total, f'earlier {slicing.noun}')}. If this file repeats them, they are "
-            "counted twice; undo it, and load it without --append."
-        )
-
-
-def _when(rows: pd.DataFrame) -> Values:
-    """`2008-03-31`, `2008-03` or `2008`."""
-    months = (rows["year"].to_numpy(int) - 1970) * 12 + rows["month"].fillna(1).to_numpy(int) - 1
-    month = months.astype("datetime64[M]")
+def _periods(rows: pd.DataFrame) -> Values:
+    """Write each row's period as finely as it is known: `2008-03-31`, `2008-03` or `2008`."""
+    januaries = (rows["year"].to_numpy(int) - 1970) * 12
+    months = (januaries + rows["month"].fillna(1).to_numpy(int) - 1).astype("datetime64[M]")
     days = rows["date"].to_numpy().astype("datetime64[D]")
     return np.select(
         [rows["date"].notna(), rows["month"].notna()],
-        [_as_text(days), _as_text(month)],
-        _as_text(month.astype("datetime64[Y]")),
+        [_as_text(days), _as_text(months)],
+        default=_as_text(months.astype("datetime64[Y]")),
     )
 
 
 def _as_text(moments: Values) -> Values:
-    distinct, places = np.unique(moments, return_inverse=True)
-    return distinct.astype(str).astype(object)[places]
+    """Write dates as text. Each distinct one is written only once, for speed."""
+    distinct, which = np.unique(moments, return_inverse=True)
+    return distinct.astype(str).astype(object)[which]
 
 
-def _declare(load: Load, slicing: Slicing, key: Key, rows: int) -> int:
-    return load.slice_id({slicing.owner: key[0] or None, "when": key[1]}, rows)
+def _declare(load: Load, slicing: Slicing, key: SliceKey, n_records: int) -> int:
+    owner, when = key
+    return load.slice_id({slicing.owner: owner or None, "when": when}, n_records)
 
 
-def _explain(load: Load, slicing: Slicing, found: Replacement) -> None:
-    def told(slices: list[Earlier]) -> str:
-        total = sum(old.records for old in slices)
-        owners = listed(sorted({old.owner or "unnamed" for old in slices if old.records}), 8)
-        return f"{counted(total, f'earlier {slicing.noun}')} ({owners})" if total else ""
+def _in_force(load: Load, slicing: Slicing, rows: pd.DataFrame) -> list[EarlierSlice]:
+    """Read the slices of earlier loads that are in force in the years of `rows`."""
+    years = [f"{int(year):04}" for year in rows["year"].unique()]
+    parameters = [slicing.owner, slicing.kind, load.options.dataset, years]
+    return [EarlierSlice(*row) for row in load.connection.execute(_IN_FORCE, parameters).fetchall()]
 
-    append = "If the file only adds to what was there, undo it and load it with --append."
-    twice = (
+
+def _warn_of_future_years(load: Load, years: "pd.Series[float]") -> None:
+    future = years[years > datetime.now(UTC).year].astype(int)
+    if len(future):
+        distinct = sorted(future.unique().tolist())
+        load.warn(
+            "future-dates",
+            "Some records are dated in a year that has not begun.",
+            quoted=f"They are of {listed(distinct, _MOST_LISTED)}.",
+            mend="Check their dates, and load the file again if it needs correcting.",
+            rows=len(future),
+            years=distinct,
+        )
+
+
+def _warn_of_shared_days(
+    load: Load, slicing: Slicing, sizes: Mapping[SliceKey, int], earlier: list[EarlierSlice]
+) -> None:
+    """Warn that an appended file has days that were loaded before."""
+    shared = [old for old in earlier if old.key in sizes and old.records]
+    if shared:
+        load.warn(
+            "appended-to-same-days",
+            f"Kept beside this file's, for the same {slicing.owner} and date: "
+            f"{_counted(slicing, shared)}.",
+            mend="If this file repeats them, they are counted twice; undo it, and load it without "
+            "--append.",
+            rows=sum(sizes[key] for key in {old.key for old in shared}),
+            years=_years(shared),
+        )
+
+
+def _explain(load: Load, slicing: Slicing, outcome: Replacement) -> None:
+    """Say what the load does to earlier ones, where the user may not have meant it."""
+    use_append = "If the file only adds to what was there, undo it and load it with --append."
+    undo_earlier = (
         f"If this file has them under another {slicing.owner} or date, they are counted twice; "
         "undo the earlier load, or use --replace-all."
     )
-    if what := told(found.withdrawn):
-        load.warnings.append(f"Withdrawn, as this file no longer has their days: {what}. {append}")
-    if what := told(found.overlapped):
-        load.warnings.append(f"Replaced, on days that this file has too: {what}. {append}")
-    if what := told(found.missing):
-        load.warnings.append(f"Left standing in a load that this one overlaps: {what}. {twice}")
-    if what := told(found.beside):
-        load.notes.append(f"Left standing within this file's dates: {what}. {twice}")
+
+    def warn(code: str, fate: str, slices: list[EarlierSlice], mend: str) -> None:
+        if _n_records(slices):
+            load.warn(
+                code,
+                f"{fate}: {_counted(slicing, slices)}.",
+                quoted=_owners(slices),
+                mend=mend,
+                rows=_n_records(slices),
+                years=_years(slices),
+            )
+
+    fate = "Withdrawn, as this file no longer has their days"
+    warn("earlier-records-withdrawn", fate, outcome.withdrawn, use_append)
+    fate = "Replaced, on days that this file has too"
+    warn("earlier-records-replaced", fate, outcome.overlapped, use_append)
+    fate = "Left standing in a load that this one overlaps"
+    warn("earlier-records-left", fate, outcome.missing, undo_earlier)
+    if _n_records(outcome.beside):
+        load.note(
+            "earlier-records-beside",
+            f"Left standing within this file's dates: {_counted(slicing, outcome.beside)}. "
+            f"{undo_earlier}",
+            quoted=_owners(outcome.beside),
+            rows=_n_records(outcome.beside),
+        )
+
+
+def _n_records(slices: list[EarlierSlice]) -> int:
+    return sum(old.records for old in slices)
+
+
+def _counted(slicing: Slicing, slices: list[EarlierSlice]) -> str:
+    return counted(_n_records(slices), f"earlier {slicing.noun}")
+
+
+def _years(slices: list[EarlierSlice]) -> list[int]:
+    return sorted({int(old.year) for old in slices if old.records})
+
+
+def _owners(slices: list[EarlierSlice]) -> str:
+    """Name the vessels or species of some slices, in a sentence for a finding's `quoted`."""
+    owners = sorted({old.owner or "unnamed" for old in slices if old.records})
+    return f"They are of {listed(owners, _MOST_LISTED)}."

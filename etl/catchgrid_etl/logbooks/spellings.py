@@ -10,61 +10,96 @@ import numpy as np
 
 from catchgrid_etl.arrays import Array
 
-_PART = r"\d+(?:[.,]\d+)?"
-_DEGREES = re.compile(
-    rf"(?P<before>[NSEW-])? ?(?P<degrees>{_PART})(?:[°º˚: ]+(?P<minutes>{_PART})"
-    rf"(?:['′’: ]+(?P<seconds>{_PART}))?)?[°º˚'′’\"″” ]*(?P<after>[NSEW])?"
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_BARE_NUMBER = re.compile(rf"-?{_NUMBER}")
+# A hemisphere or minus sign, then degrees, minutes and seconds with their marks, or a hemisphere.
+_POSITION = re.compile(
+    r"(?P<before>[NSEW-])? ?"
+    rf"(?P<degrees>{_NUMBER})"
+    rf"(?:[°º˚: ]+(?P<minutes>{_NUMBER})(?:['′’: ]+(?P<seconds>{_NUMBER}))?)?"
+    r"[°º˚'′’\"″” ]*"
+    r"(?P<after>[NSEW])?"
 )
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
+_SEASON = re.compile(r"(?P<first>\d{4}) ?[/–-] ?(?P<second>\d\d|\d{4})")
 _MONTHS = "january february march april may june july august september october november december"
-_RECTANGLE = re.compile(r"(\d\d) ?([A-HJ-M])(\d)")
+_FEWEST_MONTH_LETTERS = 3  # "ma" and "ju" could each be two months
+_RECTANGLE = re.compile(r"(?P<row>\d\d) ?(?P<letter>[A-HJ-M])(?P<digit>\d)")
 
 
 def degrees(text: str, hemispheres: str) -> float:
-    """`43°30.5'S` and the like. `hemispheres` is "NS" or "EW"."""
-    match = _DEGREES.fullmatch(text.upper())
+    """Read `43°30.5'S` and the like. `hemispheres` is "NS" or "EW"."""
+    match = _POSITION.fullmatch(text.upper())
     if not match or (match["before"] and match["after"]):
         return math.nan
-    side = match["before"] or match["after"] or hemispheres[0]
-    written = [part.replace(",", ".") for part in match.group(2, 3, 4) if part]
-    parts = [float(part) for part in written]
-    if side not in f"{hemispheres}-" or max(parts[1:], default=0) >= 60:
-        return math.nan
     # A bare number was already refused by the file's own decimal mark.
-    if "." in "".join(written[:-1]) or re.fullmatch(rf"-?{_PART}", text):
+    if _BARE_NUMBER.fullmatch(text):
         return math.nan
-    return sum(part / 60**n for n, part in enumerate(parts)) * (1 if side == hemispheres[0] else -1)
+    positive, negative = list(hemispheres)
+    side = match["before"] or match["after"] or positive
+    if side not in (positive, negative, "-"):
+        return math.nan
+    written = [part for part in match.group("degrees", "minutes", "seconds") if part]
+    parts = [float(part.replace(",", ".")) for part in written]
+    only_last_has_fraction = all(part.isdecimal() for part in written[:-1])
+    if not only_last_has_fraction or any(part >= 60 for part in parts[1:]):
+        return math.nan
+    size = _in_sixtieths(parts)
+    return size if side == positive else -size
+
+
+def _in_sixtieths(parts: list[float]) -> float:
+    """Add degrees or hours to their minutes and seconds."""
+    return sum(part / 60**place for place, part in enumerate(parts))
 
 
 def degrees_from_ddmm(values: Array) -> Array:
-    """4330.5 is 43 degrees and 30.5 minutes."""
+    """Read degrees and minutes that are run together: 4330.5 is 43 degrees and 30.5 minutes."""
     whole, minutes = np.divmod(np.abs(values), 100)
     return np.where(minutes < 60, np.sign(values) * (whole + minutes / 60), np.nan)
 
 
 def clock_hours(text: str) -> float:
-    """`2:30` is 2.5 hours."""
-    match = re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?", text)
-    return sum(int(n or 0) / 60**i for i, n in enumerate(match.groups())) if match else math.nan
+    """Read a duration such as `2:30`, which is 2.5 hours."""
+    match = _CLOCK.fullmatch(text)
+    if not match:
+        return math.nan
+    return _in_sixtieths([float(part) for part in match.groups(default="0")])
 
 
 def month_number(text: str) -> float:
+    """Read the English name of a month, or the start of it."""
     start = text.casefold().rstrip(".")
-    numbers = (n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(start))
-    return next(numbers, math.nan) if len(start) >= 3 else math.nan
+    if len(start) < _FEWEST_MONTH_LETTERS:
+        return math.nan
+    for number, name in enumerate(_MONTHS.split(), 1):
+        if name.startswith(start):
+            return number
+    return math.nan
 
 
 def season_start(text: str) -> float:
-    """The first year of a fishing season such as `2008/09` or `2008-2009`."""
-    match = re.fullmatch(r"(\d{4}) ?[/–-] ?(\d\d|\d{4})", text)
-    follows = match and str(int(match[1]) + 1).endswith(match[2])
-    return int(match[1]) if match and follows else math.nan
+    """Read the first year of a fishing season such as `2008/09` or `2008-2009`."""
+    match = _SEASON.fullmatch(text)
+    if not match:
+        return math.nan
+    first = int(match["first"])
+    return first if str(first + 1).endswith(match["second"]) else math.nan
 
 
 def rectangle_centre(code: str) -> tuple[float, float]:
-    """The longitude and latitude of an ICES statistical rectangle, such as `31F2`."""
+    """Find the longitude and latitude of an ICES statistical rectangle, such as `31F2`.
+
+    A rectangle is a degree wide and half a degree high. Row 01 starts at 36°N. Column A is 44°W
+    to 40°W; from B on each letter is ten degrees, and I is not used.
+    """
     match = _RECTANGLE.fullmatch(code.upper())
-    if not match or match[1] == "00" or (match[2] == "A" and int(match[3]) > 3):
+    if not match:
         return math.nan, math.nan
-    # Column A is 44°W to 40°W; from B on each letter is ten degrees, and I is not used.
-    west = -44 if match[2] == "A" else -40 + 10 * "BCDEFGHJKLM".index(match[2])
-    return west + int(match[3]) + 0.5, 35.75 + int(match[1]) / 2
+    row = int(match["row"])
+    letter = match["letter"]
+    digit = int(match["digit"])
+    if match["row"] == "00" or (letter == "A" and digit > 3):
+        return math.nan, math.nan
+    west = -44 if letter == "A" else -40 + 10 * "BCDEFGHJKLM".index(letter)
+    return west + digit + 0.5, 35.75 + row / 2

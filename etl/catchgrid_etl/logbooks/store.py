@@ -7,9 +7,13 @@ from catchgrid_etl.postgres import Connection, copy_rows
 
 
 def store(connection: Connection, table: str, frame: pd.DataFrame) -> None:
-    """NaN becomes NULL, and a column of timestamps one of dates."""
+    """Add a frame's rows to a table, by the names of its columns.
+
+    NaN becomes NULL, and a column of timestamps one of dates.
+    """
     rows = pa.Table.from_pandas(frame, preserve_index=False)
-    types = [
-        (f.name, pa.date32() if pa.types.is_timestamp(f.type) else f.type) for f in rows.schema
-    ]
+    types = {
+        column.name: pa.date32() if pa.types.is_timestamp(column.type) else column.type
+        for column in rows.schema
+    }
     copy_rows(connection, table, rows.cast(pa.schema(types)))

@@ -1,0 +1,115 @@
+"""The keys of a `--map` file, and the shape that each must have. `mapfile.FileMap` explains them.
+
+A validator's message is the rest of a sentence that starts with the key.
+"""
+
+import datetime as dt
+import zoneinfo
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationError
+from pydantic_core import ErrorDetails
+
+from catchgrid_etl.errors import InputError, did_you_mean
+from catchgrid_etl.logbooks.names import species_name
+from catchgrid_etl.settings import Section
+
+_LOGBOOK_ONLY = ("species", "time_zone")
+
+
+def _is_number(given: Any) -> bool:
+    return isinstance(given, int | float) and not isinstance(given, bool)
+
+
+def _is_text(given: Any) -> bool:
+    """Tell whether a value can be a header or a code. Those that are numbers may go unquoted."""
+    return _is_number(given) or (isinstance(given, str) and given.isprintable())
+
+
+def _one_text(given: Any) -> str:
+    if not _is_text(given) or not str(given).strip():
+        raise ValueError("must be one piece of text in quotes")
+    return str(given).strip()
+
+
+def _texts(given: Any) -> list[str]:
+    values = given if isinstance(given, list) else [given]
+    if not all(map(_is_text, values)):
+        raise ValueError('must be text in quotes, or a list such as ["a", "b"]')
+    return [str(value).strip() for value in values]
+
+
+def _constant(given: Any) -> Any:
+    """Keep a number as it is written, since a covariate's 5 is stored as 5 and not as 5.0."""
+    if isinstance(given, dt.date | dt.time):
+        return given.isoformat()
+    return given if _is_number(given) else _one_text(given)
+
+
+def _species_table(given: Any) -> dict[str, Any]:
+    """Turn a list of headers, or a table of them by species, into such a table."""
+    if isinstance(given, dict):
+        pairs = [(_one_text(ours), _one_text(theirs)) for ours, theirs in given.items()]
+    else:
+        pairs = [(header, header) for header in _texts(given)]
+    if len({ours.upper() for ours, _ in pairs}) < len(pairs):
+        raise ValueError("names one twice; remove the repeat")
+    return {species_name(ours): theirs for ours, theirs in pairs}
+
+
+def _known_zone(name: str) -> str:
+    if name == "local":
+        return name
+    try:
+        return zoneinfo.ZoneInfo(name).key
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(
+            f'is "{name}"; use "local", "UTC" or a name such as "Australia/Hobart"'
+        ) from None
+
+
+OneText = Annotated[str, BeforeValidator(_one_text)]
+Texts = Annotated[list[str], BeforeValidator(_texts)]
+Constant = Annotated[str | float, PlainValidator(_constant)]
+
+
+class MapKeys(Section):
+    """A map as it was written."""
+
+    columns: dict[str, Texts] = Field(default_factory=dict)
+    units: dict[str, OneText] = Field(default_factory=dict)
+    constants: dict[str, Constant] = Field(default_factory=dict)
+    codes: dict[str, dict[str, OneText]] = Field(default_factory=dict)
+    missing: Texts = Field(default_factory=list)
+    ignore: Texts = Field(default_factory=list)
+    species: Annotated[dict[str, str], BeforeValidator(_species_table)] = Field(
+        default_factory=dict
+    )
+    time_zone: Annotated[OneText, AfterValidator(_known_zone)] | None = None
+
+
+def checked_keys(given: dict[str, Any], is_logbook: bool) -> MapKeys:
+    """Check the shape of a map's TOML. An error does not yet name the map's file."""
+    known = [key for key in MapKeys.model_fields if is_logbook or key not in _LOGBOOK_ONLY]
+    for key in given:
+        if key not in known:
+            hint = did_you_mean(key, known, otherwise=f"Use one of {', '.join(known)}.")
+            raise InputError(f'the key "{key}" is unknown.{hint}')
+    try:
+        keys = MapKeys.model_validate(given)
+    except ValidationError as error:
+        raise InputError(_explained(error.errors()[0])) from None
+    # In TOML, a line that follows [columns] belongs to it.
+    if is_logbook and isinstance(given.get("columns", {}).get("species"), list):
+        raise InputError("move the species list above [columns], to the top of the map.")
+    return keys
+
+
+def _explained(fault: ErrorDetails) -> str:
+    """Word one of pydantic's faults in terms of the map's own keys."""
+    key = ".".join(map(str, fault["loc"]))
+    if fault["type"] == "value_error":
+        return f"{key} {fault['ctx']['error']}."
+    if fault["type"] == "dict_type":
+        return f'{key} must be a table of lines such as name = "value".'
+    return f"{key}: {fault['msg']}."
