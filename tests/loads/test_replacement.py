@@ -164,4 +164,4 @@ def test_numbers_sent_apart_from_weights_neither_drop_nor_double_them_quietly(de
 
 def test_a_year_that_has_not_begun_is_warned_of(desk):
     (warning,) = desk.load(task2({}, {"year": 2091})).warnings
-    assert "has not begun: JPN LL 2091;" in warning
+    assert "has not begun: JPN LL 2091." in warning

@@ -1,4 +1,4 @@
-"""Noticing rows that occur twice in a file, in eight bytes a row."""
+"""Noticing rows that occur twice in a file, from a hash and a year: ten bytes a row."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,29 +6,47 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from catchgrid_etl.arrays import Mask
+from catchgrid_etl.arrays import Index, Mask
+from catchgrid_etl.load import Load
 
+# 2**64 over the golden ratio. Multiplying by it spreads a change of one bit over the higher ones.
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
-class Twins:
-    def __init__(self) -> None:
-        self._hashes: list[NDArray[np.uint64]] = [np.zeros(0, np.uint64)]
+class DuplicateRows:
+    """Remembers a table's rows, a batch at a time, and then warns if any came again."""
 
-    def add(self, columns: Sequence[NDArray[Any]], keep: Mask) -> None:
-        """Remember the kept rows of some eight-byte columns."""
+    def __init__(self) -> None:
+        self._hashes: list[NDArray[np.uint64]] = []
+        self._years: list[NDArray[np.int16]] = []
+
+    def add(self, columns: Sequence[NDArray[Any]], years: Index, keep: Mask) -> None:
+        """Remember the rows that `keep` marks, by their values in some eight-byte columns."""
         hashes = np.zeros(len(keep), np.uint64)
         for column in columns:
             hashes = (hashes ^ column.view(np.uint64)) * _MIXER
             hashes ^= hashes >> np.uint64(32)
         self._hashes.append(hashes[keep])
+        self._years.append(years[keep].astype(np.int16))
 
-    def warnings(self) -> list[str]:
-        hashes = np.concatenate(self._hashes)
-        hashes.sort()
-        twins = int((hashes[1:] == hashes[:-1]).sum())
-        warning = (
-            f"Rows that repeat an earlier row in every value, and are counted again: {twins:,}. "
-            "If the file holds a part twice, remove it and load the file again."
+    def warn(self, load: Load) -> None:
+        """Warn of the rows that repeat an earlier one, if there are any."""
+        if not self._hashes:
+            return
+        in_order = np.concatenate(self._hashes)
+        in_order.sort()
+        repeats = in_order[1:][in_order[1:] == in_order[:-1]]
+        if not len(repeats):
+            return
+        years: set[int] = set()
+        for hashes, batch_years in zip(self._hashes, self._years, strict=True):
+            nearest = np.searchsorted(repeats, hashes).clip(max=len(repeats) - 1)
+            years.update(np.unique(batch_years[repeats[nearest] == hashes]).tolist())
+        load.warn(
+            "duplicate-rows",
+            "Rows that repeat an earlier row in every value, and are counted again: "
+            f"{len(repeats):,}.",
+            mend="If the file holds a part twice, remove it and load the file again.",
+            rows=len(repeats),
+            years=years,
         )
-        return [warning] if twins else []

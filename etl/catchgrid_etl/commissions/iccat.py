@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from catchgrid_etl.commissions.layout import Layout
+from catchgrid_etl.commissions.layout import FileLayout
 
+# Each of our fields, and the headers that ICCAT has used for it.
 _FLEET = {
     "flag": "flagcode",
     "flag_name": "flagnameen flagname flag",
@@ -11,6 +12,7 @@ _FLEET = {
     "gear_group": "geargroupcode geargrpcode geargrp",
     "gear": "gearcode",
 }
+# No one column for the flag or the gear is required, but there must be some column for each.
 _ANY_FLAG = "flagcode flagnameen flagname flag fleetcode"
 _ANY_GEAR = "geargroupcode geargrpcode geargrp gearcode"
 
@@ -27,7 +29,7 @@ _TASK1 = {
     "any_gear": _ANY_GEAR,
     "any_area": " ".join(_TASK1_AREAS.values()),
 }
-_TASK1_EXPORT = Layout(
+_TASK1_EXPORT = FileLayout(
     "ICCAT Task I export",
     "ICCAT",
     required={**_TASK1, "catch": "catch", "catch_unit": "catchunitcode"},
@@ -49,6 +51,7 @@ TASK1 = (
     ),
 )
 
+# A catch column is named for its species: YFT, oSmt (other small tunas), Rest.
 _SPECIES = r"(?P<species>[a-z]{3}|o[a-z]{3}|rest)"
 _RECORD = {
     **_FLEET,
@@ -72,7 +75,7 @@ _STRATUM = {
     "any_gear": _ANY_GEAR,
 }
 _CATCH_UNIT = {"catch_unit": "catchunitcode catchunit"}
-_WIDE = Layout(
+_WIDE = FileLayout(
     "ICCAT Task II export",
     "ICCAT",
     required={**_STRATUM, **_CATCH_UNIT},
@@ -107,7 +110,7 @@ TASK2 = (
         catches=(r"(?P<species>[a-z]{3})(?P<school>fd|fs)",),
         constants={"catch_unit": "kg"},
     ),
-    Layout(
+    FileLayout(
         "ICCAT Task II long table",
         "ICCAT",
         required={

@@ -4,16 +4,19 @@ Effort has a row for each unit and school type, and catch one for each species, 
 type. They become a stratum for each fleet, gear, period and cell, with its two most useful efforts.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from catchgrid_etl.arrays import Index
-from catchgrid_etl.commissions.layout import Layout
+from catchgrid_etl.commissions.layout import FileLayout
 from catchgrid_etl.commissions.spool import Spool
 from catchgrid_etl.commissions.strata import Strata, StrataStore
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import first_rows, group_numbers
 from catchgrid_etl.postgres import column
 
+# Each series, with a number for its fleet, gear and year, and the rank of its unit by usefulness.
 _SERIES = """
     SELECT id, dense_rank() OVER (ORDER BY slice_id, fleet), dense_rank() OVER (ORDER BY
         array_position('{hooks,fishing_hours,fishing_days,sets,days_at_sea}', effort_unit),
@@ -33,59 +36,88 @@ _PAIRED_SERIES = """
 """
 
 
-def join_halves(load: Load, halves: list[Layout], spool: Spool, store: StrataStore) -> None:
+class _JoinedPile(NamedTuple):
+    """A pile's strata; the series of each one's second effort, or 0; and the rows left out."""
+
+    strata: Strata
+    second_series: Index
+    rows_in_third_unit: int
+
+
+def join_halves(load: Load, halves: list[FileLayout], spool: Spool, store: StrataStore) -> None:
+    """Store the spool's rows, which are those of one or both `halves`, as joined strata."""
     has_catch = any("catch" in half.required for half in halves)
-    ids, *ranks = np.array(load.connection.execute(_SERIES, [load.id]).fetchall()).T
-    fleet_of, unit_of = by_series = np.zeros((2, ids.max() + 1), np.int64)
-    by_series[:, ids] = ranks
-    spare = merged = 0
+    series_ids, fleets, units = np.array(load.connection.execute(_SERIES, [load.id]).fetchall()).T
+    fleet_of_series = np.zeros(series_ids.max() + 1, np.int64)
+    fleet_of_series[series_ids] = fleets
+    unit_rank_of_series = np.zeros_like(fleet_of_series)
+    unit_rank_of_series[series_ids] = units
+
+    left_out = 0
+    merged = 0
     for pile in spool.piles():
-        strata, second_series, spare_rows = _joined(pile, fleet_of, unit_of)
-        strata.rows["series_id"] = _paired_series(load, strata.rows["series_id"], second_series)
-        strata.rows["withheld"][:] = not has_catch
-        store.add(strata)
-        spare += spare_rows
-        merged += pile.size - strata.size - spare_rows
-    load.screened("effort in a third unit, beside two that are kept", spare)
+        joined = _join_pile(pile, fleet_of_series, unit_rank_of_series)
+        rows = joined.strata.rows
+        rows["series_id"] = _paired_series(load, rows["series_id"], joined.second_series)
+        rows["withheld"][:] = not has_catch  # the catch is unknown, not nothing
+        store.add(joined.strata)
+        left_out += joined.rows_in_third_unit
+        merged += pile.size - joined.strata.size - joined.rows_in_third_unit
+
+    load.screened("effort in a third unit, beside two that are kept", left_out)
     load.screened("merged: same cell and period as another row", merged)
-    if spare:
-        load.notes.append(f"Rows of effort left out, as their cell has two other units: {spare:,}.")
+    if left_out:
+        detail = f"Rows of effort left out, as their cell has two other units: {left_out:,}."
+        load.note("third-effort-unit", detail, rows=left_out)
     if len(halves) == 1:
-        load.warnings.append(
-            f"This table has no {'effort' if has_catch else 'catch'}, and replaces any that was "
-            "loaded. To have both, load one zip that holds IOTC's effort and catch tables."
+        lacking = "effort" if has_catch else "catch"
+        load.warn(
+            "half-a-table",
+            f"This table has no {lacking}, and replaces any that was loaded.",
+            mend="To have both, load one zip that holds IOTC's effort and catch tables.",
         )
     else:
         load.layout = "IOTC effort and catch tables"
+        # Each table was opened on its own, which noted the other as skipped.
         load.findings[:] = [found for found in load.findings if found.code != "tables-skipped"]
 
 
-def _joined(pile: Strata, fleet_of: Index, unit_of: Index) -> tuple[Strata, Index, int]:
-    """The strata, the series of each one's second effort or 0, and the rows in further units."""
-    rows, series = pile.rows, pile.rows["series_id"]
-    cell = group_numbers(
-        fleet_of[series], rows["place_id"], rows["first_month"], rows["last_month"]
+def _join_pile(pile: Strata, fleet_of_series: Index, unit_rank_of_series: Index) -> _JoinedPile:
+    """Merge the rows of each fleet, cell and period into one stratum."""
+    rows = pile.rows
+    series = rows["series_id"]
+    unit_rank = unit_rank_of_series[series]
+    stratum = group_numbers(
+        fleet_of_series[series], rows["place_id"], rows["first_month"], rows["last_month"]
     )
-    # A measure is one cell's effort in one unit, summed over school types.
-    measure = group_numbers(cell, unit_of[series])
-    first = first_rows(measure)
-    filed = np.bincount(measure, ~np.isnan(rows["effort"])) > 0
-    effort = np.where(filed, np.bincount(measure, np.nan_to_num(rows["effort"])), np.nan)
-    order = np.lexsort((unit_of[series[first]], ~(effort > 0), cell[first]))
-    cells = cell[first[order]]
-    rank = np.arange(len(order)) - first_rows(cells)[cells]
-    useful = effort[order] > 0
 
-    best, second = order[rank == 0], order[(rank == 1) & useful]
-    strata = pile.merged(cell, first[best])
+    # A measure is one stratum's effort in one unit, summed over school types.
+    measure = group_numbers(stratum, unit_rank)
+    first_row = first_rows(measure)
+    is_filed = np.bincount(measure, ~np.isnan(rows["effort"])) > 0
+    effort = np.where(is_filed, np.bincount(measure, np.nan_to_num(rows["effort"])), np.nan)
+    has_effort = effort > 0
+    stratum_of_measure = stratum[first_row]
+
+    # Rank each stratum's measures: those with some effort first, and then by their unit.
+    ranked = np.lexsort((unit_rank[first_row], ~has_effort, stratum_of_measure))
+    ranked_stratum = stratum_of_measure[ranked]
+    rank = np.arange(len(ranked)) - first_rows(ranked_stratum)[ranked_stratum]
+    best = ranked[rank == 0]
+    second = ranked[(rank == 1) & has_effort[ranked]]
+    further = ranked[(rank > 1) & has_effort[ranked]]
+
+    strata = pile.merged(stratum, first_row[best])
     strata.rows["effort"] = effort[best]
-    strata.rows["effort2"][cell[first[second]]] = effort[second]
+    strata.rows["effort2"][stratum_of_measure[second]] = effort[second]
     second_series = np.zeros(strata.size, np.int64)
-    second_series[cell[first[second]]] = series[first[second]]
-    return strata, second_series, int(np.bincount(measure)[order[(rank > 1) & useful]].sum())
+    second_series[stratum_of_measure[second]] = series[first_row[second]]
+    return _JoinedPile(strata, second_series, int(np.bincount(measure)[further].sum()))
 
 
 def _paired_series(load: Load, first: Index, second: Index) -> Index:
+    """Store a series for each different pair of series, and give each stratum's."""
     pair = group_numbers(first, second)
-    pairs = [series[first_rows(pair)].tolist() for series in (first, second)]
+    example = first_rows(pair)
+    pairs = [first[example].tolist(), second[example].tolist()]
     return np.sort(column(load.connection, _PAIRED_SERIES, pairs))[pair]

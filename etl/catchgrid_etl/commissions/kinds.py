@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from tempfile import TemporaryFile
 
-from catchgrid_etl.commissions import iccat
-from catchgrid_etl.commissions import other_layouts as commissions
+from catchgrid_etl.commissions import iccat, other_layouts
 from catchgrid_etl.commissions.iotc_join import join_halves
-from catchgrid_etl.commissions.layout import Layout, find_match, holds, open_layout
+from catchgrid_etl.commissions.layout import FileLayout, find_match, holds, open_layout
 from catchgrid_etl.commissions.repeated_effort import merge_repeats
 from catchgrid_etl.commissions.review import review_task1, review_task2
 from catchgrid_etl.commissions.spool import Spool
@@ -16,7 +15,7 @@ from catchgrid_etl.commissions.task2 import Task2Writer
 from catchgrid_etl.load import Kind, Load
 from catchgrid_etl.load.options import TABLE_OPTIONS
 
-_TASK2 = (*iccat.TASK2, *commissions.TASK2)
+_TASK2 = (*iccat.TASK2, *other_layouts.TASK2)
 
 
 def _write_task1(load: Load) -> None:
@@ -25,24 +24,26 @@ def _write_task1(load: Load) -> None:
 
 
 def _write_task2(load: Load) -> None:
+    """Store the rows that stand alone as they are read, and merge the others at the end."""
     with TemporaryFile(prefix="catchgrid-") as file:
-        store, spool = StrataStore(load), Spool(file)
+        store = StrataStore(load)
+        spool = Spool(file)
         found = []
         for layouts in _tables_to_read(load):
             with open_layout(load, layouts, {"task1": iccat.TASK1}) as (table, match):
                 Task2Writer(load, match, store, spool).write(table)
             found.append(match.layout)
         load.check()
-        if match.layout.is_half:
+        if found[0].is_half:
             join_halves(load, found, spool, store)
-        elif match.layout.repeats_effort:
-            merge_repeats(load, match.layout, spool, store)
+        elif found[0].repeats_effort:
+            merge_repeats(load, found[0], spool, store)
     load.recount(store.sizes)
 
 
-def _tables_to_read(load: Load) -> list[Sequence[Layout]]:
-    """A file has one table of data, but for IOTC's archive, with one of effort and one of catch."""
-    halves: list[Sequence[Layout]] = [[commissions.IOTC_EFFORT], [commissions.IOTC_CATCH]]
+def _tables_to_read(load: Load) -> list[Sequence[FileLayout]]:
+    """List the possible layouts of each table to read. Only IOTC's archive has two tables."""
+    halves: list[Sequence[FileLayout]] = [[other_layouts.IOTC_EFFORT], [other_layouts.IOTC_CATCH]]
     if load.path.suffix.lower() == ".zip" and all(holds(load, half) for half in halves):
         return halves
     return [_TASK2]

@@ -1,7 +1,7 @@
 """How a file's layout is declared, and how a header is matched to one."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -14,10 +14,14 @@ from catchgrid_etl.wording import listed
 
 
 @dataclass(frozen=True)
-class Layout:
-    """Headers are written as `column_key` gives them, and alternatives are parted by spaces."""
+class FileLayout:
+    """One of the forms in which a commission publishes a table.
+
+    Headers are written as `column_key` gives them, and alternatives are parted by spaces.
+    """
 
     name: str
+    # The commission.
     source: str
     # Our field, and the headers that may hold it. A header lacking a `required` one is no match.
     required: Mapping[str, str]
@@ -51,76 +55,98 @@ class Layout:
 
 
 class CatchColumn(NamedTuple):
+    """A column of catch, and what its header says. What that leaves unsaid is in each row."""
+
     column: int
-    species: str
-    unit: str | None
-    school: str | None
+    species: str = ""
+    unit: str | None = None
+    school: str | None = None
 
 
-class Match:
-    """Where a layout's fields are in one header."""
+class LayoutMatch:
+    """Where a layout's fields are in one header.
 
-    def __init__(self, layout: Layout, header: Sequence[str]) -> None:
+    Attributes:
+        layout: The layout.
+        columns: The position of each field that has a column.
+        constants: The value of each field that has none.
+        catches: The columns of catch.
+        effort2_parts: The positions of the columns whose sum is the second effort.
+        missing: The spellings of each needed column that the header lacks. It fits if none.
+        unknown: The headers that the layout does not know.
+    """
+
+    def __init__(self, layout: FileLayout, header: Sequence[str]) -> None:
         self.layout = layout
         self.constants = dict(layout.constants)
-        keys = [column_key(name) for name in header]
         self.columns: dict[str, int] = {}
-        fields = {**layout.optional, **layout.required}
-        for name, spellings in fields.items():
-            if found := next((key for key in spellings.split() if key in keys), None):
-                self.columns[name] = keys.index(found)
-        self.missing = [
-            *(spellings for name, spellings in layout.required.items() if name not in self.columns),
-            *(mark for mark in layout.marks.split() if mark not in keys),
-        ]
         self.catches: list[CatchColumn] = []
         self.effort2_parts: list[int] = []
         self.unknown: list[str] = []
-        named = {key for spellings in fields.values() for key in spellings.split()}
+
+        keys = [column_key(name) for name in header]
+        known_keys = set()
+        for name, spellings in {**layout.optional, **layout.required}.items():
+            known_keys.update(spellings.split())
+            present = [key for key in spellings.split() if key in keys]
+            if present:
+                self.columns[name] = keys.index(present[0])
         for column, key in enumerate(keys):
-            if key not in named and not re.fullmatch(layout.unused, key):
+            if key not in known_keys and not re.fullmatch(layout.unused, key):
                 self._sort_column(column, key, header[column])
+
+        self.missing = [
+            spellings for name, spellings in layout.required.items() if not self.has(name)
+        ]
+        self.missing += [mark for mark in layout.marks.split() if mark not in keys]
         if layout.catches and not self.catches:
             self.missing.append("catches")
         if self.has("catch"):
-            self.catches = [CatchColumn(self.columns["catch"], "", None, None)]
+            self.catches = [CatchColumn(self.columns["catch"])]
 
     def _sort_column(self, column: int, key: str, title: str) -> None:
-        found = next(filter(None, (re.fullmatch(each, key) for each in self.layout.catches)), None)
+        """File a column that is no named field as part of the second effort, catch, or unknown."""
         if re.fullmatch(self.layout.effort2_parts, key):
             self.effort2_parts.append(column)
-        elif found:
-            parts = found.groupdict()
-            catch = CatchColumn(column, parts["species"], parts.get("unit"), parts.get("school"))
-            self.catches.append(catch)
-        else:
-            self.unknown.append(title)
+            return
+        for pattern in self.layout.catches:
+            if found := re.fullmatch(pattern, key):
+                self.catches.append(CatchColumn(column, **found.groupdict()))
+                return
+        self.unknown.append(title)
 
     def has(self, name: str) -> bool:
+        """Tell whether a field has a column."""
         return name in self.columns
 
     def text(self, rows: Rows, name: str) -> Any:
-        """A field's column, or its one value for all rows."""
+        """Read a field's column, or give its one value for all rows, or else None."""
         return rows.text(self.columns[name]) if self.has(name) else self.constants.get(name)
 
+    def texts(self, rows: Rows, names: Iterable[str]) -> dict[str, Any]:
+        """Do as `text` does for several fields."""
+        return {name: self.text(rows, name) for name in names}
+
     def number(self, rows: Rows, name: str) -> Any:
+        """Do as `text` does, but read a column as numbers."""
         return rows.number(self.columns[name]) if self.has(name) else self.constants.get(name)
 
 
-def find_match(layouts: Sequence[Layout], header: Sequence[str]) -> Match | None:
-    """The first of the layouts that the header fits."""
+def find_match(layouts: Sequence[FileLayout], header: Sequence[str]) -> LayoutMatch | None:
+    """Match the header to the first of the layouts that it fits, if any."""
     keys = set(map(column_key, header))
-    likely = (
-        layout
-        for layout in layouts
-        if all(keys.intersection(spellings.split()) for spellings in layout.required.values())
-        and keys.isdisjoint(layout.never.split())
-    )
-    return next((match for each in likely if not (match := Match(each, header)).missing), None)
+    for layout in layouts:
+        # A quick test first, since every row near the top of a file is tried as its header.
+        has_required = all(keys.intersection(each.split()) for each in layout.required.values())
+        if has_required and keys.isdisjoint(layout.never.split()):
+            match = LayoutMatch(layout, header)
+            if not match.missing:
+                return match
+    return None
 
 
-def holds(load: Load, layouts: Sequence[Layout]) -> bool:
-    """Whether the file has a table in one of the layouts."""
+def holds(load: Load, layouts: Sequence[FileLayout]) -> bool:
+    """Tell whether the file has a table in one of the layouts."""
     options = {"table": load.options.table, "encoding": load.options.encoding}
     try:
         with open_table(load.path, lambda names: bool(find_match(layouts, names)), **options):
@@ -131,17 +157,23 @@ def holds(load: Load, layouts: Sequence[Layout]) -> bool:
 
 @contextmanager
 def open_layout(
-    load: Load, layouts: Sequence[Layout], others: Mapping[str, Sequence[Layout]]
-) -> Iterator[tuple[Table, Match]]:
-    """The file's table and layout. `others` holds other kinds' layouts, for a better error."""
+    load: Load, layouts: Sequence[FileLayout], others: Mapping[str, Sequence[FileLayout]]
+) -> Iterator[tuple[Table, LayoutMatch]]:
+    """Open the file's table that is in one of `layouts`, and record which on the load.
+
+    `others` has the layouts of other kinds of load, by kind, for a better error.
+    """
     try:
         with load.open(lambda header: find_match(layouts, header) is not None) as table:
             match = find_match(layouts, table.header)
             assert match is not None
-            load.source, load.layout = match.layout.source, match.layout.name
+            load.source = match.layout.source
+            load.layout = match.layout.name
             if match.unknown:
-                load.warnings.append(
-                    f"{table.name}: unknown columns ignored: {listed(match.unknown, 8)}."
+                load.warn(
+                    "unknown-columns",
+                    f"{table.name}: unknown columns ignored: {listed(match.unknown, 8)}.",
+                    mend="If one holds catch or effort, name it as the commission does.",
                 )
             yield table, match
     except UnknownHeaderError as error:
@@ -149,13 +181,15 @@ def open_layout(
 
 
 def _diagnosis(
-    header: Sequence[str], layouts: Sequence[Layout], others: Mapping[str, Sequence[Layout]]
+    header: Sequence[str], layouts: Sequence[FileLayout], others: Mapping[str, Sequence[FileLayout]]
 ) -> str:
+    """Say why a header fits no layout, and what to do."""
     for kind, theirs in others.items():
         if match := find_match(theirs, header):
             return f"has the layout of {match.layout.name}; use `catchgrid load {kind}`."
+    # A column that is lacking tells more against a layout than one that is there tells for it.
     nearest = max(
-        (Match(layout, header) for layout in layouts),
+        (LayoutMatch(layout, header) for layout in layouts),
         key=lambda match: len(match.columns) - 2 * len(match.missing),
     )
     if 0 < len(nearest.missing) < len(nearest.columns):

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
-from catchgrid_etl.commissions.layout import Layout
+from catchgrid_etl.commissions.layout import FileLayout
 
 # The flag of a file that sums over all fleets.
 ALL_FLAGS = "ALL"
@@ -15,7 +16,7 @@ _CCSBT_STRATUM = {
     "lat": "latitude",
     "lon": "longitude",
 }
-_CCSBT_LONGLINE = Layout(
+_CCSBT_LONGLINE = FileLayout(
     "CCSBT longline",
     "CCSBT",
     required={**_CCSBT_STRATUM, "effort": "numberofhooks", "catch": "numberofsbtretained"},
@@ -57,7 +58,7 @@ _IOTC_CELL = {
     "last_month": "monthend",
     "square": "fishinggroundcode",
 }
-IOTC_EFFORT = Layout(
+IOTC_EFFORT = FileLayout(
     "IOTC effort table",
     "IOTC",
     required={**_IOTC_CELL, "effort": "effort", "effort_unit": "effortunitcode"},
@@ -82,7 +83,7 @@ IOTC_CATCH = replace(
 IOTC = (
     IOTC_EFFORT,
     IOTC_CATCH,
-    Layout(
+    FileLayout(
         "IOTC catch and effort",
         "IOTC",
         required={
@@ -107,7 +108,7 @@ IOTC = (
     ),
 )
 
-_IATTC_LONGLINE = Layout(
+_IATTC_LONGLINE = FileLayout(
     "IATTC longline",
     "IATTC",
     required={"year": "year", "period": "month", "lat": "latc5", "lon": "lonc5", "effort": "hooks"},
@@ -147,47 +148,68 @@ IATTC = (
     _IATTC_SHARKS,
 )
 
-# No column names the gear: it shows in the effort and the species.
+
+class _WcpfcGear(NamedTuple):
+    """No column of WCPFC's names the gear. It shows in the header of effort, and in `marks`."""
+
+    name: str
+    code: str
+    effort_header: str
+    effort_unit: str
+    marks: str
+
+
 _WCPFC_GEARS = (
-    ("longline", "LL", "hhooks", "hundred_hooks", ""),
-    ("purse seine", "PS", "days", "fishing_days", "setsuna"),
-    ("pole and line", "BB", "days", "fishing_days", "skjc"),
-    ("driftnet", "GN", "days", "fishing_days", "albc"),
+    _WcpfcGear("longline", "LL", "hhooks", "hundred_hooks", ""),
+    _WcpfcGear("purse seine", "PS", "days", "fishing_days", "setsuna"),
+    _WcpfcGear("pole and line", "BB", "days", "fishing_days", "skjc"),
+    _WcpfcGear("driftnet", "GN", "days", "fishing_days", "albc"),
 )
-_WCPFC_PERIODS = (("months", "mm mon month"), ("quarter", "qtr qq quarter"))
+# How the headers of latitude and longitude end, and the square that this shows.
+_WCPFC_SQUARES = {"5": "5x5", "1": "1x1", "short": "5x5"}
+# The headers of each kind of period shorter than a year.
+_WCPFC_PERIODS = {"months": "mm mon month", "quarter": "qtr qq quarter"}
 
 
-def _wcpfc() -> Iterator[Layout]:
-    for name, gear, effort, unit, marks in _WCPFC_GEARS:
-        for square, suffix in (("5x5", "5"), ("1x1", "1"), ("5x5", "short")):
-            yearly = Layout(
-                f"WCPFC {name}",
-                "WCPFC",
-                required={
-                    "year": "yy yr year",
-                    "lat": f"lat{suffix}",
-                    "lon": f"lon{suffix}",
-                    "effort": effort,
-                },
-                optional={"flag": "flagcode flagid flag", "fleet": "fleetcode fleetid"},
-                constants={
-                    "flag": ALL_FLAGS,
-                    "gear": gear,
-                    "square": square,
-                    "effort_unit": unit,
-                    **({"effort2_unit": "sets"} if gear == "PS" else {}),
-                },
-                catches=(r"(?P<species>[a-z]{3})(?P<unit>c|n)(?P<school>una|log|[da]fad|oth)?",),
-                marks=marks,
-                unused="cwpgrid|qtr",
-                effort2_parts="sets[a-z]+",
-                place="south-west",
-                period="year",
-                blanks_withheld=True,
-            )
-            for period, header in _WCPFC_PERIODS:
-                yield replace(yearly, required={**yearly.required, "period": header}, period=period)
+def _wcpfc() -> Iterator[FileLayout]:
+    """Make a layout for each gear, square and period. By year comes last, as it would fit all."""
+    for gear in _WCPFC_GEARS:
+        for ending, square in _WCPFC_SQUARES.items():
+            yearly = _wcpfc_by_year(gear, ending, square)
+            for period, headers in _WCPFC_PERIODS.items():
+                required = {**yearly.required, "period": headers}
+                yield replace(yearly, required=required, period=period)
             yield yearly
+
+
+def _wcpfc_by_year(gear: _WcpfcGear, ending: str, square: str) -> FileLayout:
+    constants = {
+        "flag": ALL_FLAGS,
+        "gear": gear.code,
+        "square": square,
+        "effort_unit": gear.effort_unit,
+    }
+    if gear.code == "PS":
+        constants["effort2_unit"] = "sets"
+    return FileLayout(
+        f"WCPFC {gear.name}",
+        "WCPFC",
+        required={
+            "year": "yy yr year",
+            "lat": f"lat{ending}",
+            "lon": f"lon{ending}",
+            "effort": gear.effort_header,
+        },
+        optional={"flag": "flagcode flagid flag", "fleet": "fleetcode fleetid"},
+        constants=constants,
+        catches=(r"(?P<species>[a-z]{3})(?P<unit>c|n)(?P<school>una|log|[da]fad|oth)?",),
+        marks=gear.marks,
+        unused="cwpgrid|qtr",
+        effort2_parts="sets[a-z]+",
+        place="south-west",
+        period="year",
+        blanks_withheld=True,
+    )
 
 
 TASK2 = (*CCSBT, *IOTC, *IATTC, *_wcpfc())

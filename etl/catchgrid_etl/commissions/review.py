@@ -1,10 +1,14 @@
 """Warnings about how a new load sits with those before it."""
 
+from typing import Any
+
 from catchgrid_etl.commissions.other_layouts import ALL_FLAGS
 from catchgrid_etl.load import Load
 from catchgrid_etl.postgres import column, records
 from catchgrid_etl.wording import counted, listed
 
+_NEW_SLICES = "SELECT id FROM raw.slice WHERE load_id = %(id)s"
+_REPLACED_SLICES = "SELECT id FROM raw.slice WHERE replaced_by = %(id)s"
 # What some slices hold. {slices} stands for a query of their ids.
 _STRATA = """raw.task2_stratum
     WHERE series_id IN (SELECT id FROM raw.task2_series WHERE slice_id IN ({slices}))"""
@@ -25,25 +29,32 @@ _MENDS = {
     "species": "load it with its own --dataset",
     "catch units": "load one file that holds both",
 }
+# Each query from here on gives a label, a year and a number of records for what it finds.
+_REPLACED = """
+    SELECT label, (key ->> 'year')::integer AS year, row_count AS records
+    FROM raw.slice WHERE replaced_by = %(id)s
+"""
 # The rows of a load that agree on {same} with a row of another. A window cannot go quadratic.
 _REPEATED = """
-    SELECT concat_ws(' ', flag, gear, year) AS label, count(*) AS repeats FROM (
+    SELECT concat_ws(' ', flag, gear, year) AS label, year, count(*) AS records FROM (
         SELECT flag, gear, year, load_id, bool_or(load_id <> %(id)s) OVER (
             PARTITION BY flag, replace(fleet, '.', '-'), gear, year, {same}) AS repeated
         FROM clean.{kind}
         WHERE dataset = %(dataset)s AND source = %(source)s AND {amount} > 0 AND year IN (
             SELECT (key ->> 'year')::integer FROM raw.slice WHERE load_id = %(id)s)
     ) AS filed
-    WHERE repeated AND load_id = %(id)s GROUP BY 1 ORDER BY 1
+    WHERE repeated AND load_id = %(id)s GROUP BY 1, 2 ORDER BY 1
 """
 _TASK1_SAME = "species, catch_type, gear_code, stock, sampling_area, area, tonnes"
 _TASK2_SAME = "first_month, last_month, west, south, width_deg, height_deg, effort_unit, effort"
 _FUTURE = """
-    SELECT label FROM raw.slice
-    WHERE load_id = %s AND (key ->> 'year')::integer > extract(year FROM now()) ORDER BY 1
+    SELECT label, (key ->> 'year')::integer AS year, row_count AS records FROM raw.slice
+    WHERE load_id = %(id)s AND (key ->> 'year')::integer > extract(year FROM now()) ORDER BY 1
 """
 _SUMMED_AND_BY_FLAG = """
-    SELECT concat(key ->> 'gear', ' ', key ->> 'year') FROM clean.current_slice
+    SELECT concat(key ->> 'gear', ' ', key ->> 'year') AS label, (key ->> 'year')::integer AS year,
+        sum(row_count) FILTER (WHERE load_id = %(id)s) AS records
+    FROM clean.current_slice
     WHERE (kind, dataset, source) = ('task2', %(dataset)s, %(source)s)
     GROUP BY key ->> 'gear', key ->> 'year'
     HAVING bool_or(load_id = %(id)s) AND bool_or(key ->> 'flag' = %(all)s)
@@ -53,6 +64,7 @@ _SUMMED_AND_BY_FLAG = """
 
 
 def review_task1(load: Load) -> None:
+    """Warn of what a Task I load has lost, repeated or misdated, now that it is in force."""
     _warn_of_losses(load, _TASK1_HOLDS)
     load.connection.execute("CALL raw.analyse_tasks('task1')")
     _warn_of_repeats(load, "task1", "tonnes", _TASK1_SAME)
@@ -60,57 +72,93 @@ def review_task1(load: Load) -> None:
 
 
 def review_task2(load: Load) -> None:
+    """Warn of what a Task II load has lost, repeated or misdated, now that it is in force."""
     load.connection.execute("CALL raw.analyse_tasks('task2')")
     _warn_of_losses(load, _TASK2_HOLDS)
     _warn_of_repeats(load, "task2", "effort", _TASK2_SAME)
     _warn_of_future(load)
-    scope = {
-        "id": load.id,
-        "dataset": load.options.dataset,
-        "source": load.source,
-        "all": ALL_FLAGS,
-    }
-    if twice := column(load.connection, _SUMMED_AND_BY_FLAG, scope):
-        load.warnings.append(
-            f"{load.source} data is now loaded both by flag and for all flags together "
-            f"({listed(twice, 8)}), so sums count it twice. Undo one, and give it its own "
-            "--dataset."
-        )
+    _warn_of_summed_flags(load)
+
+
+class _FoundSlices:
+    """What one of the queries above finds for a load."""
+
+    def __init__(self, load: Load, query: str) -> None:
+        scope: dict[str, Any] = {
+            "id": load.id,
+            "dataset": load.options.dataset,
+            "source": load.source,
+            "all": ALL_FLAGS,
+        }
+        found = records(load.connection, query, scope)
+        self.labels = listed([row["label"] for row in found], 8)
+        self.years = [row["year"] for row in found]
+        self.records = int(sum(row["records"] for row in found))
+
+    def __bool__(self) -> bool:
+        return bool(self.years)
 
 
 def _warn_of_losses(load: Load, holds: dict[str, str]) -> None:
-    """A file with only some species, months or fleets replaces whole slices all the same."""
-    old, new = (
-        f"SELECT id FROM raw.slice WHERE {by} = %(id)s" for by in ("replaced_by", "load_id")
-    )
-    if not column(load.connection, f"{old} LIMIT 1", {"id": load.id}):
+    """Warn if the file has only some species, months or fleets of the slices that it replaced.
+
+    The warning's rows and years are those that were replaced.
+    """
+    replaced = _FoundSlices(load, _REPLACED)
+    if not replaced:
         return
     for what, held in holds.items():
-        query = f"{held.format(slices=old)} EXCEPT {held.format(slices=new)} ORDER BY 1"
-        if lost := column(load.connection, query, {"id": load.id}):
-            mend = _MENDS.get(what, "load it with --append")
-            load.warnings.append(
-                f"The rows replaced held {what} that this file lacks "
-                f"({listed(list(map(str, lost)), 12)}). If it covers only some {what}, undo it and "
-                f"{mend}."
+        before = held.format(slices=_REPLACED_SLICES)
+        now = held.format(slices=_NEW_SLICES)
+        lost = column(load.connection, f"{before} EXCEPT {now} ORDER BY 1", {"id": load.id})
+        if lost:
+            instead = _MENDS.get(what, "load it with --append")
+            load.warn(
+                f"{what.replace(' ', '-')}-lost",
+                f"The rows replaced held {what} that this file lacks ({listed(lost)}).",
+                mend=f"If it covers only some {what}, undo it and {instead}.",
+                rows=replaced.records,
+                years=replaced.years,
             )
 
 
 def _warn_of_repeats(load: Load, kind: str, amount: str, same: str) -> None:
-    """Appended rows are never merged with earlier ones, so any that come again count twice."""
+    """Warn of appended rows that came before. They are never merged, so they count twice."""
     if load.options.mode != "append":
         return
-    query = _REPEATED.format(kind=kind, amount=amount, same=same)
-    scope = {"id": load.id, "dataset": load.options.dataset, "source": load.source}
-    if found := records(load.connection, query, scope):
-        repeats = counted(sum(row["repeats"] for row in found), "record")
-        load.warnings.append(
+    repeated = _FoundSlices(load, _REPEATED.format(kind=kind, amount=amount, same=same))
+    if repeated:
+        load.warn(
+            "appended-again",
             f"Counted twice, as an earlier load has the same fleet, place, period and {amount}: "
-            f"{repeats} of {listed([row['label'] for row in found], 8)}. Unless they are separate "
-            "fishing, undo this load, and load one file that holds the whole year."
+            f"{counted(repeated.records, 'record')} of {repeated.labels}.",
+            mend="Unless they are separate fishing, undo this load, and load one file that holds "
+            "the whole year.",
+            rows=repeated.records,
+            years=repeated.years,
         )
 
 
 def _warn_of_future(load: Load) -> None:
-    if labels := column(load.connection, _FUTURE, [load.id]):
-        load.warnings.append(f"Dated in a year that has not begun: {listed(labels, 8)}; check it.")
+    future = _FoundSlices(load, _FUTURE)
+    if future:
+        load.warn(
+            "future-year",
+            f"Dated in a year that has not begun: {future.labels}.",
+            mend="Undo this load, correct the year and load the file again.",
+            rows=future.records,
+            years=future.years,
+        )
+
+
+def _warn_of_summed_flags(load: Load) -> None:
+    twice = _FoundSlices(load, _SUMMED_AND_BY_FLAG)
+    if twice:
+        load.warn(
+            "summed-and-by-flag",
+            f"{load.source} data is now loaded both by flag and for all flags together "
+            f"({twice.labels}), so sums count it twice.",
+            mend="Undo one, and give it its own --dataset.",
+            rows=twice.records,
+            years=twice.years,
+        )

@@ -2,16 +2,17 @@
 
 import pickle
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import IO
 
 import numpy as np
 
 from catchgrid_etl.commissions.strata import Strata
 
-_BINS = 64
-_BINS_A_SLICE = 16
-_PILE_ROWS = 250_000
+_PILE_ROWS = 250_000  # about the most that are in memory at once
+# Rows on disk are dealt into bins, and a pile is made of whole bins. These are judgements.
+_BINS = 64  # so that a bin of a file of ten million rows is still under a pile
+_BINS_A_SLICE = 16  # so that one huge slice is not all in one bin
 
 
 class Spool:
@@ -23,17 +24,17 @@ class Spool:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         self._held: list[Strata] = []
+        # For each bin, where in the file its parts are.
         self._offsets: defaultdict[int, list[int]] = defaultdict(list)
-        self.size = 0
 
     def add(self, strata: Strata) -> None:
         if strata.size:
             self._held.append(strata)
-            self.size += strata.size
         if sum(each.size for each in self._held) > _PILE_ROWS:
             self._put_away()
 
     def piles(self) -> Iterator[Strata]:
+        """Go through all the rows. This may be done again, but none may be added afterwards."""
         if self._offsets and self._held:
             self._put_away()
         pile = list(self._held)
@@ -42,24 +43,16 @@ class Spool:
                 self._file.seek(offset)
                 pile.append(pickle.load(self._file))
             if sum(each.size for each in pile) > _PILE_ROWS:
-                yield _joined(pile)
+                yield Strata.concatenated(pile)
                 pile = []
         if pile:
-            yield _joined(pile)
+            yield Strata.concatenated(pile)
 
     def _put_away(self) -> None:
-        strata, self._held = _joined(self._held), []
+        """Move the rows that are in memory to the end of the file."""
+        strata = Strata.concatenated(self._held)
+        self._held = []
         bins = (strata.rows["slice_id"] + strata.rows["place_id"] % _BINS_A_SLICE) % _BINS
         for number, part in strata.split(bins.astype(np.uint8)):
             self._offsets[number].append(self._file.tell())
             pickle.dump(part, self._file, pickle.HIGHEST_PROTOCOL)
-
-
-def _joined(parts: Sequence[Strata]) -> Strata:
-    rows, catches = (
-        {name: np.concatenate([each[name] for each in columns]) for name in columns[0]}
-        for columns in zip(*parts, strict=True)
-    )
-    starts = np.cumsum([0, *(part.size for part in parts[:-1])])
-    catches["row"] += np.repeat(starts, [len(part.catches["row"]) for part in parts])
-    return Strata(rows, catches)

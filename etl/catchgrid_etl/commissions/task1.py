@@ -2,34 +2,43 @@
 
 import numpy as np
 
-from catchgrid_etl.commissions.columns import kept_table
-from catchgrid_etl.commissions.duplicate_rows import Twins
-from catchgrid_etl.commissions.fleets import Fleets, amounts
-from catchgrid_etl.commissions.layout import Match
-from catchgrid_etl.commissions.lookup import Lookup
+from catchgrid_etl.arrays import Index
+from catchgrid_etl.commissions.columns import arrow_table
+from catchgrid_etl.commissions.duplicate_rows import DuplicateRows
+from catchgrid_etl.commissions.fleets import FleetReader, amounts
+from catchgrid_etl.commissions.layout import LayoutMatch
+from catchgrid_etl.commissions.lookup import Answers, Lookup
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import distinct_rows
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.reader import Table
 
-_AREAS = ("region", "stock", "sampling_area", "area")
+_AREA_FIELDS = ("region", "stock", "sampling_area", "area")
+_CATCH_FIELDS = ("species", "catch_type", "catch_unit")
+_FLEET_COLUMNS = ("flag", "filed_flag", "fleet", "gear", "gear_code")
 
 
 class Task1Writer:
-    def __init__(self, load: Load, match: Match) -> None:
+    """Checks and harmonises one table's rows, and copies them into raw.task1_row."""
+
+    def __init__(self, load: Load, match: LayoutMatch) -> None:
         self._load = load
         self._match = match
-        self._fleets = Fleets(load, match)
+        self._fleets = FleetReader(load, match)
         self._catches = Lookup(load, "read_task1_catch", match.columns)
         self._regions = Lookup(load, "read_region", match.columns)
-        self._twins = Twins()
+        self._duplicates = DuplicateRows()
 
     def write(self, table: Table) -> None:
+        """Store the whole table, then say what the user should know of it."""
         for rows in self._load.batches(table):
             self._store(rows)
         self._fleets.lookup.note_unknown()
         self._catches.note_unknown()
-        self._load.warnings += self._regions.remarks() + self._twins.warnings()
+        for remarked in self._regions.remarks:
+            mend = "If any of it is Mediterranean, give its area and load the file again."
+            remarked.warn(self._load, "no-area", mend)
+        self._duplicates.warn(self._load)
 
     def _store(self, rows: Rows) -> None:
         match = self._match
@@ -37,33 +46,38 @@ class Task1Writer:
         catch = amounts(rows, match.columns["catch"])
         rows.reject(np.isnan(catch), match.columns["catch"], "every row needs a catch")
         fleets = self._fleets.read(rows)
-        kinds = self._catches.read(
-            rows, {name: match.text(rows, name) for name in ("species", "catch_type", "catch_unit")}
-        )
-        areas = {name: match.text(rows, name) for name in _AREAS}
+        catch_labels = self._catches.read(rows, match.texts(rows, _CATCH_FIELDS))
+        areas = match.texts(rows, _AREA_FIELDS)
         regions = self._regions.read(rows, areas)
-        keys, places = distinct_rows([fleets.places, years], len(rows))
-        sizes = np.bincount(places[rows.keep], minlength=len(keys)).tolist()
-        slices = [
-            self._fleets.slice_id(fleets.found[fleet], year, size) if size else 0
-            for (fleet, year), size in zip(keys, sizes, strict=True)
-        ]
+        self._regions.count_remarks(rows, regions, years)
         # Without an id, two rows may differ only in a column that is not kept.
         if match.has("record"):
-            record, _ = rows.batch.number(match.columns["record"])
-            self._twins.add([record, years, catch], rows.keep & ~np.isnan(record))
+            record_id, _ = rows.batch.number(match.columns["record"])
+            has_id = ~np.isnan(record_id)
+            self._duplicates.add([record_id, years, catch], years, rows.keep & has_id)
+
+        # A rejected row's unit may be unknown, which reads as 0.
+        units_per_tonne = catch_labels.numbers("per_tonne", np.float64).clip(min=1)
         columns = {
-            "slice_id": np.array(slices, np.int64)[places],
+            "slice_id": self._slice_ids(rows, fleets, years),
             "line": rows.lines,
-            **{
-                name: fleets.texts(name)
-                for name in ("flag", "filed_flag", "fleet", "gear", "gear_code")
-            },
+            **{name: fleets.texts(name) for name in _FLEET_COLUMNS},
             "year": years,
-            "species": kinds.texts("species"),
+            "species": catch_labels.texts("species"),
             **areas,
             "region": regions.texts("region"),
-            "catch_type": kinds.texts("catch_type"),
-            "tonnes": catch / kinds.numbers("per_tonne", np.float64).clip(min=1),
+            "catch_type": catch_labels.texts("catch_type"),
+            "tonnes": catch / units_per_tonne,
         }
-        self._load.copy(("raw.task1_row", kept_table(columns, rows.keep)))
+        self._load.copy(("raw.task1_row", arrow_table(columns, rows.keep)))
+
+    def _slice_ids(self, rows: Rows, fleets: Answers, years: Index) -> Index:
+        """Find each row's slice. No slice is made for rejected rows alone."""
+        keys, places = distinct_rows([fleets.places, years], len(rows))
+        sizes = np.bincount(places[rows.keep], minlength=len(keys)).tolist()
+        slice_ids = np.zeros(len(keys), np.int64)
+        for place, (fleet_place, year) in enumerate(keys):
+            if sizes[place]:
+                fleet = fleets.found[fleet_place]
+                slice_ids[place] = self._fleets.slice_id(fleet, year, sizes[place])
+        return slice_ids[places]

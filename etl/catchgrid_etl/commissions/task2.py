@@ -7,9 +7,9 @@ import numpy as np
 
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.commissions.catches import CatchReader
-from catchgrid_etl.commissions.duplicate_rows import Twins
-from catchgrid_etl.commissions.fleets import amounts
-from catchgrid_etl.commissions.layout import Match
+from catchgrid_etl.commissions.duplicate_rows import DuplicateRows
+from catchgrid_etl.commissions.fleets import FleetReader, amounts
+from catchgrid_etl.commissions.layout import LayoutMatch
 from catchgrid_etl.commissions.lookup import Answers, Lookup
 from catchgrid_etl.commissions.series import SeriesWriter
 from catchgrid_etl.commissions.spool import Spool
@@ -22,101 +22,137 @@ from catchgrid_etl.wording import counted
 
 
 class Task2Writer:
-    def __init__(self, load: Load, match: Match, store: StrataStore, spool: Spool) -> None:
-        self._store = store
-        self._spool = spool
+    """Checks and harmonises one table's rows, and hands each to the store or the spool."""
+
+    def __init__(self, load: Load, match: LayoutMatch, store: StrataStore, spool: Spool) -> None:
         self._load = load
         self._match = match
-        self._series = SeriesWriter(load, match)
+        self._store = store
+        self._spool = spool
+        self._fleets = FleetReader(load, match)
+        self._series = SeriesWriter(load, match, self._fleets)
         self._catches = CatchReader(load, match)
         self._periods = Lookup(load, "read_period", match.columns)
         self._places = Lookup(load, "read_place", match.columns)
-        self._twins = Twins()
-        self._withheld = 0
-        self._effortless = 0
+        self._duplicates = DuplicateRows()
+        self._withheld_rows = 0
+        self._effortless_rows = 0
 
     def write(self, table: Table) -> None:
-        load = self._load
-        self._settle_constants(table.name)
-        for rows in load.batches(table):
+        """Take in the whole table, then say what the user should know of it."""
+        self._take_options(table.name)
+        if self._match.layout.gear_from_name and self._load.options.gear is None:
+            self._guess_gear(table.name)
+        for rows in self._load.batches(table):
             self._take(rows)
-        self._series.note_unknown()
-        self._catches.items.note_unknown()
-        load.warnings += self._places.remarks()
-        load.warnings += self._twins.warnings()
-        if self._effortless:
-            load.notes.append(f"Rows with a catch but no effort: {self._effortless:,}.")
-        if self._withheld:
-            load.notes.append(
-                f"{counted(self._withheld, 'row')} that {load.source} blanked for confidentiality "
-                "are kept as withheld: their effort and catch are unknown, not zero."
-            )
+        self._report()
 
-    def _settle_constants(self, file: str) -> None:
-        """Take from the options, or from the file's name, what the layout leaves unsaid."""
-        match, options = self._match, self._load.options
+    def _take_options(self, file: str) -> None:
+        """Take the flag and gear from the options, for a layout that has no column for them."""
+        options = self._load.options
         for name, value in (("flag", options.flag), ("gear", options.gear)):
             if value is None:
                 continue
-            if match.has(name) or match.has(f"any_{name}"):
+            if self._match.has(name) or self._match.has(f"any_{name}"):
                 raise InputError(f"{file}: has a column for the {name}; leave out --{name}.")
-            match.constants[name] = value
-        if (hints := match.layout.gear_from_name) and options.gear is None:
-            gear = next((hints[each] for each in hints if re.search(each, file.lower())), None)
-            match.constants["gear"] = gear or match.constants["gear"]
-            (self._load.notes if gear else self._load.warnings).append(
-                f"{file}: does not state its gear, which is taken as {match.constants['gear']}"
-                f"{' from its name' if gear else ''}. If that is wrong, undo and give --gear."
-            )
+            self._match.constants[name] = value
+
+    def _guess_gear(self, file: str) -> None:
+        """Take the gear from the file's name, or else keep the layout's and warn of that."""
+        unstated = f"{file}: does not state its gear, which is taken as"
+        mend = "If that is wrong, undo and give --gear."
+        for pattern, gear in self._match.layout.gear_from_name.items():
+            if re.search(pattern, file.lower()):
+                self._match.constants["gear"] = gear
+                self._load.note("gear-from-name", f"{unstated} {gear} from its name. {mend}")
+                return
+        self._load.warn("gear-assumed", f"{unstated} {self._match.constants['gear']}.", mend=mend)
 
     def _take(self, rows: Rows) -> None:
-        match, layout = self._match, self._match.layout
-        self._series.check(rows)
+        match = self._match
+        layout = match.layout
+        years = self._fleets.years(rows)
+        fleets = self._fleets.read(rows)
         months = {name: match.number(rows, name) for name in ("period", "last_month")}
-        period = self._periods.read(rows, {"convention": layout.period, **months})
-        effort, effort2 = self._efforts(rows)
+        periods = self._periods.read(rows, {"convention": layout.period, **months})
+        effort = self._amounts(rows, "effort")
+        effort2 = self._second_effort(rows)
         catches = self._catches.read(rows)
-        place = self._place(rows)
-        series, slices = self._series.store(rows)
-        withheld = ~(effort > 0) & ~(effort2 > 0) & (catches.total == 0) & layout.blanks_withheld
-        self._withheld += int((withheld & rows.keep).sum())
+        places = self._read_places(rows)
+        self._places.count_remarks(rows, places, years)
+        series_ids, slice_ids = self._series.store(rows, fleets, years)
+
+        no_effort = ~(effort > 0) & ~(effort2 > 0)
+        withheld = no_effort & (catches.total == 0) & layout.blanks_withheld
+        self._withheld_rows += int((withheld & rows.keep).sum())
         if not layout.is_half:
-            effortless = ~(effort > 0) & ~(effort2 > 0) & (catches.total > 0)
-            self._effortless += int((effortless & rows.keep).sum())
+            self._effortless_rows += int((no_effort & (catches.total > 0) & rows.keep).sum())
+
         stratum = {
-            "series_id": series,
-            "first_month": period.numbers("first_month"),
-            "last_month": period.numbers("last_month"),
-            "place_id": place.numbers("id"),
+            "series_id": series_ids,
+            "first_month": periods.numbers("first_month"),
+            "last_month": periods.numbers("last_month"),
+            "place_id": places.numbers("id"),
             "effort": effort,
             "effort2": effort2,
         }
-        if match.has("record") or not (layout.repeats_effort or layout.is_half):
-            record = rows.batch.number(match.columns["record"])[:1] if match.has("record") else ()
-            values = [*stratum.values(), *catches.parts.values(), catches.total, *record]
-            self._twins.add(values, rows.keep & ~withheld)
-        labels = {"slice_id": slices, "line": rows.lines, "withheld": withheld}
-        strata = Strata.of(stratum | labels | catches.parts, catches.entries)
-        held = (catches.may_repeat & layout.repeats_effort) | layout.is_half
-        self._store.add(strata.where(rows.keep & ~held))
-        self._spool.add(strata.where(rows.keep & held))
+        # Where a cell has many rows, only an id tells a duplicate from a record that is alike.
+        one_row_a_cell = not (layout.repeats_effort or layout.is_half)
+        if one_row_a_cell or match.has("record"):
+            values = [*stratum.values(), *catches.parts.values(), catches.total]
+            if match.has("record"):
+                record_id, _ = rows.batch.number(match.columns["record"])
+                values.append(record_id)
+            self._duplicates.add(values, years, rows.keep & ~withheld)
 
-    def _efforts(self, rows: Rows) -> tuple[Array, Array]:
+        bookkeeping = {"slice_id": slice_ids, "line": rows.lines, "withheld": withheld}
+        strata = Strata.of(stratum | bookkeeping | catches.parts, catches.entries)
+        may_be_merged = (catches.may_repeat & layout.repeats_effort) | layout.is_half
+        self._store.add(strata.where(rows.keep & ~may_be_merged))
+        self._spool.add(strata.where(rows.keep & may_be_merged))
+
+    def _amounts(self, rows: Rows, field: str) -> Array:
+        if self._match.has(field):
+            return amounts(rows, self._match.columns[field])
+        return np.full(len(rows), np.nan)
+
+    def _second_effort(self, rows: Rows) -> Array:
+        if self._match.effort2_parts:
+            parts = [amounts(rows, column) for column in self._match.effort2_parts]
+            return np.asarray(np.nansum(parts, axis=0))
+        return self._amounts(rows, "effort2")
+
+    def _read_places(self, rows: Rows) -> Answers:
         match = self._match
-        effort, effort2 = (
-            amounts(rows, match.columns[name]) if match.has(name) else np.full(len(rows), np.nan)
-            for name in ("effort", "effort2")
-        )
-        if match.effort2_parts:
-            effort2 = np.nansum([amounts(rows, column) for column in match.effort2_parts], axis=0)
-        return effort, effort2
-
-    def _place(self, rows: Rows) -> Answers:
-        match, convention = self._match, self._match.layout.place
+        convention = match.layout.place
         filed: dict[str, Any] = {"convention": convention, "square": match.text(rows, "square")}
         if match.has("quadrant"):
             filed["quadrant"] = match.text(rows, "quadrant")
-        for name in filter(match.has, ("lat", "lon")):
-            # WCPFC writes the hemisphere after the degrees.
-            filed[name] = (match.text if convention == "south-west" else match.number)(rows, name)
+        # WCPFC writes the hemisphere after the degrees, as in 10S.
+        read_degrees = match.text if convention == "south-west" else match.number
+        for name in ("lat", "lon"):
+            if match.has(name):
+                filed[name] = read_degrees(rows, name)
         return self._places.read(rows, filed)
+
+    def _report(self) -> None:
+        load = self._load
+        for lookup in (self._fleets.lookup, self._series.units, self._catches.items):
+            lookup.note_unknown()
+        for remarked in self._places.remarks:
+            if remarked.answer["id"] is None:
+                remarked.warn(load, "no-cell", "To map them, give their cells and load it again.")
+            else:
+                remarked.warn(load, "position-off-grid", "Check their positions and square sizes.")
+        self._duplicates.warn(load)
+        if self._effortless_rows:
+            detail = f"Rows with a catch but no effort: {self._effortless_rows:,}."
+            load.note("catch-without-effort", detail, rows=self._effortless_rows)
+        if self._withheld_rows:
+            load.note(
+                "rows-withheld",
+                f"{counted(self._withheld_rows, 'row')} that {load.source} blanked for "
+                "confidentiality are kept as withheld: their effort and catch are unknown, not "
+                "zero.",
+                rows=self._withheld_rows,
+            )
