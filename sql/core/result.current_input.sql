@@ -2,6 +2,8 @@
 CREATE OR REPLACE VIEW result.current_input AS
 SELECT run.id AS run_id, load.load_id, load.kind
 FROM result.run JOIN clean.current_load AS load ON load.kind = ANY(run.input_kinds)
--- Areas and covariates describe places, so they serve every dataset.
-WHERE (load.dataset = run.dataset OR load.kind IN ('areas', 'covariates'))
+WHERE (load.dataset = run.dataset
+        -- The default dataset's areas and covariates serve the others, and all share one globe.
+        OR (load.kind IN ('areas', 'covariates') AND load.dataset = 'default')
+        OR (load.kind = 'areas' AND load.source IN ('land', 'oceans')))
     AND (load.kind <> 'task2' OR load.source = coalesce(run.settings ->> 'source', load.source));

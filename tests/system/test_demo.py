@@ -14,7 +14,7 @@ from psycopg import sql
 from catchgrid.database import connect
 from catchgrid.db.cluster import Cluster, home
 from catchgrid.db.connection import URL_VARIABLE
-from catchgrid.kinds import KINDS
+from catchgrid.kinds import simulated_kinds
 from catchgrid_etl.postgres import column, scalar
 from tests.system.installing import CHECKOUT, pip, run_installed
 
@@ -56,8 +56,11 @@ def published(connection):
 
 def test_the_demo_publishes_every_kind_of_analysis(demo, cli):
     kinds = set(column(demo, "SELECT kind FROM pub.runs WHERE published"))
-    assert kinds | {"market"} == set(KINDS)
+    assert kinds == set(simulated_kinds()) >= {"effdis", "cpue", "targeting", "stock"}
     assert column(demo, "SELECT detail FROM pub.checks WHERE status = 'fail'") == []
+    # Only the effort fishery has simulated faults that its results cannot shake off.
+    warned = demo.execute("SELECT subject, code FROM pub.checks WHERE NOT passed ORDER BY 1")
+    assert warned.fetchall() == [("SIM-C", "converted-effort"), ("SIM-E", "borrowed")]
     cli("db", "check", expect=0)
 
 

@@ -11,7 +11,7 @@ from pydantic import Field
 from catchgrid.kinds import KINDS, module_of
 from catchgrid.runner.context import Context
 from catchgrid_etl.errors import InputError, did_you_mean
-from catchgrid_etl.findings import Finding, Status
+from catchgrid_etl.findings import Finding
 from catchgrid_etl.settings import Section, Text
 
 ResultRows: TypeAlias = pd.DataFrame | pa.Table
@@ -24,13 +24,6 @@ class Settings(Section):
     name: Text = Field(max_length=200)
     dataset: Text = "default"
     seed: int = Field(1, ge=0, lt=2**32)
-
-
-class Check(Finding):
-    """A finding without a code or a share."""
-
-    def __init__(self, subject: str, name: str, status: Status, detail: str = "") -> None:
-        super().__init__("unclassified", status, detail, subject, name=name)
 
 
 @dataclass(frozen=True)

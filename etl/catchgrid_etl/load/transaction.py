@@ -49,8 +49,6 @@ class Load:
         self.rows_read = 0
         self.rows_rejected = 0
         self.findings: list[Finding] = []
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
         self._first_rejection = ""
         self._screened: Counter[str] = Counter()
         self._slices: dict[SliceKey, int] = {}
@@ -215,8 +213,6 @@ class Load:
 
     def record_findings(self) -> None:
         """Store the findings, each with its share of the file's rows."""
-        self.findings += [Finding("unclassified", "pass", text) for text in self.notes]
-        self.findings += [Finding("unclassified", "warn", text) for text in self.warnings]
         statement = (
             "COPY raw.load_check (load_id, position, code, status, detail, quoted, mend, years, "
             "rows, share) FROM STDIN"
