@@ -33,6 +33,23 @@ def test_one_cause_is_one_line_with_its_shares_added():
     ]
 
 
+def test_one_cause_under_several_names_is_still_one_line():
+    found = [
+        row("constant-model", 0.3, "JPN") | {"name": "BET model"},
+        row("constant-model", 0.2, "JPN") | {"name": "YFT model"},
+        row("constant-model", 0.1, "KOR") | {"name": "ALB model"},
+    ]
+    assert first_lines(found) == [
+        "[60% of the result] JPN (30%): BET model: Found. "
+        "Likewise YFT model (20%), KOR ALB model (10%)."
+    ]
+
+
+def test_findings_without_a_code_are_told_apart_by_name():
+    found = [row("unclassified", None, "JPN") | {"name": name} for name in ("borrowed", "overlap")]
+    assert first_lines(found) == ["JPN: borrowed: Found.", "JPN: overlap: Found."]
+
+
 def test_many_warnings_hide_no_failure_stale_input_or_warning_of_a_load():
     many = [row(f"cause-{number}", number / 100) for number in range(10, 40)]
     small = [

@@ -19,6 +19,7 @@ CheckRow = Mapping[str, Any]
 USUAL_ALLOWANCE = {"stale": 5, "run": 5, "load": 3, "analysis": 3}
 BRIEF_ALLOWANCE = {"stale": 3, "run": 1, "load": 1, "analysis": 1}
 _MOST_OTHER_SUBJECTS = 3
+_NO_CODE = "unclassified"
 
 _LOAD_WARNINGS = """
 SELECT found.*, 'load' AS origin, '' AS subject, replace(found.code, '-', ' ') AS name
@@ -57,8 +58,8 @@ class Headline:
         subject = _subject_with_share(first) if others else first["subject"]
         text = ": ".join(part for part in (subject, name, first["detail"]) if part)
         if others:
-            subjects = listed(map(_subject_with_share, others), _MOST_OTHER_SUBJECTS)
-            text = f"{text.rstrip('.')}. Likewise {subjects}."
+            subjects = [_subject_with_share(_named_apart(other, first)) for other in others]
+            text = f"{text.rstrip('.')}. Likewise {listed(subjects, _MOST_OTHER_SUBJECTS)}."
         return one_line(f"{self._extent()}{text}")
 
     def _extent(self) -> str:
@@ -87,8 +88,8 @@ def headlines(warnings: Iterable[CheckRow]) -> list[Headline]:
     by_cause = defaultdict(list)
     for found in sorted(warnings, key=_share, reverse=True):
         # Findings of the first release have no codes, so there the name tells the causes apart.
-        cause = (found["origin"], found["code"], found["name"], found["status"])
-        by_cause[cause].append(found)
+        cause = found["name"] if found["code"] == _NO_CODE else found["code"]
+        by_cause[found["origin"], cause, found["status"]].append(found)
     return sorted(map(Headline, by_cause.values()), key=_rank)
 
 
@@ -137,6 +138,15 @@ def _share(found: CheckRow) -> float:
 
 def _rank(headline: Headline) -> tuple[bool, float, bool]:
     return (headline.origin != "stale", -headline.share, not headline.failed)
+
+
+def _named_apart(found: CheckRow, first: CheckRow) -> CheckRow:
+    """Put a finding's name in its subject, where that is not the name of its line's `first`."""
+    if found["name"] == first["name"]:
+        return found
+    if found["subject"] == first["subject"]:
+        return {**found, "subject": found["name"]}
+    return {**found, "subject": f"{found['subject']} {found['name']}"}
 
 
 def _subject_with_share(found: CheckRow) -> str:
