@@ -94,6 +94,11 @@ def parallel_map(
     return [results[index] for index in range(len(work))]
 
 
+def in_turn(function: Callable[[Any], Any], items: Iterable[Any], label: str) -> list[Any]:
+    """Internal. Apply a function to each item in this process: a `Map` without workers."""
+    return [function(item) for item in items]
+
+
 def _call(function: Callable[[Item], Result], item: Item) -> Result:
     """Run one task with one BLAS thread, marked as being inside a map."""
     token = _inside_map.set(True)

@@ -7,6 +7,7 @@ from catchgrid.analyses.effdis.prepare.inputs import EffortInputs
 from catchgrid.analyses.effdis.prepare.pipeline import prepare
 from catchgrid.analyses.effdis.raising.all_fleets import raise_ocean
 from catchgrid.analyses.effdis.settings import EffdisSettings
+from catchgrid.parallel import in_turn
 from catchgrid_etl.geography.cells import cell_id
 
 STRATUM = {
@@ -89,10 +90,6 @@ def raised(strata, task1, **keys):
     """The estimates by flag and year, and the findings."""
     found, findings = raise_ocean(prepared(strata, task1, **keys), settings(**keys), in_turn)
     return {(estimate.fleet.flag, estimate.year): estimate for estimate in found}, findings
-
-
-def in_turn(function, items, label):
-    return [function(item) for item in items]
 
 
 def details(findings, title):

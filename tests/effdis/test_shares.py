@@ -6,7 +6,8 @@ from catchgrid.analyses.effdis.prepare.filing_warnings import filing_warnings
 from catchgrid.analyses.effdis.raising.all_fleets import raise_ocean
 from catchgrid.analyses.effdis.results import checks
 from catchgrid.analyses.effdis.results.year_findings import year_findings
-from tests.effdis.helpers import fleet, in_turn, landed, prepared, settings, stratum, year_of
+from catchgrid.parallel import in_turn
+from tests.effdis.helpers import fleet, landed, prepared, settings, stratum, year_of
 
 # Beside the fleet under test: 36,000 hooks, wholly reported.
 OTHER = fleet(flag="ZZZ")

@@ -1,9 +1,10 @@
 import pytest
 
 from catchgrid.analyses.stock.pipeline import assess
+from catchgrid.parallel import in_turn
 from catchgrid.simulate.stock.designs import SMALL
 from catchgrid.simulate.stock.scenarios import simulate
-from tests.stock.stocks import in_turn, inputs_of, small
+from tests.stock.stocks import inputs_of, small
 
 
 @pytest.fixture(scope="session")

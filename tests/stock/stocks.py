@@ -48,10 +48,6 @@ def somewhere(model, seed=1):
     return start + np.random.default_rng(seed).normal(0, 0.15, len(start))
 
 
-def in_turn(function, items, label):
-    return [function(item) for item in items]
-
-
 def edited(folder, to, **changes):
     """A copy of a folder. Each change is a file's new text, a function of its frame, or None."""
     shutil.copytree(folder, to, copy_function=shutil.copyfile)

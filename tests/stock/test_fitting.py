@@ -14,11 +14,11 @@ from catchgrid.analyses.stock.model.objective import evaluate, total
 from catchgrid.analyses.stock.pipeline import assess, conclude
 from catchgrid.analyses.stock.results.checks import checks_of
 from catchgrid.analyses.stock.results.tables import tables_of
-from catchgrid.parallel import Workers
+from catchgrid.parallel import Workers, in_turn
 from catchgrid.simulate.stock.designs import SMALL
 from catchgrid.simulate.stock.scenarios import recovery
 from catchgrid_etl.errors import CatchgridError
-from tests.stock.stocks import edited, first_cell, in_turn, inputs_of, small, somewhere
+from tests.stock.stocks import edited, first_cell, inputs_of, small, somewhere
 
 
 def test_median_depletion_over_replicates_is_within_10_percent_of_the_truth():

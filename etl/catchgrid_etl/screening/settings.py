@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from catchgrid_etl.settings import Section
+from catchgrid_etl.settings import Section, check_ascending
 
 # Bravington & Foster (2015), table C.1.1.
 PRESETS: dict[str, dict[str, Any]] = {
@@ -69,13 +69,6 @@ def _check_pair(value: Any) -> Any:
     if value is not None and not (isinstance(value, list | tuple) and len(value) == 2):
         raise ValueError("give the two ends, as in [1, 5]")
     return value
-
-
-def check_ascending(ends: tuple[float, float] | None) -> tuple[float, float] | None:
-    """Refuse a range whose ends are the wrong way round."""
-    if ends and ends[0] > ends[1]:
-        raise ValueError("give the lower end first")
-    return ends
 
 
 _OFF = BeforeValidator(_false_as_off)

@@ -13,7 +13,7 @@ from catchgrid.analyses.cpue.model.averaged import (
     by_averaging,
     flag_departures,
 )
-from catchgrid.analyses.cpue.model.bootstrap import bootstrap, in_turn
+from catchgrid.analyses.cpue.model.bootstrap import bootstrap
 from catchgrid.analyses.cpue.model.regressions import CpueFit, Recipe, fit_recipe
 from catchgrid.analyses.cpue.model.weighting import (
     CELL_RECORDS,
@@ -35,7 +35,7 @@ from catchgrid.analyses.cpue.results.sensitivity import sensitivity
 from catchgrid.analyses.cpue.settings import AreaWeighting, CpueSettings
 from catchgrid.analyses.shared.columns import CATCH
 from catchgrid.analyses.shared.index_series import Series, nominal, with_failures
-from catchgrid.parallel import Map
+from catchgrid.parallel import Map, in_turn
 from catchgrid.runner.analysis import Outcome, Screened
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError

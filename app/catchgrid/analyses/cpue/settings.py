@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, PositiveInt, model_validator
 
 from catchgrid.runner.analysis import Settings
-from catchgrid_etl.screening.settings import Month, Screening, check_ascending
-from catchgrid_etl.settings import Positive, Section, Share
+from catchgrid_etl.screening.settings import Month, Screening
+from catchgrid_etl.settings import Positive, Section, Share, check_ascending
 
 CpueFamily = Literal[
     "lognormal", "gamma", "tweedie", "negative-binomial", "delta-lognormal", "delta-gamma"

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
-from catchgrid_etl.settings import Positive, Section, Share, Year
+from catchgrid_etl.settings import Positive, Section, Share, Year, check_ascending
 
 Value = TypeVar("Value")
 
@@ -19,15 +19,10 @@ _MOST_LENGTH_BINS = 500
 _ALLOCATION_TOLERANCE = 0.005
 
 
-def _ordered(pair: tuple[Any, Any]) -> tuple[Any, Any]:
-    if pair[0] > pair[1]:
-        raise ValueError("give the smaller value first")
-    return pair
-
-
+_ASCENDING = AfterValidator(check_ascending)
 NotNegative = Annotated[float, Field(ge=0)]
 Age = Annotated[int, Field(ge=0, le=200)]
-Ages = Annotated[tuple[Age, Age], AfterValidator(_ordered)]
+Ages = Annotated[tuple[Age, Age], _ASCENDING]
 # At 0.2 recruits are in proportion to spawners, and no catch can be sustained.
 Steepness = Annotated[float, Field(gt=0.2, le=1)]
 # Of natural mortality, per year.
@@ -56,7 +51,7 @@ class MortalitySection(Section):
     ages: tuple[Age, Age, Age, Age, Age] = (1, 4, 10, 25, 30)
     m4: Rate | None = None
     m30: Rate | None = None
-    m30_bounds: Annotated[tuple[Rate, Rate], AfterValidator(_ordered)] = (0.2, 0.5)
+    m30_bounds: Annotated[tuple[Rate, Rate], _ASCENDING] = (0.2, 0.5)
     m1_prior: tuple[Rate, Positive] = (0.4, 0.04)
     m10_prior: tuple[Rate, Positive] = (0.1, 0.06)
 
@@ -76,7 +71,7 @@ class RecruitmentSection(Section):
     correlation: Correlation | None = None
     correlation_first_year: Year | None = None
     correlated_from: Year | None = None
-    steepness_bounds: Annotated[tuple[Steepness, Steepness], AfterValidator(_ordered)] = (0.3, 0.9)
+    steepness_bounds: Annotated[tuple[Steepness, Steepness], _ASCENDING] = (0.3, 0.9)
 
 
 class FisheryOvercatch(Section):
@@ -86,7 +81,7 @@ class FisheryOvercatch(Section):
     table: str | None = None
     shift_from_age: Age | None = None
     market_lags: list[Share] = Field(default=[0.07, 0.86, 0.07], min_length=1)
-    market_years: Annotated[tuple[Year, Year], AfterValidator(_ordered)] | None = None
+    market_years: Annotated[tuple[Year, Year], _ASCENDING] | None = None
 
 
 class FisheryFuture(Section):

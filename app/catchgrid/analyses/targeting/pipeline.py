@@ -1,9 +1,8 @@
 """From a frame of shots and its drivers to a fit for each number of types. No database here."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,7 @@ from catchgrid.analyses.targeting.prepare.assemble import assemble
 from catchgrid.analyses.targeting.prepare.drivers import Drivers
 from catchgrid.analyses.targeting.prepare.terms import ALONG, DEPTH, CatchTerms
 from catchgrid.analyses.targeting.settings import MixtureSettings
-from catchgrid.parallel import Map
+from catchgrid.parallel import Map, in_turn
 from catchgrid_etl.arrays import Index
 from catchgrid_etl.errors import InputError
 
@@ -31,13 +30,8 @@ _FEWEST_CATCHES = 30
 _FIRST_SD = 0.2
 
 
-def _in_turn(function: Callable[[Any], Any], items: Iterable[Any], label: str) -> list[Any]:
-    """Stand in for a parallel map, where there is no run to provide one."""
-    return [function(item) for item in items]
-
-
 def problem_of(
-    frame: pd.DataFrame, drivers: Drivers, settings: MixtureSettings, parallel: Map = _in_turn
+    frame: pd.DataFrame, drivers: Drivers, settings: MixtureSettings, parallel: Map = in_turn
 ) -> MixtureProblem:
     """Fit each species' own GAM, and gather all that the mixtures need.
 
@@ -117,7 +111,7 @@ def _deal_folds(frame: pd.DataFrame, n_folds: int, seed: int) -> Index:
 
 
 def fit_all(
-    problem: MixtureProblem, type_counts: Iterable[int], parallel: Map = _in_turn
+    problem: MixtureProblem, type_counts: Iterable[int], parallel: Map = in_turn
 ) -> list[MixtureFit]:
     """Fit each number of types, and return the fits from the fewest types to the most."""
     longest_first = sorted(type_counts, reverse=True)

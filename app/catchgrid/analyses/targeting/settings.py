@@ -13,7 +13,7 @@ from catchgrid.analyses.market.settings import (
 )
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.screening.settings import Screening
-from catchgrid_etl.settings import Section
+from catchgrid_etl.settings import Section, check_ascending
 
 # How the number of types is chosen.
 SelectionRule = Literal["bic", "kappa", "held-out"]
@@ -48,12 +48,6 @@ PRESETS = {
 }
 
 
-def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
-    if ends[0] > ends[1]:
-        raise ValueError("give the lower end first")
-    return ends
-
-
 def _usable_power(given: Any) -> Any:
     """Accept a way to estimate the Tweedie powers, one power, or a table of them by species."""
     if given in ("joint", "one-type"):
@@ -64,7 +58,7 @@ def _usable_power(given: Any) -> Any:
     return given
 
 
-Range = Annotated[tuple[float, float], AfterValidator(_ascending)]
+Range = Annotated[tuple[float, float], AfterValidator(check_ascending)]
 Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)]
 TypeCounts = Annotated[
     list[Annotated[int, Field(ge=1, le=20, strict=True)]],

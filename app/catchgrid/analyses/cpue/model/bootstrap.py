@@ -5,9 +5,7 @@ each record weighted by how often its unit was drawn. The terms, smoothing param
 family's shape stay as fitted. Vignaux (1994) resampled tows to get a delta model's errors.
 """
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +22,7 @@ from catchgrid.analyses.shared.columns import CATCH
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.refits import Refitter
-from catchgrid.parallel import Map
+from catchgrid.parallel import Map, in_turn
 from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.errors import InputError
 
@@ -32,11 +30,6 @@ from catchgrid_etl.errors import InputError
 _BATCH_REPLICATES = 50
 # With fewer replicates than this a standard error is a guess. A judgement.
 _FEWEST_USABLE = 20
-
-
-def in_turn(function: Callable[[Any], Any], items: Iterable[Any], label: str) -> list[Any]:
-    """Apply a function to each item in this process: a `Map` without workers."""
-    return [function(item) for item in items]
 
 
 @dataclass(frozen=True)
