@@ -1,9 +1,11 @@
 """The commissions' layouts of which no whole file is at hand, with made-up rows."""
 
 import os
+from dataclasses import replace
 
 import pytest
 
+from catchgrid_etl.commissions import other_layouts
 from catchgrid_etl.errors import InputError
 from tests.loads.helpers import IOTC_CATCH, IOTC_EFFORT
 from tests.reader.helpers import zipped
@@ -138,3 +140,11 @@ def test_an_access_file_takes_its_flags_from_the_second_table(desk, monkeypatch)
     desk.load(b"\0\1\0\0Standard Jet DB".ljust(4096, b"\0"), name="t2ce.mdb")
     assert desk.strata("flag, effort") == [("JPN", 5000)]
     assert desk.catches() == [("BET", "UNK", 800, 20)]
+
+
+@pytest.mark.parametrize("lacking", ["catch_unit", "effort_unit", "place"])
+def test_a_layout_that_would_lose_or_misplace_its_amounts_cannot_be_declared(lacking):
+    whole = other_layouts.CCSBT[0]
+    constants = {name: value for name, value in whole.constants.items() if name != lacking}
+    with pytest.raises(ValueError, match=lacking):
+        replace(whole, constants=constants, place="" if lacking == "place" else whole.place)

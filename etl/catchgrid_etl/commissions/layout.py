@@ -12,6 +12,9 @@ from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.reader import Table, UnknownHeaderError, column_key, open_table
 from catchgrid_etl.wording import listed
 
+# ICCAT's quadrant and corner; a CWP code; or signed degrees of a cell's centre or of a corner.
+_PLACE_CONVENTIONS = ("quadrant", "cwp", "centre", "north-west", "south-west")
+
 
 @dataclass(frozen=True)
 class FileLayout:
@@ -37,8 +40,9 @@ class FileLayout:
     never: str = ""
     # A pattern of the headers that are known and not needed.
     unused: str = ""
-    # The conventions of raw.read_place and raw.read_period.
+    # How a position is written: one of `_PLACE_CONVENTIONS`, which raw.read_place knows.
     place: str = ""
+    # How a period is written, as raw.read_period knows them: iccat, months, quarter or year.
     period: str = "months"
     # A pattern of columns whose sum is the second effort.
     effort2_parts: str = ""
@@ -52,6 +56,17 @@ class FileLayout:
     is_half: bool = False
     # For layouts that do not say their gear: a pattern of file names, and the gear that it shows.
     gear_from_name: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        """Refuse a layout under which amounts would be lost, or positions misread."""
+        given = {*self.required, *self.constants}
+        headers_lack_unit = any("(?P<unit>" not in pattern for pattern in self.catches)
+        if ("catch" in given or headers_lack_unit) and "catch_unit" not in given:
+            raise ValueError(f"{self.name} needs catch_unit, as a required field or a constant")
+        if "effort" in given and "effort_unit" not in given:
+            raise ValueError(f"{self.name} needs effort_unit, as a required field or a constant")
+        if given & {"lat", "square"} and self.place not in _PLACE_CONVENTIONS:
+            raise ValueError(f"{self.name} needs a place, one of {listed(_PLACE_CONVENTIONS)}")
 
 
 class CatchColumn(NamedTuple):
