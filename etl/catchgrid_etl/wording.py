@@ -13,6 +13,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{plural}"
 
 
+def readable(amount: float) -> str:
+    """Write an amount to three figures, or whole if it is larger: "0.0123", "12,346"."""
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
+
+
 def one_line(text: str) -> str:
     """Turn line breaks, other control characters and runs of spaces into single spaces."""
     return " ".join(_CONTROL_CHARACTERS.sub(" ", text).split())

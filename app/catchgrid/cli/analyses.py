@@ -35,5 +35,6 @@ def run(
 
 
 def register(app: typer.Typer) -> None:
+    """Add this module's commands to the parser."""
     app.command()(new)
     app.command()(run)

@@ -158,4 +158,5 @@ def prune(
 
 
 def register(app: typer.Typer) -> None:
+    """Add this module's commands to the parser."""
     app.add_typer(commands, name="db")

@@ -47,4 +47,5 @@ def effdis(
 
 
 def register(app: typer.Typer) -> None:
+    """Add this module's commands to the parser."""
     app.command()(effdis)

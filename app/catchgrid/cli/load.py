@@ -215,4 +215,5 @@ def _say(message: str, failed: bool, as_json: bool) -> None:
 
 
 def register(app: typer.Typer) -> None:
+    """Add this module's commands to the parser."""
     app.command()(load)

@@ -92,5 +92,6 @@ def qgis(
 
 
 def register(app: typer.Typer) -> None:
+    """Add this module's commands to the parser."""
     for command in (report, export, qgis):
         app.command()(command)

@@ -43,4 +43,5 @@ def _print_csv(result: PGresult) -> None:
 
 
 def register(app: typer.Typer) -> None:
+    """Add this module's commands to the parser."""
     app.command()(sql)

@@ -65,5 +65,6 @@ def simulate(
 
 
 def register(app: typer.Typer) -> None:
+    """Add this module's commands to the parser."""
     app.command()(demo)
     app.command()(simulate)

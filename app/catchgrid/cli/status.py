@@ -84,4 +84,5 @@ def _print_lines(subject: str, lines: list[str]) -> None:
 
 
 def register(app: typer.Typer) -> None:
+    """Add this module's commands to the parser."""
     app.command()(status)

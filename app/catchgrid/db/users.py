@@ -22,6 +22,7 @@ _LONGEST_NAME_BYTES = 63
 
 
 def new_password() -> str:
+    """Make a random password of 192 bits."""
     return secrets.token_hex(24)
 
 

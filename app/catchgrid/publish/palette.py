@@ -34,4 +34,5 @@ DIVERGING_STOPS = ("#542788", "#998ec3", "#d8daeb", "#f7f7f7", "#fee0b6", "#f1a3
 
 
 def category_colour(rank: int) -> str:
+    """Give the colour of the category at this rank. The colours repeat once they run out."""
     return CATEGORIES[rank % len(CATEGORIES)]

@@ -107,4 +107,5 @@ def presentation_of(kind: str) -> Presentation:
 
 
 def presentations() -> list[Presentation]:
+    """List what each kind of analysis shows."""
     return [presentation_of(kind) for kind in KINDS]

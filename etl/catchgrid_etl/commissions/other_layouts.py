@@ -183,6 +183,7 @@ def _wcpfc() -> Iterator[FileLayout]:
 
 
 def _wcpfc_by_year(gear: _WcpfcGear, ending: str, square: str) -> FileLayout:
+    """Make the yearly layout of one gear, whose headers of position end in `ending`."""
     constants = {
         "flag": ALL_FLAGS,
         "gear": gear.code,

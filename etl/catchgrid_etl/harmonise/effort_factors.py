@@ -46,13 +46,13 @@ class UnitFactor(NamedTuple):
     Attributes:
         factor: How much of the target unit is in one of the other.
         se_log: The standard error of its logarithm.
-        source: The kind of evidence.
+        evidence: What kind it rests on. The view calls this `source`.
         strata: How many strata it rests on; for a chain, those of its weakest link.
     """
 
     factor: float
     se_log: float
-    source: str
+    evidence: str
     strata: int
 
 
@@ -65,8 +65,9 @@ class FactorFinder:
     """Holds what the strata with two units say, within each flag and to the other flags."""
 
     def __init__(self, pairs: pd.DataFrame) -> None:
-        """`pairs` has a row for each such stratum, each way round.
+        """Estimate the links between units.
 
+        `pairs` has a row for each such stratum, each way round.
         Its columns are flag, year, `x` of the unit `source` and `y` of the unit `target`.
         """
         self._own = {flag: _links(own, _FEWEST_OWN_PAIRS) for flag, own in pairs.groupby("flag")}
@@ -108,10 +109,12 @@ def _ratio_of_totals(pairs: pd.DataFrame) -> UnitFactor:
     y = pairs["y"].to_numpy()
     count = len(pairs)
     factor = y.sum() / x.sum()
-    sampling_variance = ((y - factor * x) ** 2).sum() * count / (count - 1) / y.sum() ** 2
+    residual_variance = ((y - factor * x) ** 2).sum() * count / (count - 1)
+    sampling_variance = residual_variance / y.sum() ** 2
     years = pairs.groupby("year")[["x", "y"]].sum()
     years = years[years.all(axis=1)]
-    variance_of_years = years["x"] @ np.log(years["y"] / years["x"] / factor) ** 2 / x.sum()
+    log_departures = np.log(years["y"] / years["x"] / factor)
+    variance_of_years = years["x"] @ log_departures**2 / x.sum()
     se_log = np.sqrt(sampling_variance + variance_of_years)
     return UnitFactor(float(factor), float(se_log), "paired units", count)
 
@@ -144,25 +147,27 @@ def _chain(links: _Links, source: str, target: str) -> UnitFactor | None:
         reached.update(steps)
     found = reached.get(target)
     if found and found.strata == _NEEDS_NO_STRATA:
-        return found._replace(source="length of a day", strata=0)
+        return found._replace(evidence="length of a day", strata=0)
     return found
 
 
 def _joined(first: UnitFactor, second: UnitFactor) -> UnitFactor:
+    """Chain two factors. Their errors are taken to be independent."""
     return UnitFactor(
         factor=first.factor * second.factor,
         se_log=float(np.hypot(first.se_log, second.se_log)),
-        source=first.source,
+        evidence=first.evidence,
         strata=min(first.strata, second.strata),
     )
 
 
 def _from_other_flags(links: _Links, source: str, target: str) -> UnitFactor | None:
+    """Chain the links that other flags lend, with the added error of doing so."""
     found = _chain(_with_kinds_of_day(links, source, target), source, target)
     if found is None:
         return None
     se_log = float(np.hypot(found.se_log, _SE_OTHER_FLAGS))
-    return found._replace(se_log=se_log, source="other flags' paired units")
+    return found._replace(se_log=se_log, evidence="other flags' paired units")
 
 
 def _is_lendable(pairs: pd.DataFrame) -> bool:

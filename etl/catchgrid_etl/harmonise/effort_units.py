@@ -10,7 +10,7 @@ from catchgrid_etl.arrays import Array
 from catchgrid_etl.harmonise.effort_factors import NO_FACTOR, FactorFinder, UnitFactor
 from catchgrid_etl.harmonise.strata import CatchRecords
 
-_CONVERSION_COLUMNS = ["flag", "from_unit", "to_unit", *UnitFactor._fields]
+_CONVERSION_COLUMNS = ["flag", "from_unit", "to_unit", "factor", "se_log", "source", "strata"]
 
 
 class _EffortColumns(NamedTuple):

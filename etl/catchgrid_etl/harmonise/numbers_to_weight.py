@@ -218,6 +218,7 @@ def _from_nearby_years(
 def _finding(
     flag: str, species: str, strata: int, mean_kg: float, weights: _MeanWeights
 ) -> FleetFinding:
+    """Record the mean weight that a flag's fish were given; an assumed one is a warning."""
     detail = (
         f"{species} is filed as numbers in {strata:,} strata, and taken as {mean_kg:.1f} kg a "
         f"fish, from {weights.source}."

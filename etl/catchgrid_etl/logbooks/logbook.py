@@ -93,6 +93,7 @@ def _time_zone(records: FileRecords) -> str | None:
 
 
 def _store_shots(load: Load, logged: LoggedShots, slice_ids: "pd.Series[int]") -> None:
+    """Give the shots ids, and store them with their catches."""
     # Loads take turns, so the next ids are free.
     last_id: int = scalar(load.connection, "SELECT coalesce(max(id), 0) FROM raw.shot")
     ids = pd.Series(np.arange(len(slice_ids)) + last_id + 1, slice_ids.index)

@@ -77,6 +77,7 @@ def _only_species(records: FileRecords) -> str:
 
 
 def _from_wide(records: FileRecords) -> LoggedShots:
+    """Make shots from a file with a row for each shot and a column for each species."""
     frame = records.frame
     whole_rows = pd.concat([frame[[*_SHOT_KEY, *DETAILS]], records.covariates], axis=1)
     whole_rows = whole_rows.join(records.catches.add_prefix("kg_"))
@@ -114,6 +115,7 @@ def _from_wide(records: FileRecords) -> LoggedShots:
 
 
 def _from_long(records: FileRecords) -> LoggedShots:
+    """Make shots from a file with a row for each shot and species."""
     frame = records.frame
     records.reject(
         frame["species"].isna() & (frame["catch_kg"] > 0), "it has a catch but no species"

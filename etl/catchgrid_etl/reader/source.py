@@ -14,6 +14,7 @@ from catchgrid_etl.arrays import Index, Mask
 from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.arrays import Strings
 from catchgrid_etl.reader.remarks import Remarks
+from catchgrid_etl.wording import one_line
 
 # Control characters, other than the tab and the line ends.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
@@ -140,7 +141,7 @@ def trimmed(texts: Strings) -> Strings:
 
 def tidy(cell: str) -> str:
     """Put a header cell, or a value for a message, on one line with single spaces."""
-    return " ".join(_CONTROLS.sub(" ", cell).strip(_PADDING).split())
+    return one_line(cell.strip(_PADDING))
 
 
 def is_blank(cells: Iterable[str]) -> bool:

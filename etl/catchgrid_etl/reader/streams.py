@@ -115,5 +115,6 @@ class _Gunzip(gzip.GzipFile):
 
 
 def file_stream(name: str, path: Path) -> Stream:
+    """Make a stream of a whole file, which messages call `name`."""
     with reading(name):
         return Stream(name, lambda: path.open("rb"), path.stat().st_size, path)

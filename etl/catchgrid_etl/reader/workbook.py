@@ -2,7 +2,6 @@
 
 import json
 import marshal
-import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -21,8 +20,6 @@ _WORKER = Path(__file__).with_name("sheet_worker.py")
 # As in the worker, which is a script that stands alone.
 _SIZE_BYTES = 8
 _TOO_LARGE = 3
-# How calamine tells of a sheet that is too large, where it fails in a way of its own.
-_OUT_OF_ROOM = re.compile("Cell limit|MemoryError")
 
 
 def sheet_names(name: str, path: Path) -> list[str]:
@@ -106,18 +103,19 @@ def _run_worker(name: str, path: Path, **job: str) -> bytes:
     )
     if done.returncode == 0:
         return done.stdout
-    complaint = done.stderr.decode(errors="replace").strip()
     # A signal means that calamine ran out of memory, and aborted.
-    if done.returncode < 0 or done.returncode == _TOO_LARGE or _OUT_OF_ROOM.search(complaint):
+    if done.returncode < 0 or done.returncode == _TOO_LARGE:
         raise InputError(
             f"{name}: is beyond the limits for a sheet ({limits.COLUMNS:,} columns, "
             f"{limits.SHEET_CELLS:,} cells from first to last, "
             f"{limits.WORKBOOK_MEMORY_BYTES // limits.MB:,} MB of memory); delete any far-off "
             "cell, choose another sheet with --table, or save the data as CSV."
         )
-    # The last line of the traceback, without the name of the exception.
+    # The last line of the traceback, without the name of the exception. calamine has one class of
+    # error for damage and for its own limits, so the message allows for both.
+    complaint = done.stderr.decode(errors="replace").strip()
     reason = brief_reason(complaint.rpartition("\n")[2].split(": ", 1)[-1])
     raise InputError(
-        f"{name}: the workbook is truncated, damaged or locked with a password ({reason}); "
-        "get a whole copy, or save the data as CSV."
+        f"{name}: the workbook is truncated, damaged, locked with a password or too large "
+        f"({reason}); get a whole copy, delete any far-off cell, or save the data as CSV."
     )

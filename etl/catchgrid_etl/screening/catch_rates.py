@@ -9,6 +9,7 @@ import pandas as pd
 from catchgrid_etl.arrays import Mask
 from catchgrid_etl.harmonise.fleet_findings import FleetFinding, year_warning
 from catchgrid_etl.harmonise.strata import FLEET, CatchRecords, Fleet
+from catchgrid_etl.wording import readable
 
 _NEAREST_DATASETS = 10  # in time, whose median is the rate of those years
 _FEWEST_STRATA = 5  # for a dataset's rate to be more than luck
@@ -107,14 +108,10 @@ def _warning(fleet: Fleet, dataset: pd.Series, unit: str, share: float) -> Fleet
         "implausible-catch-rate",
         fleet,
         dataset["year"],
-        f"{name} has an implausible {_three_figures(dataset['rate'])} kg per unit of effort "
-        f"({unit}) against a usual {_three_figures(dataset['usual'])}; its effort stands and its "
+        f"{name} has an implausible {readable(dataset['rate'])} kg per unit of effort "
+        f"({unit}) against a usual {readable(dataset['usual'])}; its effort stands and its "
         "catch is modelled.",
         mend="Check its units of catch and effort; if they are right, raise `implausible_ratio`.",
         share=share,
         rows=int(dataset["strata"]),
     )
-
-
-def _three_figures(rate: float) -> str:
-    return f"{rate:,.0f}" if rate >= 100 else f"{rate:.3g}"

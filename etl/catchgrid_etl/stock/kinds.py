@@ -10,6 +10,7 @@ from catchgrid_etl.stock.folder import read_folder
 
 
 def _write(load: Load) -> None:
+    """Read and check a stock's folder, and store its tables as one slice."""
     if load.options.mode == "append":
         raise InputError(
             "--append does not apply to `load stock`; add the rows to the folder and load it again."

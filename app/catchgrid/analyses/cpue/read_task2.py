@@ -89,6 +89,7 @@ def read_task2(settings: CpueSettings, context: Context) -> CpueRecords:
 
 
 def _nothing_found(settings: CpueSettings, context: Context) -> InputError:
+    """Make the error for a selection without strata, which says what is loaded."""
     loaded = context.read(_LOADED, [settings.dataset])
     loaded = loaded[loaded["source"] == settings.source]
     if loaded.empty:

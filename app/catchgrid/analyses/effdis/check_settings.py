@@ -43,6 +43,7 @@ def _check_groups(filed: pd.DataFrame, settings: EffdisSettings) -> None:
 
 
 def _check_units(strata: pd.DataFrame, settings: EffdisSettings, flags: list[str]) -> None:
+    """Refuse a unit of effort, or a factor, that does not suit the filed units."""
     first_units = strata["effort_unit"].dropna().unique()
     second_units = strata["effort2_unit"].dropna().unique()
     units = sorted({*first_units, *second_units})

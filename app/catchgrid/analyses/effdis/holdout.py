@@ -82,6 +82,7 @@ def well_reported(task: FleetTask) -> FleetTask | None:
 
 
 def _validate(whole: FleetTask, map_: Map) -> pd.DataFrame:
+    """Hide the fleet's Task II in each way, raise the rest, and tabulate the errors."""
     trials = []
     for hidden in _SCHEMES:
         draws = whole.settings.validation_draws if hidden in _RANDOM_SHARES else 1

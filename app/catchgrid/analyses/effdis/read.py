@@ -179,6 +179,7 @@ def bycatch_shares(settings: EffdisSettings, context: Context) -> list[pd.Series
 def _rate_shares(
     rate: BycatchRate, layers: dict[str, pd.DataFrame], context: Context
 ) -> pd.Series | None:
+    """Find each cell's share that lies in a bycatch rate's box or area; None if it has neither."""
     if rate.box:
         found = context.read(_SHARES.format(shapes=_BOX), rate.box)
     elif rate.area:

@@ -28,6 +28,7 @@ class _ChosenSpecies:
 
 
 def run(settings: MarketSettings, context: Context) -> Outcome:
+    """Read the sales, choose the species, fit their prices, and return tables and findings."""
     sales = read_sales(context, settings.dataset)
     if not sales.species:
         raise InputError(

@@ -33,4 +33,5 @@ class MarketSales:
 
 
 def read_sales(context: Context, dataset: str) -> MarketSales:
+    """Read a dataset's daily sales."""
     return MarketSales(context.read(_SALES, [dataset]))

@@ -214,6 +214,7 @@ def _unnamed_species(species: str, silent_loads: set[int], used: pd.DataFrame) -
 
 
 def _starts_on_land(kept: pd.DataFrame) -> list[Finding]:
+    """Warn of the kept shots that start on land."""
     years = kept.loc[kept["ocean"] == "land", "year"]
     if years.empty:
         return []

@@ -13,6 +13,7 @@ from catchgrid.analyses.stock.results.tables import tables_of
 from catchgrid.analyses.stock.settings import StockSettings
 from catchgrid.runner.analysis import Analysis, Outcome
 from catchgrid.runner.context import Context
+from catchgrid_etl.wording import readable
 
 
 def run(settings: StockSettings, context: Context) -> Outcome:
@@ -48,14 +49,10 @@ def _analyses_read(settings: StockSettings) -> list[str]:
 def _summary(points: pd.DataFrame) -> pd.DataFrame:
     """Round the reference points for the terminal. Their spread is that among cells alone."""
     return points[["quantity", "unit"]].assign(
-        median=points["median"].map(_readable),
-        cells_p10=points["p10"].map(_readable),
-        cells_p90=points["p90"].map(_readable),
+        median=points["median"].map(readable),
+        cells_p10=points["p10"].map(readable),
+        cells_p90=points["p90"].map(readable),
     )
-
-
-def _readable(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 ANALYSIS = Analysis(

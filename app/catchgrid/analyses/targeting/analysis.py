@@ -21,6 +21,7 @@ _SUMMARY_DECIMALS = {"kappa": 2, "log_likelihood": 1, "bic": 1, "held_out": 1}
 
 
 def run(settings: TargetingSettings, context: Context) -> Outcome:
+    """Fit each number of types to the selected shots, and publish the chosen fit's indices."""
     species = settings.species
     shots = read_selected(context, settings)
     frame = shots.frame

@@ -36,6 +36,7 @@ def geometry(shape: str, name: str = "geom") -> sa.Column[Any]:
 
 
 def spatial_index(table: str, column: str = "geom") -> sa.Index:
+    """Declare a table's index on its shapes."""
     return sa.Index(f"idx_{table}_{column}", column, postgresql_using="gist")
 
 

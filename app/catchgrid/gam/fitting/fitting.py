@@ -137,6 +137,7 @@ def restore_columns(
 def _fit_full_rank(
     regression: Regression, penalties: Array, sp: Array, options: FitOptions
 ) -> GamEstimate:
+    """Search, finish the fit at the optimum, and work out its covariance and warnings."""
     outcome, unbounded = _search(regression, penalties, sp, options)
     best = outcome.best
     fit = pirls.solve(best.fit.point, best.fit.penalty, _FINAL_TOLERANCE)
@@ -217,6 +218,7 @@ def fletcher_scale(family: Family, y: Array, eta: Array, weights: Array, edf: fl
 def _search_warnings(
     point: Iterate, outcome: SearchOutcome, separated: bool, method: str
 ) -> list[FitWarning]:
+    """Say what kept the search from an ordinary optimum, if anything did."""
     found = []
     if separated:
         found.append(SEPARATION)

@@ -94,6 +94,7 @@ def _per_margin(option: Node | None, call: Node, count: int) -> list[Node | None
 
 
 def _margin(call: Node, variables: tuple[Node, ...], bs: Node | None, k: Node | None) -> Margin:
+    """Check one margin's `bs` and `k`, and fill in their defaults."""
     tensor = call.value != "s"
     if bs and (bs.kind != "text" or bs.value not in _SMALLEST_K):
         raise FormulaError(f"{call}: bs must be one of {', '.join(map(repr, _SMALLEST_K))}")

@@ -129,6 +129,7 @@ def expand_sum(node: Node) -> tuple[list[Term], bool]:
 
 
 def _expand(node: Node) -> list[Term]:
+    """Expand a part of a formula into its terms."""
     if node.kind in ("name", "call"):
         return [(node,)]
     if node.kind == "brackets":

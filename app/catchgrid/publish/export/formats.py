@@ -115,6 +115,7 @@ def _only_sheet(sheets: list[ExportSheet], out: Path, *, chosen: bool) -> Export
 
 
 def _table_writers(sheets: list[ExportSheet], file_format: str, out: Path) -> Writers:
+    """Give each file that a format needs, with the function that writes it."""
     if file_format == "gpkg":
         if out.suffix.lower() != ".gpkg":
             raise InputError(f"--out is {out}; a GeoPackage's name must end in .gpkg.")

@@ -26,8 +26,9 @@ _NEEDS_SPELLING = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]
 
 
 def write_workbook(sheets: Sequence[ExportSheet], path: Path) -> None:
+    """Write the sheets as one xlsx file."""
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
-        for name, text in parts.frame([sheet.name for sheet in sheets]).items():
+        for name, text in parts.fixed_parts([sheet.name for sheet in sheets]).items():
             archive.writestr(name, text)
         for number, sheet in enumerate(sheets, 1):
             with archive.open(parts.sheet_path(number), "w") as file:

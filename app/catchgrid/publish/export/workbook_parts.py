@@ -6,7 +6,11 @@ from collections.abc import Sequence
 PLAIN, BOLD, DATE, QUOTED = range(4)
 SHEET_END = "</sheetData></worksheet>"
 
-_MOST_TITLE_CHARACTERS = 31
+_MOST_TITLE_CHARACTERS = 31  # Excel's limit
+# Widths of columns, in characters: room beside a name, room for a date or number, and a screenful.
+_NAME_MARGIN = 3
+_NARROWEST = 13
+_WIDEST = 120
 _XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
@@ -30,15 +34,16 @@ _STYLES = f"""<styleSheet {_MAIN}>
 
 
 def sheet_path(number: int) -> str:
+    """Give a sheet's path within the file. Sheets count from 1."""
     return f"xl/worksheets/sheet{number}.xml"
 
 
 def sheet_start(header: Sequence[str], cells: str) -> str:
     """Open a sheet whose columns are as wide as their names, under a header that stays."""
-    widths = "".join(
-        f'<col min="{n}" max="{n}" width="{min(max(len(name) + 3, 13), 120)}" customWidth="1"/>'
-        for n, name in enumerate(header, 1)
-    )
+    widths = ""
+    for number, name in enumerate(header, 1):
+        width = min(max(len(name) + _NAME_MARGIN, _NARROWEST), _WIDEST)
+        widths += f'<col min="{number}" max="{number}" width="{width}" customWidth="1"/>'
     return (
         f'{_XML}<worksheet {_MAIN}><dimension ref="{cells}"/>'
         '<sheetViews><sheetView workbookViewId="0">'
@@ -47,7 +52,7 @@ def sheet_start(header: Sequence[str], cells: str) -> str:
     )
 
 
-def frame(titles: Sequence[str]) -> dict[str, str]:
+def fixed_parts(titles: Sequence[str]) -> dict[str, str]:
     """Write every part but the sheets, by its path. The titles are names of views."""
     paths = [sheet_path(number) for number in range(1, len(titles) + 1)]
     members = [*((path, "worksheet") for path in paths), ("xl/styles.xml", "styles")]

@@ -34,6 +34,7 @@ def write_project(groups: Sequence[LayerGroup], service: str, path: Path) -> Non
 
 
 def _project(groups: Sequence[LayerGroup], service: str) -> Element:
+    """Build the project's XML. The first of the groups is the geography, and the rest themes."""
     geography, *themes = groups
     drawn = [layer for group in themes for layer in group.layers() if layer.bounds]
     root = Element("qgis", version=QGIS_VERSION, projectname="catchgrid")

@@ -33,6 +33,7 @@ def service_file() -> Path:
 
 
 def check_service_name(name: str) -> None:
+    """Refuse a name that a PostgreSQL service file could not hold."""
     if not re.fullmatch(r"[A-Za-z0-9_.-]+", name):
         raise InputError(f'--service is "{name}"; use letters, digits, ".", "_" and "-" only.')
 

@@ -108,6 +108,7 @@ def errors(connection: Connection, name: str, folder: Path) -> pd.DataFrame:
 
 
 def _verdict(folder: Path, connection: Connection) -> str:
+    """Tabulate how near each flag's raised effort came to the truth."""
     found = errors(connection, DEMO_NAME, folder)
     faults = {flag.code: _FAULTS[flag.fault] for flag in DEMO_FLAGS}
     table = pd.DataFrame(

@@ -103,6 +103,7 @@ def _cpue(design: StockDesign, truth: TrueStock, random: np.random.Generator) ->
 
 
 def _aerial(design: StockDesign, truth: TrueStock, random: np.random.Generator) -> _Files:
+    """Draw the aerial survey, and give its sampling covariance."""
     settings = truth.settings
     years = design.aerial_years
     year = _positions(design, years)
@@ -134,6 +135,7 @@ def _reporting_rate(age: Index) -> Array:
 
 
 def _tags(design: StockDesign, truth: TrueStock, random: np.random.Generator) -> _Files:
+    """Draw a tagging programme's four tables."""
     sets = pd.DataFrame(
         product(design.tag_years, _TAG_AGES, _TAGGERS["Group"]), columns=["Year", "Age", "Group"]
     )

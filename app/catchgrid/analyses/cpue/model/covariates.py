@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
+from catchgrid.analyses.shared.cells import centre_deg
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid_etl.arrays import Array, Index
 
@@ -39,6 +40,7 @@ def derive(records: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
 
 
 def is_derivable(name: str) -> bool:
+    """Tell whether a covariate of this name can be worked out from the records."""
     return name in SOURCES or name.startswith(RATE_PREFIX)
 
 
@@ -50,7 +52,7 @@ def _derived(records: pd.DataFrame, name: str) -> "pd.Series[float] | Array":
     if name == "quarter":
         return (records["month"] + 2) // 3
     if name in ("lat5", "lon5"):
-        return _centre(records[SOURCES[name]], 5)
+        return centre_deg(records[SOURCES[name]], 5)
     species = name.removeprefix(RATE_PREFIX).upper()
     return records[OTHER_CATCH + species] / records[EFFORT]
 
@@ -79,13 +81,7 @@ def _peak_day(day: Index, catch: Array, effort: Array) -> int:
 
 def cell_centres(records: pd.DataFrame, size_deg: float) -> dict[str, Array]:
     """Give the `lon` and `lat` of the centre of the cell that holds each record."""
-    return {name: _centre(records[name], size_deg) for name in ("lon", "lat")}
-
-
-def _centre(degrees: "pd.Series[float]", size_deg: float) -> Array:
-    # Rounding keeps 0.3 / 0.1, which is just under 3 in floating point, in cell 3.
-    cell = np.floor((degrees.to_numpy(dtype=float) / size_deg).round(9))
-    return np.asarray((cell + 0.5) * size_deg).round(9)
+    return {name: centre_deg(records[name], size_deg) for name in ("lon", "lat")}
 
 
 def unwrap_longitude(records: pd.DataFrame) -> pd.DataFrame:

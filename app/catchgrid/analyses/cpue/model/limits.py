@@ -69,6 +69,7 @@ def set_aside(
 def _set_aside_levels(
     data: pd.DataFrame, term: str, family: str
 ) -> tuple[pd.DataFrame, list[LevelsAtLimit]]:
+    """Take out the levels of one term whose effect is infinite, and list them."""
     factors = factors_of(term, data)
     levels = Columns(data).distinct(factors)
     caught_share = np.bincount(levels.index, data[CATCH] > 0, len(levels.rows)) / levels.counts

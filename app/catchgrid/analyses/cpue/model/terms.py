@@ -58,6 +58,7 @@ def columns_in(terms: Iterable[str]) -> list[str]:
 
 
 def has_year(term: str) -> bool:
+    """Tell whether a term reads the year."""
     return "year" in columns_of(term)
 
 
@@ -67,6 +68,7 @@ def year_partners(terms: Iterable[str]) -> list[str]:
 
 
 def is_smooth(term: str) -> bool:
+    """Tell whether a term is a smooth or a random effect."""
     return bool(parse(term).smooths)
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from catchgrid.analyses.cpue.report.figures import PLOTTED_Z
+from catchgrid.analyses.cpue.results.levels import RANK_PREFIX
 from catchgrid.publish import figures, palette
 from catchgrid.publish.results import Results
 
@@ -35,7 +36,7 @@ def _label_levels(ax: Axes, rows: pd.DataFrame) -> None:
     """Name the levels along the bottom of a panel, or evenly spaced ones if they are many."""
     every = max(1, math.ceil(len(rows) / _MOST_LABELS))
     shown = rows.iloc[::every]
-    labels = [level.removeprefix("rank ")[:_LONGEST_LABEL] for level in shown["level"]]
+    labels = [level.removeprefix(RANK_PREFIX)[:_LONGEST_LABEL] for level in shown["level"]]
     lie_flat = sum(map(len, labels)) < _FLAT_CHARACTERS
     ax.set_xticks(shown["position"], labels, rotation=0 if lie_flat else 90, fontsize=7)
 
@@ -81,7 +82,7 @@ def coefficients_distribution_influence(results: Results, part: str) -> Figure |
         middle.locator_params(axis="y", integer=True)
         for ax in (left, middle):
             _label_levels(ax, levels)
-            if levels["level"].iloc[0].startswith("rank "):
+            if levels["level"].iloc[0].startswith(RANK_PREFIX):
                 ax.set_xlabel("Groups, lowest effect first")
     return figure
 

@@ -77,6 +77,7 @@ def _sentence(text: str) -> str:
 
 
 def _convergence(part: Part) -> Finding:
+    """Check that a part's fit converged, and say why if it did not."""
     # The index has a flag with the same code, so its years are not marked a second time.
     reason = convergence_flag(part)
     sentences = [f"Fitted to {counted(len(part.data), 'record')}."]

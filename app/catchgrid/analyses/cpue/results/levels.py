@@ -12,6 +12,8 @@ from catchgrid_etl.arrays import Array, Index
 
 # Columns whose values are never shown outside the confidential views.
 IDENTITIES = ("vessel", "vessel_block", "shot_id", "id")
+# Starts the label of a group of levels, which is known only by the rank of its effect.
+RANK_PREFIX = "rank "
 # A factor with more levels than this is not shown level by level. A judgement of what a plot holds.
 MOST_LEVELS = 40
 # The most ranges of a number, or groups by rank. A judgement of the same kind.
@@ -77,7 +79,8 @@ class Levels:
         group_count = int(np.clip(len(means) // _SMALLEST_GROUP, 1, _MOST_BINS))
         rank = np.argsort(np.argsort(means, kind="stable"))
         group_of_unit = rank * group_count // len(means)
-        return cls(group_of_unit[units], [f"rank {group + 1}" for group in range(group_count)])
+        labels = [f"{RANK_PREFIX}{group + 1}" for group in range(group_count)]
+        return cls(group_of_unit[units], labels)
 
     def tally(self, data: pd.DataFrame, by_year: bool = False) -> pd.DataFrame:
         """Count the records and distinct vessels at each level, or at each level in each year.
@@ -95,4 +98,5 @@ class Levels:
 
 
 def names_vessels(records: pd.DataFrame) -> bool:
+    """Tell whether any record says which vessel it is of."""
     return "vessel" in records and bool(records["vessel"].notna().any())

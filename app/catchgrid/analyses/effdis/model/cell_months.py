@@ -14,18 +14,22 @@ from catchgrid_etl.harmonise.sums import sum_by
 
 
 def key_of(cell_id: Index, month: Index) -> Index:
+    """Pack cells and months, which run from 1, into keys."""
     return np.asarray(cell_id * MONTHS + month - 1, np.int64)
 
 
 def keys_of_pieces(pieces: CatchRecords) -> Index:
+    """Give the key of each piece's cell-month."""
     return key_of(pieces.column("cell_id"), pieces.column("month"))
 
 
 def cell_of(key: Index) -> Index:
+    """Unpack the cells' ids from keys."""
     return key // MONTHS
 
 
 def month_of(key: Index) -> Index:
+    """Unpack the months, which run from 1, from keys."""
     return key % MONTHS + 1
 
 

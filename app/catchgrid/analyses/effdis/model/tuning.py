@@ -76,7 +76,9 @@ MOST_ADDED_CELL_MONTHS = 1500  # in a fleet's year, beyond the reported; keeps t
 # ---- When a year is borrowed (raising/one_fleet.py), and who may lend (raising/donors.py) ----
 
 FEWEST_OWN_STRATA = 30  # for a fleet's strata to speak for much more than themselves
-LEAST_COVERAGE = 0.01  # share of Task I that Task II must hold, to be raised or to lend
+# The share of Task I that Task II must hold for a year to be raised. A flag's other year must hold
+# the same share of a borrower's missing catch, to be preferred to other flags' years.
+LEAST_COVERAGE = 0.01
 LEAST_COVERAGE_OF_FEW = 0.1  # the same for raising, with fewer strata than the above
 
 # ---- Borrowing (raising/donors.py, raising/borrowing.py) ----

@@ -19,7 +19,10 @@ _FEWEST_STRATA = 10  # in a year; among fewer, one may well hold that much
 
 
 def filing_warnings(prepared: PreparedTasks, most_times_off: float) -> list[FleetFinding]:
-    """Look at each fleet's year. A catch rate may be `most_times_off` times below the usual."""
+    """Warn of each fleet's year whose Task II looks misfiled.
+
+    `most_times_off` is how many times below the usual a catch rate may be before it is doubted.
+    """
     task1_kg = dict(zip(prepared.task1_kg.index, prepared.task1_kg.to_numpy(), strict=True))
     has_effort = prepared.pieces.column("effort") > 0
     findings = []

@@ -13,4 +13,7 @@ reported, and this folder says how much that was and where.
     borrowing     a year with too little Task II takes a catch rate and places from others
       donors        who lends them
     intervals     the error of all this
+
+The fleet's catch rates are in `model/catch_rates.py`, its maps of expected effort in
+`model/effort_prior.py`, and the tuned numbers in `model/tuning.py`.
 """

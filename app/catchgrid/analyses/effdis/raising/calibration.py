@@ -57,6 +57,7 @@ def rake(
 
     Each prior is tilted on its own. They are then averaged, each weighted by its odds and by how
     little it had to be tilted, and the average is scaled to take the whole missing catch.
+    The rate that scales it is held within `tuning.MOST_RATE_MULTIPLE` of the untilted rate.
 
     Args:
         priors: Rival accounts of where the effort was, each over the same cell-months.

@@ -9,9 +9,10 @@ Effort goes missing in three ways, and each leaves it in a different place:
 - A block is lost: a ground or a season. Its effort is in the unreported cell-months that the
   fleet usually fishes and of which this year shows no sign, where `usual` is far above `local`.
 
-These make two rival accounts, between which raking chooses. The scattered account mixes the first
-two ways, in a proportion that the fleet's holes reveal. The block account is the third. The maps
-are those of `model/effort_prior.py`.
+These make two rival accounts, which raking then weighs and averages. The scattered account mixes
+the first two ways, in a proportion that the fleet's holes reveal. The block account is the third.
+Catch that was filed without effort shows where its own effort was, so both accounts put that share
+there. The maps are those of `model/effort_prior.py`.
 """
 
 from typing import NamedTuple

@@ -12,6 +12,9 @@ For each year that has Task II:
 4. The result is scaled to catch the missing weight, and its slivers are gathered up.
 
     raised effort = reported effort + missing catch / catch rate where the effort was placed
+
+That catch rate is from `model/catch_rates.py`. Tilting may move it by no more than a factor of
+`tuning.MOST_RATE_MULTIPLE`; beyond that the effort is sized by the limit.
 """
 
 import numpy as np

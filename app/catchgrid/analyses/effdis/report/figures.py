@@ -37,6 +37,7 @@ def by_flag(results: Results) -> Figure | None:
 
 
 def _raised_and_reported(rows: pd.DataFrame, panel: str | None) -> Figure | None:
+    """Draw raised and reported effort by year, with a panel for each value of `panel`."""
     if rows.empty:
         return None
     divisor, label = _scale(rows)

@@ -47,6 +47,7 @@ def beyond_bounds(
 
 
 def _coverage(estimate: YearEstimate) -> FleetFinding | None:
+    """Warn of a year whose Task II sits badly with its Task I."""
     task1_t = estimate.task1_kg.sum() / KG_PER_TONNE
     task2_t = estimate.task2_kg.sum() / KG_PER_TONNE
     if not task1_t:
@@ -79,6 +80,7 @@ def _coverage(estimate: YearEstimate) -> FleetFinding | None:
 
 
 def _conversion(estimate: YearEstimate) -> FleetFinding | None:
+    """Warn of a year in which much of the reported effort was converted."""
     if estimate.converted <= _MOST_CONVERTED * estimate.reported:
         return None
     share = estimate.converted / estimate.reported
@@ -97,6 +99,7 @@ def _conversion(estimate: YearEstimate) -> FleetFinding | None:
 
 
 def _loan(estimate: YearEstimate) -> FleetFinding | None:
+    """Warn of a year that borrowed its catch rate, or its places too."""
     if estimate.loan is None:
         return None
     rate_from, places_from = estimate.loan

@@ -25,6 +25,7 @@ def price_findings(models: Mapping[str, PriceModel], n_species: int) -> list[Fin
 
 
 def _findings_of(species: str, model: PriceModel, share: float) -> Iterator[Finding]:
+    """Check one species' models, which are `share` of the result."""
     yield fit_check(
         "price-models",
         species,

@@ -122,6 +122,7 @@ def _warm_start(shape: ModelShape, function: Function, neighbour: Array) -> Arra
 
 
 def _as_fit(model: StockModel, cell: GridCell, found: Minimum, restarted: bool) -> CellFit:
+    """Record where a cell's search ended, naming the parameter to blame if it failed."""
     problem = ""
     if not found.converged:
         problem = f"{found.problem}, most of all in {name_of(model, found.suspect)}"

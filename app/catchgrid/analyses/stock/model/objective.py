@@ -266,6 +266,7 @@ def reconstruct(
 
 
 def _fit_indices(shape: ModelShape, data: FitData, history: StockHistory) -> dict[str, IndexFit]:
+    """Fit each of CPUE and the two surveys that the stock has."""
     indices = {}
     if data.cpue is not None:
         selectivity = history.selectivity[:, shape.cpue_fishery]

@@ -51,6 +51,7 @@ def reported_catch(
 
 
 def _model_years(settings: StockSettings, inputs: StockInputs) -> Index:
+    """Give the calendar years of the model, and refuse any that do not suit the catches."""
     first_filed = inputs.catch["year"].min()
     last_filed = inputs.catch["year"].max()
     first = settings.first_year or min(first_filed, inputs.growth["year"].min())

@@ -85,6 +85,7 @@ def _series(
     overcatch_adjustment: Array,
     catch_t: Array,
 ) -> CpueSeries:
+    """Lay one CPUE series over the model's years, less what is known of its catchability."""
     cpue = settings.cpue
     series = rows[rows["series"] == name].set_index("year").reindex(years)
     observed = series["value"].to_numpy(float) * overcatch_adjustment

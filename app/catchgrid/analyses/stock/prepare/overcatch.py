@@ -157,6 +157,7 @@ def _from_market(
     reported: ReportedCatch,
     account: InputAccount,
 ) -> Array:
+    """Give the multipliers of a fishery's catch that explain the market, by year."""
     market_t = inputs.index[inputs.index["source"] == "market"].set_index("year")["value"]
     if market_t.empty or choice.market_years is None:
         raise InputError(

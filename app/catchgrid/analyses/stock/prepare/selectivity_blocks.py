@@ -94,6 +94,7 @@ def lay_out(
 def _block_row(
     fishery: FisherySection, age_count: int, first_parameter: int, is_first: bool
 ) -> _BlockRow:
+    """Lay out one block, numbering its parameters from `first_parameter`."""
     youngest, oldest = fishery.ages
     age = np.arange(age_count)
     is_own = (age >= youngest) & (age <= oldest)

@@ -174,6 +174,7 @@ def _precision(result: Assessment) -> Finding:
 
 
 def _unsustainable(result: Assessment) -> list[Finding]:
+    """Warn of the cells whose MSY is zero."""
     cells = [cell for cell in result.cells if cell.msy.yield_t <= 0]
     if not cells:
         return []

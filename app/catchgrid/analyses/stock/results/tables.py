@@ -53,6 +53,7 @@ def _grid(result: Assessment) -> pd.DataFrame:
 
 
 def _search_columns(fit: CellFit) -> dict[str, Any]:
+    """Give the columns that every cell has, whether or not it converged."""
     levels = dict(fit.cell.levels)
     if "q_ages" in levels:
         levels["q_ages"] = label(levels["q_ages"])
@@ -71,6 +72,7 @@ def _search_columns(fit: CellFit) -> dict[str, Any]:
 
 
 def _estimate_columns(model: StockModel, cell: Conditioned) -> dict[str, Any]:
+    """Give the columns that only a converged cell has."""
     history = cell.history
     indices = cell.evaluation.indices
     spawning_t = history.spawning_t[LAST_FITTED]

@@ -71,6 +71,7 @@ def _in_pairs(table: pd.DataFrame) -> list[_Triangle]:
 
 
 def _draw(ax: Axes, triangle: _Triangle) -> None:
+    """Draw one triangle, with a dot for each vessel and block."""
     ax.fill(*_CORNERS.T, facecolor="none", edgecolor="0.4", linewidth=0.8)
     for name, (x, y), rise in zip(triangle.shares, _CORNERS, _LABEL_RISES, strict=True):
         ax.text(x, y + rise, str(name), ha="center", va="center")

@@ -186,6 +186,7 @@ def _share_of_shots(fit: MixtureFit, types: Sequence[int]) -> float:
 
 
 def _rubbish_finding(fit: MixtureFit) -> Finding:
+    """Check that no type catches less of every species than another."""
     rubbish = rubbish_types(fit.catchability)
     sentences = [
         f"Type {worse} catches less of every species than type {better}."
@@ -204,6 +205,7 @@ def _rubbish_finding(fit: MixtureFit) -> Finding:
 
 
 def _blur_finding(fit: MixtureFit) -> Finding:
+    """Check that each type's shots are well told from the others'."""
     certainties = dict(enumerate(certainty(fit.posterior), 1))
     blurred = [number for number, value in certainties.items() if value < _LEAST_CERTAINTY]
     detail = ""

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.shared.cells import centre_deg
 from catchgrid.analyses.targeting.fitting.estimates import MixtureFit
 from catchgrid.analyses.targeting.results.tables import long_table, type_numbers
 from catchgrid_etl.arrays import Array
 
 # Just south of the pole, which has no cell to its north.
 _NORTHERNMOST_LAT = 90 - 1e-6
-# In cells: more than the rounding of a division, and less than any position's precision.
-_EDGE_ALLOWANCE = 1e-9
 
 
 def grid_tables(
@@ -34,8 +33,8 @@ def grid_tables(
     if shots.empty:
         return {}
     shots = shots.assign(
-        lon=_cell_centre((shots["lon"] + 180) % 360 - 180, cell_deg),
-        lat=_cell_centre(shots["lat"].clip(upper=_NORTHERNMOST_LAT), cell_deg),
+        lon=centre_deg((shots["lon"] + 180) % 360 - 180, cell_deg),
+        lat=centre_deg(shots["lat"].clip(upper=_NORTHERNMOST_LAT), cell_deg),
     )
     groups = shots.groupby(["year", "lon", "lat"], as_index=False)
     cell_of_shot = groups.ngroup().to_numpy()
@@ -54,9 +53,3 @@ def grid_tables(
         "result.targeting_grid": shares.join(cells, on="cell").drop(columns="cell"),
         "result.targeting_catch_grid": rates.join(cells, on="cell").drop(columns="cell"),
     }
-
-
-def _cell_centre(degrees: "pd.Series[float]", cell_deg: float) -> Array:
-    """Find the centre of each position's cell. An edge belongs to the cell north or east of it."""
-    cell = np.floor(degrees.to_numpy(float) / cell_deg + _EDGE_ALLOWANCE)
-    return np.asarray((cell + 0.5) * cell_deg).round(8)

@@ -47,6 +47,7 @@ def long_table(axes: Mapping[str, Any], **arrays: ArrayLike) -> pd.DataFrame:
 
 
 def type_numbers(fit: MixtureFit) -> range:
+    """Number a fit's types from 1, as they are published."""
     return range(1, fit.types + 1)
 
 
@@ -98,6 +99,7 @@ def tables_of_every_fit(
 def _tables_of(
     frame: pd.DataFrame, species: Sequence[str], fit: MixtureFit
 ) -> dict[str, pd.DataFrame]:
+    """Make one fit's rows of the tables that hold every fit."""
     types = type_numbers(fit)
     rubbish = rubbish_types(fit.catchability)
     yearly_shares = pd.DataFrame(fit.posterior.T).groupby(frame["year"].to_numpy()).mean()
