@@ -33,6 +33,7 @@ FROM result.latest_run AS run
         WHERE run_id = run.id AND kind = load.kind
     ) AS earlier
 WHERE load.id <> ALL(run.input_loads)
+    AND NOT EXISTS (SELECT FROM result.unused_load WHERE run_id = run.id AND load_id = load.id)
     -- A load that only took the place of others has been named above.
     AND added.records > (
         SELECT coalesce(sum(row_count), 0) FROM raw.slice

@@ -14,4 +14,5 @@ FROM result.run
             array_agg(DISTINCT replaced_by) FILTER (WHERE replaced_by > newest.id) AS replaced_by
         FROM raw.slice
         WHERE load_id = load.id AND (replaced_by IS NULL OR replaced_by > newest.id)
-    ) AS slices;
+    ) AS slices
+WHERE NOT EXISTS (SELECT FROM result.unused_load WHERE run_id = run.id AND load_id = load.id);

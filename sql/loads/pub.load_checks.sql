@@ -7,9 +7,10 @@ SELECT found.load_id, load.kind, load.dataset, load.file, found.position, found.
 FROM raw.load_check AS found JOIN raw.load ON load.id = found.load_id,
     LATERAL (
         -- What is quoted from a logbook can name vessels.
-        SELECT CASE WHEN load.kind = 'logbook' AND found.quoted <> ''
-            THEN 'Analysts can read more in pub.confidential_load_checks.'
-            ELSE found.quoted END AS quoted
+        SELECT CASE WHEN load.kind <> 'logbook' OR found.quoted = '' THEN found.quoted
+            WHEN found.detail = ''
+                THEN 'Its text may name vessels, so it is only in pub.confidential_load_checks.'
+            ELSE '(More is in pub.confidential_load_checks.)' END AS quoted
     ) AS shown;
 
 CALL ref.describe('pub.load_checks',

@@ -13,7 +13,8 @@ from catchgrid_etl.wording import listed, year_spans
 def row(code, share, subject="", status="warn", origin="run"):
     return {
         "code": code,
-        "name": code,
+        "name": code.replace("-", " "),
+        "kind": "tac" if origin == "load" else None,
         "share": share,
         "subject": subject,
         "status": status,
@@ -40,8 +41,22 @@ def test_one_cause_under_several_names_is_still_one_line():
         row("constant-model", 0.1, "KOR") | {"name": "ALB model"},
     ]
     assert first_lines(found) == [
-        "[60% of the result] JPN (30%): BET model: Found. "
+        '[60% of the result] JPN (30%): constant model, in the check "BET model": Found. '
         "Likewise YFT model (20%), KOR ALB model (10%)."
+    ]
+
+
+def test_shares_of_different_wholes_are_not_added():
+    added = row("input-added", 0.5, origin="stale") | {"name": "stale result"}
+    found = [
+        added | {"kind": "areas", "load_id": 6},
+        added | {"kind": "areas", "load_id": 6, "subject": "older"},
+        added | {"kind": "logbook", "load_id": 9, "share": 0.11},
+    ]
+    assert first_lines(found) == [
+        "[50% of the areas data] stale result: Found.",
+        "[50% of the areas data] older: stale result: Found.",
+        "[11% of the logbook data] stale result: Found.",
     ]
 
 
@@ -61,10 +76,10 @@ def test_many_warnings_hide_no_failure_stale_input_or_warning_of_a_load():
     random.Random(1).shuffle(warnings)
     assert first_lines(warnings) == [
         "[0.3% of the result] undone: Found.",
-        *(f"[{number}% of the result] cause-{number}: Found." for number in range(39, 34, -1)),
-        "[0.2% of the data] rejected: Found.",
-        "[0.1% of the result] diverged failed: Found.",
-        "pub.checks has 25 more warnings, of 25 causes; the weightiest cause touches 34%.",
+        *(f"[{number}% of the result] cause {number}: Found." for number in range(39, 34, -1)),
+        "[0.2% of the tac data] rejected: Found.",
+        "[0.1% of the result] FAILED: diverged: Found.",
+        "pub.checks has 25 more warnings, with no cause that touches more than 34%.",
     ]
 
 

@@ -3,6 +3,7 @@
 import html
 
 import pytest
+from psycopg.types.json import Jsonb
 
 from catchgrid.publish.qgis.plan import plan_project
 from catchgrid_etl.postgres import column, records, scalar
@@ -62,7 +63,7 @@ def test_a_loads_warning_reaches_the_run_and_its_readers(database, cli, analysis
     # One row of the file's 40, and the file holds 39 of the 52 records that the run read.
     assert found["share"] == pytest.approx(1 / 40 * 39 / 52)
     assert found["detail"].count(found["mend"]) == 1
-    line = "[2% of the data] load 1 (tac1960.csv): rows rejected: 1 bad row kept aside"
+    line = "[2% of the tac data] load 1 (tac1960.csv): rows rejected: 1 bad row kept aside"
     assert line in done.err
     assert places_with(line, shown()) == EVERYWHERE
 
@@ -91,7 +92,7 @@ def test_results_of_an_undone_load_are_stale_until_run_again(database, cli, anal
     cli("run", analysis(QUIET), expect=0)
     cli("load", "undo", 2, expect=0)
     assert database.execute(STALE).fetchall() == [("input-undone", 2, 10 / 40)]
-    assert places_with("Load 2 (tac2000.csv) has been undone", shown()) == EVERYWHERE
+    assert places_with("FAILED: stale result: Load 2 (tac2000.csv) has", shown()) == EVERYWHERE
     assert "finished, stale" in cli("status", expect=0).out
     cli("run", analysis(QUIET), expect=0)
     assert places_with("stale", shown()) == []
@@ -117,6 +118,51 @@ def test_results_are_stale_once_there_is_more_to_read(database, cli, analysis, l
     cli("run", analysis(QUIET), expect=0)
     load(range(2005, 2010))
     assert database.execute(STALE).fetchall() == [("input-added", 2, 5 / 20)]
+
+
+def test_an_undone_load_marks_every_year_of_an_index(database, cli, analysis, load):
+    load_id = load(range(1990, 2010))
+    cli("run", analysis(QUIET), expect=0)
+    database.execute(
+        "INSERT INTO result.cpue_index (run_id, species, series, year, records, warning, exported) "
+        "SELECT max(id), 'FLT', 'nominal', 2000, 1, 'few records', true FROM result.run"
+    )
+    assert scalar(database, "SELECT warning FROM pub.cpue_index") == "few records"
+    cli("load", "undo", load_id, expect=0)
+    marked = "few records; rests on a load that has been undone"
+    assert scalar(database, "SELECT warning FROM pub.cpue_index") == marked
+
+
+@pytest.mark.parametrize(
+    ("settings", "kind", "options", "stale"),
+    [
+        ({"formula": "factor(year)"}, "covariates", [], False),
+        ({"formula": "s(sea_temp)"}, "covariates", [], True),
+        ({"keep": [{"column": "Sea Temp"}]}, "covariates", [], True),
+        ({"keep": [{"column": "Séa temp"}]}, "covariates", [], True),
+        ({"bounds": "eez"}, "areas", ["--layer", "banks"], False),
+        ({"bounds": "banks"}, "areas", ["--layer", "banks"], True),
+        ({}, "areas", ["--layer", "zones"], True),
+    ],
+)
+def test_only_a_layer_or_covariate_that_may_be_used_makes_a_run_stale(
+    database, cli, analysis, tmp_path, settings, kind, options, stale
+):
+    cli("run", analysis(QUIET), expect=0)
+    database.execute(
+        "UPDATE result.run SET settings = %s, input_kinds = '{areas,covariates}'", [Jsonb(settings)]
+    )
+    path = tmp_path / "shapes.csv"
+    path.write_text('wkt,Sea temp\n"POLYGON((0 0,1 0,1 1,0 0))",20\n')
+    cli("load", kind, path, *options, expect=0)
+    assert scalar(database, "SELECT stale FROM pub.runs") is stale
+
+
+def test_then_runs_an_analysis_after_those_that_it_reads(database, analysis, load):
+    second = analysis(f'{QUIET}\nreads = ["index"]')
+    first = analysis(QUIET, name="index")
+    load(range(1990, 2010), "--then", second, "--then", first)
+    assert column(database, "SELECT analysis FROM pub.runs ORDER BY id") == ["index", "trial"]
 
 
 def test_pruning_hides_no_staleness(database, cli, analysis, load):

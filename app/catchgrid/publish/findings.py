@@ -11,7 +11,7 @@ from typing import Any
 from catchgrid_etl.postgres import Connection, records
 from catchgrid_etl.wording import counted, listed, one_line
 
-# A row of `pub.checks`.
+# A row of `pub.checks`, with the `kind` of the load that it is about, if any.
 CheckRow = Mapping[str, Any]
 
 # How many causes are spelt out for each origin of a finding, since people stop reading after a
@@ -21,6 +21,12 @@ BRIEF_ALLOWANCE = {"stale": 3, "run": 1, "load": 1, "analysis": 1}
 _MOST_OTHER_SUBJECTS = 3
 _NO_CODE = "unclassified"
 
+_RUN_WARNINGS = """
+SELECT found.*, loads.kind
+FROM pub.checks AS found LEFT JOIN pub.loads ON loads.id = found.load_id
+WHERE found.analysis = %s AND NOT found.passed
+ORDER BY found.position, found.load_id
+"""
 _LOAD_WARNINGS = """
 SELECT found.*, 'load' AS origin, '' AS subject, replace(found.code, '-', ' ') AS name
 FROM pub.load_checks AS found JOIN pub.loads ON loads.id = found.load_id
@@ -52,11 +58,10 @@ class Headline:
     def text(self) -> str:
         """The weightiest finding in full, and the subjects of the others."""
         first, *others = self.findings
-        name = (
-            f"{first['name']} failed" if self.failed and self.origin != "stale" else first["name"]
-        )
         subject = _subject_with_share(first) if others else first["subject"]
-        text = ": ".join(part for part in (subject, name, first["detail"]) if part)
+        verdict = "FAILED" if self.failed else ""
+        parts = (verdict, subject, _cause_in_words(first), first["detail"])
+        text = ": ".join(part for part in parts if part)
         if others:
             subjects = [_subject_with_share(_named_apart(other, first)) for other in others]
             text = f"{text.rstrip('.')}. Likewise {listed(subjects, _MOST_OTHER_SUBJECTS)}."
@@ -65,14 +70,14 @@ class Headline:
     def _extent(self) -> str:
         if self.findings[0]["share"] is None:
             return ""
-        whole = "result" if self.findings[0]["load_id"] is None else "data"
+        kind = self.findings[0]["kind"]
+        whole = f"{kind} data" if kind else "result"
         return f"[{percent(self.share)} of the {whole}] "
 
 
 def read_warnings(connection: Connection, analysis: str) -> list[dict[str, Any]]:
     """Read the findings of an analysis's published run that did not pass."""
-    query = "SELECT * FROM pub.checks WHERE analysis = %s AND NOT passed ORDER BY position, load_id"
-    return records(connection, query, [analysis])
+    return records(connection, _RUN_WARNINGS, [analysis])
 
 
 def read_load_warnings(connection: Connection) -> dict[int, list[dict[str, Any]]]:
@@ -87,9 +92,7 @@ def headlines(warnings: Iterable[CheckRow]) -> list[Headline]:
     """Group findings by cause. A stale result comes first, then the largest share."""
     by_cause = defaultdict(list)
     for found in sorted(warnings, key=_share, reverse=True):
-        # Findings of the first release have no codes, so there the name tells the causes apart.
-        cause = found["name"] if found["code"] == _NO_CODE else found["code"]
-        by_cause[found["origin"], cause, found["status"]].append(found)
+        by_cause[_cause(found)].append(found)
     return sorted(map(Headline, by_cause.values()), key=_rank)
 
 
@@ -116,8 +119,8 @@ def first_lines(
         count = sum(len(headline.findings) for headline in left_out)
         largest = max(headline.share for headline in left_out)
         lines.append(
-            f"{view} has {counted(count, 'more warning')}, of {counted(len(left_out), 'cause')}; "
-            f"the weightiest cause touches {percent(largest)}."
+            f"{view} has {counted(count, 'more warning')}, with no cause that touches more than "
+            f"{percent(largest).removeprefix('under ')}."
         )
     return lines
 
@@ -136,6 +139,29 @@ def _share(found: CheckRow) -> float:
     return 1.0 if found["share"] is None else float(found["share"])
 
 
+def _cause(found: CheckRow) -> tuple[object, ...]:
+    """Give what the findings of one line have in common. Their shares must be of one whole."""
+    cause = (found["origin"], found["code"], found["status"], found["kind"])
+    if found["origin"] == "stale":
+        # The subject is the analysis whose input changed, and two may have read the same load.
+        return (*cause, found["subject"])
+    if found["code"] == _NO_CODE:
+        # The first release gave no codes. Its checks had names, and its loads' warnings had none.
+        return (*cause, found["position"] if found["kind"] else found["name"])
+    return cause
+
+
+def _cause_in_words(found: CheckRow) -> str:
+    """Say what was found. A check's name alone may say the opposite: "few zeros are dropped"."""
+    name = str(found["name"])
+    if found["code"] == _NO_CODE:
+        return "" if found["kind"] else name
+    words = str(found["code"]).replace("-", " ")
+    if found["origin"] == "stale" or name.lower() == words:
+        return name
+    return f'{words}, in the check "{name}"'
+
+
 def _rank(headline: Headline) -> tuple[bool, float, bool]:
     return (headline.origin != "stale", -headline.share, not headline.failed)
 
@@ -151,8 +177,8 @@ def _named_apart(found: CheckRow, first: CheckRow) -> CheckRow:
 
 def _subject_with_share(found: CheckRow) -> str:
     subject = found["subject"]
-    if not subject and found["load_id"] is not None:
-        subject = f"load {found['load_id']}"
+    if found["load_id"] is not None and (not subject or found["origin"] == "stale"):
+        subject = f"{subject} load {found['load_id']}".strip()
     if found["share"] is None:
         return str(subject or "another")
     return f"{subject} ({percent(found['share'])})".strip()

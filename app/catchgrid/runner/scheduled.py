@@ -8,7 +8,7 @@ from typing import Literal
 from catchgrid.database import connect
 from catchgrid.parallel import Workers
 from catchgrid.publish.findings import read_warnings
-from catchgrid.runner.analysis import Settings
+from catchgrid.runner.analysis import Settings, analysis_of
 from catchgrid.runner.files import read_settings
 from catchgrid.runner.run import is_up_to_date, run_analysis
 from catchgrid_etl.errors import CatchgridError
@@ -26,19 +26,30 @@ class Rerun:
 
 def run_if_changed(paths: Sequence[Path], jobs: int | None, dry_run: bool) -> Iterator[Rerun]:
     """Run each analysis file that is out of date. One that fails does not stop the others."""
+    waiting = []
+    for path in paths:
+        try:
+            waiting.append((path, read_settings(path)))
+        except CatchgridError as error:
+            yield Rerun(str(path), "failed", str(error))
     with connect() as turn:
         # A second caller waits here, and then finds no work.
         turn.execute("SELECT pg_advisory_lock(%s)", [Lock.RERUN.value])
-        for path in paths:
-            try:
-                settings = read_settings(path)
-            except CatchgridError as error:
-                yield Rerun(str(path), "failed", str(error))
-                continue
+        while waiting:
+            path, settings = waiting.pop(_next_to_run([settings for _, settings in waiting]))
             try:
                 yield _run(path, settings, Workers(jobs), dry_run)
             except CatchgridError as error:
                 yield Rerun(str(path), "failed", f"{path}: {error}")
+
+
+def _next_to_run(waiting: Sequence[Settings]) -> int:
+    """Find the first analysis that reads none of the others, or it would be stale at once."""
+    names = {settings.name for settings in waiting}
+    for position, settings in enumerate(waiting):
+        if names.isdisjoint(analysis_of(settings.kind).analyses(settings)):
+            return position
+    return 0  # they read one another
 
 
 def _run(path: Path, settings: Settings, workers: Workers, dry_run: bool) -> Rerun:

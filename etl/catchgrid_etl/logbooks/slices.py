@@ -173,4 +173,4 @@ def _years(slices: list[EarlierSlice]) -> list[int]:
 def _owners(slices: list[EarlierSlice]) -> str:
     """Name the vessels or species of some slices, in a sentence for a finding's `quoted`."""
     owners = sorted({old.owner or "unnamed" for old in slices if old.records})
-    return f"They are of {listed(owners, _MOST_LISTED)}."
+    return f"That concerns {listed(owners, _MOST_LISTED)}."

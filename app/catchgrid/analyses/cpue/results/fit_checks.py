@@ -106,7 +106,7 @@ def _repeated_coefficients(part: Part) -> Finding:
     return Finding(
         "rank-deficient",
         "warn",
-        f"{is_held.sum():,} of the {len(is_held):,} coefficients repeat others and were held at 0.",
+        f"Held at 0 for repeating others: {is_held.sum():,} of the {len(is_held):,} coefficients.",
         part.name,
         "Do not read the effects of terms that overlap one by one, or take one of them out.",
         share=float(is_held.mean()),
