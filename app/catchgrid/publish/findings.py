@@ -157,7 +157,8 @@ def _cause_in_words(found: CheckRow) -> str:
     if found["code"] == _NO_CODE:
         return "" if found["kind"] else name
     words = str(found["code"]).replace("-", " ")
-    if found["origin"] == "stale" or name.lower() == words:
+    name_as_code = name.lower().replace("task ii", "task2").replace("task i", "task1")
+    if found["origin"] == "stale" or name_as_code == words:
         return name
     return f'{words}, in the check "{name}"'
 
