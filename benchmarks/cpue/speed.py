@@ -87,6 +87,9 @@ def resampling():
 
 
 def main():
+    # The first fit would import this. R's times leave out the loading of its libraries too.
+    import pygam  # noqa: F401
+
     with one_blas_thread():
         rows = [selection("lognormal"), selection("gamma"), resampling()]
     table = pd.DataFrame(rows, columns=["task", "catchgrid CPU s", "R CPU s", "agreement"])
