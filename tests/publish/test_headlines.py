@@ -14,6 +14,7 @@ def row(code, share, subject="", status="warn", origin="run"):
     return {
         "code": code,
         "name": code.replace("-", " "),
+        "analysis": "any",
         "kind": "tac" if origin == "load" else None,
         "share": share,
         "subject": subject,

@@ -70,7 +70,8 @@ def test_a_loads_warning_reaches_the_run_and_its_readers(database, cli, analysis
 
 def test_status_shows_a_loads_warning_before_any_run_and_until_it_is_undone(cli, load):
     load(range(1960, 1999), bad=1)
-    assert "Warnings of load 1 (tac1960.csv):" in cli("status", expect=0).out
+    line = "Warnings of load 1 (tac1960.csv):\n  [2% of the file] rows rejected: 1 bad row"
+    assert line in cli("status", expect=0).out
     cli("load", "undo", 1, expect=0)
     assert "Warnings" not in cli("status", expect=0).out
 

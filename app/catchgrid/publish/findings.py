@@ -70,9 +70,7 @@ class Headline:
     def _extent(self) -> str:
         if self.findings[0]["share"] is None:
             return ""
-        kind = self.findings[0]["kind"]
-        whole = f"{kind} data" if kind else "result"
-        return f"[{percent(self.share)} of the {whole}] "
+        return f"[{percent(self.share)} of the {_whole(self.findings[0])}] "
 
 
 def read_warnings(connection: Connection, analysis: str) -> list[dict[str, Any]]:
@@ -137,6 +135,14 @@ def percent(share: float) -> str:
 def _share(found: CheckRow) -> float:
     """Give a finding's share. One that nobody worked out may be all of the result."""
     return 1.0 if found["share"] is None else float(found["share"])
+
+
+def _whole(found: CheckRow) -> str:
+    """Name what a finding's share is of."""
+    if "analysis" not in found:
+        # It is a row of `pub.load_checks`, which no run has weighed against the other loads.
+        return "file"
+    return f"{found['kind']} data" if found["kind"] else "result"
 
 
 def _cause(found: CheckRow) -> tuple[object, ...]:

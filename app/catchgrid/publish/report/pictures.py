@@ -39,6 +39,7 @@ _STYLE: dict[Any, Any] = {
 def picture(figure: Figure, results: Results) -> str | None:
     """Draw a figure as a data URL; None if the run has nothing to show in it."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        # A letter that the font lacks is drawn as a box. This warning has no class of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         drawn = figure.draw(results)
         if drawn is None:
