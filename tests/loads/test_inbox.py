@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from catchgrid.db.connection import open_connection
-from catchgrid_etl.load import Options, inbox, undo
+from catchgrid_etl.load import Options, inbox, load_file, undo
 from tests.loads.helpers import IOTC_CATCH, IOTC_EFFORT, task1, task2
 from tests.reader.helpers import zipped
 
@@ -103,6 +103,21 @@ def test_a_map_beside_a_file_is_used(desk):
     drop(desk.folder, "tows.csv", "boat,yr,POP\n7,2010,40\n")
     drop(desk.folder, "tows.toml", 'species = ["POP"]\n[columns]\nvessel = "boat"\nyear = "yr"\n')
     assert sweep(desk.connection, desk.folder) == {"tows.csv": "loaded", "tows.toml": "skipped"}
+
+
+def test_a_map_that_comes_after_its_file_is_not_passed_over_in_silence(desk):
+    def warnings():
+        receipts = inbox.load_inbox(desk.connection, desk.folder, Options(), 0)
+        return {Path(receipt.file).name: receipt.warnings for receipt in receipts}
+
+    drop(desk.folder, "task1.csv", task1({}))
+    sales = drop(desk.folder, "sales.csv", "date,species,kg,price\n2010-01-31,FLT,30,4.5\n")
+    sweep(desk.connection, desk.folder)
+    late_map = drop(desk.folder, "map.toml", '[units]\nprice = "per_lb"\n')
+    assert "was not read with map.toml" in warnings()["sales.csv"][0]
+    assert warnings()["task1.csv"] == []
+    load_file(desk.connection, "market", sales, Options(map=late_map))
+    assert warnings()["sales.csv"] == []
 
 
 def test_an_archive_is_loaded_only_if_its_tables_go_together(desk):

@@ -69,6 +69,8 @@ def test_undoing_a_middle_load_does_not_revive_what_the_last_withdrew(desk):
 def test_a_file_for_another_species_of_the_same_shots_is_warned_of(desk):
     desk.load("logbook", book(1, A=[1]))
     assert "had catches of A," in desk.load("logbook", book(1, A=[1]).replace("kg_A", "kg_B"))
+    # Revising that file does not bring them back.
+    assert "had catches of A," in desk.load("logbook", book(2, A=[1]).replace("kg_A", "kg_B"))
 
 
 def test_market_days_and_tacs_are_replaced_by_species(desk):

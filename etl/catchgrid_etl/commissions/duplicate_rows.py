@@ -8,9 +8,22 @@ from numpy.typing import NDArray
 
 from catchgrid_etl.arrays import Index, Mask
 from catchgrid_etl.load import Load
+from catchgrid_etl.load.rows import Rows
+from catchgrid_etl.reader import arrays
 
 # 2**64 over the golden ratio. Multiplying by it spreads a change of one bit over the higher ones.
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def cell_hashes(rows: Rows) -> list[Index]:
+    """Give every column of a batch as numbers that are equal where its cells are."""
+    columns: list[Index] = []
+    for column in range(len(rows.header)):
+        texts, places = arrays.distinct(rows.text(column))
+        # Blank cells have the last place.
+        hashes = [hash(text) for text in [*texts.to_pylist(), None]]
+        columns.append(np.array(hashes, np.int64)[places])
+    return columns
 
 
 class DuplicateRows:

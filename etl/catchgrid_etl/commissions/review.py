@@ -4,11 +4,11 @@ from typing import Any
 
 from catchgrid_etl.commissions.other_layouts import ALL_FLAGS
 from catchgrid_etl.load import Load
+from catchgrid_etl.load.history import EARLIER_VERSIONS
 from catchgrid_etl.postgres import column, records
 from catchgrid_etl.wording import counted, listed
 
 _NEW_SLICES = "SELECT id FROM raw.slice WHERE load_id = %(id)s"
-_REPLACED_SLICES = "SELECT id FROM raw.slice WHERE replaced_by = %(id)s"
 # What some slices hold. {slices} stands for a query of their ids.
 _STRATA = """raw.task2_stratum
     WHERE series_id IN (SELECT id FROM raw.task2_series WHERE slice_id IN ({slices}))"""
@@ -108,14 +108,14 @@ def _warn_of_losses(load: Load, holds: dict[str, str]) -> None:
     if not replaced:
         return
     for what, held in holds.items():
-        before = held.format(slices=_REPLACED_SLICES)
+        before = held.format(slices=EARLIER_VERSIONS)
         now = held.format(slices=_NEW_SLICES)
         lost = column(load.connection, f"{before} EXCEPT {now} ORDER BY 1", {"id": load.id})
         if lost:
             instead = _MENDS.get(what, "load it with --append")
             load.warn(
                 f"{what.replace(' ', '-')}-lost",
-                f"The rows replaced held {what} that this file lacks ({listed(lost)}).",
+                f"Earlier loads of these slices held {what} that this file lacks ({listed(lost)}).",
                 mend=f"If it covers only some {what}, undo it and {instead}.",
                 rows=replaced.records,
                 years=replaced.years,

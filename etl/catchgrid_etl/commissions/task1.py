@@ -4,7 +4,7 @@ import numpy as np
 
 from catchgrid_etl.arrays import Index
 from catchgrid_etl.commissions.columns import arrow_table
-from catchgrid_etl.commissions.duplicate_rows import DuplicateRows
+from catchgrid_etl.commissions.duplicate_rows import DuplicateRows, cell_hashes
 from catchgrid_etl.commissions.fleets import FleetReader, amounts
 from catchgrid_etl.commissions.layout import LayoutMatch
 from catchgrid_etl.commissions.lookup import Answers, Lookup
@@ -50,11 +50,13 @@ class Task1Writer:
         areas = match.texts(rows, _AREA_FIELDS)
         regions = self._regions.read(rows, areas)
         self._regions.count_remarks(rows, regions, years)
-        # Without an id, two rows may differ only in a column that is not kept.
         if match.has("record"):
             record_id, _ = rows.batch.number(match.columns["record"])
             has_id = ~np.isnan(record_id)
             self._duplicates.add([record_id, years, catch], years, rows.keep & has_id)
+        else:
+            # Two rows may differ only in a column that is not kept, so all the cells are compared.
+            self._duplicates.add(cell_hashes(rows), years, rows.keep & (catch > 0))
 
         # A rejected row's unit may be unknown, which reads as 0.
         units_per_tonne = catch_labels.numbers("per_tonne", np.float64).clip(min=1)

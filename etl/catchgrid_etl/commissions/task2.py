@@ -96,14 +96,19 @@ class Task2Writer:
             "effort": effort,
             "effort2": effort2,
         }
-        # Where a cell has many rows, only an id tells a duplicate from a record that is alike.
-        one_row_a_cell = not (layout.repeats_effort or layout.is_half)
-        if one_row_a_cell or match.has("record"):
-            values = [*stratum.values(), *catches.parts.values(), catches.total]
-            if match.has("record"):
-                record_id, _ = rows.batch.number(match.columns["record"])
-                values.append(record_id)
-            self._duplicates.add(values, years, rows.keep & ~withheld)
+        values = [*stratum.values(), *catches.parts.values(), catches.total]
+        compared = rows.keep & ~withheld
+        if match.has("record"):
+            record_id, _ = rows.batch.number(match.columns["record"])
+            values.append(record_id)
+        elif layout.repeats_effort or layout.is_half:
+            # A cell has many rows and no id tells them apart. Those without catch are often alike.
+            compared &= catches.total > 0
+            # Small catches often have the same total, so each is also weighed by its species.
+            caught = catches.entries
+            weighed = (caught["kg"] + caught["number"]) * np.sqrt(caught["item"])
+            values.append(np.bincount(caught["row"], weighed, len(rows)).astype(np.float64))
+        self._duplicates.add(values, years, compared)
 
         bookkeeping = {"slice_id": slice_ids, "line": rows.lines, "withheld": withheld}
         strata = Strata.of(stratum | bookkeeping | catches.parts, catches.entries)

@@ -43,6 +43,24 @@ _OLDER = """
     WHERE agrees AND load_id <> %(id)s ORDER BY 1
 """
 
+# The earlier versions of the slices that a load replaces, back to the last whole release. A load's
+# warnings end when it is replaced, so what an earlier revision lost must be missed afresh.
+EARLIER_VERSIONS = """
+    WITH peer AS (
+        SELECT peer.id, peer.mode FROM raw.load new
+        JOIN raw.load peer ON (peer.kind, peer.dataset) = (new.kind, new.dataset)
+             AND peer.source IS NOT DISTINCT FROM new.source AND peer.undone_at IS NULL
+        WHERE new.id = %(id)s
+    )
+    SELECT id FROM (
+        SELECT id, load_id, replaced_by,
+            bool_or(replaced_by = %(id)s) OVER (PARTITION BY key) AS is_revised
+        FROM raw.slice WHERE load_id IN (SELECT id FROM peer) AND replaced_by IS NOT NULL
+    ) versions
+    WHERE replaced_by = %(id)s
+        OR is_revised AND load_id >= ALL(SELECT id FROM peer WHERE mode = 'replace-all')
+"""
+
 
 def already_loaded(
     connection: Connection, kind: str, path: Path, digest: str, options: Options

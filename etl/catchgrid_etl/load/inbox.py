@@ -29,6 +29,11 @@ _WATCH_S = 1.0
 # An upload begins as an empty file. One that stays empty has failed.
 _EMPTY_FOR_S = 3600
 
+_LATEST_LOAD = """
+    SELECT *, id IN (SELECT load_id FROM clean.current_load) AS in_force
+    FROM raw.load WHERE sha256 = %s AND dataset = %s ORDER BY id DESC LIMIT 1
+"""
+
 
 class FileStamp(NamedTuple):
     """What changes while a file is being written."""
@@ -112,11 +117,11 @@ def _take(connection: Connection, path: Path, stamp: FileStamp, options: Options
         just_begun = stamp.size_bytes == 0 and stamp.age_s < _EMPTY_FOR_S
         if just_begun or _stamp(path) != stamp:
             return _waiting(path)
-        receipt = _seen(connection, path, options.dataset)
-        if receipt:
-            return receipt
         beside = (path.with_suffix(".toml"), path.with_name("map.toml"))
         options = replace(options, map=next(filter(Path.is_file, beside), options.map))
+        receipt = _seen(connection, path, options)
+        if receipt:
+            return receipt
         kind = _kind_of(path, options)
         # The inbox's options serve files of every kind, so each takes only those that apply.
         unused: dict[str, Any] = dict.fromkeys(options.reading().keys() - set(kind.options))
@@ -131,18 +136,28 @@ def _take(connection: Connection, path: Path, stamp: FileStamp, options: Options
     return _waiting(path) if _stamp(path) != stamp else Receipt(str(path), "failed", reason)
 
 
-def _seen(connection: Connection, path: Path, dataset: str) -> Receipt | None:
+def _seen(connection: Connection, path: Path, options: Options) -> Receipt | None:
     """Give the receipt of a file that was ever loaded, even if replaced or undone since."""
-    query = "SELECT * FROM raw.load WHERE sha256 = %s AND dataset = %s ORDER BY id DESC LIMIT 1"
-    found = records(connection, query, [fingerprint.content_digest(path), dataset])
+    dataset = options.dataset
+    found = records(connection, _LATEST_LOAD, [fingerprint.content_digest(path), dataset])
     if not found:
         return None
     load = found[0]
     undone = ", which was undone" if load["undone_at"] else ""
     message = f"{path.name}: already loaded as load {load['id']}{undone}; nothing changed."
-    return Receipt(
+    receipt = Receipt(
         str(path), "unchanged", message, load["kind"], dataset, load["source"], load["id"]
     )
+    map_applies = load["in_force"] and "map" in find_kind(load["kind"]).options
+    if options.map is None or not map_applies:
+        return receipt
+    # Loading it again unasked could put an old file over its revisions.
+    if fingerprint.content_digest(options.map) != load["options"].get("map"):
+        receipt.warnings.append(
+            f"{path.name} was not read with {options.map.name} as it is now. To apply that map, "
+            f"load the file with `catchgrid load {load['kind']}` and --map."
+        )
+    return receipt
 
 
 def _kind_of(path: Path, options: Options) -> Kind:

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 
+from catchgrid_etl.load.history import EARLIER_VERSIONS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import places, timing
 from catchgrid_etl.logbooks.fields import LOGBOOK
@@ -31,9 +32,9 @@ _PLACE_COUNTS = """
     FROM raw.shot s JOIN raw.shot_place p ON p.shot = s.id WHERE s.load_id = %s
 """
 # The catches in the shots that a load replaces, of species that it does not name.
-_LOST_CATCHES = """
+_LOST_CATCHES = f"""
     SELECT array_agg(DISTINCT species ORDER BY species), count(DISTINCT shot) FROM raw.shot_catch
-    WHERE slice_id IN (SELECT id FROM raw.slice WHERE replaced_by = %(id)s)
+    WHERE slice_id IN ({EARLIER_VERSIONS})
         AND upper(species) NOT IN (
             SELECT upper(unnest(species)) FROM raw.logbook WHERE load_id = %(id)s)
 """
