@@ -3,7 +3,8 @@
 CREATE OR REPLACE VIEW result.input_load AS
 SELECT run.id AS run_id, load.id AS load_id, load.kind, load.file,
     load.undone_at IS NOT NULL AS undone, slices.records, slices.records_replaced,
-    slices.replaced_by, sum(slices.records) OVER (PARTITION BY run.id, load.kind) AS kind_records
+    slices.replaced_by, sum(slices.records) OVER (PARTITION BY run.id, load.kind) AS kind_records,
+    (SELECT sum(row_count) FROM raw.slice WHERE load_id = load.id) AS records_loaded
 FROM result.run
     JOIN raw.load ON load.id = ANY(run.input_loads) AND load.kind = ANY(run.input_kinds),
     -- Loads are numbered in turn, so one with a higher number than these came after the run.

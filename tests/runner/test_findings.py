@@ -68,6 +68,17 @@ def test_a_loads_warning_reaches_the_run_and_its_readers(database, cli, analysis
     assert places_with(line, shown()) == EVERYWHERE
 
 
+def test_replacing_the_sound_part_of_a_load_does_not_shrink_its_warning(
+    database, cli, analysis, load
+):
+    load(range(1960, 1999), bad=1)
+    load(range(1961, 1991), tac_t=150)
+    cli("run", analysis(QUIET), expect=0)
+    assert scalar(database, "SELECT share FROM pub.checks WHERE NOT passed") == pytest.approx(
+        1 / 40
+    )
+
+
 def test_status_shows_a_loads_warning_before_any_run_and_until_it_is_undone(cli, load):
     load(range(1960, 1999), bad=1)
     line = "Warnings of load 1 (tac1960.csv):\n  [2% of the file] rows rejected: 1 bad row"
@@ -198,6 +209,15 @@ def test_an_export_that_holds_the_checks_needs_no_file_beside_it(cli, analysis, 
     assert "Fell back." in done.err
     assert "Fell back." in (tmp_path / "tables" / "checks.csv").read_text()
     assert list((tmp_path / "tables").glob("*.txt")) == []
+
+
+def test_an_export_says_when_it_takes_the_checks_of_other_tables(cli, analysis, tmp_path):
+    cli("run", analysis(QUIET), expect=0)
+    export = ("export", "trial", "--format", "csv", "--out", tmp_path / "tables")
+    cli(*export, expect=0)
+    assert "warning" not in cli(*export, expect=0).err
+    (tmp_path / "tables" / "targeting_fit.csv").write_text("of another analysis")
+    assert "still holds targeting_fit.csv" in cli(*export, expect=0).err
 
 
 def test_a_qgis_project_says_which_results_are_stale(database, cli, load):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from catchgrid.analyses.targeting.analysis import ANALYSIS
 from catchgrid.analyses.targeting.read import read_selected
 from catchgrid.analyses.targeting.read_drivers import read_drivers
 from catchgrid.db.frames import read_frame
@@ -246,6 +247,19 @@ def test_selection_that_cannot_be_fitted_is_refused(fishery, run, keys, said):
 def test_bad_settings_say_what_to_change(keys, said):
     with pytest.raises(InputError, match=said):
         check_settings(BASE | keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "kinds"),
+    [
+        ({}, {"market", "tac"}),
+        ({"market": "prices"}, {"tac"}),
+        ({"tac": False}, {"market"}),
+        ({"choice": False}, set()),
+    ],
+)
+def test_only_the_sales_and_tacs_that_it_reads_can_warn_it_or_make_it_stale(keys, kinds):
+    assert set(ANALYSIS.loads(check_settings(BASE | keys))) & {"market", "tac"} == kinds
 
 
 def test_preset_is_table_f_1_1_and_can_be_changed_in_part():

@@ -27,6 +27,7 @@ SELECT id, pg_advisory_lock(result.run_lock(), id) FROM run
 """
 
 # A load's warning touches the run as far as that load makes up the run's records of its kind.
+# If part of the load has been replaced, the rows at fault may all be in the part that is left.
 # Of another run's warnings, those about stale inputs are left to result.finding, which keeps up.
 _INHERIT_WARNINGS = """
 INSERT INTO result.run_check
@@ -38,7 +39,8 @@ FROM (
     SELECT 'load' AS origin, load_id AS source_id, position, load_id, code, status,
         format('load %%s (%%s)', load_id, found.file) AS subject, replace(code, '-', ' ') AS name,
         rtrim(left(detail, length(detail) - length(mend))) AS detail, mend, years, rows,
-        share * coalesce(records / nullif(kind_records, 0), 1) AS share
+        CASE WHEN share IS NULL OR kind_records = 0 THEN share
+            ELSE least(share * records_loaded, records) / kind_records END AS share
     FROM pub.load_checks AS found JOIN result.input_load USING (load_id)
     WHERE run_id = %(run_id)s AND NOT passed
     UNION ALL

@@ -68,6 +68,16 @@ def _summary(ranking: pd.DataFrame) -> pd.DataFrame:
     return ranking[_SUMMARY_COLUMNS].round(_SUMMARY_DECIMALS).dropna(axis=1, how="all")
 
 
+def _loads(settings: TargetingSettings) -> list[str]:
+    """List the kinds of load that it reads itself. A named market analysis reads its own sales."""
+    kinds = list(SHOT_LOADS)
+    if settings.choice and settings.market is True:
+        kinds.append("market")
+    if settings.choice and settings.tac:
+        kinds.append("tac")
+    return kinds
+
+
 def _market_analyses(settings: TargetingSettings) -> list[str]:
     return [settings.market] if isinstance(settings.market, str) else []
 
@@ -75,7 +85,7 @@ def _market_analyses(settings: TargetingSettings) -> list[str]:
 ANALYSIS = Analysis(
     settings=TargetingSettings,
     run=run,
-    loads=lambda settings: (*SHOT_LOADS, "market", "tac"),
+    loads=_loads,
     template=files(__package__).joinpath("template.toml").read_text(encoding="utf-8"),
     analyses=_market_analyses,
 )

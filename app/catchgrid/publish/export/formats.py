@@ -14,6 +14,7 @@ from catchgrid.publish.presentation import presentation_of
 from catchgrid.publish.provenance import CHECKS
 from catchgrid.publish.results import Results
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.wording import listed
 
 # Each file to be written, with a function that writes its content to a given path.
 Writers = Mapping[Path, Callable[[Path], object]]
@@ -53,8 +54,24 @@ def export(results: Results, file_format: str, out: Path, views: Sequence[str] =
             f'--format is "{file_format}"; {results.name} is a {results.kind} analysis, '
             f"whose formats are {known}."
         )
+    is_folder_of_tables = holds_checks and file_format in _FILE_A_TABLE
+    left_behind = _left_by_earlier_export(writers) if is_folder_of_tables else []
     _write(results, writers, holds_checks=holds_checks)
+    if left_behind:
+        warn(
+            f"{out} still holds {listed(left_behind)}. The table of checks that was there has been "
+            "overwritten, so any warnings about them are gone. Give each export its own folder."
+        )
     return list(writers)
+
+
+def _left_by_earlier_export(writers: Writers) -> list[str]:
+    """Name the other tables in a folder whose table of checks is about to be overwritten."""
+    for path in writers:
+        if f"pub.{path.stem}" == CHECKS.view and path.exists():
+            tables = path.parent.glob(f"*{path.suffix}")
+            return sorted(table.name for table in tables if table not in writers)
+    return []
 
 
 def _write(results: Results, writers: Writers, *, holds_checks: bool) -> None:
