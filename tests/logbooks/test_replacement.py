@@ -73,6 +73,14 @@ def test_a_file_for_another_species_of_the_same_shots_is_warned_of(desk):
     assert "had catches of A," in desk.load("logbook", book(2, A=[1]).replace("kg_A", "kg_B"))
 
 
+def test_a_lost_catch_counts_once_however_often_its_shot_was_revised(desk):
+    for kg in (1, 2, 3):
+        desk.load("logbook", book(kg, A=[1, 2]))
+    assert "replaces 2 shots with" in desk.load(
+        "logbook", book(1, A=[1, 2]).replace("kg_A", "kg_B")
+    )
+
+
 def test_market_days_and_tacs_are_replaced_by_species(desk):
     header = "date,species,kg,price\n"
     desk.load("market", header + "2008-01-01,FLT,10,2\n2008-01-01,MOW,5,1\n")

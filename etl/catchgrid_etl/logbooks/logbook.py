@@ -32,11 +32,19 @@ _PLACE_COUNTS = """
     FROM raw.shot s JOIN raw.shot_place p ON p.shot = s.id WHERE s.load_id = %s
 """
 # The catches in the shots that a load replaces, of species that it does not name.
+# A slice may have several earlier versions, so its shots are counted in the latest that had any.
 _LOST_CATCHES = f"""
-    SELECT array_agg(DISTINCT species ORDER BY species), count(DISTINCT shot) FROM raw.shot_catch
-    WHERE slice_id IN ({EARLIER_VERSIONS})
-        AND upper(species) NOT IN (
-            SELECT upper(unnest(species)) FROM raw.logbook WHERE load_id = %(id)s)
+    WITH lost AS (
+        SELECT slice_id, shot, species FROM raw.shot_catch
+        WHERE slice_id IN ({EARLIER_VERSIONS})
+            AND upper(species) NOT IN (
+                SELECT upper(unnest(species)) FROM raw.logbook WHERE load_id = %(id)s)
+    ), latest AS (
+        SELECT DISTINCT ON (slice.key) count(DISTINCT shot) AS shots
+        FROM lost JOIN raw.slice ON slice.id = lost.slice_id
+        GROUP BY slice.id ORDER BY slice.key, slice.id DESC
+    )
+    SELECT ARRAY(SELECT DISTINCT species FROM lost ORDER BY 1), sum(shots)::bigint FROM latest
 """
 
 
