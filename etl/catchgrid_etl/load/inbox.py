@@ -152,7 +152,7 @@ def _seen(connection: Connection, path: Path, options: Options) -> Receipt | Non
     if options.map is None or not map_applies:
         return receipt
     # Loading it again unasked could put an old file over its revisions.
-    if fingerprint.content_digest(options.map) != load["options"].get("map"):
+    if fingerprint.reading_options(options)["map"] != load["options"].get("map"):
         receipt.warnings.append(
             f"{path.name} was not read with {options.map.name} as it is now. To apply that map, "
             f"load the file with `catchgrid load {load['kind']}` and --map."
