@@ -1,7 +1,7 @@
 CREATE OR REPLACE VIEW pub.effort_annual AS
 SELECT run.name AS analysis, flag, fleet, gear, year, effort_unit, task1_t, task2_t, coverage,
     reported_effort, converted_effort, raised_effort, raised_lo, raised_hi, unassigned_t,
-    basis, warning
+    basis, warning, implied_effort, places
 FROM result.effort_annual JOIN result.latest_run AS run ON run.id = run_id;
 
 CALL ref.describe('pub.effort_annual', 'Total effort of one flag, or fleet, in one year.', '{
@@ -16,5 +16,7 @@ CALL ref.describe('pub.effort_annual', 'Total effort of one flag, or fleet, in o
     "raised_hi": "Upper end of the 95% interval, in effort_unit.",
     "unassigned_t": "Task I catch that was given no effort, tonnes; see pub.effort_unassigned.",
     "basis": "What most of the added effort rests on: reported (none added), raked, beare2015, other_years, other_fleets or unassigned.",
-    "warning": "What to know before using the row; null if nothing."
+    "warning": "What to know before using the row; null if nothing.",
+    "implied_effort": "Where filed effort is doubted, the total effort that would take the catch at the usual catch rate, in effort_unit; otherwise null.",
+    "places": "What the cells of most of the added effort rest on; null if none was added."
 }');

@@ -40,6 +40,8 @@ result_table(
     *optional_columns(sa.Double, "raised_effort", "raised_lo", "raised_hi", "unassigned_t"),
     required("basis", sa.Text),
     sa.Column("warning", sa.Text),
+    sa.Column("implied_effort", sa.Double),
+    sa.Column("places", sa.Text),
 )
 
 result_table(

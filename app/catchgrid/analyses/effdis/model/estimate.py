@@ -57,6 +57,7 @@ class YearEstimate:
         modelled_kg: The part of `task2_kg` that was modelled for such effort.
         unassigned_kg: The missing catch that could be given no effort.
         reason: Why it could not.
+        places: What the cells of borrowed effort rest on, as `pub.effort_annual` names it.
         loan: The lenders, if anything was borrowed.
         rate: The catch rate of the added effort, in kg per unit of effort.
         rate_se_log: The standard error of its logarithm.
@@ -76,6 +77,7 @@ class YearEstimate:
     modelled_kg: float = 0.0
     unassigned_kg: float = 0.0
     reason: str = ""
+    places: str | None = None
     loan: Loan | None = None
     rate: float = np.nan
     rate_se_log: float = 0.0

@@ -7,7 +7,12 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.effdis.model import tuning
-from catchgrid.analyses.effdis.model.estimate import BORROWED_BASES, KG_PER_TONNE, YearEstimate
+from catchgrid.analyses.effdis.model.estimate import (
+    BORROWED_BASES,
+    KG_PER_TONNE,
+    MODELLED_BASES,
+    YearEstimate,
+)
 from catchgrid.analyses.effdis.raising.intervals import effort_draws, interval
 from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid_etl.arrays import Array
@@ -71,6 +76,7 @@ def _figures(regions: list[YearEstimate], draws: Array) -> dict[str, object]:
         "raised_hi": high,
         "unassigned_t": sum(region.unassigned_kg for region in regions) / KG_PER_TONNE,
         "basis": leading.basis,
+        "places": "task2" if leading.basis in MODELLED_BASES else leading.places,
     }
 
 
