@@ -81,23 +81,7 @@ FEWEST_OWN_STRATA = 30  # for a fleet's strata to speak for much more than thems
 LEAST_COVERAGE = 0.01
 LEAST_COVERAGE_OF_FEW = 0.1  # the same for raising, with fewer strata than the above
 
-# ---- Borrowing (raising/donors.py, raising/borrowing.py) ----
-
-MOST_OWN_YEARS_APART = 10  # beyond this, a flag's own records count as any other fleet's
-OWN_SCALE_YEARS = 2.0  # among a flag's own years, the nearest matter most
-OTHERS_SCALE_YEARS = 5.0  # among other fleets, a like catch matters more than a near year
-MIX_SCALE = 0.1  # share of the catch that is of other species than the borrower's
-AMPLE_STRATA = 100  # a few strata make a noisy donor, but beyond this size is no merit
-AMPLE_KG = 50_000  # and likewise a few fish
-DOUBTFUL_SE = 0.25  # a donor whose rate is this unsure, from conversions, has half the weight
-DOUBT_POWER = 6  # and one that is less sure soon counts for nothing
-MOST_DONORS = 30  # fleet-years; more would add only time
-LEAST_DONOR_WEIGHT = 0.01  # share of the best donor's, below which one only scatters the pattern
-REGION_WEIGHT = 0.02  # of the whole region's pattern, which serves where the lenders have none
-LENT_RATE_SHRINKAGE = 3  # in cell-months of the lenders' effort, for a cell's lent catch rates
-LEAST_INSIDE_BOUNDS = 0.05  # share; with less inside, a lent pattern says nothing of the bounds
-
-# ---- Errors (model/fleet_model.py, raising/raked.py, raising/donors.py, raising/intervals.py) ----
+# ---- Errors (model/fleet_model.py, raising/raked.py, raising/intervals.py) ----
 
 POSTERIOR_DRAWS = 60  # from each GAM; enough for a variance
 PATTERN_POINTS = 60  # cell-months that stand for a year's effort in those draws
@@ -112,9 +96,6 @@ BLOCK_SE = 0.15  # of the catch rate in a ground or season that nobody reported 
 # model. This share of the log of their ratio counts as error.
 EXTRAPOLATION_SHARE = 0.5
 MOST_RATE_CONTRAST = 5  # times, either way: the limit on that ratio
-OWN_YEARS_SE = 0.25  # the least of a rate borrowed from the flag's other years
-OTHER_FLEETS_SE = 0.6  # and from other fleets: a factor of about three, at 95%
-YEARLY_DRIFT_SE = 0.1  # of a year's step in a catch rate, taken as a random walk
 MODELLED_CATCH_SE = 0.3  # of a catch that is modelled because the filed one is not believed
 LEAST_CATCH_MULTIPLE = 0.01  # of Task II catch in a draw, to keep it positive
 SHARED_BY_BORROWERS = 0.5  # share of their variance, since most borrow from the same few fleets

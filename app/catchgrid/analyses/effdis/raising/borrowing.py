@@ -13,11 +13,11 @@ where a fleet fished but not what it caught per unit of effort.
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.effdis.model import tuning
 from catchgrid.analyses.effdis.model.arithmetic import shares
 from catchgrid.analyses.effdis.model.cell_months import CellMonths, cell_of, key_of
 from catchgrid.analyses.effdis.model.estimate import CellMonthRates, Loan, YearEstimate
 from catchgrid.analyses.effdis.prepare.task1_areas import Task1Box
+from catchgrid.analyses.effdis.raising import borrowing_tuning
 from catchgrid.analyses.effdis.raising.calibration import gather, least_effort, missing_catch, rake
 from catchgrid.analyses.effdis.raising.donors import Donors, LentPattern
 from catchgrid.analyses.effdis.settings import EffdisSettings
@@ -69,7 +69,7 @@ def borrow(
     if allowed_km2 is not None:
         within_bounds = np.isin(cell_of(pattern.keys), allowed_km2.index)
         pattern = pattern._replace(share=pattern.share * within_bounds)
-        if pattern.share.sum() < tuning.LEAST_INSIDE_BOUNDS:
+        if pattern.share.sum() < borrowing_tuning.LEAST_INSIDE_BOUNDS:
             pattern = _even_pattern(allowed_km2, mix)
             places_from = "the bounds alone"
 

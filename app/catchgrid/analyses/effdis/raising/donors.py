@@ -22,6 +22,7 @@ from catchgrid.analyses.effdis.model.arithmetic import shares
 from catchgrid.analyses.effdis.model.cell_months import cell_of, keys_of_pieces
 from catchgrid.analyses.effdis.model.estimate import YearEstimate
 from catchgrid.analyses.effdis.prepare.task1_areas import Task1Box
+from catchgrid.analyses.effdis.raising import borrowing_tuning
 from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.geography.cells import cell_centre
 from catchgrid_etl.harmonise.strata import CatchRecords
@@ -160,24 +161,30 @@ class Donors:
         """Weigh the donors, given how many strata each has of the kind that is wanted."""
         years_apart = np.abs(self.year - borrower.year)
         share_of_other_species = np.abs(self.mix - shares(borrower.task1_kg)).sum(axis=1) / 2
-        size_by_strata = np.minimum(strata / tuning.AMPLE_STRATA, 1)
-        size_by_catch = np.minimum(self.kg / tuning.AMPLE_KG, 1)
-        merit = size_by_strata * size_by_catch * np.exp(-share_of_other_species / tuning.MIX_SCALE)
+        size_by_strata = np.minimum(strata / borrowing_tuning.AMPLE_STRATA, 1)
+        size_by_catch = np.minimum(self.kg / borrowing_tuning.AMPLE_KG, 1)
+        merit = (
+            size_by_strata
+            * size_by_catch
+            * np.exp(-share_of_other_species / borrowing_tuning.MIX_SCALE)
+        )
 
         own = (self.flag == borrower.fleet.flag) & (strata > 0)
-        own &= years_apart <= tuning.MOST_OWN_YEARS_APART
+        own &= years_apart <= borrowing_tuning.MOST_OWN_YEARS_APART
         # A flag's coastal boats say nothing of its ocean fleet.
         own &= self.kg >= tuning.LEAST_COVERAGE * borrower.missing_kg
         own_pool = self._own_pool(borrower, own, strata)
         if own_pool is None:
-            doubt = 1 + (self.se_log / tuning.DOUBTFUL_SE) ** tuning.DOUBT_POWER
-            weight = merit * np.exp(-years_apart / tuning.OTHERS_SCALE_YEARS) / doubt
+            doubt = 1 + (self.se_log / borrowing_tuning.DOUBTFUL_SE) ** borrowing_tuning.DOUBT_POWER
+            weight = merit * np.exp(-years_apart / borrowing_tuning.OTHERS_SCALE_YEARS) / doubt
         else:
             # The root lets nearness in time count for more than size and likeness.
-            weight = own_pool * np.sqrt(merit) * np.exp(-years_apart / tuning.OWN_SCALE_YEARS)
+            weight = (
+                own_pool * np.sqrt(merit) * np.exp(-years_apart / borrowing_tuning.OWN_SCALE_YEARS)
+            )
 
-        best = np.argsort(-weight, kind="stable")[: tuning.MOST_DONORS]
-        best = best[weight[best] > tuning.LEAST_DONOR_WEIGHT * weight.max(initial=0)]
+        best = np.argsort(-weight, kind="stable")[: borrowing_tuning.MOST_DONORS]
+        best = best[weight[best] > borrowing_tuning.LEAST_DONOR_WEIGHT * weight.max(initial=0)]
         return Lenders(best, shares(weight[best]), own=bool(own[best].all()))
 
     def _own_pool(self, borrower: YearEstimate, own: Mask, strata: Array) -> Mask | None:
@@ -202,11 +209,13 @@ class Donors:
         """
         log_rates = np.log(self.rate[lenders.donors])
         mean = lenders.weight @ log_rates
-        least_spread = tuning.OWN_YEARS_SE if lenders.own else tuning.OTHER_FLEETS_SE
+        least_spread = (
+            borrowing_tuning.OWN_YEARS_SE if lenders.own else borrowing_tuning.OTHER_FLEETS_SE
+        )
         spread = max(float(np.sqrt(lenders.weight @ (log_rates - mean) ** 2)), least_spread)
         their_error = lenders.weight @ self.se_log[lenders.donors]
         years_apart = np.abs(self.year[lenders.donors] - year).min()
-        drift_variance = tuning.YEARLY_DRIFT_SE**2 * years_apart
+        drift_variance = borrowing_tuning.YEARLY_DRIFT_SE**2 * years_apart
         return float(np.exp(mean)), float(np.sqrt(spread**2 + their_error**2 + drift_variance))
 
     def lent_pattern(self, lenders: Lenders, tonnes: dict[Task1Box, float]) -> LentPattern:
@@ -216,7 +225,7 @@ class Donors:
         pattern in proportion to it. If it is empty, the lenders' places are taken as they are.
         """
         theirs = lenders.weight @ self.effort_shares[lenders.donors]
-        with_region = theirs + tuning.REGION_WEIGHT * self._region_effort_shares
+        with_region = theirs + borrowing_tuning.REGION_WEIGHT * self._region_effort_shares
         share = self._steered(theirs, with_region, tonnes) if tonnes else theirs
         fished = np.flatnonzero(share)
         share = shares(share[fished])
@@ -224,8 +233,8 @@ class Donors:
         # A cell's rate is its share of the catch over its share of the effort, for all months.
         # Where there is little of either, it is drawn to the lenders' mean.
         catch = lenders.weight @ self.catch_shares[lenders.donors]
-        catch = catch + tuning.REGION_WEIGHT * self._region_catch_shares
-        shrinkage = tuning.LENT_RATE_SHRINKAGE / np.count_nonzero(theirs)
+        catch = catch + borrowing_tuning.REGION_WEIGHT * self._region_catch_shares
+        shrinkage = borrowing_tuning.LENT_RATE_SHRINKAGE / np.count_nonzero(theirs)
         mean_mix = lenders.weight @ self.mix[lenders.donors]
         cell_catch = catch.reshape(-1, len(mean_mix)) + shrinkage * mean_mix
         cell_effort = sum_by(self.cell_of_key, with_region) + shrinkage
@@ -237,7 +246,7 @@ class Donors:
         steered = np.zeros(len(theirs))
         for box, amount in tonnes.items():
             within = box.holds(*self._key_centres)
-            if theirs @ within > tuning.REGION_WEIGHT:
+            if theirs @ within > borrowing_tuning.REGION_WEIGHT:
                 pattern = theirs * within
             elif (with_region * within).any():
                 pattern = with_region * within  # the lenders hardly fish there, but others do
