@@ -23,7 +23,7 @@ FROM raw.load, LATERAL (
 
 CALL ref.describe('pub.loads', 'One row for each load of a file.', '{
     "id": "Number of the load, as `catchgrid load undo` takes it.",
-    "kind": "task1, task2, logbook, market, tac, areas, axis, covariates or stock.",
+    "kind": "task1, task2, catdis, logbook, market, tac, areas, axis, covariates or stock.",
     "source": "Commission that published a Task I or II file, or the layer of areas.",
     "file": "Name of the file.",
     "layout": "Layout that its header was recognised as.",

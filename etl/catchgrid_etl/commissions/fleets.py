@@ -6,6 +6,7 @@ from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.commissions.layout import LayoutMatch
 from catchgrid_etl.commissions.lookup import Answer, Answers, Lookup
 from catchgrid_etl.load import Load
+from catchgrid_etl.load.distinct import distinct_rows
 from catchgrid_etl.load.rows import Rows
 
 # Wide enough for any catch history, and narrow enough to catch a slip such as 208.
@@ -46,6 +47,17 @@ class FleetReader:
         """Find the slice of one of `read`'s answers in a year, and add `rows` to its size."""
         gear = fleet["gear_code" if self._match.layout.slices_by_gear_code else "gear"]
         return self._load.slice_id({"flag": fleet["flag"], "gear": gear, "year": year}, rows)
+
+    def slice_ids(self, rows: Rows, fleets: Answers, years: Index) -> Index:
+        """Find each row's slice. No slice is made for rejected rows alone."""
+        keys, places = distinct_rows([fleets.places, years], len(rows))
+        sizes = np.bincount(places[rows.keep], minlength=len(keys)).tolist()
+        slice_ids = np.zeros(len(keys), np.int64)
+        for place, (fleet_place, year) in enumerate(keys):
+            if sizes[place]:
+                fleet = fleets.found[fleet_place]
+                slice_ids[place] = self.slice_id(fleet, year, sizes[place])
+        return slice_ids[places]
 
 
 def amounts(rows: Rows, column: int) -> Array:

@@ -1,13 +1,15 @@
-"""`load task1` and `load task2`."""
+"""`load task1`, `load task2` and `load catdis`."""
 
 from collections.abc import Sequence
 from tempfile import TemporaryFile
 
 from catchgrid_etl.commissions import iccat, other_layouts
+from catchgrid_etl.commissions.catdis.layouts import CATDIS
+from catchgrid_etl.commissions.catdis.writer import CatdisWriter
 from catchgrid_etl.commissions.iotc_join import join_halves
 from catchgrid_etl.commissions.layout import FileLayout, find_match, holds, open_layout
 from catchgrid_etl.commissions.repeated_effort import merge_repeats
-from catchgrid_etl.commissions.review import review_task1, review_task2
+from catchgrid_etl.commissions.review import review_catdis, review_task1, review_task2
 from catchgrid_etl.commissions.spool import Spool
 from catchgrid_etl.commissions.strata import StrataStore
 from catchgrid_etl.commissions.task1 import Task1Writer
@@ -19,7 +21,7 @@ _TASK2 = (*iccat.TASK2, *other_layouts.TASK2)
 
 
 def _write_task1(load: Load) -> None:
-    with open_layout(load, iccat.TASK1, {"task2": _TASK2}) as (table, match):
+    with open_layout(load, iccat.TASK1, {"catdis": CATDIS, "task2": _TASK2}) as (table, match):
         Task1Writer(load, match).write(table)
 
 
@@ -49,7 +51,18 @@ def _tables_to_read(load: Load) -> list[Sequence[FileLayout]]:
     return [_TASK2]
 
 
+def _write_catdis(load: Load) -> None:
+    with open_layout(load, CATDIS, {"task1": iccat.TASK1, "task2": _TASK2}) as (table, match):
+        CatdisWriter(load, match).write(table)
+
+
 KINDS = (
+    Kind(
+        "catdis",
+        _write_catdis,
+        recognise=lambda header: find_match(CATDIS, header) is not None,
+        review=review_catdis,
+    ),
     Kind(
         "task1",
         _write_task1,

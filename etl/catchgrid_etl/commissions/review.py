@@ -24,6 +24,10 @@ _TASK2_HOLDS = {
     f"bool_or(number IS NOT NULL) AS numbered FROM {_STRATA}) AS filed, "
     "LATERAL (VALUES ('weights', weighed), ('numbers', numbered)) AS units (unit, held) WHERE held",
 }
+_CATDIS_HOLDS = {
+    "species": "SELECT species FROM raw.catdis_row WHERE slice_id IN ({slices})",
+    "quarters": "SELECT quarter FROM raw.catdis_row WHERE slice_id IN ({slices}) AND quarter > 0",
+}
 # Other species and catch units come with the same effort again; other months and fleets add to it.
 _MENDS = {
     "species": "load it with its own --dataset",
@@ -78,6 +82,14 @@ def review_task2(load: Load) -> None:
     _warn_of_repeats(load, "task2", "effort", _TASK2_SAME)
     _warn_of_future(load)
     _warn_of_summed_flags(load)
+
+
+def review_catdis(load: Load) -> None:
+    """Warn of what a CATDIS load has lost, repeated or misdated, now that it is in force."""
+    load.connection.execute("CALL raw.analyse_catdis()")
+    _warn_of_losses(load, _CATDIS_HOLDS)
+    _warn_of_repeats(load, "catdis", "tonnes", "species, school, quarter, cell_id, tonnes")
+    _warn_of_future(load)
 
 
 class _FoundSlices:

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from catchgrid_etl.arrays import Index
 from catchgrid_etl.commissions.columns import arrow_table
 from catchgrid_etl.commissions.duplicate_rows import DuplicateRows, cell_hashes
 from catchgrid_etl.commissions.fleets import FleetReader, amounts
 from catchgrid_etl.commissions.layout import LayoutMatch
-from catchgrid_etl.commissions.lookup import Answers, Lookup
+from catchgrid_etl.commissions.lookup import Lookup
 from catchgrid_etl.load import Load
-from catchgrid_etl.load.distinct import distinct_rows
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.reader import Table
 
@@ -61,7 +59,7 @@ class Task1Writer:
         # A rejected row's unit may be unknown, which reads as 0.
         units_per_tonne = catch_labels.numbers("per_tonne", np.float64).clip(min=1)
         columns = {
-            "slice_id": self._slice_ids(rows, fleets, years),
+            "slice_id": self._fleets.slice_ids(rows, fleets, years),
             "line": rows.lines,
             **{name: fleets.texts(name) for name in _FLEET_COLUMNS},
             "year": years,
@@ -72,14 +70,3 @@ class Task1Writer:
             "tonnes": catch / units_per_tonne,
         }
         self._load.copy(("raw.task1_row", arrow_table(columns, rows.keep)))
-
-    def _slice_ids(self, rows: Rows, fleets: Answers, years: Index) -> Index:
-        """Find each row's slice. No slice is made for rejected rows alone."""
-        keys, places = distinct_rows([fleets.places, years], len(rows))
-        sizes = np.bincount(places[rows.keep], minlength=len(keys)).tolist()
-        slice_ids = np.zeros(len(keys), np.int64)
-        for place, (fleet_place, year) in enumerate(keys):
-            if sizes[place]:
-                fleet = fleets.found[fleet_place]
-                slice_ids[place] = self._fleets.slice_id(fleet, year, sizes[place])
-        return slice_ids[places]

@@ -14,6 +14,7 @@ from catchgrid_etl.load.transaction import Load
 _PACKAGES = {
     "task1": "commissions",
     "task2": "commissions",
+    "catdis": "commissions",
     "logbook": "logbooks",
     "market": "logbooks",
     "tac": "logbooks",
@@ -24,7 +25,7 @@ _PACKAGES = {
 }
 KIND_NAMES = tuple(_PACKAGES)
 # The kinds that the inbox tells from a header. A logbook needs fewest columns, so it comes last.
-TABLE_KINDS = ("task2", "task1", "tac", "market", "logbook")
+TABLE_KINDS = ("catdis", "task2", "task1", "tac", "market", "logbook")
 
 
 @dataclass(frozen=True)

@@ -139,6 +139,19 @@ sa.Table(
 )
 
 sa.Table(
+    "catdis_row",
+    metadata,
+    required("tonnes", sa.Double),
+    *required_columns(sa.Integer, "slice_id", "line", "cell_id"),
+    required("year", sa.SmallInteger),
+    sa.Column("quarter", sa.SmallInteger),
+    *required_columns(sa.Text, "flag", "gear", "species"),
+    *optional_columns(sa.Text, "fleet", "school", "stock", "sampling_area"),
+    sa.Index("idx_catdis_row_slice", "slice_id"),
+    schema="raw",
+)
+
+sa.Table(
     "catch_item",
     metadata,
     identity(),
