@@ -201,7 +201,8 @@ def test_an_inbox_tells_the_kinds_apart_with_and_without_maps(desk):
 
 def test_a_load_without_a_map_does_not_wait_for_pydantic():
     script = (
-        "import sys; from catchgrid_etl.logbooks import fields, kinds, mapfile; "
+        "import sys; from catchgrid_etl.logbooks import fields, kinds; "
+        "from catchgrid_etl.logbooks.maps import mapfile; "
         "mapfile.read_map(None, fields.LOGBOOK); sys.exit('pydantic' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -15,7 +15,7 @@ from catchgrid_etl.geography.shapes import wrapped
 from catchgrid_etl.load import Options, load_file
 from catchgrid_etl.logbooks import spellings
 from catchgrid_etl.logbooks.fields import LOGBOOK, MARKET, TAC
-from catchgrid_etl.logbooks.starter import starter_map
+from catchgrid_etl.logbooks.maps.starter import starter_map
 from catchgrid_etl.reader.source import tidy
 
 LAYOUTS = st.sampled_from([LOGBOOK, MARKET, TAC])

@@ -14,11 +14,12 @@ from catchgrid.gam.bases.parametric import INTERCEPT, parametric_blocks
 from catchgrid.gam.families.families import Family, Gaussian
 from catchgrid.gam.fitting.pirls import Iterate, Regression, no_worse
 from catchgrid.gam.formula.columns import Columns
-from catchgrid.gam.formula.syntax import Node, parse_sides
+from catchgrid.gam.formula.expressions import as_formula_error
 from catchgrid.gam.formula.terms import expand_sum, parse
 from catchgrid.gam.inference.predictor import Predictor
 from catchgrid.gam.model import Model
 from catchgrid_etl.arrays import Array, Index, Mask
+from catchgrid_etl.formula.syntax import Node, parse_sides
 
 # Limits on one refit, past which it counts as not settling. Judgements.
 _MAX_STEPS = 60
@@ -43,8 +44,9 @@ _IsSettled = Callable[[Array, Array, float], bool]
 
 def written_terms(formula: str) -> list[tuple[Node, ...]]:
     """List the terms of a formula's right-hand side, in the order in which they were written."""
-    _, right = parse_sides(formula)
-    terms, _ = expand_sum(right)
+    with as_formula_error():
+        _, right = parse_sides(formula)
+        terms, _ = expand_sum(right)
     return terms
 
 

@@ -19,7 +19,7 @@ from catchgrid_etl.geography.tables import EASTINGS, NORTHINGS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks.fields import YEARS
 from catchgrid_etl.logbooks.names import covariate_name
-from catchgrid_etl.logbooks.places import is_elevation
+from catchgrid_etl.logbooks.shots.places import is_elevation
 from catchgrid_etl.logbooks.store import store
 from catchgrid_etl.reader.source import quoted
 from catchgrid_etl.wording import counted, listed

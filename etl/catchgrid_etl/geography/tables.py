@@ -9,8 +9,8 @@ import shapely
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.load.transaction import Load
-from catchgrid_etl.logbooks.cells import Values, read_covariate
-from catchgrid_etl.logbooks.mapfile import FileMap
+from catchgrid_etl.logbooks.maps.mapfile import FileMap
+from catchgrid_etl.logbooks.reading.cells import Values, read_covariate
 from catchgrid_etl.reader import UnknownHeaderError, column_key
 from catchgrid_etl.wording import listed
 

@@ -9,8 +9,8 @@ from catchgrid_etl.load.options import TABLE_OPTIONS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import logbook, market
 from catchgrid_etl.logbooks.fields import LOGBOOK, MARKET, TAC, RecordLayout
-from catchgrid_etl.logbooks.mapfile import FileMap, read_map
-from catchgrid_etl.logbooks.records import recognises
+from catchgrid_etl.logbooks.maps.mapfile import FileMap, read_map
+from catchgrid_etl.logbooks.reading.records import recognises
 
 
 def _kind_of(

@@ -7,10 +7,11 @@ import pandas as pd
 
 from catchgrid_etl.load.history import EARLIER_VERSIONS
 from catchgrid_etl.load.transaction import Load
-from catchgrid_etl.logbooks import places, timing
+from catchgrid_etl.logbooks import timing
 from catchgrid_etl.logbooks.fields import LOGBOOK
-from catchgrid_etl.logbooks.records import FileRecords, read_records
-from catchgrid_etl.logbooks.shots import DETAILS, LoggedShots, find_shots
+from catchgrid_etl.logbooks.reading.records import FileRecords, read_records
+from catchgrid_etl.logbooks.shots import places
+from catchgrid_etl.logbooks.shots.gather import DETAILS, LoggedShots, find_shots
 from catchgrid_etl.logbooks.slices import Slicing, slice_rows
 from catchgrid_etl.logbooks.store import store
 from catchgrid_etl.postgres import scalar

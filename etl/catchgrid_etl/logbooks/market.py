@@ -6,7 +6,7 @@ import pandas as pd
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import timing
 from catchgrid_etl.logbooks.fields import MARKET, TAC
-from catchgrid_etl.logbooks.records import FileRecords, read_records
+from catchgrid_etl.logbooks.reading.records import FileRecords, read_records
 from catchgrid_etl.logbooks.slices import Slicing, slice_rows
 from catchgrid_etl.logbooks.store import store
 from catchgrid_etl.wording import listed

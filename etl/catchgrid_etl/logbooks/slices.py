@@ -12,7 +12,7 @@ import pandas as pd
 
 from catchgrid_etl.arrays import Index
 from catchgrid_etl.load.transaction import Load
-from catchgrid_etl.logbooks.cells import Values
+from catchgrid_etl.logbooks.reading.cells import Values
 from catchgrid_etl.logbooks.replacement import EarlierSlice, Replacement, SliceKey, replacement
 from catchgrid_etl.wording import counted, listed
 

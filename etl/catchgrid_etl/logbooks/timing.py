@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from catchgrid_etl.logbooks.records import FileRecords
+from catchgrid_etl.logbooks.reading.records import FileRecords
 
 _HOUR = pd.Timedelta(hours=1)
 

@@ -9,9 +9,9 @@ from catchgrid.gam.arrays import row_kronecker
 from catchgrid.gam.bases.blocks import LEAST_RANGE, Block, TermTable, level_name
 from catchgrid.gam.errors import DataError, TooFewValuesError
 from catchgrid.gam.formula.columns import Columns
-from catchgrid.gam.formula.syntax import Node
 from catchgrid.gam.formula.terms import Formula, polynomial_degree
 from catchgrid_etl.arrays import Array, Index
+from catchgrid_etl.formula.syntax import Node
 
 INTERCEPT = "(Intercept)"
 

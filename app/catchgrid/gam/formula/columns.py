@@ -10,10 +10,10 @@ from pandas.api.types import is_bool_dtype, is_complex_dtype, is_numeric_dtype
 
 from catchgrid.gam.arrays import representatives
 from catchgrid.gam.errors import DataError, UnseenLevelError
-from catchgrid.gam.formula.expressions import calculate
-from catchgrid.gam.formula.syntax import COMPARISONS, Node
 from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.errors import nearest_name
+from catchgrid_etl.formula.arithmetic import calculate
+from catchgrid_etl.formula.syntax import COMPARISONS, Node
 
 _PI = "pi"
 # The largest value that a variable may have, so that its powers do not overflow.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from catchgrid.gam.errors import FormulaError
 from catchgrid.gam.formula.expressions import check_variable, whole_number
-from catchgrid.gam.formula.syntax import Node
+from catchgrid_etl.formula.syntax import Node
 
 # For each basis, the fewest functions of one variable with which it can be built.
 _SMALLEST_K = {"tp": 3, "cr": 3, "cc": 4, "ps": 4, "re": 0}

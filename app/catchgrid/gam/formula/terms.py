@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from catchgrid.gam.errors import FormulaError
-from catchgrid.gam.formula.expressions import check_arithmetic, check_variable, whole_number
+from catchgrid.gam.formula.expressions import as_formula_error, check_variable, whole_number
 from catchgrid.gam.formula.smooth_spec import SmoothSpec, read_smooth
-from catchgrid.gam.formula.syntax import Node, parse_sides
+from catchgrid_etl.formula.arithmetic import check_arithmetic
+from catchgrid_etl.formula.syntax import Node, parse_sides
 
 # The variables of one term: one for a main effect, and more for an interaction.
 Term = tuple[Node, ...]
@@ -56,6 +57,7 @@ class Formula:
 
 
 @lru_cache(maxsize=256)
+@as_formula_error()
 def parse(text: str) -> Formula:
     """Read and check a formula, or raise `FormulaError`."""
     response, right = parse_sides(text)

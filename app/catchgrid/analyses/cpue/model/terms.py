@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.gam.formula.columns import Columns
-from catchgrid.gam.formula.syntax import Node
 from catchgrid.gam.formula.terms import parse
 from catchgrid.gam.refits import written_terms
 from catchgrid_etl.arrays import Mask
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.formula.syntax import Node
 
 Terms = tuple[str, ...]
 

@@ -21,9 +21,9 @@ from catchgrid.analyses.cpue.model.weighting import STRATUM
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.settings import Ccsbt
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
-from catchgrid.gam.formula.syntax import Node
 from catchgrid.runner.analysis import Screened
 from catchgrid_etl.findings import Finding
+from catchgrid_etl.formula.syntax import Node
 
 # The statistical areas and months that the working group's index covers.
 AREAS = ("4", "5", "6", "7", "8", "9")

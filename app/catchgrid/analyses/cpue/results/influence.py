@@ -21,9 +21,9 @@ from catchgrid.analyses.cpue.model.terms import (
 )
 from catchgrid.analyses.cpue.results.levels import IDENTITIES, MOST_LEVELS, Levels
 from catchgrid.gam.formula.columns import Columns
-from catchgrid.gam.formula.syntax import Node
 from catchgrid.gam.refits import ModelOnRows
 from catchgrid_etl.arrays import Array, Index, Mask
+from catchgrid_etl.formula.syntax import Node
 
 
 def annual_influence(contribution: Array, years: Index) -> pd.DataFrame:

@@ -11,8 +11,8 @@ from catchgrid.analyses.cpue.model.terms import columns_in
 from catchgrid.analyses.cpue.results.levels import IDENTITIES, MOST_LEVELS, Levels
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.gam.formula.columns import Columns
-from catchgrid.gam.formula.syntax import Node
 from catchgrid_etl.arrays import Array
+from catchgrid_etl.formula.syntax import Node
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 # Points on the normal quantile plot: about one for each half percent.

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from catchgrid_etl.errors import did_you_mean
 from catchgrid_etl.logbooks.fields import RecordLayout
-from catchgrid_etl.logbooks.mapfile import FileMap
+from catchgrid_etl.logbooks.maps.mapfile import FileMap
 from catchgrid_etl.logbooks.names import SHOT_COLUMNS, covariate_name, species_name
 from catchgrid_etl.reader import column_key
 

@@ -4,9 +4,9 @@ import json
 import re
 from collections.abc import Sequence
 
-from catchgrid_etl.logbooks.columns import find_columns
 from catchgrid_etl.logbooks.fields import UNIT_SPELLINGS, Field, RecordLayout
-from catchgrid_etl.logbooks.mapfile import FileMap
+from catchgrid_etl.logbooks.maps.columns import find_columns
+from catchgrid_etl.logbooks.maps.mapfile import FileMap
 from catchgrid_etl.logbooks.names import covariate_name
 from catchgrid_etl.reader import column_key
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from catchgrid_etl.logbooks.records import FileRecords
+from catchgrid_etl.logbooks.reading.records import FileRecords
 from catchgrid_etl.logbooks.spellings import rectangle_centre
 
 # The columns of a shot's start, and of its end.

@@ -17,7 +17,7 @@ from catchgrid_etl.logbooks.fields import UNIT_SPELLINGS, RecordLayout
 from catchgrid_etl.logbooks.names import covariate_name
 
 if TYPE_CHECKING:
-    from catchgrid_etl.logbooks.map_keys import MapKeys
+    from catchgrid_etl.logbooks.maps.keys import MapKeys
 
 # A judgement: anything larger is a data file that was given by mistake.
 _LARGEST_MAP_BYTES = 1_000_000
@@ -58,7 +58,7 @@ def read_map(path: Path | None, layout: RecordLayout) -> FileMap:
     if path is None:
         return FileMap()
     # pydantic takes a tenth of a second to import, which a load without a map is spared.
-    from catchgrid_etl.logbooks.map_keys import checked_keys
+    from catchgrid_etl.logbooks.maps.keys import checked_keys
 
     try:
         keys = checked_keys(_read_toml(path), is_logbook=layout.has_catches)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from catchgrid_etl.logbooks.records import FileRecords
+from catchgrid_etl.logbooks.reading.records import FileRecords
 from catchgrid_etl.wording import listed
 
 _UNNAMED_SPECIES = "CATCH"

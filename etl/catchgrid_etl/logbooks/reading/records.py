@@ -10,18 +10,18 @@ import pandas as pd
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.load.transaction import Load
-from catchgrid_etl.logbooks.cells import (
+from catchgrid_etl.logbooks.fields import CATCH, MARKET, Field, RecordLayout
+from catchgrid_etl.logbooks.maps.columns import ColumnRoles, find_columns
+from catchgrid_etl.logbooks.maps.mapfile import FileMap, read_map
+from catchgrid_etl.logbooks.maps.starter import starter_map
+from catchgrid_etl.logbooks.names import lookalikes, one_spelling, species_name
+from catchgrid_etl.logbooks.reading.cells import (
     EXPECTED,
     Values,
     constant_cells,
     read_cells,
     read_covariate,
 )
-from catchgrid_etl.logbooks.columns import ColumnRoles, find_columns
-from catchgrid_etl.logbooks.fields import CATCH, MARKET, Field, RecordLayout
-from catchgrid_etl.logbooks.mapfile import FileMap, read_map
-from catchgrid_etl.logbooks.names import lookalikes, one_spelling, species_name
-from catchgrid_etl.logbooks.starter import starter_map
 from catchgrid_etl.reader import Batch, Table, UnknownHeaderError
 from catchgrid_etl.wording import counted, listed
 

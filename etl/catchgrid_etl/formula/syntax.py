@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from catchgrid.gam.errors import FormulaError
+from catchgrid_etl.errors import InputError
 
 _NAME = r"(?:[^\W\d]|\.(?!\d))[\w.]*"
 _TOKEN = re.compile(
@@ -29,6 +29,10 @@ _BINDING = {
 }
 # Trees are walked recursively, so their height must stay well inside Python's stack.
 _MAX_HEIGHT = 120
+
+
+class ExpressionError(InputError):
+    """The text is not in the formula language, or is not the arithmetic that it should be."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,9 @@ def _tokenise(text: str) -> list[_Token]:
             continue
         match = _TOKEN.match(text, position)
         if match is None:
-            raise FormulaError(f"formula, character {position + 1}: cannot read {text[position]!r}")
+            raise ExpressionError(
+                f"formula, character {position + 1}: cannot read {text[position]!r}"
+            )
         tokens.append(_Token(str(match.lastgroup), match.group(), position))
         position = match.end()
     return [*tokens, _Token("end", "", len(text))]
@@ -109,11 +115,11 @@ class _FormulaParser:
     def upcoming(self) -> _Token:
         return self._unread[-1]
 
-    def expected(self, wanted: str) -> FormulaError:
+    def expected(self, wanted: str) -> ExpressionError:
         """Make the error for an upcoming token that is not the one wanted."""
         token = self.upcoming
         found = repr(token.text) if token.text else "the end"
-        return FormulaError(
+        return ExpressionError(
             f"formula, character {token.position + 1}: expected {wanted}, found {found}"
         )
 
@@ -172,7 +178,7 @@ class _FormulaParser:
 
 def _check_height(height: int) -> None:
     if height > _MAX_HEIGHT:
-        raise FormulaError("the formula is too long or too deeply nested")
+        raise ExpressionError("the formula is too long or too deeply nested")
 
 
 def _branch(

@@ -19,7 +19,7 @@ from catchgrid_etl.arrays import Array, Mask
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.logbooks import spellings
 from catchgrid_etl.logbooks.fields import Field
-from catchgrid_etl.logbooks.mapfile import FileMap
+from catchgrid_etl.logbooks.maps.mapfile import FileMap
 from catchgrid_etl.reader import Batch, arrays
 from catchgrid_etl.reader.date_spellings import read_date, read_time
 from catchgrid_etl.reader.source import MISSING

@@ -1,0 +1,1 @@
+"""From the rows of a logbook, in one table or two, to shots and their catches."""
