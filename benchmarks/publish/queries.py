@@ -2,7 +2,7 @@
 
 python -m benchmarks.publish.queries [--existing] [--cpu]
 
-The scan reads as many rows of the same table as the answer is made from. It is timed twice:
+The scan reads as many rows of a plain table as the answer is made from. It is timed twice:
 fetching the rows, which is what the target is held to, and only counting them on the server.
 """
 
@@ -73,10 +73,19 @@ def medians_ms(connection, queries, repeats, clock):
 def measure(connection, clock):
     print("| query | grid rows | ms | over the scan | over a count |\n|---|--:|--:|--:|--:|")
     worst = 0
+    # The catch is stored in blocks, so its peer is a plain copy with a row for each id.
+    connection.execute(
+        "CREATE TEMPORARY TABLE catch_grid AS SELECT * FROM result.catch_grid "
+        "WHERE run_id = pub.run_id('effdis-ll') ORDER BY id; "
+        "ALTER TABLE pg_temp.catch_grid ADD PRIMARY KEY (id); ANALYZE pg_temp.catch_grid"
+    )
+    peers = {"effort_grid": "result.effort_grid", "catch_grid": "pg_temp.catch_grid"}
     for name, query, table, condition in cases():
         rows = scalar(connection, f"SELECT count(*) FROM pub.{table} WHERE {RUN} AND {condition}")
         first = scalar(connection, f"SELECT min(id) FROM pub.{table} WHERE {RUN}")
-        by_key = f"FROM result.{table} WHERE id BETWEEN {first} AND {first + rows - 1}"
+        onward = f"FROM {peers[table]} WHERE id >= {first} ORDER BY id"
+        last = scalar(connection, f"SELECT id {onward} OFFSET {rows - 1} LIMIT 1")
+        by_key = f"FROM {peers[table]} WHERE id BETWEEN {first} AND {last}"
         queries = [query, f"SELECT * {by_key}", f"SELECT count(cell_id) {by_key}"]
         ours, scan, count = medians_ms(connection, queries, 3 if rows > 20_000 else 41, clock)
         worst = max(worst, ours / scan)

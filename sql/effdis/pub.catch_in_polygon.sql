@@ -16,9 +16,17 @@ BEGIN
     SELECT flag, year::integer, species, sum(kg * share) / 1000
     FROM result.month_shares(run.id, starts_on, ends_on) AS period
         CROSS JOIN LATERAL (
-            SELECT flag, species, sum(catch_kg * share) AS kg
-            FROM result.catch_grid JOIN unnest(cells, shares) AS cut (cell_id, share) USING (cell_id)
-            WHERE run_id = run.id AND year = period.year AND month = period.month
+            -- As result.catch_grid, but only the cells in the polygon are unpacked.
+            SELECT flag, species, sum(kg * share) AS kg
+            FROM (
+                SELECT flag, share, unnest(species) AS species,
+                    unnest(catch_kg[(n - 1) * parts + 1 : n * parts]) AS kg
+                FROM result.catch_block
+                    CROSS JOIN LATERAL (SELECT cardinality(species) AS parts) AS block
+                    CROSS JOIN unnest(cell_id) WITH ORDINALITY AS place (id, n)
+                    JOIN unnest(cells, shares) AS cut (id, share) USING (id)
+                WHERE run_id = run.id AND year = period.year AND month = period.month
+            ) AS inside
             GROUP BY flag, species
         ) AS total
     GROUP BY 1, 2, 3 ORDER BY 1, 2, 3;

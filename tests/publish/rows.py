@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 from pydantic import ConfigDict
 
 from catchgrid.publish.presentation import ViewTable
@@ -99,6 +100,14 @@ def publish(connection, kind, name, tables, checks=(), loads=(), **settings: Any
     return run_id
 
 
+def _blocks(catch):
+    """A block for each row of the catch grid."""
+    rows = pa.Table.from_pandas(catch.assign(school=None), preserve_index=False).to_pydict()
+    for name in ("cell_id", "species", "school", "catch_kg", "cpue"):
+        rows[name] = [[value] for value in rows[name]]
+    return pa.table(rows)
+
+
 def publish_effort(connection, name, rows, *, unit="hooks", size=5, source="ICCAT", loads=()):
     columns = ["flag", "year", "month", "cell", "reported_effort", "raised_effort"]
     grid = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[-2:], float))
@@ -119,7 +128,7 @@ def publish_effort(connection, name, rows, *, unit="hooks", size=5, source="ICCA
     tables = {
         "result.effort_month": _calendar(grid["year"].unique(), unit),
         "result.effort_grid": grid.assign(observed=grid["reported_effort"] > 0),
-        "result.catch_grid": catch,
+        "result.catch_block": _blocks(catch),
         "result.effort_annual": annual,
         "result.effort_total": _summed(grid, ["year"], unit),
     }

@@ -99,6 +99,24 @@ def test_every_view_is_whole_after_an_upgrade_in_place(release, upgraded, cli):
     assert_up_to_date(cli)
 
 
+def test_the_catch_keeps_its_ids_and_the_views_that_users_built_on_it(server, backup, cli):
+    with connected_copy(server, "template0") as connection:
+        put_in_place(backup, server.url(connection.info.dbname))
+        # Runs that write at the same time leave gaps in each other's ids.
+        connection.execute("DELETE FROM result.catch_grid WHERE id % 7 = 0")
+        connection.execute("CREATE VIEW public.mine AS SELECT * FROM result.catch_grid")
+        connection.execute("CREATE VIEW public.mapped AS SELECT * FROM pub.catch_map_annual")
+        queries = [f"SELECT * FROM public.{view} ORDER BY id" for view in ("mine", "mapped")]
+        before = [connection.execute(query).fetchall() for query in queries]
+        assert all(before)
+
+        cli("db", "upgrade", expect=0)
+
+        assert [connection.execute(query).fetchall() for query in queries] == before
+        next_id = "SELECT nextval(pg_get_serial_sequence('result.catch_block', 'first_id'))"
+        assert connection.execute(next_id).fetchone()[0] > before[0][-1][1]
+
+
 def test_every_view_is_whole_after_a_restore(release, backup, server, cli):
     with connected_copy(server, "template0") as connection:
         cli("db", "restore", backup, expect=0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
+from itertools import groupby
 
 import pandas as pd
 import pyarrow as pa
@@ -9,6 +10,7 @@ from psycopg import sql
 from psycopg.types.json import Jsonb
 
 from catchgrid import __version__
+from catchgrid.db.binary_copy import copy_binary
 from catchgrid.runner.analysis import Analysis, Outcome, ResultRows, Settings
 from catchgrid_etl.findings import Finding
 from catchgrid_etl.postgres import Connection, column, copy_rows, scalar, table_name
@@ -137,17 +139,27 @@ def finish(connection: Connection, run_id: int, inputs: InputIds, outcome: Outco
 def _write_table(
     connection: Connection, name: str, rows: ResultRows | Iterable[ResultRows], run_id: int
 ) -> int:
-    """Add a run's rows to a result table, and count them."""
-    pieces: Iterable[pa.Table] = [rows] if isinstance(rows, pd.DataFrame | pa.Table) else rows
+    """Add a run's rows to a result table, and count them.
+
+    A frame's types are loose, so it goes as text. An Arrow table goes in binary, which is faster.
+    """
+    given: Iterable[pa.Table] = [rows] if isinstance(rows, pd.DataFrame | pa.Table) else rows
     count = 0
-    for piece in pieces:
-        if len(piece) == 0:
+    for kind, pieces in groupby(filter(len, given), type):
+        tables = (_labelled(piece, run_id) for piece in pieces)
+        if kind is pa.Table:
+            count += copy_binary(connection, name, tables)
             continue
-        is_frame = isinstance(piece, pd.DataFrame)
-        table = pa.Table.from_pandas(piece, preserve_index=False) if is_frame else piece
-        copy_rows(connection, name, table.append_column("run_id", pa.repeat(run_id, len(table))))
-        count += len(table)
+        for table in tables:
+            copy_rows(connection, name, table)
+            count += len(table)
     return count
+
+
+def _labelled(rows: ResultRows, run_id: int) -> pa.Table:
+    is_frame = isinstance(rows, pd.DataFrame)
+    table: pa.Table = pa.Table.from_pandas(rows, preserve_index=False) if is_frame else rows
+    return table.append_column("run_id", pa.repeat(run_id, len(table)))
 
 
 def _write_findings(connection: Connection, run_id: int, findings: Sequence[Finding]) -> None:

@@ -9,10 +9,12 @@ from catchgrid.db.tables.base import (
     identity,
     optional_columns,
     required,
+    required_columns,
     result_table,
 )
 
 _BY_MONTH = ("year", "month")
+_IDS_A_BLOCK = 1000
 
 
 def _cell_month() -> list[sa.Column[int]]:
@@ -74,14 +76,19 @@ result_table(
     index=_BY_MONTH,
 )
 
+# Some cells of one fleet and month, which the view result.catch_grid unpacks into a row for each
+# cell and part. A part is a species and school type. Those rows are numbered on from `first_id`.
 result_table(
-    "catch_grid",
-    *_cell_month(),
-    sa.Column("catch_kg", sa.Double),
-    *(sa.Column(name, sa.REAL) for name in ("probability", "positive_catch_kg", "cpue", "se_log")),
+    "catch_block",
+    sa.Column("first_id", sa.BigInteger, sa.Identity(increment=_IDS_A_BLOCK), nullable=False),
+    required("year", sa.SmallInteger),
+    required("month", sa.SmallInteger),
     *_fleet(),
-    required("species", sa.Text),
-    sa.Column("school", sa.Text),
+    required("cell_id", sa.ARRAY(sa.Integer)),
+    *required_columns(sa.ARRAY(sa.Text), "species", "school"),
+    required("catch_kg", sa.ARRAY(sa.Double)),
+    *optional_columns(sa.ARRAY(sa.REAL), "probability", "positive_catch_kg", "cpue", "se_log"),
+    sa.CheckConstraint(f"cardinality(catch_kg) <= {_IDS_A_BLOCK}", name="catch_block_ids"),
     index=_BY_MONTH,
 )
 

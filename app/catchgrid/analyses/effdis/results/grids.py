@@ -8,13 +8,16 @@ import pandas as pd
 import pyarrow as pa
 
 from catchgrid.analyses.effdis.model.cell_months import cell_of, month_of
-from catchgrid.analyses.effdis.model.estimate import YearEstimate
+from catchgrid.analyses.effdis.model.estimate import CellMonthRates, YearEstimate
 from catchgrid.analyses.effdis.settings import EffdisSettings
-from catchgrid_etl.arrays import Index
+from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.harmonise.strata import MONTHS
 from catchgrid_etl.harmonise.sums import ratio
 
 _NUMPY_FIRST_YEAR = 1970  # from whose January numpy counts months
+# The most values in a block's list. Such a block fits a page of the database uncompressed, and so
+# any of its values is read at once.
+_BLOCK_VALUES = 250
 
 
 def calendar(estimates: list[YearEstimate], settings: EffdisSettings) -> pd.DataFrame:
@@ -50,34 +53,67 @@ def effort_grid(estimates: list[YearEstimate]) -> Iterator[pa.Table]:
         yield _year_table(fleets, [cells.key for cells in grids], columns)
 
 
-def catch_grid(estimates: list[YearEstimate]) -> Iterator[pa.Table]:
-    """Make `result.catch_grid`: a row for each fleet, cell-month, species and school type."""
+def catch_blocks(estimates: list[YearEstimate]) -> Iterator[pa.Table]:
+    """Make `result.catch_block`: a row for some cells of one fleet and month.
+
+    Its lists hold a value for each cell and part, the parts of the first cell coming first.
+    """
     for fleets in _by_year([estimate for estimate in estimates if estimate.catches]):
         catches = [estimate.catches for estimate in fleets if estimate.catches]
-        parts = sorted({part for rates in catches for part in rates.parts})
-        keys = []
-        efforts = []
-        part_numbers = []
-        for estimate, rates in zip(fleets, catches, strict=True):
-            keys.append(estimate.cells.key.repeat(len(rates.parts)))
-            efforts.append(estimate.cells.raised.repeat(len(rates.parts)))
-            own_parts = [parts.index(part) for part in rates.parts]
-            part_numbers.append(np.tile(own_parts, len(estimate.cells.key)))
-        part_number = np.concatenate(part_numbers)
-        cpue = np.concatenate([rates.rate.ravel() for rates in catches])
-        probability = np.concatenate([rates.probability.ravel() for rates in catches])
-        probability[cpue == 0] = 0  # none of it was caught in the whole year
-        catch_kg = (cpue * np.concatenate(efforts)).astype(np.float32)
-        columns = {
-            "species": _labels([part.species for part in parts], part_number),
-            "school": _labels([part.school for part in parts], part_number),
-            "probability": probability,
-            "positive_catch_kg": ratio(catch_kg, probability).astype(np.float32),
-            "catch_kg": catch_kg,
-            "cpue": cpue,
-            "se_log": np.concatenate([rates.se_log.ravel() for rates in catches]),
+        keys = [estimate.cells.key for estimate in fleets]
+        fleet = np.repeat(np.arange(len(fleets)), [len(own_keys) for own_keys in keys])
+        if not len(fleet):
+            continue
+        part_count = np.array([len(rates.parts) for rates in catches])[fleet]
+        effort = np.concatenate([estimate.cells.raised for estimate in fleets]).repeat(part_count)
+        bounds = np.concatenate([[0], np.cumsum(part_count)])
+        values = {
+            name: pa.ListArray.from_arrays(bounds, column)
+            for name, column in _catch_values(catches, effort).items()
         }
-        yield _year_table(fleets, keys, columns)
+        cell_months = _year_table(fleets, keys, values | {"owner": fleet, "parts": part_count})
+        blocks = _in_blocks(cell_months, list(values))
+        species = [[part.species for part in rates.parts] for rates in catches]
+        schools = [[part.school or None for part in rates.parts] for rates in catches]
+        for name, labels in (("species", species), ("school", schools)):
+            blocks[name] = pa.array(labels, pa.list_(pa.string())).take(blocks["owner"])
+        yield pa.table(blocks).drop_columns(["owner", "parts"])
+
+
+def _catch_values(catches: list[CellMonthRates], effort: Array) -> dict[str, Any]:
+    """Work out the catch of each cell-month and part, given the effort of each."""
+    cpue = np.concatenate([rates.rate.ravel() for rates in catches])
+    probability = np.concatenate([rates.probability.ravel() for rates in catches])
+    probability[cpue == 0] = 0  # none of it was caught in the whole year
+    catch_kg = (cpue * effort).astype(np.float32)
+    return {
+        "probability": probability,
+        "positive_catch_kg": ratio(catch_kg, probability).astype(np.float32),
+        # Through text, so that 0.1 is published as 0.1 and not as 0.10000000149.
+        "catch_kg": pa.array(catch_kg).cast(pa.string()).cast(pa.float64()),
+        "cpue": cpue,
+        "se_log": np.concatenate([rates.se_log.ravel() for rates in catches]),
+    }
+
+
+def _in_blocks(cell_months: pa.Table, lists: list[str]) -> dict[str, pa.Array]:
+    """Merge neighbouring rows of one `owner` and month, joining their cells and their `lists`."""
+    columns = {name: cell_months[name].combine_chunks() for name in cell_months.column_names}
+    group = columns["owner"].to_numpy() * MONTHS + columns["month"].to_numpy()
+    row = np.arange(len(group))
+    starts_group = np.diff(group, prepend=-1) != 0
+    place_in_group = row - np.maximum.accumulate(np.where(starts_group, row, 0))
+    most_cells = np.maximum(_BLOCK_VALUES // columns["parts"].to_numpy(), 1)
+    first_rows = np.flatnonzero(place_in_group % most_cells == 0)
+    bounds = np.append(first_rows, len(row))
+
+    blocks = {"cell_id": pa.ListArray.from_arrays(bounds, columns.pop("cell_id"))}
+    for name, column in columns.items():
+        if name in lists:
+            blocks[name] = pa.ListArray.from_arrays(column.offsets.take(bounds), column.values)
+        else:
+            blocks[name] = column.take(first_rows)
+    return blocks
 
 
 def _by_year(estimates: list[YearEstimate]) -> Iterator[list[YearEstimate]]:
