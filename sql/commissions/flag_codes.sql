@@ -67,5 +67,12 @@ CALL ref.define_codes('flag', $$
     BLZ-Obs, Belize (foreign obs); HND-Obs, Honduras (foreign obs); JPN-Obs, Japan (foreign obs)
     PAN-Obs, Panama (foreign obs); SGP-Obs, Singapore (foreign obs)
     SYC-Obs, Seychelles (foreign obs); TAI-Obs, Chinese Taipei (foreign obs)
-    UNCL, Unclassified flag, Other, OTR; ALL
+    UNCL, Unclassified flag, Other, OTR, UNK, Miscellaneous, Research and Other; ALL
+    NEI; NEICE; NEIDN; NEIFR; NEIPS; NEISU; PYF, FRA (PYF)
 $$);
+
+-- What a code means in one commission's data alone. The Atlas gives French Polynesia's catch to
+-- France, and has Turkmenistan's code for Tokelau. EP is WCPFC's code for Eastern Pacific fleets.
+CALL ref.define_codes('flag CCSBT', 'UNCL, CC');
+CALL ref.define_codes('flag IATTC', 'PYF, EUFRA');
+CALL ref.define_codes('flag WCPFC', 'TKL, TKM; NEI-EP, EP');

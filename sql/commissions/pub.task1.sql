@@ -4,7 +4,7 @@ SELECT source, flag, fleet, gear, year, species, region, catch_type, tonnes, is_
 FROM clean.task1;
 
 CALL ref.describe('pub.task1', 'One row for each reported annual catch (Task I).', '{
-    "region": "atlantic or mediterranean.",
+    "region": "For ICCAT, atlantic or mediterranean. Otherwise the ocean: atlantic, indian, pacific or unstated.",
     "catch_type": "C catch, L landed, LF landed as faux poisson, FA farmed, DD dead discard, DL live discard, DM died after release.",
     "tonnes": "Live weight, tonnes.",
     "is_removal": "False for live discards, which stay in the stock.",

@@ -15,11 +15,11 @@ CALL ref.describe('pub.task2', 'One row for each stratum of catch and effort (Ta
     "catch_basis": "How catch was filed: kg, number, both, none (nothing caught) or withheld (unknown).",
     "width_deg": "Width of the cell, degrees; 0 for a point.",
     "height_deg": "Height of the cell, degrees; 0 for a point.",
-    "area": "Statistical area as filed (CCSBT).",
+    "area": "Statistical area (CCSBT) or irregular area (IOTC), as filed.",
     "gear_code": "Gear code as filed (LLSWO).",
     "target": "Target species as filed (CCSBT).",
     "series": "Number of the dataset at the commission (ICCAT).",
     "stratum_id": "The same number as id, for joining pub.task2_catch.",
     "line": "First line of the file that makes up the stratum.",
-    "geom": "The cell (EPSG:4326); a point is a square of 0.01 degrees. Empty where no cell was filed."
+    "geom": "The cell (EPSG:4326); a point is a square of 0.01 degrees. For an irregular area, the box around it. Empty where no cell was filed."
 }');

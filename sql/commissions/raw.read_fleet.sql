@@ -9,11 +9,15 @@ DECLARE
     code text := raw.stated(filed ->> 'flag');
     name text := raw.stated(filed ->> 'flag_name');
     gear_group text := raw.stated(filed ->> 'gear_group');
-    is_iccat boolean := filed ->> 'source' = 'ICCAT';
+    source text := filed ->> 'source';
+    is_iccat boolean := source = 'ICCAT';
 BEGIN
     fleet := raw.stated(filed ->> 'fleet');
     filed_flag := coalesce(code, name, fleet);
-    flag := ref.flag_code(coalesce(code, name));
+    flag := coalesce(ref.code_of('flag ' || source, code), ref.flag_code(coalesce(code, name)));
+    IF source = 'CCSBT' AND code ~ '^\?+$' THEN
+        flag := 'UNCL';
+    END IF;
     -- A fleet's code begins with its flag's. A bracket in a name marks a flag of its own.
     IF flag IS NULL AND code IS NULL AND coalesce(name, '') NOT LIKE '%(%' THEN
         flag := coalesce(
@@ -27,18 +31,16 @@ BEGIN
     END IF;
     IF NOT is_iccat THEN
         flag := coalesce(flag, 'UNCL');
-        fleet := coalesce(upper(code) || '-' || fleet, upper(code), flag);
+        -- WCPFC's yearbook may give the flag again as its fleet.
+        fleet := coalesce(upper(code) || '-' || nullif(fleet, code), upper(code), flag);
     END IF;
     fleet := coalesce(fleet, flag);
 
     gear_code := coalesce(raw.stated(filed ->> 'gear'), gear_group, CASE WHEN NOT is_iccat THEN 'UNCL' END);
-    gear := coalesce(
-        ref.code_of('gear', gear_group), upper(gear_group),
-        ref.code_of('gear', gear_code),
-        (SELECT min(c.code) FROM ref.code c WHERE list = 'gear' AND c.code = upper(left(gear_code, 2))));
+    gear := ref.gear_group(source, gear_group, gear_code);
     IF gear IS NULL AND gear_code IS NOT NULL THEN
-        gear := upper(gear_code);
-        unknown := unknown || ('gear ' || gear);
+        gear := CASE WHEN source = 'IOTC' THEN 'OT' ELSE upper(gear_code) END;
+        unknown := unknown || ('gear ' || upper(gear_code));
     END IF;
 
     faulty := CASE WHEN flag IS NULL THEN 'flag' WHEN gear IS NULL THEN 'gear' END;

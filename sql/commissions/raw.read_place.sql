@@ -4,7 +4,9 @@ CREATE OR REPLACE FUNCTION raw.read_place(
 LANGUAGE plpgsql AS $$
 #variable_conflict use_variable
 DECLARE
-    spelling text := concat_ws(' ', filed ->> 'convention', raw.stated(filed ->> 'square'),
+    -- Beside the name of an irregular area, IOTC's square is only a stand-in.
+    area text := raw.stated(filed ->> 'area');
+    spelling text := concat_ws(' ', filed ->> 'convention', coalesce(area, raw.stated(filed ->> 'square')),
         raw.stated(filed ->> 'quadrant'), raw.stated(filed ->> 'lat'), raw.stated(filed ->> 'lon'));
     box record;
     west float8;
@@ -17,7 +19,11 @@ BEGIN
         box := raw.quadrant_box(filed ->> 'square', filed ->> 'quadrant',
             (filed ->> 'lat')::float8, (filed ->> 'lon')::float8);
     WHEN 'cwp' THEN
-        box := raw.cwp_box(raw.stated_label(filed ->> 'square'));
+        IF area IS NULL THEN
+            box := raw.cwp_box(raw.stated_label(filed ->> 'square'));
+        ELSE
+            box := raw.named_box(area);
+        END IF;
     ELSE
         box := raw.signed_box(filed ->> 'convention', filed ->> 'square', filed ->> 'lat', filed ->> 'lon');
     END CASE;

@@ -11,7 +11,7 @@ DECLARE
     sides text[] := regexp_match(square, '(?i)^(1|5|10|20)x(1|5|10|20)$');
     step numeric;
 BEGIN
-    IF raw.stated(filed_lat) IS NULL AND raw.stated(filed_lon) IS NULL THEN
+    IF raw.stated(filed_lat) IS NULL OR raw.stated(filed_lon) IS NULL THEN
         remark := 'no cell is given, so they count in totals but are on no map';
         RETURN;
     END IF;

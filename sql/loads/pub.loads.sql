@@ -24,7 +24,7 @@ FROM raw.load, LATERAL (
 CALL ref.describe('pub.loads', 'One row for each load of a file.', '{
     "id": "Number of the load, as `catchgrid load undo` takes it.",
     "kind": "task1, task2, catdis, logbook, market, tac, areas, axis, covariates or stock.",
-    "source": "Commission that published a Task I or II file, or the layer of areas.",
+    "source": "Commission that published a Task I or II file, or the layer of areas. Empty for the Global Tuna Atlas, whose records each have their own.",
     "file": "Name of the file.",
     "layout": "Layout that its header was recognised as.",
     "status": "current, partly replaced, replaced or undone.",

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from catchgrid_etl.commissions import spool
+from catchgrid_etl.commissions.merging import spool
 from catchgrid_etl.reader import delimited
 from tests.loads.helpers import as_csv, task2
 

@@ -118,7 +118,7 @@ def test_iccats_layout_has_the_official_columns(reader, cli, tmp_path, reference
     ours = pd.read_csv(tmp_path / "effdis.csv")
     assert list(ours.columns) == list(official.columns)
     first = ours.iloc[0][["YearC", "FlagName", "ByQuarter", "xLon5", "TotalEstimatedEffort"]]
-    assert list(first) == [2010, "CHN", 1, -37.5, 5900]
+    assert list(first) == [2010, "China PR", 1, -37.5, 5900]
     cli("export", rows.ODD_NAME, "--format", "iccat", "--out", tmp_path / "odd.csv", expect=0)
     with (tmp_path / "odd.csv").open(newline="") as file:
         assert "'=1+1" in [row["FleetCode"] for row in csv.DictReader(file)]

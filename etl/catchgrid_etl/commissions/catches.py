@@ -8,7 +8,7 @@ from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.commissions.fleets import amounts
 from catchgrid_etl.commissions.layout import CatchColumn, LayoutMatch
 from catchgrid_etl.commissions.lookup import Answers, Lookup
-from catchgrid_etl.commissions.strata import NamedArrays
+from catchgrid_etl.commissions.strata import NamedArrays, Portion
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.rows import Rows
 
@@ -76,9 +76,12 @@ class CatchReader:
         filed_as_kg = np.where(kg_each == 1, amount, 0.0)
         kg = np.where(kg_each > 1, np.round(amount * kg_each, _KG_DECIMALS), filed_as_kg)
         number = np.where(kg_each == 0, amount, 0.0)
+        portion = np.full(len(row), Portion.WHOLE, np.int8)
+        if match.layout.units_are_apart:
+            portion[:] = np.where(kg_each == 0, Portion.COUNTED, Portion.WEIGHED)
         may_repeat = labels.numbers("has_school", np.bool_) | units.numbers("may_repeat", np.bool_)
         return BatchCatches(
-            entries={"row": row, "item": item, "kg": kg, "number": number},
+            entries={"row": row, "item": item, "portion": portion, "kg": kg, "number": number},
             total=np.bincount(row, amount, len(rows)).astype(np.float64),
             parts={
                 "gives_numbers": units.numbers("repeats_weight_row"),

@@ -26,6 +26,15 @@ def cell_hashes(rows: Rows) -> list[Index]:
     return columns
 
 
+def row_hashes(columns: Sequence[NDArray[Any]]) -> NDArray[np.uint64]:
+    """Give a number for each row of some eight-byte columns, equal where the rows are."""
+    hashes = np.zeros(len(columns[0]), np.uint64)
+    for column in columns:
+        hashes = (hashes ^ column.view(np.uint64)) * _MIXER
+        hashes ^= hashes >> np.uint64(32)
+    return hashes
+
+
 class DuplicateRows:
     """Remembers a table's rows, a batch at a time, and then warns if any came again."""
 
@@ -35,11 +44,7 @@ class DuplicateRows:
 
     def add(self, columns: Sequence[NDArray[Any]], years: Index, keep: Mask) -> None:
         """Remember the rows that `keep` marks, by their values in some eight-byte columns."""
-        hashes = np.zeros(len(keep), np.uint64)
-        for column in columns:
-            hashes = (hashes ^ column.view(np.uint64)) * _MIXER
-            hashes ^= hashes >> np.uint64(32)
-        self._hashes.append(hashes[keep])
+        self._hashes.append(row_hashes(columns)[keep])
         self._years.append(years[keep].astype(np.int16))
 
     def warn(self, load: Load) -> None:

@@ -41,6 +41,8 @@ _TASK1_EXPORT = FileLayout(
     },
     unused=".*",
 )
+# A catch column is named for its species: YFT, oSmt (other small tunas), Rest.
+_SPECIES = r"(?P<species>[a-z]{3}|o[a-z]{3}|rest)"
 TASK1 = (
     _TASK1_EXPORT,
     replace(
@@ -49,10 +51,20 @@ TASK1 = (
         required={**_TASK1, "catch": "qtyt"},
         constants={"catch_unit": "t"},
     ),
+    replace(
+        _TASK1_EXPORT,
+        name="ICCAT Task I export, wide",
+        required={
+            **{name: headers for name, headers in _TASK1.items() if name != "species"},
+            "catch_unit": "catchunitcode",
+        },
+        optional={**_TASK1_EXPORT.optional, "total": "total grandtotal tot sum all"},
+        catches=(_SPECIES,),
+        never="speciescode species lat lon",
+        unused="(cpc|party|quality|fishingzone|dataset|total).*|decade|status",
+    ),
 )
 
-# A catch column is named for its species: YFT, oSmt (other small tunas), Rest.
-_SPECIES = r"(?P<species>[a-z]{3}|o[a-z]{3}|rest)"
 _RECORD = {
     **_FLEET,
     "series": "datasetid dsetid",

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.rows import Rows
-from catchgrid_etl.reader import Table, UnknownHeaderError, column_key, open_table
+from catchgrid_etl.reader import SeveralTablesError, Table, UnknownHeaderError, arrays, column_key
 from catchgrid_etl.wording import listed
 
 # ICCAT's quadrant and corner; a CWP code; or signed degrees of a cell's centre or of a corner.
@@ -24,8 +24,8 @@ class FileLayout:
     """
 
     name: str
-    # The commission.
-    source: str
+    # The commission; None where each row names its own, in the field `commission`.
+    source: str | None
     # Our field, and the headers that may hold it. A header lacking a `required` one is no match.
     required: Mapping[str, str]
     optional: Mapping[str, str] = field(default_factory=dict)
@@ -54,6 +54,10 @@ class FileLayout:
     slices_by_gear_code: bool = False
     # Whether the table holds only effort or only catch, to be joined to the other by cell.
     is_half: bool = False
+    # Whether a row's weight and its number of one species are different fish, which add up.
+    units_are_apart: bool = False
+    # Whether a second table has the same strata, with some of the catch in the other unit.
+    is_one_of_two: bool = False
     # For layouts that do not say their gear: a pattern of file names, and the gear that it shows.
     gear_from_name: Mapping[str, str] = field(default_factory=dict)
 
@@ -142,6 +146,13 @@ class LayoutMatch:
         """Do as `text` does for several fields."""
         return {name: self.text(rows, name) for name in names}
 
+    def area(self, rows: Rows) -> Any:
+        """Read the field `area`. Where it may hold a grid code, only a name counts."""
+        areas = self.text(rows, "area")
+        if self.layout.place != "cwp" or not self.has("area"):
+            return areas
+        return arrays.only(areas, arrays.matches(areas, "^[A-Za-z]"))
+
     def number(self, rows: Rows, name: str) -> Any:
         """Do as `text` does, but read a column as numbers."""
         return rows.number(self.columns[name]) if self.has(name) else self.constants.get(name)
@@ -160,26 +171,30 @@ def find_match(layouts: Sequence[FileLayout], header: Sequence[str]) -> LayoutMa
     return None
 
 
-def holds(load: Load, layouts: Sequence[FileLayout]) -> bool:
-    """Tell whether the file has a table in one of the layouts."""
-    options = {"table": load.options.table, "encoding": load.options.encoding}
-    try:
-        with open_table(load.path, lambda names: bool(find_match(layouts, names)), **options):
-            return True
-    except UnknownHeaderError:
-        return False
+def tables_in(error: SeveralTablesError, layouts: Sequence[FileLayout]) -> dict[str, FileLayout]:
+    """Give the layout of each table, by its label, of a file that has several in `layouts`."""
+    matches = [find_match(layouts, header) for header in error.headers]
+    return {
+        label: found.layout for label, found in zip(error.labels, matches, strict=True) if found
+    }
 
 
 @contextmanager
 def open_layout(
-    load: Load, layouts: Sequence[FileLayout], others: Mapping[str, Sequence[FileLayout]]
+    load: Load,
+    layouts: Sequence[FileLayout],
+    others: Mapping[str, Sequence[FileLayout]],
+    label: str | None = None,
 ) -> Iterator[tuple[Table, LayoutMatch]]:
     """Open the file's table that is in one of `layouts`, and record which on the load.
 
-    `others` has the layouts of other kinds of load, by kind, for a better error.
+    `others` has the layouts of other kinds of load, by kind, for a better error. `label` names one
+    of several tables.
     """
     try:
-        with load.open(lambda header: find_match(layouts, header) is not None) as table:
+        with load.open(
+            lambda header: find_match(layouts, header) is not None, label=label
+        ) as table:
             match = find_match(layouts, table.header)
             assert match is not None
             load.source = match.layout.source

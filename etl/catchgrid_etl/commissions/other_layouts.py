@@ -58,10 +58,12 @@ _IOTC_CELL = {
     "last_month": "monthend",
     "square": "fishinggroundcode",
 }
+_IOTC_LABELS = {"gear_group": "fisherygroupcode", "area": "fishinggroundcode"}
 IOTC_EFFORT = FileLayout(
     "IOTC effort table",
     "IOTC",
     required={**_IOTC_CELL, "effort": "effort", "effort_unit": "effortunitcode"},
+    optional=_IOTC_LABELS,
     never="catch",
     unused=".*",
     place="cwp",
@@ -77,12 +79,12 @@ IOTC_CATCH = replace(
         "catch": "catch",
         "catch_unit": "catchunitcode",
     },
-    optional={"school": "catchschooltypecode schooltypecode"},
+    optional={**_IOTC_LABELS, "school": "catchschooltypecode schooltypecode"},
     never="effort",
 )
+IOTC_HALVES = (IOTC_EFFORT, IOTC_CATCH)
 IOTC = (
-    IOTC_EFFORT,
-    IOTC_CATCH,
+    *IOTC_HALVES,
     FileLayout(
         "IOTC catch and effort",
         "IOTC",
@@ -96,13 +98,13 @@ IOTC = (
             "effort": "effort",
             "effort_unit": "effortunits",
         },
-        optional={"catch_unit": "catchunits"},
+        optional={"catch_unit": "catchunits", "area": "igrid grid"},
         constants={"catch_unit": "t"},
         catches=(
             r"(?P<species>[a-z][a-z\d]{2,3})(?P<unit>no|mt)",
             r"(?P<species>[a-z][a-z\d]{2,3})(?P<school>fs|ls|uncl)",
         ),
-        unused="igrid|qualitycode|source",
+        unused="qualitycode|source",
         place="cwp",
         slices_by_gear_code=True,
     ),
@@ -116,6 +118,7 @@ _IATTC_LONGLINE = FileLayout(
     constants={"flag": ALL_FLAGS, "gear": "LL", "square": "5x5", "effort_unit": "hooks"},
     catches=(r"(?P<species>[a-z]{3,4})(?P<unit>n|mt)",),
     place="centre",
+    units_are_apart=True,
 )
 _IATTC_SETS = {"flag": ALL_FLAGS, "gear": "PS", "square": "1x1", "effort_unit": "sets"}
 _IATTC_SHARKS = replace(
@@ -131,7 +134,7 @@ _IATTC_TUNA = replace(
     constants={**_IATTC_SETS, "catch_unit": "t"},
 )
 IATTC = (
-    _IATTC_LONGLINE,
+    replace(_IATTC_LONGLINE, is_one_of_two=True),
     replace(_IATTC_TUNA, marks="yft settype"),
     replace(
         _IATTC_TUNA,

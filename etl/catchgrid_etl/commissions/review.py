@@ -59,7 +59,7 @@ _SUMMED_AND_BY_FLAG = """
     SELECT concat(key ->> 'gear', ' ', key ->> 'year') AS label, (key ->> 'year')::integer AS year,
         sum(row_count) FILTER (WHERE load_id = %(id)s) AS records
     FROM clean.current_slice
-    WHERE (kind, dataset, source) = ('task2', %(dataset)s, %(source)s)
+    WHERE (kind, dataset, source) = ('{kind}', %(dataset)s, %(source)s) AND row_count > 0
     GROUP BY key ->> 'gear', key ->> 'year'
     HAVING bool_or(load_id = %(id)s) AND bool_or(key ->> 'flag' = %(all)s)
         AND bool_or(key ->> 'flag' <> %(all)s)
@@ -69,10 +69,13 @@ _SUMMED_AND_BY_FLAG = """
 
 def review_task1(load: Load) -> None:
     """Warn of what a Task I load has lost, repeated or misdated, now that it is in force."""
-    _warn_of_losses(load, _TASK1_HOLDS)
+    # That warning has said already how this version differs from the last.
+    if not any(found.code == "version-replaced" and not found.passed for found in load.findings):
+        _warn_of_losses(load, _TASK1_HOLDS)
     load.connection.execute("CALL raw.analyse_tasks('task1')")
     _warn_of_repeats(load, "task1", "tonnes", _TASK1_SAME)
     _warn_of_future(load)
+    _warn_of_summed_flags(load, "task1")
 
 
 def review_task2(load: Load) -> None:
@@ -81,7 +84,10 @@ def review_task2(load: Load) -> None:
     _warn_of_losses(load, _TASK2_HOLDS)
     _warn_of_repeats(load, "task2", "effort", _TASK2_SAME)
     _warn_of_future(load)
-    _warn_of_summed_flags(load)
+    _warn_of_summed_flags(load, "task2")
+    if load.source != "ICCAT":
+        # The others publish a file for each gear, so a flag's other gears are meant to stand.
+        load.findings[:] = [one for one in load.findings if one.code != "slices-left-standing"]
 
 
 def review_catdis(load: Load) -> None:
@@ -163,8 +169,8 @@ def _warn_of_future(load: Load) -> None:
         )
 
 
-def _warn_of_summed_flags(load: Load) -> None:
-    twice = _FoundSlices(load, _SUMMED_AND_BY_FLAG)
+def _warn_of_summed_flags(load: Load, kind: str) -> None:
+    twice = _FoundSlices(load, _SUMMED_AND_BY_FLAG.format(kind=kind))
     if twice:
         load.warn(
             "summed-and-by-flag",

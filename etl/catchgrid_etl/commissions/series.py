@@ -18,7 +18,6 @@ from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.postgres import scalar
 
 _FLEET_COLUMNS = ("flag", "fleet", "gear", "gear_code")
-_LABELS = ("series", "area", "target")
 _UNITS = ("effort_unit", "effort2_unit")
 _INSERT = """
     INSERT INTO raw.task2_series SELECT * FROM jsonb_populate_recordset(NULL::raw.task2_series, %s)
@@ -46,7 +45,8 @@ class SeriesWriter:
         `fleets` and `years` are what the `FleetReader` read from these rows.
         """
         units = self.units.read(rows, self._match.texts(rows, _UNITS))
-        labels = self._labels.read(rows, self._match.texts(rows, _LABELS))
+        filed = self._match.texts(rows, ("series", "target")) | {"area": self._match.area(rows)}
+        labels = self._labels.read(rows, filed)
         keys, places = distinct_rows([fleets.places, units.places, labels.places, years], len(rows))
         sizes = np.bincount(places[rows.keep], minlength=len(keys)).tolist()
         series_ids = np.zeros(len(keys), np.int64)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,10 +28,23 @@ _STORED = {
 # Rows with one effort may be parts of one record if they differ in school type, in species or in
 # giving the numbers of a record whose weights are on another row.
 _PARTS = {"gives_numbers": np.int8, "school": np.int32, "species": np.int32}
-_ITEM_BITS = 32  # a row and an item are packed into one number, with the item in the low bits
+# A row, an item and a portion are packed into one number, in that order from the high bits.
+_ITEM_BITS = 24
+_PORTION_BITS = 2
 
 # Columns of one length, by name.
 NamedArrays = dict[str, NDArray[Any]]
+
+
+class Portion(IntEnum):
+    """Which of a stratum's fish of one species an entry holds. Each portion is stored apart.
+
+    So a weight and a number that are stored side by side are always of the same fish.
+    """
+
+    WHOLE = 0
+    WEIGHED = 1  # and not counted, though others may be
+    COUNTED = 2  # and not weighed
 
 
 class Strata(NamedTuple):
@@ -39,7 +53,7 @@ class Strata(NamedTuple):
     Attributes:
         rows: The stored columns of each row, and the codes of `BatchCatches.parts`.
         catches: An entry for each positive catch: `row`, a position in `rows`; `item`, an id of
-            raw.catch_item; `kg`; and `number`.
+            raw.catch_item; `portion`, a `Portion`; `kg`; and `number`.
     """
 
     rows: NamedArrays
@@ -141,7 +155,9 @@ def _catch_arrays(strata: Strata) -> dict[str, Any]:
     """
     catches = strata.catches
     packed = (catches["row"] << _ITEM_BITS) + catches["item"]
+    packed = (packed << _PORTION_BITS) + catches["portion"]
     distinct, element = np.unique(packed, return_inverse=True)
+    distinct >>= _PORTION_BITS
     row = distinct >> _ITEM_BITS
     item = distinct & (2**_ITEM_BITS - 1)
     kg = np.bincount(element, catches["kg"], len(distinct))

@@ -11,8 +11,8 @@ from catchgrid_etl.commissions.duplicate_rows import DuplicateRows
 from catchgrid_etl.commissions.fleets import FleetReader, amounts
 from catchgrid_etl.commissions.layout import LayoutMatch
 from catchgrid_etl.commissions.lookup import Answers, Lookup
+from catchgrid_etl.commissions.merging.spool import Spool
 from catchgrid_etl.commissions.series import SeriesWriter
-from catchgrid_etl.commissions.spool import Spool
 from catchgrid_etl.commissions.strata import Strata, StrataStore
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load import Load
@@ -112,7 +112,8 @@ class Task2Writer:
 
         bookkeeping = {"slice_id": slice_ids, "line": rows.lines, "withheld": withheld}
         strata = Strata.of(stratum | bookkeeping | catches.parts, catches.entries)
-        may_be_merged = (catches.may_repeat & layout.repeats_effort) | layout.is_half
+        has_other_table = layout.is_half or layout.is_one_of_two
+        may_be_merged = (catches.may_repeat & layout.repeats_effort) | has_other_table
         self._store.add(strata.where(rows.keep & ~may_be_merged))
         self._spool.add(strata.where(rows.keep & may_be_merged))
 
@@ -131,6 +132,8 @@ class Task2Writer:
         match = self._match
         convention = match.layout.place
         filed: dict[str, Any] = {"convention": convention, "square": match.text(rows, "square")}
+        if convention == "cwp":
+            filed["area"] = match.area(rows)
         if match.has("quadrant"):
             filed["quadrant"] = match.text(rows, "quadrant")
         # WCPFC writes the hemisphere after the degrees, as in 10S.

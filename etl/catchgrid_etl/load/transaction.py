@@ -78,14 +78,19 @@ class Load:
         self._copier.shutdown()
 
     @contextmanager
-    def open(self, recognise: Recognise, path: Path | None = None) -> Iterator[Table]:
-        """Open the data table of the load's file, or of `path` within a folder."""
+    def open(
+        self, recognise: Recognise, path: Path | None = None, label: str | None = None
+    ) -> Iterator[Table]:
+        """Open the data table of the load's file, or of `path` within a folder.
+
+        `label` names one of several tables in the file.
+        """
         from catchgrid_etl.reader import open_table
 
         with open_table(
             path or self.path,
             recognise,
-            table=self.options.table,
+            table=label or self.options.table,
             date_order=self.options.date_order,
             decimal=self.options.decimal,
             encoding=self.options.encoding,

@@ -29,13 +29,14 @@ from catchgrid_etl.wording import listed
 
 
 class SeveralTablesError(InputError):
-    """More than one member has a header that the caller knows. `headers` lists them."""
+    """More than one member has a header that the caller knows: see `labels` and `headers`."""
 
     def __init__(self, name: str, headers: dict[str, tuple[str, ...]]) -> None:
         super().__init__(
             f"{name}: several tables hold data ({listed(headers)}); "
             "load them one at a time with --table."
         )
+        self.labels = list(headers)
         self.headers = list(headers.values())
 
 

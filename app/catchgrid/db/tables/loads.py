@@ -151,6 +151,17 @@ sa.Table(
     schema="raw",
 )
 
+# WCPFC's account of each year's effort: that in its public cells, and all of it.
+sa.Table(
+    "effort_coverage",
+    metadata,
+    required("slice_id", sa.Integer),
+    required("year", sa.SmallInteger),
+    *required_columns(sa.Text, "gear", "effort_unit"),
+    *required_columns(sa.Double, "published_effort", "whole_effort"),
+    schema="raw",
+)
+
 sa.Table(
     "catch_item",
     metadata,

@@ -28,6 +28,8 @@ _export_layer = partial(Layer, in_report=False, in_project=False)
 def _iccat_file(results: Results) -> dict[str, str]:
     """Write the grid in the layout of ICCAT's EFFDIS file."""
     rows = results.view("pub.effort_iccat", ("RecID",)).drop(columns="analysis")
+    names = results.read("SELECT flag, iccat_name FROM pub.flag_names").to_numpy()
+    rows["FlagName"] = rows["FlagName"].astype(object).replace(dict(names))
     for name in ("FlagName", "FleetCode"):
         rows[name] = pd.Series(map(spreadsheet_text, rows[name]), dtype=object)
     return {"effdis.csv": rows.to_csv(index=False, lineterminator="\n")}

@@ -12,7 +12,7 @@ import numpy as np
 
 from catchgrid_etl.arrays import Index, Mask
 from catchgrid_etl.commissions.layout import FileLayout
-from catchgrid_etl.commissions.spool import Spool
+from catchgrid_etl.commissions.merging.spool import Spool
 from catchgrid_etl.commissions.strata import NamedArrays, StrataStore
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import first_rows, group_numbers

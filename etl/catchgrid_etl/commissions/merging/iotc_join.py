@@ -10,7 +10,7 @@ import numpy as np
 
 from catchgrid_etl.arrays import Index
 from catchgrid_etl.commissions.layout import FileLayout
-from catchgrid_etl.commissions.spool import Spool
+from catchgrid_etl.commissions.merging.spool import Spool
 from catchgrid_etl.commissions.strata import Strata, StrataStore
 from catchgrid_etl.load import Load
 from catchgrid_etl.load.distinct import first_rows, group_numbers
@@ -78,8 +78,6 @@ def join_halves(load: Load, halves: list[FileLayout], spool: Spool, store: Strat
         )
     else:
         load.layout = "IOTC effort and catch tables"
-        # Each table was opened on its own, which noted the other as skipped.
-        load.findings[:] = [found for found in load.findings if found.code != "tables-skipped"]
 
 
 def _join_pile(pile: Strata, fleet_of_series: Index, unit_rank_of_series: Index) -> _JoinedPile:

@@ -1,0 +1,1 @@
+"""Storing Task I, of which each commission has one version in force."""
