@@ -1,9 +1,15 @@
 """Open the database ready for use, setting it up or upgrading it where that is due. Internal."""
 
+from typing import TYPE_CHECKING
+
 from catchgrid.db import schema
+from catchgrid.db.cluster import Cluster, home
 from catchgrid.db.connection import database_url, named_url, open_connection
 from catchgrid_etl.errors import CatchgridError
 from catchgrid_etl.postgres import Connection, Lock
+
+if TYPE_CHECKING:
+    from catchgrid_etl.geography.builtin import Land
 
 
 def connect() -> Connection:
@@ -11,6 +17,8 @@ def connect() -> Connection:
 
     A shared server is upgraded only on request, since other installations may be using it.
     """
+    is_first_use = not named_url() and not Cluster(home()).exists()
+    land = _start_cutting_land() if is_first_use else None
     connection = open_connection()
     try:
         state = schema.state(connection)
@@ -19,7 +27,7 @@ def connect() -> Connection:
                 "The database was set up by an earlier catchgrid. Run `catchgrid db upgrade`."
             )
         if state != "current":
-            upgrade(connection)
+            upgrade(connection, land=land)
         # Compiling a plan takes longer than any of these queries gains from it.
         connection.execute("SET jit = off")
     except BaseException:
@@ -28,7 +36,14 @@ def connect() -> Connection:
     return connection
 
 
-def upgrade(connection: Connection, *, force: bool = False) -> None:
+def _start_cutting_land() -> "Land":
+    # Slow to import, and needed only once in a database's life.
+    from catchgrid_etl.geography.builtin import start_cutting_land
+
+    return start_cutting_land()
+
+
+def upgrade(connection: Connection, *, force: bool = False, land: "Land | None" = None) -> None:
     """Migrate the tables and apply `sql/`, in one transaction. `force` re-applies current SQL."""
     connection.execute("SELECT pg_advisory_lock(%s)", [Lock.UPGRADE.value])
     try:
@@ -38,10 +53,13 @@ def upgrade(connection: Connection, *, force: bool = False) -> None:
                 "The database was set up by a newer catchgrid than this one. Install that release."
             )
         if force or state != "current":
-            # Both are slow to import, and most commands find the database current.
+            if state == "empty" and land is None:
+                land = _start_cutting_land()
+            # These are slow to import, and most commands find the database current.
             from catchgrid.db.migrate import migrate
+            from catchgrid.publish.presentation import presentations
             from catchgrid.publish.qgis.styles import install_styles
 
-            migrate(database_url(), install_styles)
+            migrate(database_url(), land, presentations, install_styles)
     finally:
         connection.execute("SELECT pg_advisory_unlock(%s)", [Lock.UPGRADE.value])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from enum import Enum
 from typing import TYPE_CHECKING, Any
 
@@ -50,6 +51,14 @@ def records(
 ) -> list[dict[str, Any]]:
     """Give each row that a query returns as a dict."""
     return connection.cursor(row_factory=dict_row).execute(query, parameters).fetchall()
+
+
+@contextmanager
+def meanwhile(connection: Connection, statement: Query) -> Iterator[None]:
+    """Have the server run one statement during the `with` block, and wait for it at the end."""
+    with connection.pipeline():
+        connection.execute(statement)
+        yield
 
 
 def table_name(name: str) -> sql.Identifier:

@@ -1,22 +1,34 @@
 -- Label every 1° and 5° cell from ref.sea.
 CREATE OR REPLACE PROCEDURE ref.rebuild_cells()
 LANGUAGE sql AS $$
-    WITH measured AS MATERIALIZED (
-        SELECT ocean, lon, lat, square_deg, ref.area_km2(piece) AS km2,
+    WITH tile AS MATERIALIZED (
+        -- ST_Multi changes nothing, but has each shape fetched once and not once for each cell.
+        SELECT ocean, ST_Multi(geom) AS geom, ST_Area(geom) = 25 AS is_open_sea,
+            floor(ST_XMin(geom))::integer AS west, ceil(ST_XMax(geom))::integer AS east,
+            floor(ST_YMin(geom))::integer AS south, ceil(ST_YMax(geom))::integer AS north
+        FROM ref.sea
+    ), whole AS MATERIALIZED (
+        SELECT y, ref.area_km2(ST_MakeEnvelope(0, y, 1, y + 1)) AS km2
+        FROM generate_series(-90, 89) AS y
+    ), cut AS (
+        -- Only a tile with a coast or a border needs clipping.
+        SELECT ocean, geom, x, y, CASE WHEN NOT is_open_sea
+            THEN ST_ClipByBox2D(geom, ST_MakeEnvelope(x, y, x + 1, y + 1)) END AS piece
+        FROM tile, generate_series(west, east - 1) AS x, generate_series(south, north - 1) AS y
+        OFFSET 0
+    ), measured AS MATERIALIZED (
+        SELECT ocean, x + 0.5::float8 AS lon, y + 0.5::float8 AS lat, square_deg,
+            CASE WHEN square_deg = 1 THEN whole.km2 ELSE ref.area_km2(piece) END AS km2,
             CASE WHEN square_deg = 1 THEN true
-                ELSE ST_Intersects(sea.geom, ST_Point(lon, lat, 4326)) END AS at_centre
-        FROM ref.sea,
-            generate_series(floor(ST_XMin(geom))::integer, ceil(ST_XMax(geom))::integer - 1) AS x,
-            generate_series(floor(ST_YMin(geom))::integer, ceil(ST_YMax(geom))::integer - 1) AS y,
-            LATERAL (SELECT x + 0.5::float8, y + 0.5::float8) AS centre (lon, lat),
-            ST_ClipByBox2D(sea.geom, ST_MakeEnvelope(x, y, x + 1, y + 1)) AS piece,
-            ST_Area(piece) AS square_deg
+                ELSE ST_Intersects(geom, ST_Point(x + 0.5, y + 0.5, 4326)) END AS at_centre
+        FROM cut JOIN whole USING (y),
+            LATERAL (SELECT coalesce(ST_Area(piece), 1)) AS area (square_deg)
         WHERE square_deg > 1e-9
     ), by_ocean AS (
         SELECT ref.cell_id(size_deg, lon, lat) AS id, ocean,
             sum(square_deg) AS square_deg, sum(km2) AS km2,
-            bool_or(at_centre AND (lon + 180)::numeric % size_deg = size_deg / 2.0
-                AND (lat + 90)::numeric % size_deg = size_deg / 2.0) AS at_centre
+            bool_or(at_centre AND floor(lon + 180)::integer % size_deg = size_deg / 2
+                AND floor(lat + 90)::integer % size_deg = size_deg / 2) AS at_centre
         FROM measured, unnest(ARRAY[1, 5]) AS size_deg
         GROUP BY 1, 2
     ), wet AS (
@@ -25,7 +37,8 @@ LANGUAGE sql AS $$
         FROM by_ocean GROUP BY id
     )
     INSERT INTO ref.cell AS old (id, size_deg, lon, lat, ocean, oceans, sea_share, sea_km2, geom)
-    SELECT ref.cell_id(size_deg, x, y), size_deg, x + size_deg / 2.0, y + size_deg / 2.0,
+    SELECT ref.cell_id(size_deg, x, y), size_deg,
+        x + size_deg / 2::float8, y + size_deg / 2::float8,
         coalesce(oceans[1], 'land'), coalesce(oceans, '{}'),
         least(round((coalesce(square_deg, 0) / size_deg ^ 2)::numeric, 10), 1), coalesce(km2, 0),
         ST_MakeEnvelope(x, y, x + size_deg, y + size_deg, 4326)

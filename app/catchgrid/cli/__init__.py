@@ -1,5 +1,7 @@
 """The `catchgrid` command. Each module imports heavy libraries only inside its commands."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +14,9 @@ from catchgrid import __version__
 from catchgrid.cli import analyses, db, effdis, load, publish, query, simulate, status
 from catchgrid.messages import inform
 from catchgrid_etl.errors import CatchgridError, InputError
+
+# Python's own 700 suits a small program.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def _show_version(asked: bool) -> None:
@@ -41,8 +46,16 @@ def _application() -> typer.Typer:
     return app
 
 
+def _collect_garbage_less() -> None:
+    """Spare a process of our own the searches of its libraries for cycles, a tenth of its time."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for success, 2 for bad input and 1 for anything else."""
+    if arguments is None:
+        _collect_garbage_less()
     try:
         _application()(arguments, prog_name="catchgrid")
     except SystemExit as stop:

@@ -17,7 +17,7 @@ from catchgrid.db import schema
 from catchgrid.db.tables.base import SCHEMAS, metadata
 from catchgrid.kinds import KINDS, module_of
 from catchgrid_etl.errors import CatchgridError
-from catchgrid_etl.geography.builtin import install_geography
+from catchgrid_etl.geography.builtin import Land, install_geography
 from catchgrid_etl.postgres import Connection, Lock, take_lock
 
 
@@ -73,8 +73,20 @@ def table_differences(url: str) -> list[str]:
     return differences
 
 
-def migrate(url: str, install_styles: Callable[[Connection], None]) -> None:
-    """Bring tables, views, geography and QGIS styles up to this release, in one transaction."""
+def migrate(
+    url: str,
+    land: Land | None,
+    import_styles: Callable[[], object],
+    install_styles: Callable[[Connection], None],
+) -> None:
+    """Bring tables, views, geography and QGIS styles up to this release, in one transaction.
+
+    Args:
+        url: The database's address.
+        land: The built-in land, if its cutting has begun.
+        import_styles: Imports what `install_styles` needs, while the server is busy.
+        install_styles: Gives each layer its style.
+    """
     with engine_for(url).begin() as transaction:
         connection = cast(Connection, transaction.connection.driver_connection)
         take_lock(connection, Lock.LOAD)
@@ -82,7 +94,7 @@ def migrate(url: str, install_styles: Callable[[Connection], None]) -> None:
         command.upgrade(alembic_config(transaction), "head")
         for path in schema.sql_files():
             _apply(connection, path)
-        install_geography(connection)
+        install_geography(connection, land, import_styles)
         connection.execute("CALL raw.refresh_all()")
         install_styles(connection)
         _record_version(connection)

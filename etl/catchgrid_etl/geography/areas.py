@@ -155,7 +155,7 @@ def _as_text(value: object) -> str:
 
 
 def _store_tiles(load: Load, slice_id: int, ocean: str, shapes: Polygons) -> None:
-    pieces = np.array(list(tiles(polygons_in(shapes))), object)
+    pieces = tiles(polygons_in(shapes))
     _store(load, "raw.area_tile", slice_id, {"ocean": [ocean] * len(pieces)}, pieces)
 
 

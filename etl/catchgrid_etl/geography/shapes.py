@@ -46,7 +46,9 @@ def within_180(points: Array) -> Array:
 
 def as_ewkb(shapes: Any) -> Any:
     """Write one shape, or an array of them, as PostGIS reads it in COPY or a parameter."""
-    return shapely.to_wkb(shapely.set_srid(shapes, LON_LAT_SRID), hex=True, include_srid=True)
+    ewkb = shapely.to_wkb(shapely.set_srid(shapes, LON_LAT_SRID), include_srid=True)
+    # Python writes hexadecimal several times faster than GEOS does.
+    return np.frompyfunc(lambda data: data and data.hex(), 1, 1)(np.asarray(ewkb, object))
 
 
 def _single_parts(shape: Shape) -> list[Shape]:

@@ -7,7 +7,6 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from catchgrid.gam.bases.blocks import level_name
 from catchgrid_etl.arrays import Array, Index
 
 # Columns whose values are never shown outside the confidential views.
@@ -38,6 +37,9 @@ class Levels:
     def of_factor(cls, values: "pd.Series[Any] | pd.Index[Any]") -> Self:
         """Make a level of each distinct value."""
         codes, distinct = pd.factorize(pd.Series(values), sort=True)
+        # The fitter is slow to import, and the report, which reads this module, needs none of it.
+        from catchgrid.gam.bases.blocks import level_name
+
         labels = [level_name(value) for value in distinct.tolist()]
         if all(label.isdecimal() for label in labels):  # area 10 comes after area 9
             order = np.argsort([int(label) for label in labels])
