@@ -29,6 +29,15 @@ SELECT setval(pg_get_serial_sequence('result.catch_block', 'first_id'), max(id) 
 FROM result.catch_grid HAVING count(*) > 0
 """
 
+_TOTAL = """
+INSERT INTO result.catch_year (run_id, id, cell_id, year, catch_kg, species)
+SELECT run_id, min(id), cell_id, year, sum(catch_kg::numeric), species
+FROM result.catch_grid GROUP BY run_id, year, cell_id, species ORDER BY run_id, year;
+
+SELECT setval(pg_get_serial_sequence('result.catch_year', 'id'), max(id))
+FROM result.catch_year HAVING count(*) > 0
+"""
+
 # The views that read the table, users' own among them, are pointed at an empty view of the same
 # columns, which sql/ then defines. Dropping them would drop whatever is built on them.
 _REPLACE_TABLE = """
@@ -90,6 +99,19 @@ def upgrade() -> None:
     op.create_index(
         "idx_catch_block_run", "catch_block", ["run_id", "year", "month"], schema="result"
     )
+    op.create_table(
+        "catch_year",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("id", sa.BigInteger(), sa.Identity(), nullable=False),
+        sa.Column("cell_id", sa.Integer(), nullable=False),
+        sa.Column("year", sa.SmallInteger(), nullable=False),
+        sa.Column("catch_kg", sa.Double()),
+        sa.Column("species", sa.Text(), nullable=False),
+        schema="result",
+    )
+    op.execute(_TOTAL)
+    op.create_index("idx_catch_year_run", "catch_year", ["run_id", "year"], schema="result")
+    op.execute("ANALYZE result.catch_block, result.catch_year")
     op.execute(_REPLACE_TABLE)
     # Coordinates hardly compress, and trying slows the building of the seas.
     for table in ("land", "sea"):

@@ -4,7 +4,7 @@ import numpy as np
 
 from catchgrid.analyses.effdis.model.cell_months import CellMonths, key_of
 from catchgrid.analyses.effdis.model.estimate import CellMonthRates, YearEstimate
-from catchgrid.analyses.effdis.results.grids import catch_blocks
+from catchgrid.analyses.effdis.results.grids import catch_tables
 from catchgrid_etl.harmonise.strata import CatchPart, Fleet
 from tests.publish.rows import publish
 
@@ -30,7 +30,7 @@ def test_each_catch_is_read_with_its_own_cell_month_and_part(database):
             key = (flag, year, month[row] + 11, cell[row], part.species, part.school or None)
             expected[key] = (cpue * effort[row], 2 * cpue * effort[row], cpue, cpue / 4)
 
-    publish(database, "effdis", "blocks", {"result.catch_block": catch_blocks(estimates)})
+    publish(database, "effdis", "blocks", catch_tables(estimates))
 
     rows = database.execute(
         "SELECT id, flag, year, month, cell_id, species, school, "
@@ -38,3 +38,7 @@ def test_each_catch_is_read_with_its_own_cell_month_and_part(database):
     ).fetchall()
     assert len({row[0] for row in rows}) == len(rows) == len(expected)
     assert {row[1:7]: row[7:] for row in rows} == expected
+
+    summed = "SELECT year, cell_id, species, sum(catch_kg) FROM result.{} GROUP BY 1, 2, 3"
+    annual = database.execute(summed.format("catch_year")).fetchall()
+    assert sorted(annual) == sorted(database.execute(summed.format("catch_grid")))

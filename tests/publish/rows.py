@@ -129,6 +129,9 @@ def publish_effort(connection, name, rows, *, unit="hooks", size=5, source="ICCA
         "result.effort_month": _calendar(grid["year"].unique(), unit),
         "result.effort_grid": grid.assign(observed=grid["reported_effort"] > 0),
         "result.catch_block": _blocks(catch),
+        "result.catch_year": catch.groupby(["year", "cell_id", "species"], as_index=False)[
+            ["catch_kg"]
+        ].sum(),
         "result.effort_annual": annual,
         "result.effort_total": _summed(grid, ["year"], unit),
     }

@@ -11,11 +11,12 @@ import pandas as pd
 
 from catchgrid.publish import palette
 from catchgrid.publish.figures import WIDTH_INCHES, label_axes, panels, split
-from catchgrid_etl.arrays import Array
+from catchgrid_etl.arrays import Array, Index
 
 if TYPE_CHECKING:
     from matplotlib.colors import Normalize
     from matplotlib.figure import Figure
+    from matplotlib.path import Path
 
     from catchgrid.publish.presentation import Scale
     from catchgrid.publish.results import Results
@@ -72,15 +73,32 @@ def unwrap(lon: Array) -> Array:
     return eastward if np.ptp(eastward) < np.ptp(lon) - _WORTH_UNWRAPPING_DEG else lon
 
 
-def land_rings(results: Results, extent: Extent) -> list[Array]:
-    """Read the outlines of the land in view, with as much detail as a page can show."""
+def land_outline(results: Results, extent: Extent) -> tuple[Array, Index]:
+    """Read the land in view, with as much detail as a page can show.
+
+    Returns the points of its closed rings, one ring after another, and where each ring starts.
+    """
     import shapely
 
     pixel = (extent.east - extent.west) / _MAP_PIXELS
     shapes = results.read(_LAND, vars(extent) | {"pixel": pixel})["geom"].dropna()
-    parts = shapely.get_parts(shapely.from_wkb(shapes.to_numpy(dtype=object)))
+    parts = shapely.get_parts(shapely.from_wkb([bytes.fromhex(shape) for shape in shapes]))
     rings = shapely.get_exterior_ring(parts[shapely.area(parts) > 0])
-    return [shapely.get_coordinates(ring) for ring in rings]
+    # Rings that ran opposite ways would cancel each other where they touch.
+    rings = np.where(shapely.is_ccw(rings), shapely.reverse(rings), rings)
+    point_counts = shapely.get_num_points(rings)
+    return shapely.get_coordinates(rings), np.cumsum(point_counts) - point_counts
+
+
+def _land_path(results: Results, extent: Extent) -> Path:
+    """Make all the land one path, since thousands of islands are slow to draw one by one."""
+    from matplotlib.path import Path
+
+    points, ring_starts = land_outline(results, extent)
+    codes = np.full(len(points), Path.LINETO)
+    codes[ring_starts] = Path.MOVETO
+    codes[ring_starts - 1] = Path.CLOSEPOLY
+    return Path(points, codes)
 
 
 def cell_map(
@@ -108,6 +126,7 @@ def cell_map(
         columns: The most maps in a row.
     """
     from matplotlib.collections import PolyCollection
+    from matplotlib.patches import PathPatch
 
     frame = frame.dropna(subset=["lon", "lat", value])
     if scale == "log":
@@ -126,15 +145,15 @@ def cell_map(
     width = 0.85 * WIDTH_INCHES / min(columns, len(parts))
     height = min(max(width * extent.height_over_width + 0.3, 1.3), 6.0)
     figure, axes = panels(len(parts), columns=columns, height=height, share_x=True, share_y=True)
-    land = land_rings(results, extent)
+    land = _land_path(results, extent)
     norm = _norm(frame[value].to_numpy(dtype=float), scale)
     colours = palette.DIVERGING if scale == "diverging" else palette.SEQUENTIAL
     for ax, (title, part) in zip(axes, parts, strict=True):
         rows = part.sort_values("size_deg", ascending=False)
         cells = PolyCollection(_squares(rows), cmap=colours, norm=norm, linewidths=0)
         cells.set_array(rows[value].to_numpy(dtype=float))
-        ax.add_collection(cells)
-        ax.add_collection(PolyCollection(land, facecolors=palette.LAND, linewidths=0))
+        ax.add_collection(cells, autolim=False)
+        ax.add_artist(PathPatch(land, facecolor=palette.LAND, linewidth=0, in_layout=False))
         ax.set(xlim=(extent.west, extent.east), ylim=(extent.south, extent.north), title=title)
         ax.set(aspect=extent.stretch, facecolor=palette.SEA)
         ax.grid(False)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from psycopg import sql
@@ -16,6 +17,9 @@ from catchgrid_etl.postgres import Connection, records, table_name
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# A few megabytes; a whole grid is read once, and would only fill the memory.
+_MOST_REMEMBERED_ROWS = 100_000
 
 # Which rows are a run's, for the views in which the `analysis` column does not tell.
 _OWN_ROWS = {
@@ -45,6 +49,9 @@ class Results:
     run: Mapping[str, Any]
     catalogue: Mapping[str, View]
     confidential: bool = False
+    _remembered: dict[tuple[str, bytes], pd.DataFrame] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     @property
     def name(self) -> str:
@@ -78,7 +85,15 @@ class Results:
         text = query if isinstance(query, str) else query.as_string(self.connection)
         if is_confidential(text) and not self.confidential:
             raise WithheldError
-        return read_frame(self.connection, query, self.parameters | dict(parameters or {}))
+        values = self.parameters | dict(parameters or {})
+        # Several figures often read the same rows, which cannot change within the snapshot.
+        key = (text, pickle.dumps(values))
+        if key not in self._remembered:
+            frame = read_frame(self.connection, query, values)
+            if len(frame) > _MOST_REMEMBERED_ROWS:
+                return frame
+            self._remembered[key] = frame
+        return self._remembered[key].copy()
 
     def view(self, name: str, order_by: tuple[str, ...] = ()) -> pd.DataFrame:
         """Read this analysis's rows of a view, without geometry."""

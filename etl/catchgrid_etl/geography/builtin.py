@@ -29,7 +29,7 @@ $$
 
 
 def start_cutting_land() -> Land:
-    """Cut the built-in land into tiles in a thread, so that the database can be set up meanwhile."""
+    """Cut the built-in land into tiles in a thread, so that other work can go on meanwhile."""
     executor = ThreadPoolExecutor(1)
     land = executor.submit(lambda: multipolygon_text(tiles(land_polygons("i"))))
     executor.shutdown(wait=False)

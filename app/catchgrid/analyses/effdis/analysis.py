@@ -53,7 +53,7 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
         "result.effort_conversion": conversions[conversions["flag"].isin(by_flag["flag"])],
         "result.effort_month": grids.calendar(estimates, settings),
         "result.effort_grid": grids.effort_grid(estimates),
-        "result.catch_block": grids.catch_blocks(estimates),
+        **grids.catch_tables(estimates),
     }
     if settings.bycatch:
         grid, coverage = bycatch.interactions(estimates, settings.bycatch, bycatch_shares)

@@ -92,6 +92,17 @@ result_table(
     index=_BY_MONTH,
 )
 
+# The blocks' totals, which the maps would otherwise take seconds to add up.
+result_table(
+    "catch_year",
+    sa.Column("id", sa.BigInteger, sa.Identity(), nullable=False),
+    required("cell_id", sa.Integer),
+    required("year", sa.SmallInteger),
+    sa.Column("catch_kg", sa.Double),
+    required("species", sa.Text),
+    index=("year",),
+)
+
 result_table(
     "bycatch_grid",
     *_cell_month(),

@@ -1,7 +1,9 @@
 """The data behind a map with selectors. `page.js` draws it."""
 
+import json
 import math
 from dataclasses import asdict
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,19 +12,24 @@ import shapely
 from psycopg import sql
 
 from catchgrid.publish.classes import TAILS, colour_classes
-from catchgrid.publish.maps import Extent, land_rings, unwrap
+from catchgrid.publish.maps import Extent, land_outline, unwrap
 from catchgrid.publish.palette import category_colour
 from catchgrid.publish.presentation import Layer
 from catchgrid.publish.results import Results
 from catchgrid.publish.units import splitting_columns, unit_columns, unit_of
-from catchgrid_etl.arrays import Array
+from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.postgres import table_name
 
+# A row for each shape, with the rest in lists, since a shape is far longer than a value.
 _PLACES = """
-SELECT {keys} encode(ST_AsBinary(geom), 'hex') AS shape, {value} AS value, count(*) AS merged
-FROM {view}
-WHERE analysis = %(analysis)s AND geom IS NOT NULL AND {column} IS NOT NULL
-GROUP BY {keys} shape
+SELECT encode(shape, 'hex') AS shape, {lists}
+FROM (
+    SELECT {keys} ST_AsBinary(geom) AS shape, {value} AS value, count(*) AS merged
+    FROM {view}
+    WHERE analysis = %(analysis)s AND geom IS NOT NULL AND {column} IS NOT NULL
+    GROUP BY {keys} shape
+) AS place
+GROUP BY place.shape ORDER BY place.shape
 """
 
 
@@ -51,7 +58,7 @@ def _map_data(
         "categories": layer.scale == "category",
         "additive": layer.additive,
         "extent": asdict(extent) | {"stretch": extent.stretch},
-        "land": "".join(_path(ring) + "Z" for ring in land_rings(results, extent)),
+        "land": _path(*land_outline(results, extent)),
         "shapes": [_outline(shape, extent) for shape in shapes],
         "centres": np.round(shapely.get_coordinates(shapely.centroid(shapes)), 3).tolist(),
         "selectors": selectors,
@@ -67,16 +74,24 @@ def _read(results: Results, layer: Layer, keys: list[str]) -> pd.DataFrame:
     if layer.scale == "category":
         merge = "(mode() WITHIN GROUP (ORDER BY {}))::text"
     column = sql.Identifier(layer.value)
-    frame = results.read(
+    names = [*keys, "value", "merged"]
+    lists = [sql.SQL("json_agg({0})::text AS {0}").format(sql.Identifier(name)) for name in names]
+    shapes = results.read(
         sql.SQL(_PLACES).format(
+            lists=sql.SQL(", ").join(lists),
             keys=sql.SQL("").join(sql.SQL("{}, ").format(sql.Identifier(key)) for key in keys),
             value=sql.SQL(merge).format(column),
             view=table_name(layer.view),
             column=column,
         )
     )
+    read = {name: [json.loads(text) for text in shapes[name]] for name in names}
+    frame = pd.DataFrame({name: list(chain.from_iterable(read[name])) for name in names})
+    place = np.repeat(np.arange(len(shapes)), [len(values) for values in read["value"]])
+    frame["shape"] = pd.Categorical.from_codes(place, pd.Index(shapes["shape"]))
     if layer.scale != "category":
-        frame = frame[np.isfinite(frame["value"].to_numpy(dtype=float))]
+        frame["value"] = frame["value"].astype(float)
+        frame = frame[np.isfinite(frame["value"])]
     return frame.sort_values([*keys, "shape"])
 
 
@@ -106,7 +121,9 @@ def _coloured(frame: pd.DataFrame, layer: Layer) -> tuple[list[Any], list[dict[s
     if layer.additive:
         # One scale serves every choice, so that maps compare; it must reach the sum over all.
         together = [frame[key] for key in ("shape", "year") if key in frame]
-        high = max(high, float(np.quantile(values.groupby(together).sum(), TAILS[1])))
+        high = max(
+            high, float(np.quantile(values.groupby(together, observed=True).sum(), TAILS[1]))
+        )
     legend = []
     for each in colour_classes(low, high, layer.scale):
         # JSON has no infinity.
@@ -136,8 +153,12 @@ def _outline(shape: Any, extent: Extent) -> str:
     if shapely.area(shape) == 0:
         shape = shapely.buffer(shape, (extent.east - extent.west) / 250, quad_segs=2)
     rings = shapely.get_rings(shapely.get_parts(shape))
-    return "".join(_path(shapely.get_coordinates(ring)) + "Z" for ring in rings)
+    point_counts = shapely.get_num_points(rings)
+    return _path(shapely.get_coordinates(rings), np.cumsum(point_counts) - point_counts)
 
 
-def _path(ring: Array) -> str:
-    return "M" + " ".join(f"{round(x, 3):g},{round(y, 3):g}" for x, y in ring[:-1].tolist())
+def _path(points: Array, ring_starts: Index) -> str:
+    """Write closed rings as an SVG path, in which Z stands for each ring's last point."""
+    texts = [f"{x:g},{y:g}" for x, y in np.round(points, 3).tolist()]
+    bounds = pairwise([*ring_starts.tolist(), len(texts)])
+    return "".join(f"M{' '.join(texts[start : end - 1])}Z" for start, end in bounds)

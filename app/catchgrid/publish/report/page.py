@@ -3,6 +3,7 @@
 import base64
 import hashlib
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
@@ -21,7 +22,7 @@ from catchgrid.publish.presentation import (
 )
 from catchgrid.publish.provenance import CHECKS, PROVENANCE, flat_settings, run_facts
 from catchgrid.publish.report.atlas import maps_of
-from catchgrid.publish.report.pictures import picture
+from catchgrid.publish.report.pictures import Pictures, drawing
 from catchgrid.publish.report.tables import TextTable, text_table
 from catchgrid.publish.results import Results, WithheldError
 
@@ -36,7 +37,7 @@ class PageItem:
 
     title: str
     caption: str = ""
-    image: str | None = None
+    image: Future[str] | None = None
     maps: Sequence[dict[str, Any]] = ()
     table: TextTable | None = None
     source: str = ""
@@ -47,14 +48,15 @@ def render(results: Results) -> str:
     presentation = presentation_of(results.kind)
     sections: dict[str, list[PageItem]] = {}
     withheld = []
-    for section, declared in _contents(presentation):
-        try:
-            item = _item(results, declared)
-        except WithheldError:
-            withheld.append(declared.title)
-            continue
-        if item is not None:
-            sections.setdefault(section, []).append(item)
+    with drawing() as pictures:
+        for section, declared in _contents(presentation):
+            try:
+                item = _item(results, declared, pictures)
+            except WithheldError:
+                withheld.append(declared.title)
+                continue
+            if item is not None:
+                sections.setdefault(section, []).append(item)
     warnings = results.warnings
     return _fill(
         title=presentation.title,
@@ -89,10 +91,10 @@ def _contents(presentation: Presentation) -> Iterator[tuple[str, Declared]]:
         yield table.title, table
 
 
-def _item(results: Results, declared: Declared) -> PageItem | None:
+def _item(results: Results, declared: Declared, pictures: Pictures) -> PageItem | None:
     """Make one thing for the page, or None where the run has nothing of this sort."""
     if isinstance(declared, Figure):
-        image = picture(declared, results)
+        image = pictures.start(declared, results)
         return PageItem(declared.title, declared.caption, image=image) if image else None
     if isinstance(declared, ComputedTable):
         frame = declared.make(results)

@@ -2,17 +2,25 @@
 
 import base64
 import io
+import sys
 import warnings
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
 import matplotlib.figure
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from catchgrid.publish import palette
 from catchgrid.publish.presentation import Figure
 from catchgrid.publish.results import Results
 
+_DOTS_PER_INCH = 140
+# With Python's 5 ms, the thread that reads would wait that long at each packet from the server.
+_SWITCH_INTERVAL_S = 0.0005
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.edgecolor": "0.5",
@@ -23,6 +31,8 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 9.5,
+    # A stated height saves the search for one that clears the ticks.
+    "axes.titley": 1.0,
     "figure.labelsize": 9,
     "font.size": 9,
     "grid.color": "0.92",
@@ -36,17 +46,42 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def picture(figure: Figure, results: Results) -> str | None:
-    """Draw a figure as a data URL; None if the run has nothing to show in it."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        # A letter that the font lacks is drawn as a box. This warning has no class of its own.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+class Pictures:
+    """Draws figures. A thread turns each into an image while the database is read for the next."""
+
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
+
+    def start(self, figure: Figure, results: Results) -> Future[str] | None:
+        """Begin a figure's data URL; None if the run has nothing to show in it."""
         drawn = figure.draw(results)
         if drawn is None:
             return None
         _plain_log_ticks(drawn)
-        image = io.BytesIO()
-        drawn.savefig(image, format="png", dpi=140, metadata={"Software": None})
+        return self._executor.submit(_data_url, drawn)
+
+
+@contextmanager
+def drawing() -> Iterator[Pictures]:
+    """Set the report's style, and wait at the end until every picture is finished."""
+    usual_interval_s = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    try:
+        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+            # A letter that the font lacks is drawn as a box. This warning has no class of its own.
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            with ThreadPoolExecutor(1) as executor:
+                yield Pictures(executor)
+    finally:
+        sys.setswitchinterval(usual_interval_s)
+
+
+def _data_url(figure: matplotlib.figure.Figure) -> str:
+    image = io.BytesIO()
+    figure.set_dpi(_DOTS_PER_INCH)
+    # `savefig` would go through the whole figure twice.
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.print_png(image, metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
 
 

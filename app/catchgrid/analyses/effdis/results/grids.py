@@ -1,6 +1,6 @@
 """The tables by cell and month, made a year at a time so that the whole is never in memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -53,47 +53,81 @@ def effort_grid(estimates: list[YearEstimate]) -> Iterator[pa.Table]:
         yield _year_table(fleets, [cells.key for cells in grids], columns)
 
 
-def catch_blocks(estimates: list[YearEstimate]) -> Iterator[pa.Table]:
-    """Make `result.catch_block`: a row for some cells of one fleet and month.
+def catch_tables(estimates: list[YearEstimate]) -> dict[str, Iterable[pa.Table]]:
+    """Make the tables of the modelled catch, which must be written in the order given."""
+    annual: list[pa.Table] = []
 
-    Its lists hold a value for each cell and part, the parts of the first cell coming first.
-    """
-    for fleets in _by_year([estimate for estimate in estimates if estimate.catches]):
-        catches = [estimate.catches for estimate in fleets if estimate.catches]
-        keys = [estimate.cells.key for estimate in fleets]
-        fleet = np.repeat(np.arange(len(fleets)), [len(own_keys) for own_keys in keys])
-        if not len(fleet):
-            continue
-        part_count = np.array([len(rates.parts) for rates in catches])[fleet]
-        effort = np.concatenate([estimate.cells.raised for estimate in fleets]).repeat(part_count)
-        bounds = np.concatenate([[0], np.cumsum(part_count)])
-        values = {
-            name: pa.ListArray.from_arrays(bounds, column)
-            for name, column in _catch_values(catches, effort).items()
-        }
-        cell_months = _year_table(fleets, keys, values | {"owner": fleet, "parts": part_count})
-        blocks = _in_blocks(cell_months, list(values))
-        species = [[part.species for part in rates.parts] for rates in catches]
-        schools = [[part.school or None for part in rates.parts] for rates in catches]
-        for name, labels in (("species", species), ("school", schools)):
-            blocks[name] = pa.array(labels, pa.list_(pa.string())).take(blocks["owner"])
-        yield pa.table(blocks).drop_columns(["owner", "parts"])
+    def blocks() -> Iterator[pa.Table]:
+        for fleets in _by_year([estimate for estimate in estimates if estimate.catches]):
+            catches = [estimate.catches for estimate in fleets if estimate.catches]
+            if any(rates.rate.size for rates in catches):
+                values = _catch_values(fleets, catches)
+                annual.append(_catch_year(fleets, catches, values["catch_kg"]))
+                yield _catch_blocks(fleets, catches, values)
+
+    return {"result.catch_block": blocks(), "result.catch_year": annual}
 
 
-def _catch_values(catches: list[CellMonthRates], effort: Array) -> dict[str, Any]:
-    """Work out the catch of each cell-month and part, given the effort of each."""
+def _catch_values(fleets: list[YearEstimate], catches: list[CellMonthRates]) -> dict[str, Any]:
+    """Work out one year's catch of each fleet, cell-month and part, in that order."""
+    efforts = [
+        estimate.cells.raised.repeat(len(rates.parts))
+        for estimate, rates in zip(fleets, catches, strict=True)
+    ]
     cpue = np.concatenate([rates.rate.ravel() for rates in catches])
     probability = np.concatenate([rates.probability.ravel() for rates in catches])
     probability[cpue == 0] = 0  # none of it was caught in the whole year
-    catch_kg = (cpue * effort).astype(np.float32)
+    catch_kg = (cpue * np.concatenate(efforts)).astype(np.float32)
     return {
         "probability": probability,
         "positive_catch_kg": ratio(catch_kg, probability).astype(np.float32),
         # Through text, so that 0.1 is published as 0.1 and not as 0.10000000149.
-        "catch_kg": pa.array(catch_kg).cast(pa.string()).cast(pa.float64()),
+        "catch_kg": pa.array(catch_kg).cast(pa.string()).cast(pa.float64()).to_numpy(),
         "cpue": cpue,
         "se_log": np.concatenate([rates.se_log.ravel() for rates in catches]),
     }
+
+
+def _catch_year(
+    fleets: list[YearEstimate], catches: list[CellMonthRates], catch_kg: Array
+) -> pa.Table:
+    """Make a year of `result.catch_year`: a row for each cell and species, all fleets together."""
+    species = sorted({part.species for rates in catches for part in rates.parts})
+    keys = []
+    for estimate, rates in zip(fleets, catches, strict=True):
+        own_species = [species.index(part.species) for part in rates.parts]
+        keys.append(np.add.outer(cell_of(estimate.cells.key) * len(species), own_species).ravel())
+    total, distinct_keys = pd.factorize(np.concatenate(keys), sort=True)
+    cell_id, species_number = np.divmod(distinct_keys, len(species))
+    return pa.table(
+        {
+            "year": np.full(len(cell_id), fleets[0].year),
+            "cell_id": cell_id,
+            "species": _labels(species, species_number),
+            "catch_kg": np.bincount(total, catch_kg),
+        }
+    )
+
+
+def _catch_blocks(
+    fleets: list[YearEstimate], catches: list[CellMonthRates], values: dict[str, Any]
+) -> pa.Table:
+    """Make a year of `result.catch_block`: a row for some cells of one fleet and month.
+
+    Its lists hold a value for each cell and part, the parts of the first cell coming first.
+    """
+    keys = [estimate.cells.key for estimate in fleets]
+    fleet = np.repeat(np.arange(len(fleets)), [len(own_keys) for own_keys in keys])
+    part_count = np.array([len(rates.parts) for rates in catches])[fleet]
+    bounds = np.concatenate([[0], np.cumsum(part_count)])
+    lists = {name: pa.ListArray.from_arrays(bounds, column) for name, column in values.items()}
+    cell_months = _year_table(fleets, keys, lists | {"owner": fleet, "parts": part_count})
+    blocks = _in_blocks(cell_months, list(lists))
+    species = [[part.species for part in rates.parts] for rates in catches]
+    schools = [[part.school or None for part in rates.parts] for rates in catches]
+    for name, labels in (("species", species), ("school", schools)):
+        blocks[name] = pa.array(labels, pa.list_(pa.string())).take(blocks["owner"])
+    return pa.table(blocks).drop_columns(["owner", "parts"])
 
 
 def _in_blocks(cell_months: pa.Table, lists: list[str]) -> dict[str, pa.Array]:
