@@ -14,7 +14,7 @@ CALL ref.describe('pub.effort_annual', 'Total effort of one flag, or fleet, in o
     "raised_effort": "Estimated total effort, in effort_unit; null if none could be assigned.",
     "raised_lo": "Lower end of the 95% interval, in effort_unit.",
     "raised_hi": "Upper end of the 95% interval, in effort_unit.",
-    "unassigned_t": "Task I catch that was given no effort, tonnes; see pub.effort_unassigned.",
+    "unassigned_t": "Task I catch (or without it Task II catch) that was given no effort, tonnes; see pub.effort_unassigned.",
     "basis": "What most of the added effort rests on: reported (none added), raked, beare2015, other_years, other_fleets or unassigned.",
     "warning": "What to know before using the row; null if nothing.",
     "implied_effort": "Where filed effort is doubted, the total effort that would take the catch at the usual catch rate, in effort_unit; otherwise null.",

@@ -5,6 +5,11 @@ from typing import Annotated
 import typer
 
 from catchgrid.cli.options import Jobs, Scheduler
+from catchgrid.database import connect
+from catchgrid.messages import warn
+from catchgrid_etl.postgres import scalar
+
+_PUBLISHED_SOURCE = "SELECT settings ->> 'source' FROM result.latest_run WHERE name = %s"
 
 
 def effdis(
@@ -17,7 +22,7 @@ def effdis(
     ] = None,
     method: Annotated[str, typer.Option(help="raked or beare2015.")] = "raked",
     unit: Annotated[
-        str | None, typer.Option(help="Effort unit. Default: hooks for LL, fishing_hours for PS.")
+        str | None, typer.Option(help="Effort unit. Default: the commission's for the gear.")
     ] = None,
     source: Annotated[str, typer.Option(help="ICCAT, CCSBT, IOTC, IATTC or WCPFC.")] = "ICCAT",
     dataset: Annotated[str, typer.Option(help="The name given to `load`.")] = "default",
@@ -43,7 +48,21 @@ def effdis(
         "source": source,
         "dataset": dataset,
     }
-    run_and_show(check_settings(values), Workers(jobs, scheduler))
+    settings = check_settings(values)
+    if name is None:
+        _warn_of_other_source(settings.name, source.strip().upper())
+    run_and_show(settings, Workers(jobs, scheduler))
+
+
+def _warn_of_other_source(name: str, source: str) -> None:
+    """Warn if the default name, which is the same for every commission, publishes another's."""
+    with connect() as connection:
+        published = scalar(connection, _PUBLISHED_SOURCE, [name])
+    if published not in (None, source):
+        warn(
+            f'"{name}" now publishes the effort of {published}, and this run of {source} takes its '
+            f"place. To keep both, give each a name, such as --name {name}-{source.lower()}."
+        )
 
 
 def register(app: typer.Typer) -> None:

@@ -54,7 +54,7 @@ class FileLayout:
     slices_by_gear_code: bool = False
     # Whether the table holds only effort or only catch, to be joined to the other by cell.
     is_half: bool = False
-    # Whether a row's weight and its number of one species are different fish, which add up.
+    # Whether a row's weight and its number of one species were filed apart, and so are no pair.
     units_are_apart: bool = False
     # Whether a second table has the same strata, with some of the catch in the other unit.
     is_one_of_two: bool = False

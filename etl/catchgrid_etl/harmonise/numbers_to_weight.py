@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from catchgrid_etl.arrays import Array, Index
+from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.harmonise.fleet_findings import FleetFinding
 from catchgrid_etl.harmonise.strata import CatchPart, CatchRecords
 from catchgrid_etl.harmonise.sums import nearness, ratio, sum_by
@@ -23,6 +23,7 @@ from catchgrid_etl.harmonise.sums import nearness, ratio, sum_by
 _ROUND_WEIGHT_KG = {
     "ALB": 18.0, "BET": 45.0, "BFT": 150.0, "BUM": 100.0, "SAI": 20.0,
     "SBF": 55.0, "SKJ": 5.0, "SWO": 45.0, "WHM": 22.0, "YFT": 38.0,
+    "BLM": 60.0, "MLS": 40.0, "SFA": 25.0, "SSP": 14.0,
 }  # fmt: skip
 _UNLISTED_WEIGHT_KG = 30.0  # stands in for any other species
 _MOST_TIMES_OFF = 4.5  # times the round figure, beyond which a mean weight is not believed
@@ -46,7 +47,7 @@ class _MeanWeights(NamedTuple):
     kg: Array
     se_log: Array
     source: str  # in words
-    assumed: bool = False
+    is_guess: bool = False  # whether it rests on nothing of the flag's own
 
 
 def to_weight(
@@ -77,6 +78,10 @@ def to_weight(
     kg = catch["kg"].to_numpy(float, na_value=0.0)
     number = catch["number"].to_numpy(float, na_value=0.0)
     not_raised = has_stratum & (species_of_catch < 0)
+    repeated, repeat_findings = _counted_again(
+        strata, stratum_of_catch, species_of_catch, kg, number
+    )
+    number = np.where(repeated, 0.0, number)
     other_kg = sum_by(stratum_of_catch[not_raised], kg[not_raised], size)
 
     flag_number, flags = pd.factorize(strata["flag"])
@@ -114,7 +119,31 @@ def to_weight(
     rows = strata.reset_index(drop=True).assign(weight_se_kg=weight_se_kg, other_kg=other_kg)
     matrix = np.column_stack(columns) if columns else np.zeros((size, 0))
     records = CatchRecords(rows, matrix, tuple(parts), tuple(species))
-    return records, [_with_shares(*conversion, records) for conversion in conversions]
+    findings = [_with_shares(*conversion, records) for conversion in conversions]
+    return records, findings + repeat_findings
+
+
+def _counted_again(
+    strata: pd.DataFrame, stratum: Index, species: Index, kg: Array, number: Array
+) -> tuple[Mask, list[FleetFinding]]:
+    """Mark the numbers that were filed apart from a weight of the same species and stratum.
+
+    The arrays run over catches. Korea filed IATTC its catch of 1987-2001 once in each unit, and
+    adding the two gives up to twice its Task I. So the weight is taken for the whole.
+    """
+    key = stratum * (species.max(initial=0) + 1) + species
+    is_raised = (stratum >= 0) & (species >= 0)
+    only_weighed = is_raised & (kg > 0) & (number == 0)
+    repeated = is_raised & (kg == 0) & (number > 0)
+    repeated[repeated] = np.isin(key[repeated], key[only_weighed])
+    counts = strata["flag"].iloc[np.unique(stratum[repeated])].value_counts()
+    detail = "In {:,} strata a species has a weight and, filed apart, a number; the weight is used."
+    return repeated, [
+        FleetFinding(
+            "weighed-and-counted", "pass", detail.format(count), flag, rows=count, flag=flag
+        )
+        for flag, count in zip(counts.index, counts.tolist(), strict=True)
+    ]
 
 
 def _band_numbers(strata: pd.DataFrame) -> Index:
@@ -162,9 +191,10 @@ def _best_weights(
     if len(own):
         return _from_nearby_years(own, years, _SE_OWN_STRATA, "the flag's own strata")
     if len(observed):
-        return _from_nearby_years(observed, years, _SE_OTHER_FLAGS, "other flags' strata")
+        lent = _from_nearby_years(observed, years, _SE_OTHER_FLAGS, "other flags' strata")
+        return lent._replace(is_guess=True)
     kg = np.full(len(years), _ROUND_WEIGHT_KG.get(species, _UNLISTED_WEIGHT_KG))
-    return _MeanWeights(kg, np.full(len(years), _SE_ASSUMED), "an assumption", assumed=True)
+    return _MeanWeights(kg, np.full(len(years), _SE_ASSUMED), "an assumption", is_guess=True)
 
 
 def _observed_weights(fish: pd.DataFrame, species: str) -> tuple[pd.DataFrame, Array]:
@@ -218,17 +248,17 @@ def _from_nearby_years(
 def _finding(
     flag: str, species: str, strata: int, mean_kg: float, weights: _MeanWeights
 ) -> FleetFinding:
-    """Record the mean weight that a flag's fish were given; an assumed one is a warning."""
+    """Record the mean weight that a flag's fish were given; a guess is a warning."""
     detail = (
         f"{species} is filed as numbers in {strata:,} strata, and taken as {mean_kg:.1f} kg a "
         f"fish, from {weights.source}."
     )
     return FleetFinding(
         "mean-weight",
-        "warn" if weights.assumed else "pass",
+        "warn" if weights.is_guess else "pass",
         detail,
         subject=flag,
-        mend="Set `mean_weight_kg` for the species." if weights.assumed else "",
+        mend="Set `mean_weight_kg` for the species." if weights.is_guess else "",
         rows=strata,
         flag=flag,
     )

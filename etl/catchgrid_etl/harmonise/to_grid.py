@@ -99,6 +99,25 @@ def own_grounds(strata: pd.DataFrame, boxes: Boxes) -> tuple[Boxes, Mask]:
     return boxes, placeless & boxes.at_sea()
 
 
+def any_grounds(strata: pd.DataFrame, boxes: Boxes, cells: pd.DataFrame) -> tuple[Boxes, Mask]:
+    """Give strata that still have no position the cells of all others or, if there are none, all.
+
+    Returns the boxes, with one more, and the strata that got its cells.
+    """
+    lost = strata["west"].isna().to_numpy() & ~boxes.at_sea()
+    if not lost.any():
+        return boxes, lost
+    fished = cells.index.isin(boxes.members["cell_id"])
+    grounds = cells[fished] if fished.any() else cells
+    new_box = boxes.of_stratum.max() + 1
+    members = (
+        grounds[["region", "sea_km2"]].rename_axis("cell_id").reset_index().assign(box=new_box)
+    )
+    return Boxes(
+        np.where(lost, new_box, boxes.of_stratum), pd.concat([boxes.members, members])
+    ), lost
+
+
 def _sea_cells(strata: pd.DataFrame, cells: pd.DataFrame, size_deg: int) -> Boxes:
     """Find the `cells` in each stratum's box. One across two regions goes to its larger part."""
     box = strata.groupby(_BOX, sort=False, dropna=False).ngroup().to_numpy()

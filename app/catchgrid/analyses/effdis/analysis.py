@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from importlib.resources import files
 
 from catchgrid.analyses.effdis import holdout, read
-from catchgrid.analyses.effdis.check_settings import check_against_data
+from catchgrid.analyses.effdis.check_settings import check_against_data, check_not_pooled
 from catchgrid.analyses.effdis.prepare.filing_warnings import filing_warnings
 from catchgrid.analyses.effdis.prepare.pipeline import prepare
 from catchgrid.analyses.effdis.raising.all_fleets import fleet_tasks, raise_ocean
 from catchgrid.analyses.effdis.results import annual, bycatch, checks, grids
+from catchgrid.analyses.effdis.results.source_findings import source_findings, withheld_cells
+from catchgrid.analyses.effdis.results.unconverted import with_unconverted
 from catchgrid.analyses.effdis.results.year_findings import beyond_bounds, year_findings
 from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid.messages import inform
@@ -29,7 +31,9 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
     inform(f"Task II strata kept: {prepared.steps[-1].remaining:,}")
 
     estimates, model_findings = raise_ocean(prepared, settings, context.map)
+    estimates, lacking = with_unconverted(estimates, prepared, settings)
     if not estimates:
+        check_not_pooled(prepared.flagless.pooled, settings)
         raise InputError(
             f"the flags and years asked for have no Task I catch of {', '.join(settings.species)} "
             f"and no effort in {settings.effort_unit} within the convention area."
@@ -39,11 +43,13 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
         *year_findings(estimates),
         *prepared.findings,
         *model_findings,
+        *withheld_cells(estimates, prepared),
         *beyond_bounds(estimates, prepared),
     ]
     fleet_findings = checks.asked_for(fleet_findings, settings)
     by_flag, total = annual.annual_tables(estimates, fleet_findings, settings)
     findings += [checks.task1_assigned(by_flag), *checks.weighed(fleet_findings, estimates)]
+    findings += [*lacking, *source_findings(estimates, prepared, settings)]
 
     conversions = prepared.conversions
     tables: dict[str, ResultRows | Iterable[ResultRows]] = {

@@ -7,6 +7,7 @@ from catchgrid.analyses.effdis.read import choices
 from catchgrid.analyses.effdis.settings import SPECIES, EffdisSettings
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding
+from catchgrid_etl.wording import year_spans
 
 
 def check_against_data(inputs: EffortInputs, settings: EffdisSettings) -> list[Finding]:
@@ -32,6 +33,16 @@ def check_against_data(inputs: EffortInputs, settings: EffdisSettings) -> list[F
         )
     _check_units(inputs.strata, settings, flags)
     return _warnings(inputs, settings)
+
+
+def check_not_pooled(pooled_years: list[int], settings: EffdisSettings) -> None:
+    """Raise `InputError` if flags are asked for in years whose Task II has none."""
+    years = list(filter(settings.wants_year, pooled_years))
+    if years and settings.flags:
+        raise InputError(
+            f"Task II has no flags in {year_spans(years)}, so all flags are raised together. Ask "
+            "for no flag, or load the commission's table by flag."
+        )
 
 
 def _check_groups(filed: pd.DataFrame, settings: EffdisSettings) -> None:
@@ -63,7 +74,8 @@ def _check_units(strata: pd.DataFrame, settings: EffdisSettings, flags: list[str
 def _warnings(inputs: EffortInputs, settings: EffdisSettings) -> list[Finding]:
     """Warn of settings that do nothing. What was meant is unknown, so they may bear on it all."""
     findings = []
-    known_species = {*SPECIES, *inputs.task1["species"].unique(), *inputs.catch["species"].unique()}
+    known_species = {*SPECIES, *settings.commission.species_for(settings.gear)}
+    known_species |= {*inputs.task1["species"].unique(), *inputs.catch["species"].unique()}
     for name in settings.species:
         if name not in known_species:
             detail = f"{name} is in neither Task I nor Task II."

@@ -1,5 +1,6 @@
 """The effort analysis's queries: the only module here that knows of the database."""
 
+import json
 from collections.abc import Sequence
 
 import pandas as pd
@@ -32,14 +33,27 @@ _CATCH = f"""
         CASE WHEN %(by_school)s THEN school END AS school, kg, number
     FROM clean.task2_catch WHERE {_SLICE}"""
 
-# ICCAT's convention area is the Atlantic and its adjacent seas.
-_CELLS = """
-    SELECT id, size_deg, lon, lat, ocean, sea_km2 FROM ref.cell
-    WHERE ocean <> 'land' AND (%(source)s <> 'ICCAT' OR ocean IN ('atlantic', 'mediterranean'))"""
+_COVERAGE = f"""
+    SELECT year, effort_unit, sum(published_effort) AS published_effort,
+        sum(whole_effort) AS whole_effort
+    FROM clean.effort_coverage
+    WHERE {_SLICE} AND gear = %(gear)s AND whole_effort > 0 GROUP BY 1, 2"""
 
-_OTHER_OCEANS = """
-    SELECT id FROM ref.cell
-    WHERE %(source)s = 'ICCAT' AND ocean <> 'land' AND NOT oceans && '{atlantic,mediterranean}'"""
+# Whether a cell holds any of the convention area's sea.
+_INSIDE = """EXISTS (
+    SELECT FROM jsonb_to_recordset(%(area)s::jsonb)
+        AS part (oceans text[], west float8, south float8, east float8, north float8)
+    WHERE cell.oceans && part.oceans
+        AND lon + size_deg / 2.0 > west AND lon - size_deg / 2.0 < east
+        AND lat + size_deg / 2.0 > south AND lat - size_deg / 2.0 < north)"""
+
+# A cell's main ocean is its region in ICCAT, and so must be one of ICCAT's own.
+_CELLS = f"""
+    SELECT id, size_deg, lon, lat, ocean, sea_km2 FROM ref.cell
+    WHERE CASE WHEN %(source)s = 'ICCAT' THEN ocean IN ('atlantic', 'mediterranean')
+        ELSE {_INSIDE} END"""
+
+_OTHER_OCEANS = f"SELECT id FROM ref.cell WHERE ocean <> 'land' AND NOT {_INSIDE}"
 
 # Of each cell's sea, the share inside each shape.
 _SHARES = """
@@ -100,7 +114,9 @@ def read_inputs(settings: EffdisSettings, context: Context) -> EffortInputs:
     values = {
         "dataset": settings.dataset,
         "source": settings.source,
+        "gear": settings.gear,
         "gears": gears,
+        "area": json.dumps([waters._asdict() for waters in settings.commission.area]),
         "species": list(settings.species),
         "by_school": settings.by_school,
     }
@@ -114,6 +130,7 @@ def read_inputs(settings: EffdisSettings, context: Context) -> EffortInputs:
         cells=context.read(_CELLS, values).set_index("id"),
         other_oceans=context.read(_OTHER_OCEANS, values)["id"].to_numpy(),
         covariates=_covariates(settings, context),
+        coverage=context.read(_COVERAGE, values),
         bounds=_bounds(settings, context, flags),
     )
 

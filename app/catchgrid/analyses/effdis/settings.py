@@ -6,13 +6,13 @@ from typing import Annotated, Any, Literal, Self
 import pandas as pd
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from catchgrid.analyses.effdis.commissions import COMMISSIONS, Commission
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.arrays import Mask
 from catchgrid_etl.settings import Positive, Section, Share, Text
 
-# The nine tunas and billfishes by which effort is raised unless others are asked for.
-SPECIES = ("ALB", "BET", "BFT", "BUM", "SAI", "SKJ", "SWO", "WHM", "YFT")
-_DEFAULT_UNITS = {"LL": "hooks", "PS": "fishing_hours"}
+# The nine tunas and billfishes by which ICCAT's effort is raised unless others are asked for.
+SPECIES = COMMISSIONS["ICCAT"].species
 
 
 def _upper(value: Any) -> Any:
@@ -91,10 +91,13 @@ class EffdisSettings(Settings):
     @model_validator(mode="before")
     @classmethod
     def _species_of_source(cls, values: Any) -> Any:
-        """Default to southern bluefin for CCSBT, whose files have no other species."""
-        if isinstance(values, dict) and _upper(values.get("source")) == "CCSBT":
-            return {"species": ["SBF"]} | values
-        return values
+        """Default to the species that the commission's files have for the gear."""
+        if not isinstance(values, dict):
+            return values
+        commission = COMMISSIONS.get(str(_upper(values.get("source"))))
+        if commission is None:
+            return values
+        return {"species": commission.species_for(str(_upper(values.get("gear", "LL"))))} | values
 
     @field_validator("years", mode="before")
     @classmethod
@@ -133,8 +136,12 @@ class EffdisSettings(Settings):
         return flat
 
     @property
+    def commission(self) -> Commission:
+        return COMMISSIONS[self.source]
+
+    @property
     def effort_unit(self) -> str:
-        return self.unit or _DEFAULT_UNITS.get(self.gear, "fishing_days")
+        return self.unit or self.commission.unit_for(self.gear)
 
     @property
     def named_flags(self) -> list[str]:

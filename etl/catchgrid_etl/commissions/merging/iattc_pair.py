@@ -8,8 +8,8 @@ stratum and species,
     fish that were only counted = the smaller number
     fish weighed and counted    = the difference in weight, and the difference in number
 
-Only the last give a mean weight. A weight and a number in one row of one table are different fish.
-The tables are told apart by these values, and never by their names.
+Only the last give a mean weight. A weight and a number in one row of one table were filed apart,
+and need not be of the same fish. The tables are told apart by their values, never by their names.
 """
 
 from collections import defaultdict

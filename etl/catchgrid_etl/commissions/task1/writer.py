@@ -136,6 +136,13 @@ class Task1Writer:
             remarked.warn(load, "no-area", mend)
         self._duplicates.warn(load)
         self._repeats.warn(load)
+        if load.source is None and any(key.commission == "IOTC" for key in self._slice_ids):
+            load.note(
+                "gears-coarser",
+                "The Atlas counts IOTC's coastal longline as longline and its hand lines as pole "
+                "and line, which IOTC's Task II does not. For those gears, IOTC's own file is "
+                "better.",
+            )
         if self._total_rows:
             load.screened("a total of other rows", self._total_rows)
             detail = f"Skipped, as totals of other rows: {counted(self._total_rows, 'row')}."

@@ -6,6 +6,8 @@ import pandas as pd
 
 from catchgrid_etl.arrays import Index
 
+_COVERAGE = ["year", "effort_unit", "published_effort", "whole_effort"]
+
 
 @dataclass(frozen=True)
 class EffortInputs:
@@ -20,6 +22,8 @@ class EffortInputs:
             and sea_km2.
         other_oceans: The ids of cells that hold sea, none of it the convention area's.
         covariates: The user's covariates, by cell id.
+        coverage: The commission's own account of the gear's effort: rows of year, effort_unit,
+            published_effort and whole_effort.
         bounds: Rows of name and cell_id: the cells of the polygons named for a flag, fleet or
             group, and under "" those of all other polygons. None without bounds.
     """
@@ -31,3 +35,4 @@ class EffortInputs:
     other_oceans: Index
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     bounds: pd.DataFrame | None = None
+    coverage: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_COVERAGE))

@@ -10,6 +10,8 @@ from catchgrid.analyses.effdis.model.estimate import KG_PER_TONNE
 from catchgrid.analyses.effdis.prepare.fleets import label_fleets
 from catchgrid.analyses.effdis.prepare.inputs import EffortInputs
 from catchgrid.analyses.effdis.prepare.task1_areas import Task1Areas, task1_areas
+from catchgrid.analyses.effdis.prepare.unconverted import UnconvertedYear, unconverted_years
+from catchgrid.analyses.effdis.prepare.unflagged import FlaglessYears, match_flagless, out_of_lumps
 from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid.runner.analysis import Screened
 from catchgrid_etl.arrays import Index, Mask
@@ -18,7 +20,7 @@ from catchgrid_etl.harmonise import to_grid
 from catchgrid_etl.harmonise.effort_units import to_one_unit
 from catchgrid_etl.harmonise.fleet_findings import FleetFinding, year_warning
 from catchgrid_etl.harmonise.numbers_to_weight import to_weight
-from catchgrid_etl.harmonise.strata import FLEET, CatchRecords, Fleet
+from catchgrid_etl.harmonise.strata import FLEET, MONTHS, CatchRecords, Fleet
 from catchgrid_etl.screening.catch_rates import implausible
 from catchgrid_etl.screening.overlaps import overlapping
 
@@ -36,6 +38,10 @@ class PreparedTasks:
         cells: The grid by id, with size_deg, lon, lat, sea_km2, region and any covariates.
         bounds: As in `EffortInputs`.
         conversions: The factors between units of effort.
+        unconverted: The fleets' years with effort for which there is none.
+        flagless: What became of the strata that have no flag.
+        yearly_fleets: The fleets whose strata are all of whole years.
+        coverage: As in `EffortInputs`.
         findings: What there is to say of the data, whichever flags and years were asked for.
         steps: How many strata of those flags and years each rule removed.
     """
@@ -46,6 +52,10 @@ class PreparedTasks:
     cells: pd.DataFrame
     bounds: pd.DataFrame | None
     conversions: pd.DataFrame
+    unconverted: list[UnconvertedYear]
+    flagless: FlaglessYears
+    yearly_fleets: set[Fleet]
+    coverage: pd.DataFrame
     findings: list[FleetFinding]
     steps: list[Screened]
 
@@ -70,7 +80,8 @@ def prepare(inputs: EffortInputs, settings: EffdisSettings) -> PreparedTasks:
 
     Every flag is prepared, whichever were asked for, since they lend each other factors.
     """
-    task1, strata, findings = label_fleets(inputs.task1, inputs.strata, settings)
+    task1, strata, flagless = match_flagless(inputs.task1, inputs.strata, settings.source)
+    task1, strata, findings = label_fleets(task1, strata, settings)
     task1_kg = _task1_kg(task1, settings)
     size_deg = settings.resolution_deg or _usual_resolution(strata, settings.gear)
     cells = _grid(inputs, size_deg, settings.source)
@@ -84,11 +95,15 @@ def prepare(inputs: EffortInputs, settings: EffdisSettings) -> PreparedTasks:
     )
 
     screen = _StrataScreen(records, settings)
+    if strata["spare"].any():
+        screen.remove("of no flag, beside the flags' own", screen.records.column("spare"))
     screen.remove(_NO_SEA, screen.records.rows["region"].isna().to_numpy())
     as_beare = settings.screening == "beare-2015"
     screen.records, conversions = to_one_unit(
         screen.records, settings.effort_unit, settings.factors, convert=not as_beare
     )
+    unconverted = unconverted_years(screen.records, conversions)
+    findings += [year.warning(settings.effort_unit) for year in unconverted]
     if as_beare:
         _screen_as_beare(screen, settings.effort_unit)
     repeated, overlap_findings = overlapping(screen.records, task1_kg.sum(axis=1), settings.overlap)
@@ -99,6 +114,9 @@ def prepare(inputs: EffortInputs, settings: EffdisSettings) -> PreparedTasks:
     records = screen.records
     faulty, rate_findings = implausible(records, settings.implausible_ratio, settings.effort_unit)
     records = records.assign(catch_known=records.column("catch_known") & ~faulty)
+    if settings.source != "ICCAT":  # whose Task I names every flag that has Task II
+        task1_kg, moved_findings = out_of_lumps(task1_kg, records)
+        findings += moved_findings
     return PreparedTasks(
         pieces=to_grid.spread(records, members),
         task1_kg=task1_kg,
@@ -106,6 +124,10 @@ def prepare(inputs: EffortInputs, settings: EffdisSettings) -> PreparedTasks:
         cells=cells,
         bounds=inputs.bounds,
         conversions=conversions,
+        unconverted=unconverted,
+        flagless=flagless,
+        yearly_fleets=_yearly_fleets(records.rows),
+        coverage=inputs.coverage,
         findings=findings + weight_findings + overlap_findings + rate_findings,
         steps=screen.steps,
     )
@@ -160,6 +182,12 @@ _PLACELESS = _Fate(
     "without a position went to the flag's grounds",
     _CORRECT_POSITIONS,
 )
+_GROUNDLESS = _Fate(
+    "strata-without-position",
+    "strata moved",
+    "without a position were spread over all flags' grounds, as this flag has none",
+    "Give their cells and load the file again; until then, do not map this flag.",
+)
 _LEFT_OUT = _Fate("strata-left-out", "", f"were left out: {_NO_SEA}", _CORRECT_POSITIONS)
 _WITHHELD = _Fate(
     "strata-withheld",
@@ -174,6 +202,7 @@ def _warn_of(strata: pd.DataFrame, marked: Mask, fate: _Fate) -> list[FleetFindi
 
     Their effort may be unknown, so a warning's share is their share of the year's strata.
     """
+    marked = marked & ~strata["spare"].to_numpy()
     if not marked.any():
         return []
     fleet_years = strata.assign(marked=marked).groupby(["flag", "fleet", "year"], observed=True)
@@ -205,15 +234,27 @@ def _place(
     in_other_ocean = np.isin(cell_id(size_deg, lon, lat), other_oceans)
     boxes, ashore = to_grid.nearest_sea(strata, cells, size_deg, movable=~in_other_ocean)
     boxes, placeless = to_grid.own_grounds(strata, boxes)
+    # Where there are regions, the other flags' grounds do not say which is this flag's.
+    if not cells["region"].any():
+        boxes, groundless = to_grid.any_grounds(strata, boxes, cells)
+    else:
+        groundless = np.zeros(len(strata), np.bool_)
     findings = [
         *_warn_of(strata, ashore, _ASHORE),
         *_warn_of(strata, placeless, _PLACELESS),
+        *_warn_of(strata, groundless, _GROUNDLESS),
         *_warn_of(strata, ~boxes.at_sea(), _LEFT_OUT),
     ]
     placed = strata.assign(
         box=boxes.of_stratum, region=boxes.regions(), cell_5deg=cell_id(5, lon, lat)
     )
     return placed, boxes.members, findings
+
+
+def _yearly_fleets(strata: pd.DataFrame) -> set[Fleet]:
+    months = strata["last_month"] - strata["first_month"] + 1
+    shortest = months.groupby([strata[name] for name in FLEET], observed=True).min()
+    return {Fleet(*key) for key in shortest.index[shortest == MONTHS]}
 
 
 def _usual_resolution(strata: pd.DataFrame, gear: str) -> int:

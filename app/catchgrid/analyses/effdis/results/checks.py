@@ -91,7 +91,7 @@ def weighed(findings: Iterable[FleetFinding], estimates: Sequence[YearEstimate])
 def task1_assigned(annual: pd.DataFrame) -> Finding:
     """Check that nearly all of the Task I catch in `pub.effort_annual` was given effort."""
     task1_t = annual["task1_t"].sum()
-    unassigned_t = annual["unassigned_t"].sum()
+    unassigned_t = annual["unassigned_t"][annual["task1_t"] > 0].sum()
     share = float(unassigned_t / task1_t) if task1_t else 0.0
     return check(
         "task1-assigned",

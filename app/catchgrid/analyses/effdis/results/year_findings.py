@@ -19,6 +19,8 @@ _SE_TO_95_PERCENT = 1.96
 def year_findings(estimates: Iterable[YearEstimate]) -> Iterator[FleetFinding]:
     """Warn of the years whose coverage is odd, or whose effort is converted, lent or lacking."""
     for estimate in estimates:
+        if not (estimate.task1_kg.any() or estimate.reported):
+            continue  # its effort could not be converted, which has a warning of its own
         for look_at in (_coverage, _conversion, _loan, _unassigned):
             if finding := look_at(estimate):
                 yield finding
@@ -60,12 +62,15 @@ def _coverage(estimate: YearEstimate) -> FleetFinding | None:
             name="no Task I",
         )
     if task2_t > task1_t * _MOST_COVERAGE:
+        mend = "Check that Task I is whole, and that no Task II is filed twice."
+        if (task2_t - task1_t) * KG_PER_TONNE < _SE_TO_95_PERCENT * estimate.weight_se_kg:
+            mend = "Its fish may weigh less than they are taken to; check `mean_weight_kg`."
         return year_warning(
             "task1-below-task2",
             estimate.fleet,
             estimate.year,
             f"Task I is below Task II: {task1_t:,.1f} t against {task2_t:,.1f} t.",
-            mend="Check that Task I is whole, and that no Task II is filed twice.",
+            mend=mend,
             name="Task I below Task II",
         )
     if task2_t < task1_t * _LOW_COVERAGE and estimate.basis in MODELLED_BASES:
