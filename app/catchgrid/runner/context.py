@@ -11,6 +11,7 @@ from psycopg import sql
 from catchgrid.db.frames import read_frame
 from catchgrid.messages import inform
 from catchgrid.parallel import Workers, parallel_map
+from catchgrid.runner.forks import forked_map
 from catchgrid_etl.postgres import Connection, Parameters
 
 Item = TypeVar("Item")
@@ -35,14 +36,26 @@ class Context:
     ) -> list[Result]:
         """Apply a function to each item in parallel, showing progress as `label: 3 of 12`."""
         work = list(items)
-        done = 0
-        shown_at = time.monotonic()
+        return parallel_map(function, work, self.workers, _progress(label, len(work)))
 
-        def show(_: int) -> None:
-            nonlocal done, shown_at
-            done += 1
-            if done == len(work) or time.monotonic() - shown_at > _PROGRESS_EVERY_S:
-                inform(f"{label}: {done} of {len(work)}")
-                shown_at = time.monotonic()
+    def short_map(
+        self, function: Callable[[Item], Result], items: Iterable[Item], label: str
+    ) -> list[Result]:
+        """Do as `map` does, for work of a few seconds that is worth every core from its start."""
+        work = list(items)
+        return forked_map(function, work, self.workers, _progress(label, len(work)))
 
-        return parallel_map(function, work, self.workers, show)
+
+def _progress(label: str, total: int) -> Callable[[int], None]:
+    """Make the function to call as each item is done."""
+    done = 0
+    shown_at = time.monotonic()
+
+    def show(_: int) -> None:
+        nonlocal done, shown_at
+        done += 1
+        if done == total or time.monotonic() - shown_at > _PROGRESS_EVERY_S:
+            inform(f"{label}: {done} of {total}")
+            shown_at = time.monotonic()
+
+    return show

@@ -30,7 +30,7 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
     del inputs  # the largest thing in memory
     inform(f"Task II strata kept: {prepared.steps[-1].remaining:,}")
 
-    estimates, model_findings = raise_ocean(prepared, settings, context.map)
+    estimates, model_findings = raise_ocean(prepared, settings, context.short_map)
     estimates, lacking = with_unconverted(estimates, prepared, settings)
     if not estimates:
         check_not_pooled(prepared.flagless.pooled, settings)
