@@ -58,6 +58,7 @@ class Pictures:
         if drawn is None:
             return None
         _plain_log_ticks(drawn)
+        _fix_blank_labels(drawn)
         return self._executor.submit(_data_url, drawn)
 
 
@@ -83,6 +84,14 @@ def _data_url(figure: matplotlib.figure.Figure) -> str:
     canvas: Any = FigureCanvasAgg(figure)
     canvas.print_png(image, metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
+
+
+def _fix_blank_labels(figure: matplotlib.figure.Figure) -> None:
+    """Spare the measuring of every tick, which would only find a place for a label with no text."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if not axis.get_label_text():
+                axis.set_label_coords(0.5, 0.5)
 
 
 def _plain_log_ticks(figure: matplotlib.figure.Figure) -> None:
