@@ -18,6 +18,8 @@ from catchgrid_etl.postgres import Connection, column, copy_rows, scalar, table_
 # After a write of this many rows the planner's statistics are renewed, or the first queries of
 # `pub` would be planned for an empty table.
 _ANALYSE_FROM_ROWS = 10_000
+# A sample of 9,000 rows is enough for runs, years and months. PostgreSQL's own target is 100.
+_STATISTICS_TARGET = 30
 
 _BEGIN = """
 WITH run AS (
@@ -120,6 +122,7 @@ def finish(connection: Connection, run_id: int, inputs: InputIds, outcome: Outco
     steps = [asdict(row) | {"step": step} for step, row in enumerate(outcome.screening, 1)]
     tables = {**outcome.tables, "result.run_screening": pd.DataFrame(steps)}
     with connection.transaction():
+        connection.execute(f"SET LOCAL default_statistics_target = {_STATISTICS_TARGET}")
         for name, rows in tables.items():
             written = _write_table(connection, name, rows, run_id)
             if written >= _ANALYSE_FROM_ROWS:
