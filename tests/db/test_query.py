@@ -50,3 +50,11 @@ def test_a_change_of_rows_is_not_silent(module_database, cli):
         "sql", "CREATE TEMP TABLE t (a int); INSERT INTO t VALUES (1), (2); DELETE FROM t", expect=0
     )
     assert (done.out, done.err) == ("", "INSERT 0 2\nDELETE 2\n")
+
+
+@pytest.mark.parametrize("failing_row", [1, 3, 50_000])
+def test_a_query_that_fails_part_way_gives_no_frame(module_database, failing_row):
+    query = "SELECT n, 1 / (n - %s) AS ratio FROM generate_series(1, 60000) AS n"
+    with pytest.raises(psycopg.errors.DivisionByZero):
+        read_frame(module_database, query, [failing_row])
+    assert read_frame(module_database, query, [0])["n"].tolist() == list(range(1, 60001))

@@ -5,7 +5,7 @@ import json
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
-from psycopg import sql
+from psycopg import errors, pq, sql
 from psycopg.postgres import types
 
 from catchgrid_etl.postgres import Connection, Parameters
@@ -29,6 +29,9 @@ _ARROW_TYPES = {
 }
 _ARROW_TYPE_OF_OID = {types[name].oid: arrow_type for name, arrow_type in _ARROW_TYPES.items()}
 
+# What libpq gives as a row's size once the rows have ended, or the query has failed.
+_END_OF_COPY = -1
+
 # Each column of a query with its Arrow type, or with None if it is fetched as JSON.
 ColumnTypes = dict[str, pa.DataType | None]
 
@@ -44,16 +47,32 @@ def read_frame(
     no_rows = sql.SQL("SELECT * FROM ({}\n) q LIMIT 0").format(inner)
     described = connection.execute(no_rows, parameters).description or []
     columns = {column.name: _ARROW_TYPE_OF_OID.get(column.type_code) for column in described}
-    text = bytearray()
-    with connection.cursor().copy(_copy_statement(inner, columns), parameters) as copy:
-        for row in copy:
-            text += row
+    text = _copy_out(connection, _copy_statement(inner, columns), parameters)
     frame: pd.DataFrame = _parse(text, columns).to_pandas(date_as_object=False)
     for name, arrow_type in columns.items():
         if arrow_type is None:
             values = [json.loads(cell) if isinstance(cell, str) else None for cell in frame[name]]
             frame[name] = pd.Series(values, dtype=object)
     return frame
+
+
+def _copy_out(connection: Connection, statement: sql.Composed, parameters: Parameters) -> bytearray:
+    """Run a COPY TO STDOUT, and return all that it sends."""
+    text = bytearray()
+    libpq = connection.pgconn
+    with connection.cursor().copy(statement, parameters) as copy:
+        # psycopg waits for a row. Those that came with it are taken from libpq, which is faster.
+        while row := copy.read():
+            size = len(row)
+            while size > 0:
+                text += row
+                size, row = libpq.get_copy_data(1)
+            if size == _END_OF_COPY:
+                for result in list(iter(libpq.get_result, None)):
+                    if result.status != pq.ExecStatus.COMMAND_OK:
+                        raise errors.error_from_result(result)
+                break
+    return text
 
 
 def _copy_statement(query: sql.Composable, columns: ColumnTypes) -> sql.Composed:
