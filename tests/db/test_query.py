@@ -3,6 +3,8 @@ import io
 
 import numpy as np
 import pandas as pd
+import psycopg
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
