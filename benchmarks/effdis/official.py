@@ -1,9 +1,13 @@
-"""Raise both gears for every flag, and compare longline with ICCAT's published estimates."""
+"""Raise both gears for every flag, and compare longline with ICCAT's published estimates.
 
+Longline is raised twice: without CATDIS and with it.
+"""
+
+import numpy as np
 import pandas as pd
 
 from benchmarks.effdis.process import spend
-from benchmarks.effdis.real_files import iccat_folder, loaded_database
+from benchmarks.effdis.real_files import command, iccat_folder, loaded_database
 from catchgrid.db.frames import read_frame
 
 ACCOUNTS = """
@@ -17,6 +21,9 @@ ACCOUNTS = """
 GRID = """
     SELECT flag, year, lon, lat, sum(raised_effort) AS ours FROM pub.effort_grid
     WHERE gear = 'LL' AND year >= 2000 GROUP BY 1, 2, 3, 4"""
+# No constant of borrowing was chosen on these.
+SCORING_FLAGS = ["USA", "MEX", "MAR", "VEN", "NAM"]
+LEAST_MILLION_HOOKS = 10  # of official effort, for a flag to count in the summary
 NAMES = {
     "YearC": "year",
     "xLon5": "lon",
@@ -38,6 +45,10 @@ def by_flag(connection, theirs):
     annual = read_frame(connection, "SELECT * FROM pub.effort_annual WHERE gear = 'LL'")
     years = annual[["flag", "year"]].merge(theirs[["flag", "year"]].drop_duplicates())
     cells = pd.concat([read_frame(connection, GRID), theirs]).merge(years)
+    by_year = cells.groupby(["flag", "year", "lon", "lat"])[["ours", "official"]].sum()
+    year_totals = by_year.groupby(["flag", "year"]).transform("sum")
+    scaled = by_year["ours"] * year_totals["official"] / year_totals["ours"]
+    misplaced_by_year = (scaled - by_year["official"]).abs().groupby("flag").sum() / 2
     cells = cells.groupby(["flag", "lon", "lat"])[["ours", "official", "their_reported"]].sum()
     totals = cells.groupby("flag").sum()
     shares = cells / totals
@@ -46,9 +57,27 @@ def by_flag(connection, theirs):
         our_reported=filed["reported_effort"] / 1e6,
         ratio=totals["ours"] / totals["official"],
         other_cells=(shares["ours"] - shares["official"]).abs().groupby("flag").sum() / 2,
+        other_cells_by_year=misplaced_by_year / totals["official"],
         our_kg_a_hook=filed["task1_t"] * 1000 / totals["ours"],
         their_kg_a_hook=filed["task1_t"] * 1000 / totals["official"],
     )
+
+
+def print_places(table):
+    """Summarise the larger flags that have no Task II here."""
+    borrowed = table[(table["our_reported"] == 0) & (table["official"] > LEAST_MILLION_HOOKS)]
+    for name in ("other_cells", "other_cells_by_year"):
+        weighted = np.average(borrowed[name], weights=borrowed["official"])
+        scoring = table.loc[SCORING_FLAGS, name].mean()
+        print(f"{name}: {weighted:.1%} over {len(borrowed)} flags; scoring flags {scoring:.1%}")
+
+
+def print_intervals(connection, theirs):
+    annual = read_frame(connection, "SELECT * FROM pub.effort_annual WHERE gear = 'LL'")
+    totals = theirs.groupby(["flag", "year"], as_index=False)["official"].sum()
+    both = annual[annual["basis"] == "other_fleets"].merge(totals)
+    inside = both["official"].between(both["raised_lo"], both["raised_hi"])
+    print(f"Official totals within the intervals of borrowed years: {inside.sum()} of {len(both)}")
 
 
 def main():
@@ -62,6 +91,14 @@ def main():
         ours = read_frame(connection, GRID).groupby(["flag", "year"])["ours"].sum()
         ratios = ours / theirs.groupby(["flag", "year"])["official"].sum()
         print(ratios.unstack("flag")[["CHN", "TAI", "BRA", "JPN"]].round(3).to_string())
+        print_places(table)
+        print_intervals(connection, theirs)
+
+        command("load", "catdis", iccat_folder() / "catdis_by_year.csv.gz")
+        print("LL with CATDIS", spend(connection, "effdis", "--gear", "LL"))
+        table = by_flag(connection, theirs).loc[table.index]
+        print(table[["other_cells", "other_cells_by_year"]].round(2).to_string())
+        print_places(table)
 
 
 if __name__ == "__main__":

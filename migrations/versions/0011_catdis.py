@@ -1,4 +1,4 @@
-"""ICCAT's catch distribution."""
+"""ICCAT's catch distribution, and what the effort of each cell was placed by."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -26,3 +26,4 @@ def upgrade() -> None:
         schema="raw",
     )
     op.create_index("idx_catdis_row_slice", "catdis_row", ["slice_id"], schema="raw")
+    op.add_column("effort_grid", sa.Column("places", sa.Text()), schema="result")

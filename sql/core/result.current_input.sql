@@ -6,6 +6,6 @@ WHERE (load.dataset = run.dataset
         -- The default dataset's areas and covariates serve the others, and all share one globe.
         OR (load.kind IN ('areas', 'covariates') AND load.dataset = 'default')
         OR (load.kind = 'areas' AND load.source IN ('land', 'oceans')))
-    AND (load.kind NOT IN ('task1', 'task2') OR run.settings ->> 'source' IS NULL OR EXISTS (
+    AND (load.kind NOT IN ('task1', 'task2', 'catdis') OR run.settings ->> 'source' IS NULL OR EXISTS (
         SELECT FROM clean.current_slice AS slice
         WHERE slice.load_id = load.load_id AND slice.source = run.settings ->> 'source'));

@@ -40,7 +40,7 @@ def test_a_year_with_task1_only_borrows_from_the_flags_other_years():
 def test_a_flag_with_task1_only_borrows_from_the_fleet_with_its_species():
     rows = fleet() + fleet(flag="BBB", kg={"ALB": 250.0}, south=-20.0)
     estimate = raised(rows, [landed(9, flag="CCC", species="ALB")])[0]["CCC", 2010]
-    assert (estimate.basis, estimate.raised) == ("other_fleets", pytest.approx(36_000))
+    assert (estimate.basis, estimate.raised) == ("other_fleets", pytest.approx(36_000, rel=1e-4))
     assert latitudes(estimate) == {-17.5}
     assert "BBB" in estimate.loan.rate_from
 

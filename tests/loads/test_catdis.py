@@ -51,6 +51,8 @@ def test_the_secretariats_columns_are_read_with_names_for_flags(desk):
     assert not desk.load(text, "catdis").warnings
     found = desk.rows("SELECT flag, gear, school, quarter, lon, lat, tonnes FROM pub.catdis")
     assert found == [("EU-ESP", "PS", "LS", 3, -12.5, -2.5, 7.5)]
+    dates = desk.rows("SELECT starts_on::text, ends_on::text FROM pub.catdis")
+    assert dates == [("2010-07-01", "2010-09-30")]
 
 
 @pytest.mark.parametrize("mode", ["replace", "append"])

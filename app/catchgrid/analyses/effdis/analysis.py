@@ -8,6 +8,7 @@ from catchgrid.analyses.effdis.check_settings import check_against_data, check_n
 from catchgrid.analyses.effdis.prepare.filing_warnings import filing_warnings
 from catchgrid.analyses.effdis.prepare.pipeline import prepare
 from catchgrid.analyses.effdis.raising.all_fleets import fleet_tasks, raise_ocean
+from catchgrid.analyses.effdis.read_places import read_catdis
 from catchgrid.analyses.effdis.results import annual, bycatch, checks, grids
 from catchgrid.analyses.effdis.results.source_findings import source_findings, withheld_cells
 from catchgrid.analyses.effdis.results.unconverted import with_unconverted
@@ -30,7 +31,8 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
     del inputs  # the largest thing in memory
     inform(f"Task II strata kept: {prepared.steps[-1].remaining:,}")
 
-    estimates, model_findings = raise_ocean(prepared, settings, context.short_map)
+    catdis = read_catdis(settings, context)
+    estimates, model_findings = raise_ocean(prepared, settings, context.short_map, catdis)
     estimates, lacking = with_unconverted(estimates, prepared, settings)
     if not estimates:
         check_not_pooled(prepared.flagless.pooled, settings)
@@ -78,6 +80,6 @@ _TEMPLATE = files("catchgrid.analyses.effdis") / "template.toml"
 ANALYSIS = Analysis(
     settings=EffdisSettings,
     run=run,
-    loads=lambda settings: ("task1", "task2", "areas", "covariates"),
+    loads=lambda settings: ("task1", "task2", "catdis", "areas", "covariates"),
     template=_TEMPLATE.read_text(encoding="utf-8"),
 )

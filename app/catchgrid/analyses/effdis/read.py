@@ -17,9 +17,10 @@ _MOST_CHOICES = 30  # names that an error lists
 _SLICE = "dataset = %(dataset)s AND source = %(source)s AND gear = ANY(%(gears)s)"
 
 _TASK1 = f"""
-    SELECT flag, fleet, gear, year, region, stock, area, species, sum(tonnes::numeric) AS tonnes
+    SELECT flag, fleet, gear, year, region, stock, area, sampling_area, species,
+        sum(tonnes::numeric) AS tonnes
     FROM clean.task1 WHERE {_SLICE} AND is_removal AND species = ANY(%(species)s)
-    GROUP BY 1, 2, 3, 4, 5, 6, 7, 8"""
+    GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9"""
 
 _STRATA = f"""
     SELECT stratum_id, coalesce(series, '') AS series, flag, fleet, gear,

@@ -73,6 +73,7 @@ result_table(
     *optional_columns(sa.Double, "reported_effort", "modelled_effort", "raised_effort"),
     required("observed", sa.Boolean),
     *_fleet(),
+    sa.Column("places", sa.Text),
     index=_BY_MONTH,
 )
 

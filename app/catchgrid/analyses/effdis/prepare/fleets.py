@@ -22,8 +22,8 @@ def label_fleets(
     Returns both tables, with the old name as `filed_fleet` and without the rows of other gears,
     and a warning for each year that was pooled.
     """
-    task1 = _label(task1, settings)
-    strata = _label(strata, settings)
+    task1 = label_rows(task1, settings)
+    strata = label_rows(strata, settings)
     pooled_years = _years_with_unmatched_fleets(task1, strata)
     if len(pooled_years):
         for table in (task1, strata):
@@ -42,7 +42,8 @@ def label_fleets(
     return task1, strata, findings
 
 
-def _label(table: pd.DataFrame, settings: EffdisSettings) -> pd.DataFrame:
+def label_rows(table: pd.DataFrame, settings: EffdisSettings) -> pd.DataFrame:
+    """Name each row's fleet as the settings raise it, and drop the rows of other gears."""
     filed = table["fleet"].astype(object).fillna(table["flag"].astype(object))
     label = filed.to_numpy(copy=True) if settings.by_fleet else np.full(len(table), "", object)
     wanted = (table["gear"] == settings.gear).to_numpy(copy=True)

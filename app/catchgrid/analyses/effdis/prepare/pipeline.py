@@ -35,6 +35,7 @@ class PreparedTasks:
         pieces: Task II by cell and month, in kg and one unit of effort.
         task1_kg: Task I by flag, fleet, region and year, with a column for each species.
         task1_areas: Roughly where each fleet's Task I of each year was caught.
+        oceans: The ocean of each cell, by id.
         cells: The grid by id, with size_deg, lon, lat, sea_km2, region and any covariates.
         bounds: As in `EffortInputs`.
         conversions: The factors between units of effort.
@@ -49,6 +50,7 @@ class PreparedTasks:
     pieces: CatchRecords
     task1_kg: pd.DataFrame
     task1_areas: Task1Areas
+    oceans: pd.Series
     cells: pd.DataFrame
     bounds: pd.DataFrame | None
     conversions: pd.DataFrame
@@ -120,7 +122,8 @@ def prepare(inputs: EffortInputs, settings: EffdisSettings) -> PreparedTasks:
     return PreparedTasks(
         pieces=to_grid.spread(records, members),
         task1_kg=task1_kg,
-        task1_areas=task1_areas(task1) if settings.source == "ICCAT" else {},
+        task1_areas=task1_areas(task1, settings.species, by_region=settings.source == "ICCAT"),
+        oceans=inputs.cells["ocean"].astype(str),
         cells=cells,
         bounds=inputs.bounds,
         conversions=conversions,

@@ -12,8 +12,9 @@ reported, and this folder says how much that was and where.
     beare2015     the other method, which only scales up the reported cell-months
     borrowing     a year with too little Task II takes a catch rate and places from others
       donors        who lends them
+      placing/      where that effort goes
     intervals     the error of all this
 
 The fleet's catch rates are in `model/catch_rates.py`, its maps of expected effort in
-`model/effort_prior.py`, and the tuned numbers in `model/tuning.py`.
+`model/effort_prior.py`, and the tuned numbers in `model/tuning.py` and `borrowing_tuning.py`.
 """

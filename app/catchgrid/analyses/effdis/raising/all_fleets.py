@@ -1,11 +1,11 @@
 """Every fleet of a gear: those with Task II by their own models, then the rest by borrowing."""
 
 import numpy as np
+import pandas as pd
 
 from catchgrid.analyses.effdis.model.estimate import YearEstimate
 from catchgrid.analyses.effdis.prepare.pipeline import PreparedTasks
-from catchgrid.analyses.effdis.raising.borrowing import borrow
-from catchgrid.analyses.effdis.raising.donors import Donors
+from catchgrid.analyses.effdis.raising.borrowing import borrow_all
 from catchgrid.analyses.effdis.raising.one_fleet import FleetTask, raise_fleet
 from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid.parallel import Map
@@ -15,9 +15,11 @@ from catchgrid_etl.harmonise.strata import FLEET, Fleet
 
 
 def raise_ocean(
-    prepared: PreparedTasks, settings: EffdisSettings, map_: Map
+    prepared: PreparedTasks, settings: EffdisSettings, map_: Map, catdis: pd.DataFrame | None = None
 ) -> tuple[list[YearEstimate], list[FleetFinding]]:
     """Estimate every fleet and year that the settings ask for.
+
+    `catdis` has the rows of `read_catdis`, if there are any.
 
     Returns the estimates in order of year and fleet, and the findings about the fleets' models.
     """
@@ -29,7 +31,7 @@ def raise_ocean(
         to_borrow += result.to_borrow
         findings += result.findings
     if settings.borrow:
-        _borrow_all(to_borrow, prepared, settings)
+        borrow_all(to_borrow, prepared, settings, catdis)
     else:
         for estimate in to_borrow:
             estimate.leave_unassigned("too little usable Task II, and borrow = false")
@@ -58,17 +60,3 @@ def fleet_tasks(prepared: PreparedTasks, settings: EffdisSettings) -> list[Fleet
         allowed = None if allowed_km2 is None else allowed_km2.index.to_numpy()
         tasks.append(FleetTask(fleet, own, task1_of.get(fleet, {}), cells, allowed, settings))
     return sorted(tasks, key=lambda task: -len(task.pieces))
-
-
-def _borrow_all(
-    estimates: list[YearEstimate], prepared: PreparedTasks, settings: EffdisSettings
-) -> None:
-    """Borrow for each estimate within its region. Every flag may lend, asked for or not."""
-    donors_of = {}
-    for region in {estimate.fleet.region for estimate in estimates}:
-        pieces = prepared.pieces.take(prepared.pieces.column("region") == region)
-        donors_of[region] = Donors.of(pieces) if len(pieces) else None
-    for estimate in estimates:
-        fleet = estimate.fleet
-        tonnes = prepared.task1_areas.get((fleet, estimate.year), {})
-        borrow(estimate, donors_of[fleet.region], tonnes, prepared.allowed_km2(fleet), settings)

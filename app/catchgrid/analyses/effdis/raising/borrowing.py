@@ -2,9 +2,8 @@
 
     added effort = missing catch / the lenders' catch rate
 
-That fixes the amount. It is then placed by a lent pattern of cells and months, which is steered
-to the areas that the borrower's Task I names, cut to the user's bounds, and raked towards the
-borrower's species. Whatever was reported stands.
+That fixes the amount. It is then placed by the best evidence of the fleet's grounds (`placing/`).
+Whatever was reported stands.
 
 The rate and the places have lenders of their own (`donors.py`), since strata without effort show
 where a fleet fished but not what it caught per unit of effort.
@@ -14,22 +13,42 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.effdis.model.arithmetic import shares
-from catchgrid.analyses.effdis.model.cell_months import CellMonths, cell_of, key_of
+from catchgrid.analyses.effdis.model.cell_months import CellMonths
 from catchgrid.analyses.effdis.model.estimate import CellMonthRates, Loan, YearEstimate
-from catchgrid.analyses.effdis.prepare.task1_areas import Task1Box
+from catchgrid.analyses.effdis.prepare.pipeline import PreparedTasks
 from catchgrid.analyses.effdis.raising import borrowing_tuning
-from catchgrid.analyses.effdis.raising.calibration import gather, least_effort, missing_catch, rake
-from catchgrid.analyses.effdis.raising.donors import Donors, LentPattern
+from catchgrid.analyses.effdis.raising.calibration import gather, least_effort
+from catchgrid.analyses.effdis.raising.donors import Donors
+from catchgrid.analyses.effdis.raising.placing.catdis import Catdis
+from catchgrid.analyses.effdis.raising.placing.choice import GUESSED_PLACES, Placer
+from catchgrid.analyses.effdis.raising.placing.pattern import Pattern
 from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid_etl.arrays import Array
-from catchgrid_etl.harmonise.strata import MONTHS, CatchPart
+from catchgrid_etl.harmonise.strata import CatchPart
 from catchgrid_etl.harmonise.sums import ratio
+
+
+def borrow_all(
+    estimates: list[YearEstimate],
+    prepared: PreparedTasks,
+    settings: EffdisSettings,
+    catdis_rows: pd.DataFrame | None,
+) -> None:
+    """Borrow for each estimate within its region. Every flag may lend, asked for or not."""
+    catdis = None if catdis_rows is None else Catdis(catdis_rows, settings.species)
+    for region in {estimate.fleet.region for estimate in estimates}:
+        pieces = prepared.pieces.take(prepared.pieces.column("region") == region)
+        donors = Donors.of(pieces) if len(pieces) else None
+        placer = Placer(region, prepared, catdis, settings)
+        for estimate in estimates:
+            if estimate.fleet.region == region:
+                borrow(estimate, donors, placer, prepared.allowed_km2(estimate.fleet), settings)
 
 
 def borrow(
     estimate: YearEstimate,
     donors: Donors | None,
-    tonnes: dict[Task1Box, float],
+    placer: Placer,
     allowed_km2: pd.Series | None,
     settings: EffdisSettings,
 ) -> None:
@@ -38,7 +57,7 @@ def borrow(
     Args:
         estimate: The year, as filed.
         donors: The fleet-years of its region; None if the region has no Task II.
-        tonnes: The year's Task I catch in each rough box.
+        placer: What places the effort of its region.
         allowed_km2: The sea area of each cell within the user's bounds; None without bounds.
     """
     if estimate.missing_kg <= 0:
@@ -63,40 +82,28 @@ def borrow(
         return
 
     place_lenders = donors.lenders_of_places(estimate)
-    # A flag's own places are better evidence than the rough boxes of Task I.
-    pattern = donors.lent_pattern(place_lenders, {} if place_lenders.own else tonnes)
-    places_from = "its own records" if place_lenders.own else donors.names(place_lenders)
-    if allowed_km2 is not None:
-        within_bounds = np.isin(cell_of(pattern.keys), allowed_km2.index)
-        pattern = pattern._replace(share=pattern.share * within_bounds)
-        if pattern.share.sum() < borrowing_tuning.LEAST_INSIDE_BOUNDS:
-            pattern = _even_pattern(allowed_km2, mix)
-            places_from = "the bounds alone"
-
+    pattern, estimate.places, places_from = placer.place(
+        estimate, donors, place_lenders, allowed_km2
+    )
     _add_effort(estimate, pattern, rate, settings.effort_unit)
     _add_catches(estimate, pattern, donors.lent_presence(place_lenders), settings.species)
     estimate.basis = "other_years" if rate_lenders.own else "other_fleets"
     estimate.loan = Loan(rate_from, places_from)
 
 
-def _even_pattern(sea_km2: pd.Series, mix: Array) -> LentPattern:
-    """Spread effort by sea area over some cells and all months, with one catch rate everywhere."""
-    keys = key_of(sea_km2.index.to_numpy()[:, None], np.arange(1, MONTHS + 1)).ravel()
-    return LentPattern(keys, np.repeat(sea_km2.to_numpy(), MONTHS), np.tile(mix, (len(keys), 1)))
-
-
-def _add_effort(estimate: YearEstimate, pattern: LentPattern, rate: float, unit: str) -> None:
-    """Place the missing effort. Its species steer it, but its amount rests on `rate` alone."""
+def _add_effort(estimate: YearEstimate, pattern: Pattern, rate: float, unit: str) -> None:
+    """Share the missing effort, whose amount rests on `rate` alone, over the pattern."""
     total = estimate.missing_kg / rate
-    missing_kg = missing_catch(estimate.task1_kg, estimate.task2_kg)
-    added = shares(rake([pattern.share], pattern.rates, missing_kg).effort) * total
+    least = least_effort(unit, total)
+    if estimate.places in GUESSED_PLACES:
+        least = max(least, total / borrowing_tuning.MOST_GUESSED_CELL_MONTHS)
     is_reported = np.isin(pattern.keys, estimate.cells.key)
-    added = gather(added, kept=is_reported, least=least_effort(unit, total))
+    added = gather(pattern.share * total, kept=is_reported, least=least)
     fished = np.flatnonzero(added)
     borrowed = CellMonths(
         key=pattern.keys[fished],
         reported=np.zeros(len(fished)),
-        modelled=shares(pattern.share)[fished] * total,
+        modelled=pattern.share[fished] * total,
         raised=added[fished],
     )
     estimate.cells = estimate.cells.plus(borrowed)
@@ -104,17 +111,17 @@ def _add_effort(estimate: YearEstimate, pattern: LentPattern, rate: float, unit:
 
 
 def _add_catches(
-    estimate: YearEstimate, pattern: LentPattern, presence: Array, species: tuple[str, ...]
+    estimate: YearEstimate, pattern: Pattern, presence: Array, species: tuple[str, ...]
 ) -> None:
-    """Share each species' Task I catch over the year's effort, by the lenders' catch rates."""
+    """Share each species' Task I catch over the year's effort, by the pattern's catch rates."""
     cells = estimate.cells
     caught = np.flatnonzero(estimate.task1_kg)
     position = np.minimum(np.searchsorted(pattern.keys, cells.key), len(pattern.keys) - 1)
     # A reported cell-month may be outside the pattern. It takes the pattern's mean rates.
     in_pattern = pattern.keys[position] == cells.key
-    mean_rates = shares(pattern.share) @ pattern.rates
+    mean_rates = pattern.share @ pattern.rates
     rates = np.where(in_pattern[:, None], pattern.rates[position], mean_rates)[:, caught]
-    # A species that the lenders never caught there follows the effort.
+    # A species that the pattern lacks follows the effort.
     rates = np.where(rates.any(axis=0), rates, 1.0)
     probability = np.where(presence > 0, np.minimum(presence, 1), 1.0)[caught]
 

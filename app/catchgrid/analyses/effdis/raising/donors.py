@@ -1,9 +1,10 @@
 """The fleet-years of a region that can lend a catch rate or a pattern of fishing.
 
 Any fleet's year with Task II is a donor. The few that are chosen for one borrower are its lenders.
-A flag's own nearby years are chosen if they hold enough strata. Failing that, every donor gets
+A flag's own years are the candidates if they hold enough strata, and otherwise all donors are.
+Each candidate gets
 
-    weight = size × likeness of species mix × nearness in time / doubt about its conversions
+    weight = size × exp(-other species / scale - years apart / scale - error of its rate / scale)
 
 and the heaviest lend, in proportion to their weights.
 """
@@ -19,13 +20,11 @@ from scipy import sparse
 
 from catchgrid.analyses.effdis.model import tuning
 from catchgrid.analyses.effdis.model.arithmetic import shares
-from catchgrid.analyses.effdis.model.cell_months import cell_of, keys_of_pieces
 from catchgrid.analyses.effdis.model.estimate import YearEstimate
-from catchgrid.analyses.effdis.prepare.task1_areas import Task1Box
 from catchgrid.analyses.effdis.raising import borrowing_tuning
 from catchgrid_etl.arrays import Array, Index, Mask
-from catchgrid_etl.geography.cells import cell_centre
-from catchgrid_etl.harmonise.strata import CatchRecords
+from catchgrid_etl.geography.cells import cell_centre, cell_id
+from catchgrid_etl.harmonise.strata import MONTHS, CatchRecords
 from catchgrid_etl.harmonise.sums import ratio, sum_by
 
 _ROUNDING_STRATA = 1e-6  # strata are counted by adding up the shares of their pieces
@@ -39,26 +38,12 @@ class Lenders(NamedTuple):
     Attributes:
         donors: Their positions among the donors.
         weight: Their weights, of sum 1.
-        own: Whether they are all nearby years of the borrower's own flag.
+        own: Whether they are all years of the borrower's own flag.
     """
 
     donors: Index
     weight: Array
     own: bool
-
-
-class LentPattern(NamedTuple):
-    """Where a borrower may have fished.
-
-    Attributes:
-        keys: The cell-months, in rising order.
-        share: Each one's share of the effort.
-        rates: Relative catch rates, cell-months × species.
-    """
-
-    keys: Index
-    share: Array
-    rates: Array
 
 
 @dataclass(frozen=True)
@@ -74,10 +59,9 @@ class Donors:
         se_log: The standard error of the log of that, from unit factors and mean weights.
         mix: Each species' share of its catch, donors × species.
         presence: The share of its effort that caught each species, donors × species.
-        effort_shares: Where it fished, donors × `keys`; each donor's sum to 1.
+        effort_shares: Where it fished, donors × (cells × months); each donor's sum to 1.
         catch_shares: Where it caught what, donors × (cells × species); each donor's sum to 1.
-        keys: The cell-months that any donor has, in rising order.
-        cell_of_key: The position of each key's cell among the cells of `catch_shares`.
+        cell_ids: The cells that any donor has, in rising order.
     """
 
     flag: NDArray[Any]
@@ -92,8 +76,7 @@ class Donors:
     presence: Array
     effort_shares: sparse.csr_array
     catch_shares: sparse.csr_array
-    keys: Index
-    cell_of_key: Index
+    cell_ids: Index
 
     @classmethod
     def of(cls, pieces: CatchRecords) -> "Donors":
@@ -123,11 +106,11 @@ class Donors:
         implied_effort = kg / np.where(rate > 0, rate, 1.0)[donor]
         activity = np.where(effort > 0, effort, implied_effort)
         effort_share = ratio(activity, total(activity)[donor])
-        keys, key = np.unique(keys_of_pieces(pieces), return_inverse=True)
-        cells, cell_of_key = np.unique(cell_of(keys), return_inverse=True)
+        cells, cell = np.unique(pieces.column("cell_id"), return_inverse=True)
+        effort_column = cell * MONTHS + pieces.column("month") - 1
         piece, species = np.nonzero(species_kg)
         catch_share = species_kg[piece, species] / donor_kg[donor[piece]]
-        catch_column = cell_of_key[key[piece]] * species_count + species
+        catch_column = cell[piece] * species_count + species
 
         return cls(
             flag=names["flag"].to_numpy(),
@@ -140,13 +123,14 @@ class Donors:
             se_log=np.hypot(effort_error, weight_error),
             mix=ratio(total(species_kg), donor_kg[:, None]),
             presence=total((species_kg > 0) * effort_share[:, None]),
-            effort_shares=sparse.csr_array((effort_share, (donor, key)), shape=(count, len(keys))),
+            effort_shares=sparse.csr_array(
+                (effort_share, (donor, effort_column)), shape=(count, len(cells) * MONTHS)
+            ),
             catch_shares=sparse.csr_array(
                 (catch_share, (donor[piece], catch_column)),
                 shape=(count, len(cells) * species_count),
             ),
-            keys=keys,
-            cell_of_key=cell_of_key,
+            cell_ids=cells.astype(np.int64),
         )
 
     def lenders_of_rate(self, borrower: YearEstimate) -> Lenders:
@@ -159,33 +143,24 @@ class Donors:
 
     def _choose(self, borrower: YearEstimate, strata: Array) -> Lenders:
         """Weigh the donors, given how many strata each has of the kind that is wanted."""
-        years_apart = np.abs(self.year - borrower.year)
-        share_of_other_species = np.abs(self.mix - shares(borrower.task1_kg)).sum(axis=1) / 2
-        size_by_strata = np.minimum(strata / borrowing_tuning.AMPLE_STRATA, 1)
-        size_by_catch = np.minimum(self.kg / borrowing_tuning.AMPLE_KG, 1)
-        merit = (
-            size_by_strata
-            * size_by_catch
-            * np.exp(-share_of_other_species / borrowing_tuning.MIX_SCALE)
-        )
-
         own = (self.flag == borrower.fleet.flag) & (strata > 0)
+        years_apart = np.abs(self.year - borrower.year)
         own &= years_apart <= borrowing_tuning.MOST_OWN_YEARS_APART
         # A flag's coastal boats say nothing of its ocean fleet.
         own &= self.kg >= tuning.LEAST_COVERAGE * borrower.missing_kg
         own_pool = self._own_pool(borrower, own, strata)
-        if own_pool is None:
-            doubt = 1 + (self.se_log / borrowing_tuning.DOUBTFUL_SE) ** borrowing_tuning.DOUBT_POWER
-            weight = merit * np.exp(-years_apart / borrowing_tuning.OTHERS_SCALE_YEARS) / doubt
-        else:
-            # The root lets nearness in time count for more than size and likeness.
-            weight = (
-                own_pool * np.sqrt(merit) * np.exp(-years_apart / borrowing_tuning.OWN_SCALE_YEARS)
-            )
+        pool = np.flatnonzero(strata > 0 if own_pool is None else own_pool)
 
+        size = np.minimum(strata[pool] / borrowing_tuning.AMPLE_STRATA, 1)
+        other_species = np.abs(self.mix[pool] - shares(borrower.task1_kg)).sum(axis=1) / 2
+        unlikeness = (
+            other_species / borrowing_tuning.MIX_SCALE
+            + years_apart[pool] / borrowing_tuning.SCALE_YEARS
+            + self.se_log[pool] / borrowing_tuning.DOUBT_SCALE_SE
+        )
+        weight = size * np.exp(unlikeness.min() - unlikeness)
         best = np.argsort(-weight, kind="stable")[: borrowing_tuning.MOST_DONORS]
-        best = best[weight[best] > borrowing_tuning.LEAST_DONOR_WEIGHT * weight.max(initial=0)]
-        return Lenders(best, shares(weight[best]), own=bool(own[best].all()))
+        return Lenders(pool[best], shares(weight[best]), own=bool(own[pool[best]].all()))
 
     def _own_pool(self, borrower: YearEstimate, own: Mask, strata: Array) -> Mask | None:
         """Find the narrowest group of the flag's `own` donors that has enough strata, if any."""
@@ -218,54 +193,40 @@ class Donors:
         drift_variance = borrowing_tuning.YEARLY_DRIFT_SE**2 * years_apart
         return float(np.exp(mean)), float(np.sqrt(spread**2 + their_error**2 + drift_variance))
 
-    def lent_pattern(self, lenders: Lenders, tonnes: dict[Task1Box, float]) -> LentPattern:
-        """Average the lenders' places and their catch rates there.
+    def lent_effort(self, lenders: Lenders) -> Array:
+        """Average the lenders' shares of effort, `cell_ids` × months."""
+        return _weighted_rows(self.effort_shares, lenders).reshape(len(self.cell_ids), MONTHS)
 
-        `tonnes` is the borrower's Task I catch in each rough box. Each box gets a part of the
-        pattern in proportion to it. If it is empty, the lenders' places are taken as they are.
+    def lent_catch(self, lenders: Lenders) -> Array:
+        """Average the lenders' shares of catch, `cell_ids` × species."""
+        return _weighted_rows(self.catch_shares, lenders).reshape(len(self.cell_ids), -1)
+
+    def lent_seasons(self, lenders: Lenders, squares: Index) -> Array:
+        """Give each month's share of the year in each of some 5° cells, `squares` × months.
+
+        It is the mean of the lenders' months in that cell, if they fish there, of their months
+        everywhere, and of even months. So no month is ruled out.
         """
-        theirs = lenders.weight @ self.effort_shares[lenders.donors]
-        with_region = theirs + borrowing_tuning.REGION_WEIGHT * self._region_effort_shares
-        share = self._steered(theirs, with_region, tonnes) if tonnes else theirs
-        fished = np.flatnonzero(share)
-        share = shares(share[fished])
-
-        # A cell's rate is its share of the catch over its share of the effort, for all months.
-        # Where there is little of either, it is drawn to the lenders' mean.
-        catch = lenders.weight @ self.catch_shares[lenders.donors]
-        catch = catch + borrowing_tuning.REGION_WEIGHT * self._region_catch_shares
-        shrinkage = borrowing_tuning.LENT_RATE_SHRINKAGE / np.count_nonzero(theirs)
-        mean_mix = lenders.weight @ self.mix[lenders.donors]
-        cell_catch = catch.reshape(-1, len(mean_mix)) + shrinkage * mean_mix
-        cell_effort = sum_by(self.cell_of_key, with_region) + shrinkage
-        rates = (cell_catch / cell_effort[:, None])[self.cell_of_key[fished]]
-        return LentPattern(self.keys[fished], share, rates / (share @ rates.sum(axis=1)))
-
-    def _steered(self, theirs: Array, with_region: Array, tonnes: dict[Task1Box, float]) -> Array:
-        """Share out each box's tonnes by the best pattern that there is within the box."""
-        steered = np.zeros(len(theirs))
-        for box, amount in tonnes.items():
-            within = box.holds(*self._key_centres)
-            if theirs @ within > borrowing_tuning.REGION_WEIGHT:
-                pattern = theirs * within
-            elif (with_region * within).any():
-                pattern = with_region * within  # the lenders hardly fish there, but others do
-            else:
-                pattern = theirs  # nobody does, so the box says nothing
-            steered += amount * shares(pattern)
-        return steered
+        effort = self.lent_effort(lenders)
+        known, square = self._squares
+        in_square = sum_by(square, effort, len(known))
+        position = np.searchsorted(known, squares).clip(max=len(known) - 1)
+        local = in_square[position] * (known[position] == squares)[:, None]
+        local = ratio(local, local.sum(axis=1, keepdims=True))
+        seasons = local + shares(effort.sum(axis=0)) + 1 / MONTHS
+        return np.asarray(seasons / seasons.sum(axis=1, keepdims=True))
 
     @cached_property
-    def _region_effort_shares(self) -> Array:
-        return np.asarray(self.effort_shares.mean(axis=0))
+    def _squares(self) -> tuple[Index, Index]:
+        """The 5° cells that hold `cell_ids`, and the position among them of each."""
+        return np.unique(cell_id(5, *cell_centre(self.cell_ids)), return_inverse=True)
 
-    @cached_property
-    def _region_catch_shares(self) -> Array:
-        return np.asarray(self.catch_shares.mean(axis=0))
-
-    @cached_property
-    def _key_centres(self) -> tuple[Array, Array]:
-        return cell_centre(cell_of(self.keys))
+    def holds_most_of(self, lenders: Lenders, borrower: YearEstimate) -> bool:
+        """Tell whether the lenders' records of the borrower's own year hold most of its catch."""
+        that_year = lenders.donors[self.year[lenders.donors] == borrower.year]
+        return bool(
+            self.kg[that_year].sum() >= borrowing_tuning.WHOLE_YEAR_SHARE * borrower.task1_kg.sum()
+        )
 
     def lent_presence(self, lenders: Lenders) -> Array:
         """Give the share of the lenders' effort that caught each species."""
@@ -278,3 +239,12 @@ class Donors:
             lent[flag] += weight
         first, *others = sorted(lent, key=lambda flag: -lent[flag])[:_MOST_NAMED]
         return ", ".join([first, *(flag for flag in others if lent[flag] >= _LEAST_NAMED_SHARE)])
+
+
+def _weighted_rows(rows: sparse.csr_array, lenders: Lenders) -> Array:
+    """Add up the lenders' rows by weight, which is quicker than slicing the matrix."""
+    total = np.zeros(rows.shape[1])
+    for donor, weight in zip(lenders.donors, lenders.weight, strict=True):
+        own = slice(rows.indptr[donor], rows.indptr[donor + 1])
+        total[rows.indices[own]] += weight * rows.data[own]
+    return total

@@ -11,7 +11,7 @@ from catchgrid.publish.results import Results
 
 _ANNUAL_COLUMNS = (
     "flag", "fleet", "year", "raised_effort", "raised_lo", "raised_hi", "reported_effort",
-    "effort_unit", "task1_t", "coverage", "basis", "unassigned_t", "warning",
+    "effort_unit", "task1_t", "coverage", "basis", "places", "unassigned_t", "warning",
 )  # fmt: skip
 _annual_layer = partial(
     Layer,
@@ -40,8 +40,31 @@ PRESENTATION = Presentation(
     layers=(
         _annual_layer("pub.effort_map_annual", "Effort by year, all flags"),
         _monthly_layer("pub.effort_map_monthly", "Effort by month, all flags", in_export=False),
+        _annual_layer("pub.effort_map_flag_annual", "Effort by flag and year", by=("flag",)),
+        # In the report, one more selector parts Task II from each kind of borrowed effort.
         _annual_layer(
-            "pub.effort_map_flag_annual", "Effort by flag and year", by=("flag",), in_report=True
+            "pub.effort_map_flag_annual",
+            "Effort by flag and year",
+            by=("flag", "places"),
+            in_report=True,
+            in_project=False,
+        ),
+        Layer(
+            "pub.effort_map_annual",
+            "Share of effort that is borrowed",
+            "borrowed_percent",
+            "%",
+            scale="linear",
+            typical=(0, 100),
+        ),
+        Layer(
+            "pub.effort_map_flag_annual",
+            "What placed each flag's effort",
+            "places",
+            "",
+            scale="category",
+            by=("flag",),
+            in_report=False,
         ),
         _monthly_layer("pub.effort_grid", "Effort by flag and month", by=("flag", "fleet")),
         Layer(

@@ -49,8 +49,19 @@ def effort_grid(estimates: list[YearEstimate]) -> Iterator[pa.Table]:
             "modelled_effort": np.concatenate([cells.modelled for cells in grids]),
             "raised_effort": np.concatenate([cells.raised for cells in grids]),
             "observed": reported > 0,
+            "places": _places(fleets),
         }
         yield _year_table(fleets, [cells.key for cells in grids], columns)
+
+
+def _places(fleets: list[YearEstimate]) -> pa.Array:
+    """Say what each cell-month rests on: Task II, unless borrowed effort was put there."""
+    codes = ["task2", *(estimate.places or "task2" for estimate in fleets)]
+    positions = [
+        np.where(estimate.cells.added > 0, position, 0)
+        for position, estimate in enumerate(fleets, 1)
+    ]
+    return _labels(codes, np.concatenate(positions))
 
 
 def catch_tables(estimates: list[YearEstimate]) -> dict[str, Iterable[pa.Table]]:

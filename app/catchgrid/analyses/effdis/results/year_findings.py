@@ -123,9 +123,18 @@ def _loan(estimate: YearEstimate) -> FleetFinding | None:
         estimate.fleet,
         estimate.year,
         f"{amount} usable Task II: catch rate from {rate_from}; places from {places_from}.",
-        mend="Load the flag's Task II if there is any, or set `bounds` before mapping it.",
+        mend=f"Load the flag's Task II if there is any{_better_places(estimate)}.",
         share=1 - float(ratio(estimate.reported, estimate.raised)),
     )
+
+
+def _better_places(estimate: YearEstimate) -> str:
+    """End a mend with what else would improve a year's places, or with their limit."""
+    if estimate.places in ("catdis", "catdis_other_years"):
+        return "; for a flag that never filed any, CATDIS is itself ICCAT's guess"
+    # Only ICCAT's fleets have regions, and only ICCAT has CATDIS.
+    catdis = "load CATDIS with `catchgrid load catdis`, or " if estimate.fleet.region else ""
+    return f". Otherwise {catdis}set `bounds` before mapping it"
 
 
 def _unassigned(estimate: YearEstimate) -> FleetFinding | None:
