@@ -31,7 +31,9 @@ def raise_ocean(
         to_borrow += result.to_borrow
         findings += result.findings
     if settings.borrow:
-        borrow_all(to_borrow, prepared, settings, catdis)
+        borrowed = borrow_all(to_borrow, prepared, settings, catdis, map_)
+        filled = {(estimate.fleet, estimate.year): estimate for estimate in borrowed}
+        estimates = [filled.get((each.fleet, each.year), each) for each in estimates]
     else:
         for estimate in to_borrow:
             estimate.leave_unassigned("too little usable Task II, and borrow = false")

@@ -9,6 +9,8 @@ The rate and the places have lenders of their own (`donors.py`), since strata wi
 where a fleet fished but not what it caught per unit of effort.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -23,9 +25,22 @@ from catchgrid.analyses.effdis.raising.placing.catdis import Catdis
 from catchgrid.analyses.effdis.raising.placing.choice import GUESSED_PLACES, Placer
 from catchgrid.analyses.effdis.raising.placing.pattern import Pattern
 from catchgrid.analyses.effdis.settings import EffdisSettings
+from catchgrid.parallel import Map
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.harmonise.strata import CatchPart
 from catchgrid_etl.harmonise.sums import ratio
+
+# About a quarter of a second's work, which is worth sending a worker the donors.
+_YEARS_A_BATCH = 150
+
+
+class _BorrowingBatch(NamedTuple):
+    """Some years of one region, each with its fleet's bounds, and all that they borrow from."""
+
+    years: list[tuple[YearEstimate, pd.Series | None]]
+    donors: Donors | None
+    placer: Placer
+    settings: EffdisSettings
 
 
 def borrow_all(
@@ -33,16 +48,33 @@ def borrow_all(
     prepared: PreparedTasks,
     settings: EffdisSettings,
     catdis_rows: pd.DataFrame | None,
-) -> None:
-    """Borrow for each estimate within its region. Every flag may lend, asked for or not."""
+    map_: Map,
+) -> list[YearEstimate]:
+    """Borrow for each estimate within its region. Every flag may lend, asked for or not.
+
+    Returns the estimates with their borrowed effort. They are copies if workers made them.
+    """
     catdis = None if catdis_rows is None else Catdis(catdis_rows, settings.species)
-    for region in {estimate.fleet.region for estimate in estimates}:
+    batches = []
+    for region in sorted({estimate.fleet.region for estimate in estimates}):
         pieces = prepared.pieces.take(prepared.pieces.column("region") == region)
         donors = Donors.of(pieces) if len(pieces) else None
         placer = Placer(region, prepared, catdis, settings)
-        for estimate in estimates:
-            if estimate.fleet.region == region:
-                borrow(estimate, donors, placer, prepared.allowed_km2(estimate.fleet), settings)
+        years = [
+            (estimate, prepared.allowed_km2(estimate.fleet))
+            for estimate in estimates
+            if estimate.fleet.region == region
+        ]
+        for first in range(0, len(years), _YEARS_A_BATCH):
+            some_years = years[first : first + _YEARS_A_BATCH]
+            batches.append(_BorrowingBatch(some_years, donors, placer, settings))
+    return [year for done in map_(_borrow_batch, batches, "Batches borrowed") for year in done]
+
+
+def _borrow_batch(batch: _BorrowingBatch) -> list[YearEstimate]:
+    for estimate, allowed_km2 in batch.years:
+        borrow(estimate, batch.donors, batch.placer, allowed_km2, batch.settings)
+    return [estimate for estimate, _ in batch.years]
 
 
 def borrow(
