@@ -5,10 +5,17 @@ SELECT id, dataset, load_id, line, shot_id, vessel, date, year, month,
         AS ends_on,
     lon, lat, end_lon, end_lat, depth_m, duration_h, distance_nm, period, zone, ocean,
     axis_km, axis_offset_km,
-    (SELECT coalesce(sum(kg::numeric)::float8, 0) FROM raw.shot_catch k WHERE k.shot = s.id)
-        AS catch_kg,
-    covariates, mapped, geom
-FROM clean.shot s;
+    CASE WHEN caught.species = 0 THEN 0 ELSE caught.kg END AS catch_kg,
+    covariates, mapped, geom, trip,
+    CASE WHEN caught.species = 0 THEN 0 ELSE caught.number END AS catch_number,
+    caught.species - caught.weighed AS species_unweighed,
+    caught.species - caught.counted AS species_uncounted,
+    by_rectangle
+FROM clean.shot s LEFT JOIN LATERAL (
+    SELECT count(*) AS species, count(kg) AS weighed, count(number) AS counted,
+        sum(kg::numeric)::float8 AS kg, sum(number::numeric)::float8 AS number
+    FROM raw.shot_catch k WHERE k.shot = s.id
+) AS caught ON true;
 
 CALL ref.describe('pub.confidential_shot', 'One row for each logbook shot. For analysts only.', '{
     "line": "Line of the file on which the shot begins.",
@@ -26,7 +33,12 @@ CALL ref.describe('pub.confidential_shot', 'One row for each logbook shot. For a
     "zone": "Zone: as filed, or else the loaded zone that holds the start.",
     "axis_km": "Position of the start along the axis, kilometres.",
     "axis_offset_km": "Distance of the start from the axis, kilometres.",
-    "catch_kg": "Catch of all species together, kilograms.",
+    "catch_kg": "Catch of all the species that were weighed, kilograms; null if none of its catch was.",
+    "catch_number": "Catch of all the species that were counted, number of fish; null if none of its catch was.",
+    "species_unweighed": "Number of species in the catch that catch_kg lacks.",
+    "species_uncounted": "Number of species in the catch that catch_number lacks.",
+    "trip": "Trip, as the logbook names it.",
+    "by_rectangle": "Whether the position only stands for an ICES rectangle.",
     "covariates": "Further columns of the logbook, in its own units.",
     "mapped": "Loaded covariates at the start, in their own units.",
     "geom": "Start position in longitude and latitude (EPSG:4326)."

@@ -4,8 +4,8 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     CASE part
     WHEN 'shots' THEN
-        ANALYZE (SKIP_LOCKED) raw.logbook, raw.shot (id, slice_id, load_id, year),
-            raw.shot_catch (shot, slice_id, species);
+        ANALYZE (SKIP_LOCKED) raw.logbook, raw.logbook_name,
+            raw.shot (id, slice_id, load_id, year), raw.shot_catch (shot, slice_id, species);
     WHEN 'places' THEN
         ANALYZE (SKIP_LOCKED) raw.shot_place (shot);
     WHEN 'market' THEN

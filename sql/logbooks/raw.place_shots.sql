@@ -23,15 +23,25 @@ BEGIN
             FROM clean.current_slice WHERE kind = 'covariates' AND dataset IN (of_dataset, 'default')
             ORDER BY key ->> 'name', dataset <> of_dataset
         ) c GROUP BY load_id
+    ), filed AS MATERIALIZED (
+        -- A shot that names a rectangle and lies at its very centre is known by no more than that.
+        SELECT *, covariates ? 'ices_rectangle'
+            AND lon - floor(lon) = 0.5 AND 2 * lat - floor(2 * lat) = 0.5 AS by_rectangle
+        FROM raw.shot WHERE load_id = of_load AND lon IS NOT NULL AND lat IS NOT NULL
+    ), centre_on_land AS MATERIALIZED (
+        SELECT lon, lat, by_rectangle, ref.sea_point(ref.ices_rectangle(lon, lat)) AS at_sea
+        FROM (SELECT DISTINCT lon, lat, by_rectangle FROM filed WHERE by_rectangle) AS centre
+        WHERE ref.ocean_at(ST_Point(lon, lat, 4326)) = 'land'
     ), shot AS MATERIALIZED (
-        SELECT s.*, start, finish, ref.ocean_at(start) AS ocean,
+        SELECT filed.*, start, finish, ref.ocean_at(start) AS ocean,
             date + start_hour * interval '1 hour' AS clock
-        FROM raw.shot s, ST_Point(lon, lat, 4326) AS start, ST_Point(end_lon, end_lat, 4326) AS finish
-        WHERE load_id = of_load AND start IS NOT NULL
+        FROM filed LEFT JOIN centre_on_land USING (lon, lat, by_rectangle),
+            coalesce(at_sea, ST_Point(lon, lat, 4326)) AS start,
+            ST_Point(end_lon, end_lat, 4326) AS finish
     )
     INSERT INTO raw.shot_place (
         slice_id, shot, geom, ocean, end_ocean, inland_km, zone, period, distance_nm,
-        axis_km, axis_offset_km, covariates)
+        axis_km, axis_offset_km, covariates, by_rectangle)
     SELECT slice_id, id, start, ocean, ref.ocean_at(finish),
         CASE WHEN ocean = 'land' THEN (
             SELECT min(ST_Distance(start::geography, ST_ClosestPoint(geom, start)::geography)) / 1000
@@ -51,7 +61,8 @@ BEGIN
         ST_Distance(start::geography, finish::geography) / 1852,
         along.axis_km, along.offset_km,
         (SELECT jsonb_object_agg(v.name, v.value) FROM covariate c,
-            raw.covariates_at(c.load_id, c.within_km, c.names, c.slices, start, year, month) v)
+            raw.covariates_at(c.load_id, c.within_km, c.names, c.slices, start, year, month) v),
+        by_rectangle
     FROM shot LEFT JOIN raw.axis_position(axis_slice, start::geography) along ON true;
 
     CALL raw.analyse_logbooks('places');

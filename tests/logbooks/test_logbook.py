@@ -171,14 +171,6 @@ def test_nan_is_a_blank_and_costs_no_catch(desk):
     assert desk.rows("depth_m, covariates, catch_kg") == [(None, {}, 1), (9, {"sst": 15}, 2)]
 
 
-def test_vessels_in_another_case_are_one_and_lookalikes_are_named(desk):
-    names = ["Sea Star", "SEA STAR", "Seastar", "007", "7", "1-11", "11-1"]
-    told = desk.load("logbook", "vessel,year,kg_A\n" + "".join(f"{n},2008,1\n" for n in names))
-    assert desk.column("vessel")[:3] == ["Sea Star", "Sea Star", "Seastar"]
-    assert "one vessel: Sea Star and Seastar, 007 and 7. " in told
-    assert desk.warnings() == {"vessel-lookalikes": (5, 5 / 7, [2008])}
-
-
 def test_a_repeated_shot_is_not_counted_twice(desk):
     rows = "".join(f"{n},2008,1\n" for n in [*range(30), 0])
     assert "repeats an earlier row" in desk.load("logbook", "shot_id,year,kg_A\n" + rows)

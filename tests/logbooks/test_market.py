@@ -1,4 +1,5 @@
 import datetime as dt
+import tomllib
 
 import pytest
 
@@ -44,7 +45,8 @@ def test_a_short_row_is_kept_only_if_its_sum_works_out(desk):
 
 def test_a_market_file_gets_a_starter_map(desk):
     told = desk.load("market", "date,type,kg,avg price\n2024-01-01,COD,1,2\n", expect=2)
-    assert 'species = "type"\nprice = "avg price"' in told
+    columns = tomllib.loads(told.split("\n\n", 1)[1])["columns"]
+    assert (columns["species"], columns["price"]) == ("type", "avg price")
 
 
 def test_tacs_take_seasons_and_kilograms_and_count_a_repeat_once(desk):

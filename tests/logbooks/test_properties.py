@@ -15,7 +15,8 @@ from catchgrid_etl.geography.shapes import wrapped
 from catchgrid_etl.load import Options, load_file
 from catchgrid_etl.logbooks import spellings
 from catchgrid_etl.logbooks.fields import LOGBOOK, MARKET, TAC
-from catchgrid_etl.logbooks.maps.starter import starter_map
+from catchgrid_etl.logbooks.starter.sample import SampleColumn
+from catchgrid_etl.logbooks.starter.text import starter_map
 from catchgrid_etl.reader.source import tidy
 
 LAYOUTS = st.sampled_from([LOGBOOK, MARKET, TAC])
@@ -36,7 +37,8 @@ def test_a_longitude_is_not_read_as_a_latitude():
 
 @given(st.lists(st.text(max_size=8).map(tidy).filter(bool), min_size=1, max_size=6), LAYOUTS)
 def test_a_starter_map_is_toml_whatever_the_header(header, layout):
-    assert set(tomllib.loads(starter_map(header, layout))["columns"].values()) <= set(header)
+    starter = starter_map([[SampleColumn(name) for name in header]], layout)
+    assert set(tomllib.loads(starter)["columns"].values()) <= set(header)
 
 
 @given(st.integers(-179, 179), st.integers(1, 170), st.booleans())

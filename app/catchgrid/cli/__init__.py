@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -52,10 +53,21 @@ def _collect_garbage_less() -> None:
     atexit.register(gc.freeze)
 
 
+def _hide_python_warnings() -> None:
+    """Keep libraries' remarks to programmers off the terminal, unless PYTHONWARNINGS asks for them.
+
+    Whatever bears on a result is a finding.
+    """
+    if not sys.warnoptions:
+        warnings.simplefilter("ignore")
+        os.environ["PYTHONWARNINGS"] = "ignore"  # for the workers
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for success, 2 for bad input and 1 for anything else."""
     if arguments is None:
         _collect_garbage_less()
+        _hide_python_warnings()
     try:
         _application()(arguments, prog_name="catchgrid")
     except SystemExit as stop:

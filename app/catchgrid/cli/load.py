@@ -52,6 +52,10 @@ def load(
         Path | None,
         _option("--map", metavar="FILE.toml", text="Names and units of the file's columns."),
     ] = None,
+    catch: Annotated[
+        Path | None,
+        _option(metavar="FILE", text="logbook: the catch table that goes with a table of hauls."),
+    ] = None,
     table: Annotated[
         str | None,
         _option(metavar="NAME", text="Sheet, zip member, layer or Access table to read."),
@@ -98,6 +102,7 @@ def load(
         mode=_mode(append, replace_all),
         dry_run=dry_run,
         map=map_file,
+        catch=catch,
         table=table,
         date_order=date_order,
         decimal=decimal,
@@ -110,6 +115,8 @@ def load(
         flag=flag,
         gear=gear,
     )
+    if catch and (kind == "inbox" or len(targets) > 1):
+        raise InputError("--catch goes with one file of hauls; load each pair by itself.")
     if kind == "inbox":
         receipts = _inbox(targets, options, quiet_for)
     elif kind == "undo":

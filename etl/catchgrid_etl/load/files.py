@@ -52,7 +52,7 @@ def _load(
     """
     kind.check(options)
     try:
-        before = fingerprint.stamp(path)
+        stamps = {each: fingerprint.stamp(each) for each in (path, options.catch) if each}
         digest = fingerprint.content_digest(path)
         with connection.transaction(force_rollback=options.dry_run):
             take_lock(connection, Lock.LOAD)
@@ -66,8 +66,11 @@ def _load(
                     keep = "UPDATE raw.load SET mode = 'replace' WHERE id = %s"
                     load.connection.execute(keep, [load_id])
                 receipt = _finish(kind, load)
-            if fingerprint.stamp(path) != before:
-                raise InputError(f"{path.name}: changed while it was read; wait until it is whole.")
+            changed = [each.name for each in stamps if fingerprint.stamp(each) != stamps[each]]
+            if changed:
+                raise InputError(
+                    f"{changed[0]}: changed while it was read; wait until it is whole."
+                )
     except InputError as error:
         error.args = (_with_outcome(str(error)),)
         raise
@@ -89,7 +92,7 @@ def _finish(kind: Kind, load: Load) -> Receipt:
     if kind.review:
         kind.review(load)
     load.record_findings()
-    kept = counted(load.rows_read - load.rows_rejected, "row")
+    kept = counted(load.rows_wanted - load.rows_rejected, "row")
     what = f"{kept} of {kind.name}" + (f" ({load.layout})" if load.layout else "")
     done = f"would load {what}" if options.dry_run else f"load {load.id}, {what}"
     into = "" if options.dataset == "default" else f' in dataset "{options.dataset}"'

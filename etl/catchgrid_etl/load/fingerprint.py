@@ -46,12 +46,13 @@ def content_digest(path: Path) -> str:
 def reading_options(options: Options) -> dict[str, object]:
     """Collect the options under which the same bytes may give other rows.
 
-    A map counts by its content, not its name.
+    A map or a catch table counts by its content, not its name.
     """
     given = options.reading()
-    if options.map is not None:
-        given["map"] = content_digest(options.map)
-    return given
+    return {
+        name: content_digest(value) if isinstance(value, Path) else value
+        for name, value in given.items()
+    }
 
 
 def _file_digest(path: Path) -> str:

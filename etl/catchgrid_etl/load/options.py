@@ -11,6 +11,7 @@ Mode = Literal["replace", "append", "replace-all"]
 # The options that say how to read a file, each with its flag. A kind takes only some of them.
 READING_FLAGS = {
     "map": "--map",
+    "catch": "--catch",
     "table": "--table",
     "date_order": "--date-order",
     "decimal": "--decimal",
@@ -35,6 +36,7 @@ class Options:
     mode: Mode = "replace"
     dry_run: bool = False
     map: Path | None = None
+    catch: Path | None = None
     table: str | None = None
     date_order: str | None = None
     decimal: str | None = None

@@ -28,6 +28,12 @@ class Rows:
     def __len__(self) -> int:
         return len(self.batch)
 
+    def narrow(self, wanted: Mask) -> None:
+        """Go on with only some of the rows. The caller must account for the others."""
+        self.batch = self.batch.with_rows(np.flatnonzero(wanted))
+        self.lines = self.batch.lines
+        self.keep = self.keep[wanted]
+
     def text(self, column: int) -> Strings:
         return self.batch.text(column)
 

@@ -49,11 +49,18 @@ class Load:
         self.rows_read = 0
         self.rows_rejected = 0
         self.findings: list[Finding] = []
+        self._rows_left_out = 0
+        self._with_own_share: set[Finding] = set()
         self._first_rejection = ""
         self._screened: Counter[str] = Counter()
         self._slices: dict[SliceKey, int] = {}
         self._slice_rows: Counter[int] = Counter()
         self._last_slice: int = scalar(connection, "SELECT coalesce(max(id), 0) FROM raw.slice")
+
+    @property
+    def rows_wanted(self) -> int:
+        """The rows read, less those that the user asked to leave out. Shares are of these."""
+        return self.rows_read - self._rows_left_out
 
     @property
     def connection(self) -> Connection:
@@ -81,16 +88,16 @@ class Load:
     def open(
         self, recognise: Recognise, path: Path | None = None, label: str | None = None
     ) -> Iterator[Table]:
-        """Open the data table of the load's file, or of `path` within a folder.
+        """Open the data table of the load's file, or of `path`.
 
-        `label` names one of several tables in the file.
+        `label` names one of several tables in the file, in place of --table; "" allows any.
         """
         from catchgrid_etl.reader import open_table
 
         with open_table(
             path or self.path,
             recognise,
-            table=label or self.options.table,
+            table=self.options.table if label is None else label or None,
             date_order=self.options.date_order,
             decimal=self.options.decimal,
             encoding=self.options.encoding,
@@ -137,12 +144,11 @@ class Load:
         mend: str = "",
         rows: int | None = None,
         years: Iterable[int] = (),
-        share: float = 1.0,
+        share: float | None = None,
     ) -> None:
         """Raise a warning, which every run that reads this load will repeat. See `Finding`.
 
-        Its share is `rows` over the rows of the file. Where rows cannot be counted it is `share`,
-        which is by default the whole file.
+        Unless `share` is given, it is `rows` over the rows of the file, or else the whole file.
         """
         self.findings.append(
             Finding(
@@ -153,13 +159,20 @@ class Load:
                 quoted=quoted,
                 rows=rows,
                 years=tuple(years),
-                share=share,
+                share=1.0 if share is None else share,
             )
         )
+        if share is not None:
+            self._with_own_share.add(self.findings[-1])
 
     def screened(self, rule: str, removed: int) -> None:
         """Account for sound rows that do not become records of their own, as when merged."""
         self._screened[rule] += removed
+
+    def leave_out(self, rule: str, n_rows: int) -> None:
+        """Account for rows that the user does not want, which count in no share of the file."""
+        self.screened(rule, n_rows)
+        self._rows_left_out += n_rows
 
     def slice_id(self, key: Mapping[str, Any], rows: int) -> int:
         """Give the id of the slice with a key, such as {"year": 2008}, and add `rows` to it."""
@@ -172,14 +185,18 @@ class Load:
         """Give each slice's number of records anew, once rows have been merged."""
         self._slice_rows = Counter(sizes)
 
-    def check(self) -> None:
+    def check_rejected(self) -> None:
         """Refuse the load if too much of it is bad. Call it early to spare slow work."""
-        if self.rows_rejected > MOST_BAD_SHARE * self.rows_read:
+        if self.rows_rejected > MOST_BAD_SHARE * self.rows_wanted:
             raise InputError(
-                f"{self._first_rejection}. {self.rows_rejected:,} of {self.rows_read:,} rows "
+                f"{self._first_rejection}. {self.rows_rejected:,} of {self.rows_wanted:,} rows "
                 f"{'is' if self.rows_rejected == 1 else 'are'} bad, over the limit of "
                 f"{MOST_BAD_SHARE:.0%}."
             )
+
+    def check(self) -> None:
+        """Refuse the load if too much of it is bad, or if it has no records."""
+        self.check_rejected()
         if not self._slices:
             raise InputError(f"{self.path.name}: holds no rows of data; check that it is whole.")
 
@@ -225,8 +242,8 @@ class Load:
         with self.connection.cursor().copy(statement) as copy:
             for position, found in enumerate(self.findings, 1):
                 share = found.share
-                if found.rows is not None:
-                    share = min(found.rows / max(self.rows_read, 1), 1)
+                if found.rows is not None and found not in self._with_own_share:
+                    share = min(found.rows / max(self.rows_wanted, 1), 1)
                 texts = (found.code, found.status, found.detail, found.quoted, found.mend)
                 years = sorted({int(year) for year in found.years})
                 copy.write_row((self.id, position, *texts, years, found.rows, share))

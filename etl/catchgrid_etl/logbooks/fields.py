@@ -5,7 +5,7 @@ Aliases that start with le_ or ve_ are those of the EFLALO format.
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 # How a field's cells are read; `cells.EXPECTED` says what each way accepts.
@@ -56,10 +56,13 @@ class Field:
         name: Ours, which ends in our unit if it has one.
         reads: How its cells are read.
         aliases: Other headers that can mean nothing else, with spaces between them.
-        hints: Headers that may mean it, or that leave its unit open, likewise. They are only
-            suggested, in a starter map.
+        hints: Headers, or words in one, that may mean it or leave its unit open; the likeliest
+            first. They are only suggested, in a starter map.
         units: The factor from each unit to ours, which comes first.
         bounds: The lowest and highest value, in our unit. A row outside them is rejected.
+        plain: Headers that so plainly mean it that a load does not pass over them in silence.
+        is_amount: Whether it says how much was caught, sold, paid or allowed, so that a map's
+            `unknown` applies to it.
     """
 
     name: str
@@ -68,6 +71,8 @@ class Field:
     hints: str = ""
     units: Mapping[str, float] = field(default_factory=dict)
     bounds: tuple[float, float] = (-math.inf, math.inf)
+    plain: str = ""
+    is_amount: bool = False
 
     @property
     def is_whole(self) -> bool:
@@ -96,59 +101,129 @@ class RecordLayout:
         return [each.name for each in self.fields if each.reads == "text"]
 
     @property
+    def is_logbook(self) -> bool:
+        """Whether it is a table of a logbook, whose other columns are covariates."""
+        return self.kind == "logbook"
+
+    @property
     def has_catches(self) -> bool:
-        """Whether it is a logbook, which may have a column for each species, and covariates."""
+        """Whether it holds a logbook's catches, perhaps with a column for each species."""
         return "catch_kg" in self.by_name
 
 
 def _longitude(name: str, aliases: str, hints: str) -> Field:
+    hints += " lon long longitude longitud lng lengde lengdegrad"
     return Field(name, "position", aliases, hints, _TO_EAST, bounds=(-180, 360))
 
 
 def _latitude(name: str, aliases: str, hints: str) -> Field:
+    hints += " lat latitude latitud bredde breddegrad"
     return Field(name, "position", aliases, hints, _TO_NORTH, bounds=(-90, 90))
 
 
-# A wide logbook's columns of catch are each read as this field.
-CATCH = Field("catch_kg", "number", "le_kg weight_kg", "catch weight kg wt", _TO_KG, _NOT_NEGATIVE)
-_SPECIES = Field("species", "text", "species_code le_spe", "spp sp taxon common_name name type")
-_YEAR = Field("year", "whole", hints="yr fyear", bounds=YEARS)
-_MONTH = Field("month", "month", hints="mon mm", bounds=(1, 12))
-_DAY = Field("day", "whole", hints="dd", bounds=(1, 31))
+def _amount(name: str, aliases: str, hints: str, units: Mapping[str, float]) -> Field:
+    return Field(name, "number", aliases, hints, units, _NOT_NEGATIVE, is_amount=True)
+
+
+# A wide logbook's columns of weights and of counts are each read as one of these.
+CATCH = _amount(
+    "catch_kg", "le_kg weight_kg", "weight wt wgt kg rundvekt vekt peso poids catch captura", _TO_KG
+)
+COUNT = _amount(
+    "catch_number",
+    "catch_numbers catch_count number_caught",
+    "total_no total_number number numbers count number_at_length antall",
+    {},
+)
+_SPECIES = Field(
+    "species",
+    "text",
+    "species_code le_spe",
+    "art name type",
+    plain="spp sp spec spec_code sp_code spp_code species_id species_name species_common_name "
+    "common_name scientific_name latin_name taxon taxa aphia_id valid_aphia fao_code "
+    "especie espece",
+)
+_YEAR = Field(
+    "year", "whole", hints="fyear", bounds=YEARS, plain="yr yyyy survey_year ano annee jahr aar"
+)
+_MONTH = Field("month", "month", hints="mon mm mes mois", bounds=(1, 12))
+_DAY = Field("day", "whole", hints="dd dia jour", bounds=(1, 31))
+_DATE_WORDS = "dato fecha datum"
+_TIME_WORDS = "klokkeslett hora heure"
 
 LOGBOOK = RecordLayout(
     "logbook",
     (
-        Field("shot_id", "text", "le_id haul_id tow_id set_id", "id eid haul tow shot event_id"),
-        Field("vessel", "text", "vessel_id ve_ref ve_id", "boat ship cfv cfr vessel_name callsign"),
-        Field("date", "date", "le_cdat start_date datetime", "shot_date set_date haul_date"),
+        Field(
+            "shot_id",
+            "text",
+            "le_id haul_id tow_id set_id",
+            "event_id fishing_event_id haul_join eid haul tow shot set trawl lance trait id",
+        ),
+        Field("trip", "text", "trip_id trip_no trip_number ft_ref", "voyage cruise marea"),
+        Field(
+            "vessel",
+            "text",
+            "vessel_id ve_ref ve_id",
+            "radiokallesignal fartoy platform",
+            plain="vessel_code vessel_name vessel_no vessel_number boat boat_id boat_name ship "
+            "ship_name cfv cfr callsign call_sign ircs buque barco navire",
+        ),
+        Field("date", "date", "le_cdat start_date datetime", _DATE_WORDS),
         _YEAR,
         _MONTH,
         _DAY,
-        Field("time", "time", "start_time le_stime", "shot_time set_time"),
-        Field("end_date", "date"),
-        Field("end_time", "time", "le_etime"),
-        _longitude("lon", "longitude long start_lon start_longitude le_slon", "x shootlong"),
-        _latitude("lat", "latitude start_lat start_latitude le_slat", "y shootlat"),
-        _longitude("end_lon", "end_longitude end_long le_elon", "x2 lon2 haullong"),
-        _latitude("end_lat", "end_latitude le_elat", "y2 lat2 haullat"),
-        Field("ices_rectangle", "text", "le_rect", "rectangle statrec"),
+        Field("time", "time", "start_time le_stime", _TIME_WORDS),
+        Field("end_date", "date", hints=f"date {_DATE_WORDS}"),
+        Field("end_time", "time", "le_etime", f"time {_TIME_WORDS}"),
+        _longitude("lon", "longitude long start_lon start_longitude le_slon", "x"),
+        _latitude("lat", "latitude start_lat start_latitude le_slat", "y"),
+        _longitude("end_lon", "end_longitude end_long le_elon", "x2"),
+        _latitude("end_lat", "end_latitude le_elat", "y2"),
+        Field("ices_rectangle", "text", "le_rect", "rectangle rect stat_rec"),
         Field(
-            "depth_m", "number", hints="depth dep fdep z bottom_depth avg_depth", units=_TO_METRES
+            "depth_m",
+            "number",
+            hints="depth dep fdep z bathy bathymetry dybde havdybde profundidad profondeur",
+            units=_TO_METRES,
         ),
         Field(
             "duration_h",
             "hours",
-            hints="duration hours effort eff hauldur tow_time",
+            hints="duration dur hours minutes soak tow_time varighet duracion duree effort eff",
             units=_TO_HOURS,
         ),
-        Field("distance_nm", "number", hints="distance dist", units=_TO_NAUTICAL_MILES),
+        Field(
+            "distance_nm", "number", hints="distance dist trekkavstand", units=_TO_NAUTICAL_MILES
+        ),
         Field("period", "text", "day_night", "dn time_of_day"),
         Field("zone", "text", "le_div", "area region stratum"),
         _SPECIES,
         CATCH,
+        COUNT,
     ),
-    required=(("date", "year"), ("catch_kg",)),
+    required=(("date", "year"), ("catch_kg", "catch_number")),
+)
+
+# The two tables of a logbook that comes as hauls and catches.
+HAULS = RecordLayout(
+    "logbook",
+    tuple(each for each in LOGBOOK.fields if each not in (_SPECIES, CATCH, COUNT)),
+    required=(("shot_id",), ("date", "year")),
+)
+# Beside shot_id, a catch table may have these to say which haul a row is of.
+HAUL_KEYS = ("shot_id", "trip", "vessel", "date", "year", "month", "day")
+CATCHES = RecordLayout(
+    "logbook",
+    (
+        *(LOGBOOK.by_name[name] for name in HAUL_KEYS),
+        _SPECIES,
+        CATCH,
+        # In a table of catches, a number can only be one of fish.
+        replace(COUNT, aliases=f"{COUNT.aliases} number numbers count"),
+    ),
+    required=(("shot_id",), ("catch_kg", "catch_number")),
 )
 
 MARKET = RecordLayout(
@@ -159,9 +234,16 @@ MARKET = RecordLayout(
         _MONTH,
         _DAY,
         _SPECIES,
-        Field("kg", "number", "weight_kg", "weight volume quantity", _TO_KG, _NOT_NEGATIVE),
-        Field("price", "number", "price_per_kg", "avg_price mean_price unit_price", _TO_PER_KG),
-        Field("value", "number", hints="revenue amount total kr eur usd"),
+        _amount("kg", "weight_kg", "weight volume quantity", _TO_KG),
+        Field(
+            "price",
+            "number",
+            "price_per_kg",
+            "avg_price mean_price unit_price",
+            _TO_PER_KG,
+            is_amount=True,
+        ),
+        Field("value", "number", hints="revenue amount total kr eur usd", is_amount=True),
     ),
     required=(("date", "day"), ("species",), ("kg",), ("price", "value")),
 )
@@ -171,7 +253,7 @@ TAC = RecordLayout(
     (
         Field("year", "season", hints="yr season", bounds=YEARS),
         _SPECIES,
-        Field("tac_t", "number", "tac_tonnes", "tac quota tacc tonnes", _TO_TONNES, _NOT_NEGATIVE),
+        _amount("tac_t", "tac_tonnes", "tac quota tacc tonnes", _TO_TONNES),
     ),
     required=(("year",), ("species",), ("tac_t",)),
 )

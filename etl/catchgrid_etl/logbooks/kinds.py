@@ -10,7 +10,8 @@ from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import logbook, market
 from catchgrid_etl.logbooks.fields import LOGBOOK, MARKET, TAC, RecordLayout
 from catchgrid_etl.logbooks.maps.mapfile import FileMap, read_map
-from catchgrid_etl.logbooks.reading.records import recognises
+from catchgrid_etl.logbooks.reading.tables import recognises
+from catchgrid_etl.logbooks.shots import other_loads
 
 
 def _kind_of(
@@ -32,7 +33,7 @@ def _kind_of(
     return Kind(
         layout.kind,
         write,
-        options=(*TABLE_OPTIONS, "map"),
+        options=(*TABLE_OPTIONS, "map", *(["catch"] if layout is LOGBOOK else [])),
         recognise=recognises(layout, FileMap()),
         recognise_mapped=recognise_mapped,
         review=review,
@@ -40,7 +41,7 @@ def _kind_of(
 
 
 KINDS = (
-    _kind_of(LOGBOOK, logbook.write, logbook.review),
+    _kind_of(LOGBOOK, logbook.write, other_loads.review),
     _kind_of(MARKET, market.write_market),
     _kind_of(TAC, market.write_tac),
 )

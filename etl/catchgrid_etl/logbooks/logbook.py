@@ -5,23 +5,24 @@ import json
 import numpy as np
 import pandas as pd
 
-from catchgrid_etl.load.history import EARLIER_VERSIONS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import timing
 from catchgrid_etl.logbooks.fields import LOGBOOK
-from catchgrid_etl.logbooks.reading.records import FileRecords, read_records
-from catchgrid_etl.logbooks.shots import places
-from catchgrid_etl.logbooks.shots.gather import DETAILS, LoggedShots, find_shots
+from catchgrid_etl.logbooks.names import name_key
+from catchgrid_etl.logbooks.reading.labels import KEYED_FIELDS
+from catchgrid_etl.logbooks.reading.records import FileRecords
+from catchgrid_etl.logbooks.reading.tables import read_records
+from catchgrid_etl.logbooks.shots import doubts, passed_over, places, two_tables
+from catchgrid_etl.logbooks.shots.gather import DETAILS, LoggedShots, find_shots, join_shots
 from catchgrid_etl.logbooks.slices import Slicing, slice_rows
 from catchgrid_etl.logbooks.store import store
+from catchgrid_etl.logbooks.summary import summarise
 from catchgrid_etl.postgres import scalar
 from catchgrid_etl.reader import column_key
 from catchgrid_etl.wording import counted, listed
 
-_SLICING = Slicing(kind="logbook", owner="vessel", noun="shot")
-_STORED_COLUMNS = ["line", "shot_id", "vessel", "date", "year", "month", *DETAILS]
-# A judgement: a median shot longer than this is more likely in minutes than a long soak.
-_LONGEST_USUAL_SHOT_H = 48
+_SLICING = Slicing(kind="logbook", owner="vessel", noun="shot", owner_key=name_key)
+_STORED_COLUMNS = ["line", "shot_id", "trip", "vessel", "date", "year", "month", *DETAILS]
 # A judgement: a coarse coastline puts some shots on land, but not more than this share.
 _MOST_ON_LAND_SHARE = 0.5
 _MOST_LISTED_COVARIATES = 20
@@ -32,33 +33,28 @@ _PLACE_COUNTS = """
            count(p.period) FILTER (WHERE s.period IS NULL) AS period_worked_out
     FROM raw.shot s JOIN raw.shot_place p ON p.shot = s.id WHERE s.load_id = %s
 """
-# The catches in the shots that a load replaces, of species that it does not name.
-# A slice may have several earlier versions, so its shots are counted in the latest that had any.
-_LOST_CATCHES = f"""
-    WITH lost AS (
-        SELECT slice_id, shot, species FROM raw.shot_catch
-        WHERE slice_id IN ({EARLIER_VERSIONS})
-            AND upper(species) NOT IN (
-                SELECT upper(unnest(species)) FROM raw.logbook WHERE load_id = %(id)s)
-    ), latest AS (
-        SELECT DISTINCT ON (slice.key) count(DISTINCT shot) AS shots
-        FROM lost JOIN raw.slice ON slice.id = lost.slice_id
-        GROUP BY slice.id ORDER BY slice.key, slice.id DESC
-    )
-    SELECT ARRAY(SELECT DISTINCT species FROM lost ORDER BY 1), sum(shots)::bigint FROM latest
-"""
 
 
 def write(load: Load) -> None:
-    """Read the load's file as a logbook, and store its shots and catches."""
-    records = read_records(load, LOGBOOK)
+    """Read the load's file as a logbook, with any catch table, and store its shots."""
+    if load.options.catch:
+        records, catch_records = two_tables.read_both(load, load.options.catch)
+        timing.settle_dates(catch_records)
+        catch_records.frame["date"] = catch_records.frame["date"].dt.normalize()
+    else:
+        records = catch_records = read_records(load, LOGBOOK)
     timing.settle_dates(records)
-    records.reject(records.frame["year"].isna(), "it has no date or year; every shot needs one")
+    records.reject(
+        records.frame["year"].isna(),
+        "it has no date or year; every shot needs one. If such rows are not shots, keep only the "
+        'others in a map, with a line such as activity = ["FIS"] under [where]',
+    )
+    as_filed = records.frame.copy()
     timing.settle_times(records)
     places.settle_positions(records)
     places.settle_depths(records)
     places.settle_periods(records)
-    logged = find_shots(records)
+    logged = join_shots(records, catch_records) if load.options.catch else find_shots(records)
     load.layout = logged.layout
 
     slice_ids = slice_rows(load, _SLICING, logged.shots)
@@ -72,25 +68,14 @@ def write(load: Load) -> None:
     load.connection.execute("CALL raw.analyse_logbooks('shots')")
     load.connection.execute("CALL raw.place_shots(%s)", [load.id])
 
+    covariates = [str(name) for name in logged.covariates]
     _describe_shots(records, logged)
-    _note_unmapped_columns(records, logged)
-    _check_durations(records, logged)
+    passed_over.note_likely_fields(records, covariates)
+    doubts.check_codes(records, as_filed, covariates)
+    doubts.check_catch_codes(catch_records)
+    doubts.check_measures(records, logged.shots, logged.covariates)
+    doubts.check_weights(records, logged.shots, logged.catches)
     _describe_places(records, time_zone)
-
-
-def review(load: Load) -> None:
-    """Warn of catches that the load has replaced with nothing, as a file for each species would."""
-    species, n_shots = load.connection.execute(_LOST_CATCHES, {"id": load.id}).fetchall()[0]
-    if n_shots:
-        load.warn(
-            "species-lost",
-            f"This file replaces {counted(n_shots, 'shot')} with catches of species that it "
-            "never names.",
-            quoted=f"They had catches of {listed(species)}, which are no longer in force.",
-            mend="All the species of a shot must come in one file; if those catches should stay, "
-            f"`catchgrid load undo {load.id}`.",
-            rows=n_shots,
-        )
 
 
 def _time_zone(records: FileRecords) -> str | None:
@@ -103,7 +88,7 @@ def _time_zone(records: FileRecords) -> str | None:
 
 
 def _store_shots(load: Load, logged: LoggedShots, slice_ids: "pd.Series[int]") -> None:
-    """Give the shots ids, and store them with their catches."""
+    """Give the shots ids, and store them with their catches and the keys of their names."""
     # Loads take turns, so the next ids are free.
     last_id: int = scalar(load.connection, "SELECT coalesce(max(id), 0) FROM raw.shot")
     ids = pd.Series(np.arange(len(slice_ids)) + last_id + 1, slice_ids.index)
@@ -113,10 +98,18 @@ def _store_shots(load: Load, logged: LoggedShots, slice_ids: "pd.Series[int]") -
     )
     store(load.connection, "raw.shot", shots)
     first_rows = logged.catches["row"]
-    catches = logged.catches[["species", "kg"]].assign(
+    catches = logged.catches[["species", "kg", "number", "present"]].assign(
         shot=ids[first_rows].to_numpy(), slice_id=slice_ids[first_rows].to_numpy()
     )
     store(load.connection, "raw.shot_catch", catches)
+    names = [
+        (load.id, field, spelling, name_key(spelling))
+        for field in KEYED_FIELDS
+        for spelling in shots[field].dropna().unique()
+    ]
+    if names:
+        columns = ["load_id", "field", "spelling", "key"]
+        store(load.connection, "raw.logbook_name", pd.DataFrame(names, columns=columns))
 
 
 def _as_json(covariates: pd.DataFrame) -> list[str] | str:
@@ -133,48 +126,29 @@ def _as_json(covariates: pd.DataFrame) -> list[str] | str:
 
 
 def _describe_shots(records: FileRecords, logged: LoggedShots) -> None:
-    catch_kg = logged.catches["kg"].sum()
-    quoted = f"The catch is {catch_kg:,.0f} kg of {listed(logged.species) or 'nothing'}."
+    total = _total_catch(logged.catches)
+    summarise(records.load, "shots-read", "shot", logged.shots, logged.species, total)
     if not logged.covariates.columns.empty:
-        quoted += f" Covariates: {listed(logged.covariates, _MOST_LISTED_COVARIATES)}."
-    detail = f"The file has {counted(len(logged.shots), 'shot')}."
-    records.load.note("shots-read", detail, quoted=quoted)
+        names = listed(logged.covariates, _MOST_LISTED_COVARIATES)
+        records.load.note(
+            "covariates-read", "Other columns are covariates.", quoted=f"They are {names}."
+        )
     if not records.has("vessel"):
         records.load.note(
             "no-vessels", "No vessels are named, so these shots cannot fill a published grid cell."
         )
 
 
-def _note_unmapped_columns(records: FileRecords, logged: LoggedShots) -> None:
-    """Point out a covariate that may be the depth or duration, in a unit that it does not state."""
-    covariates = [str(name) for name in logged.covariates]
-    for wanted in (LOGBOOK.by_name["depth_m"], LOGBOOK.by_name["duration_h"]):
-        hints = set(map(column_key, wanted.hints.split()))
-        alike = [
-            name for name in covariates if column_key(name) in hints or name.startswith(wanted.stem)
-        ]
-        if alike and not records.has(wanted.name):
-            records.load.note(
-                "field-left-as-covariate",
-                f"A column that may be {wanted.name} is only a covariate; if it is that, say so, "
-                "and give its unit, with --map.",
-                quoted=f"The covariate is {alike[0]}.",
-            )
-
-
-def _check_durations(records: FileRecords, logged: LoggedShots) -> None:
-    duration_h = logged.shots["duration_h"].dropna()
-    if len(duration_h) and duration_h.median() > _LONGEST_USUAL_SHOT_H:
-        timed = records.kept(records.frame["duration_h"].notna())
-        records.load.warn(
-            "long-durations",
-            f"The median shot lasts over {_LONGEST_USUAL_SHOT_H} hours.",
-            quoted=f"It is {duration_h.median():,.0f} hours.",
-            mend='If the file is in minutes, set duration_h = "min" under [units] in a map, and '
-            "load it again.",
-            rows=int(timed.sum()),
-            years=records.years_of(timed),
-        )
+def _total_catch(catches: pd.DataFrame) -> str:
+    """Write the total in each measure that the file has, and how many catches it leaves out."""
+    totals = []
+    for measure, unit, verb in (("kg", "kg", "weighed"), ("number", "fish", "counted")):
+        amounts = catches[measure]
+        if amounts.notna().any():
+            totals.append(f"{amounts.sum():,.0f} {unit}")
+            if amounts.isna().any():
+                totals[-1] += f" ({amounts.isna().sum():,} of {len(amounts):,} catches not {verb})"
+    return " and ".join(totals) or "no catch that was weighed or counted"
 
 
 def _describe_places(records: FileRecords, time_zone: str | None) -> None:
@@ -192,6 +166,7 @@ def _describe_places(records: FileRecords, time_zone: str | None) -> None:
             'lat = "degrees_south" or lon = "degrees_west" under [units].',
             rows=int(placed.sum()),
             years=records.years_of(placed),
+            share=float(placed.mean()),
         )
     elif n_on_land:
         detail = f"The coastline in use puts {counted(n_on_land, 'shot')} on land."

@@ -6,9 +6,11 @@ import pandas as pd
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import timing
 from catchgrid_etl.logbooks.fields import MARKET, TAC
-from catchgrid_etl.logbooks.reading.records import FileRecords, read_records
+from catchgrid_etl.logbooks.reading.records import FileRecords
+from catchgrid_etl.logbooks.reading.tables import read_records
 from catchgrid_etl.logbooks.slices import Slicing, slice_rows
 from catchgrid_etl.logbooks.store import store
+from catchgrid_etl.logbooks.summary import summarise
 from catchgrid_etl.wording import listed
 
 _SLICING = Slicing(kind="market", owner="species", noun="sale")
@@ -40,6 +42,8 @@ def write_market(load: Load) -> None:
         "repeated-sales",
         "the sale is the same as an earlier one; both are kept.",
     )
+    total = f"{sales['kg'].sum():,.0f} kg"
+    summarise(load, "sales-read", "sale", sales, sales["species"], total)
     _note_unread_columns(records)
 
 
@@ -63,6 +67,7 @@ def write_tac(load: Load) -> None:
     ]
     rows = tacs[["line", "year", "species", "tac_t"]].assign(slice_id=slice_ids)
     store(load.connection, "raw.tac", rows)
+    summarise(load, "tacs-read", "TAC", tacs, tacs["species"], f"{tacs['tac_t'].sum():,.0f} t")
     _note_unread_columns(records)
 
 

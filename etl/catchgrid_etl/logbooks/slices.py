@@ -3,7 +3,7 @@
 A slice is one vessel or species on one day, or in one month or year for a file with no days.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -31,11 +31,13 @@ class Slicing:
         kind: Of the load.
         owner: The field whose values each have slices of their own: "vessel" or "species".
         noun: What a record is called in messages.
+        owner_key: Gives what the spellings of one owner have in common.
     """
 
     kind: str
     owner: str
     noun: str
+    owner_key: Callable[[str], str] = str.upper
 
 
 def slice_rows(load: Load, slicing: Slicing, rows: pd.DataFrame) -> Index:
@@ -51,13 +53,17 @@ def slice_rows(load: Load, slicing: Slicing, rows: pd.DataFrame) -> Index:
     load.check()
     _warn_of_future_years(load, rows["year"])
 
+    as_stored = _in_force(load, slicing, rows)
+    earlier = _respelt(as_stored, slicing, owners.unique())
     if load.options.mode == "append":
-        _warn_of_shared_days(load, slicing, sizes, _in_force(load, slicing, rows))
+        _warn_of_shared_days(load, slicing, sizes, earlier)
     elif load.options.mode == "replace":
-        outcome = replacement(sizes, _in_force(load, slicing, rows))
+        outcome = replacement(sizes, earlier)
+        gone = {*sizes, *(old.key for old in outcome.withdrawn)}
         # An empty slice takes an earlier one's place, so that an undo can bring it back.
-        for old in outcome.withdrawn:
-            _declare(load, slicing, old.key, 0)
+        for stored, old in zip(as_stored, earlier, strict=True):
+            if old.key in gone:
+                _declare(load, slicing, stored.key, 0)
         _explain(load, slicing, outcome)
     return np.array(ids, np.int64)[groups.ngroup().to_numpy()]
 
@@ -90,6 +96,16 @@ def _in_force(load: Load, slicing: Slicing, rows: pd.DataFrame) -> list[EarlierS
     years = [f"{int(year):04}" for year in rows["year"].unique()]
     parameters = [slicing.owner, slicing.kind, load.options.dataset, years]
     return [EarlierSlice(*row) for row in load.connection.execute(_IN_FORCE, parameters).fetchall()]
+
+
+def _respelt(
+    slices: list[EarlierSlice], slicing: Slicing, owners: Iterable[str]
+) -> list[EarlierSlice]:
+    """Spell the owners of earlier slices as this file does, so that its 107 replaces 0107."""
+    by_key = {slicing.owner_key(owner): owner for owner in owners}
+    earlier_owners = {old.owner for old in slices}
+    spelling = {owner: by_key.get(slicing.owner_key(owner), owner) for owner in earlier_owners}
+    return [old._replace(owner=spelling[old.owner]) for old in slices]
 
 
 def _warn_of_future_years(load: Load, years: "pd.Series[float]") -> None:

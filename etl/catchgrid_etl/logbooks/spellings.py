@@ -5,10 +5,13 @@ Each function gives NaN for what it cannot read.
 
 import math
 import re
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from catchgrid_etl.arrays import Array
+from catchgrid_etl.logbooks.fields import Field
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _BARE_NUMBER = re.compile(rf"-?{_NUMBER}")
@@ -25,6 +28,19 @@ _SEASON = re.compile(r"(?P<first>\d{4}) ?[/–-] ?(?P<second>\d\d|\d{4})")
 _MONTHS = "january february march april may june july august september october november december"
 _FEWEST_MONTH_LETTERS = 3  # "ma" and "ju" could each be two months
 _RECTANGLE = re.compile(r"(?P<row>\d\d) ?(?P<letter>[A-HJ-M])(?P<digit>\d)")
+
+
+def parser_of(field: Field, unit: str) -> Callable[[str], float] | None:
+    """Choose how to read a field's cells that are not plain numbers, if it has a way."""
+    if field.reads == "position":
+        return partial(degrees, hemispheres="NS" if "lat" in field.name else "EW")
+    if field.reads == "hours" and unit in ("", "h"):
+        return clock_hours
+    if field.reads == "month":
+        return month_number
+    if field.reads == "season":
+        return season_start
+    return None
 
 
 def degrees(text: str, hemispheres: str) -> float:

@@ -1,15 +1,26 @@
 """When a record happened, from whichever date and time columns its file has."""
 
+from typing import Any
+
 import pandas as pd
 
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.logbooks.reading import day_numbers
+from catchgrid_etl.logbooks.reading.plain_columns import plain_years
 from catchgrid_etl.logbooks.reading.records import FileRecords
 
 _HOUR = pd.Timedelta(hours=1)
+# A fishing season's name is at most this many years from the year of any of its days.
+_SEASON_YEARS = 1
+# A judgement: a filed duration this many times the time between the two ends is in minutes.
+_MINUTES_RATIO = (50, 70)
 
 
 def settle_dates(records: FileRecords) -> None:
     """Fill `date` from its parts, and `year` and `month` from the date, which has the last word."""
     frame = records.frame
+    _check_years(records)
+    _check_day_and_month(records)
     parts = frame.loc[frame["date"].isna(), ["year", "month", "day"]].dropna()
     if len(parts):
         built = pd.to_datetime(parts.astype(int), errors="coerce").astype("datetime64[s]")
@@ -17,6 +28,80 @@ def settle_dates(records: FileRecords) -> None:
         frame["date"] = frame["date"].fillna(built)
     _take_from_date(records, "year", frame["date"].dt.year)
     _take_from_date(records, "month", frame["date"].dt.month)
+
+
+def _check_years(records: FileRecords) -> None:
+    """Refuse dates that a column of years contradicts, or that may be R's day numbers."""
+    frame = records.frame
+    year_header, years = plain_years(records)
+    is_dated = records.kept(frame["date"].notna())
+    is_far = _is_far(frame["date"], years)
+    is_contradicted = _is_most(is_far, is_dated & years.notna())
+    if "date" in records.columns.fields and not records.file_map.day_numbers:
+        _check_day_numbers(records, years, is_contradicted)
+    if is_contradicted:
+        row = int((is_far & is_dated).argmax())
+        raise InputError(
+            f"{records.first_line(is_far)}: the date is read as {frame['date'][row]:%Y-%m-%d}, but "
+            f"{year_header} is {years[row]:.0f}, and most rows disagree likewise. Correct one of "
+            'them, or set it aside with ignore = ["ITS HEADER"] in a map.'
+        )
+
+
+def _check_day_numbers(
+    records: FileRecords, years: "pd.Series[float]", is_contradicted: bool
+) -> None:
+    """Let bare numbers stand as Excel's dates only where they cannot well be R's."""
+    place = records.columns.fields["date"][0]
+    is_number = pd.concat(
+        [pd.Series(day_numbers.is_day_number(batch.text(place))) for batch in records.batches],
+        ignore_index=True,
+    )
+    is_number = records.kept(is_number)
+    as_excel = records.frame["date"]
+    as_r = as_excel + day_numbers.R_AFTER_EXCEL
+    has_year = is_number & years.notna()
+    if has_year.any():
+        may_be_r = is_contradicted and not _is_most(_is_far(as_r, years), has_year)
+    else:
+        may_be_r = _is_most(as_r <= pd.Timestamp.now(), is_number)
+    if may_be_r:
+        row = int(is_number.argmax())
+        raise InputError(
+            f"{records.first_line(is_number)}: {records.header[place]} is a bare number, which is "
+            f"{as_r[row]:%Y-%m-%d} as R counts days and {as_excel[row]:%Y-%m-%d} as Excel does. "
+            'Put day_numbers = "r" or day_numbers = "excel" in a map.'
+        )
+    records.note_rows(
+        is_number,
+        "day-numbers",
+        'the date is a bare number, taken as Excel counts days; day_numbers = "r" in a map counts '
+        "from 1970 instead.",
+    )
+
+
+def _check_day_and_month(records: FileRecords) -> None:
+    """Refuse dates whose day is the month of the month column, and whose month is not."""
+    frame = records.frame
+    date = frame["date"].dt
+    is_telling = records.kept(frame["month"].notna() & frame["date"].notna())
+    is_telling &= date.day != date.month
+    is_swapped = date.day == frame["month"]
+    if _is_most(is_swapped, is_telling):
+        raise InputError(
+            f"{records.first_line(is_swapped & is_telling)}: the month column has the date's day, "
+            "as in most rows, so day and month seem swapped. Give the other --date-order, or "
+            "list the month's column under ignore in a map."
+        )
+
+
+def _is_far(dates: "pd.Series[Any]", years: "pd.Series[float]") -> "pd.Series[bool]":
+    gap_years: pd.Series[float] = dates.dt.year - years
+    return gap_years.abs() > _SEASON_YEARS
+
+
+def _is_most(marked: "pd.Series[bool]", among: "pd.Series[bool]") -> bool:
+    return bool((marked & among).sum() > among.sum() / 2)
 
 
 def _take_from_date(records: FileRecords, part: str, of_date: "pd.Series[int]") -> None:
@@ -47,12 +132,33 @@ def settle_times(records: FileRecords) -> None:
     days = (frame["end_date"] - frame["date"]).dt.days
     # Without an end date, a shot that ends at an earlier hour has passed one midnight.
     elapsed_h = (24 * days + clock_h).fillna(clock_h % 24)
+    is_past_midnight = (days == 0) & (clock_h < 0)
+    records.warn_rows(
+        is_past_midnight & frame["duration_h"].isna(),
+        "ends-before-start",
+        "the shot ends at an earlier hour of the day on which it starts; it is taken to end on "
+        "the next day.",
+        mend="If it did not, correct its times or its end date.",
+    )
+    elapsed_h = elapsed_h.mask(is_past_midnight, clock_h % 24)
+    _check_against_ends(records, elapsed_h)
     records.note_rows(
         frame["duration_h"].isna() & elapsed_h.notna(),
         "durations-from-times",
         "duration_h is taken from the start and end times.",
     )
     frame["duration_h"] = frame["duration_h"].fillna(elapsed_h)
+
+
+def _check_against_ends(records: FileRecords, elapsed_h: "pd.Series[float]") -> None:
+    """Refuse durations that the start and end times show to be minutes."""
+    ratio = (records.frame["duration_h"] / elapsed_h).where(elapsed_h > 0)
+    is_minutes = ratio.between(*_MINUTES_RATIO)
+    if _is_most(is_minutes, records.kept(ratio.notna())):
+        raise InputError(
+            f"{records.first_line(is_minutes)}: the duration is 60 times the hours from start to "
+            'end, as in most rows. Put duration_h = "min" under [units] in a map.'
+        )
 
 
 def _split_off_time(frame: pd.DataFrame, date: str, time: str) -> None:

@@ -1,10 +1,12 @@
 """Some tens of thousands of rows, handed over a column at a time."""
 
+from copy import copy
+
 import numpy as np
 
 from catchgrid_etl.arrays import Array, Index, Mask
-from catchgrid_etl.reader.arrays import Strings, strings
-from catchgrid_etl.reader.dates import DateReader, Moments, times_of_day
+from catchgrid_etl.reader.arrays import Strings, strings, take
+from catchgrid_etl.reader.dates import DateReader, Moments
 from catchgrid_etl.reader.decimals import NumberReader
 from catchgrid_etl.reader.source import Chunk, csv_line
 
@@ -22,6 +24,7 @@ class Batch:
         self._chunk = chunk
         self._numbers = numbers
         self._dates = dates
+        self._added: dict[int, tuple[Strings, Array]] = {}
         self.lines: Index = chunk.lines
         self.ragged = [(line, csv_line(cells), reason) for line, cells, reason in chunk.ragged]
 
@@ -30,10 +33,14 @@ class Batch:
 
     def text(self, column: int) -> Strings:
         """Give a column as Arrow text, trimmed, null where blank. "NA" stays: it may be Namibia."""
+        if column in self._added:
+            return self._added[column][0]
         return self._chunk.text(column)
 
     def number(self, column: int) -> tuple[Array, Mask]:
         """Read a column's numbers, NaN where blank or bad, and mark the bad cells."""
+        if column in self._added:
+            return self._added[column][1], np.zeros(len(self), np.bool_)
         return self._numbers.read(self._chunk, column)
 
     def number_mend(self, column: int, row: int) -> str:
@@ -46,7 +53,22 @@ class Batch:
 
     def time_of_day(self, column: int) -> tuple[Array, Mask]:
         """Read a column's hours, 0 to 24, NaN where blank or bad, and mark the bad cells."""
-        return times_of_day(self.text(column))
+        return self._dates.times_of_day(self._chunk, column)
+
+    def add_numbers(self, texts: Strings, numbers: Array) -> None:
+        """Put a column that was worked out after the others. `text` and `number` can read it."""
+        self._added[len(self._chunk.columns) + len(self._added)] = (texts, numbers)
+
+    def with_rows(self, rows: Index) -> "Batch":
+        """Make a batch of some of the rows, given by position."""
+        batch = copy(self)
+        batch._chunk = self._chunk.with_rows(rows)
+        batch.lines = batch._chunk.lines
+        batch._added = {
+            column: (take(texts, rows), numbers[rows])
+            for column, (texts, numbers) in self._added.items()
+        }
+        return batch
 
     def short_rows(self, least: int) -> "Batch":
         """Make a batch of the ragged rows that stop early but have `least` fields or more.

@@ -22,6 +22,9 @@ Moments: TypeAlias = NDArray[np.datetime64]
 
 _ISO = r"^(18|19|20|21)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?$"
 _NOT_A_TIME = np.iinfo(np.int64).min  # numpy's NaT
+_ONE_OR_TWO_DIGITS = r"^\d\d?$"
+# A judgement: even a fleet that sets at midnight has one later time for this many in that hour.
+_MOST_SHORT_TIMES_PER_LONG = 10
 _MEND = "give --date-order dmy, mdy or ymd."
 
 
@@ -49,6 +52,7 @@ class DateReader:
         self._rescan = rescan
         self._remarks = remarks
         self._orders = dict.fromkeys(range(len(header)), order) if order else {}
+        self._hhmm_numbers: dict[int, bool] = {}
 
     def read(self, chunk: Chunk, column: int) -> tuple[Moments, Mask]:
         """Read a column's dates, NaT where blank or bad, and mark the bad cells."""
@@ -69,6 +73,34 @@ class DateReader:
                     quoted=f"{self._name}: {self._header[column]} has offsets from UTC.",
                 )
         return moments[places], (filled & np.isnat(moments))[places]
+
+    def times_of_day(self, chunk: Chunk, column: int) -> tuple[Array, Mask]:
+        """Read a column's hours since midnight, NaN where blank or bad, and mark the bad cells."""
+        texts, places = arrays.distinct(chunk.text(column))
+        written: list[str] = texts.to_pylist()
+        if arrays.matches(texts, _ONE_OR_TWO_DIGITS).any() and self._is_hhmm_number(column):
+            written = [text.zfill(4) if text.isdecimal() else text for text in written]
+        # Beside "14.30", "0.30" is no fraction of a day.
+        day_fractions = not any(re.fullmatch(r"0?[1-9]\d?[.,]\d+", text) for text in written)
+        hours = np.array([*(read_time(text, day_fractions) for text in written), None], np.float64)
+        filled = np.append(~arrays.matches(texts, MISSING), False)
+        return hours[places], (filled & np.isnan(hours))[places]
+
+    def _is_hhmm_number(self, column: int) -> bool:
+        """Tell whether a column's times have lost their zeros, so that beside 830, 5 is 00:05."""
+        if column not in self._hhmm_numbers:
+            n_long = 0
+            n_short = 0
+            n_padded = 0
+            for chunk in self._rescan():
+                texts = chunk.text(column)
+                n_long += int(arrays.matches(texts, r"^[1-9]\d{2,3}$").sum())
+                n_short += int(arrays.matches(texts, _ONE_OR_TWO_DIGITS).sum())
+                n_padded += int(arrays.matches(texts, r"^0\d{3}$").sum())
+            # A column of whole hours has few long numbers, if any.
+            is_mostly_long = n_long * _MOST_SHORT_TIMES_PER_LONG >= n_short
+            self._hhmm_numbers[column] = is_mostly_long and not n_padded
+        return self._hhmm_numbers[column]
 
     def _order(self, column: int) -> str:
         if column not in self._orders:
@@ -122,14 +154,3 @@ def _iso_moments(texts: Strings) -> Moments:
     except pa.ArrowInvalid:
         return np.full(len(texts), "NaT", "datetime64[s]")
     return arrays.values(stamps, np.int64, _NOT_A_TIME).view("datetime64[s]")
-
-
-def times_of_day(column: Strings) -> tuple[Array, Mask]:
-    """Read a column's hours since midnight, NaN where blank or bad, and mark the bad cells."""
-    texts, places = arrays.distinct(column)
-    written: list[str] = texts.to_pylist()
-    # Beside "14.30", "0.30" is no fraction of a day.
-    day_fractions = not any(re.fullmatch(r"0?[1-9]\d?[.,]\d+", text) for text in written)
-    hours = np.array([*(read_time(text, day_fractions) for text in written), None], np.float64)
-    filled = np.append(~arrays.matches(texts, MISSING), False)
-    return hours[places], (filled & np.isnan(hours))[places]

@@ -12,6 +12,7 @@ from typing import Any, get_args
 import pandas as pd
 
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.logbooks.names import name_key
 from catchgrid_etl.screening.settings import Keep, RuleKey, Screening
 from catchgrid_etl.screening.vessels import shots_of_vessel, vessel_blocks, years_of_vessel
 
@@ -24,7 +25,7 @@ _AUTO_INLAND_KM = 25
 # An analysis that reads any of these uses a shot's position.
 _POSITION_COLUMNS = {"lon", "lat", "axis_km", "cell_id"}
 # Rules' names are shown to readers, who may not learn which vessels or shots they list.
-_SECRET_COLUMNS = ("vessel", "shot_id")
+_SECRET_COLUMNS = ("vessel", "shot_id", "trip")
 # A rule with more values than this counts them in its name, to keep that to a line.
 _MOST_NAMED_VALUES = 12
 
@@ -167,11 +168,12 @@ def _word_choices(column: str, values: Sequence[int | float | str]) -> str:
 
 
 def _among(values: "pd.Series[Any]", wanted: Sequence[int | float | str]) -> "pd.Series[bool]":
-    """Say which values are wanted. 10 and "10" are the same, and so are "Day" and "day"."""
+    """Say which values are wanted. 10 and "10" are the same, and so are "Día" and "dia"."""
     if values.dtype.kind in "if":
         numbers = pd.to_numeric(pd.Series(wanted, dtype=object), errors="coerce")
         return values.isin(numbers.dropna())
-    return values.astype("str").str.casefold().isin([str(each).casefold() for each in wanted])
+    keys = {name_key(str(each)) for each in wanted}
+    return values.isin([each for each in values.dropna().unique() if name_key(str(each)) in keys])
 
 
 # The keys that are short for a test on one column.

@@ -33,6 +33,7 @@ from catchgrid.analyses.cpue.results import checks, fit_checks, residuals, summa
 from catchgrid.analyses.cpue.results.influence import influence_tables
 from catchgrid.analyses.cpue.results.sensitivity import sensitivity
 from catchgrid.analyses.cpue.settings import AreaWeighting, CpueSettings
+from catchgrid.analyses.shared.cells import cell_size_deg, rectangle_findings
 from catchgrid.analyses.shared.columns import CATCH
 from catchgrid.analyses.shared.index_series import Series, nominal, with_failures
 from catchgrid.parallel import Map, in_turn
@@ -151,6 +152,7 @@ def _by_area(
     of_a_place = {*HABITAT, *settings.habitat} - {"lon", "lat", "year"}
     habitat = [name for name in recipe.columns if name in of_a_place]
     size_deg = _cell_deg(records, settings)
+    records.findings += rectangle_findings(records.frame, size_deg)
     cells = fished_cells(records.frame, size_deg, settings.min_records, habitat)
     sea_km2 = sea_area(cells, size_deg)
     has_sea = sea_km2 > 0
@@ -167,7 +169,7 @@ def _by_area(
 
 def _cell_deg(records: CpueRecords, settings: AreaWeighting) -> float:
     default = _TASK2_CELL_DEG if records.is_public else _LOGBOOK_CELL_DEG
-    return settings.cell_deg or default
+    return cell_size_deg(records.frame, settings.cell_deg, default)
 
 
 def _with_errors(

@@ -1,11 +1,17 @@
 """Read a logbook's shots as the records of a CPUE analysis."""
 
-from catchgrid.analyses.cpue.model.covariates import is_derivable
+from functools import partial
+
+import pandas as pd
+
+from catchgrid.analyses.cpue.model.covariates import RATE_PREFIX, is_derivable
+from catchgrid.analyses.cpue.model.regressions import Recipe
 from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
 from catchgrid.analyses.cpue.prepare import ccsbt, needs
 from catchgrid.analyses.cpue.prepare.records import PER_RECORD, CpueRecords
 from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
+from catchgrid.analyses.shared.shot_catches import PREFIXES, Measure
 from catchgrid.analyses.shared.shot_source import MOST_LISTED
 from catchgrid.analyses.shared.shots import read_shots
 from catchgrid.runner.context import Context
@@ -16,6 +22,10 @@ from catchgrid_etl.wording import listed
 _COVARIATES = """
 SELECT DISTINCT jsonb_object_keys(covariates) AS name FROM clean.shot
 WHERE dataset = %s AND covariates ?| %s::text[]
+"""
+_IS_ONLY_COUNTED = """
+SELECT count(kg) = 0 AND count(number) > 0 FROM clean.shot_catch
+WHERE dataset = %s AND upper(species) = upper(%s)
 """
 _LACKS_DURATION = """
 SELECT count(*) > 0 AND count(duration_h) = 0 FROM clean.shot WHERE dataset = %s
@@ -29,6 +39,7 @@ def read_logbook(settings: CpueSettings, context: Context) -> CpueRecords:
     own_columns = _own_columns(names, settings.dataset, context)
     species = settings.species.upper()
     others = needs.other_species(settings, [name for name in names if name not in own_columns])
+    measure = settings.catch or _usual_measure(settings, context)
     shots = read_shots(
         context,
         settings.dataset,
@@ -37,28 +48,52 @@ def read_logbook(settings: CpueSettings, context: Context) -> CpueRecords:
         needs=needs.stored_columns(names, own_columns),
         positive=[] if effort == PER_RECORD else [effort],
         keep=_selection(settings),
+        measure=measure,
+        presence_will_do=partial(_presence_will_do, settings, names),
     )
 
-    columns = {OTHER_CATCH + code.upper(): shots.frame[f"kg_{code}"] for code in shots.species}
+    columns = {
+        OTHER_CATCH + code.upper(): shots.frame[PREFIXES[measure] + code] for code in shots.species
+    }
     if OTHER_CATCH + species not in columns:
         raise InputError(
             f'The logbook of "{settings.dataset}" has no species "{settings.species}"; '
             f"it has {listed(shots.species, MOST_LISTED)}."
         )
     columns[CATCH] = columns[OTHER_CATCH + species]
-    frame = shots.frame.assign(**columns).astype({"year": int})
+    # One by one, a hundred species' columns would leave the frame in pieces.
+    frame = shots.frame.join(pd.DataFrame(columns)).astype({"year": int}).copy()
     frame[EFFORT] = 1.0 if effort == PER_RECORD else frame[effort].astype(float)
     if settings.ccsbt:
         frame["area"] = ccsbt.statistical_area(frame)
     return CpueRecords(
         frame,
         settings.species,
-        catch_unit="kg",
+        catch_unit=measure,
         effort_unit=effort,
         screening=shots.screening,
         findings=shots.findings,
         removed_shots=[shots.tables["result.removed_shot"]],
     )
+
+
+def _usual_measure(settings: CpueSettings, context: Context) -> Measure:
+    """Choose weights, unless the species was only ever counted."""
+    is_only_counted = context.read(_IS_ONLY_COUNTED, [settings.dataset, settings.species])
+    return "number" if is_only_counted.iloc[0, 0] else "kg"
+
+
+def _presence_will_do(settings: CpueSettings, names: list[str], species: str) -> bool:
+    """Tell whether the model can use a catch of a species that was there but was not measured.
+
+    `names` are the model's columns. A model that fits zeros and catches together cannot.
+    """
+    by_composition = settings.targeting and settings.targeting.method != "stephens-maccall"
+    if by_composition or settings.ccsbt:
+        return False
+    if species.upper() != settings.species.upper():
+        return RATE_PREFIX + species.lower() not in map(str.lower, names)
+    return Recipe(settings.family, (), zero_catch=settings.zero_catch).drops_zeros
 
 
 def _effort_column(settings: CpueSettings, context: Context) -> str:

@@ -196,7 +196,7 @@ class CpueSettings(Settings):
             self._refuse(["family", "formula", "presence_formula", "zero_catch"], reason)
             self._refuse(["stepwise", "targeting", "area_weighting"], reason)
         if self.source is None:
-            self._refuse(["flags", "gear", "catch"], "is for Task II data; give source too")
+            self._refuse(["flags", "gear"], "is for Task II data; give source too")
         else:
             logbook_keys = ["screening", "depth_m", "core_vessels"]
             self._refuse(logbook_keys, "is for logbooks, not Task II data")

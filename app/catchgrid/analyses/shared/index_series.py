@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.shared import index_flags
-from catchgrid.analyses.shared.columns import CATCH, EFFORT
+from catchgrid.analyses.shared.columns import CATCH, EFFORT, is_caught, with_usual_for_unmeasured
 from catchgrid.analyses.shared.index_flags import YearFlag
 from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.errors import InputError
@@ -198,7 +198,7 @@ def flagged(
     """
     years = year_span(records)
     count = year_totals(records, years)
-    with_catch = year_totals(records, years, np.where(records[CATCH] > 0, 1.0, 0.0))
+    with_catch = year_totals(records, years, np.where(is_caught(records[CATCH]), 1.0, 0.0))
     has_records = count > 0
     has_catch = with_catch > 0
     # A year with catch is never an estimate of zero, whatever limit its coefficient has reached.
@@ -236,7 +236,7 @@ def nominal(records: pd.DataFrame) -> Series:
     n / (n - 1) × Σ (catch - r × effort)² / (Σ catch)².
     """
     years = year_span(records)
-    catch = records[CATCH].to_numpy(dtype=float)
+    catch = with_usual_for_unmeasured(records)
     effort = records[EFFORT].to_numpy(dtype=float)
     count = year_totals(records, years)
     total_catch = year_totals(records, years, catch)

@@ -2,14 +2,16 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from catchgrid.runner.context import Context
 from catchgrid_etl.errors import InputError, did_you_mean
-from catchgrid_etl.logbooks.names import SHOT_COLUMNS
+from catchgrid_etl.logbooks.names import SHOT_COLUMNS, name_key, one_spelling
 from catchgrid_etl.wording import listed
 
 # How many species or columns a message lists when none is near the name that was given.
@@ -18,16 +20,32 @@ MOST_LISTED = 40
 _SHOTS = """
     SELECT id, load_id, line, shot_id, vessel, date, year, month, lon, lat, end_lon, end_lat,
         depth_m, duration_h, distance_nm, period, zone, ocean, end_ocean, inland_km, axis_km,
-        axis_offset_km, cell_id,
+        axis_offset_km, cell_id, trip, by_rectangle,
         nullif(covariates, '{}')::text AS covariates, nullif(mapped, '{}')::text AS mapped
     FROM clean.shot WHERE dataset = %s ORDER BY id
 """
 _CATCHES = """
-    SELECT shot, array_position(%(species)s, species) AS spelling, kg
+    SELECT shot, array_position(%(species)s, species) AS spelling, kg, number,
+        present IS NULL AS is_unread
     FROM clean.shot_catch WHERE dataset = %(dataset)s AND species = ANY (%(species)s)
 """
 _SPECIES = "SELECT load_id, species FROM clean.logbook_species WHERE dataset = %s ORDER BY 2, 1"
 _DATASETS = "SELECT DISTINCT dataset FROM clean.logbook_species ORDER BY 1"
+
+
+@dataclass(frozen=True)
+class ShotCatches:
+    """Three frames, each with a row for each shot and a column for each species.
+
+    Attributes:
+        kg: The weight: 0 if none was caught, and NaN if it is not known.
+        number: The number of fish, likewise.
+        is_unread: Whether the catch's row was rejected. Any other NaN is a catch above zero.
+    """
+
+    kg: pd.DataFrame
+    number: pd.DataFrame
+    is_unread: pd.DataFrame
 
 
 def read_all_shots(context: Context, dataset: str) -> pd.DataFrame:
@@ -39,11 +57,17 @@ def read_all_shots(context: Context, dataset: str) -> pd.DataFrame:
     shots = context.read(_SHOTS, [dataset])
     if shots.empty:
         raise _no_logbook(context, dataset)
-    # Two files may spell one vessel in different letter case.
-    shots["vessel"] = shots["vessel"].groupby(shots["vessel"].str.upper()).transform("first")
+    # The view joins the logbooks' own spellings; a loaded polygon's name may be one more.
+    shots["zone"] = one_spelling(shots["zone"], name_key).astype(shots["zone"].dtype)
     from_logbook = _as_columns(shots.pop("covariates"))
     from_maps = _as_columns(shots.pop("mapped"))
-    clashes = [name for name in from_maps if name in SHOT_COLUMNS or name in from_logbook]
+    if "trip" in from_logbook:
+        # As a covariate it may be a number, which a rule can bound, but some files may lack it.
+        as_covariate = from_logbook.pop("trip")
+        if as_covariate.count() == shots["trip"].count():
+            shots["trip"] = as_covariate
+    own = {*SHOT_COLUMNS, *from_logbook, "trip"}
+    clashes = [name for name in from_maps if name in own]
     from_maps = from_maps.rename(columns={name: f"mapped_{name}" for name in clashes})
     return shots.join(from_logbook).join(from_maps)
 
@@ -92,18 +116,16 @@ def read_catches(
     shots: pd.DataFrame,
     named: pd.DataFrame,
     wanted: Sequence[str] | None,
-) -> pd.DataFrame:
-    """Read each shot's catch in kg, with 0 for a species that the shot does not list.
+) -> ShotCatches:
+    """Read each shot's catches, with 0 for a species that the shot does not list.
 
     Args:
         context: The run's way to the database.
         dataset: The dataset's name.
         shots: All of its shots, from `read_all_shots`.
         named: Its species, from `read_species`.
-        wanted: The species to read, in any letter case; None for all.
-
-    Returns:
-        A row for each shot and a column for each species, named as it was asked for.
+        wanted: The species to read, in any letter case; None for all. Their columns are named
+            as they are asked for.
     """
     known = list(named.drop_duplicates("key")["species"])
     names = known if wanted is None else list(dict.fromkeys(wanted))
@@ -118,8 +140,13 @@ def read_catches(
     rows = context.read(_CATCHES, {"dataset": dataset, "species": list(spellings["species"])})
     column_of_spelling = np.array([keys.index(key) for key in spellings["key"]], int)
     shot_row = np.searchsorted(shots["id"], rows["shot"])
-    kg = np.zeros((len(shots), len(names)))
-    kg[shot_row, column_of_spelling[rows["spelling"] - 1]] = rows["kg"]
+    column = column_of_spelling[rows["spelling"].to_numpy(int) - 1]
     # A species that was asked for in two letter cases has its catch in the first one's column.
     column_of_name = [keys.index(key) for key in keys]
-    return pd.DataFrame(kg[:, column_of_name], index=shots.index, columns=names)
+
+    def spread(name: str, dtype: type) -> pd.DataFrame:
+        values: NDArray[Any] = np.zeros((len(shots), len(names)), dtype)
+        values[shot_row, column] = rows[name].to_numpy(dtype)
+        return pd.DataFrame(values[:, column_of_name], index=shots.index, columns=names)
+
+    return ShotCatches(spread("kg", float), spread("number", float), spread("is_unread", bool))

@@ -1,13 +1,22 @@
 """What an analysis calls for its shots: read, screened, counted and with the removals listed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.shared.shot_catches import (
+    PREFIXES,
+    VERBS,
+    Measure,
+    allowing_unmeasured,
+    measured_rule,
+    unmeasured_findings,
+)
 from catchgrid.analyses.shared.shot_source import (
     MOST_LISTED,
+    ShotCatches,
     read_all_shots,
     read_catches,
     read_species,
@@ -41,7 +50,8 @@ class Shots:
     """The shots that an analysis works on. The last three fields belong in its outcome.
 
     Attributes:
-        frame: A row for each shot, with its covariates and a column `kg_<species>` for each catch.
+        frame: A row for each shot, with its covariates and a column for each catch:
+            `kg_<species>` or `n_<species>`. NaN is a catch above zero that was not measured.
         species: The species that were asked for, or all that the logbook has.
         screening: How many shots each rule removed.
         findings: What is doubtful about the shots that were kept.
@@ -64,6 +74,8 @@ def read_shots(
     needs: Sequence[str] = (),
     positive: Sequence[str] = (),
     keep: Sequence[Keep] = (),
+    measure: Measure = "kg",
+    presence_will_do: Callable[[str], bool] = lambda _: False,
 ) -> Shots:
     """Read the shots that pass the user's screening, and then the analysis's own rules.
 
@@ -77,37 +89,55 @@ def read_shots(
         needs: Columns in which a shot must have a value.
         positive: Columns in which it must have a value above zero, such as effort.
         keep: Any further tests that it must pass.
+        measure: Whether the catches are wanted as weights or as numbers of fish.
+        presence_will_do: Tells whether a species' catch is of use even if it was not measured.
+            A shot with any other such catch is left out.
     """
     shots = read_all_shots(context, dataset)
     rules = [*rules_of(screening, needs), *_rules_of_analysis(needs, positive, keep)]
     rules = _without_repeats(rules)
     columns = list(dict.fromkeys(name for rule in rules for name in rule.columns))
 
-    wanted = None
-    if species is not None:
-        tested = [name.removeprefix("kg_") for name in columns if name.startswith("kg_")]
-        wanted = [*species, *tested]
     named = read_species(context, dataset)
+    tested = _tested_catches(columns, shots, named)
+    wanted = None if species is None else [*species, *tested.values()]
     catches = read_catches(context, dataset, shots, named, wanted)
-    species_read = [str(name) for name in catches]
-    shots = shots.join(catches.add_prefix("kg_"))
+    species_read = [str(name) for name in catches.kg]
+    own_species = species_read if species is None else list(dict.fromkeys(species))
+    amounts = catches.kg if measure == "kg" else catches.number
+    _require_amounts(dataset, amounts[own_species], measure, is_each_needed=species is not None)
+    shots = _with_catches(shots, catches, measure, tested)
     shots = shots.assign(**{name: shots[_find_column(name, shots, dataset)] for name in columns})
-    if catches.isna().any(axis=None):
-        rules.insert(0, _readable_catch_rule(species_read))
+
+    rules = [allowing_unmeasured(rule, list(tested)) for rule in rules]
+    if catches.is_unread.any(axis=None):
+        is_read = ~catches.is_unread.any(axis=1)
+        rules.insert(0, ShotRule("catch could be read", lambda left: is_read[left.index]))
+    is_unmeasured = (amounts.isna() & ~catches.is_unread)[own_species].any()
+    must_be_measured = [
+        name for name in own_species if is_unmeasured[name] and not presence_will_do(name)
+    ]
+    if must_be_measured:
+        rules.append(measured_rule(must_be_measured, measure))
 
     sifted = sift(shots, rules, screening.block_years)
     if sifted.shots.empty:
         raise _none_left(dataset, shots, rules, sifted)
     findings = []
+    if is_unmeasured.any():
+        is_last = sifted.removed_by == len(rules) - 1
+        removed = shots.loc[sifted.removed_by.index[is_last & bool(must_be_measured)]]
+        findings += unmeasured_findings(sifted.shots, removed, own_species, measure)
     loads = set(shots["load_id"].unique().tolist())
     for name in species_read:
         if silent_loads := loads - set(named.loc[named["key"] == name.upper(), "load_id"]):
             # A false zero also misleads a rule on that catch, in the shots that it removes.
-            used = shots if f"kg_{name}" in columns else sifted.shots
+            used = shots if name in tested.values() else sifted.shots
             findings.append(_unnamed_species(name, silent_loads, used))
     return Shots(
-        frame=sifted.shots.reset_index(drop=True),
-        species=species_read if species is None else list(dict.fromkeys(species)),
+        # A copy has the many columns of a wide logbook in one piece, as pandas wants them.
+        frame=sifted.shots.reset_index(drop=True).copy(),
+        species=own_species,
         screening=_counts(len(shots), rules, sifted),
         findings=[*findings, *_starts_on_land(sifted.shots)],
         tables={"result.removed_shot": _removed(shots, rules, sifted)},
@@ -140,9 +170,42 @@ def _without_repeats(rules: Sequence[ShotRule]) -> list[ShotRule]:
     return kept
 
 
-def _readable_catch_rule(species: Sequence[str]) -> ShotRule:
-    columns = [f"kg_{name}" for name in species]
-    return ShotRule("catch could be read", lambda shots: shots[columns].notna().all(axis=1))
+def _tested_catches(
+    columns: Sequence[str], shots: pd.DataFrame, named: pd.DataFrame
+) -> dict[str, str]:
+    """Find the species of each column that is a catch. One such as n_hooks is a covariate."""
+    tested = {}
+    for name in columns:
+        is_count = name[2:].upper() in set(named["key"]) and covariate_name(name) not in shots
+        if name.startswith("kg_") or (name.startswith("n_") and is_count):
+            tested[name] = name.partition("_")[2]
+    return tested
+
+
+def _with_catches(
+    shots: pd.DataFrame, catches: ShotCatches, measure: Measure, tested: dict[str, str]
+) -> pd.DataFrame:
+    """Add the catches in the analysis's measure, and those in either that a rule tests."""
+    by_measure = {"kg_": catches.kg, "n_": catches.number}
+    added = by_measure[PREFIXES[measure]].add_prefix(PREFIXES[measure])
+    for name, species in tested.items():
+        by_species = by_measure[name.removesuffix(species)]
+        spelling = {str(each).upper(): each for each in by_species}
+        added[name] = by_species[spelling[species.upper()]]
+    return shots.drop(columns=added.columns, errors="ignore").join(added)
+
+
+def _require_amounts(
+    dataset: str, amounts: pd.DataFrame, measure: Measure, is_each_needed: bool
+) -> None:
+    """Refuse weights of what was only ever counted, and numbers of what was only weighed."""
+    is_lacking = amounts.isna().any() & ~(amounts > 0).any()
+    if is_lacking.any() and (is_each_needed or is_lacking.all()):
+        other: Measure = "number" if measure == "kg" else "kg"
+        raise InputError(
+            f'No catch of {is_lacking.idxmax()} in "{dataset}" was {VERBS[measure]}. If it was '
+            f'{VERBS[other]}, a CPUE analysis can use catch = "{other}".'
+        )
 
 
 def _find_column(name: str, shots: pd.DataFrame, dataset: str) -> str:

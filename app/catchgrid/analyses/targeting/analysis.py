@@ -4,6 +4,7 @@ from importlib.resources import files
 
 import pandas as pd
 
+from catchgrid.analyses.shared.cells import cell_size_deg, rectangle_findings
 from catchgrid.analyses.shared.shots import SHOT_LOADS
 from catchgrid.analyses.targeting.fitting.selection import chosen_by
 from catchgrid.analyses.targeting.pipeline import fit_all, problem_of
@@ -35,8 +36,11 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
     chosen = chosen_by(settings.choose_by, fits)
 
     series = indices.all_series(frame, settings, problem.one_type, fits, context.map)
+    asked_deg = settings.cell_deg if "cell_deg" in settings.model_fields_set else None
+    cell_deg = cell_size_deg(frame, asked_deg, settings.cell_deg)
     findings = [
         *shots.findings,
+        *rectangle_findings(frame, cell_deg),
         *economy.findings,
         *checks.one_type_findings(problem, species),
         *indices.year_findings(series, chosen),
@@ -54,7 +58,7 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
         **economy.tables,
         **tables.index_tables(series, fits, chosen),
         **tables.tables_of_every_fit(frame, species, fits),
-        **grid_tables(frame, species, chosen, settings.cell_deg, settings.effort),
+        **grid_tables(frame, species, chosen, cell_deg, settings.effort),
         "result.targeting_fit": ranking,
         "result.targeting_shot": tables.shot_table(frame, chosen),
         "result.targeting_preference": tables.preference_table(frame, problem.shots.block, chosen),

@@ -58,11 +58,29 @@ _sliced_table(
     sa.Column("period", sa.Text),
     sa.Column("zone", sa.Text),
     required("covariates", JSONB),
+    sa.Column("trip", sa.Text),
     sa.Index("idx_shot_load", "load_id"),
 )
 
-# No row means none caught. A null `kg` is a catch that was filed but could not be read.
-_sliced_table("shot_catch", _key("shot"), _key("species", sa.Text), sa.Column("kg", sa.Double))
+# Each spelling of a vessel or zone in a load, and the key by which spellings are compared.
+sa.Table(
+    "logbook_name",
+    metadata,
+    _key("load_id"),
+    _key("field", sa.Text),
+    _key("spelling", sa.Text),
+    required("key", sa.Text),
+    schema="raw",
+)
+
+# No row means none caught. `clean.shot_catch` says what the nulls mean.
+_sliced_table(
+    "shot_catch",
+    _key("shot"),
+    _key("species", sa.Text),
+    *optional_columns(sa.Double, "kg", "number"),
+    sa.Column("present", sa.Boolean),
+)
 
 # What PostGIS works out for each shot that has a position.
 _sliced_table(
@@ -75,6 +93,7 @@ _sliced_table(
     *optional_columns(sa.Double, "inland_km", "distance_nm", "axis_km", "axis_offset_km"),
     sa.Column("covariates", JSONB),
     geometry("POINT"),
+    sa.Column("by_rectangle", sa.Boolean),
     spatial_index("shot_place"),
 )
 

@@ -21,6 +21,14 @@ REPORTED = (
 LOGBOOKS = (
     Layer("pub.logbook_grid", "Shots", "shots", "shots", by=("dataset",), typical=(3, 1000)),
     Layer("pub.logbook_catch_grid", "Catch", "catch_kg", "kg", by=("dataset", "species")),
+    Layer(
+        "pub.logbook_rectangle",
+        "Shots by ICES rectangle",
+        "shots",
+        "shots",
+        by=("dataset",),
+        typical=(3, 1000),
+    ),
 )
 # These have a default style but no place in the project.
 STYLED_ONLY = (

@@ -1,1 +1,1 @@
-"""What the columns of a file mean: the map that says so, and a guess at one."""
+"""What the columns of a file mean, by their headers and by the map that comes with it."""

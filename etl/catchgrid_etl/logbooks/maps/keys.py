@@ -14,7 +14,8 @@ from catchgrid_etl.errors import InputError, did_you_mean
 from catchgrid_etl.logbooks.names import species_name
 from catchgrid_etl.settings import Section
 
-_LOGBOOK_ONLY = ("species", "time_zone")
+_LOGBOOK_ONLY = ("species", "time_zone", "repeats")
+_CHOICES = {"repeats": ("add", "once"), "day_numbers": ("r", "excel")}
 
 
 def _is_number(given: Any) -> bool:
@@ -68,6 +69,19 @@ def _known_zone(name: str) -> str:
         ) from None
 
 
+def _choice_of(key: str) -> PlainValidator:
+    """Make the check of a key that takes one of two words."""
+    one, other = _CHOICES[key]
+
+    def chosen(given: Any) -> str:
+        word = str(given).lower()
+        if word not in (one, other):
+            raise ValueError(f'is "{given}"; use "{one}" or "{other}"')
+        return word
+
+    return PlainValidator(chosen)
+
+
 OneText = Annotated[str, BeforeValidator(_one_text)]
 Texts = Annotated[list[str], BeforeValidator(_texts)]
 Constant = Annotated[str | float, PlainValidator(_constant)]
@@ -86,6 +100,11 @@ class MapKeys(Section):
         default_factory=dict
     )
     time_zone: Annotated[OneText, AfterValidator(_known_zone)] | None = None
+    unknown: Texts | None = None
+    repeats: Annotated[str | None, _choice_of("repeats")] = None
+    day_numbers: Annotated[str | None, _choice_of("day_numbers")] = None
+    where: dict[str, Texts] = Field(default_factory=dict)
+    derived: dict[str, str] = Field(default_factory=dict)
 
 
 def checked_keys(given: dict[str, Any], is_logbook: bool) -> MapKeys:
@@ -95,6 +114,7 @@ def checked_keys(given: dict[str, Any], is_logbook: bool) -> MapKeys:
         if key not in known:
             hint = did_you_mean(key, known, otherwise=f"Use one of {', '.join(known)}.")
             raise InputError(f'the key "{key}" is unknown.{hint}')
+    _refuse_misplaced(given)
     try:
         keys = MapKeys.model_validate(given)
     except ValidationError as error:
@@ -103,6 +123,17 @@ def checked_keys(given: dict[str, Any], is_logbook: bool) -> MapKeys:
     if is_logbook and isinstance(given.get("columns", {}).get("species"), list):
         raise InputError("move the species list above [columns], to the top of the map.")
     return keys
+
+
+def _refuse_misplaced(given: dict[str, Any]) -> None:
+    """Refuse a line that was added at the end of a map, where TOML gives it to the last table."""
+    tables = {name: lines for name, lines in given.items() if isinstance(lines, dict)}
+    tables |= {f"codes.{name}": lines for name, lines in tables.get("codes", {}).items()}
+    for table, lines in tables.items():
+        for key, value in lines.items() if isinstance(lines, dict) else ():
+            is_list = key in ("unknown", "missing", "ignore") and isinstance(value, list)
+            if is_list or value in _CHOICES.get(key, ()):
+                raise InputError(f"move {key} above [{table}], to the top of the map.")
 
 
 def _explained(fault: ErrorDetails) -> str:

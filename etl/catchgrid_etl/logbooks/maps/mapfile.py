@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from catchgrid_etl.errors import InputError, did_you_mean, nearest_name
+from catchgrid_etl.formula.arithmetic import check_arithmetic
+from catchgrid_etl.formula.syntax import ExpressionError, Node, parse_sides
 from catchgrid_etl.logbooks.fields import UNIT_SPELLINGS, RecordLayout
 from catchgrid_etl.logbooks.names import covariate_name
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 _LARGEST_MAP_BYTES = 1_000_000
 # A judgement, from 0 to 1: a name this like a field's is a slip, and not a covariate's.
 _SLIP_LIKENESS = 0.85
+SPECIES_PREFIXES = ("kg_", "n_")
 _UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
@@ -40,6 +43,11 @@ class FileMap:
         missing: The cells to read as blank.
         ignore: The headers of the columns to leave out.
         time_zone: Of the file's times: the name of a zone, or "local" for ship's time.
+        unknown: The cells that stand for an amount that was not measured; None if it is silent.
+        repeats: What to do with a species on several rows of a shot: "add", or "once".
+        day_numbers: What a bare number in a column of dates counts from: "r" or "excel".
+        where: From a column to the values of the rows to keep.
+        derived: From the name of each new column to its arithmetic, in the map's order.
     """
 
     name: str = ""
@@ -51,6 +59,11 @@ class FileMap:
     missing: list[str] = field(default_factory=list)
     ignore: list[str] = field(default_factory=list)
     time_zone: str | None = None
+    unknown: list[str] | None = None
+    repeats: str | None = None
+    day_numbers: str | None = None
+    where: dict[str, list[str]] = field(default_factory=dict)
+    derived: dict[str, Node] = field(default_factory=dict)
 
 
 def read_map(path: Path | None, layout: RecordLayout) -> FileMap:
@@ -61,7 +74,7 @@ def read_map(path: Path | None, layout: RecordLayout) -> FileMap:
     from catchgrid_etl.logbooks.maps.keys import checked_keys
 
     try:
-        keys = checked_keys(_read_toml(path), is_logbook=layout.has_catches)
+        keys = checked_keys(_read_toml(path), is_logbook=layout.is_logbook)
         return _interpreted(path.name, keys, layout)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check --map.") from None
@@ -120,7 +133,31 @@ def _interpreted(name: str, keys: MapKeys, layout: RecordLayout) -> FileMap:
         missing=keys.missing,
         ignore=keys.ignore,
         time_zone=keys.time_zone,
+        unknown=keys.unknown,
+        repeats=keys.repeats,
+        day_numbers=keys.day_numbers,
+        where=keys.where,
+        derived=_derived(keys.derived, {*columns, *constants}, layout),
     )
+
+
+def _derived(texts: dict[str, str], given: set[str], layout: RecordLayout) -> dict[str, Node]:
+    """Parse the lines of `[derived]`. `given` are the names that the map has a source for."""
+    derived = {}
+    for name, text in texts.items():
+        ours = _our_name("derived", name, layout) if layout.is_logbook else covariate_name(name)
+        if ours in given or ours in derived:
+            raise InputError(f"{ours} is under [derived], and is given elsewhere too; remove one.")
+        try:
+            left, right = parse_sides(text)
+            derived[ours] = check_arithmetic(right)
+        except ExpressionError as error:
+            raise InputError(
+                f"derived.{name} cannot be read ({error}); put a header with spaces in backticks."
+            ) from None
+        if left is not None or not right.names():
+            raise InputError(f"derived.{name} must be arithmetic on one column or more.")
+    return derived
 
 
 def _hint(name: str, choices: Collection[str]) -> str:
@@ -133,9 +170,12 @@ def _our_name(section: str, given: str, layout: RecordLayout) -> str:
     name = covariate_name(given)
     if name in fields:
         return name
+    # In kg_COD and n_COD, the species is to keep its spelling.
+    if layout.is_logbook and section != "constants" and given.startswith(SPECIES_PREFIXES):
+        return given
     without_unit = [each.name for each in layout.fields if each.units and each.stem == name]
     meant = without_unit[0] if without_unit else nearest_name(name, fields, _SLIP_LIKENESS)
-    if layout.has_catches and meant is None:
+    if layout.is_logbook and meant is None:
         return name
     raise InputError(
         f'"{given}" under [{section}] is not a {layout.kind} column (ours go on the left).'

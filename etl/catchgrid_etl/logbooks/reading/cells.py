@@ -6,8 +6,7 @@ Throughout, `place` is the column's position in the header.
 import fnmatch
 import math
 import re
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.logbooks import spellings
 from catchgrid_etl.logbooks.fields import Field
 from catchgrid_etl.logbooks.maps.mapfile import FileMap
+from catchgrid_etl.logbooks.reading import day_numbers
 from catchgrid_etl.reader import Batch, arrays
 from catchgrid_etl.reader.date_spellings import read_date, read_time
 from catchgrid_etl.reader.source import MISSING
@@ -30,6 +30,8 @@ Values = NDArray[Any]
 # A leading zero marks a code, which would lose its meaning as a number.
 _LIKE_A_NUMBER = re.compile(r"[-+−]?(?!0\d)[\d.,' ’]+([eE][-+]?\d+)?")
 _WHOLE_WITH_POINT = re.compile(r"(-?\d+)[.,]0+")
+# Not 1,000 or 1.000, whose mark may part thousands.
+_DECIMAL = re.compile(r"-?\d+[.,]\d\d?")
 _MISSING = re.compile(MISSING)
 # How Python and MATLAB write a missing number.
 _NOT_A_NUMBER = ("NaN", "nan")
@@ -52,14 +54,21 @@ EXPECTED = {
 def read_cells(batch: Batch, place: int, field: Field, file_map: FileMap) -> tuple[Values, Mask]:
     """Read a column in our unit, and mark the cells that could not be read.
 
-    Those are left blank. The field's bounds are not checked here.
+    Those are left blank, as are the amounts that the map calls unknown.
+    The field's bounds are not checked here.
     """
     if field.reads == "text":
         codes = file_map.codes.get(field.name, {})
         return _read_texts(batch, place, file_map, codes), np.zeros(len(batch), np.bool_)
-    blank = _declared_missing(batch, place, file_map)
+    blank = is_among(batch, place, file_map.missing)
+    if field.is_amount:
+        blank = blank | is_among(batch, place, file_map.unknown or [])
     if field.reads == "date":
         moments, bad = batch.date(place)
+        if file_map.day_numbers:
+            counted_days = day_numbers.as_dates(batch.text(place), file_map.day_numbers)
+            bad = bad & np.isnat(counted_days)
+            moments = np.where(np.isnat(counted_days), moments, counted_days)
         return np.where(blank, np.datetime64("NaT", "s"), moments), bad & ~blank
     if field.reads == "time":
         numbers, bad = batch.time_of_day(place)
@@ -94,10 +103,10 @@ def read_covariate(batches: list[Batch], place: int, file_map: FileMap) -> tuple
 def _read_texts(batch: Batch, place: int, file_map: FileMap, codes: dict[str, str]) -> Values:
     """Read a column as text, with the map's `codes` for it applied and None where it is blank."""
     distinct, which_text = arrays.distinct(batch.text(place))
-    declared_missing = {_as_label(each).casefold() for each in file_map.missing}
+    declared_missing = set(map(_as_code, file_map.missing))
     labels = []
     for label in map(_as_label, distinct.to_pylist()):
-        is_missing = label.casefold() in declared_missing or _MISSING.match(label)
+        is_missing = _as_code(label) in declared_missing or _MISSING.match(label)
         labels.append(None if is_missing else _recoded(label, codes))
     return np.array([*labels, None], object)[which_text]
 
@@ -106,6 +115,13 @@ def _as_label(text: str) -> str:
     """Tidy a name's spaces. A program that held vessel 65 as a number may have written 65.0."""
     whole = _WHOLE_WITH_POINT.fullmatch(text)
     return whole[1] if whole else " ".join(text.split())
+
+
+def _as_code(text: str) -> str:
+    """Put a cell as it is compared with a map's codes, so that -9,90 is -9.9."""
+    if _DECIMAL.fullmatch(text):
+        return text.replace(",", ".").rstrip("0").removesuffix(".")
+    return _as_label(text).casefold()
 
 
 def _recoded(label: str, codes: dict[str, str]) -> str:
@@ -120,11 +136,17 @@ def _recoded(label: str, codes: dict[str, str]) -> str:
     return label
 
 
-def _declared_missing(batch: Batch, place: int, file_map: FileMap) -> Mask:
-    """Mark the cells that the map's `missing` makes blank, such as -999."""
-    if not file_map.missing:
+def is_among(batch: Batch, place: int, codes: Sequence[str]) -> Mask:
+    """Mark the cells that are one of a map's codes, such as -999. "" stands for every blank."""
+    if not codes:
         return np.zeros(len(batch), np.bool_)
-    return np.asarray(pd.isna(_read_texts(batch, place, file_map, {})))
+    wanted = set(map(_as_code, codes))
+    distinct, which_text = arrays.distinct(batch.text(place))
+    found = [
+        _as_code(text) in wanted or ("" in wanted and bool(_MISSING.match(text)))
+        for text in distinct.to_pylist()
+    ]
+    return np.array([*found, "" in wanted])[which_text]
 
 
 def _read_numbers(batch: Batch, place: int, field: Field, unit: str) -> tuple[Array, Mask]:
@@ -139,7 +161,7 @@ def _read_numbers(batch: Batch, place: int, field: Field, unit: str) -> tuple[Ar
     is_west_or_south = factor < 0
     numbers = -np.abs(numbers) if is_west_or_south else numbers * factor
 
-    parse = _text_parser(field, unit)
+    parse = spellings.parser_of(field, unit)
     if parse and bad.any():
         distinct, which_text = arrays.distinct(arrays.only(batch.text(place), bad))
         parsed = np.array([*map(parse, distinct.to_pylist()), math.nan])[which_text]
@@ -151,19 +173,6 @@ def _read_numbers(batch: Batch, place: int, field: Field, unit: str) -> tuple[Ar
     if field.is_whole:
         bad = bad | (numbers % 1 > 0)
     return numbers, bad | np.isinf(numbers)
-
-
-def _text_parser(field: Field, unit: str) -> Callable[[str], float] | None:
-    """Choose how to read a field's cells that are not plain numbers, if it has a way."""
-    if field.reads == "position":
-        return partial(spellings.degrees, hemispheres="NS" if "lat" in field.name else "EW")
-    if field.reads == "hours" and unit in ("", "h"):
-        return spellings.clock_hours
-    if field.reads == "month":
-        return spellings.month_number
-    if field.reads == "season":
-        return spellings.season_start
-    return None
 
 
 def constant_cells(field: Field, file_map: FileMap, n_rows: int) -> Values:

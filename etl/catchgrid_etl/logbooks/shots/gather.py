@@ -1,20 +1,21 @@
 """From the rows of a logbook to shots and their catches.
 
-A wide logbook has a row for each shot, and a long one a row for each shot and species.
+A wide logbook has a row for each shot, and a long one a row for each shot and species. One of two
+tables has a row for each shot in the first, and its catches, wide or long, in the second.
 """
 
 import re
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from catchgrid_etl.logbooks.reading.records import FileRecords
+from catchgrid_etl.logbooks.shots import passed_over, repeats, two_tables
+from catchgrid_etl.logbooks.shots.entries import is_long, read_entries
 from catchgrid_etl.wording import listed
 
-_UNNAMED_SPECIES = "CATCH"
 # A shot_id need only be unique among the shots that agree on the rest of these.
-_SHOT_KEY = ["shot_id", "vessel", "year", "month", "date"]
+_SHOT_KEY = ["shot_id", "trip", "vessel", "year", "month", "date"]
 # The other fields that a shot has one value of.
 DETAILS = [
     "time",
@@ -42,10 +43,11 @@ class LoggedShots:
     Attributes:
         shots: Their fields.
         covariates: Their covariates, with the same index.
-        catches: `row`, which is that index, `species` and `kg`. A catch of zero has no entry.
-            One of NaN was filed but could not be read, which is not the same as none.
+        catches: `row`, which is that index; `species`; `kg` and `number`, each NaN where it is not
+            known; and `present`, which is true, or NA if the catch's row could not be read. A
+            species that was not caught has no entry.
         species: All that the file names, caught or not.
-        layout: "wide" or "long".
+        layout: "wide", "long" or "two tables".
     """
 
     shots: pd.DataFrame
@@ -56,93 +58,92 @@ class LoggedShots:
 
 
 def find_shots(records: FileRecords) -> LoggedShots:
-    """Gather the rows into shots, and reject those that repeat or contradict others."""
-    if "species" in records.columns.fields:
-        return _from_long(records)
-    if records.catches.columns.empty:
-        records.catches[_only_species(records)] = records.frame["catch_kg"]
-    return _from_wide(records)
-
-
-def _only_species(records: FileRecords) -> str:
-    """Name the species of a file that has a lone `catch_kg` column."""
-    if records.has("species"):  # as a constant of the map
-        return str(records.frame["species"].iloc[0])
-    records.load.note(
-        "unnamed-species",
-        f'The file names no species, so it is called "{_UNNAMED_SPECIES}"; species under '
-        "[constants] in a map gives it a name.",
-    )
-    return _UNNAMED_SPECIES
-
-
-def _from_wide(records: FileRecords) -> LoggedShots:
-    """Make shots from a file with a row for each shot and a column for each species."""
+    """Gather one table's rows into shots, and reject those that repeat or contradict others."""
     frame = records.frame
-    whole_rows = pd.concat([frame[[*_SHOT_KEY, *DETAILS]], records.covariates], axis=1)
-    whole_rows = whole_rows.join(records.catches.add_prefix("kg_"))
-    is_repeat = whole_rows[frame["keep"]].duplicated()
-    has_id = frame["shot_id"].notna()
-    records.reject(is_repeat & has_id, "it repeats an earlier row, shot_id and all")
-    records.note_rows(
-        is_repeat,
-        "repeated-rows",
-        "all is the same as in an earlier one; with no shot_id, both are kept.",
-    )
-    shots = frame[frame["keep"]]
-    records.warn_rows(
-        shots.duplicated(_SHOT_KEY) & has_id,
-        "repeated-shot-ids",
-        "an earlier row has the same shot_id, vessel and date but other values; each is kept as a "
-        "shot.",
-        mend="If they are one shot's species, name the species column in a map.",
-    )
-
-    by_species = records.catches.loc[shots.index]
-    writes_zeros = (by_species == 0).any()
-    records.note_rows(
-        by_species.loc[:, writes_zeros].isna().any(axis=1),
-        "blank-catches",
-        "a catch is blank where other rows write 0; it is taken as none caught.",
-    )
-    species = list(by_species.columns)
-    kg = by_species.to_numpy()
-    shot, column = np.nonzero(kg > 0)
-    catches = pd.DataFrame(
-        {"row": shots.index[shot], "species": np.array(species)[column], "kg": kg[shot, column]}
-    )
-    return LoggedShots(shots, records.covariates.loc[shots.index], catches, species, "wide")
-
-
-def _from_long(records: FileRecords) -> LoggedShots:
-    """Make shots from a file with a row for each shot and species."""
-    frame = records.frame
-    records.reject(
-        frame["species"].isna() & (frame["catch_kg"] > 0), "it has a catch but no species"
-    )
+    entries, species = read_entries(records)
+    is_copy = _settle_copies(records, entries)
+    records.load.check_rejected()
     identities = _identities(records)
-    first_row = _first_rows(records, identities[frame["keep"]])
-    _reject_contradictions(records, first_row)
-    rows = frame[frame["keep"]].assign(row=first_row)
-    shots = rows.groupby("row").first()
-    records.load.screened("further species rows of a shot", len(rows) - len(shots))
+    alike = _first_of_each(identities[frame["keep"]])
+    passed_over.check_species(records, alike)
+    # Without more than a year to go by, a wide table's rows are alike but for their catches.
+    comparable = alike if is_long(records) else alike[repeats.is_detailed(frame)[alike.index]]
+    repeats.refuse_repeated_weights(records, _of_shots(entries, comparable))
 
-    # A shot that caught nothing may have a row without a species.
-    named = rows.dropna(subset="species")
-    records.note_rows(
-        named["catch_kg"].isna(), "blank-catches", "the catch is blank, which is taken as none."
-    )
-    records.note_rows(
-        named.duplicated(["row", "species"]),
-        "repeated-species",
-        "the species is on an earlier row of the same shot too; the weights are added.",
-    )
-    summed = named.groupby(["row", "species"], as_index=False).agg(kg=("catch_kg", "sum"))
-    unread = _unread_catches(frame, identities, shots.index)
-    # The unread come first, since a sum that lacks one of its parts is unknown too.
-    catches = pd.concat([unread, summed[summed["kg"] > 0]]).drop_duplicates(["row", "species"])
-    species = list(pd.concat([named["species"], unread["species"]]).unique())
-    return LoggedShots(shots, _shot_covariates(records, rows["row"]), catches, species, "long")
+    if is_long(records):
+        first_row = _first_long_rows(records, alike)
+    else:
+        first_row = _first_wide_rows(records, alike)
+    passed_over.check_vessel(records, first_row)
+    _reject_contradictions(records, first_row)
+    passed_over.check_filter(records)
+    first_row = first_row[frame["keep"]]
+    shots = frame[frame["keep"]].groupby(first_row).first()
+    if is_long(records) or len(shots) < len(first_row):
+        records.load.screened("further species rows of a shot", len(first_row) - len(shots))
+
+    entries = _of_shots(entries, first_row)
+    passed_over.check_counts(records, first_row, entries)
+    catches = repeats.one_catch_each(records, entries)
+    covariates = _shot_covariates(records, first_row)
+    if not is_long(records):
+        return LoggedShots(shots, covariates, catches, species, "wide")
+    unread = _unread_catches(frame[~is_copy], identities[~is_copy], shots.index)
+    species = list(dict.fromkeys([*species, *unread["species"]]))
+    return LoggedShots(shots, covariates, _with_unread(catches, unread), species, "long")
+
+
+def join_shots(hauls: FileRecords, records: FileRecords) -> LoggedShots:
+    """Make a shot of each haul, with the catches that the rows of `records` give it, if any."""
+    repeats.settle_copies(hauls, pd.Series(True, hauls.frame.index))
+    if hauls.file_map.repeats:
+        is_copy = hauls.frame[[*_SHOT_KEY, *DETAILS]][hauls.frame["keep"]].duplicated()
+        hauls.leave_out(is_copy, "repeats of an earlier haul")
+    entries, species = read_entries(records)
+    is_copy = _settle_copies(records, entries)
+    is_unread = ~records.frame["keep"] & ~is_copy
+    haul = two_tables.haul_of_each_row(hauls, records)
+    hauls.load.check_rejected()
+    two_tables.check_coverage(hauls, haul)
+    shots = hauls.frame[hauls.frame["keep"]]
+    passed_over.check_vessel(hauls, shots.index.to_series())
+
+    haul_of_kept = haul[records.frame["keep"]]
+    entries = _of_shots(entries, haul_of_kept)
+    passed_over.check_species(records, haul_of_kept)
+    passed_over.check_counts(records, haul_of_kept, entries)
+    repeats.refuse_repeated_weights(records, entries)
+    catches = repeats.one_catch_each(records, entries)
+    hauls.load.screened("rows of the catch table", int(records.frame["keep"].sum()))
+
+    unread = haul[is_unread].to_frame("row")
+    if is_long(records):
+        unread = unread.join(records.frame["species"]).dropna()
+    else:
+        unread = unread.merge(pd.Series(species, name="species", dtype="string"), how="cross")
+    species = list(dict.fromkeys([*species, *unread["species"]]))
+    covariates = hauls.covariates.loc[shots.index]
+    return LoggedShots(shots, covariates, _with_unread(catches, unread), species, "two tables")
+
+
+def _settle_copies(records: FileRecords, entries: pd.DataFrame) -> "pd.Series[bool]":
+    """Deal with the rows that are the same throughout, and mark those that are rejected for it."""
+    was_kept = records.frame["keep"].copy()
+    has_catch = pd.Series(was_kept.index.isin(entries["source"]), was_kept.index)
+    repeats.settle_copies(records, has_catch)
+    return was_kept & ~records.frame["keep"]
+
+
+def _of_shots(entries: pd.DataFrame, first_row: "pd.Series[int]") -> pd.DataFrame:
+    """Give the entries their shot's `row`, and leave out those whose own row is in no shot."""
+    return entries.join(first_row.rename("row"), on="source", how="inner")
+
+
+def _with_unread(catches: pd.DataFrame, unread: pd.DataFrame) -> pd.DataFrame:
+    """Add the catches of rejected rows. A sum that lacks one of its parts is unknown too."""
+    both = catches.merge(unread.drop_duplicates(), how="outer", indicator="given_by")
+    both.loc[both.pop("given_by") != "left_only", ["kg", "number"]] = float("nan")
+    return both.astype({"present": "boolean"})
 
 
 def _identities(records: FileRecords) -> pd.DataFrame:
@@ -151,20 +152,37 @@ def _identities(records: FileRecords) -> pd.DataFrame:
     Those are the shot's key and, where it has no shot_id, all else that describes it.
     """
     frame = records.frame
+    keys = frame[_SHOT_KEY].copy()
+    if records.has("trip"):
+        # It may be written on only one of a shot's rows.
+        others = [keys[name] for name in _SHOT_KEY if name != "trip"]
+        keys["trip"] = keys["trip"].fillna(
+            keys["trip"].groupby(others, dropna=False).transform("first")
+        )
     identifying = [name for name in records.covariates if _IDENTIFYING_NAME.search(str(name))]
-    details = frame[DETAILS].join(records.covariates[identifying])
-    return frame[_SHOT_KEY].join(details[frame["shot_id"].isna()])
+    details = frame[DETAILS].join(records.covariates[identifying].add_prefix("file_"))
+    return keys.join(details[frame["shot_id"].isna()])
 
 
-def _first_rows(records: FileRecords, identities: pd.DataFrame) -> "pd.Series[int]":
-    """Find, for each row of `identities`, the first row of its shot."""
-    group = identities.groupby(list(identities.columns), dropna=False, sort=False).ngroup()
-    species = records.frame.loc[identities.index, "species"]
+def _first_of_each(columns: pd.DataFrame) -> "pd.Series[int]":
+    """Find, for each row, the index of the first that has the same values."""
+    groups = [values for _, values in columns.items()]
+    return columns.index.to_series().groupby(groups, dropna=False, sort=False).transform("first")
+
+
+def _first_long_rows(records: FileRecords, alike: "pd.Series[int]") -> "pd.Series[int]":
+    """Find the first row of each row's shot. `alike` gives the first of the same identity."""
+    rows = records.frame.loc[alike.index]
+    by_species = rows["catch_kg"].fillna(0).groupby([alike, rows["species"]], dropna=False)
     # Without a shot_id, a species that comes again in a group starts another shot.
-    times_seen = group.groupby([group, species], dropna=False).cumcount()
-    shot_of_group = times_seen.where(identities["shot_id"].isna(), 0)
+    if records.file_map.repeats == "once":
+        times_seen = by_species.rank(method="dense") - 1
+    else:
+        times_seen = by_species.cumcount()
+    starts_another = rows["shot_id"].isna() & (records.file_map.repeats != "add")
+    shot_of_group = times_seen.where(starts_another, 0)
     # With one species, each row is plainly a shot.
-    if species.nunique() > 1:
+    if rows["species"].nunique() > 1:
         records.warn_rows(
             shot_of_group > 0,
             "shots-not-told-apart",
@@ -172,7 +190,31 @@ def _first_rows(records: FileRecords, identities: pd.DataFrame) -> "pd.Series[in
             "place; this is taken as a further shot.",
             mend="To say what makes a shot, map shot_id to a column or to a list of columns.",
         )
-    return identities.index.to_series().groupby([group, shot_of_group]).transform("first")
+    return _first_of_each(pd.DataFrame({"alike": alike, "shot": shot_of_group}))
+
+
+def _first_wide_rows(records: FileRecords, alike: "pd.Series[int]") -> "pd.Series[int]":
+    """Make each row a shot, unless the map's `repeats` lets several rows be one."""
+    rows = records.frame.loc[alike.index]
+    own_row = alike.index.to_series()
+    has_id = rows["shot_id"].notna()
+    if records.file_map.repeats is None:
+        records.warn_rows(
+            has_id & (alike != own_row),
+            "repeated-shot-ids",
+            "an earlier row has the same shot_id, vessel and date but other values; each is kept "
+            "as a shot.",
+            mend="If they are one shot's species, name the species column in a map; if they are "
+            'parts of its catch, put repeats = "add" there.',
+        )
+        return own_row
+    first_row = _first_of_each(rows[DETAILS].assign(alike=alike))
+    if records.file_map.repeats == "add":
+        return first_row.where(has_id, own_row)
+    amounts = pd.concat([alike, rows["catch_kg"], records.catches.loc[alike.index]], axis=1)
+    if amounts.iloc[:, 1:].isna().all(axis=None):
+        amounts = pd.concat([alike, rows["catch_number"], records.counts.loc[alike.index]], axis=1)
+    return first_row.where(has_id, _first_of_each(amounts))
 
 
 def _reject_contradictions(records: FileRecords, first_row: "pd.Series[int]") -> None:
@@ -182,7 +224,7 @@ def _reject_contradictions(records: FileRecords, first_row: "pd.Series[int]") ->
     """
     frame = records.frame
     for name in DETAILS:
-        if frame[name].isna().all():
+        if first_row.is_unique or frame[name].isna().all():
             continue
         n_values = frame.loc[first_row.index, name].groupby(first_row).transform("nunique")
         records.reject(
@@ -195,7 +237,7 @@ def _reject_contradictions(records: FileRecords, first_row: "pd.Series[int]") ->
 def _unread_catches(
     frame: pd.DataFrame, identities: pd.DataFrame, shot_rows: "pd.Index[int]"
 ) -> pd.DataFrame:
-    """Make a catch of NaN for each rejected row whose species is known, and whose shot is kept.
+    """List the shot's `row` and the `species` of each rejected row that has one, if it is kept.
 
     A row is matched on whatever could be read of it, and only if that fits just one shot.
     """
@@ -209,21 +251,34 @@ def _unread_catches(
             rows = with_same_blanks[readable].assign(species=frame["species"])
             unambiguous = shots.drop_duplicates(readable, keep=False)
             matches.append(rows.merge(unambiguous, on=readable)[["row", "species"]])
-    return pd.concat(matches).assign(kg=np.nan)
+    return pd.concat(matches)
 
 
 def _shot_covariates(records: FileRecords, first_row: "pd.Series[int]") -> pd.DataFrame:
     """Keep the covariates that have one value in every shot, and warn of the others."""
+    if first_row.is_unique:
+        return records.covariates.loc[first_row.index].set_axis(pd.Index(first_row))
     by_shot = records.covariates.loc[first_row.index].groupby(first_row)
     varies = by_shot.nunique() > 1
     varying = [str(name) for name in varies if varies[name].any()]
-    if varying:
-        records.warn_rows(
-            first_row.isin(varies.index[varies.any(axis=1)]),
-            "covariates-vary-in-shot",
-            "a column differs between the rows of one shot, so it is not kept as a covariate.",
-            quoted=f"That is so of {listed(varying)}.",
-            mend="If it describes the species, list it under ignore in a map; if it tells shots "
-            "apart, add it to shot_id there.",
+    species = records.frame.loc[first_row.index, "species"]
+    of_species = records.covariates.loc[first_row.index, varying].groupby(species).nunique() <= 1
+    # One that follows the species, or the rows that the map says repeat, tells no shots apart.
+    doubtful = [
+        name for name in varying if not (records.file_map.repeats or of_species[name].all())
+    ]
+    records.warn_rows(
+        first_row.isin(varies.index[varies[doubtful].any(axis=1)]),
+        "covariates-vary-in-shot",
+        "a column differs between the rows of one shot, so it is not kept as a covariate.",
+        quoted=f"That is so of {listed(doubtful)}.",
+        mend="If it describes the species, list it under ignore in a map; if it tells shots "
+        "apart, add it to shot_id there.",
+    )
+    if len(doubtful) < len(varying):
+        records.load.note(
+            "columns-of-catch",
+            "The columns that describe a catch, and not its shot, are not kept.",
+            quoted=f"They are {listed(name for name in varying if name not in doubtful)}.",
         )
     return by_shot.first().drop(columns=varying)

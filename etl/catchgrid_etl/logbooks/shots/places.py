@@ -55,7 +55,9 @@ def _place_by_rectangle(records: FileRecords) -> None:
     centres = pd.DataFrame([centre_of[code] for code in codes], codes.index, ["lon", "lat"], float)
     is_known = centres["lon"].notna()
     records.note_rows(
-        is_known, "positions-from-rectangles", "the position is the centre of the ICES rectangle."
+        is_known,
+        "positions-from-rectangles",
+        "the position is the centre of the ICES rectangle, or of its sea if that is on land.",
     )
     records.warn_rows(
         ~is_known,

@@ -7,7 +7,7 @@ import pandas as pd
 
 from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
 from catchgrid.analyses.shared.cells import centre_deg
-from catchgrid.analyses.shared.columns import CATCH, EFFORT
+from catchgrid.analyses.shared.columns import EFFORT, with_usual_for_unmeasured
 from catchgrid_etl.arrays import Array, Index
 
 # Each derived column, and the one that it is made from.
@@ -60,7 +60,7 @@ def _derived(records: pd.DataFrame, name: str) -> "pd.Series[float] | Array":
 def season(records: pd.DataFrame) -> Array:
     """Count each record's days after its year's peak: the middle of the best days of catch rate."""
     day = records["date"].dt.day_of_year.to_numpy(dtype=int)
-    catch = records[CATCH].to_numpy()
+    catch = np.nan_to_num(with_usual_for_unmeasured(records))
     effort = records[EFFORT].to_numpy()
     days_after_peak = np.empty(len(records))
     for rows in records.groupby("year").indices.values():

@@ -19,7 +19,7 @@ from catchgrid.analyses.cpue.model.terms import (
     is_all_factors,
     level_keys,
 )
-from catchgrid.analyses.shared.columns import CATCH
+from catchgrid.analyses.shared.columns import CATCH, is_caught
 from catchgrid.gam.formula.columns import Columns
 from catchgrid_etl.arrays import Array
 
@@ -72,7 +72,9 @@ def _set_aside_levels(
     """Take out the levels of one term whose effect is infinite, and list them."""
     factors = factors_of(term, data)
     levels = Columns(data).distinct(factors)
-    caught_share = np.bincount(levels.index, data[CATCH] > 0, len(levels.rows)) / levels.counts
+    caught_share = (
+        np.bincount(levels.index, is_caught(data[CATCH]), len(levels.rows)) / levels.counts
+    )
     levels_by_eta = {-np.inf: caught_share == 0}
     if family == "binomial":
         levels_by_eta[np.inf] = caught_share == 1

@@ -24,7 +24,7 @@ from catchgrid.analyses.cpue.model.terms import (
     is_cyclic_in,
     join_terms,
 )
-from catchgrid.analyses.shared.columns import CATCH, EFFORT
+from catchgrid.analyses.shared.columns import CATCH, EFFORT, is_caught
 from catchgrid_etl.errors import InputError
 
 # The column that a part is fitted to.
@@ -174,7 +174,7 @@ def catch_data(records: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
 
 def presence_data(records: pd.DataFrame) -> pd.DataFrame:
     """Give the records the presence part's `RESPONSE`: 1 with catch, 0 without."""
-    return records.assign(**{RESPONSE: (records[CATCH] > 0).astype(float)})
+    return records.assign(**{RESPONSE: is_caught(records[CATCH]).astype(float)})
 
 
 def has_offset(family: str) -> bool:

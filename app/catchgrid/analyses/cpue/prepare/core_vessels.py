@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from catchgrid.analyses.shared.columns import CATCH
+from catchgrid.analyses.shared.columns import CATCH, is_caught
 from catchgrid_etl.arrays import Mask
 from catchgrid_etl.errors import InputError
 
@@ -13,7 +13,7 @@ def core_vessels(records: pd.DataFrame, min_years: int, min_records: int, top: i
     A vessel qualifies in a year with `min_records` records that caught the species and, if
     `top` is given, one of that year's `top` largest catches.
     """
-    catches = records[records[CATCH] > 0].groupby(["year", "vessel"])[CATCH]
+    catches = records[is_caught(records[CATCH])].groupby(["year", "vessel"])[CATCH]
     qualifies = catches.size() >= min_records
     if top is not None:
         rank_in_year = catches.sum().groupby("year").rank(method="min", ascending=False)

@@ -53,7 +53,7 @@ def named_columns(settings: CpueSettings) -> list[str]:
 
 def _refuse_response(names: list[str], species: str) -> None:
     """Refuse the species' own catch or rate, and the columns whose names start with a dot."""
-    own = (f"kg_{species.lower()}", RATE_PREFIX + species.lower())
+    own = (f"kg_{species.lower()}", f"n_{species.lower()}", RATE_PREFIX + species.lower())
     refused = [name for name in names if name.lower() in own or name.startswith(".")]
     if refused:
         raise InputError(

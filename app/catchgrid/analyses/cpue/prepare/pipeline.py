@@ -12,7 +12,7 @@ from catchgrid.analyses.cpue.prepare.core_vessels import core_vessels
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.prepare.targeting_proxies import Proxy
 from catchgrid.analyses.cpue.settings import CoreVessels, CpueSettings, Stepwise, Targeting
-from catchgrid.analyses.shared.columns import CATCH
+from catchgrid.analyses.shared.columns import CATCH, is_caught
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding
 
@@ -97,7 +97,7 @@ def _composition(records: CpueRecords, settings: Targeting) -> tuple[pd.DataFram
         codes = [own, *(code.upper() for code in settings.species)]
         catches = catches[list(dict.fromkeys(codes))]
     others = catches.drop(columns=own)
-    others = others.loc[:, (others > 0).any()]
+    others = others.loc[:, (others != 0).any()]
     if others.empty:
         raise InputError(f"targeting needs the catch of species other than {records.species}.")
     return catches, others
@@ -106,7 +106,7 @@ def _composition(records: CpueRecords, settings: Targeting) -> tuple[pd.DataFram
 def _keep_habitat(records: CpueRecords, setup: ModelSetup, settings: Targeting) -> None:
     """Keep the records whose other species say that they were fished in the species' habitat."""
     _, others = _composition(records, settings)
-    habitat = targeting_proxies.stephens_maccall(others, (records.frame[CATCH] > 0).to_numpy())
+    habitat = targeting_proxies.stephens_maccall(others, is_caught(records.frame[CATCH]).to_numpy())
     records.keep(f"Stephens-MacCall chance of {habitat.threshold:.3f} or more", habitat.kept)
     setup.chosen = records.frame
     setup.tables["composition"] = habitat.loadings

@@ -21,7 +21,8 @@ class CpueRecords:
 
     Attributes:
         frame: A row for each record, with `year`, `CATCH`, `EFFORT`, the covariates, and
-            `OTHER_CATCH` columns for the species that were read.
+            `OTHER_CATCH` columns for the species that were read. A catch of NaN is above zero, but
+            was not measured.
         species: The code of the species whose index is wanted.
         catch_unit: "kg" or "number".
         effort_unit: A logbook's column of effort, a Task II unit, or `PER_RECORD`.

@@ -169,7 +169,7 @@ def stephens_maccall(others: pd.DataFrame, caught: Mask) -> HabitatSelection:
     """
     # Species' codes need not be names that a formula can hold.
     names = [f"x{column}" for column in range(others.shape[1])]
-    present = pd.DataFrame((others.to_numpy() > 0).astype(float), columns=names)
+    present = pd.DataFrame((others.to_numpy() != 0).astype(float), columns=names)
     model = gam.fit(f"y ~ {' + '.join(names)}", present.assign(y=caught.astype(float)), "binomial")
     # Rounding gives records with the same species the same chance, so that they go together.
     chance = model.fitted.to_numpy().round(9)

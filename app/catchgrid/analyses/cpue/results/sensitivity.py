@@ -66,7 +66,7 @@ class _RefitIndex:
 
     def __call__(self, task: _RefitTask) -> Series | None:
         rate = self.records[CATCH] / self.records[EFFORT]
-        kept = (self.records["year"] <= task.last_year) & (rate <= task.highest_rate)
+        kept = (self.records["year"] <= task.last_year) & ~(rate > task.highest_rate)
         try:
             fit = fit_recipe(self.records[kept], task.recipe)
             series = self.weighting(fit).series[STANDARDISED]

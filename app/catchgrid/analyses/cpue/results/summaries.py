@@ -8,7 +8,7 @@ from catchgrid.analyses.cpue.model.regressions import CpueFit, Part
 from catchgrid.analyses.cpue.model.terms import join_terms
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.results.levels import names_vessels
-from catchgrid.analyses.shared.columns import CATCH, EFFORT
+from catchgrid.analyses.shared.columns import CATCH, EFFORT, is_caught
 from catchgrid.runner.analysis import Screened
 
 # The rule under which records without catch are counted, where the catch part drops them.
@@ -74,8 +74,12 @@ def fit_screening(fit: CpueFit) -> list[Screened]:
         subject = f"{part.name} model"
         left = len(fit.records)
         if part is fit.catch and fit.recipe.drops_zeros:
-            left = int((fit.records[CATCH] > 0).sum())
+            left = int(is_caught(fit.records[CATCH]).sum())
             rows.append(Screened(subject, HAS_CATCH, len(fit.records) - left, left))
+            n_unmeasured = int(fit.records[CATCH].isna().sum())
+            if n_unmeasured:
+                left -= n_unmeasured
+                rows.append(Screened(subject, "catch was measured", n_unmeasured, left))
         for limit in part.limits:
             left -= limit.records
             how_often = "always" if limit.eta > 0 else "never"

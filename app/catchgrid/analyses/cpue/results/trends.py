@@ -14,7 +14,7 @@ import pandas as pd
 from catchgrid.analyses.cpue.model.regressions import RESPONSE, CpueFit, Part
 from catchgrid.analyses.cpue.model.terms import columns_of, has_year, term_label
 from catchgrid.analyses.cpue.results.levels import MOST_LEVELS, Levels
-from catchgrid.analyses.shared.columns import CATCH
+from catchgrid.analyses.shared.columns import CATCH, is_caught
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid.gam.refits import ModelOnRows
 from catchgrid_etl.arrays import Array
@@ -107,7 +107,7 @@ def _departures(part: Part, groups: "pd.Series[str]") -> pd.DataFrame:
             "expected": 1.0 if part.family == "gaussian" else fitted,
             # A change in log odds moves the log of a chance p by 1 - p times as much.
             "own_effect": own_effect * (1 - fitted) if part.family == "binomial" else own_effect,
-            "caught": data[CATCH] > 0,
+            "caught": is_caught(data[CATCH]),
             "records": 1,
         }
     )

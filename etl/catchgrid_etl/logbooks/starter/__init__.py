@@ -1,0 +1,1 @@
+"""The map that is offered for a file whose header is not recognised."""
