@@ -17,6 +17,6 @@ CALL ref.describe('pub.effort_annual', 'Total effort of one flag, or fleet, in o
     "unassigned_t": "Task I catch (or without it Task II catch) that was given no effort, tonnes; see pub.effort_unassigned.",
     "basis": "What most of the added effort rests on: reported (none added), raked, beare2015, other_years, other_fleets or unassigned.",
     "warning": "What to know before using the row; null if nothing.",
-    "implied_effort": "Where filed effort is doubted, the total effort that would take the catch at the usual catch rate, in effort_unit; otherwise null.",
+    "implied_effort": "Where filed effort is doubted, the total with that effort replaced by what its catch implies at the usual catch rate, in effort_unit; otherwise null.",
     "places": "What the cells of most of the added effort rest on: task2 (raised from that year), or for borrowed effort task2_same_year, task2_other_years, catdis, catdis_other_years, home_waters, other_fleets, task1_areas or bounds; null if none was added."
 }');

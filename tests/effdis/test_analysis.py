@@ -139,7 +139,8 @@ def test_validation_publishes_three_methods_and_raking_returns_a_complete_report
     keys = ('species = ["BET"]', 'dataset = "whole"', "validate = true", "validation_draws = 1")
     run("whole", *keys)
     errors = query("SELECT * FROM pub.effort_validation").set_index(["hidden", "method"])
-    assert len(errors) == 15
+    assert len(errors) == 3 * 14
+    assert {"south", "second half", "vessels", "patches"} < set(errors.index.unique("hidden"))
     nothing = errors.loc["nothing", "misplaced_share"]
     assert nothing["raked"] < 1e-9 < 0.1 < nothing["beare2015"]
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from catchgrid.analyses.effdis.model.footprint import unbroken_lon
 from catchgrid.analyses.effdis.raising import raked
 from catchgrid.analyses.effdis.raising.intervals import effort_draws, interval
 from catchgrid.analyses.effdis.results import annual
@@ -147,3 +148,40 @@ def test_a_year_of_converted_effort_is_warned_of():
     rows = fleet(effort=1.0, effort_unit="fishing_days")
     found, _ = raised(rows, [landed(18)], factors={"fishing_days": 1000})
     assert "100%" in details(year_findings(found.values()), "converted effort")[0]
+
+
+def two_grounds(year, south=True):
+    """A northern ground of 0.5 kg a hook and a southern one of 2, each of 36,000 hooks."""
+    return fleet(year, south=15.0) + (fleet(year, south=-20.0, kg={"BET": 2000.0}) * south)
+
+
+def test_a_silent_ground_gets_the_missing_effort_at_its_own_catch_rate():
+    years = range(2006, 2015)
+    rows = [row for year in years for row in two_grounds(year, south=year != 2010)]
+    found, _ = raised(rows, [landed(90, year=year) for year in years])
+    estimate = found["AAA", 2010]
+    assert estimate.raised == pytest.approx(72_000, rel=0.12)  # a plain ratio gives 180,000
+    in_south = cell_centre(estimate.cells.key // 12)[1] < 0
+    assert estimate.cells.added[in_south].sum() > 0.65 * estimate.cells.added.sum()
+
+
+def test_a_year_that_truly_differs_is_raised_at_its_own_catch_rate():
+    rows = fleet(2009) + fleet(2010, kg={"BET": 200.0}) + fleet(2011)
+    found, _ = raised(rows, [landed(18, year=2009), landed(14.4), landed(18, year=2011)])
+    assert found["AAA", 2010].raised == pytest.approx(72_000)
+
+
+def test_a_missing_catch_unlike_any_reported_is_warned_of_and_widens_the_interval():
+    def estimate(bigeye_t, albacore_t):
+        rows = fleet(kg={"BET": 450.0, "ALB": 50.0})
+        return raised(rows, [landed(bigeye_t), landed(albacore_t, species="ALB")])[0]["AAA", 2010]
+
+    alike, unlike = estimate(32.4, 3.6), estimate(16.2, 19.8)
+    assert not details(year_findings([alike]), "unlike catch")
+    assert "90% of the missing catch" in details(year_findings([unlike]), "unlike catch")[0]
+    assert width(unlike) > 5 * width(alike)
+
+
+def test_the_date_line_is_no_edge_of_a_footprint():
+    assert list(unbroken_lon(np.array([172.5, -177.5, -172.5]))) == [172.5, 182.5, 187.5]
+    assert list(unbroken_lon(np.array([-60.0, 10.0]))) == [-60, 10]

@@ -20,14 +20,8 @@ def test_nothing_is_missing_once_task2_reaches_task1():
 
 def test_the_missing_species_says_where_the_effort_was():
     rates = np.array([[1.0, 0.0], [0.0, 0.5]])
-    effort, _ = calibration.rake([np.array([0.5, 0.5])], rates, np.array([100.0, 900.0]))
+    effort = calibration.rake(np.array([0.5, 0.5]), rates, np.array([100.0, 900.0]))
     assert effort == pytest.approx([100, 1800], abs=19)  # the ridge leaves 1% of the whole
-
-
-def test_of_two_priors_the_one_that_explains_the_catch_wins():
-    rates = np.array([[0.9, 0.1], [0.1, 0.9]])
-    priors = [np.array([0.95, 0.05]), np.array([0.05, 0.95])]
-    assert calibration.rake(priors, rates, np.array([14.0, 86.0]), [1, 0.1])[1][1] > 0.99
 
 
 @settings(max_examples=40)
@@ -36,7 +30,7 @@ def test_raked_effort_takes_the_whole_missing_catch_and_only_where_the_prior_all
     rng = np.random.default_rng(seed)
     rates, prior = rng.gamma(5, size=(30, 3)), rng.random(30) * (np.arange(30) % 3 > 0)
     missing = rng.random(3) * 1e6
-    effort, _ = calibration.rake([prior], rates, missing)
+    effort = calibration.rake(prior, rates, missing)
     assert (effort @ rates).sum() == pytest.approx(missing.sum())
     assert effort.min() >= 0
     assert not effort[prior == 0].any()

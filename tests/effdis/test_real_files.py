@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from catchgrid.analyses.effdis import holdout, read
+from catchgrid.analyses.effdis import read
+from catchgrid.analyses.effdis.holdout import trials
 from catchgrid.analyses.effdis.prepare.pipeline import prepare
 from catchgrid.analyses.effdis.raising.all_fleets import fleet_tasks
 from catchgrid.analyses.effdis.settings import SPECIES
@@ -114,15 +115,18 @@ def test_purse_seine_can_be_raised_in_sets(loaded, cli, query):
 def taipei(loaded):
     chosen = settings(flags=["TAI"], years="2005-2020", species=SPECIES)
     tasks = fleet_tasks(prepare(read.read_inputs(chosen, loaded), chosen), chosen)
-    return holdout.well_reported(tasks[0])
+    return trials.well_reported(tasks[0])
 
 
 @pytest.mark.parametrize(("hidden", "most_error"), [("south", 0.06), ("random half", 0.02)])
 def test_hidden_effort_is_recovered(taipei, hidden, most_error):
-    """One draw here; benchmarks/effdis/holdout.py has ten."""
-    raked, beare, ratio = holdout.score(holdout.HoldOut(taipei, hidden, 0))
-    assert raked["annual_error"] <= most_error < beare["annual_error"]
-    assert raked["misplaced_share"] <= 0.19 < ratio["misplaced_share"]
+    """One fleet and one draw here; benchmarks/effdis/holdout.py has many."""
+    methods = pd.DataFrame(trials.score(trials.HoldOut(taipei, hidden, 0))).groupby("method")
+    error = methods["error"].median()
+    misplaced = methods["misplaced"].sum() / methods["effort"].sum()
+    assert error["raked"] <= most_error < error["beare2015"]
+    assert misplaced["raked"] <= 0.19 < misplaced["ratio"]
+    assert methods["held"].mean()["raked"] >= 0.85
 
 
 def test_an_incomplete_task1_does_not_lower_reported_effort(

@@ -88,8 +88,9 @@ class CatchRecords:
         return self.rows[name].to_numpy()
 
     def with_catch_rate(self) -> Mask:
-        """Mark the rows that have both effort and a known catch, which may be nothing."""
-        return np.asarray(self.column("catch_known") & (self.column("effort") > 0))
+        """Mark the rows that have undoubted effort and a known catch, which may be nothing."""
+        has_effort = (self.rows["effort"] > 0) & (self.rows["implied_by"] == "")
+        return np.asarray(self.rows["catch_known"] & has_effort)
 
     @property
     def to_species(self) -> Array:

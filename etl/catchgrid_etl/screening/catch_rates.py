@@ -1,61 +1,78 @@
-"""Task II datasets whose catch rate cannot be right, as when counts of fish are filed as kg.
+"""Task II datasets whose catch rate cannot be right, and whether catch or effort is to blame.
 
-Each dataset's rate is compared with its fleet's usual one. The numbers below are judgements.
+Counts of fish filed as kg give too low a rate, and so do hooks filed with a nought too many. Task I
+tells the two apart. If it has no room for the catch that the effort would have taken, or already
+holds the catch that was filed, then the catch is right and the effort is the suspect.
+
+`usual_rates.py` finds the odd datasets. The numbers below are judgements.
 """
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from catchgrid_etl.arrays import Mask
 from catchgrid_etl.harmonise.fleet_findings import FleetFinding, year_warning
 from catchgrid_etl.harmonise.strata import FLEET, CatchRecords, Fleet
+from catchgrid_etl.screening.usual_rates import judge, middle
 from catchgrid_etl.wording import readable
 
-_NEAREST_DATASETS = 10  # in time, whose median is the rate of those years
 _FEWEST_STRATA = 5  # for a dataset's rate to be more than luck
-_FEWEST_OF_GEAR = 3  # other datasets of its own gear code, for a dataset to be judged by them alone
+_MOST_OVER_TASK1 = 1.5  # times; mean weights explain no more, so such a catch is not confirmed
+_MOST_MISFIT = 3.0  # times by which a catch may miss Task I and still fit, as usual rates are rough
+_FLEET_YEAR = [*FLEET, "year"]
 
 
-def implausible(
-    records: CatchRecords, most_times_off: float, unit: str
-) -> tuple[Mask, list[FleetFinding]]:
-    """Find the datasets whose catch rate is too far from the fleet's others'.
+def screen_rates(
+    records: CatchRecords, task1_kg: pd.Series, most_times_off: float, unit: str
+) -> tuple[CatchRecords, list[FleetFinding]]:
+    """Set aside the catch, or the effort, of datasets whose rate is too far from the usual.
 
     Args:
         records: Strata, with their effort in one unit.
+        task1_kg: Task I catch by flag, fleet, region and year.
         most_times_off: How many times above or below the usual a rate may be.
         unit: The unit of effort, for the wording.
 
     Returns:
-        The strata whose catch is not to be believed, and a warning for each dataset. Its share is
-        the dataset's share of the effort that the fleet filed that year.
+        The strata, and a warning for each odd dataset. Where the catch is doubted, `catch_known`
+        is false. Where the effort is, `effort` is what the catch implies at the usual rate,
+        `excess_effort` is the filed effort less that, and `implied_by` says whose rate it is:
+        "other_years" or "other_fleets". It is empty for all other strata.
     """
+    records = records.assign(implied_by="")
     rows = records.rows.assign(kg=records.kg.sum(axis=1))
-    year_effort = rows.groupby([*FLEET, "year"], observed=True)["effort"].sum()
-    rows = rows[records.with_catch_rate()]
-    datasets, dataset_of_row = _datasets(rows)
-    judged = datasets[datasets["rate"] > 0]
-    regional_rates = judged[judged["can_vouch"]].groupby("region", observed=True)["rate"].median()
-    judged = judged[judged["region"].isin(regional_rates.index)]
+    years = rows.groupby(_FLEET_YEAR, observed=True)[["effort", "kg"]].sum()
+    years["task1_kg"] = task1_kg.reindex(years.index)
+    rated = rows[records.with_catch_rate()]
+    datasets, dataset_of_row = _datasets(rated)
 
-    faulty = np.zeros(len(datasets), bool)
+    catch_doubted = np.zeros(len(datasets), bool)
+    effort_multiple = np.ones(len(datasets))
+    implied_by = np.full(len(datasets), "", object)
     findings = []
-    for _, own in judged.groupby(FLEET, observed=True):
-        fleet = Fleet(*own[FLEET].iloc[0])
-        own = own.assign(usual=_usual_rates(own, regional_rates[fleet.region]))
-        odd = own[_is_odd(own, most_times_off)]
-        faulty[odd.index] = True
-        for _, dataset in odd.iterrows():
-            share = dataset["effort"] / year_effort[*fleet, dataset["year"]]
-            findings.append(_warning(fleet, dataset, unit, share))
-    disbelieved = np.zeros(len(records), bool)
-    disbelieved[rows.index] = faulty[dataset_of_row]
-    return disbelieved, findings
+    for position, dataset in _odd_datasets(datasets, most_times_off).items():
+        year = years.loc[tuple(dataset[_FLEET_YEAR])]
+        if _effort_is_to_blame(dataset, year):
+            effort_multiple[position] = dataset["rate"] / dataset["usual"]
+            implied_by[position] = "other_years" if dataset["usual_is_own"] else "other_fleets"
+            findings.append(_effort_warning(dataset, year, unit))
+        else:
+            catch_doubted[position] = True
+            findings.append(_catch_warning(dataset, year, unit))
+
+    screened = records.rows.copy()
+    screened.loc[rated.index, "catch_known"] = ~catch_doubted[dataset_of_row]
+    screened.loc[rated.index, "implied_by"] = implied_by[dataset_of_row]
+    screened.loc[rated.index, "effort"] *= effort_multiple[dataset_of_row]
+    screened.loc[screened["implied_by"] != "", "effort_se"] = 0.0  # it rests on no unit's factor
+    screened["excess_effort"] = rows["effort"] - screened["effort"]
+    return replace(records, rows=screened), findings
 
 
 def _datasets(rows: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
     """Sum strata into datasets, keeping converted effort apart, and give each stratum's dataset."""
-    groups = rows.groupby([*FLEET, "year", "series", "gear_code", "converted"], observed=True)
+    groups = rows.groupby([*_FLEET_YEAR, "series", "gear_code", "converted"], observed=True)
     datasets = groups[["kg", "other_kg", "effort"]].sum().assign(strata=groups.size()).reset_index()
     datasets["rate"] = datasets["kg"] / datasets["effort"]
     datasets["all_species_rate"] = (datasets["kg"] + datasets["other_kg"]) / datasets["effort"]
@@ -67,51 +84,79 @@ def _datasets(rows: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
     return datasets, groups.ngroup().to_numpy()
 
 
-def _usual_rates(own: pd.DataFrame, regional_rate: float) -> list[float]:
-    """Give each of a fleet's datasets the rate to expect of it, from the fleet's other datasets.
-
-    It is the median of three votes: the nearest datasets in time, the fleet's whole history, and
-    the region. So a run of faulty years does not vouch for itself. A fleet with only one or two
-    datasets is judged by the region.
-    """
-    years = own["year"].to_numpy()
-    gear_codes = own["gear_code"].to_numpy()
-    log_rates = np.log(own["rate"].to_numpy())
-    can_vouch = own["can_vouch"].to_numpy()
-    usual = []
-    for position in range(len(own)):
-        others = (np.arange(len(own)) != position) & can_vouch
-        same_gear = others & (gear_codes == gear_codes[position])
-        if same_gear.sum() >= _FEWEST_OF_GEAR:
-            others = same_gear
-        votes = [np.log(regional_rate)]
-        if others.sum() > 1:
-            years_apart = np.abs(years[others] - years[position])
-            nearest = np.argsort(years_apart, kind="stable")[:_NEAREST_DATASETS]
-            votes += [np.median(log_rates[others][nearest]), np.median(log_rates[others])]
-        usual.append(float(np.exp(np.median(votes))))
-    return usual
+def _odd_datasets(datasets: pd.DataFrame, most_times_off: float) -> dict[int, pd.Series]:
+    """Find the datasets whose rate is odd, by position, with the columns that `judge` adds."""
+    odd: dict[int, pd.Series] = {}
+    for _, region in datasets[datasets["rate"] > 0].groupby("region", observed=True):
+        vouchers = region[region["can_vouch"]]
+        if vouchers.empty:
+            continue
+        # Fleets may truly differ, so a rate halfway between two is fair. One fleet's may not.
+        is_one_fleet = vouchers["flag"].nunique() == 1
+        regional_rate = (middle if is_one_fleet else np.median)(vouchers["rate"].to_numpy())
+        for _, own in region.groupby(FLEET, observed=True):
+            found = judge(own, float(regional_rate), most_times_off)
+            odd |= {position: found.loc[position] for position in found.index}
+    return odd
 
 
-def _is_odd(own: pd.DataFrame, most_times_off: float) -> pd.Series:
-    # A few small strata may catch next to nothing, or ten times the usual, but not far more.
-    most_times_above = np.where(own["ample"] | own["converted"], most_times_off, most_times_off**2)
-    too_high = own["rate"] > own["usual"] * most_times_above
-    # A fleet that turned to sharks has a low tuna rate and nothing wrong with its data.
-    too_low = own["ample"] & (own["all_species_rate"] < own["usual"] / most_times_off)
-    return too_high | too_low
+def _effort_is_to_blame(dataset: pd.Series, year: pd.Series) -> bool:
+    """Tell whether Task I bears out a dataset's catch as filed, and not as its effort implies."""
+    if not year["kg"] <= _MOST_OVER_TASK1 * year["task1_kg"]:  # also where there is no Task I
+        return False
+    room_kg = year["task1_kg"] - (year["kg"] - dataset["kg"])
+    times_usual = dataset["rate"] / dataset["usual"]
+    if times_usual < 1:
+        catch_of_effort_kg = dataset["kg"] / times_usual
+        return bool(catch_of_effort_kg > room_kg * min(_MOST_MISFIT, times_usual**-0.5))
+    return bool(room_kg / _MOST_MISFIT <= dataset["kg"] <= room_kg * _MOST_OVER_TASK1)
 
 
-def _warning(fleet: Fleet, dataset: pd.Series, unit: str, share: float) -> FleetFinding:
-    name = f"Dataset {dataset['series']}" if dataset["series"] else "Task II"
+def _rates_in_words(dataset: pd.Series, unit: str) -> str:
+    return (
+        f"{readable(dataset['rate'])} kg per unit of effort ({unit}) against a usual "
+        f"{readable(dataset['usual'])}"
+    )
+
+
+def _name(dataset: pd.Series) -> str:
+    return f"Dataset {dataset['series']}" if dataset["series"] else "Task II"
+
+
+def _catch_warning(dataset: pd.Series, year: pd.Series, unit: str) -> FleetFinding:
+    """Warn of a dataset. The warning's share is its share of the year's filed effort."""
     return year_warning(
         "implausible-catch-rate",
-        fleet,
+        Fleet(*dataset[FLEET]),
         dataset["year"],
-        f"{name} has an implausible {readable(dataset['rate'])} kg per unit of effort "
-        f"({unit}) against a usual {readable(dataset['usual'])}; its effort stands and its "
-        "catch is modelled.",
+        f"{_name(dataset)} has an implausible {_rates_in_words(dataset, unit)}, and Task I does "
+        "not confirm its catch; its effort stands and its catch is modelled.",
         mend="Check its units of catch and effort; if they are right, raise `implausible_ratio`.",
-        share=share,
+        share=dataset["effort"] / year["effort"],
+        rows=int(dataset["strata"]),
+    )
+
+
+def _effort_warning(dataset: pd.Series, year: pd.Series, unit: str) -> FleetFinding:
+    """Warn of a dataset. The warning's share counts the larger of its filed and implied effort."""
+    filed = dataset["effort"]
+    implied = dataset["kg"] / dataset["usual"]
+    if implied > filed:
+        verdict = f"{implied / filed:,.1f} times too low, and is raised to"
+    else:
+        verdict = f"{filed / implied:,.1f} times too high; it stands, but the catch implies"
+    if dataset["converted"]:
+        mend = "Check its unit of effort and that unit's factor, which `factors` can set"
+    else:
+        mend = "Check its effort for a slip of unit or of digits"
+    published = max(filed, implied)
+    return year_warning(
+        "implausible-effort",
+        Fleet(*dataset[FLEET]),
+        dataset["year"],
+        f"{_name(dataset)} has implausible effort: {_rates_in_words(dataset, unit)}, with a catch "
+        f"that Task I confirms. Its effort of {filed:,.0f} looks {verdict} {implied:,.0f}.",
+        mend=f"{mend}; if it is right, raise `implausible_ratio`.",
+        share=published / (year["effort"] - filed + published),
         rows=int(dataset["strata"]),
     )

@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from importlib.resources import files
 
-from catchgrid.analyses.effdis import holdout, read
+from catchgrid.analyses.effdis import read
 from catchgrid.analyses.effdis.check_settings import check_against_data, check_not_pooled
+from catchgrid.analyses.effdis.holdout.trials import validate_best
 from catchgrid.analyses.effdis.prepare.filing_warnings import filing_warnings
 from catchgrid.analyses.effdis.prepare.pipeline import prepare
+from catchgrid.analyses.effdis.prepare.task1_units import unit_failures
 from catchgrid.analyses.effdis.raising.all_fleets import fleet_tasks, raise_ocean
 from catchgrid.analyses.effdis.read_places import read_catdis
 from catchgrid.analyses.effdis.results import annual, bycatch, checks, grids
@@ -41,6 +43,7 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
             f"and no effort in {settings.effort_unit} within the convention area."
         )
     fleet_findings = [
+        *unit_failures(prepared, settings.effort_unit),
         *filing_warnings(prepared, settings.implausible_ratio),
         *year_findings(estimates),
         *prepared.findings,
@@ -48,7 +51,7 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
         *withheld_cells(estimates, prepared),
         *beyond_bounds(estimates, prepared),
     ]
-    fleet_findings = checks.asked_for(fleet_findings, settings)
+    fleet_findings = checks.without_symptoms(checks.asked_for(fleet_findings, settings))
     by_flag, total = annual.annual_tables(estimates, fleet_findings, settings)
     findings += [checks.task1_assigned(by_flag), *checks.weighed(fleet_findings, estimates)]
     findings += [*lacking, *source_findings(estimates, prepared, settings)]
@@ -68,7 +71,7 @@ def run(settings: EffdisSettings, context: Context) -> Outcome:
         tables["result.bycatch_grid"] = grid
         findings += coverage
     if settings.validating:
-        errors, validation = holdout.validate_best(fleet_tasks(prepared, settings), context.map)
+        errors, validation = validate_best(fleet_tasks(prepared, settings), context.map)
         tables["result.effort_validation"] = errors
         findings.append(validation)
     inform(f"Writing {sum(len(estimate.cells.key) for estimate in estimates):,} cell-months")

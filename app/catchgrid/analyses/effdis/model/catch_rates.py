@@ -1,10 +1,19 @@
 """A fleet's catch per unit of effort of each species, in every cell-month of its footprint.
 
-    rate = chance of a catch × catch rate when there is one × cell effect × year level
+    rate = chance of a catch × catch rate when there is one × effects
 
 The first two are GAMs, quasibinomial and gamma: the two-part model of Beare (2015). They have one
-map for all years, while fleets change their targets and grounds, so each cell is then adjusted to
-its catches in nearby years, and each year to its observed total.
+map and one season for all years, while fleets change their targets and grounds. So they are
+sharpened by these effects in turn, each but the third for one species (`effects.py`):
+
+- each ground's season, over all years;
+- the era: the whole fleet's catches in nearby years;
+- the year's own level, as far as it departs from the era's by more than `tuning.YEAR_LEEWAY`. A
+  small departure is mostly the luck of the grounds that were reported, and says little of others;
+- each cell, in nearby years;
+- the cells and months around, in this very year.
+
+Last, the reported cell-months of each year are scaled to take just the catch that they reported.
 """
 
 from dataclasses import dataclass
@@ -13,12 +22,16 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.effdis.model import tuning
-from catchgrid.analyses.effdis.model.arithmetic import shrunken_ratio
+from catchgrid.analyses.effdis.model.effects import GROUND, Neighbourhoods, Reach
 from catchgrid.analyses.effdis.model.fallback_gam import FallbackFit, FallbackFitter
 from catchgrid.analyses.effdis.model.footprint import Footprint
 from catchgrid_etl.arrays import Array, Index
-from catchgrid_etl.harmonise.strata import MONTHS, CatchRecords
-from catchgrid_etl.harmonise.sums import nearness, ratio, sum_by
+from catchgrid_etl.harmonise.strata import CatchRecords
+from catchgrid_etl.harmonise.sums import ratio, sum_by
+
+_ERA = Reach(cells="all", years="nearby", months="all")
+_SEASON = Reach(cells="nearby", years="all", months="nearby")
+_LOCAL = Reach(cells="nearby", years="own", months="nearby")
 
 
 @dataclass(frozen=True)
@@ -60,18 +73,27 @@ class CatchRates:
     Attributes:
         presence: For each part, the model of the chance of a catch.
         positive: For each part, the model of the catch when there is one.
-        probability: The chance of a catch, footprint rows × parts.
-        rate: The mean catch in kg per unit of effort, footprint rows × parts.
+        chance: The first model's predictions, footprint rows × parts.
+        most_positive: The most that is believed of a catch when there is one, likewise.
+        rate: The mean catch in kg per unit of effort, likewise.
     """
 
     presence: list[FallbackFit]
     positive: list[FallbackFit]
-    probability: Array
+    chance: Array
+    most_positive: Array
     rate: Array
 
     def log_error(self, frame: pd.DataFrame, part: int) -> Array:
         """Give the standard error of the logarithm of one part's rate, on rows of covariates."""
         return np.hypot(self.presence[part].log_error(frame), self.positive[part].log_error(frame))
+
+    def probability(self, rate: Array) -> Array:
+        """Give the chance of a catch that goes with `rate`, which is these rates or a multiple.
+
+        What it has beyond a believable positive catch is a greater chance of one.
+        """
+        return np.clip(ratio(rate, self.most_positive), self.chance, 1)
 
 
 def fit_rates(
@@ -81,68 +103,72 @@ def fit_rates(
 
     With `per_effort`, both are weighted by effort, so that their product is total catch over total
     effort and a stratum of a hundred hooks cannot outvote one of a million. Without it, `rate` is
-    the catch of a cell-month with no adjustment, as Beare (2015) modelled it.
+    the catch of a cell-month with no effects, as Beare (2015) modelled it.
     """
     fitter = FallbackFitter(footprint.frame.iloc[sample.row].reset_index(drop=True), engine)
     weights = sample.effort if per_effort else np.ones(len(sample.effort))
-    shape = (len(footprint), sample.kg.shape[1])
-    rates = CatchRates([], [], np.zeros(shape, order="F"), np.zeros(shape, order="F"))
+    chance = np.zeros((len(footprint), sample.kg.shape[1]), order="F")
+    positive = np.zeros_like(chance)
+    presence_fits = []
+    positive_fits = []
     for part, kg in enumerate(sample.kg.T):
         caught = (kg > 0).astype(float)
-        presence_fit = fitter.fit(caught, "quasibinomial", weights)
-        positive_fit = fitter.fit(kg / weights, "gamma", weights * caught)
-        rates.presence.append(presence_fit)
-        rates.positive.append(positive_fit)
-        if not kg.any():
-            continue
-        chance = np.maximum(presence_fit.predict(footprint.frame), tuning.LEAST_CHANCE_OF_CATCH)
-        positive = positive_fit.predict(footprint.frame)
-        rate = chance * positive
-        if per_effort:
-            rate = _match_years(footprint, sample, kg, rate)
-            rate = _adjust_cells(footprint, sample, kg, rate)
-            rate = _match_years(footprint, sample, kg, rate)
-        rates.rate[:, part] = rate
-        # What the adjustment adds beyond a believable positive catch is a greater chance of one.
-        most_positive = tuning.MOST_POSITIVE_CATCH_MULTIPLE * positive
-        most_positive = np.minimum(most_positive, positive_fit.ceiling)
-        rates.probability[:, part] = np.clip(ratio(rate, most_positive), chance, 1)
-    return rates
+        presence_fits.append(fitter.fit(caught, "quasibinomial", weights))
+        positive_fits.append(fitter.fit(kg / weights, "gamma", weights * caught))
+        if kg.any():
+            predicted = presence_fits[part].predict(footprint.frame)
+            chance[:, part] = np.maximum(predicted, tuning.LEAST_CHANCE_OF_CATCH)
+            positive[:, part] = positive_fits[part].predict(footprint.frame)
+    rate = chance * positive
+    if per_effort:
+        _sharpen(rate, footprint, sample)
+    ceilings = [fit.ceiling for fit in positive_fits]
+    most_positive = np.minimum(tuning.MOST_POSITIVE_CATCH_MULTIPLE * positive, ceilings)
+    return CatchRates(presence_fits, positive_fits, chance, most_positive, rate)
 
 
-def _nearby_years(footprint: Footprint) -> Array:
-    return nearness(footprint.years, footprint.years, tuning.RATE_SCALE_YEARS)
+def year_levels(footprint: Footprint, sample: CatchSample, rate: Array) -> Array:
+    """Find the multiples of `rate`, years × parts, that would give the reported catches."""
+    expected_kg = rate[sample.row] * sample.effort[:, None]
+    return _seen_over_expected(footprint, sample, sample.kg, expected_kg)
 
 
-def _match_years(footprint: Footprint, sample: CatchSample, kg: Array, rate: Array) -> Array:
-    """Scale each year's rates so that its reported effort would take its reported catch.
-
-    A year with few records takes part of its level from the years around it.
-    """
+def _seen_over_expected(
+    footprint: Footprint, sample: CatchSample, seen_kg: Array, expected_kg: Array
+) -> Array:
+    """Divide each year's totals of two arrays of records × parts. Few records count in part."""
     year_count = len(footprint.years)
     year = footprint.year[sample.row]
-    seen_kg = sum_by(year, kg, year_count)
-    expected_kg = sum_by(year, rate[sample.row] * sample.effort, year_count)
-    nearby = _nearby_years(footprint)
-    own_level = ratio(seen_kg, expected_kg, 1.0)
-    nearby_level = ratio(nearby @ seen_kg, nearby @ expected_kg, 1.0)
+    level = ratio(sum_by(year, seen_kg, year_count), sum_by(year, expected_kg, year_count), 1.0)
     trust = np.minimum(np.bincount(year, minlength=year_count) / tuning.WHOLE_YEAR_STRATA, 1)
-    level = trust * own_level + (1 - trust) * nearby_level
-    return np.asarray(rate * level[footprint.year])
+    return np.asarray(1 + trust[:, None] * (level - 1))
 
 
-def _adjust_cells(footprint: Footprint, sample: CatchSample, kg: Array, rate: Array) -> Array:
-    """Multiply each cell's rates by its catch over its expected catch, in nearby years."""
-    cell_year = footprint.year[sample.row] * len(footprint.cells) + footprint.cell[sample.row]
-    nearby = _nearby_years(footprint)
+def _sharpen(rate: Array, footprint: Footprint, sample: CatchSample) -> None:
+    """Multiply the GAMs' rates, footprint rows × parts, by the effects."""
+    around = Neighbourhoods(footprint)
+    effort = footprint.to_cube(sum_by(sample.row, sample.effort, len(footprint)))
 
-    def in_nearby_years(values: Array) -> Array:
-        """Total the records' values as years × cells."""
-        totals = sum_by(cell_year, values, footprint.inside.size).reshape(footprint.inside.shape)
-        return nearby @ totals
+    def apply(*reaches: Reach) -> None:
+        for part in np.flatnonzero(sample.kg.any(axis=0)):
+            kg = sample.kg[:, part]
+            seen_kg = footprint.to_cube(sum_by(sample.row, kg, len(footprint)))
+            shrinkage_kg = tuning.RATE_SHRINKAGE * kg[kg > 0].mean()
+            cube = footprint.to_cube(rate[:, part])
+            for reach in reaches:
+                cube *= around.effect(seen_kg, cube * effort, reach, shrinkage_kg)
+            rate[:, part] = footprint.from_cube(cube)
 
-    seen_kg = in_nearby_years(kg)
-    expected_kg = in_nearby_years(rate[sample.row] * sample.effort)
-    shrinkage_kg = tuning.CELL_RATE_SHRINKAGE * kg[kg > 0].mean()
-    cell_effect = shrunken_ratio(seen_kg, expected_kg, shrinkage_kg)
-    return rate * np.repeat(cell_effect[footprint.inside], MONTHS)
+    def year_level() -> Array:
+        """Give each row its year's catch of all parts over what the rates so far expect."""
+        seen_kg = sample.kg.sum(axis=1, keepdims=True)
+        expected_kg = (rate[sample.row].sum(axis=1) * sample.effort)[:, None]
+        return _seen_over_expected(footprint, sample, seen_kg, expected_kg)[footprint.year]
+
+    apply(_SEASON, _ERA)
+    level = year_level()
+    most_luck = 1 + tuning.YEAR_LEEWAY
+    rate *= level / np.clip(level, 1 / most_luck, most_luck)
+    apply(GROUND, _LOCAL)
+    reported = np.unique(sample.row)
+    rate[reported] *= year_level()[reported]

@@ -42,6 +42,22 @@ class Loan(NamedTuple):
     places_from: str = ""
 
 
+class EffortDoubt(NamedTuple):
+    """A year's doubted effort, in the analysis's unit.
+
+    Attributes:
+        implied_total: The year's raised effort, with the implied in place of the doubted.
+        implied: The effort that would take the doubted datasets' catch at the usual rate.
+        excess: Their filed effort less that.
+        basis: Whose usual rate it is.
+    """
+
+    implied_total: float
+    implied: float
+    excess: float
+    basis: EffortBasis
+
+
 @dataclass
 class YearEstimate:
     """One fleet's year. It starts as it was filed, and raising or borrowing fills in the rest.
@@ -59,8 +75,11 @@ class YearEstimate:
         reason: Why it could not.
         places: What the cells of borrowed effort rest on, as `pub.effort_annual` names it.
         loan: The lenders, if anything was borrowed.
+        doubt: What was made of the effort that is doubted, if any is.
         rate: The catch rate of the added effort, in kg per unit of effort.
         rate_se_log: The standard error of its logarithm.
+        unlike_share: The share of the missing catch that is of other species than the likeliest
+            places would give, before raking.
         effort_se: The standard error of the reported effort, from conversion factors.
         weight_se_kg: The standard error of the Task II catch, from mean weights.
     """
@@ -79,8 +98,10 @@ class YearEstimate:
     reason: str = ""
     places: str | None = None
     loan: Loan | None = None
+    doubt: EffortDoubt | None = None
     rate: float = np.nan
     rate_se_log: float = 0.0
+    unlike_share: float = 0.0
     effort_se: float = 0.0
     weight_se_kg: float = 0.0
 
@@ -110,6 +131,11 @@ class YearEstimate:
     @property
     def raised(self) -> float:
         return float(self.cells.raised.sum())
+
+    @property
+    def implied(self) -> float:
+        """The raised effort, with any that is doubted put at what its catch implies."""
+        return self.doubt.implied_total if self.doubt else self.raised
 
     @property
     def missing_kg(self) -> float:

@@ -14,6 +14,14 @@ _NOT_COVARIATES = ["size_deg", "region", "sea_km2"]
 _TREND_FIRST_YEAR = 1950  # when ICCAT's series start
 
 
+def unbroken_lon(lon: Array) -> Array:
+    """Count longitudes eastwards from the widest gap between them, so the date line is no edge."""
+    ordered = np.unique(lon)
+    gaps_to_the_west = np.diff(ordered, prepend=ordered[-1] - 360)
+    western_edge = ordered[gaps_to_the_west.argmax()]
+    return np.where(lon < western_edge, lon + 360, lon)
+
+
 @dataclass(frozen=True)
 class Footprint:
     """Each year's cells, in all twelve months.
@@ -23,7 +31,8 @@ class Footprint:
 
     Attributes:
         years: The years with reported effort, in order.
-        cells: The cells of any year, by id, with their positions and covariates.
+        cells: The cells of any year, by id, with their positions and covariates. Longitude runs
+            on past 180° if they lie across the date line.
         inside: Which cells each year has, years × cells.
     """
 
@@ -40,7 +49,9 @@ class Footprint:
         filed = np.zeros((len(filed_years), len(cell_ids)))
         filed[year, cell] = 1
         within_reach = np.abs(years[:, None] - filed_years) <= reach_years
-        return cls(years, cells.loc[cell_ids], within_reach @ filed > 0)
+        fished = cells.loc[cell_ids]
+        fished = fished.assign(lon=unbroken_lon(fished["lon"].to_numpy()))
+        return cls(years, fished, within_reach @ filed > 0)
 
     def __len__(self) -> int:
         return len(self.year)

@@ -10,9 +10,9 @@ from catchgrid.analyses.effdis.prepare.pipeline import PreparedTasks
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.harmonise.fleet_findings import FleetFinding, year_warning
 from catchgrid_etl.harmonise.strata import FLEET, CatchRecords, Fleet
-from catchgrid_etl.harmonise.sums import sum_by
+from catchgrid_etl.harmonise.sums import ratio, sum_by
 
-_MOST_UNLISTED = 0.1  # share of Task I that may be of species that Task II lacks
+_MOST_UNLISTED = 0.1  # share of one task's catch that may be of species that the other lacks
 _WELL_COVERED = 0.5  # share of the other species' Task I; with less, chance may explain the lack
 _MOST_IN_ONE_STRATUM = 1 / 3  # share of a year's effort
 _FEWEST_STRATA = 10  # in a year; among fewer, one may well hold that much
@@ -32,6 +32,7 @@ def filing_warnings(prepared: PreparedTasks, most_times_off: float) -> list[Flee
         pieces = prepared.pieces.take(positions[has_effort[positions]])
         if key in task1_kg:
             findings.append(_unlisted_species(fleet, year, pieces, task1_kg[key]))
+            findings.append(_unlanded_species(fleet, year, pieces, task1_kg[key]))
         findings.append(_outsized_stratum(fleet, year, pieces, most_times_off))
     return [finding for finding in findings if finding]
 
@@ -57,6 +58,28 @@ def _unlisted_species(
         mend="In that case, leave them out of `species`.",
         share=share,
         name="species not in Task II",
+    )
+
+
+def _unlanded_species(
+    fleet: Fleet, year: int, pieces: CatchRecords, task1_kg: Array
+) -> FleetFinding | None:
+    """Warn if Task I lacks a species of Task II, whose catch then hides some of what is missing."""
+    task2_kg = pieces.kg[pieces.column("catch_known")].sum(axis=0) @ pieces.to_species
+    unlanded = (task2_kg > 0) & (task1_kg == 0)
+    share = float(ratio(task2_kg[unlanded].sum(), task2_kg.sum()))
+    would_be_raised = task2_kg[~unlanded].sum() < (1 - _MOST_UNLISTED) * task1_kg.sum()
+    if not (share > _MOST_UNLISTED and would_be_raised):
+        return None
+    names = ", ".join(np.array(pieces.species)[unlanded])
+    return year_warning(
+        "species-not-in-task1",
+        fleet,
+        year,
+        f"Task I has no {names}, {share:.0%} of the Task II catch, so raised effort is too low.",
+        mend="Load the whole of Task I, or leave them out of `species`.",
+        share=share,
+        name="species not in Task I",
     )
 
 

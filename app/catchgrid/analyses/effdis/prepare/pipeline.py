@@ -21,7 +21,7 @@ from catchgrid_etl.harmonise.effort_units import to_one_unit
 from catchgrid_etl.harmonise.fleet_findings import FleetFinding, year_warning
 from catchgrid_etl.harmonise.numbers_to_weight import to_weight
 from catchgrid_etl.harmonise.strata import FLEET, MONTHS, CatchRecords, Fleet
-from catchgrid_etl.screening.catch_rates import implausible
+from catchgrid_etl.screening.catch_rates import screen_rates
 from catchgrid_etl.screening.overlaps import overlapping
 
 _NO_SEA = "on land, outside the convention area or without a position"
@@ -113,9 +113,9 @@ def prepare(inputs: EffortInputs, settings: EffdisSettings) -> PreparedTasks:
     empty = (screen.records.column("effort") == 0) & ~screen.records.kg.any(axis=1)
     screen.remove("neither usable effort nor catch of the raising species", empty)
 
-    records = screen.records
-    faulty, rate_findings = implausible(records, settings.implausible_ratio, settings.effort_unit)
-    records = records.assign(catch_known=records.column("catch_known") & ~faulty)
+    records, rate_findings = screen_rates(
+        screen.records, task1_kg.sum(axis=1), settings.implausible_ratio, settings.effort_unit
+    )
     if settings.source != "ICCAT":  # whose Task I names every flag that has Task II
         task1_kg, moved_findings = out_of_lumps(task1_kg, records)
         findings += moved_findings

@@ -6,6 +6,7 @@ import pandas as pd
 from catchgrid.analyses.effdis.model.estimate import YearEstimate
 from catchgrid.analyses.effdis.prepare.pipeline import PreparedTasks
 from catchgrid.analyses.effdis.raising.borrowing import borrow_all
+from catchgrid.analyses.effdis.raising.doubted_effort import restore_filed_effort
 from catchgrid.analyses.effdis.raising.one_fleet import FleetTask, raise_fleet
 from catchgrid.analyses.effdis.settings import EffdisSettings
 from catchgrid.parallel import Map
@@ -37,6 +38,7 @@ def raise_ocean(
     else:
         for estimate in to_borrow:
             estimate.leave_unassigned("too little usable Task II, and borrow = false")
+    restore_filed_effort(estimates, prepared.pieces)
     return sorted(estimates, key=lambda estimate: (estimate.year, estimate.fleet)), findings
 
 

@@ -15,9 +15,6 @@ be the nearest such effort to p: the raking calibration of Deville and Särndal 
 lets the mix be missed a little, where matching it would take an extreme tilt.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 import numpy as np
 
 from catchgrid.analyses.effdis.model import tuning
@@ -29,13 +26,6 @@ _MOST_STEPS = 50
 _MOST_HALVINGS = 40
 _LARGEST_EXPONENT = 200
 _CONVERGED_GRADIENT = 1e-6  # in shares of the missing catch
-
-
-class Raked(NamedTuple):
-    """The missing effort of each cell-month, and the weight that each prior got, of sum 1."""
-
-    effort: Array
-    prior_weights: Array
 
 
 def missing_catch(task1_kg: Array, task2_kg: Array) -> Array:
@@ -50,56 +40,36 @@ def missing_catch(task1_kg: Array, task2_kg: Array) -> Array:
     return np.asarray(shortfall_kg * (total_kg / shortfall_kg.sum()))
 
 
-def rake(
-    priors: Sequence[Array], rates: Array, missing_kg: Array, odds: Sequence[float] = (1,)
-) -> Raked:
-    """Find effort, shaped like the priors, that takes the missing catch in nearly its species mix.
+def rake(prior: Array, rates: Array, missing_kg: Array) -> Array:
+    """Find effort, shaped like the prior, that takes the missing catch in nearly its species mix.
 
-    Each prior is tilted on its own. They are then averaged, each weighted by its odds and by how
-    little it had to be tilted, and the average is scaled to take the whole missing catch.
-    The rate that scales it is held within `tuning.MOST_RATE_MULTIPLE` of the untilted rate.
+    The prior is tilted, and then scaled to take the whole missing catch. The rate that scales it
+    is held within `tuning.MOST_RATE_MULTIPLE` of the untilted rate.
 
     Args:
-        priors: Rival accounts of where the effort was, each over the same cell-months.
+        prior: Where the effort is thought to have been, over some cell-months.
         rates: The catch per unit of effort, cell-months × species.
         missing_kg: The catch to be taken, by species.
-        odds: How likely each prior is, before the catch is looked at.
     """
-    prior_shares = np.array([shares(prior) for prior in priors])
+    share = shares(prior)
     total_rate = rates.sum(axis=1)
-    mean_rates = prior_shares @ total_rate
+    untilted_rate = share @ total_rate
     # A species that has no rate anywhere cannot steer the effort. It adds only to the total.
-    steers = (prior_shares @ rates > 0).any(axis=0)
-
-    tilted = prior_shares.copy()
-    costs = np.zeros(len(priors))
+    steers = share @ rates > 0
     if missing_kg[steers].any():
-        missing_mix = shares(missing_kg[steers])
-        for prior, mean_rate in enumerate(mean_rates):
-            possible = np.flatnonzero(prior_shares[prior])
-            relative_rates = rates[possible][:, steers] / mean_rate
-            tilted[prior, possible], costs[prior] = _tilt(
-                prior_shares[prior, possible], relative_rates, missing_mix
-            )
-
-    likelihoods = np.exp(-tuning.CATCH_MIX_EVIDENCE * (costs - costs.min()))
-    weights = shares(np.asarray(odds) * likelihoods)
-    share = weights @ tilted
-    untilted_rate = weights @ mean_rates
+        possible = np.flatnonzero(share)
+        relative_rates = rates[possible][:, steers] / untilted_rate
+        share[possible] = _tilt(share[possible], relative_rates, shares(missing_kg[steers]))
     rate = np.clip(
         share @ total_rate,
         untilted_rate / tuning.MOST_RATE_MULTIPLE,
         untilted_rate * tuning.MOST_RATE_MULTIPLE,
     )
-    return Raked(share * missing_kg.sum() / rate, weights)
+    return np.asarray(share * missing_kg.sum() / rate)
 
 
-def _tilt(prior: Array, rates: Array, mix: Array) -> tuple[Array, float]:
-    """Minimise the objective over λ, by Newton's method with step halving.
-
-    Returns the tilted shares, and their cost: how far the objective fell from 1, its value at
-    λ = 0. That measures how far the prior had to be moved.
-    """
+def _tilt(prior: Array, rates: Array, mix: Array) -> Array:
+    """Minimise the objective over λ, by Newton's method with step halving; return the shares."""
     ridge = tuning.RAKING_RIDGE
     tilt = np.zeros(len(mix))
     effort = prior
@@ -119,7 +89,7 @@ def _tilt(prior: Array, rates: Array, mix: Array) -> tuple[Array, float]:
                 effort = new_effort
                 objective = new_objective
                 break
-    return shares(effort), 1 - objective
+    return shares(effort)
 
 
 def least_effort(unit: str, added_effort: float) -> float:

@@ -2,17 +2,16 @@
 
 Effort goes missing in three ways, and each leaves it in a different place:
 
+- A block is lost: a ground or a season. Its effort is in the cells and months that the fleet
+  usually fishes, and that are silent this year.
+- Single cell-months are lost here and there. Their effort is in any unreported cell-month, as far
+  as the fleet usually fishes it.
 - Some vessels keep no logbook. They fish beside those that do, so their effort is inside the
   reported cell-months, and in proportion to what was reported there.
-- Whole cell-months are lost here and there. Their effort is in the unreported cell-months that
-  lie among this year's reported ones, where the `local` map is high.
-- A block is lost: a ground or a season. Its effort is in the unreported cell-months that the
-  fleet usually fishes and of which this year shows no sign, where `usual` is far above `local`.
 
-These make two rival accounts, which raking then weighs and averages. The scattered account mixes
-the first two ways, in a proportion that the fleet's holes reveal. The block account is the third.
-Catch that was filed without effort shows where its own effort was, so both accounts put that share
-there. The maps are those of `model/effort_prior.py`.
+The block comes first. The nearer its usual share of the effort, or of the catch, is to the share of
+the catch that is missing, the more it takes. The other two ways divide the rest. Catch that
+was filed without effort shows where its own effort was, so that share needs no guessing.
 """
 
 from typing import NamedTuple
@@ -21,9 +20,11 @@ import numpy as np
 
 from catchgrid.analyses.effdis.model import tuning
 from catchgrid.analyses.effdis.model.arithmetic import shares
+from catchgrid.analyses.effdis.model.effects import year_shares
 from catchgrid.analyses.effdis.model.estimate import YearEstimate
 from catchgrid.analyses.effdis.model.fleet_model import FleetModel
 from catchgrid_etl.arrays import Array, Mask
+from catchgrid_etl.harmonise.strata import MONTHS
 from catchgrid_etl.harmonise.sums import ratio
 
 
@@ -31,130 +32,86 @@ class FleetGaps(NamedTuple):
     """What holds for a fleet's missing effort in every year.
 
     Attributes:
-        allowed: Which of the footprint's cells are within the user's bounds.
-        lost_share: The share of it that is whole cell-months lost here and there.
-        share_inside: The user's figure for its share in reported cell-months, if there is one.
+        usual: Each footprint row's usual share of its year's effort.
+        allowed: Which rows are within the user's bounds.
+        lost_share: Outside a block, the share of the missing effort that is lost cell-months.
+        share_inside: The user's figure for the share in reported cell-months, if there is one.
     """
 
+    usual: Array
     allowed: Mask
     lost_share: float
     share_inside: float | None
 
-    @property
-    def odds(self) -> tuple[float, float]:
-        """The odds of the two accounts. A block is less likely where holes explain the gaps."""
-        unexplained = 1 - tuning.MOST_EXPLAINED_BY_HOLES * self.lost_share
-        return 1, tuning.BLOCK_ODDS * unexplained**tuning.BLOCK_DOUBT_POWER
 
-
-class GapAccounts(NamedTuple):
-    """Each account's shares of the missing effort, over a year's footprint rows."""
-
-    scattered: Array
-    block: Array
-
-
-def lost_share(model: FleetModel, years: list[YearEstimate]) -> float:
-    """Estimate the share of a fleet's missing effort that is cell-months lost here and there.
+def lost_share(model: FleetModel, coverage: Array) -> float:
+    """Estimate how much of a fleet's missing effort is cell-months lost here and there.
 
     Such losses leave holes: a month without effort between two busy ones in the same cell. Vessels
-    without logbooks seldom do, as others report there. So the answer is read from a line through
-    the footprint's years:
-
-        rate of holes = rate when nothing is missing + slope × missing share of the catch
-
-    If all the missing effort were lost cell-months, the line would reach 1. It is drawn to a usual
-    line, which gives about a half, as far as the fleet's own years cannot tell.
+    without logbooks seldom do, as others report there. If all the missing effort were lost
+    cell-months, holes would be as common as the missing share of the catch.
     """
-    footprint = model.footprint
-    effort_share = footprint.to_cube(model.reported / footprint.year_totals(model.reported))
-    month_before = effort_share[:, :, :-2]
-    this_month = effort_share[:, :, 1:-1]
-    month_after = effort_share[:, :, 2:]
+    effort_share = year_shares(model.footprint.to_cube(model.reported))
     # Each cell-month is a chance of a hole, weighted by the quieter of the months beside it.
-    chance = np.minimum(month_before, month_after)
-    chances_by_year = chance.sum((1, 2))
-    holes_by_year = (chance * (this_month == 0)).sum((1, 2))
-
-    missing_share = ratio(
-        [year.missing_kg for year in years], [year.task1_kg.sum() for year in years]
-    )
-    # Least squares, with years weighted by their chances and a ridge towards the usual line.
-    design = np.column_stack([np.ones(len(years)), missing_share])
-    usual_line = np.array([tuning.USUAL_HOLE_RATE, tuning.USUAL_HOLE_SLOPE])
-    shrinkage = np.array([tuning.HOLE_RATE_SHRINKAGE, tuning.HOLE_SLOPE_SHRINKAGE])
-    rate_when_complete, slope = np.linalg.solve(
-        (design.T * chances_by_year) @ design + np.diag(shrinkage),
-        design.T @ holes_by_year + shrinkage * usual_line,
-    )
-    return float(np.clip(slope / (1 - rate_when_complete), 0, 1))
+    chance = np.minimum(effort_share[:, :, :-2], effort_share[:, :, 2:])
+    holes = chance[effort_share[:, :, 1:-1] == 0].sum() - tuning.USUAL_HOLE_RATE * chance.sum()
+    most_holes = chance.sum(axis=(1, 2)) @ np.maximum(1 - coverage, 0)
+    return float(np.clip(ratio(holes, most_holes), tuning.LEAST_LOST_SHARE, 1))
 
 
-def accounts(
+def missing_shares(
     model: FleetModel, rows: slice, estimate: YearEstimate, gaps: FleetGaps
-) -> GapAccounts:
-    """Make the two accounts for one year, whose footprint rows are `rows`.
-
-    They are all zeros if the bounds leave out every row.
-    """
+) -> Array:
+    """Share a year's missing effort over its footprint `rows`; all zeros if none is allowed."""
+    usual = gaps.usual[rows]
+    allowed = gaps.allowed[rows]
     reported = model.reported[rows]
-    usual = model.expected.usual[rows]
-    local = model.expected.local[rows]
-    allowed = gaps.allowed[model.footprint.cell[rows]]
-    unreported = allowed & (reported == 0)
+    missing_share = estimate.missing_kg / estimate.task1_kg.sum()
+    unreported = np.where(allowed & (reported == 0), usual, 0)
+    block = unreported * _silence(shares(reported), usual)
+    rate = model.rates.rate[rows].sum(axis=1)
+    usual_share = max(block.sum(), float(ratio(block @ rate, usual @ rate)))
+    block_share = min(usual_share / missing_share, 1) ** tuning.BLOCK_POWER
+    # A small footprint's few gaps cannot hold more than they usually do.
+    lost = min(gaps.lost_share, unreported.sum() / missing_share)
+    outside = block_share * shares(block) + (1 - block_share) * lost * shares(unreported)
 
-    # The three places, each as shares of sum 1.
-    evened_out = reported + tuning.EXPECTED_WEIGHT_INSIDE * local
-    inside = shares(np.where(allowed & (reported > 0), evened_out, 0))
-    among = shares(np.where(unreported, local, 0))
-    # Near 1 where this year has nothing of what is usual, and a half in an ordinary place.
-    unseen = ratio(usual, usual + local)
-    block = shares(np.where(unreported, usual * unseen**tuning.BLOCK_SHARPNESS, 0))
-
-    if gaps.share_inside is None:
-        room = _room_outside(estimate, reported, unreported)
-        scattered_account = _mixed(among, inside, outside_share=min(gaps.lost_share, room))
-        block_account = _mixed(block, inside, outside_share=min(1.0, room))
-    else:
-        scattered_account = _mixed(among, inside, outside_share=1 - gaps.share_inside)
-        block_account = _mixed(block, inside, outside_share=1 - gaps.share_inside)
+    share_inside = gaps.share_inside
+    if share_inside is None:
+        share_inside = 1 - min(outside.sum(), 1)
+    inside = shares(reported * allowed)
+    guessed = share_inside * inside + (1 - share_inside) * shares(outside)
+    if not guessed.any():  # the chosen side has no cell-months, so the other takes it all
+        guessed = inside + shares(outside)
 
     known_place, known_share = _shown_by_catch(model, rows, estimate, allowed)
-    return GapAccounts(
-        scattered=known_share * known_place + (1 - known_share) * scattered_account,
-        block=known_share * known_place + (1 - known_share) * block_account,
-    )
+    return known_share * known_place + (1 - known_share) * shares(guessed)
 
 
-def _room_outside(estimate: YearEstimate, reported: Array, unreported: Mask) -> float:
-    """Find the share of the missing effort that the unreported cell-months have room for.
+def _silence(reported: Array, usual: Array) -> Array:
+    """Give 1 to the rows of a cell or a month that has no reports, and about 0 to ordinary ones.
 
-    A small footprint's few gaps cannot hold any amount: each holds no more than an average
-    reported cell-month. The share may be above 1. It is 1 if it cannot be worked out.
+    The arguments are shares of one year's effort. A stray report does not break the silence.
     """
-    gaps_per_reported = unreported.sum() / np.count_nonzero(reported)
-    room = gaps_per_reported * estimate.task2_kg.sum() / estimate.missing_kg
-    return float(room) if room else 1.0
-
-
-def _mixed(outside: Array, inside: Array, outside_share: float) -> Array:
-    """Mix the shares outside and inside the reported cell-months."""
-    mixed = outside_share * outside + (1 - outside_share) * inside
-    if not mixed.any():  # the chosen side has no cell-months, so the other takes it all
-        mixed = outside + inside
-    return shares(mixed)
+    reported = reported.reshape(-1, MONTHS)
+    usual = usual.reshape(-1, MONTHS)
+    heard_of_cell = ratio(reported.sum(axis=1), usual.sum(axis=1))
+    heard_of_month = ratio(reported.sum(axis=0), usual.sum(axis=0))
+    heard = np.minimum.outer(heard_of_cell, heard_of_month)
+    return np.asarray(np.exp(-heard / tuning.SILENT_SHARE).ravel())
 
 
 def _shown_by_catch(
     model: FleetModel, rows: slice, estimate: YearEstimate, allowed: Mask
 ) -> tuple[Array, float]:
-    """Place the effort of the catch that Task II has without effort, which needs no guessing.
+    """Place the effort of the catch that Task II has without effort.
 
     Returns its shares over the rows, and the share of the missing effort that it is.
     """
     effortless_kg = model.effortless_kg[rows] * allowed
     rate = model.rates.rate[rows].sum(axis=1)
-    least_rate = tuning.LEAST_RELATIVE_RATE * shares(model.reported[rows]) @ rate
+    # A cell whose rate is modelled near 0 would draw all the effort.
+    least_rate = shares(model.reported[rows]) @ rate / tuning.MOST_RATE_MULTIPLE
     place = shares(ratio(effortless_kg, np.maximum(rate, least_rate)))
     share_of_missing = min(effortless_kg.sum() / estimate.missing_kg, 1.0)
     # The shares sum to 0, not 1, if no row has both such catch and a rate.

@@ -4,8 +4,9 @@ Each draw works a year's total out again with every uncertain part multiplied by
 
     raised effort = reported effort + (Task I catch - Task II catch) / catch rate
 
-Task I, and effort that was filed in the analysis's unit, are taken as exact. An error that several
-estimates share is drawn once for them all, so it does not cancel in their sum.
+Task I, and effort that was filed in the analysis's unit, are taken as exact. Doubted effort is
+drawn about what its catch implies. An error that several estimates share is drawn once for them
+all, so it does not cancel in their sum.
 """
 
 import zlib
@@ -16,9 +17,11 @@ from scipy.special import ndtri
 
 from catchgrid.analyses.effdis.model import tuning
 from catchgrid.analyses.effdis.model.estimate import BORROWED_BASES, YearEstimate
+from catchgrid.analyses.effdis.raising import borrowing_tuning
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.harmonise.sums import ratio
 
+_LEAST_CATCH_MULTIPLE = 0.01  # of Task II catch in a draw, to keep it positive
 _NORMAL_QUANTILES = ndtri((np.arange(tuning.INTERVAL_DRAWS) + 0.5) / tuning.INTERVAL_DRAWS)
 
 
@@ -31,8 +34,9 @@ def effort_draws(estimate: YearEstimate, seed: int) -> Array:
         # The rate is the fleet's own catch over its own effort, so it moves with both.
         rate_multiple = rate_multiple * catch_multiple / effort_multiple
     if estimate.basis == "beare2015":
-        return np.asarray(estimate.raised / rate_multiple)
-    reported = estimate.reported * effort_multiple
+        return np.asarray(estimate.implied / rate_multiple + _doubt_error(estimate, seed))
+    excess = estimate.doubt.excess if estimate.doubt else 0.0
+    reported = (estimate.reported - excess) * effort_multiple + _doubt_error(estimate, seed)
     if estimate.basis == "unassigned" or not estimate.rate > 0:
         return np.asarray(reported)
     task2_kg = float(estimate.task2_kg.sum()) * catch_multiple
@@ -53,14 +57,24 @@ def _effort_multiple(estimate: YearEstimate, seed: int) -> Array:
     return 1 + ratio(estimate.converted, estimate.reported) * np.expm1(factor_error)
 
 
+def _doubt_error(estimate: YearEstimate, seed: int) -> Array | float:
+    """Draw the error of the effort that stands in for the doubted."""
+    if estimate.doubt is None:
+        return 0.0
+    by_own_rate = estimate.doubt.basis == "other_years"
+    se_log = tuning.STAND_IN_SE if by_own_rate else borrowing_tuning.OTHER_FLEETS_SE
+    noise = _standard_normal(seed, f"effort of {estimate.fleet} {estimate.year}")
+    return np.asarray(estimate.doubt.implied * np.expm1(se_log * noise))
+
+
 def _catch_multiple(estimate: YearEstimate, seed: int) -> Array:
     """Draw the error of the Task II catch: of mean weights, which all share, and of modelling."""
     task2_kg = float(estimate.task2_kg.sum())
     weight_error = ratio(estimate.weight_se_kg, task2_kg) * _standard_normal(seed, "mean weights")
     own_noise = _standard_normal(seed, f"catch of {estimate.fleet} {estimate.year}")
-    model_error = tuning.MODELLED_CATCH_SE * own_noise
+    model_error = tuning.STAND_IN_SE * own_noise
     multiple = np.exp(weight_error) + ratio(estimate.modelled_kg, task2_kg) * np.expm1(model_error)
-    return np.asarray(np.maximum(multiple, tuning.LEAST_CATCH_MULTIPLE))
+    return np.asarray(np.maximum(multiple, _LEAST_CATCH_MULTIPLE))
 
 
 def _rate_multiple(estimate: YearEstimate, seed: int) -> Array:

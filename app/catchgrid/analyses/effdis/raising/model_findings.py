@@ -21,11 +21,17 @@ _HARMLESS_WARNINGS = {"certain-rows"}
 
 
 def model_findings(
-    fleet: Fleet, model: FleetModel, years: Sequence[YearEstimate], species: Sequence[str]
+    fleet: Fleet,
+    model: FleetModel,
+    effort_fit: FallbackFit | None,
+    years: Sequence[YearEstimate],
+    species: Sequence[str],
 ) -> list[FleetFinding]:
     """Record each of the fleet's models, once `years` have been raised by them."""
-    whole_years = {estimate.year: 1.0 for estimate in years}
-    findings = [_fit_finding(fleet, "effort model", model.effort_fit, whole_years)]
+    findings = []
+    if effort_fit:
+        whole_years = {estimate.year: 1.0 for estimate in years}
+        findings.append(_fit_finding(fleet, "effort model", effort_fit, whole_years))
     part_kg = model.sample.kg.sum(axis=0)
     share_of_species = ratio(part_kg, model.to_species @ (part_kg @ model.to_species))
     for part in model.caught_parts:

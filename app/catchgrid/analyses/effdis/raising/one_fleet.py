@@ -92,15 +92,16 @@ def _asked_for(years: list[YearEstimate], settings: EffdisSettings) -> list[Year
 def _raise_by_models(task: FleetTask, years: list[YearEstimate]) -> list[FleetFinding]:
     """Fit the fleet's models and fill in the estimates; return what there is to say of the fits."""
     model = FleetModel.fit(task.pieces, task.cells, task.settings)
+    effort_fit = None
     if task.settings.method == "beare2015":
-        beare2015.raise_years(model, years, task.settings)
+        effort_fit = beare2015.raise_years(model, years, task.settings)
     else:
         cell_ids = model.footprint.cells.index
         allowed = cell_ids.isin(cell_ids if task.allowed is None else task.allowed)
         raked.raise_years(model, years, allowed, task.settings)
     if not all(np.isfinite(estimate.raised) for estimate in years):
         raise ArithmeticError("the raised effort is not finite")
-    return model_findings(task.fleet, model, years, task.pieces.species)
+    return model_findings(task.fleet, model, effort_fit, years, task.pieces.species)
 
 
 def _well_founded(years: list[YearEstimate], pieces: CatchRecords) -> list[YearEstimate]:

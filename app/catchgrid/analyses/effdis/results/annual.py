@@ -65,18 +65,27 @@ def _figures(regions: list[YearEstimate], draws: Array) -> dict[str, object]:
     raised = sum(region.raised for region in regions)
     low, high = interval(draws, raised)
     leading = max(regions, key=lambda region: (region.missing_kg, region.basis != "reported"))
+    basis = leading.basis
+    places = "task2" if basis in MODELLED_BASES else leading.places
+    reported = sum(region.reported for region in regions)
+    doubts = [region.doubt for region in regions if region.doubt]
+    for doubt in doubts:
+        if -doubt.excess > (raised - reported) / 2:  # most was added to effort filed too low
+            basis = doubt.basis
+            places = "task2"
     return {
         "task1_t": task1_kg / KG_PER_TONNE,
         "task2_t": task2_kg / KG_PER_TONNE,
         "coverage": float(ratio(task2_kg, task1_kg, np.nan)),
-        "reported_effort": sum(region.reported for region in regions),
+        "reported_effort": reported,
         "converted_effort": sum(region.converted for region in regions),
         "raised_effort": raised,
         "raised_lo": low,
         "raised_hi": high,
         "unassigned_t": sum(region.unassigned_kg for region in regions) / KG_PER_TONNE,
-        "basis": leading.basis,
-        "places": "task2" if leading.basis in MODELLED_BASES else leading.places,
+        "basis": basis,
+        "implied_effort": sum(region.implied for region in regions) if doubts else np.nan,
+        "places": places,
     }
 
 

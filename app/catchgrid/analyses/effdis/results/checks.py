@@ -20,6 +20,9 @@ from catchgrid_etl.wording import year_spans
 _MOST_UNASSIGNED = 0.02  # share of Task I; a judgement of what the totals can lack unnoticed
 _LONGEST_YEARS = 24  # characters; a longer list of years is only counted
 
+_WRONG_UNITS = ("task1-in-kg", "task2-in-tonnes")
+_SYMPTOMS = ("borrowed", "low-coverage")
+
 # Gives the amount of an estimate on which some kind of finding bears.
 _Amount = Callable[[YearEstimate], float]
 
@@ -48,6 +51,7 @@ def _task1_kg(estimate: YearEstimate) -> float:
 _BEARS_ON: dict[str, _Amount] = {
     "converted-effort": _own_effort,
     "implausible-catch-rate": _own_effort,
+    "implausible-effort": _own_effort,
     "mean-weight": _own_effort,
     "outsized-stratum": _own_effort,
     "overlapping-datasets": _own_effort,
@@ -57,6 +61,7 @@ _BEARS_ON: dict[str, _Amount] = {
     "doubtful-model": _modelled_effort,
     "low-coverage": _modelled_effort,
     "simpler-model": _modelled_effort,
+    "unlike-catch": _modelled_effort,
     # It has no effort to be measured by, so its share is of all the Task I catch.
     "unassigned-catch": _task1_kg,
 }
@@ -69,6 +74,16 @@ def asked_for(findings: Iterable[FleetFinding], settings: EffdisSettings) -> lis
         for finding in findings
         if settings.wants_flag(finding.flag)
         and (finding.year is None or settings.wants_year(finding.year))
+    ]
+
+
+def without_symptoms(findings: list[FleetFinding]) -> list[FleetFinding]:
+    """Leave out the warnings that only follow from a wrong unit, as they name the wrong cause."""
+    misfiled = {(found.subject, found.year) for found in findings if found.code in _WRONG_UNITS}
+    return [
+        found
+        for found in findings
+        if not (found.code in _SYMPTOMS and (found.subject, found.year) in misfiled)
     ]
 
 

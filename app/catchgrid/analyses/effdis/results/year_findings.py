@@ -13,6 +13,8 @@ from catchgrid_etl.harmonise.sums import ratio
 _MOST_COVERAGE = 1.05  # Task II over Task I; rounding and mean weights explain no more
 _LOW_COVERAGE = 0.1  # below which nine tenths of the effort is the model's
 _MOST_CONVERTED = 0.2  # share of the reported effort; less brings little error
+_MOST_UNLIKE = 0.4  # share of the missing catch; a ground that other years show seldom gives more
+_LEAST_ADDED = 0.1  # share of the raised effort; a smaller shortfall's species are mostly rounding
 _SE_TO_95_PERCENT = 1.96
 
 
@@ -21,7 +23,7 @@ def year_findings(estimates: Iterable[YearEstimate]) -> Iterator[FleetFinding]:
     for estimate in estimates:
         if not (estimate.task1_kg.any() or estimate.reported):
             continue  # its effort could not be converted, which has a warning of its own
-        for look_at in (_coverage, _conversion, _loan, _unassigned):
+        for look_at in (_coverage, _unlike_catch, _conversion, _loan, _unassigned):
             if finding := look_at(estimate):
                 yield finding
 
@@ -82,6 +84,21 @@ def _coverage(estimate: YearEstimate) -> FleetFinding | None:
             mend="Load more of the flag's Task II, or quote the interval with the figure.",
         )
     return None
+
+
+def _unlike_catch(estimate: YearEstimate) -> FleetFinding | None:
+    """Warn of a raked year whose missing catch is not what the fleet's known grounds give."""
+    is_much = estimate.raised - estimate.reported > _LEAST_ADDED * estimate.raised
+    if not (is_much and estimate.unlike_share > _MOST_UNLIKE):
+        return None
+    return year_warning(
+        "unlike-catch",
+        estimate.fleet,
+        estimate.year,
+        f"{estimate.unlike_share:.0%} of the missing catch is of other species than the fleet's "
+        "known grounds give, so the amount and places of the added effort are unsure.",
+        mend="Ask whether a ground or a fishery is missing from Task II, and quote the interval.",
+    )
 
 
 def _conversion(estimate: YearEstimate) -> FleetFinding | None:

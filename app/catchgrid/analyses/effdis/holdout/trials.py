@@ -1,28 +1,26 @@
 """Hide part of a well-reported fleet's Task II, raise the rest, and compare with the whole."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.effdis.holdout.hiding import RANDOM_SCHEMES, SCHEMES, hide
+from catchgrid.analyses.effdis.model import tuning
 from catchgrid.analyses.effdis.model.cell_months import CellMonths, cell_of
 from catchgrid.analyses.effdis.model.estimate import YearEstimate
 from catchgrid.analyses.effdis.raising.intervals import effort_draws, interval
 from catchgrid.analyses.effdis.raising.one_fleet import FleetTask, as_filed, raise_fleet
 from catchgrid.parallel import Map
-from catchgrid_etl.arrays import Mask
 from catchgrid_etl.findings import Finding, check
 from catchgrid_etl.geography.cells import cell_centre, cell_id
 from catchgrid_etl.harmonise.fleet_findings import subject_of
-from catchgrid_etl.harmonise.strata import MONTHS
 from catchgrid_etl.harmonise.sums import sum_by
 
-# The ways of hiding. The random ones hide this share of the strata. The last two hide a ground or
-# a season in even years only, so that the odd years still show the fleet's habits.
-_RANDOM_SHARES = {"random half": 0.5, "random three quarters": 0.75}
-_SCHEMES = ("nothing", *_RANDOM_SHARES, "south", "second half")
-_SOUTH_OF_DEG = -15
-_METHODS = ("raked", "beare2015", "ratio")
+METHODS = ("raked", "beare2015", "ratio")
+# A year with less of its catch left would test borrowing, which the other two methods lack.
+_LEAST_LEFT = tuning.LEAST_COVERAGE_OF_FEW
 
 # What makes a fleet well reported. These are judgements.
 _LEAST_COVERAGE = 0.8  # share of a year's Task I, for its Task II to look like a whole fishery
@@ -81,69 +79,76 @@ def well_reported(task: FleetTask) -> FleetTask | None:
     return replace(task, pieces=pieces.assign(effort_se=0.0, weight_se_kg=0.0), task1_kg=true_kg)
 
 
+def trials_of(whole: FleetTask, draws: int) -> list[HoldOut]:
+    """List a trial for each way of hiding, and `draws` trials for each random way."""
+    return [
+        HoldOut(whole, scheme, draw)
+        for scheme in SCHEMES
+        for draw in range(draws if scheme in RANDOM_SCHEMES else 1)
+    ]
+
+
 def _validate(whole: FleetTask, map_: Map) -> pd.DataFrame:
     """Hide the fleet's Task II in each way, raise the rest, and tabulate the errors."""
-    trials = []
-    for hidden in _SCHEMES:
-        draws = whole.settings.validation_draws if hidden in _RANDOM_SHARES else 1
-        trials += [HoldOut(whole, hidden, draw) for draw in range(draws)]
-    scores = pd.DataFrame([row for rows in map_(score, trials, "Hold-outs raised") for row in rows])
-    table = scores.groupby(["hidden", "method"], sort=False, as_index=False).agg(
+    trials = trials_of(whole, whole.settings.validation_draws)
+    years = pd.DataFrame([row for rows in map_(score, trials, "Hold-outs raised") for row in rows])
+    draws = years.groupby(["hidden", "method", "draw"], sort=False).agg(
+        annual_error=("error", "median"),
+        misplaced=("misplaced", "sum"),
+        effort=("effort", "sum"),
+        interval_coverage=("held", "mean"),
+        years=("year", "size"),
+    )
+    draws["misplaced_share"] = draws["misplaced"] / draws["effort"]
+    table = draws.groupby(["hidden", "method"], sort=False).agg(
         annual_error=("annual_error", "median"),
         misplaced_share=("misplaced_share", "median"),
         interval_coverage=("interval_coverage", "mean"),
         draws=("years", "size"),
         years=("years", "max"),
     )
-    return table.assign(flag=whole.fleet.flag, fleet=whole.fleet.fleet or None)
+    return table.reset_index().assign(flag=whole.fleet.flag, fleet=whole.fleet.fleet or None)
 
 
-def score(trial: HoldOut) -> list[dict[str, object]]:
-    """Raise what is left by each method, and give its errors in the years with something hidden."""
+def score(trial: HoldOut, methods: Sequence[str] = METHODS) -> list[dict[str, object]]:
+    """Raise what is left by each method, and give its errors in each year with something hidden.
+
+    `error` is a share of the true `effort`, and `misplaced` an amount of it. `held` is 1 if the 95%
+    interval holds the truth.
+    """
     whole = trial.whole
-    hidden = _hidden_pieces(trial)
-    rest = replace(whole, pieces=whole.pieces.take(~hidden))
-    # A year hidden entirely would test borrowing, which the other two methods lack.
-    years = set(rest.pieces.column("year"))
-    if trial.hidden != "nothing":
-        years &= set(whole.pieces.column("year")[hidden])
-    truths = [estimate for estimate in as_filed(whole) if estimate.year in years]
-    if not truths:
+    seed = whole.settings.seed
+    rng = np.random.default_rng([seed, SCHEMES.index(trial.hidden), trial.draw])
+    rest = replace(whole, pieces=hide(whole.pieces, trial.hidden, rng))
+    truths = {estimate.year: estimate for estimate in as_filed(whole)}
+    years = [
+        left.year
+        for left in as_filed(rest)
+        if left.task2_kg.sum() > _LEAST_LEFT * left.task1_kg.sum()
+        and (left.reported < truths[left.year].reported or trial.hidden == "nothing")
+    ]
+    if not years:
         return []
 
     rows: list[dict[str, object]] = []
-    for method in _METHODS:
-        estimates = {estimate.year: estimate for estimate in _raise(rest, method)}
-        pairs = [(estimates[truth.year], truth) for truth in truths]
-        errors = [abs(estimate.raised / truth.reported - 1) for estimate, truth in pairs]
-        misplaced = sum(_misplaced(estimate.cells, truth.cells) for estimate, truth in pairs)
-        held = [_interval_holds(estimate, truth, whole.settings.seed) for estimate, truth in pairs]
-        rows.append(
-            {
-                "hidden": trial.hidden,
-                "method": method,
-                "annual_error": np.median(errors),
-                "misplaced_share": misplaced / sum(truth.reported for truth in truths),
-                "interval_coverage": np.mean(held) if method == "raked" else np.nan,
-                "years": len(truths),
-            }
-        )
+    for method in methods:
+        for estimate in _raise(rest, method):
+            if estimate.year in years:
+                truth = truths[estimate.year]
+                held = _interval_holds(estimate, truth, seed) if method == "raked" else np.nan
+                rows.append(
+                    {
+                        "hidden": trial.hidden,
+                        "draw": trial.draw,
+                        "method": method,
+                        "year": truth.year,
+                        "effort": truth.reported,
+                        "error": abs(estimate.raised / truth.reported - 1),
+                        "misplaced": _misplaced(estimate.cells, truth.cells),
+                        "held": float(held),
+                    }
+                )
     return rows
-
-
-def _hidden_pieces(trial: HoldOut) -> Mask:
-    pieces = trial.whole.pieces
-    even_year = pieces.column("year") % 2 == 0
-    if trial.hidden == "south":
-        _, lat = cell_centre(pieces.column("cell_id"))
-        return np.asarray(even_year & (lat < _SOUTH_OF_DEG))
-    if trial.hidden == "second half":
-        return np.asarray(even_year & (pieces.column("month") > MONTHS // 2))
-    # A stratum's pieces are hidden together.
-    stratum, strata = pd.factorize(pieces.column("record"))
-    seeds = [trial.whole.settings.seed, _SCHEMES.index(trial.hidden), trial.draw]
-    lots = np.random.default_rng(seeds).random(len(strata))
-    return np.asarray(lots[stratum] < _RANDOM_SHARES.get(trial.hidden, 0))
 
 
 def _raise(task: FleetTask, method: str) -> list[YearEstimate]:
