@@ -1,12 +1,16 @@
 """Open the database ready for use, setting it up or upgrading it where that is due. Internal."""
 
+from contextlib import suppress
+from importlib import import_module
 from typing import TYPE_CHECKING
+
+import psycopg
 
 from catchgrid.db import schema
 from catchgrid.db.cluster import Cluster, home
 from catchgrid.db.connection import database_url, named_url, open_connection
 from catchgrid_etl.errors import CatchgridError
-from catchgrid_etl.postgres import Connection, Lock
+from catchgrid_etl.postgres import Connection, Lock, meanwhile, take_lock
 
 if TYPE_CHECKING:
     from catchgrid_etl.geography.builtin import Land
@@ -21,6 +25,8 @@ def connect() -> Connection:
     land = _start_cutting_land() if is_first_use else None
     connection = open_connection()
     try:
+        if is_first_use:
+            _enable_postgis(connection)
         state = schema.state(connection)
         if state == "older" and named_url():
             raise CatchgridError(
@@ -34,6 +40,15 @@ def connect() -> Connection:
         connection.close()
         raise
     return connection
+
+
+def _enable_postgis(connection: Connection) -> None:
+    """Have a new private cluster enable PostGIS while alembic is imported: each takes a while."""
+    # The lock keeps two first commands apart. A failure is met again, and explained, in `migrate`.
+    with suppress(psycopg.Error), connection.transaction():
+        take_lock(connection, Lock.UPGRADE)
+        with meanwhile(connection, "CREATE EXTENSION IF NOT EXISTS postgis SCHEMA public"):
+            import_module("catchgrid.db.migrate")
 
 
 def _start_cutting_land() -> "Land":

@@ -19,10 +19,13 @@ DO $$
 DECLARE
     spatial_index text := pg_get_indexdef('ref.idx_cell_geom'::regclass);
 BEGIN
+    -- A regular grid needs no large sample.
+    SET LOCAL default_statistics_target = 30;
     ANALYZE ref.land;
     DROP INDEX ref.idx_cell_geom;
     CALL ref.rebuild_sea();
     EXECUTE spatial_index;
+    SET LOCAL default_statistics_target TO DEFAULT;
 END
 $$
 """
