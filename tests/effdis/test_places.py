@@ -139,10 +139,10 @@ def test_the_users_bounds_rule_every_kind_of_evidence(square, places):
     assert (estimate.places, by_square(estimate)) == (places, pytest.approx({square: 120_000}))
 
 
-def test_a_dataset_whose_catch_rate_is_doubted_lends_no_rate():
+@pytest.mark.parametrize("slip", [{"kg": {"BET": 50_000.0}}, {"effort": 10.0}, {"effort": 1e5}])
+def test_a_dataset_whose_catch_rate_is_doubted_lends_no_rate(slip):
     sound = [row for year in (2000, 2001, 2002, 2003) for row in fleet(year)]
-    hundredfold = fleet(2010, kg={"BET": 50_000.0})
-    estimate = borrowed([landed(18, flag="CPV")], strata=sound + hundredfold)
+    estimate = borrowed([landed(18, flag="CPV"), landed(18)], strata=sound + fleet(2010, **slip))
     assert estimate.raised == pytest.approx(36_000)
 
 

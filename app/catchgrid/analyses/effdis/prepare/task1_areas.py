@@ -55,9 +55,9 @@ def in_area(code: str, lon: Array, lat: Array) -> Mask:
 
 
 def in_grounds(source: str, cells: pd.DataFrame) -> Mask:
-    """Mark the cells, which have lon, lat and ocean, in which a commission's species are fished."""
-    inside = np.full(len(cells), source not in _limits()["grounds"])
-    for ocean, boxes in _limits()["grounds"].get(source, {}).items():
+    """Mark the cells, which have lon, lat and ocean, where a commission's coastal fleets fish."""
+    inside = np.zeros(len(cells), bool)
+    for ocean, boxes in _limits()["grounds"][source].items():
         in_boxes = _in_boxes(boxes, cells["lon"].to_numpy(), cells["lat"].to_numpy())
         inside |= in_boxes & (cells["ocean"] == ocean).to_numpy()
     return inside

@@ -27,6 +27,7 @@ YEARLY_DRIFT_SE = 0.1  # of a year's step in a catch rate, taken as a random wal
 
 COASTAL_RANGE_KM = 150.0  # the scale of a small fleet's distance from its coast
 SMALL_FLEET_T = 1000.0  # a year; a fleet that catches more ranges further
+RANGE_POWER = 0.25  # of its catch; a fleet 16 times as large goes twice as far
 LEAST_HOME_SHARE = 0.6  # of Task I in areas that reach the flag's coast, for a fleet to be coastal
 
 # These four follow from what they are for, and were not tuned.

@@ -9,7 +9,7 @@ import pandas as pd
 from catchgrid.analyses.effdis.model.cell_months import cell_of
 from catchgrid.analyses.effdis.model.estimate import YearEstimate
 from catchgrid.analyses.effdis.prepare.pipeline import PreparedTasks
-from catchgrid.analyses.effdis.prepare.task1_areas import AreaCodes, in_grounds
+from catchgrid.analyses.effdis.prepare.task1_areas import AreaCodes
 from catchgrid.analyses.effdis.raising import borrowing_tuning as tuning
 from catchgrid.analyses.effdis.raising.donors import Donors, Lenders
 from catchgrid.analyses.effdis.raising.placing import from_task1
@@ -40,9 +40,7 @@ class Placer:
         self, region: str, prepared: PreparedTasks, catdis: Catdis | None, settings: EffdisSettings
     ) -> None:
         cells = prepared.cells[prepared.cells["region"] == region].join(prepared.oceans)
-        # A cell that anybody reports is part of the fishery, wherever the line is drawn.
-        reported = cells.index.isin(prepared.pieces.column("cell_id"))
-        self._sea = Sea(cells[in_grounds(settings.source, cells) | reported])
+        self._sea = Sea(cells, settings.source)
         self._areas = prepared.task1_areas
         self._catdis = catdis
         # For each fleet, rows of a year, its Task I at home and its whole Task I.

@@ -4,7 +4,7 @@ A coastal fleet's catch in each area falls off with the distance d from its own 
 
     catch in a cell ∝ sea area × exp(-d / range)
 
-The range grows with the cube root of the fleet's catch. Any other fleet's catch of each species
+The range grows with the fourth root of the fleet's catch. Any other fleet's catch of each species
 follows the square root of the lenders' catch in that area: the root spreads it out, since two
 fleets share their grounds more than their hot spots.
 """
@@ -20,7 +20,7 @@ from catchgrid.analyses.effdis.raising.placing.sea import Sea
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.harmonise.strata import Fleet
 
-_MOST_RANGES = 7  # beyond which a cell would get under a thousandth of the nearest one's catch
+_MOST_RANGES = 4  # beyond which a cell would get under 2% of the nearest one's catch
 
 
 def kg_at_home(fleet: Fleet, gear: str, areas: dict[AreaCodes, Array], sea: Sea) -> float:
@@ -46,7 +46,7 @@ def near_home(flag: str, areas: dict[AreaCodes, Array], sea: Sea) -> Array:
     """
     total_kg = np.sum(list(areas.values()), axis=0)
     size = max(total_kg.sum() / KG_PER_TONNE / tuning.SMALL_FLEET_T, 1)
-    range_km = tuning.COASTAL_RANGE_KM * np.cbrt(size)
+    range_km = tuning.COASTAL_RANGE_KM * size**tuning.RANGE_POWER
     distance_km = sea.from_home_km(flag)
     has_coast = np.isfinite(distance_km)
     spread = np.zeros((len(sea.ids), len(total_kg)))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.effdis.prepare.task1_areas import in_area
+from catchgrid.analyses.effdis.prepare.task1_areas import in_area, in_grounds
 from catchgrid.analyses.effdis.raising.placing.home_waters import distance_km
 from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.geography.cells import cell_id
@@ -18,14 +18,15 @@ class Sea:
         squares: The id of the 5° cell that holds each.
     """
 
-    def __init__(self, cells: pd.DataFrame) -> None:
-        """`cells` has lon, lat, ocean and sea_km2, by id."""
+    def __init__(self, cells: pd.DataFrame, source: str) -> None:
+        """`cells` has lon, lat, ocean and sea_km2, by id; `source` is their commission."""
         self._cells = cells.sort_index()
         self._lon = self._cells["lon"].to_numpy()
         self._lat = self._cells["lat"].to_numpy()
         self.ids: Index = self._cells.index.to_numpy(np.int64)
         self.km2: Array = self._cells["sea_km2"].to_numpy(float)
         self.squares = cell_id(5, self._lon, self._lat)
+        self._in_grounds = in_grounds(source, self._cells)
         self._within: dict[tuple[str, ...], Mask] = {}
         self._from_home: dict[str, Array] = {}
 
@@ -41,9 +42,10 @@ class Sea:
         return self._within[codes]
 
     def from_home_km(self, flag: str) -> Array:
-        """Give each cell's distance from a flag's coast; infinite if it has none on that ocean."""
+        """Give each cell's distance from a flag's coast; infinite where its boats cannot be."""
         if flag not in self._from_home:
-            self._from_home[flag] = distance_km(flag, self._cells)
+            distance = distance_km(flag, self._cells)
+            self._from_home[flag] = np.where(self._in_grounds, distance, np.inf)
         return self._from_home[flag]
 
     def on_cells(self, cell_ids: Index, values: Array) -> Array:
