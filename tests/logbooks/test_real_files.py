@@ -32,6 +32,50 @@ def test_logbook_totals(desk, reference_data, name, catches):
     assert counts == [(len(own), pytest.approx(hours))]
 
 
+# The shots and kilograms of each file, and the one unit that its starter map cannot know.
+AS_THEY_COME = {
+    "bc_trawl_tows.csv": (9565, 3_497_838, "kg"),
+    "datras_hhhl.csv.gz": (402, 115_956, "g"),
+    "eflalo.csv.gz": (4539, 96_742_920, "kg"),
+    "ers_dca.csv.gz": (19, 404_680, "kg"),
+    "fishmod_my_data.csv.gz": (560, 455_942, "kg"),
+    "iphc_sets_2021.csv.gz": (232, 83_442, "lb"),
+    "qcs_haul.csv.gz": (2751, 586_798, "kg"),
+}
+
+
+def load_as_it_comes(desk, folder, name, **options):
+    catch = ["--catch", folder / "qcs_catch.csv.gz"] if name.startswith("qcs") else []
+    return desk.load("logbook", folder / name, *catch, **options)
+
+
+@pytest.mark.parametrize("name", [name for name in AS_THEY_COME if not name.startswith("bc")])
+def test_totals_with_the_example_maps(desk, reference_data, name):
+    example = MAPS / f"{name.split('.')[0]}.toml"
+    load_as_it_comes(desk, reference_data / "logbook", name, map=example.exists() and example)
+    shots, kg, _ = AS_THEY_COME[name]
+    assert desk.rows("count(*), round(sum(catch_kg))", order="1") == [(shots, kg)]
+    query = {
+        "qcs": "count(*) FILTER (WHERE catch_kg = 0), sum(species_unweighed)",
+        "efl": "count(*) FILTER (WHERE ocean = 'land')",
+        "iph": "min((covariates -> 'hooks')::float8) > 250",
+    }
+    right = {"qcs": (74, 52), "efl": (1,), "iph": (True,)}
+    if name[:3] in query:
+        assert desk.rows(query[name[:3]], order="1") == [right[name[:3]]]
+
+
+@pytest.mark.parametrize("name", [name for name in AS_THEY_COME if not name.startswith("eflalo")])
+def test_a_starter_map_needs_only_its_units_confirmed(desk, reference_data, name):
+    folder = reference_data / "logbook"
+    shots, kg, unit = AS_THEY_COME[name]
+    starter = load_as_it_comes(desk, folder, name, expect=2).split("\n\n", 1)[1]
+    confirmed = starter.replace('# catch_kg = "kg"', f'catch_kg = "{unit}"')
+    told = load_as_it_comes(desk, folder, name, map=confirmed)
+    assert desk.rows("count(*), round(sum(catch_kg))", order="1") == [(shots, kg)]
+    assert "only a covariate" not in told
+
+
 def test_market_totals(desk, reference_data):
     paths = sorted((reference_data / "market").glob("*.csv"))
     for path in paths:
