@@ -3,7 +3,8 @@
 python -m benchmarks.logbooks.load [SHOTS]
 
 The peer reads the file, labels ocean, zone, trawl distance and axis position, and stores nothing.
-It also checks the answers. Times are CPU seconds of client and server together.
+It also checks the answers. Then the same shots are loaded as hauls and catches, with a tenth of
+them and with all, which may take at most twelve times as long. Times are CPU seconds of client and server together.
 """
 
 import os
@@ -24,6 +25,7 @@ from catchgrid.runner.context import Context
 from catchgrid_etl.load import Options, load_file
 from catchgrid_etl.screening.settings import Screening
 
+MOST_GROWTH = 12
 SPECIES = ["FLT", "MOW", "RED", "LIG", "GRE", "WAR", "DOJ", "DOM"]
 # A transverse Mercator through the fishery, true to a part in ten thousand there.
 LOCAL_CRS = "+proj=tmerc +lon_0=151 +lat_0=-36 +ellps=WGS84"
@@ -88,6 +90,38 @@ def cpu_time(connection):
     cost.cpu_s += server_s() - before_s
 
 
+def write_two_tables(folder, shots):
+    """Write the first shots as hauls and catches, with counts, and give the number of rows."""
+    book = pd.read_csv(folder / "shots.csv", nrows=shots)
+    weights = [f"kg_{name}" for name in SPECIES]
+    book.drop(columns=weights).to_csv(folder / "hauls.csv", index=False)
+    catches = book.melt("shot_id", weights, "species", "catch_kg").query("catch_kg > 0")
+    catches = catches.assign(
+        species=catches["species"].str.removeprefix("kg_"),
+        catch_number=np.ceil(catches["catch_kg"] / 2),
+    )
+    catches.to_csv(folder / "catches.csv", index=False)
+    return len(book) + len(catches)
+
+
+def time_two_tables(folder, shots):
+    """Print the cost of the two-table form at two sizes, and tell whether it grows as it may."""
+    costs_s = []
+    with scratch_database() as connection:
+        connection.execute("SET max_parallel_workers_per_gather = 0")
+        # The first load only warms the imports and caches.
+        for size in (100, shots // 10, shots):
+            rows = write_two_tables(folder, size)
+            options = Options(dataset=f"d{size}", catch=folder / "catches.csv")
+            with cpu_time(connection) as loading:
+                load_file(connection, "logbook", folder / "hauls.csv", options)
+            costs_s.append(loading.cpu_s)
+            print(f"two tables, {size:,} hauls and {rows:,} rows: {loading.cpu_s:.1f} s")
+    growth = costs_s[2] / costs_s[1]
+    print(f"ten times the rows take {growth:.1f} times as long")
+    return growth <= MOST_GROWTH
+
+
 def main(shots=100_000):
     with tempfile.TemporaryDirectory() as name, scratch_database() as connection:
         folder, context = Path(name), Context(connection)
@@ -117,6 +151,10 @@ def main(shots=100_000):
     for column in ("distance_nm", "axis_km"):
         gap = (ours[column] - theirs[column]).abs()
         print(f"{column} differs by a median of {gap.median():.4f}; 99%: {gap.quantile(0.99):.4f}")
+    with tempfile.TemporaryDirectory() as name:
+        write_inputs(Path(name), shots)
+        if not time_two_tables(Path(name), shots):
+            sys.exit(f"That is over {MOST_GROWTH}.")
 
 
 if __name__ == "__main__":

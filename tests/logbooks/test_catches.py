@@ -117,7 +117,7 @@ def test_a_rule_takes_an_unweighed_catch_as_any_amount_above_zero(desk, test, ke
     ],
 )
 def test_a_code_for_the_catch_is_a_zero_only_if_the_map_says_so(desk, rules, kg, warns):
-    content = "shot_id,year,species,catch_kg\n1,2008,A,-9.0\n2,2008,A,0\n"
+    content = "shot_id,year,species,catch_kg\n1,2008,A,-9.0E+00\n2,2008,A,0\n"
     assert "unknown = [" in desk.load("logbook", content, expect=2)
     desk.load("logbook", content, map=rules)
     assert desk.column("catch_kg") == [kg, 0]

@@ -20,6 +20,12 @@ def test_where_leaves_rows_out_and_counts_them(desk):
     assert desk.warnings() == {}
 
 
+def test_a_value_that_just_misses_the_filter_is_named(desk):
+    content = "year,activity,kg_A\n2008,FIS,1\n2008,Fis.,2\n2008,STE,0\n"
+    assert "activity has Fis.." in desk.load("logbook", content, map='where.activity = "FIS"')
+    assert desk.warnings()["where-lookalikes"][0] == 1
+
+
 def test_bad_rows_are_a_share_of_the_wanted_rows(desk):
     content = "shot_id,date,Activity,kg_A\n9,never,FIS,1\n" + STEAMING + ",,STE,\n" * 100
     assert "1 of 4 rows" in desk.load("logbook", content, map='where.activity = "FIS"', expect=2)
@@ -100,7 +106,7 @@ def test_excels_day_numbers_load_unasked_and_rs_reach_before_1997(desk):
     desk.load("logbook", "date,kg_A\n44957,1\n")
     desk.load("logbook", "date,year,kg_A\n16439,1945,1\n")
     assert "day_numbers" in desk.load("logbook", "date,kg_A\n7305,1\n", expect=2)
-    desk.load("logbook", "date,kg_A\n7305,1\n", map='day_numbers = "R"')
+    desk.load("logbook", "date;kg_A\n7.305;1\n", map='day_numbers = "R"')
     assert desk.column("date") == [dt.date(2023, 1, 31), dt.date(1945, 1, 2), dt.date(1990, 1, 1)]
 
 

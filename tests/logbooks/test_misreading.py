@@ -156,7 +156,7 @@ def test_a_measured_value_is_no_code(values):
 
 
 def test_times_in_the_hour_after_midnight(desk):
-    rows = ["2315,,15", "5,,215", "2200,,45", "2300,2019-03-05,100"]
+    rows = ["2315,,15", "5,,215", "2200.0,,45.0", "2300,2019-03-05,100"]
     content = "".join(f"2019-03-05,{row},1\n" for row in rows)
     desk.load("logbook", "date,time,end_date,end_time,kg_A\n" + content)
     assert desk.column("duration_h") == pytest.approx([1, 13 / 6, 2.75, 2])

@@ -22,7 +22,7 @@ Moments: TypeAlias = NDArray[np.datetime64]
 
 _ISO = r"^(18|19|20|21)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?$"
 _NOT_A_TIME = np.iinfo(np.int64).min  # numpy's NaT
-_ONE_OR_TWO_DIGITS = r"^\d\d?$"
+_ONE_OR_TWO_DIGITS = r"^\d\d?([.,]0)?$"
 # A judgement: even a fleet that sets at midnight has one later time for this many in that hour.
 _MOST_SHORT_TIMES_PER_LONG = 10
 _MEND = "give --date-order dmy, mdy or ymd."
@@ -78,6 +78,8 @@ class DateReader:
         """Read a column's hours since midnight, NaN where blank or bad, and mark the bad cells."""
         texts, places = arrays.distinct(chunk.text(column))
         written: list[str] = texts.to_pylist()
+        # A program that held 830 as a number may have written 830.0.
+        written = [re.sub(r"^(\d+)[.,]0$", r"\1", text) for text in written]
         if arrays.matches(texts, _ONE_OR_TWO_DIGITS).any() and self._is_hhmm_number(column):
             written = [text.zfill(4) if text.isdecimal() else text for text in written]
         # Beside "14.30", "0.30" is no fraction of a day.
@@ -94,7 +96,7 @@ class DateReader:
             n_padded = 0
             for chunk in self._rescan():
                 texts = chunk.text(column)
-                n_long += int(arrays.matches(texts, r"^[1-9]\d{2,3}$").sum())
+                n_long += int(arrays.matches(texts, r"^[1-9]\d{2,3}([.,]0)?$").sum())
                 n_short += int(arrays.matches(texts, _ONE_OR_TWO_DIGITS).sum())
                 n_padded += int(arrays.matches(texts, r"^0\d{3}$").sum())
             # A column of whole hours has few long numbers, if any.

@@ -23,7 +23,7 @@ _ALSO_COVARIATES = ("trip", "catch_number")
 _NOT_FISH = re.compile(
     r"(hook|hk|hbf|set|shot|tow|haul|trip|day|night|hour|hr|min|pot|trap|net|panel|line|rod|pole|"
     r"skate|basket|float|buoy|light|dredge|beam|gear|fad|box|tub|crew|men|angler|diver|fisher|boat|"
-    r"vessel|obs|observer|sample|station|record|row|sp|spp|species)e?s?([\W_].*)?",
+    r"vessel|obs|observer|sample|station|record|row|age|len|tag|sp|spp|species)e?s?([\W_].*)?",
     re.IGNORECASE,
 )
 
@@ -247,8 +247,8 @@ def _count_columns(header: Sequence[str], free: list[int], weighed: list[str]) -
         if name in spelling:
             counts[spelling[name]] = place
             continue
-        is_fish = match and not _NOT_FISH.fullmatch(name)
-        if match and is_fish and (not weighed or re.fullmatch("[A-Z]{3}", match[1])):
+        is_likely = not weighed or re.fullmatch("[A-Z]{3}", name)
+        if match and is_likely and not _NOT_FISH.fullmatch(name):
             counts[name] = place
     parts = {name: place for name, place in counts.items() if name not in _TOTALS - set(spelling)}
     return parts if parts or weighed else counts

@@ -31,7 +31,7 @@ Values = NDArray[Any]
 _LIKE_A_NUMBER = re.compile(r"[-+−]?(?!0\d)[\d.,' ’]+([eE][-+]?\d+)?")
 _WHOLE_WITH_POINT = re.compile(r"(-?\d+)[.,]0+")
 # Not 1,000 or 1.000, whose mark may part thousands.
-_DECIMAL = re.compile(r"-?\d+[.,]\d\d?")
+_DECIMAL = re.compile(r"-?\d+([.,]\d\d?|([.,]\d+)?[eE][-+]?\d+)")
 _MISSING = re.compile(MISSING)
 # How Python and MATLAB write a missing number.
 _NOT_A_NUMBER = ("NaN", "nan")
@@ -119,8 +119,9 @@ def _as_label(text: str) -> str:
 
 def _as_code(text: str) -> str:
     """Put a cell as it is compared with a map's codes, so that -9,90 is -9.9."""
+    text = text.replace("−", "-")
     if _DECIMAL.fullmatch(text):
-        return text.replace(",", ".").rstrip("0").removesuffix(".")
+        return f"{float(text.replace(',', '.')):.15g}"
     return _as_label(text).casefold()
 
 

@@ -15,7 +15,9 @@ R_AFTER_EXCEL = _DAY_ZERO["r"] - _DAY_ZERO["excel"]
 MEND = 'or a count of days with day_numbers = "r" or "excel" in a map'
 
 # Eight digits are a date such as 20240131.
-_DAY_NUMBER = r"^-?\d{1,5}([.,]\d+)?$"
+_DAY_NUMBER = r"^-?(\d{1,5}|\d\d?[.,' ]\d{3})([.,]\d+)?$"
+# A spreadsheet may show day 16439 as 16,439. Nobody means a time on 17 January 1970.
+_THOUSANDS = r"^(-?\d\d?)[.,' ](\d{3})($|[.,])"
 _SECONDS_PER_DAY = 86_400
 
 
@@ -26,7 +28,9 @@ def is_day_number(texts: Strings) -> Mask:
 
 def as_dates(texts: Strings, program: str) -> Moments:
     """Read the day numbers as "r" or "excel" counts them. Any other cell gives NaT."""
-    numbers = pc.replace_substring(arrays.only(texts, is_day_number(texts)), ",", ".")
+    numbers = arrays.only(texts, is_day_number(texts))
+    numbers = pc.replace_substring_regex(numbers, _THOUSANDS, r"\1\2\3")
+    numbers = pc.replace_substring(numbers, ",", ".")
     days = arrays.values(numbers.cast(pa.float64()), np.float64, np.nan)
     seconds = np.round(np.nan_to_num(days) * _SECONDS_PER_DAY).astype("timedelta64[s]")
     return np.where(np.isnan(days), np.datetime64("NaT", "s"), _DAY_ZERO[program] + seconds)

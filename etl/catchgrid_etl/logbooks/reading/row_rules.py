@@ -1,6 +1,7 @@
 """A map's `[where]` and `[derived]`, applied to each batch of rows before its fields are read."""
 
 import fnmatch
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +16,7 @@ from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks.fields import CATCH, COUNT, Field, RecordLayout
 from catchgrid_etl.logbooks.maps.columns import ColumnRoles, place_of
 from catchgrid_etl.logbooks.maps.mapfile import FileMap
-from catchgrid_etl.logbooks.names import covariate_name, name_key
+from catchgrid_etl.logbooks.names import covariate_name, lookalikes, name_key
 from catchgrid_etl.logbooks.reading.cells import EXPECTED, is_among, read_cells
 from catchgrid_etl.reader import Batch, arrays
 from catchgrid_etl.wording import counted, listed
@@ -42,7 +43,7 @@ class RowRules:
         self._header = header
         self._layout = layout
         self._n_columns = len(header) + len(file_map.derived)
-        self._labels_seen: dict[str, set[str]] = {name: set() for name in file_map.where}
+        self._labels_seen: dict[str, Counter[str]] = {name: Counter() for name in file_map.where}
         self._n_without_result = dict.fromkeys(file_map.derived, 0)
 
     def apply(self, rows: Rows) -> None:
@@ -61,26 +62,30 @@ class RowRules:
     def account(self, load: Load, table_name: str, n_kept: int) -> None:
         """Say what the rules did, once all is read. Refuse a filter that leaves nothing."""
         n_left_out = sum(map(len, self.left_out))
+        seen = "; ".join(
+            f"{name} has {listed(sorted(labels))}" for name, labels in self._labels_seen.items()
+        )
         if n_left_out and not n_kept:
-            seen = (f"{name} has {listed(sorted(got))}" for name, got in self._labels_seen.items())
             raise InputError(
-                f"{table_name}: [where] in {self.file_map.name} leaves no row; {'; '.join(seen)}."
+                f"{table_name}: [where] in {self.file_map.name} leaves no row; {seen}."
             )
         if n_left_out:
             load.leave_out("left out by [where] in the map", n_left_out)
             detail = f"[where] in the map leaves out {counted(n_left_out, 'row')}."
-            load.note("rows-left-out", detail, rows=n_left_out)
+            load.note("rows-left-out", detail, quoted=f"In {table_name}, {seen}.", rows=n_left_out)
         for name, labels in self._labels_seen.items():
-            unmatched = [
-                wanted
-                for wanted in self.file_map.where[name]
-                if wanted and not any(_matches(label, [wanted]) for label in labels)
-            ]
-            if unmatched:
-                load.note(
-                    "where-value-absent",
-                    "A value under [where] is in no row.",
-                    quoted=f"{name} has no {listed(unmatched)}; it has {listed(sorted(labels))}.",
+            wanted = self.file_map.where[name]
+            unwanted = {label for label in labels if not _matches(label, wanted)}
+            groups = [each for each in lookalikes([*wanted, *unwanted]) if each[0] in wanted]
+            near_misses = sorted(unwanted.intersection(label for each in groups for label in each))
+            if near_misses:
+                load.warn(
+                    "where-lookalikes",
+                    "Rows are left out whose value differs from one under [where] only in spaces "
+                    "or punctuation.",
+                    quoted=f"{name} has {listed(near_misses)}.",
+                    mend="Add it to the list in the map, if it means the same.",
+                    rows=sum(labels[label] for label in near_misses),
                 )
         for name, n_rows in self._n_without_result.items():
             if n_rows:
@@ -116,7 +121,9 @@ class RowRules:
             which_label, labels = pd.factorize(
                 read_cells(rows.batch, place, reading, self.file_map)[0]
             )
-            self._labels_seen[name].update(labels)
+            if reading is _LABEL:
+                n_rows = np.bincount(which_label[which_label >= 0], minlength=len(labels))
+                self._labels_seen[name].update(dict(zip(labels, n_rows.tolist(), strict=True)))
             # A blank cell has the position -1, which picks the last entry.
             found = [*(_matches(label, wanted_values) for label in labels), "" in wanted_values]
             is_wanted |= np.array(found)[which_label]
