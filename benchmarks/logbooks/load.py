@@ -3,8 +3,9 @@
 python -m benchmarks.logbooks.load [SHOTS]
 
 The peer reads the file, labels ocean, zone, trawl distance and axis position, and stores nothing.
-It also checks the answers. Then the same shots are loaded as hauls and catches, with a tenth of
-them and with all, which may take at most twelve times as long. Times are CPU seconds of client and server together.
+It also checks the answers. Then a tenth of the shots, and all of them, are loaded as hauls and
+catches; the second may take at most twelve times as long. Times are CPU seconds of client and
+server together.
 """
 
 import os

@@ -9,7 +9,7 @@ FROM result.latest_run AS run JOIN result.cpue_year AS t ON t.run_id = run.id,
 CALL ref.describe('pub.cpue_year', 'One row for each year of the records behind a CPUE index.', '{
     "records": "Number of shots or Task II strata selected.",
     "vessels": "Number of vessels; null if the data names none.",
-    "catch": "Total catch, in catch_unit; null in a year with too few vessels.",
+    "catch": "Total of the measured catches, in catch_unit; null in a year with none, or too few vessels.",
     "catch_unit": "kg or number.",
     "effort": "Total effort, in effort_unit; null in a year with too few vessels.",
     "effort_unit": "The measure of effort: duration_h, distance_nm, hooks, records...",

@@ -51,6 +51,12 @@ def test_a_block_that_is_there_twice_needs_the_users_say(desk, has_id, is_long):
     assert total_kg(desk) == pytest.approx(shots["catch_kg"].sum())
 
 
+def test_a_block_under_new_ids_is_named(desk):
+    shots = fleet()
+    desk.load("logbook", csv(pd.concat([shots, shots.tail(30)]).assign(shot_id=range(150))))
+    assert desk.warnings() == {"shots-renumbered": (30, 0.2, [2013, 2014])}
+
+
 def test_a_stray_copy_is_set_aside_and_its_catch_stays_known(desk):
     shots = fleet().assign(species="COD")
     desk.load("logbook", csv(pd.concat([shots, shots.head(1)])))
@@ -103,6 +109,7 @@ def test_a_species_column_of_any_name_is_not_pooled(desk):
     ("content", "rules", "told"),
     [
         ("yr,kg_A\n2007,1\n", "constants.year = 2008", 'year = "yr"'),
+        ("year,species,kg_landed\n2008,A,1\n2008,B,1\n", "", 'catch_kg = "kg_landed"'),
         ("date,Year,kg_A\n2008-01-30,2018,1\n", "", "the year is 2018"),
         ("date,month,kg_A\n2008-01-03,3,1\n", "", "seem swapped"),
         ("year,boat,kg_A\n2008,a,1\n2008,b,1\n", 'constants.vessel = "a"', 'vessel = "boat"'),

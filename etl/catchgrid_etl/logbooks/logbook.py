@@ -12,7 +12,7 @@ from catchgrid_etl.logbooks.names import name_key
 from catchgrid_etl.logbooks.reading.labels import KEYED_FIELDS
 from catchgrid_etl.logbooks.reading.records import FileRecords
 from catchgrid_etl.logbooks.reading.tables import read_records
-from catchgrid_etl.logbooks.shots import doubts, passed_over, places, two_tables
+from catchgrid_etl.logbooks.shots import doubts, passed_over, places, repeats, two_tables
 from catchgrid_etl.logbooks.shots.gather import DETAILS, LoggedShots, find_shots, join_shots
 from catchgrid_etl.logbooks.slices import Slicing, slice_rows
 from catchgrid_etl.logbooks.store import store
@@ -71,6 +71,7 @@ def write(load: Load) -> None:
     covariates = [str(name) for name in logged.covariates]
     _describe_shots(records, logged)
     passed_over.note_likely_fields(records, covariates)
+    repeats.check_renumbered(records, logged.shots, logged.catches)
     doubts.check_codes(records, as_filed, covariates)
     doubts.check_catch_codes(catch_records)
     doubts.check_measures(records, logged.shots, logged.covariates)

@@ -4,6 +4,8 @@ Such a column is used, or named, or it stops the load. One that the map names or
 alone, since the user has had their say.
 """
 
+import re
+
 import pandas as pd
 
 from catchgrid_etl.errors import InputError
@@ -13,6 +15,12 @@ from catchgrid_etl.reader import column_key
 from catchgrid_etl.wording import listed
 
 _MOST_LISTED = 4  # values, in one message
+# What follows kg_ or n_ in a header that is not of one species.
+_NO_SPECIES = re.compile(
+    r"(tot|total|all|sum|catch|caught|land|live|green|round|whole|gutted|retain|kept|discard|"
+    r"releas|fish|ind|weight|wt|est)(ed|ing|ings|s|imated|ividuals)?([\W_].*)?",
+    re.IGNORECASE,
+)
 
 
 def heed(records: FileRecords, layout: RecordLayout) -> None:
@@ -25,14 +33,17 @@ def heed(records: FileRecords, layout: RecordLayout) -> None:
             _check_constant(records, name, place)
         elif name == "species" and not records.columns.is_wide:
             _use_as_species(records, place)
+    if records.columns.is_wide:
+        _check_wide(records)
 
 
 def plain_place(records: FileRecords, name: str) -> int | None:
     """Find the column that plainly holds a field, among those that are no field's."""
+    field = LOGBOOK.by_name[name]
     roles = records.columns
     spoken_for = roles.named | (roles.taken - set(roles.covariates.values()))
     places = {column_key(header): place for place, header in enumerate(records.header)}
-    for key in map(column_key, LOGBOOK.by_name[name].plain.split()):
+    for key in map(column_key, f"{name} {field.aliases} {field.plain}".split()):
         if key in places and places[key] not in spoken_for:
             return places[key]
     return None
@@ -61,6 +72,25 @@ def _check_constant(records: FileRecords, name: str, place: int) -> None:
             f"{records.name}: {header} has {listed(values.unique(), _MOST_LISTED)}, but "
             f'{records.file_map.name} sets {name} as a constant. Put {name} = "{header}" under '
             "[columns] in its place, or list that column under ignore."
+        )
+
+
+def _check_wide(records: FileRecords) -> None:
+    """Refuse to take kg_landed for a species called LANDED, beside a column of several species."""
+    roles = records.columns
+    amounts = {**roles.counts, **roles.catches}
+    place = plain_place(records, "species")
+    if place is None or not all(_NO_SPECIES.fullmatch(name) for name in amounts):
+        return
+    species = records.read(place, LOGBOOK.by_name["species"]).dropna().unique()
+    if len(species) > 1:
+        header = records.header[place]
+        field = "catch_kg" if roles.catches else "catch_number"
+        amount = records.header[min((roles.catches or roles.counts).values())]
+        raise InputError(
+            f"{records.name}: {amount} would be read as one species, but {header} has "
+            f'{listed(species, _MOST_LISTED)}. Put species = "{header}" and {field} = "{amount}" '
+            "under [columns] in a map, or list the first under ignore."
         )
 
 

@@ -44,9 +44,11 @@ def settle_copies(records: FileRecords, has_catch: "pd.Series[bool]") -> None:
         reason = f"it repeats an earlier row, shot_id and all. {SAY_WHICH}"
         records.reject(is_copy & has_id, reason)
     _refuse_blocks(records, whole[records.kept(has_catch)[whole.index]])
-    if is_long(records) or "duration_h" not in frame:
+    # A table of catches has no shots of its own, and a long one of several species has its say.
+    if "duration_h" not in frame or (is_long(records) and frame["species"].nunique() > 1):
         return
     what = "all is the same as in an earlier one; with no shot_id, both are kept."
+    is_copy &= ~has_id
     is_unlikely = is_copy & has_catch[whole.index] & is_detailed(frame)[whole.index]
     records.warn_rows(
         is_unlikely,
@@ -88,6 +90,24 @@ def _refuse_blocks(records: FileRecords, whole: pd.DataFrame) -> None:
                 f"{records.first_line(in_block)}: a block of {in_block.sum():,} rows is in the "
                 f"file more than once. {SAY_WHICH}."
             )
+
+
+def check_renumbered(records: FileRecords, shots: pd.DataFrame, catches: pd.DataFrame) -> None:
+    """Warn of many shots that are others over again, under new ids. See `LoggedShots`."""
+    facts = shots[["vessel", "date", "time", "lon", "lat", "depth_m", "duration_h"]]
+    facts = facts.join(catches.groupby("row")["kg"].sum().round(6))
+    is_telling = facts[["time", "lon"]].notna().any(axis=1) & (facts["kg"] > 0)
+    facts = facts[is_telling & shots["shot_id"].notna()]
+    is_copy = facts.duplicated()
+    if len(facts[is_copy].drop_duplicates()) >= _SHORTEST_BLOCK:
+        records.warn_rows(
+            is_copy,
+            "shots-renumbered",
+            "an earlier shot has another shot_id but the same vessel, date, place and catch; both "
+            "are kept.",
+            mend="If they were filed twice, remove one set from the file and load it again.",
+            n_shots=len(shots),
+        )
 
 
 def refuse_repeated_weights(records: FileRecords, entries: pd.DataFrame) -> None:

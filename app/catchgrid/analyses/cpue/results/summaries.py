@@ -22,7 +22,7 @@ def by_year(records: CpueRecords, chosen: pd.DataFrame, everyone: pd.DataFrame) 
         {
             "records": years.size(),
             "vessels": years["vessel"].nunique() if names_vessels(chosen) else np.nan,
-            "catch": years[CATCH].sum(),
+            "catch": years[CATCH].sum(min_count=1),
             "effort": years[EFFORT].sum(),
             "zero_share": years["zero"].mean(),
             "mean_month": years["month"].mean(),
