@@ -97,6 +97,8 @@ def test_a_coverage_table_of_days_alone_needs_its_gear(desk):
     table = "yy,days_reported,days_all\n2010,,8\n"
     with pytest.raises(InputError, match="give --gear"):
         desk.load(table)
+    with pytest.raises(InputError, match="every row needs the whole effort"):
+        desk.load(table.replace("8", "n/a"), gear="ps")
     desk.load(table, gear="ps")
     desk.load(table.replace(",8", "3,9"), name="WCPFC_S_PUBLIC_coverage.csv")
     assert desk.rows("SELECT gear, published_effort, whole_effort FROM pub.task2_coverage") == [

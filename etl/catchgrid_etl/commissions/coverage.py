@@ -44,8 +44,8 @@ def write_coverage(load: Load, table: Table, match: LayoutMatch, gear: str | Non
     fleets = FleetReader(load, match)
     for rows in load.batches(table):
         years = fleets.years(rows)
-        rows.require(match.columns["whole"])
         whole = amounts(rows, match.columns["whole"])
+        rows.reject(np.isnan(whole), match.columns["whole"], "every row needs the whole effort")
         published = np.nan_to_num(amounts(rows, match.columns["published"]))
         slice_ids = [
             load.slice_id({"table": "coverage", "gear": gear, "year": year}, 1) if kept else 0
