@@ -20,7 +20,7 @@ BEGIN
         ('HADRAM', 48, 13, 51, 15),
         ('ALMAHRA', 51, 14.5, 53.5, 16.75),
         -- Oman
-        ('OMAN', 53, 15, 61, 25),
+        ('OMAN', 53, 15, 61, 24),
         ('MUSAD MUBUK MUDAB MUKHA', 56, 25.5, 56.75, 26.5),
         ('BATIN BAKHA BAMUS BASUW BBARK BLIWA BSAHA BSHIN BSOHA', 56.5, 23.5, 58, 25),
         ('MUSCA MMUSC MMUTR MQURA MSEEB', 58, 23, 59.5, 24),

@@ -81,7 +81,7 @@ COMMISSIONS = {
         species_of_gear={"LL": ("ALB", "BET", "YFT", *_BILLFISH), "GN": ("ALB",)},
         units={"PS": "fishing_days"},
         area=(
-            Waters(_PACIFIC, west=95, south=-60),
+            Waters(_PACIFIC, west=100, south=-60),
             Waters(_PACIFIC, south=-60, east=-150),
             Waters(_PACIFIC, -150, -60, -130, -4),
             Waters(("indian",), 141, -55, 150, -35),
