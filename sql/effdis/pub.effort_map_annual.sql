@@ -1,7 +1,7 @@
 CREATE OR REPLACE VIEW pub.effort_map_annual AS
 SELECT total.id, analysis, gear, year, starts_on, ends_on,
     cell_id, size_deg, lon, lat, ocean, effort_unit, reported_effort, raised_effort, geom,
-    borrowed_effort, 100 * borrowed_effort / nullif(raised_effort, 0) AS borrowed_percent
+    borrowed_effort, 100 * (borrowed_effort / nullif(raised_effort, 0)) AS borrowed_percent
 FROM result.effort_year AS period
     CROSS JOIN LATERAL (
         SELECT min(id) AS id, cell_id,

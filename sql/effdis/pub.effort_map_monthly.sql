@@ -4,7 +4,7 @@
 CREATE OR REPLACE VIEW pub.effort_map_monthly AS
 SELECT total.id, run.name AS analysis, gear, year, month, starts_on, ends_on,
     cell_id, size_deg, lon, lat, ocean, effort_unit, reported_effort, raised_effort, geom,
-    borrowed_effort, 100 * borrowed_effort / nullif(raised_effort, 0) AS borrowed_percent
+    borrowed_effort, 100 * (borrowed_effort / nullif(raised_effort, 0)) AS borrowed_percent
 FROM result.latest_run AS run
     JOIN result.effort_month AS period ON period.run_id = run.id
     CROSS JOIN LATERAL (

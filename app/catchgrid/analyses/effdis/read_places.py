@@ -20,7 +20,7 @@ _CATDIS = """
     WHERE dataset = %(dataset)s AND source = %(source)s AND tonnes > 0
         AND ocean IN ('atlantic', 'mediterranean')
         AND (cardinality(%(flags)s::text[]) = 0 OR flag = ANY(%(flags)s))
-    ORDER BY load_id, line, asked.gear"""
+    ORDER BY load_id, line"""
 
 
 def read_catdis(settings: EffdisSettings, context: Context) -> pd.DataFrame:
@@ -30,13 +30,15 @@ def read_catdis(settings: EffdisSettings, context: Context) -> pd.DataFrame:
     named as it will be raised, the quarter is 0 where the file is by year, and every species that
     is not raised is named "".
     """
-    gears = sorted({settings.gear, *(gear for group in settings.groups for gear in group.gears)})
+    gear_of: dict[str, str] = {}
+    for gear in (settings.gear, *(gear for group in settings.groups for gear in group.gears)):
+        gear_of.setdefault(gear if gear in _NAMED_GEARS else "OT", gear)
     values = {
         "dataset": settings.dataset,
         "source": settings.source,
         "flags": list(settings.flags),
         "species": list(settings.species),
-        "gears": gears,
-        "filed_as": [gear if gear in _NAMED_GEARS else "OT" for gear in gears],
+        "gears": list(gear_of.values()),
+        "filed_as": list(gear_of),
     }
     return label_rows(context.read(_CATDIS, values), settings)
