@@ -111,7 +111,7 @@ def percentages(years):
 def show(cases, by):
     table = cases.groupby([by, "method"], sort=False).mean().unstack(sort=False)
     table.loc["all"] = cases.groupby("method", sort=False).mean().stack().swaplevel()
-    table["of ratio's"] = table["error", "raked"] / table["error", "ratio"]
+    table["error", "of ratio's"] = table["error", "raked"] / table["error", "ratio"]
     print(table.dropna(axis="columns").round(2).to_string(), end="\n\n")
 
 
@@ -132,6 +132,9 @@ def main(mode="scoring"):
         return
     show(cases, "hidden")
     show(cases, "fleet")
+    errors = cases["error"].unstack()
+    print("The worst cases, in points of error above ratio raising's:")
+    print((errors["raked"] - errors["ratio"]).nlargest(5).round(1).to_string(), end="\n\n")
     print("Without CCSBT, whose one species gives raking nothing to work on:")
     show(cases[~cases.index.get_level_values("fleet").str.startswith("CCSBT")], "hidden")
 
