@@ -19,7 +19,6 @@ COVERAGE_POWER = 4  # a year teaches the fleet's habits as its coverage to this 
 SILENT_SHARE = 0.05  # of its usual effort; a cell or month that reports much less is silent
 BLOCK_POWER = 2  # above 1, so that the few cells that any year leaves unfished get little
 USUAL_HOLE_RATE = 0.2  # share of the chances of a hole that are holes, when nothing is missing
-LEAST_LOST_SHARE = 0.25  # of the missing effort outside a block, that is in unreported cell-months
 RAKING_RIDGE = 0.002  # the penalty on the tilt, which leaves under 1% of the catch mix unmatched
 SILENT_SE = 0.15  # of the catch rate in a ground or season that nobody reported this year
 OTHER_MIX_SE = 0.8  # of that of a missing catch with none of the species that were to be expected

@@ -56,7 +56,7 @@ def lost_share(model: FleetModel, coverage: Array) -> float:
     chance = np.minimum(effort_share[:, :, :-2], effort_share[:, :, 2:])
     holes = chance[effort_share[:, :, 1:-1] == 0].sum() - tuning.USUAL_HOLE_RATE * chance.sum()
     most_holes = chance.sum(axis=(1, 2)) @ np.maximum(1 - coverage, 0)
-    return float(np.clip(ratio(holes, most_holes), tuning.LEAST_LOST_SHARE, 1))
+    return float(np.clip(ratio(holes, most_holes), 0, 1))
 
 
 def missing_shares(

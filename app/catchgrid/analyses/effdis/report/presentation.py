@@ -11,7 +11,8 @@ from catchgrid.publish.results import Results
 
 _ANNUAL_COLUMNS = (
     "flag", "fleet", "year", "raised_effort", "raised_lo", "raised_hi", "reported_effort",
-    "effort_unit", "task1_t", "coverage", "basis", "places", "unassigned_t", "warning",
+    "effort_unit", "task1_t", "coverage", "basis", "places", "implied_effort",
+    "unassigned_t", "warning",
 )  # fmt: skip
 _annual_layer = partial(
     Layer,
