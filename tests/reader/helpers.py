@@ -1,11 +1,14 @@
 """Small files made on the spot, and what the reader gives for them."""
 
 import io
+import tempfile
 import zipfile
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
+import pyogrio
 
 from catchgrid_etl.reader import column_key, open_table
 
@@ -48,6 +51,16 @@ def zipped(members):
         for name, content in members.items():
             archive.writestr(name, content)
     return data.getvalue()
+
+
+def layer(table, suffix, **options):
+    """A frame as GDAL writes it. A shapefile's parts come in a zip."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "layer" + suffix)
+        pyogrio.write_dataframe(table, path, **options)
+        if suffix == ".shp":
+            return zipped({part.name: part.read_bytes() for part in path.parent.iterdir()})
+        return path.read_bytes()
 
 
 def workbook(cells=None, **sheets):

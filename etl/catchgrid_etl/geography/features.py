@@ -17,12 +17,14 @@ from catchgrid_etl.geography.tables import read_table
 from catchgrid_etl.load.options import TABLE_OPTIONS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.reader.source import quoted
+from catchgrid_etl.reader.typed.parquet import has_shapes
 from catchgrid_etl.wording import listed
 
 # The options of every load that `read_features` reads.
 FEATURE_OPTIONS = (*TABLE_OPTIONS, "crs")
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".ods"}
+_TABLE_SUFFIXES |= {".bz2", ".xz", ".rds", ".rda", ".rdata"}
 _VECTOR_SUFFIXES = {
     ".shp",
     ".gpkg",
@@ -70,7 +72,7 @@ def reject(load: Load, features: gpd.GeoDataFrame, reason: str) -> None:
 def _vector_source(load: Load) -> str | None:
     """Give the path that GDAL is to read, which may lead into a zip file; None for a table."""
     path = load.path.absolute()
-    if path.suffix.lower() in _TABLE_SUFFIXES:
+    if _is_table(path):
         return None
     if path.suffix.lower() != ".zip" or not zipfile.is_zipfile(path):
         _refuse_pointer(path)
@@ -86,6 +88,16 @@ def _vector_source(load: Load) -> str | None:
         chosen = _choose_layer(load, [name.stem for name in members])
         members = [name for name in members if name.stem == chosen]
     return f"/vsizip/{{{path}}}/{members[0]}" if members else None
+
+
+def _is_table(path: Path) -> bool:
+    """Say whether a file is for the reader of tables, having no shapes that GDAL could read."""
+    suffix = path.suffix.lower()
+    if suffix == ".parquet":
+        return not has_shapes(path)
+    if suffix == ".dbf":
+        return not (path.with_suffix(".shp").exists() or path.with_suffix(".SHP").exists())
+    return suffix in _TABLE_SUFFIXES
 
 
 def _refuse_pointer(path: Path) -> None:

@@ -1,9 +1,9 @@
-"""The one reader of tabular files: text, gzip, zip, workbooks and Access, as people save them.
+"""The one reader of tabular files: text, archives, workbooks, databases and layers.
 
 `open_table` takes a file through these steps:
 
     streams, containers    unpack it, and list the members that may be tables
-    delimited, workbook, access
+    delimited, workbook, access, typed
                            each reads one kind of member, as a `Source` of text cells
     header                 find the header among a source's first rows
     data_rows              leave out empty rows, repeated headers and totals

@@ -3,22 +3,30 @@
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import count
 from pathlib import Path, PurePosixPath
+from posixpath import splitext
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import access, limits, workbook
 from catchgrid_etl.reader.decoding import wide_encoding
 from catchgrid_etl.reader.delimited import Delimited
 from catchgrid_etl.reader.source import Source, tidy
-from catchgrid_etl.reader.streams import Stream, check_unpacked, file_stream, reading
+from catchgrid_etl.reader.streams import (
+    Stream,
+    check_unpacked,
+    decompressor_for,
+    file_stream,
+    reading,
+)
+from catchgrid_etl.reader.typed.formats import SHAPEFILE_PARTS, typed_format, typed_tables
 
 # How each format's files begin.
-_GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"  # xls, and older Office documents
 _ACCESS = (b"Standard Jet DB", b"Standard ACE DB")  # after the first four bytes
@@ -28,8 +36,8 @@ _XLSX_PART = "xl/workbook.xml"
 _WORKBOOK_PARTS = {_XLSX_PART, "xl/workbook.bin", "content.xml"}
 _OTHER_FORMATS = {
     "a PDF document": rb"%PDF-",
-    "a Parquet file": rb"PAR1",
-    "an archive other than zip or gzip": rb"7z\xbc\xaf|Rar!|\xfd7zXZ|BZh\d1AY|(?s:.{257})ustar",
+    "a raster, which only `load covariates` reads": rb"CDF[\1\2\5]|\x89HDF|II[*+]\0|MM\0[*+]",
+    "an archive other than zip or gzip": rb"7z\xbc\xaf|Rar!|(?s:.{257})ustar",
     "JSON": rb'\s*(\[\s*)?\{\s*"',
     "a web page or XML": rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)",
 }
@@ -90,10 +98,15 @@ class Unpacker:
         stream = file_stream(tidy(path.name or str(path)), path)
         if not path.is_file():
             raise InputError(f"{stream.name}: is a folder or a pipe; name a file.")
-        return list(self._members(stream, place=(), depth=0))
+        return list(self._members(stream, place=(), depth=0, beside=_files_beside(path)))
 
-    def _members(self, stream: Stream, place: tuple[str, ...], depth: int) -> Iterator[Member]:
-        """List the members of the bytes at `place`, which lie `depth` archives deep."""
+    def _members(
+        self, stream: Stream, place: tuple[str, ...], depth: int, beside: Mapping[str, Stream]
+    ) -> Iterator[Member]:
+        """List the members of the bytes at `place`, which lie `depth` archives deep.
+
+        `beside` holds the files that may be parts of the same layer, by their suffixes.
+        """
         self._files_seen += 1
         if depth > limits.NESTING or self._files_seen > limits.MEMBERS:
             raise InputError(
@@ -101,8 +114,11 @@ class Unpacker:
                 f"{limits.NESTING} deep; unpack the data first."
             )
         head = stream.head()
-        if head.startswith(_GZIP):
-            yield from self._members(stream.gunzipped(), place, depth + 1)
+        if decompressor := decompressor_for(head):
+            yield from self._members(stream.unpacked(decompressor), place, depth + 1, {})
+        elif kind := typed_format(head):
+            for inner, source in typed_tables(kind, stream, beside, self._spare, self._encoding):
+                yield Member((*place, *inner), source)
         elif head.startswith(_ZIP):
             yield from self._zip(stream, place, depth)
         elif head.startswith(_OLE) and not _is_office_document(place):
@@ -138,14 +154,28 @@ class Unpacker:
             yield from self._sheets(stream.name, path, place, xlsx)
         else:
             check_unpacked(stream.name, size, stream.packed_size, limits.UNPACKED_BYTES)
+            files = []
             for entry in entries:
                 label = tidy(entry.filename)
                 name = f"{stream.name}: {label}"
                 if entry.flag_bits & _ZIP_ENCRYPTED:
                     raise InputError(f"{name}: is locked with a password; unpack it first.")
                 packed = min(entry.compress_size, stream.packed_size)
-                inner = Stream(name, partial(archive.open, entry), packed)
-                yield from self._members(inner, (*place, label), depth + 1)
+                files.append((label, Stream(name, partial(archive.open, entry), packed)))
+            yield from self._zipped_files(files, place, depth + 1)
+
+    def _zipped_files(
+        self, files: list[tuple[str, Stream]], place: tuple[str, ...], depth: int
+    ) -> Iterator[Member]:
+        """List the members of a zip's files, taking those of a shapefile as one."""
+        by_stem: dict[str, dict[str, Stream]] = defaultdict(dict)
+        for label, inner in files:
+            stem, suffix = splitext(label.lower())
+            by_stem[stem][suffix] = inner
+        for label, inner in files:
+            stem, suffix = splitext(label.lower())
+            if suffix not in SHAPEFILE_PARTS or ".shp" not in by_stem[stem]:
+                yield from self._members(inner, (*place, label), depth, by_stem[stem])
 
     def _sheets(
         self, name: str, path: Path, place: tuple[str, ...], xlsx: bool
@@ -168,6 +198,16 @@ class Unpacker:
                 source = access.WithFlags(table.name, table, tables["flags"])
             on_request = "t2ce" in tables and key != "t2ce"
             yield Member((*place, table.table), source, on_request)
+
+
+def _files_beside(path: Path) -> dict[str, Stream]:
+    """Find the files that a layer may keep beside this one, by their suffixes in lower case."""
+    found = {}
+    for suffix in (".shp", *SHAPEFILE_PARTS, ".gpkg-wal"):
+        for other in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
+            if other.is_file():
+                found[suffix] = file_stream(tidy(other.name), other)
+    return found
 
 
 def _is_clutter(member: str) -> bool:

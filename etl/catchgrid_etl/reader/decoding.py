@@ -92,6 +92,15 @@ def line_blocks(
         remarks.count_rows(_GUESSED, guessed_lines)
 
 
+def decoded(name: str, texts: list[bytes], encoding: str | None, remarks: Remarks) -> list[str]:
+    """Decode separate texts. Those that are not UTF-8 are in `encoding`, or else are guessed at."""
+    odd = [text for text in texts if not _is_utf8(text)]
+    if not odd:
+        return [text.decode() for text in texts]
+    code_page = encoding or _guess_code_page(name, odd[:_SAMPLE_LINES], remarks)
+    return [text.decode("utf-8" if _is_utf8(text) else code_page, "replace") for text in texts]
+
+
 def _is_utf8(data: bytes) -> bool:
     if not data.isascii():
         try:

@@ -35,6 +35,10 @@ class Remarks:
         finding = Finding(code, "warn", detail, quoted=quoted, mend=mend)
         self._findings.setdefault((code, None), finding)
 
+    def take_in(self, others: "Remarks") -> None:
+        """Add what was said of a table before it was known to be the one to read."""
+        self._findings = others._findings | self._findings
+
     def count_rows(self, code: str, rows: int) -> None:
         """Record how many rows an earlier guess has turned out to touch."""
         self._findings[code, None] = replace(self._findings[code, None], rows=rows)

@@ -77,7 +77,7 @@ class Chunk:
         columns: The cells as they are in the file, untrimmed.
         lines: Each row's line or sheet row in the file, counting from 1.
         ragged: Rows from the same stretch that are not in `columns`.
-        typed: For each column, the cells that a workbook stores as numbers, whose decimal point
+        typed: For each column, the cells that the file stores as numbers, whose decimal point
             is never in doubt. None for text.
     """
 

@@ -1,20 +1,31 @@
-"""Bytes from a file, a gzip or a zip member, with damage and bombs turned into plain errors."""
+"""Bytes from a file, a packed file or a zip member, with damage and bombs turned into plain errors."""
 
+import bz2
 import errno
 import gzip
+import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import limits
 from catchgrid_etl.reader.source import brief_reason
 
+Decompressor = Callable[[IO[bytes]], Any]
+
+# How each packing begins. R saves its files in any of the three.
+_PACKINGS: dict[bytes, Decompressor] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
 # Enough of a file's start to tell its format and encoding.
 _HEAD_BYTES = 4096
 # zipfile reports a damaged directory or an unknown method through all of these.
@@ -81,7 +92,7 @@ class Stream:
             while block := file.read(size):
                 total += len(block)
                 # Against the part read so far, or a large bomb would take minutes to show.
-                packed = file.packed.tell() if isinstance(file, _Gunzip) else self.packed_size
+                packed = file.packed.tell() if isinstance(file, _Unpacking) else self.packed_size
                 check_unpacked(
                     self.name, total, min(packed, self.packed_size), limits.UNPACKED_BYTES
                 )
@@ -90,8 +101,11 @@ class Stream:
     def head(self) -> bytes:
         return next(self.blocks(_HEAD_BYTES), b"")
 
-    def gunzipped(self) -> "Stream":
-        return Stream(self.name, lambda: cast(IO[bytes], _Gunzip(self.open())), self.packed_size)
+    def unpacked(self, decompressor: Decompressor) -> "Stream":
+        def open_unpacked() -> IO[bytes]:
+            return cast(IO[bytes], _Unpacking(self.open(), decompressor))
+
+        return Stream(self.name, open_unpacked, self.packed_size)
 
     def on_disk(self, spare: Path) -> Path:
         """Give a real file of these bytes, for readers that seek; written to `spare` if need be."""
@@ -102,16 +116,28 @@ class Stream:
         return spare
 
 
-class _Gunzip(gzip.GzipFile):
-    """A GzipFile that also closes the packed file under it."""
+class _Unpacking(io.RawIOBase):
+    """Reads a packed file through its decompressor, and closes both."""
 
-    def __init__(self, packed: IO[bytes]) -> None:
-        super().__init__(fileobj=packed, mode="rb")
+    def __init__(self, packed: IO[bytes], decompressor: Decompressor) -> None:
         self.packed = packed
+        self._unpacked = decompressor(packed)
+
+    def read(self, size: int = -1) -> bytes:
+        return cast(bytes, self._unpacked.read(size))
+
+    def tell(self) -> int:
+        return cast(int, self._unpacked.tell())
 
     def close(self) -> None:
         super().close()
+        self._unpacked.close()
         self.packed.close()
+
+
+def decompressor_for(head: bytes) -> Decompressor | None:
+    """Choose what unpacks a file that starts with these bytes, if it is gzip, bzip2 or xz."""
+    return next((each for start, each in _PACKINGS.items() if re.match(start, head)), None)
 
 
 def file_stream(name: str, path: Path) -> Stream:
