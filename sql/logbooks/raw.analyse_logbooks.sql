@@ -13,7 +13,8 @@ BEGIN
     WHEN 'axis' THEN
         ANALYZE (SKIP_LOCKED) raw.axis_piece;
     WHEN 'covariates' THEN
-        ANALYZE (SKIP_LOCKED) raw.covariate_site, raw.covariate_value;
+        ANALYZE (SKIP_LOCKED) raw.covariate_site, raw.covariate_value,
+            raw.covariate_block (slice_id, block);
     END CASE;
 END
 $$;

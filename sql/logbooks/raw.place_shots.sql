@@ -15,14 +15,14 @@ BEGIN
     DELETE FROM raw.shot_place p USING raw.shot s WHERE s.id = p.shot AND s.load_id = of_load;
 
     WITH covariate AS MATERIALIZED (
-        SELECT load_id, array_agg(name ORDER BY name) AS names,
+        SELECT load_id, year AS of_year, month AS of_month, array_agg(name ORDER BY name) AS names,
             array_agg(slice_id ORDER BY name) AS slices,
+            load_id IN (SELECT load_id FROM raw.covariate_raster) AS is_raster,
             (SELECT within_km FROM raw.covariate_site s WHERE s.load_id = c.load_id LIMIT 1)
         FROM (
-            SELECT DISTINCT ON (key ->> 'name') load_id, slice_id, key ->> 'name' AS name
-            FROM clean.current_slice WHERE kind = 'covariates' AND dataset IN (of_dataset, 'default')
-            ORDER BY key ->> 'name', dataset <> of_dataset
-        ) c GROUP BY load_id
+            SELECT *, rank() OVER (PARTITION BY name ORDER BY dataset <> of_dataset) AS choice
+            FROM clean.covariate_slice WHERE dataset IN (of_dataset, 'default')
+        ) c WHERE choice = 1 GROUP BY load_id, year, month
     ), filed AS MATERIALIZED (
         -- A shot that names a rectangle and lies at its very centre is known by no more than that.
         SELECT *, covariates ? 'ices_rectangle'
@@ -60,8 +60,15 @@ BEGIN
         -- A nautical mile is 1,852 m.
         ST_Distance(start::geography, finish::geography) / 1852,
         along.axis_km, along.offset_km,
-        (SELECT jsonb_object_agg(v.name, v.value) FROM covariate c,
-            raw.covariates_at(c.load_id, c.within_km, c.names, c.slices, start, year, month) v),
+        (SELECT jsonb_object_agg(v.name, v.value)
+            FROM covariate c, LATERAL (
+                SELECT * FROM raw.raster_values_at(c.load_id, c.names, c.slices, start)
+                WHERE is_raster
+                UNION ALL
+                SELECT * FROM raw.covariates_at(
+                    c.load_id, c.within_km, c.names, c.slices, start, year, month)
+                WHERE NOT is_raster) v
+            WHERE (of_year IS NULL OR of_year = year) AND (of_month IS NULL OR of_month = month)),
         by_rectangle
     FROM shot LEFT JOIN raw.axis_position(axis_slice, start::geography) along ON true;
 

@@ -1,12 +1,17 @@
 """Two tables, and that the shots do not depend on how a logbook is laid out."""
 
 import gzip
+import itertools
+import tempfile
+from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import rdata
 
-from tests.reader.helpers import workbook, zipped
+from tests.reader.helpers import layer, workbook, zipped
 
 HAULS = "haul,date,gear\n001,2008-01-25,OTB\n002,2008-01-26,OTB\n003,2008-01-27,PTB\n"
 CATCHES = "haul,species,catch_kg,number\n1,COD,5,2\n1,HAD,0,3\n3,COD,7,0\n"
@@ -106,7 +111,33 @@ LAYOUTS = {
     "two tables": lambda hauls, catches: [hauls, catches],
     "two wide tables": lambda hauls, catches: [hauls, *as_wide(hauls[["shot_id"]], catches)],
 }
+
+
+def in_r(table, write):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table")
+        texts = table.select_dtypes(exclude="number").columns
+        write(path, table.astype(dict.fromkeys(texts, "category")).reset_index(drop=True))
+        return path.read_bytes()
+
+
+def as_layer(table, suffix):
+    """A layer whose rows have no shapes, since the shots have no positions."""
+    return layer(gpd.GeoDataFrame(table, geometry=[None] * len(table), crs=3577), suffix)
+
+
+def with_dates(table):
+    return table.assign(date=pd.to_datetime(table["date"])) if "date" in table else table
+
+
 CONTAINERS = {
+    ".parquet": lambda table: with_dates(table).to_parquet(),
+    ".rds": lambda table: in_r(table, rdata.write_rds),
+    ".rda": lambda table: in_r(table, lambda path, frame: rdata.write_rda(path, {"t": frame})),
+    ".gpkg": lambda table: as_layer(with_dates(table), ".gpkg"),
+    ".geojson": lambda table: as_layer(table, ".geojson"),
+    # A DBF's names have at most ten letters.
+    ".dbf": lambda table: layer(table.rename(columns={"catch_number": "fish"}), ".dbf"),
     ".csv": lambda table: table.to_csv(index=False).encode(),
     ".txt": lambda table: table.to_csv(index=False, sep=";", decimal=",").encode("utf-16"),
     ".gz": lambda table: gzip.compress(table.to_csv(index=False, sep="\t").encode()),
@@ -122,16 +153,22 @@ CONTAINERS = {
 def test_the_shots_depend_on_no_layout_container_order_or_split(desk, layout, seed):
     rng = np.random.default_rng([seed, list(LAYOUTS).index(layout)])
     hauls, catches = simulated(rng)
+    # Each case starts further on, so that together they use every container.
+    start = 3 * list(LAYOUTS).index(layout) + seed
+    suffixes = itertools.islice(itertools.cycle(CONTAINERS), start, None)
     # A vessel's day is what a file replaces, so it is not split.
     day = hauls.groupby(["vessel", "date"]).ngroup()
     for _, part in hauls.groupby(rng.integers(0, seed + 1, len(hauls))[day]):
         files = []
         for table in LAYOUTS[layout](part, catches[catches["shot_id"].isin(part["shot_id"])]):
             table = table.sample(frac=1, random_state=rng).sample(frac=1, axis=1, random_state=rng)
-            suffix = rng.choice(list(CONTAINERS))
+            suffix = next(suffixes)
             files.append(desk.file(CONTAINERS[suffix](table), suffix))
         second = ["--catch", files[1]] if files[1:] else []
-        assert "warning" not in desk.load("logbook", files[0], *second, map="unknown = [-9]")
+        rules = "unknown = [-9]"
+        if files[-1].suffix == ".dbf" and "catch_number" in table:
+            rules += '\ncolumns.catch_number = "fish"'
+        assert "warning" not in desk.load("logbook", files[0], *second, map=rules)
 
     columns = "shot_id, vessel, date::text, trip, duration_h, covariates -> 'n_hooks'"
     assert sorted(desk.rows(columns)) == sorted(hauls.itertuples(index=False, name=None))

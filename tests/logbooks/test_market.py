@@ -1,6 +1,8 @@
 import datetime as dt
 import tomllib
 
+import numpy as np
+import pandas as pd
 import pytest
 
 
@@ -54,6 +56,133 @@ def test_tacs_take_seasons_and_kilograms_and_count_a_repeat_once(desk):
     in_kg = 'columns = {year = "season", tac_t = "quota"}\nunits.tac_t = "kg"'
     desk.load("tac", "season,species,quota\n" + rows, map=in_kg)
     assert desk.rows("year, tac_t", "pub.tac") == [(2008, 2.5), (2009, 0)]
+
+
+def run_market(desk):
+    analysis = f'kind = "market"\nname = "{desk.dataset}"\ndataset = "{desk.dataset}"'
+    desk.cli("run", desk.file(analysis, ".toml"), "--jobs", 1, expect=0)
+    prices = "SELECT date::text, expected_price, basis FROM pub.market_price WHERE analysis = %s"
+    checks = "SELECT code, share, years FROM pub.checks WHERE analysis = %s AND NOT passed"
+    return [
+        {key: rest for key, *rest in desk.connection.execute(query, [desk.dataset])}
+        for query in (prices, checks)
+    ]
+
+
+def test_monthly_and_annual_prices_hold_for_their_periods_and_gaps_are_named(desk):
+    rows = "2020,1,COD,500,1000\n2020,3,COD,500,4000\n2020,3,Total,500,4000\n"
+    assert "2020-02-01 to 2020-02-29" in desk.load("market", "year,month,species,kg,value\n" + rows)
+    told = desk.load("market", "year,species,kg,price\n2022,COD,10,5\n")
+    assert "2020-04-01 to 2021-12-31" in told
+    assert desk.rows("date::text, last_date::text, kg, price", "pub.market_day") == [
+        ("2020-01-01", "2020-01-31", 500, 2),
+        ("2020-03-01", "2020-03-31", 500, 8),
+        ("2022-01-01", "2022-12-31", 10, 5),
+    ]
+    prices, warnings = run_market(desk)
+    assert prices["2020-01-31"] == [pytest.approx(2), "month"]
+    assert prices["2020-02-15"] == [pytest.approx(4), "gap"]
+    assert prices["2022-12-31"] == [pytest.approx(5), "year"]
+    assert warnings["price-gap"] == [pytest.approx((29 + 640) / 1096), [2020, 2021]]
+    assert warnings.keys() == {"price-gap", "sales-gap", "no-daily-prices"}
+    desk.cli("report", desk.dataset, "--out", desk.folder / "report.html", expect=0)
+
+
+def test_daily_prices_are_modelled_beside_coarser_ones(desk):
+    dates = [*pd.date_range("2021-01-01", "2021-02-28"), *pd.date_range("2021-06-01", periods=9)]
+    sales = pd.DataFrame({"date": dates, "species": "COD", "kg": 100 + np.arange(68) % 5})
+    desk.load("market", sales.assign(price=3 + np.arange(68) % 2 / 10).to_csv(index=False))
+    desk.load("market", "year,species,kg,price\n2020,COD,10,50\n")
+    prices, warnings = run_market(desk)
+    assert prices["2020-12-31"] == [pytest.approx(50), "year"]
+    assert prices["2021-01-01"] == [pytest.approx(3.05, abs=0.02), "day"]
+    assert sum(basis == "gap" for _, basis in prices.values()) == 92
+    assert "price-gap" in warnings
+    assert "no-daily-prices" not in warnings
+
+
+def test_a_year_and_month_may_share_a_column(desk):
+    months = ("2020-01", "202002", "Mar 2020", "04/2020", "2020M05")
+    desk.load("market", "year_month,species,kg,price\n" + "".join(f"{m},A,1,2\n" for m in months))
+    assert desk.column("date", "pub.market_day") == [dt.date(2020, m, 1) for m in range(1, 6)]
+
+
+@pytest.mark.parametrize(("header", "value"), [("Dato", "2020-03-15"), ("mes", "3")])
+def test_sales_are_not_made_annual_while_a_column_dates_them(desk, header, value):
+    sales = f"year,{header},species,kg,price\n2020,{value},COD,1,2\n"
+    assert f'= "{header}" under [columns]' in desk.load("market", sales, expect=2)
+
+
+def by_area(areas):
+    return "year,species,area,tac_t\n" + "".join(f"2024,COD,{row}\n" for row in areas.split(";"))
+
+
+@pytest.mark.parametrize(
+    ("areas", "tac_t", "warnings"),
+    [
+        ("W,500;C,500;c,500", 1000, ""),
+        ("W,10;C,25;W/C (subtotal),35;E,7;Total,42", 42, ""),
+        ("W,10;C,25;Subtotal,35;E,7", 42, ""),
+        ("W and C,35;W (610),10;C,25;E,7", 42, ""),
+        ("W/C combined,35;E,7", 42, ""),
+        ("W,10;C,25;,35", 35, ""),
+        ("W,10;E,32;N,25;S,7;All areas,42", 42, ""),
+        ("W,10;C,25;Total,50", 50, "tac-total-differs"),
+        ("W,10;Subtotal,35", 10, "tac-total-differs"),
+        ("W,10;C,25;E,35", 70, "tac-like-subtotal"),
+    ],
+)
+def test_areas_add_up_and_their_totals_do_not(desk, areas, tac_t, warnings):
+    desk.load("tac", by_area(areas) + "2024,Total,,999\n")
+    assert desk.column("tac_t", "pub.tac") == [tac_t]
+    assert " ".join(desk.warnings()) == warnings
+
+
+def test_the_totals_of_two_regions_are_not_taken_for_one(desk):
+    assert "several totals" in desk.load("tac", by_area("West total,5;East total,5"), expect=2)
+
+
+def test_equal_tacs_that_another_column_tells_apart_need_the_users_say(desk):
+    tacs = desk.file("year,species,fleet,tac_t\n2024,COD,trawl,500\n2024,COD,line,500\n")
+    assert 'area = ["fleet"]' in desk.load("tac", tacs, expect=2)
+    desk.load("tac", tacs, map='columns.area = ["fleet"]')
+    assert desk.column("tac_t", "pub.tac") == [1000]
+
+
+def test_a_tac_that_adds_to_one_or_replaces_other_areas_is_warned_of(desk):
+    desk.load("tac", by_area("W,10;C,25"))
+    assert "warning" not in desk.load("tac", by_area("W,11;C,25"))
+    assert "from 36 t to 7 t" in desk.load("tac", by_area("E,7"))
+    desk.undo()
+    assert "from 36 t to 44 t" in desk.load("tac", by_area("E,8"), "--append")
+    assert "tac-added-to" in desk.warnings()
+
+
+def load_by_starter(desk, kind, path):
+    desk.load(kind, path, map=desk.load(kind, path, expect=2).split("\n\n", 1)[1])
+
+
+def test_the_gulf_of_alaskas_tacs_are_its_published_totals(desk, reference_data):
+    path = reference_data / "market/goa_tac_long.csv.gz"
+    load_by_starter(desk, "tac", path)
+    loaded = {(year, name): t for year, name, t in desk.rows("year, species, tac_t", "pub.tac")}
+    assert (loaded[2024, "Pollock"], loaded[2024, "Pacific cod"]) == (195_720, 23_766)
+    # Without any of its totals, the areas come to the same.
+    table = pd.read_csv(path).rename(columns={"TAC": "tac_t"})
+    areas = table[~table["Area"].str.startswith("Total")]
+    desk.load("tac", areas.to_csv(index=False), "--replace-all")
+    summed = desk.rows("year, species, tac_t", "pub.tac")
+    assert [row for row in summed if abs(row[2] - loaded[row[:2]]) > 3] == []
+
+
+def test_annual_landings_in_pounds(desk, reference_data):
+    path = reference_data / "market/FOSS_landings.csv.gz"
+    load_by_starter(desk, "market", path)
+    filed = pd.read_csv(path)
+    loaded = {row[:2]: row[2:] for row in desk.rows("date, species, kg, price", "pub.market_day")}
+    assert sum(kg for kg, _ in loaded.values()) == pytest.approx(filed["Pounds"].sum() * 0.45359237)
+    cod_price = loaded[dt.date(2024, 1, 1), "COD, PACIFIC"][1]
+    assert cod_price == pytest.approx(106_444_664 / 169_545_000, rel=1e-4)
 
 
 def test_two_tacs_for_one_year_are_refused(desk):

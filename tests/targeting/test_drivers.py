@@ -142,3 +142,13 @@ def test_yearly_prices_are_used_though_too_few_for_a_model():
     prices = DailyPrices.between(pd.DataFrame({"date": dates, "price": [2, np.nan, 8]}))
     assert prices.first_day == NEW_YEAR
     assert prices.daily[[0, 182, 365]] == pytest.approx([2, 4, 8], rel=0.01)
+
+
+def test_shots_in_a_gap_between_monthly_prices_are_named():
+    firsts = pd.to_datetime(["2008-01-01", "2008-06-01"])
+    sales = pd.DataFrame({"date": firsts, "last_date": firsts + pd.offsets.MonthEnd()})
+    prices = {"A": DailyPrices.between(sales.assign(price=[2, 8]))}
+    rows = pd.DataFrame({"date": pd.NaT, "year": 2008, "month": [1, 3, 6, 6]})
+    price, findings = shot_prices(rows, ["A"], prices)
+    assert price[0, [0, 2]] == pytest.approx([2, 8])
+    assert [(found.code, found.rows, found.share) for found in findings] == [("price-gap", 1, 0.25)]

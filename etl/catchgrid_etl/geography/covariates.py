@@ -1,4 +1,4 @@
-"""`load covariates`: depth, temperature and the like, at points or in polygons."""
+"""`load covariates`: depth, temperature and the like, at points, in polygons or as rasters."""
 
 import math
 from collections.abc import Iterable
@@ -14,9 +14,13 @@ from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography import lines
 from catchgrid_etl.geography.features import read_features, reject
+from catchgrid_etl.geography.no_data import no_data_codes
+from catchgrid_etl.geography.rasters.raster import raster_format
+from catchgrid_etl.geography.rasters.storing import write_raster
 from catchgrid_etl.geography.shapes import Shape, as_ewkb, within_180, wrapped
 from catchgrid_etl.geography.tables import EASTINGS, NORTHINGS
 from catchgrid_etl.load.transaction import Load
+from catchgrid_etl.logbooks.covariate_gaps import note_covariate_gaps
 from catchgrid_etl.logbooks.fields import YEARS
 from catchgrid_etl.logbooks.names import covariate_name
 from catchgrid_etl.logbooks.shots.places import is_elevation
@@ -26,11 +30,10 @@ from catchgrid_etl.wording import counted, listed
 
 # The columns that limit a value to a time, with their least and most.
 _TIMES = {"year": YEARS, "month": (1, 12)}
+# Were these passed over, a shot would take the mean of all times.
+_OTHER_TIMES = ["date", "time", "time_utc", "datetime", "yr", "mon", "quarter", "year_month"]
 # Positions, and the row numbers and measures that GIS programs add.
 _NOT_COVARIATES = {*EASTINGS, *NORTHINGS, "id", "fid", "objectid", "shape_leng", "shape_area"}
-# What rasters and R write for no value.
-_NO_DATA = (-9999, -32768, -99999)
-_NO_DATA_BEYOND = 1e30
 # A cell that was meant as a number, even if with a decimal comma or a unit.
 _STARTS_AS_NUMBER = r"[-+]?[.,]?\d"
 # The default reach of a point, as a share of the points' spacing. On a grid, no place is further
@@ -69,13 +72,43 @@ _CELLS = """
 """
 
 
+# The units that the rasters in force give for each of a load's covariates.
+_UNITS = """
+    SELECT name, array_agg(DISTINCT units ->> name)
+    FROM clean.covariate_slice JOIN raw.covariate_raster USING (load_id)
+    WHERE dataset = %s AND units ->> name <> ''
+    GROUP BY name HAVING bool_or(load_id = %s) AND count(DISTINCT lower(units ->> name)) > 1
+"""
+
+
 def write(load: Load) -> None:
+    """Read the load's file as covariates, and store them."""
+    if load.options.mode == "append":
+        raise InputError("A covariate cannot have two values at one time; leave out --append.")
+    kind = raster_format(load.path)
+    if kind:
+        write_raster(load, kind)
+    else:
+        _write_features(load)
+
+
+def review(load: Load) -> None:
+    """Tell of shots that get no value, and of a covariate whose files differ in their units."""
+    note_covariate_gaps(load, is_logbook=False)
+    for name, units in load.connection.execute(_UNITS, [load.options.dataset, load.id]).fetchall():
+        load.warn(
+            "covariate-units-differ",
+            f"The files that give {name} for different times have different units: "
+            f"{listed(units)}. The values are used as they are.",
+            mend="Unless those are one unit, convert the files to one and load them again.",
+        )
+
+
+def _write_features(load: Load) -> None:
     """Store each column of numbers as a covariate, and average it into the grid's cells.
 
     A site is a point or polygon. Several rows may share one, for different years or months.
     """
-    if load.options.mode == "append":
-        raise InputError("A covariate is loaded whole, from one file; leave out --append.")
     features = read_features(load)
     attributes = _attributes(load, features)
     times, has_sound_time = _times(load, features, attributes)
@@ -127,10 +160,11 @@ def _times(
 
     Returns them, and which rows have sound ones. The others are rejected.
     """
-    if "date" in attributes and attributes.columns.intersection(list(_TIMES)).empty:
+    dated = attributes.columns.intersection(_OTHER_TIMES)
+    if len(dated) and attributes.columns.intersection(list(_TIMES)).empty:
         raise InputError(
-            f"{load.path.name}: has a date column, but covariates are matched by month; give it "
-            "year and month columns, or remove the date."
+            f"{load.path.name}: has a {dated[0]} column, but covariates are matched by month; give "
+            f"it year and month columns, or remove the {dated[0]}."
         )
     times = pd.DataFrame({"year": np.nan, "month": np.nan}, features.index)
     is_sound = pd.Series(True, features.index)
@@ -176,15 +210,7 @@ def _numbers(load: Load, column: "pd.Series[Any]") -> "pd.Series[float]":
     if is_dates_or_durations or _is_word(column).any():
         return pd.Series(np.nan, column.index)
     numbers = pd.to_numeric(column, errors="coerce").astype(float)
-    is_no_data = numbers.isin(_NO_DATA) | (numbers.abs() > _NO_DATA_BEYOND)
-    if is_no_data.any():
-        code = numbers[is_no_data].iloc[0]
-        load.note(
-            "no-data-code",
-            f"{load.path.name}: {code:g} in {column.name} is taken as no value.",
-            rows=int(is_no_data.sum()),
-        )
-    return numbers.mask(is_no_data)
+    return numbers.mask(numbers.isin(no_data_codes(load, str(column.name), numbers.to_numpy())))
 
 
 def _tell_of_left_out(load: Load, left_out: pd.DataFrame) -> None:

@@ -158,12 +158,26 @@ def _read_layer(load: Load, source: str) -> gpd.GeoDataFrame:
     return gpd.read_file(source, layer=layer, encoding=load.options.encoding, on_invalid="fix")
 
 
+def given_crs(load: Load) -> CRS | None:
+    """Read the load's --crs, if it has one."""
+    try:
+        return CRS.from_user_input(load.options.crs) if load.options.crs else None
+    except CRSError:
+        raise _unknown_crs(load, load.options.crs or "") from None
+
+
+def _unknown_crs(load: Load, crs: str) -> InputError:
+    return InputError(
+        f"{load.path.name}: the CRS {quoted(crs)} is not known; give --crs one such as EPSG:3577."
+    )
+
+
 def _in_degrees(load: Load, features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Turn the features into longitude and latitude, and refuse any that are off the globe."""
     name = load.path.name
     try:
         if load.options.crs:
-            features = features.set_crs(CRS.from_user_input(load.options.crs), allow_override=True)
+            features = features.set_crs(given_crs(load), allow_override=True)
         elif features.crs is None:
             load.note(
                 "crs-assumed", f"{name}: names no CRS, so it is taken as longitude and latitude."
@@ -171,10 +185,7 @@ def _in_degrees(load: Load, features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
             features = features.set_crs(LON_LAT_SRID)
         features = features.to_crs(LON_LAT_SRID)
     except (CRSError, ProjError):
-        raise InputError(
-            f"{name}: the CRS {quoted(load.options.crs or str(features.crs))} is not known; "
-            "give --crs one such as EPSG:3577."
-        ) from None
+        raise _unknown_crs(load, str(features.crs)) from None
     points = shapely.get_coordinates(features.geometry.array)
     is_off_globe = ~(np.abs(points) <= np.array([360, 90]) + _ROUNDING_DEG).all(axis=1)
     if is_off_globe.any():

@@ -13,5 +13,11 @@ KINDS = (
         refreshes_labels=True,
     ),
     Kind("axis", axis.write, (*FEATURE_OPTIONS, "smooth_km"), refreshes_labels=True),
-    Kind("covariates", covariates.write, (*FEATURE_OPTIONS, "within_km"), refreshes_labels=True),
+    Kind(
+        "covariates",
+        covariates.write,
+        (*FEATURE_OPTIONS, "within_km"),
+        review=covariates.review,
+        refreshes_labels=True,
+    ),
 )

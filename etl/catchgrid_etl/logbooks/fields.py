@@ -229,12 +229,18 @@ CATCHES = RecordLayout(
 MARKET = RecordLayout(
     "market",
     (
-        Field("date", "date", "sale_date", "sold"),
+        Field("date", "date", "sale_date", f"sold day {_DATE_WORDS}"),
         _YEAR,
         _MONTH,
         _DAY,
-        _SPECIES,
-        _amount("kg", "weight_kg", "weight volume quantity", _TO_KG),
+        Field("year_month", "text", "month_year yyyymm"),
+        replace(_SPECIES, plain=f"nmfs_name {_SPECIES.plain}"),
+        _amount(
+            "kg",
+            "weight_kg",
+            "weight volume quantity pounds lbs tonnes metric_tons landings",
+            _TO_KG,
+        ),
         Field(
             "price",
             "number",
@@ -243,9 +249,11 @@ MARKET = RecordLayout(
             _TO_PER_KG,
             is_amount=True,
         ),
-        Field("value", "number", hints="revenue amount total kr eur usd", is_amount=True),
+        Field(
+            "value", "number", hints="revenue amount total kr eur usd dollars euros", is_amount=True
+        ),
     ),
-    required=(("date", "day"), ("species",), ("kg",), ("price", "value")),
+    required=(("date", "year", "year_month"), ("species",), ("kg",), ("price", "value")),
 )
 
 TAC = RecordLayout(
@@ -253,6 +261,12 @@ TAC = RecordLayout(
     (
         Field("year", "season", hints="yr season", bounds=YEARS),
         _SPECIES,
+        Field(
+            "area",
+            "text",
+            "zone region subarea division management_area quota_area",
+            "fishstock qma sector",
+        ),
         _amount("tac_t", "tac_tonnes", "tac quota tacc tonnes", _TO_TONNES),
     ),
     required=(("year",), ("species",), ("tac_t",)),

@@ -7,10 +7,12 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.load.kind import Kind
 from catchgrid_etl.load.options import TABLE_OPTIONS
 from catchgrid_etl.load.transaction import Load
-from catchgrid_etl.logbooks import logbook, market
+from catchgrid_etl.logbooks import logbook, market, tacs
+from catchgrid_etl.logbooks.covariate_gaps import note_covariate_gaps
 from catchgrid_etl.logbooks.fields import LOGBOOK, MARKET, TAC, RecordLayout
 from catchgrid_etl.logbooks.maps.mapfile import FileMap, read_map
 from catchgrid_etl.logbooks.reading.tables import recognises
+from catchgrid_etl.logbooks.sale_periods import note_gaps_between_files
 from catchgrid_etl.logbooks.shots import other_loads
 
 
@@ -40,8 +42,13 @@ def _kind_of(
     )
 
 
+def _review_logbook(load: Load) -> None:
+    other_loads.review(load)
+    note_covariate_gaps(load, is_logbook=True)
+
+
 KINDS = (
-    _kind_of(LOGBOOK, logbook.write, other_loads.review),
-    _kind_of(MARKET, market.write_market),
-    _kind_of(TAC, market.write_tac),
+    _kind_of(LOGBOOK, logbook.write, _review_logbook),
+    _kind_of(MARKET, market.write_market, note_gaps_between_files),
+    _kind_of(TAC, tacs.write_tac),
 )

@@ -1,11 +1,11 @@
-"""`load market` and `load tac`."""
+"""`load market`: sales by the day, the month or the year."""
 
 import numpy as np
 import pandas as pd
 
 from catchgrid_etl.load.transaction import Load
-from catchgrid_etl.logbooks import timing
-from catchgrid_etl.logbooks.fields import MARKET, TAC
+from catchgrid_etl.logbooks import sale_periods, timing
+from catchgrid_etl.logbooks.fields import MARKET
 from catchgrid_etl.logbooks.reading.records import FileRecords
 from catchgrid_etl.logbooks.reading.tables import read_records
 from catchgrid_etl.logbooks.slices import Slicing, slice_rows
@@ -15,6 +15,7 @@ from catchgrid_etl.wording import listed
 
 _SLICING = Slicing(kind="market", owner="species", noun="sale")
 _SALE_COLUMNS = ["date", "species", "kg", "price", "value"]
+_ALL_SPECIES = r"(?i)(grand |sub[- ]?)?totals?:?|(total,? )?all species( combined)?"
 # A judgement: a price this many times above or below its species' median is likely a slip.
 _ODD_PRICE_RATIO = 20
 # A judgement: value over weight may differ from the price by this share, through rounding or fees.
@@ -24,54 +25,45 @@ _PRICE_TOLERANCE = 0.1
 def write_market(load: Load) -> None:
     """Read the load's file as market sales, and store them."""
     records = read_records(load, MARKET)
+    if records.has("year_month"):
+        sale_periods.split_year_months(records)
     timing.settle_dates(records)
     frame = records.frame
     if not records.has("kg"):
         _weigh_by_value(records)
-    _reject_blanks(records, "date", "species", "kg")
+    period = sale_periods.finest_period(records)
+    reject_blanks(records, period, "year", "species", "kg")
+    leave_out_all_species(records)
     frame["date"] = frame["date"].dt.normalize()
     _check_prices(records)
 
     sales = frame[frame["keep"]]
     slice_ids = slice_rows(load, _SLICING, sales)
-    rows = sales[["line", *_SALE_COLUMNS]].assign(slice_id=slice_ids)
+    spans = sale_periods.spans_of(sales, period)
+    rows = sales[["line", *_SALE_COLUMNS]].assign(date=spans["date"], slice_id=slice_ids)
     store(load.connection, "raw.market_sale", rows)
     load.connection.execute("CALL raw.analyse_logbooks('market')")
     records.note_rows(
-        sales.duplicated(_SALE_COLUMNS),
+        rows.duplicated(_SALE_COLUMNS),
         "repeated-sales",
         "the sale is the same as an earlier one; both are kept.",
     )
+    sale_periods.warn_of_gaps(load, spans.assign(species=sales["species"]))
     total = f"{sales['kg'].sum():,.0f} kg"
     summarise(load, "sales-read", "sale", sales, sales["species"], total)
-    _note_unread_columns(records)
+    note_unread_columns(records)
 
 
-def write_tac(load: Load) -> None:
-    """Read the load's file as TACs, and store them. Each species and year is a slice."""
-    records = read_records(load, TAC)
-    _reject_blanks(records, "year", "species", "tac_t")
-    frame = records.frame
-    n_different = frame[frame["keep"]].groupby(["year", "species"])["tac_t"].transform("nunique")
-    records.reject(
-        n_different > 1,
-        "another row gives a different TAC for this species and year; leave one row for each",
-    )
-    kept = frame[frame["keep"]]
-    tacs = kept.drop_duplicates(["year", "species"]).astype({"year": int})
-    if len(tacs) < len(kept):
-        load.screened("repeats of an earlier row", len(kept) - len(tacs))
-    slice_ids = [
-        load.slice_id({"species": species.upper(), "year": year}, 1)
-        for species, year in zip(tacs["species"], tacs["year"].tolist(), strict=True)
-    ]
-    rows = tacs[["line", "year", "species", "tac_t"]].assign(slice_id=slice_ids)
-    store(load.connection, "raw.tac", rows)
-    summarise(load, "tacs-read", "TAC", tacs, tacs["species"], f"{tacs['tac_t'].sum():,.0f} t")
-    _note_unread_columns(records)
+def leave_out_all_species(records: FileRecords) -> None:
+    """Leave out the rows whose species is a word for the total of the others."""
+    is_sum = records.kept(records.frame["species"].str.fullmatch(_ALL_SPECIES).fillna(False))
+    if (records.frame["keep"] & ~is_sum).any():
+        records.note_rows(is_sum, "totals-left-out", "the species is a total, so it is left out.")
+        records.leave_out(is_sum, "totals of all species")
 
 
-def _reject_blanks(records: FileRecords, *fields: str) -> None:
+def reject_blanks(records: FileRecords, *fields: str) -> None:
+    """Reject the rows that lack any of the fields."""
     for name in fields:
         records.reject(records.frame[name].isna(), f"{name} is blank; every row needs one")
 
@@ -126,7 +118,8 @@ def _check_prices(records: FileRecords) -> None:
     )
 
 
-def _note_unread_columns(records: FileRecords) -> None:
+def note_unread_columns(records: FileRecords) -> None:
+    """Name the columns that have no role."""
     taken = records.columns.taken
     unread = [name for place, name in enumerate(records.header) if place not in taken]
     if unread:

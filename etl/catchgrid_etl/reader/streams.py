@@ -1,4 +1,4 @@
-"""Bytes from a file, a packed file or a zip member, with damage and bombs turned into plain errors."""
+"""Bytes from a file, packed or in a zip, with damage and bombs turned into plain errors."""
 
 import bz2
 import errno

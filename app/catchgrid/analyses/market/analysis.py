@@ -6,7 +6,7 @@ from importlib.resources import files
 from catchgrid.analyses.market.model import FEWEST_PRICED_DAYS
 from catchgrid.analyses.market.pipeline import fit_market
 from catchgrid.analyses.market.read import MarketSales, read_sales
-from catchgrid.analyses.market.results.checks import price_findings
+from catchgrid.analyses.market.results.checks import gap_findings, price_findings
 from catchgrid.analyses.market.results.tables import market_tables
 from catchgrid.analyses.market.settings import MarketSettings
 from catchgrid.runner.analysis import Analysis, Outcome, Screened
@@ -43,6 +43,7 @@ def run(settings: MarketSettings, context: Context) -> Outcome:
     models = fit_market(sales, chosen.names, settings.knots_per_year, context.map)
     tables = market_tables(models)
     findings = chosen.findings + price_findings(models, len(models))
+    findings += gap_findings(models)
     summary = tables["result.market_elasticity"][["species", "elasticity", "se", "days"]]
     return Outcome(tables, findings, chosen.screening, summary.round(4))
 

@@ -14,7 +14,8 @@ def fit_market(
     """Fit the price models of each of `species`, which must all have enough days with a price."""
     if not species:
         return {}
-    opening_day = int(day_numbers(sales.rows["date"]).min())
+    is_daily = sales.rows["date"] == sales.rows["last_date"]
+    opening_day = int(min(day_numbers(sales.rows.loc[is_daily, "date"]), default=0))
     fit = partial(fit_prices, opening_day=opening_day, knots_per_year=knots_per_year)
     models = parallel(fit, [sales.of(name) for name in species], "price models")
     return dict(zip(species, models, strict=True))

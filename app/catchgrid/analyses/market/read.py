@@ -2,16 +2,21 @@
 
 import pandas as pd
 
+from catchgrid.analyses.market.model import day_numbers
 from catchgrid.runner.context import Context
 
-_SALES = "SELECT species, date, kg, price FROM clean.market_day WHERE dataset = %s ORDER BY 1, 2"
+_SALES = """
+    SELECT species, date, last_date, kg, price FROM clean.market_day
+    WHERE dataset = %s ORDER BY 1, 2, 3
+"""
 
 
 class MarketSales:
-    """A dataset's daily sales. Species are found in any letter case.
+    """A dataset's sales. Species are found in any letter case.
 
     Attributes:
-        rows: `species`, `date`, `kg` and `price` per kg, with a row for each species and day.
+        rows: `species`, `date`, `last_date`, `kg` and `price` per kg, with a row for each species
+            and day, month or year.
         species: Their names, as the market spells them.
     """
 
@@ -25,13 +30,15 @@ class MarketSales:
         return self._by_species.get(species.upper(), self.rows[:0])
 
     def priced_days(self, species: str) -> int:
-        """Count the days on which a species has a price."""
-        return int((self.of(species)["price"] > 0).sum())
+        """Count the days on which a species has a price, its own or its month's or year's."""
+        own = self.of(species)
+        priced = own[own["price"] > 0]
+        return int((day_numbers(priced["last_date"]) - day_numbers(priced["date"]) + 1).sum())
 
     def sold_kg(self, species: str) -> float:
         return float(self.of(species)["kg"].sum())
 
 
 def read_sales(context: Context, dataset: str) -> MarketSales:
-    """Read a dataset's daily sales."""
+    """Read a dataset's sales."""
     return MarketSales(context.read(_SALES, [dataset]))

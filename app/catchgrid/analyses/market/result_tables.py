@@ -16,4 +16,5 @@ result_table(
     required("species", sa.Text),
     required("date", sa.Date),
     *optional_columns(sa.Double, "kg", "recent_kg", "price", "expected_price"),
+    sa.Column("basis", sa.Text),
 )

@@ -18,7 +18,7 @@ from catchgrid_etl.findings import Finding
 from catchgrid_etl.wording import counted
 
 _PUBLISHED_PRICES = """
-    SELECT species, date, expected_price, elasticity
+    SELECT species, date, expected_price, basis, elasticity
     FROM pub.market_price JOIN pub.market_elasticity USING (analysis, species)
     WHERE analysis = %s ORDER BY 1, 2
 """

@@ -112,6 +112,7 @@ _sliced_table(
     required("year", sa.SmallInteger),
     required("species", sa.Text),
     required("tac_t", sa.Double),
+    sa.Column("area", sa.Text),
 )
 
 # `geog` is the line as measured; `geom` is the same, cut at the date line for drawing.
@@ -157,6 +158,26 @@ sa.Table(
     sa.Column("month", sa.SmallInteger),
     required("value", sa.Double),
     sa.Index("idx_covariate_value_site", "slice_id", "site", "year", "month"),
+    schema="raw",
+)
+
+# A raster's pixels lie between these edges. Without them, each pixel's centre is a site.
+sa.Table(
+    "covariate_raster",
+    metadata,
+    _key("load_id"),
+    required("units", JSONB),
+    *optional_columns(ARRAY(sa.Double), "lon_edges", "lat_edges"),
+    schema="raw",
+)
+
+# A raster's values for one period, 256 consecutive pixels to a row. NaN is no value.
+sa.Table(
+    "covariate_block",
+    metadata,
+    _key("slice_id"),
+    _key("block"),
+    required("pixels", ARRAY(sa.REAL)),
     schema="raw",
 )
 

@@ -24,7 +24,7 @@ from catchgrid_etl.wording import listed, readable
 
 # Fields that get no line unless a column is guessed for them, to keep the map short.
 _RARELY_MAPPED = {"day", "time", "end_date", "end_time", "end_lon", "end_lat", "ices_rectangle"}
-_RARELY_MAPPED |= {"distance_nm", "trip", "catch_number"}
+_RARELY_MAPPED |= {"distance_nm", "trip", "catch_number", "year_month"}
 _OF_CATCH = ("species", "catch_kg", "catch_number")
 _MOST_LISTED = 60  # headers, in a comment
 # Judgements: for a field, the median above which its values are more likely in another unit.
@@ -118,8 +118,7 @@ def starter_map(tables: Sequence[Sequence[SampleColumn]], layout: RecordLayout) 
     lines += _columns_table(reading, layout, settled)
     lines += _units_table(reading, layout)
     lines += _where_table(reading, tables[0])
-    # A market's sales need their days, so a constant year is of no use to them.
-    if layout.kind != "market" and "year" not in settled:
+    if "year" not in settled:
         lines += ["[constants]  # for a column that the file lacks", "# year = 2008"]
     return "\n".join(lines)
 

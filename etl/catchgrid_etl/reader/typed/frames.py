@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.reader import arrays, limits
+from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.arrays import Strings
 from catchgrid_etl.reader.remarks import Remarks
 from catchgrid_etl.reader.source import Chunk, Header, Row, Top, brief_reason, tidy

@@ -27,7 +27,8 @@ def prices(results: Results) -> Figure | None:
     for ax, name in zip(axes, species, strict=True):
         own = days[days["species"] == name]
         ax.plot(own["date"], own["price"], ".", color="0.25", markersize=2, rasterized=True)
-        ax.plot(own["date"], own["expected_price"], color=palette.CATEGORIES[1])
+        expected = own["expected_price"].mask(own["basis"] == "gap")
+        ax.plot(own["date"], expected, color=palette.CATEGORIES[1])
         ax.set(title=name, ylim=(0, None))
         locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
         ax.xaxis.set_major_locator(locator)
@@ -39,6 +40,8 @@ def prices(results: Results) -> Figure | None:
 def elasticities(results: Results) -> Figure | None:
     """Draw each species' elasticity, with its 95% interval."""
     rows = results.view("pub.market_elasticity", ("species",)).dropna(subset="elasticity")
+    if rows.empty:
+        return None
     reach = Z_95 * rows["se"]
     return figures.estimates(
         rows.assign(lo=rows["elasticity"] - reach, hi=rows["elasticity"] + reach),

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from catchgrid.analyses.market.model import PriceModel
 from catchgrid.analyses.shared.checks import fit_check
 from catchgrid_etl.findings import Finding
+from catchgrid_etl.logbooks.sale_periods import gaps_in_words, years_in
 
 # A judgement: a spline that uses more than this share of its basis may be held back by it.
 _FULL_BASIS_SHARE = 0.95
@@ -24,8 +27,42 @@ def price_findings(models: Mapping[str, PriceModel], n_species: int) -> list[Fin
     return findings
 
 
+def gap_findings(models: Mapping[str, PriceModel]) -> Iterator[Finding]:
+    """Name the long stretches in which each species' expected price rests on no sale."""
+    for species, model in models.items():
+        in_gap = (model.days["basis"] == "gap").to_numpy()
+        turns = np.flatnonzero(np.diff(in_gap))
+        dates = model.days["date"].dt.date.to_numpy()
+        # The first and last days have prices, so every gap has both a start and an end.
+        gaps = list(zip(dates[turns[::2] + 1], dates[turns[1::2]], strict=True))
+        if gaps:
+            yield Finding(
+                "price-gap",
+                "warn",
+                f"It has no price for {gaps_in_words(gaps)}. The expected price there is only a "
+                "line between the two sides.",
+                species,
+                mend="Load its sales of those dates, or do not use the days whose basis is 'gap'.",
+                years=tuple(years_in(gaps)),
+                rows=int(in_gap.sum()),
+                share=float(in_gap.mean()) / len(models),
+            )
+
+
 def _findings_of(species: str, model: PriceModel, share: float) -> Iterator[Finding]:
     """Check one species' models, which are `share` of the result."""
+    if not model.knots:
+        yield Finding(
+            "no-daily-prices",
+            "warn",
+            "Its sales are by the month or year, so each day takes the price of its period and "
+            "there is no elasticity.",
+            species,
+            mend="For an elasticity, load its daily sales.",
+            share=share,
+            name="price models",
+        )
+        return
     yield fit_check(
         "price-models",
         species,

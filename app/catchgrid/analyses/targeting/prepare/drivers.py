@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.market.model import day_numbers, recent_kg
+from catchgrid.analyses.market.model import day_numbers, expected_prices, recent_kg
 from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.findings import Finding
 from catchgrid_etl.wording import counted, year_spans
@@ -21,6 +21,11 @@ _LARGEST_ELASTICITY = 0.9
 _PRICE_HOLDS_DAYS = 7
 # Each vessel's days are moved this far from the next vessel's, so that one sum serves them all.
 _DAYS_BETWEEN_VESSELS = 10**7
+# What is said of the shots that have no price of their own time, by the finding's code.
+_WITHOUT_PRICE = {
+    "dates-of-prices": "Its sales do not reach {}, which take the nearest price.",
+    "price-gap": "A gap in its sales covers {}, priced only by a line across it.",
+}
 
 
 @dataclass(frozen=True)
@@ -31,31 +36,41 @@ class DailyPrices:
         first_day: The day number of the first price.
         daily: The price per kg on that day and on every day after it, up to the last sale.
         elasticity: β, or NaN if it could not be estimated.
+        in_gap: For each of those days, whether it is in a long stretch without a price.
+            None if none is.
     """
 
     first_day: int
     daily: Array
     elasticity: float
+    in_gap: Mask | None = None
 
     @classmethod
     def of(cls, days: pd.DataFrame, elasticity: float) -> "DailyPrices":
-        """Take the prices of a model, from its `date` and `expected_price` of every day."""
+        """Take a model's prices, from its `date`, `expected_price` and `basis` of every day."""
         first_day = int(day_numbers(days["date"])[0])
-        return cls(first_day, days["expected_price"].to_numpy(float), elasticity)
+        in_gap = days["basis"].isin(["gap"]).to_numpy()
+        return cls(first_day, days["expected_price"].to_numpy(float), elasticity, in_gap)
 
     @classmethod
     def between(cls, sales: pd.DataFrame) -> "DailyPrices":
         """Draw straight lines in log `price` between sales that are too few for a model."""
-        sales = sales[sales["price"] > 0]
-        day = day_numbers(sales["date"])
-        log_price = np.interp(np.arange(day[0], day[-1] + 1), day, np.log(sales["price"]))
-        return cls(int(day[0]), np.exp(log_price), np.nan)
+        return cls.of(expected_prices(sales), np.nan)
 
     def mean_over(self, first: Index, last: Index) -> Array:
         """Average the price over each span of days. One beyond the sales takes the nearest."""
-        start = np.clip(first - self.first_day, 0, len(self.daily) - 1)
-        stop = np.clip(last - self.first_day, 0, len(self.daily) - 1) + 1
-        running_total = np.append(0, self.daily.cumsum())
+        return self._mean(self.daily, first, last)
+
+    def is_in_gap(self, first: Index, last: Index) -> Mask:
+        """Mark the spans of days that lie mostly in a gap between prices."""
+        if self.in_gap is None:
+            return np.zeros(len(first), np.bool_)
+        return self._mean(self.in_gap.astype(float), first, last) > 0.5
+
+    def _mean(self, daily: Array, first: Index, last: Index) -> Array:
+        start = np.clip(first - self.first_day, 0, len(daily) - 1)
+        stop = np.clip(last - self.first_day, 0, len(daily) - 1) + 1
+        running_total = np.append(0, daily.cumsum())
         return np.asarray((running_total[stop] - running_total[start]) / (stop - start))
 
     def is_far_from(self, first: Index, last: Index) -> Mask:
@@ -170,21 +185,24 @@ def shot_prices(
     findings = []
     for name, own in prices.items():
         priced[name] = own.mean_over(first_day, last_day)
-        beyond = own.is_far_from(first_day, last_day)
-        if beyond.any():
-            findings.append(
-                Finding(
-                    "dates-of-prices",
-                    "warn",
-                    f"Its sales do not reach the dates of {counted(int(beyond.sum()), 'shot')}, "
-                    "for which the nearest price is used.",
-                    name,
-                    mend="Load its sales of those dates, or narrow years.",
-                    years=years_of(shots, beyond),
-                    rows=int(beyond.sum()),
-                    share=float(beyond.mean()) / len(species),
-                )
+        lacking = {
+            "dates-of-prices": own.is_far_from(first_day, last_day),
+            "price-gap": own.is_in_gap(first_day, last_day),
+        }
+        findings += [
+            Finding(
+                code,
+                "warn",
+                _WITHOUT_PRICE[code].format(counted(int(marked.sum()), "shot")),
+                name,
+                mend="Load its sales of those dates, or narrow years.",
+                years=years_of(shots, marked),
+                rows=int(marked.sum()),
+                share=float(marked.mean()) / len(species),
             )
+            for code, marked in lacking.items()
+            if marked.any()
+        ]
     findings += [
         Finding(
             "species-without-prices",
