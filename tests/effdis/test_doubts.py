@@ -39,6 +39,11 @@ def test_a_huge_stratum_is_warned_of_unless_its_catch_bears_it_out(kg, warned):
     assert ["75% of the reported effort (36,000)" in text for text in found] == [True] * warned
 
 
+def test_a_huge_stratum_that_caught_other_species_is_not_warned_of():
+    strata = [*year_of(), stratum(kg={"BET": 500.0, "BSH": 18_000.0}, effort=36_000.0, south=5.0)]
+    assert not doubts(strata, [landed(30)], "outsized stratum")
+
+
 def test_strata_withheld_for_confidentiality_are_not_dropped_quietly():
     given = inputs([*year_of(), stratum(effort=float("nan"), south=5.0)])
     given.strata.loc[12, "catch_basis"] = "withheld"
@@ -75,6 +80,8 @@ def slipped(times_by_year, true_kg=lambda year: 500.0, covered=1.0):
         {2005: 1 / 14, 2006: 1 / 6.5, 2009: 6.5, 2010: 20},
         dict.fromkeys(range(2009, 2015), 10),
         {2001: 1 / 1000},
+        dict.fromkeys(range(2006, 2015), 10),
+        dict.fromkeys(range(2006, 2015), 1 / 10),
     ],
 )
 def test_hooks_that_slipped_are_blamed_and_teach_nothing(times_by_year, covered):
@@ -95,13 +102,25 @@ def test_hooks_that_slipped_are_blamed_and_teach_nothing(times_by_year, covered)
             assert row["raised_lo"] < true_hooks < row["raised_hi"]
 
 
-def test_a_fleet_that_filed_half_its_years_tenfold_is_not_passed():
-    _, findings = slipped(dict.fromkeys(range(2008, 2015), 10))
-    assert len(findings) == 7
+def test_a_step_too_small_to_blame_is_warned_of_and_left_as_filed():
+    table, findings = slipped({}, true_kg=lambda year: 2000.0 if year > 2012 else 500.0)
+    assert {(found.code, found.year) for found in findings} == {
+        ("strange-catch-rate", 2013),
+        ("strange-catch-rate", 2014),
+    }
+    assert list(table["raised_effort"]) == pytest.approx([36_000] * len(YEARS))
+
+
+@pytest.mark.parametrize(
+    ("times", "code"), [(100, "strange-catch-rate"), (1 / 100, "implausible-effort")]
+)
+def test_a_fleet_whose_every_year_slipped_is_not_passed(times, code):
+    _, findings = slipped(dict.fromkeys(YEARS, times))
+    assert [found.code for found in findings] == [code] * len(YEARS)
 
 
 def test_a_catch_rate_that_falls_by_degrees_is_believed():
-    table, findings = slipped({}, true_kg=lambda year: 20_000 * 0.6 ** (year - 2001))
+    table, findings = slipped({}, true_kg=lambda year: 14_000 * 0.6 ** (year - 2001))
     assert not findings
     assert list(table["raised_effort"]) == pytest.approx([36_000] * len(YEARS))
 

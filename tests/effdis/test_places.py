@@ -164,3 +164,18 @@ def test_any_catdis_keeps_the_total_effort_and_each_species_catch(seed):
     estimate = borrowed(task1, catdis, resolution_deg=(5, 1)[seed % 2])
     assert estimate.raised == pytest.approx(200_000)
     assert estimate.cells.raised @ estimate.catches.rate == pytest.approx([70_000, 30_000])
+
+
+@pytest.mark.parametrize(
+    ("catdis", "places", "use"),
+    [
+        ([caught(10)], "home_waters", "is not used"),
+        ([caught(100, species="ALB")], "home_waters", "is not used"),
+        ([caught(60)], "catdis", "places the rest too"),
+    ],
+)
+def test_a_catdis_with_only_part_of_the_catch_is_warned_of(catdis, places, use):
+    estimate = borrowed([landed(100, flag="CPV")], catdis)
+    assert estimate.places == places
+    (warning,) = [found for found in year_findings([estimate]) if found.code == "catdis-partial"]
+    assert use in warning.detail

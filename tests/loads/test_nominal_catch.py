@@ -193,3 +193,9 @@ def test_rows_whose_id_is_blank_are_checked_for_repeats(desk):
     header, row = (line.split(",") for line in task1({}).splitlines())
     desk.load(as_csv([[*header, "STRATA_ID"], [*row, ""], [*row, ""], [*row, 7]]), "task1")
     assert desk.rows("SELECT code, rows FROM pub.load_checks") == [("duplicate-rows", 1)]
+
+
+def test_one_half_of_the_indian_ocean_does_not_replace_the_other_in_silence(desk):
+    desk.load(f"{IOTC}2010,IRWESIO,JPN,LL,BET,RETAINED,70\n", "task1")
+    desk.load(f"{IOTC}2010,IREASIO,JPN,LL,BET,RETAINED,70\n", "task1")
+    assert codes(desk) == ["areas-lost"]

@@ -53,6 +53,15 @@ def test_a_revised_iattc_table_is_not_taken_for_the_twin(desk, old, new):
     assert not any(kg and number for kg, number in catches(desk))
 
 
+def test_a_year_in_which_iattcs_tables_differ_is_warned_of(desk):
+    def with_2001(table):
+        return table + table.split("\n", 1)[1].replace("2000,", "2001,")
+
+    desk.load(with_2001(WEIGHTS))
+    weights_gone = desk.load(with_2001(NUMBERS).replace(",1000,", ",1100,", 1))
+    assert ["in KOR 2000." in text for text in weights_gone.warnings] == [True]
+
+
 def test_iattcs_archive_gives_its_hooks_once_and_the_true_mean_weight(desk, reference_data):
     desk.load(reference_data / "other_commissions/PublicLLTunaBillfish.zip")
     assert desk.effort() == 10_008_475_478

@@ -12,7 +12,12 @@ _NEW_SLICES = "SELECT id FROM raw.slice WHERE load_id = %(id)s"
 # What some slices hold. {slices} stands for a query of their ids.
 _STRATA = """raw.task2_stratum
     WHERE series_id IN (SELECT id FROM raw.task2_series WHERE slice_id IN ({slices}))"""
-_TASK1_HOLDS = {"species": "SELECT species FROM raw.task1_row WHERE slice_id IN ({slices})"}
+_TASK1_HOLDS = {
+    "species": "SELECT species FROM raw.task1_row WHERE slice_id IN ({slices})",
+    # IOTC's two halves are its only areas. ICCAT's many are revised, so its regions count.
+    "areas": "SELECT CASE region WHEN 'indian' THEN coalesce(area, region) ELSE region END "
+    "FROM raw.task1_row WHERE slice_id IN ({slices})",
+}
 _TASK2_HOLDS = {
     "species": "SELECT species FROM raw.catch_item "
     f"WHERE id IN (SELECT DISTINCT unnest(items) FROM {_STRATA})",

@@ -16,7 +16,7 @@ from catchgrid_etl.harmonise.sums import ratio, sum_by
 
 _BOX = ["west", "south", "width_deg", "height_deg"]
 # The columns that a stratum's pieces divide between them, and all those that they take from it.
-_DIVIDED = ["effort", "effort_se", "excess_effort", "weight_se_kg"]
+_DIVIDED = ["effort", "effort_se", "excess_effort", "other_kg", "weight_se_kg"]
 _CARRIED = [*FLEET, "year", "catch_known", "implied_by", "converted", *_DIVIDED]
 
 _EDGE_DEG = 1e-6  # a box that only touches a cell's edge does not meet the cell

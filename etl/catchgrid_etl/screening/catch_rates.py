@@ -14,12 +14,17 @@ import pandas as pd
 
 from catchgrid_etl.harmonise.fleet_findings import FleetFinding, year_warning
 from catchgrid_etl.harmonise.strata import FLEET, CatchRecords, Fleet
-from catchgrid_etl.screening.usual_rates import judge, middle
+from catchgrid_etl.screening.rate_steps import unexplained_rates
+from catchgrid_etl.screening.usual_rates import history_rate, judge
 from catchgrid_etl.wording import readable
 
 _FEWEST_STRATA = 5  # for a dataset's rate to be more than luck
 _MOST_OVER_TASK1 = 1.5  # times; mean weights explain no more, so such a catch is not confirmed
 _MOST_MISFIT = 3.0  # times by which a catch may miss Task I and still fit, as usual rates are rough
+# A tuna longline takes about this much, and none has taken the second over a whole dataset.
+_USUAL_KG_A_HOOK = 0.4
+_MOST_KG_A_HOOK = 15.0
+_TYPICAL_TIMES = 5.0  # either side of the usual rate of a hook
 _FLEET_YEAR = [*FLEET, "year"]
 
 
@@ -46,12 +51,24 @@ def screen_rates(
     years["task1_kg"] = task1_kg.reindex(years.index)
     rated = rows[records.with_catch_rate()]
     datasets, dataset_of_row = _datasets(rated)
+    # The usual rate of a hook is that of all the tunas, and says nothing of one species alone.
+    usual_rate = _USUAL_KG_A_HOOK if unit == "hooks" and len(records.species) > 1 else None
+    if unit == "hooks":
+        datasets["can_vouch"] &= datasets["rate"] < _MOST_KG_A_HOOK
+    datasets["typical"] = True
+    if usual_rate:
+        typical_rates = (usual_rate / _TYPICAL_TIMES, usual_rate * _TYPICAL_TIMES)
+        datasets["typical"] = datasets["rate"].between(*typical_rates)
+    odd = _odd_datasets(datasets, most_times_off, usual_rate)
 
     catch_doubted = np.zeros(len(datasets), bool)
     effort_multiple = np.ones(len(datasets))
     implied_by = np.full(len(datasets), "", object)
-    findings = []
-    for position, dataset in _odd_datasets(datasets, most_times_off).items():
+    believed = datasets[datasets["can_vouch"] & (datasets["rate"] > 0)].drop(
+        list(odd), errors="ignore"
+    )
+    findings = unexplained_rates(believed, most_times_off, usual_rate, unit)
+    for position, dataset in odd.items():
         year = years.loc[tuple(dataset[_FLEET_YEAR])]
         if _effort_is_to_blame(dataset, year):
             effort_multiple[position] = dataset["rate"] / dataset["usual"]
@@ -84,18 +101,29 @@ def _datasets(rows: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
     return datasets, groups.ngroup().to_numpy()
 
 
-def _odd_datasets(datasets: pd.DataFrame, most_times_off: float) -> dict[int, pd.Series]:
-    """Find the datasets whose rate is odd, by position, with the columns that `judge` adds."""
+def _odd_datasets(
+    datasets: pd.DataFrame, most_times_off: float, usual_rate: float | None
+) -> dict[int, pd.Series]:
+    """Find the datasets whose rate is odd, by position, with the columns that `judge` adds.
+
+    `usual_rate`, if there is one, stands in for a region in which no dataset can vouch.
+    """
     odd: dict[int, pd.Series] = {}
     for _, region in datasets[datasets["rate"] > 0].groupby("region", observed=True):
         vouchers = region[region["can_vouch"]]
-        if vouchers.empty:
+        fleet_count = vouchers["flag"].nunique()
+        if fleet_count > 1:
+            regional_rate = float(vouchers["rate"].median())
+        elif fleet_count:
+            regional_rate = history_rate(
+                vouchers["rate"].to_numpy(), vouchers["typical"].to_numpy()
+            )
+        elif usual_rate and region["ample"].any():
+            regional_rate = usual_rate
+        else:
             continue
-        # Fleets may truly differ, so a rate halfway between two is fair. One fleet's may not.
-        is_one_fleet = vouchers["flag"].nunique() == 1
-        regional_rate = (middle if is_one_fleet else np.median)(vouchers["rate"].to_numpy())
         for _, own in region.groupby(FLEET, observed=True):
-            found = judge(own, float(regional_rate), most_times_off)
+            found = judge(own, regional_rate, most_times_off)
             odd |= {position: found.loc[position] for position in found.index}
     return odd
 

@@ -5,16 +5,21 @@ The numbers below are judgements.
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import connected_components
 
-from catchgrid_etl.arrays import Array, Mask
+from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.harmonise.sums import nearness
 
 _NEAREST_DATASETS = 10  # in time, whose median is the rate of those years
 _FEWEST_OF_GEAR = 3  # other datasets of its own gear code, for a dataset to be judged by them alone
-_STEADY_DEVIATIONS = 4.5  # times a fleet's median deviation: three standard deviations
-# Catch rates change by degrees, and a slip of units is a step. So a dataset is believed if it is
-# this near in time, and in rate, to one that is.
-_NEXT_YEARS = 2
+# In a fleet whose rates are otherwise steady, this share of `most_times_off` is enough, provided
+# that it is also so many times the fleet's median deviation: three standard deviations.
+_STEADY_SHARE = 0.6
+_STEADY_DEVIATIONS = 4.5
+_ORDINARY_TIMES = 3.0  # within which of the usual rate a dataset is above doubt
+# Catch rates change by degrees, and a slip of units is a step. So datasets that are this near in
+# time and in rate make one run, and stand or fall together.
+NEXT_YEARS = 2
 _NEXT_TIMES = 2.0
 _SCALE_YEARS = 1.5  # a believed dataset's say in the expected rate falls by e in this time
 
@@ -24,25 +29,25 @@ def judge(own: pd.DataFrame, regional_rate: float, most_times_off: float) -> pd.
 
     Args:
         own: Has year, gear_code, kg, effort, rate and all_species_rate; `ample`, whether a dataset
-            is too large for its rate to be luck; `converted`; and `can_vouch`, whether others may
-            be judged by it.
-        regional_rate: The median rate of the region's datasets.
-        most_times_off: How many times off the usual a rate may be. Half as many are enough, if the
-            fleet's rates are otherwise steady.
+            is too large for its rate to be luck; `converted`; `can_vouch`, whether others may be
+            judged by it; and `typical`, whether its rate is an ordinary one for its unit.
+        regional_rate: The rate that is usual in the region.
+        most_times_off: How many times off the usual a rate may be.
 
     Returns:
         The odd datasets, with `usual`, the rate to expect of each, and `usual_is_own`, whether
         that rate is the fleet's and not the region's.
     """
+    run = runs(own)
     odd = np.zeros(len(own), bool)
     # The worst datasets hide the less bad, so they lose their say and the rest are judged again.
     while True:
         vouchers = own["can_vouch"].to_numpy() & ~odd
-        found = odd | _odd_beside(own, vouchers, regional_rate, most_times_off)
-        found = _less_those_next_to_believed(own, found) | odd
-        if (found == odd).all():
+        is_off, is_ordinary = _compare(own, vouchers, regional_rate, most_times_off)
+        found = np.isin(run, run[is_off]) & ~np.isin(run, run[is_ordinary & vouchers])
+        if not (found & ~odd).any():
             break
-        odd = found
+        odd |= found
 
     usual = []
     usual_is_own = []
@@ -51,10 +56,28 @@ def judge(own: pd.DataFrame, regional_rate: float, most_times_off: float) -> pd.
         near = nearness(own["year"].iloc[position], peers["year"], _SCALE_YEARS)
         usual.append(near @ peers["kg"] / (near @ peers["effort"]) if len(peers) else regional_rate)
         usual_is_own.append(len(peers) > 0)
-    return own[odd].assign(usual=usual, usual_is_own=usual_is_own)
+    doubted = own[odd].assign(usual=usual, usual_is_own=usual_is_own)
+    # One that is unlike the region may still be like the fleet's few others.
+    return doubted[_is_off(doubted, np.array(usual), _ORDINARY_TIMES)]
 
 
-def middle(values: Array) -> float:
+def runs(own: pd.DataFrame) -> Index:
+    """Number the runs of one fleet's datasets: those that a chain of small steps joins."""
+    years = own["year"].to_numpy()
+    log_rates = np.log(own["rate"].to_numpy())
+    can_vouch = own["can_vouch"].to_numpy()
+    next_to = np.abs(years[:, None] - years) <= NEXT_YEARS
+    next_to &= np.abs(log_rates[:, None] - log_rates) <= np.log(_NEXT_TIMES)
+    next_to &= can_vouch[:, None] == can_vouch
+    return np.asarray(connected_components(next_to, directed=False)[1], np.int64)
+
+
+def history_rate(rates: Array, typical: Mask) -> float:
+    """Give the middle of a fleet's rates: of the typical ones, if it has a few."""
+    return _middle(rates[typical] if typical.sum() >= _FEWEST_OF_GEAR else rates)
+
+
+def _middle(values: Array) -> float:
     """Give the lower median. Halfway between sound rates and faulty ones would pass them all."""
     return float(np.sort(values)[(len(values) - 1) // 2])
 
@@ -69,10 +92,10 @@ def _peers(own: pd.DataFrame, vouchers: Mask, position: int) -> tuple[Mask, bool
     return others, False
 
 
-def _odd_beside(
+def _compare(
     own: pd.DataFrame, vouchers: Mask, regional_rate: float, most_times_off: float
-) -> Mask:
-    """Mark the datasets that are odd beside the `vouchers`.
+) -> tuple[Mask, Mask]:
+    """Mark the datasets that are far off the usual rate of the `vouchers`, and those near it.
 
     The usual rate is the median of three votes: the nearest datasets in time, the fleet's whole
     history, and the region. So a run of faulty years does not vouch for itself. A fleet with only
@@ -80,6 +103,7 @@ def _odd_beside(
     """
     years = own["year"].to_numpy()
     rates = own["rate"].to_numpy()
+    typical = own["typical"].to_numpy()
     usual = np.full(len(own), regional_rate)
     nearby = np.full(len(own), np.nan)  # the first vote, where it is of the same gear code
     for position in range(len(own)):
@@ -87,17 +111,19 @@ def _odd_beside(
         if peers.sum() > 1:
             years_apart = np.abs(years[peers] - years[position])
             nearest = np.argsort(years_apart, kind="stable")[:_NEAREST_DATASETS]
-            nearest_rate = middle(rates[peers][nearest])
-            history_rate = middle(np.append(rates[peers], rates[position]))
-            usual[position] = middle(np.array([nearest_rate, history_rate, regional_rate]))
+            nearest_rate = _middle(rates[peers][nearest])
+            with_own = peers | (np.arange(len(own)) == position)
+            whole_rate = history_rate(rates[with_own], typical[with_own])
+            usual[position] = _middle(np.array([nearest_rate, whole_rate, regional_rate]))
             nearby[position] = nearest_rate if same_gear else np.nan
 
     odd = _is_off(own, usual, most_times_off)
     deviations = np.abs(np.log(rates / nearby))[vouchers & np.isfinite(nearby)]
     if len(deviations):
-        steady_times = max(most_times_off / 2, np.exp(_STEADY_DEVIATIONS * middle(deviations)))
+        steady_times = np.exp(_STEADY_DEVIATIONS * _middle(deviations))
+        steady_times = max(steady_times, _STEADY_SHARE * most_times_off)
         odd |= _is_off(own, usual, steady_times) & _is_off(own, nearby, steady_times)
-    return odd
+    return odd, np.abs(np.log(rates / usual)) < np.log(_ORDINARY_TIMES)
 
 
 def _is_off(own: pd.DataFrame, usual: Array, most_times: float) -> Mask:
@@ -109,17 +135,3 @@ def _is_off(own: pd.DataFrame, usual: Array, most_times: float) -> Mask:
     # A fleet that turned to sharks has a low tuna rate and nothing wrong with its data.
     too_low = ample & (own["all_species_rate"].to_numpy() < usual / most_times)
     return np.asarray(too_high | too_low)
-
-
-def _less_those_next_to_believed(own: pd.DataFrame, odd: Mask) -> Mask:
-    """Clear each odd dataset that a chain of small steps joins to a believed one."""
-    if not odd.any():
-        return odd
-    years = own["year"].to_numpy()
-    log_rates = np.log(own["rate"].to_numpy())
-    next_to = np.abs(years[:, None] - years) <= _NEXT_YEARS
-    next_to &= np.abs(log_rates[:, None] - log_rates) <= np.log(_NEXT_TIMES)
-    next_to &= own["can_vouch"].to_numpy()
-    while (cleared := odd & (next_to & ~odd).any(axis=1)).any():
-        odd = odd & ~cleared
-    return odd

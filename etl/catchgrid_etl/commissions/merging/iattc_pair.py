@@ -32,7 +32,7 @@ _KG_DECIMALS = 6  # as weights are stored
 # --replace-all only the other files of the release count, which share its transaction.
 _IN_FORCE = """
     SELECT new.id AS slice_id, old.load_id, stratum.id, place_id, first_month, effort,
-        items, kg, number
+        items, kg, number, flag, year
     FROM unnest(%(ids)s::integer[], %(flags)s::text[], %(gears)s::text[], %(years)s::integer[])
             AS new (id, flag, gear, year)
         JOIN clean.task2_series old USING (flag, gear, year)
@@ -84,6 +84,7 @@ def _with_table_in_force(load: Load, table: Strata) -> Strata:
     (new_slices,) = records(load.connection, _NEW_SLICES, [load.id])
     stored = records(load.connection, _IN_FORCE, scope | new_slices)
     merged: set[int] = set()
+    unlike = {row["slice_id"] for row in stored}
     # What is in force may be merged already, so each of the tables that it came from is tried.
     for unit in ("kg", "number") if stored else ():
         twin = _as_published(stored, pairs_in=unit)
@@ -91,6 +92,7 @@ def _with_table_in_force(load: Load, table: Strata) -> Strata:
         paired = _merge(table, twin)
         table = paired.strata
         merged |= paired.merged
+        unlike &= paired.unlike - merged
     if not merged:
         load.note(
             "one-of-two-tables",
@@ -105,7 +107,23 @@ def _with_table_in_force(load: Load, table: Strata) -> Strata:
             "count them twice. Leave it out, and the two tables are merged."
         )
     load.note("tables-merged", f"Merged with the same strata of load {loads}, each counted once.")
+    if unlike:
+        _warn_of_unlike(load, unlike, stored)
     return table
+
+
+def _warn_of_unlike(load: Load, slice_ids: set[int], stored: list[dict[str, Any]]) -> None:
+    """Warn of the slices that replaced their twins, while the rest of the table was merged."""
+    lost = [row for row in stored if row["slice_id"] in slice_ids]
+    labels = sorted({f"{row['flag']} {row['year']}" for row in lost})
+    load.warn(
+        "tables-differ",
+        f"The two tables do not have the same strata in {listed(labels)}. There this one replaces "
+        "the other, and the catch lacks its weights or its numbers.",
+        mend="Load both tables of one release of IATTC's.",
+        rows=len(lost),
+        years={row["year"] for row in lost},
+    )
 
 
 def _as_published(stored: list[dict[str, Any]], pairs_in: str) -> Strata:

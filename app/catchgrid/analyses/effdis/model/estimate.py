@@ -36,10 +36,14 @@ class CellMonthRates(NamedTuple):
 
 
 class Loan(NamedTuple):
-    """Who lent a year its catch rate and, if any effort was added, its places; in words."""
+    """Who lent a year its catch rate and, if any effort was added, its places; in words.
+
+    `catdis_share` is the share of the year's Task I that CATDIS holds, if it has the year.
+    """
 
     rate_from: str
     places_from: str = ""
+    catdis_share: float | None = None
 
 
 class EffortDoubt(NamedTuple):

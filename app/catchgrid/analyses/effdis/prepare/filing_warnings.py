@@ -91,7 +91,7 @@ def _outsized_stratum(
     if len(strata) < _FEWEST_STRATA:
         return None
     effort = sum_by(stratum, pieces.column("effort"), len(strata))
-    kg = sum_by(stratum, pieces.kg.sum(axis=1), len(strata))
+    kg = sum_by(stratum, pieces.kg.sum(axis=1) + pieces.column("other_kg"), len(strata))
     largest = effort.argmax()
     share = effort[largest] / effort.sum()
     others_kg = kg.sum() - kg[largest]

@@ -54,7 +54,7 @@ def borrow_all(
 
     Returns the estimates with their borrowed effort. They are copies if workers made them.
     """
-    catdis = None if catdis_rows is None else Catdis(catdis_rows, settings.species)
+    catdis = None if catdis_rows is None else Catdis(catdis_rows, prepared.task1_kg)
     batches = []
     for region in sorted({estimate.fleet.region for estimate in estimates}):
         pieces = prepared.pieces.take(prepared.pieces.column("region") == region)
@@ -120,7 +120,7 @@ def borrow(
     _add_effort(estimate, pattern, rate, settings.effort_unit)
     _add_catches(estimate, pattern, donors.lent_presence(place_lenders), settings.species)
     estimate.basis = "other_years" if rate_lenders.own else "other_fleets"
-    estimate.loan = Loan(rate_from, places_from)
+    estimate.loan = Loan(rate_from, places_from, placer.catdis_share(estimate))
 
 
 def _add_effort(estimate: YearEstimate, pattern: Pattern, rate: float, unit: str) -> None:

@@ -62,6 +62,7 @@ _BEARS_ON: dict[str, _Amount] = {
     "low-coverage": _modelled_effort,
     "simpler-model": _modelled_effort,
     "unlike-catch": _modelled_effort,
+    "strange-catch-rate": _own_effort,
     # It has no effort to be measured by, so its share is of all the Task I catch.
     "unassigned-catch": _task1_kg,
 }

@@ -15,6 +15,7 @@ _LOW_COVERAGE = 0.1  # below which nine tenths of the effort is the model's
 _MOST_CONVERTED = 0.2  # share of the reported effort; less brings little error
 _MOST_UNLIKE = 0.4  # share of the missing catch; a ground that other years show seldom gives more
 _LEAST_ADDED = 0.1  # share of the raised effort; a smaller shortfall's species are mostly rounding
+_LEAST_IN_CATDIS = 0.8  # share of Task I; later revisions of Task I seldom explain less
 _SE_TO_95_PERCENT = 1.96
 
 
@@ -23,7 +24,7 @@ def year_findings(estimates: Iterable[YearEstimate]) -> Iterator[FleetFinding]:
     for estimate in estimates:
         if not (estimate.task1_kg.any() or estimate.reported):
             continue  # its effort could not be converted, which has a warning of its own
-        for look_at in (_coverage, _unlike_catch, _conversion, _loan, _unassigned):
+        for look_at in (_coverage, _unlike_catch, _conversion, _loan, _catdis, _unassigned):
             if finding := look_at(estimate):
                 yield finding
 
@@ -124,7 +125,7 @@ def _loan(estimate: YearEstimate) -> FleetFinding | None:
     """Warn of a year that borrowed its catch rate, or its places too."""
     if estimate.loan is None:
         return None
-    rate_from, places_from = estimate.loan
+    rate_from, places_from, _ = estimate.loan
     if not places_from:
         return year_warning(
             "catch-unknown",
@@ -152,6 +153,23 @@ def _better_places(estimate: YearEstimate) -> str:
     # Only ICCAT's fleets have regions, and only ICCAT has CATDIS.
     catdis = "load CATDIS with `catchgrid load catdis`, or " if estimate.fleet.region else ""
     return f". Otherwise {catdis}set `bounds` before mapping it"
+
+
+def _catdis(estimate: YearEstimate) -> FleetFinding | None:
+    """Warn of a borrowed year of whose catch CATDIS has only a part."""
+    share = estimate.loan.catdis_share if estimate.loan else None
+    if share is None or share >= _LEAST_IN_CATDIS:
+        return None
+    use = "places the rest too" if estimate.places == "catdis" else "is not used"
+    return year_warning(
+        "catdis-partial",
+        estimate.fleet,
+        estimate.year,
+        f"CATDIS has only {share:.0%} of the year's Task I, and {use}.",
+        mend="Load the whole of CATDIS, with all its species and cells.",
+        share=1 - share,
+        name="CATDIS partial",
+    )
 
 
 def _unassigned(estimate: YearEstimate) -> FleetFinding | None:

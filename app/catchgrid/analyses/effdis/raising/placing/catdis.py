@@ -8,6 +8,7 @@ import pandas as pd
 from catchgrid.analyses.effdis.model.estimate import KG_PER_TONNE, YearEstimate
 from catchgrid.analyses.effdis.raising import borrowing_tuning as tuning
 from catchgrid.analyses.effdis.raising.placing.pattern import spread_species
+from catchgrid.analyses.effdis.settings import SPECIES
 from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.harmonise.strata import Fleet
 from catchgrid_etl.harmonise.sums import ratio
@@ -32,7 +33,12 @@ class SquareCatch(NamedTuple):
 class Catdis:
     """The rows of CATDIS, as `read_catdis` gives them, for looking up by fleet."""
 
-    def __init__(self, rows: pd.DataFrame, species: tuple[str, ...]) -> None:
+    def __init__(self, rows: pd.DataFrame, task1_kg: pd.DataFrame) -> None:
+        """`task1_kg` is by flag, fleet, region and year, with a column for each species."""
+        species = list(task1_kg.columns)
+        self._task1_kg = dict(zip(task1_kg.index, task1_kg.to_numpy(), strict=True))
+        self._in_catdis = np.isin(species, SPECIES)
+        self._coverages: dict[Fleet, dict[int, float]] = {}
         self._year = rows["year"].to_numpy(np.int64)
         self._quarter = rows["quarter"].to_numpy(np.int64)
         self._square = rows["cell_id"].to_numpy(np.int64)
@@ -45,13 +51,15 @@ class Catdis:
     def catch(self, estimate: YearEstimate) -> SquareCatch | None:
         """Spread a year's Task I by that year's CATDIS or, if it is lacking, by the nearest years.
 
-        Returns None if CATDIS has nothing of the flag within `MOST_OWN_YEARS_APART`.
+        Only years of which CATDIS has most of the catch count, since a part may be of one ground.
+        Returns None if it has none of the flag within `MOST_OWN_YEARS_APART`.
         """
+        coverages = self.coverages(estimate.fleet)
+        whole_years = [year for year in coverages if coverages[year] >= tuning.WHOLE_YEAR_SHARE]
         rows = self._rows(estimate.fleet)
+        rows = rows[np.isin(self._year[rows], whole_years)]
         years_apart = np.abs(self._year[rows] - estimate.year)
-        this_year_kg = self._kg[rows[years_apart == 0]].sum()
-        whole = this_year_kg >= tuning.WHOLE_YEAR_SHARE * estimate.task1_kg.sum()
-        near = years_apart <= (0 if whole else tuning.MOST_OWN_YEARS_APART)
+        near = years_apart <= (0 if estimate.year in whole_years else tuning.MOST_OWN_YEARS_APART)
         if not near.any():
             return None
         rows = rows[near]
@@ -64,6 +72,27 @@ class Catdis:
         kg = spread_species(estimate.task1_kg, places[:, :-1], otherwise=places.sum(axis=1))
         year = int(np.bincount(self._year[rows], weight).argmax())
         return SquareCatch(squares, kg.reshape(len(squares), 1 + QUARTERS, -1), year)
+
+    def coverages(self, fleet: Fleet) -> dict[int, float]:
+        """Give the share of a fleet's Task I that CATDIS holds, for each year that it has.
+
+        A year without Task I is taken to be whole.
+        """
+        if fleet not in self._coverages:
+            rows = self._rows(fleet)
+            years, year = np.unique(self._year[rows], return_inverse=True)
+            kg = np.zeros((len(years), len(self._in_catdis) + 1))
+            np.add.at(kg, (year, self._species[rows]), self._kg[rows])
+            self._coverages[fleet] = {
+                int(one): self._coverage(fleet, int(one), year_kg[:-1])
+                for one, year_kg in zip(years, kg, strict=True)
+            }
+        return self._coverages[fleet]
+
+    def _coverage(self, fleet: Fleet, year: int, kg: Array) -> float:
+        """Compare a year's catch by species with Task I, in the species that CATDIS is made for."""
+        task1_kg = self._task1_kg.get((*fleet, year), kg) * self._in_catdis
+        return float(ratio(np.minimum(kg, task1_kg).sum(), task1_kg.sum(), 1.0))
 
     def _rows(self, fleet: Fleet) -> Index:
         """Find a fleet's rows, or its whole flag's if CATDIS does not name that fleet."""

@@ -78,6 +78,10 @@ class Placer:
         pattern = Pattern.of_catch(cell_ids, kg, np.ones((len(cell_ids), MONTHS)))
         return Placing(pattern, "bounds", "the bounds alone")
 
+    def catdis_share(self, estimate: YearEstimate) -> float | None:
+        """Give the share of a year's Task I that CATDIS holds; None if it lacks the year."""
+        return self._catdis.coverages(estimate.fleet).get(estimate.year) if self._catdis else None
+
     def _candidates(
         self, estimate: YearEstimate, donors: Donors, lenders: Lenders
     ) -> Iterator[Placing]:
