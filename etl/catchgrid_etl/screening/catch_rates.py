@@ -182,8 +182,8 @@ def _effort_warning(dataset: pd.Series, year: pd.Series, unit: str) -> FleetFind
         "implausible-effort",
         Fleet(*dataset[FLEET]),
         dataset["year"],
-        f"{_name(dataset)} has implausible effort: {_rates_in_words(dataset, unit)}, with a catch "
-        f"that Task I confirms. Its effort of {filed:,.0f} looks {verdict} {implied:,.0f}.",
+        f"{_name(dataset)} has implausible effort: {_rates_in_words(dataset, unit)}, and Task I "
+        f"bears out its catch better. Its effort of {filed:,.0f} looks {verdict} {implied:,.0f}.",
         mend=f"{mend}; if it is right, raise `implausible_ratio`.",
         share=published / (year["effort"] - filed + published),
         rows=int(dataset["strata"]),
