@@ -129,6 +129,7 @@ def by_area(areas):
         ("W,10;E,32;N,25;S,7;All areas,42", 42, ""),
         ("W,10;C,25;Total,50", 50, "tac-total-differs"),
         ("W,10;Subtotal,35", 10, "tac-total-differs"),
+        ("W,6121;C,15442;GOA,21563", 21563, "tac-total-inferred"),
         ("W,10;C,25;E,35", 70, "tac-like-subtotal"),
     ],
 )

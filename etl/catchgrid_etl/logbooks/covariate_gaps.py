@@ -22,8 +22,7 @@ _GAPS = """
 def note_covariate_gaps(load: Load, *, is_logbook: bool) -> None:
     """Count the shots that are left without a value of each covariate.
 
-    It is no warning, since the next file may fill the gap, and a load's warnings stand. A run that
-    needs the covariate warns of the shots that it loses.
+    It is no warning, since the next file may fill the gap, and a load's warnings stand.
     """
     given = {"dataset": load.options.dataset, "load": load.id, "is_logbook": is_logbook}
     for name, n_shots, n_blank, years in load.connection.execute(_GAPS, given).fetchall():

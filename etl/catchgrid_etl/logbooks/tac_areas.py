@@ -23,7 +23,10 @@ _ROUNDING_T = 0.5
 # A judgement: beyond this share of a total, a difference is not rounding however small.
 _MOST_ROUNDING_SHARE = 0.01
 # The sums of more areas than this are too many to try, and would match by chance.
-_MOST_AREAS_TRIED = 10
+_MOST_AREAS_TRIED = 8
+# A judgement: a TAC of this many significant figures does not equal all the others' sum by chance.
+_TELLING_FIGURES = 3
+_OUTCOMES = ["spare", "twice", "differs", "doubtful", "inferred", "unclear"]
 
 
 def settle_areas(records: FileRecords) -> None:
@@ -33,7 +36,7 @@ def settle_areas(records: FileRecords) -> None:
     areas, less any subtotals.
     """
     frame = records.frame
-    marks = pd.DataFrame(False, frame.index, ["spare", "twice", "differs", "doubtful", "unclear"])
+    marks = pd.DataFrame(False, frame.index, _OUTCOMES)
     totals: list[int] = []
     for _, rows in frame[frame["keep"]].groupby(["year", "species"]):
         if len(rows) == 1:
@@ -46,9 +49,14 @@ def settle_areas(records: FileRecords) -> None:
         parts = {row: tonnes[row] for row in named if not _is_subtotal(row, named)}
         # An area that equals the sum of others may be their subtotal, or may do so by chance.
         like_sums = [row for row in parts if _is_sum_of_others(row, tonnes[row], parts)]
+        inferred = [row for row in like_sums if not wholes and _is_plainly_total(row, parts)]
         # Two totals with no areas to bear them out may be those of two regions.
         if len({tonnes[row] for row in wholes}) > 1 or (len(wholes) > 1 and not parts):
             marks.loc[rows.index, "twice"] = True
+        elif inferred:
+            marks.loc[inferred[0], "inferred"] = True
+            marks.loc[rows.index.drop(inferred[0]), "spare"] = True
+            totals.append(inferred[0])
         elif wholes:
             sums = [sum(parts.values()) - left for left in [0, *(parts[row] for row in like_sums)]]
             adds_up = any(_agrees(each, tonnes[wholes[0]], len(parts)) for each in sums)
@@ -87,6 +95,15 @@ def _tell(records: FileRecords, marks: pd.DataFrame) -> None:
         "subtotal is left out.",
         mend="Check which is right, and load the file again if it needs correcting.",
     )
+    inferred = records.frame.loc[marks["inferred"], "area"].unique()
+    records.warn_rows(
+        marks["inferred"],
+        "tac-total-inferred",
+        "an area's TAC is the sum of all the other areas', so it is taken as their total.",
+        quoted=f"It is that of {listed(inferred)}.",
+        mend='If so, put "ITS NAME" = "total" under [codes.area] in a map. If it is an area of '
+        "its own, add a row with the true total.",
+    )
     doubtful = records.frame.loc[marks["doubtful"], "area"].unique()
     records.warn_rows(
         marks["doubtful"],
@@ -113,6 +130,13 @@ def _is_subtotal(row: int, areas: dict[int, str]) -> bool:
 
 def _bare(area: str) -> str:
     return _ASIDES.sub("", area.casefold()).strip()
+
+
+def _is_plainly_total(row: int, parts: dict[int, float]) -> bool:
+    """Say whether an area equals the sum of all the others, and is not a round figure."""
+    others = [tonnes for other, tonnes in parts.items() if other != row]
+    n_figures = len(f"{parts[row]:.3f}".replace(".", "").strip("0"))
+    return n_figures >= _TELLING_FIGURES and _agrees(sum(others), parts[row], len(others))
 
 
 def _is_sum_of_others(row: int, amount_t: float, parts: dict[int, float]) -> bool:

@@ -34,9 +34,10 @@ _ZIP_ENCRYPTED = 0x1  # among a zip member's flags
 # A zip that has one of these is an xlsx, xlsb or ods workbook.
 _XLSX_PART = "xl/workbook.xml"
 _WORKBOOK_PARTS = {_XLSX_PART, "xl/workbook.bin", "content.xml"}
+_RASTER = rb"CDF[\1\2\5]|\x89HDF|II[*+]\0|MM\0[*+]"  # NetCDF and GeoTIFF
 _OTHER_FORMATS = {
+    "a raster": _RASTER,
     "a PDF document": rb"%PDF-",
-    "a raster, which only `load covariates` reads": rb"CDF[\1\2\5]|\x89HDF|II[*+]\0|MM\0[*+]",
     "an archive other than zip or gzip": rb"7z\xbc\xaf|Rar!|(?s:.{257})ustar",
     "JSON": rb'\s*(\[\s*)?\{\s*"',
     "a web page or XML": rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)",
@@ -135,6 +136,11 @@ class Unpacker:
             return Member(place, Delimited(stream.name, stream, self._encoding))
         if place:  # the data may lie beside it
             return Member(place, None)
+        if re.match(_RASTER, head):
+            raise InputError(
+                f"{stream.name}: is a raster, not a table; `load covariates` reads one that is "
+                "not packed."
+            )
         raise InputError(
             f"{stream.name}: is {kind}, not a table that can be read; "
             "save the data as CSV or as an Excel workbook."
