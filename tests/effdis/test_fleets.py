@@ -185,3 +185,10 @@ def test_a_missing_catch_unlike_any_reported_is_warned_of_and_widens_the_interva
 def test_the_date_line_is_no_edge_of_a_footprint():
     assert list(unbroken_lon(np.array([172.5, -177.5, -172.5]))) == [172.5, 182.5, 187.5]
     assert list(unbroken_lon(np.array([-60.0, 10.0]))) == [-60, 10]
+
+
+def test_a_fleet_whose_hooks_are_guessed_lends_no_rate_however_like_its_species():
+    paired = fleet(effort2=1.0, effort2_unit="fishing_days")
+    in_days = fleet(flag="BBB", effort=1.0, effort_unit="fishing_days", kg={"ALB": 150.0})
+    estimate = raised(paired + in_days, [landed(9, flag="CCC", species="ALB")])[0]["CCC", 2010]
+    assert (estimate.loan.rate_from, estimate.raised) == ("AAA", pytest.approx(18_000))

@@ -14,6 +14,7 @@ MOST_OWN_YEARS_APART = 20  # beyond this, a flag's own records say no more than 
 SCALE_YEARS = 2.0  # grounds and targets change within a few years
 MIX_SCALE = 0.1  # share of the catch that is of other species than the borrower's
 DOUBT_SCALE_SE = 0.1  # of a donor's rate, from its unit factors and mean weights
+MOST_EXTRA_SE = 0.5  # over the surest donor's: that of a factor taken from other flags
 AMPLE_STRATA = 100  # a few strata make a noisy donor, but beyond this size is no merit
 MOST_DONORS = 30  # fleet-years; more would add only time
 

@@ -150,6 +150,8 @@ class Donors:
         own &= self.kg >= tuning.LEAST_COVERAGE * borrower.missing_kg
         own_pool = self._own_pool(borrower, own, strata)
         pool = np.flatnonzero(strata > 0 if own_pool is None else own_pool)
+        # However like its species, a fleet whose effort is itself a guess lends nothing sure.
+        pool = pool[self.se_log[pool] < self.se_log[pool].min() + borrowing_tuning.MOST_EXTRA_SE]
 
         size = np.minimum(strata[pool] / borrowing_tuning.AMPLE_STRATA, 1)
         other_species = np.abs(self.mix[pool] - shares(borrower.task1_kg)).sum(axis=1) / 2
