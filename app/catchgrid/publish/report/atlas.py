@@ -129,12 +129,17 @@ def _coloured(frame: pd.DataFrame, layer: Layer) -> tuple[list[Any], list[dict[s
         # JSON has no infinity.
         upper = each.upper if math.isfinite(each.upper) else None
         legend.append({"upper": upper, "colour": each.colour, "label": each.label})
-    return [_short(value) for value in values], legend
+    return _short(values.to_numpy()), legend
 
 
-def _short(value: float) -> float:
+def _short(values: Array) -> list[float]:
     """Round to five figures or so, which keeps the page small."""
-    return round(value) if abs(value) >= 1e4 else float(f"{value:.5g}")
+    size = np.abs(values)
+    is_whole = (size >= 1e4) | (size == 0)
+    scale = 10.0 ** np.minimum(4 - np.floor(np.log10(np.where(is_whole, 1e4, size))), 300)
+    rounded = (np.round(values * scale) / scale).astype(object)
+    rounded[is_whole] = [round(value) for value in rounded[is_whole]]
+    return list(rounded)
 
 
 def _placed(shapes: Any) -> tuple[Any, Extent]:

@@ -46,17 +46,20 @@ class PageItem:
 def render(results: Results) -> str:
     """Write a run's report as one HTML page that fetches nothing."""
     presentation = presentation_of(results.kind)
-    sections: dict[str, list[PageItem]] = {}
+    contents = list(_contents(presentation))
+    items = {}
     withheld = []
     with drawing() as pictures:
-        for section, declared in _contents(presentation):
+        # The figures come first, so that they are drawn while the server works on the maps.
+        for position, (_, declared) in sorted(enumerate(contents), key=_figures_first):
             try:
-                item = _item(results, declared, pictures)
+                items[position] = _item(results, declared, pictures)
             except WithheldError:
                 withheld.append(declared.title)
-                continue
-            if item is not None:
-                sections.setdefault(section, []).append(item)
+    sections: dict[str, list[PageItem]] = {}
+    for position, (section, _) in enumerate(contents):
+        if item := items.get(position):
+            sections.setdefault(section, []).append(item)
     warnings = results.warnings
     return _fill(
         title=presentation.title,
@@ -71,6 +74,11 @@ def render(results: Results) -> str:
         facts=run_facts(results.run),
         settings=list(flat_settings(results.settings)),
     )
+
+
+def _figures_first(entry: tuple[int, tuple[str, Declared]]) -> bool:
+    _, (_, declared) = entry
+    return not isinstance(declared, Figure)
 
 
 def _contents(presentation: Presentation) -> Iterator[tuple[str, Declared]]:
