@@ -54,7 +54,9 @@ def borrow_all(
 
     Returns the estimates with their borrowed effort. They are copies if workers made them.
     """
-    catdis = None if catdis_rows is None else Catdis(catdis_rows, prepared.task1_kg)
+    catdis = None
+    if catdis_rows is not None and len(catdis_rows):
+        catdis = Catdis(catdis_rows, prepared.task1_kg)
     batches = []
     for region in sorted({estimate.fleet.region for estimate in estimates}):
         pieces = prepared.pieces.take(prepared.pieces.column("region") == region)

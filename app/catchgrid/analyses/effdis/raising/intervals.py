@@ -71,9 +71,10 @@ def _catch_multiple(estimate: YearEstimate, seed: int) -> Array:
     """Draw the error of the Task II catch: of mean weights, which all share, and of modelling."""
     task2_kg = float(estimate.task2_kg.sum())
     weight_error = ratio(estimate.weight_se_kg, task2_kg) * _standard_normal(seed, "mean weights")
-    own_noise = _standard_normal(seed, f"catch of {estimate.fleet} {estimate.year}")
-    model_error = tuning.STAND_IN_SE * own_noise
-    multiple = np.exp(weight_error) + ratio(estimate.modelled_kg, task2_kg) * np.expm1(model_error)
+    multiple = np.exp(weight_error)
+    if estimate.modelled_kg:
+        own_noise = _standard_normal(seed, f"catch of {estimate.fleet} {estimate.year}")
+        multiple += estimate.modelled_kg / task2_kg * np.expm1(tuning.STAND_IN_SE * own_noise)
     return np.asarray(np.maximum(multiple, _LEAST_CATCH_MULTIPLE))
 
 
