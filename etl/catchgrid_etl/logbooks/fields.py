@@ -23,6 +23,8 @@ _TO_NAUTICAL_MILES = {"nm": 1.0, "km": 1 / 1.852, "m": 1 / 1852}
 _TO_EAST = {"degrees": 1.0, "degrees_west": -1.0, "ddmm": 1.0, "ddmm_west": -1.0}
 _TO_NORTH = {"degrees": 1.0, "degrees_south": -1.0, "ddmm": 1.0, "ddmm_south": -1.0}
 
+_FORMS = {"date": ("yymmdd", "ddmmyy", "mmddyy"), "time": ("hh.mm", "h")}
+
 _OTHER_SPELLINGS = {
     "kg": "kgs kilogram kilograms",
     "g": "gram grams",
@@ -75,6 +77,11 @@ class Field:
     is_amount: bool = False
 
     @property
+    def forms(self) -> tuple[str, ...]:
+        """The ways of writing it that are read only if a map's `[units]` names them."""
+        return _FORMS.get(self.reads, ())
+
+    @property
     def is_whole(self) -> bool:
         return self.reads in ("whole", "month", "season")
 
@@ -112,12 +119,12 @@ class RecordLayout:
 
 
 def _longitude(name: str, aliases: str, hints: str) -> Field:
-    hints += " lon long longitude longitud lng lengde lengdegrad"
+    hints += " lon long longitude longitud lng lengde lengdegrad lange laenge"
     return Field(name, "position", aliases, hints, _TO_EAST, bounds=(-180, 360))
 
 
 def _latitude(name: str, aliases: str, hints: str) -> Field:
-    hints += " lat latitude latitud bredde breddegrad"
+    hints += " lat latitude latitud bredde breddegrad breite"
     return Field(name, "position", aliases, hints, _TO_NORTH, bounds=(-90, 90))
 
 
@@ -127,12 +134,15 @@ def _amount(name: str, aliases: str, hints: str, units: Mapping[str, float]) -> 
 
 # A wide logbook's columns of weights and of counts are each read as one of these.
 CATCH = _amount(
-    "catch_kg", "le_kg weight_kg", "weight wt wgt kg rundvekt vekt peso poids catch captura", _TO_KG
+    "catch_kg",
+    "le_kg weight_kg",
+    "weight wt wgt kg rundvekt vekt peso poids gewicht catch captura capture fang fangst",
+    _TO_KG,
 )
 COUNT = _amount(
     "catch_number",
     "catch_numbers catch_count number_caught",
-    "total_no total_number number numbers count number_at_length antall",
+    "total_no total_number number numbers count number_at_length antall anzahl",
     {},
 )
 _SPECIES = Field(
@@ -142,15 +152,15 @@ _SPECIES = Field(
     "art name type",
     plain="spp sp spec spec_code sp_code spp_code species_id species_name species_common_name "
     "common_name scientific_name latin_name taxon taxa aphia_id valid_aphia fao_code "
-    "especie espece",
+    "especie espece especes specie fischart fiskeart fiskeslag vissoort",
 )
 _YEAR = Field(
     "year", "whole", hints="fyear", bounds=YEARS, plain="yr yyyy survey_year ano annee jahr aar"
 )
 _MONTH = Field("month", "month", hints="mon mm mes mois", bounds=(1, 12))
 _DAY = Field("day", "whole", hints="dd dia jour", bounds=(1, 31))
-_DATE_WORDS = "dato fecha datum"
-_TIME_WORDS = "klokkeslett hora heure"
+_DATE_WORDS = "dato fecha datum data"
+_TIME_WORDS = "klokkeslett hora heure uhrzeit"
 
 LOGBOOK = RecordLayout(
     "logbook",
@@ -159,14 +169,21 @@ LOGBOOK = RecordLayout(
             "shot_id",
             "text",
             "le_id haul_id tow_id set_id",
-            "event_id fishing_event_id haul_join eid haul tow shot set trawl lance trait id",
+            "event_id fishing_event_id haul_join eid haul tow shot set trawl lance lanco arrasto "
+            "trait hal trekk kast hol trek cala id",
         ),
-        Field("trip", "text", "trip_id trip_no trip_number ft_ref", "voyage cruise marea"),
+        Field(
+            "trip",
+            "text",
+            "trip_id trip_no trip_number ft_ref",
+            "voyage cruise marea maree viagem reise tur",
+        ),
         Field(
             "vessel",
             "text",
             "vessel_id ve_ref ve_id",
-            "radiokallesignal fartoy platform",
+            "radiokallesignal fartoy fartyg embarcacao embarcacion navio bateau schiff fahrzeug "
+            "schip platform",
             plain="vessel_code vessel_name vessel_no vessel_number boat boat_id boat_name ship "
             "ship_name cfv cfr callsign call_sign ircs buque barco navire",
         ),
@@ -185,20 +202,22 @@ LOGBOOK = RecordLayout(
         Field(
             "depth_m",
             "number",
-            hints="depth dep fdep z bathy bathymetry dybde havdybde profundidad profondeur",
+            hints="depth dep fdep z bathy bathymetry dybde havdybde profundidad profondeur "
+            "profundidade profondita prof sonde fond tiefe diepte dyp djup",
             units=_TO_METRES,
         ),
         Field(
             "duration_h",
             "hours",
-            hints="duration dur hours minutes soak tow_time varighet duracion duree effort eff",
+            hints="duration dur hours minutes soak tow_time varighet duracion duracao duree dauer "
+            "effort eff",
             units=_TO_HOURS,
         ),
         Field(
             "distance_nm", "number", hints="distance dist trekkavstand", units=_TO_NAUTICAL_MILES
         ),
         Field("period", "text", "day_night", "dn time_of_day"),
-        Field("zone", "text", "le_div", "area region stratum"),
+        Field("zone", "text", "le_div", "area region stratum zona gebiet omrade"),
         _SPECIES,
         CATCH,
         COUNT,

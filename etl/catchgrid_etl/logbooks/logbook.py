@@ -43,6 +43,7 @@ def write(load: Load) -> None:
         catch_records.frame["date"] = catch_records.frame["date"].dt.normalize()
     else:
         records = catch_records = read_records(load, LOGBOOK)
+    timing.drop_placeholder_dates(records)
     timing.settle_dates(records)
     records.reject(
         records.frame["year"].isna(),

@@ -14,6 +14,11 @@ SHOT_COLUMNS = frozenset(
     | {"zone", "ocean", "end_ocean", "inland_km", "axis_km", "axis_offset_km", "cell_id"}
     | {"vessel_block", "block_start", "by_rectangle"}
 )
+# Covariates that tell shots apart where a long file has no shot_id.
+IDENTIFYING_NAME = re.compile(
+    r"(^|_)(trip|haul|tow|set|shot|station|event|cruise|survey|gear|ft_ref|ices_rectangle)"
+    r"_?(id|no|nr|num|number|code|name)?$"
+)
 _CODE_LETTERS = 3  # as in FAO's codes for species
 # Accents as Unicode parts them from their letters, soft hyphens, and marks of no width.
 _ACCENTS_AND_UNSEEN = re.compile("[\u0300-\u036f\u00ad\u200b-\u200f\u2060\ufeff]")
@@ -21,6 +26,19 @@ _ACCENTS_AND_UNSEEN = re.compile("[\u0300-\u036f\u00ad\u200b-\u200f\u2060\ufeff]
 _STROKED_LETTERS = str.maketrans("øłđ", "old")
 # Those after a point are left, since zone 1.05 is not zone 1.5.
 _LEADING_ZEROS = re.compile(r"(?<![\d.,])0+(?=\d)")
+# The rest serve only to find names that look alike.
+_JOINED_LETTERS = str.maketrans({"æ": "ae", "œ": "oe", "þ": "th", "ð": "d", "ı": "i"})
+# How ä, ö, ü and å are typed without their accents. In a shorter word they may be a code's letters.
+_SPELT_OUT_ACCENT = re.compile("(?<=[aou])e|(?<=a)a")
+_SHORTEST_SPELT_WORD = 4
+# What stands before a name to say that it is a vessel's or a zone's, such as F/V or Area.
+_TITLE = re.compile(
+    r"^(m\W?f\W?v|[fmrs]\W?v|[fm]\W?[stb]|[bn]\W[pm])\W+(?=[^\W\d])"
+    r"|^(f\W?v|vessel|boat|zone|zona|area|div|division|ices)\W+(?=\w)"
+)
+_NUMERALS = "i ii iii iv v vi vii viii ix x xi xii xiii xiv".split()  # noqa: SIM905
+# As in Ocean II or VIIa. One letter alone is seldom a numeral.
+_NUMERAL = re.compile(rf"\b({'|'.join(each for each in _NUMERALS if each[1:])})(?=[a-hjk]?\b)")
 
 
 def species_name(text: str) -> str:
@@ -57,15 +75,37 @@ def one_spelling(labels: "pd.Series[str]", key: Callable[[str], str]) -> "pd.Ser
 
 
 def lookalikes(labels: Iterable[str]) -> list[list[str]]:
-    """Group the names that differ only in accents, spaces, punctuation or leading zeros."""
-    groups = defaultdict(list)
-    for label in dict.fromkeys(labels):
-        groups[_bare_form(label)].append(label)
-    return [group for group in groups.values() if len(group) > 1]
+    """Group the names that may be one name, typed in different ways. They keep their order."""
+    places = {label: place for place, label in enumerate(dict.fromkeys(labels))}
+    group_of = {label: [label] for label in places}
+    for form in (_bare_form, _with_zeros):
+        alike = defaultdict(set)
+        for label in places:
+            alike[form(label)].add(label)
+        for members in alike.values():
+            joined = {each for label in members for each in group_of[label]}
+            group = sorted(joined, key=places.__getitem__)
+            group_of.update(dict.fromkeys(group, group))
+    return [group for label, group in group_of.items() if len(group) > 1 and label == group[0]]
 
 
 def _bare_form(label: str) -> str:
-    # The first word keeps `covariate_name` from adding a letter to a label that is a number.
-    words = covariate_name(f"a {name_key(label)}").split("_")
-    # A point ends each number, so that 1-11 and 11-1 stay apart.
-    return "".join(f"{word.lstrip('0')}." if word.isdecimal() else word for word in words)
+    """Reduce a name to its letters and numbers, without a title or any spelling of accents."""
+    text = _TITLE.sub("", name_key(label).translate(_JOINED_LETTERS).replace("_", " "))
+    text = re.sub(r"(?<=\d)[.,]0+$", "", text)
+    text = _NUMERAL.sub(lambda numeral: str(_NUMERALS.index(numeral[0]) + 1), text)
+    parts = []
+    for word in re.findall(r"\d+|[^\W\d]+", text):
+        # A point ends each number, so that 1-11 and 11-1 stay apart.
+        parts.append(f"{word.lstrip('0')}." if word.isdecimal() else word)
+    return re.sub(
+        rf"[a-z]{{{_SHORTEST_SPELT_WORD},}}",
+        lambda word: _SPELT_OUT_ACCENT.sub("", word[0]),
+        "".join(parts),
+    )
+
+
+def _with_zeros(label: str) -> str:
+    """Write a name without spaces or punctuation, and with zero for the letter O."""
+    text = re.sub(r"(?<=\d)[\W_]+(?=\d)", "_", label.casefold())
+    return re.sub(r"\W", "", text).replace("o", "0").lstrip("0")

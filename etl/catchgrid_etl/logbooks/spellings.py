@@ -3,6 +3,7 @@
 Each function gives NaN for what it cannot read.
 """
 
+import datetime as dt
 import math
 import re
 from collections.abc import Callable
@@ -81,6 +82,36 @@ def clock_hours(text: str) -> float:
     if not match:
         return math.nan
     return _in_sixtieths([float(part) for part in match.groups(default="0")])
+
+
+def hour_of_day(text: str, form: str) -> float:
+    """Read `23.30` as hours and minutes if `form` is "hh.mm", and else as decimal hours."""
+    match = re.fullmatch(r"(\d\d?)(?:[.,](\d+))?", text)
+    if not match:
+        return math.nan
+    # As a number, 23.30 loses its last zero.
+    fraction = (match[2] or "").ljust(2, "0")
+    hours = float(f"{match[1]}.{fraction}")
+    if form == "hh.mm":
+        hours = clock_hours(f"{match[1]}:{fraction}")
+    return hours if hours <= 24 else math.nan
+
+
+def six_digit_day(text: str, form: str) -> np.datetime64:
+    """Read a date such as `180131` in a form such as "yymmdd"; NaT if it is not one.
+
+    Its year is the latest with those two digits that is not in the future.
+    """
+    if not re.fullmatch(r"\d{3,6}", text):
+        return np.datetime64("NaT", "s")
+    digits = text.zfill(6)
+    part = {form[start]: int(digits[start : start + 2]) for start in (0, 2, 4)}
+    this_year = dt.date.today().year
+    year = this_year - (this_year - part["y"]) % 100
+    try:
+        return np.datetime64(dt.date(year, part["m"], part["d"]), "s")
+    except ValueError:
+        return np.datetime64("NaT", "s")
 
 
 def month_number(text: str) -> float:

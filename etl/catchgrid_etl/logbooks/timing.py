@@ -8,12 +8,51 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.logbooks.reading import day_numbers
 from catchgrid_etl.logbooks.reading.plain_columns import plain_years
 from catchgrid_etl.logbooks.reading.records import FileRecords
+from catchgrid_etl.wording import listed
 
 _HOUR = pd.Timedelta(hours=1)
 # A fishing season's name is at most this many years from the year of any of its days.
 _SEASON_YEARS = 1
 # A judgement: a filed duration this many times the time between the two ends is in minutes.
 _MINUTES_RATIO = (50, 70)
+# A judgement: day numbers that Excel puts before this year are more likely SAS's or Stata's.
+_FIRST_LIKELY_EXCEL_YEAR = 1975
+# The first or last days of programs and forms, which stand for "no date".
+_PLACEHOLDER_DAYS = pd.to_datetime(
+    "1800-01-01 1899-12-30 1899-12-31 1900-01-01 1901-01-01 1904-01-01 1960-01-01 1969-12-31 "  # noqa: SIM905
+    "1970-01-01 1980-01-01 2099-01-01 2099-12-31".split()
+)
+# A judgement: such a day is a real one if the file has another this near.
+_NEAREST_REAL_DAY = pd.Timedelta(days=730)
+
+
+def drop_placeholder_dates(records: FileRecords) -> None:
+    """Blank dates such as 1900-01-01 that lie far from the rest. Leave out yearless shots."""
+    frame = records.frame
+    for name in ("date", "end_date"):
+        days = frame[name].dt.normalize()
+        is_suspect = days.isin(_PLACEHOLDER_DAYS)
+        real_days = days[~is_suspect].dropna()
+        codes = [
+            day
+            for day in days[is_suspect].unique()
+            if (real_days - day).abs().min() > _NEAREST_REAL_DAY
+        ]
+        is_code = days.isin(codes)
+        frame[name] = frame[name].mask(is_code)
+        if name == "date":
+            # A year that was worked out from such a date is no better.
+            frame["year"] = frame["year"].mask(is_code & (frame["year"] == days.dt.year))
+        records.warn_rows(
+            is_code,
+            "placeholder-dates",
+            f'{name} is a day that stands for "no date", and is taken as blank. A shot that then '
+            "has no year is left out.",
+            quoted=f"It is {listed(f'{day:%Y-%m-%d}' for day in codes)}.",
+            mend="Give those shots their dates, and load the file again.",
+        )
+        if name == "date":
+            records.leave_out(is_code & frame["year"].isna(), "the date is a placeholder")
 
 
 def settle_dates(records: FileRecords) -> None:
@@ -51,7 +90,7 @@ def _check_years(records: FileRecords) -> None:
 def _check_day_numbers(
     records: FileRecords, years: "pd.Series[float]", is_contradicted: bool
 ) -> None:
-    """Let bare numbers stand as Excel's dates only where they cannot well be R's."""
+    """Let bare numbers stand as Excel's dates only where they cannot well be R's or SAS's."""
     place = records.columns.fields["date"][0]
     is_number = pd.concat(
         [pd.Series(day_numbers.is_day_number(batch.text(place))) for batch in records.batches],
@@ -60,17 +99,21 @@ def _check_day_numbers(
     is_number = records.kept(is_number)
     as_excel = records.frame["date"]
     as_r = as_excel + day_numbers.R_AFTER_EXCEL
+    as_sas = as_excel + day_numbers.SAS_AFTER_EXCEL
     has_year = is_number & years.notna()
     if has_year.any():
-        may_be_r = is_contradicted and not _is_most(_is_far(as_r, years), has_year)
+        fits = [not _is_most(_is_far(dates, years), has_year) for dates in (as_r, as_sas)]
+        is_doubtful = is_contradicted and any(fits)
     else:
-        may_be_r = _is_most(as_r <= pd.Timestamp.now(), is_number)
-    if may_be_r:
+        is_early = as_excel.dt.year < _FIRST_LIKELY_EXCEL_YEAR
+        is_doubtful = _is_most(is_early | (as_r <= pd.Timestamp.now()), is_number)
+    if is_doubtful:
         row = int(is_number.argmax())
         raise InputError(
             f"{records.first_line(is_number)}: {records.header[place]} is a bare number, which is "
-            f"{as_r[row]:%Y-%m-%d} as R counts days and {as_excel[row]:%Y-%m-%d} as Excel does. "
-            'Put day_numbers = "r" or day_numbers = "excel" in a map.'
+            f"{as_r[row]:%Y-%m-%d} as R counts days, {as_sas[row]:%Y-%m-%d} as SAS and Stata do, "
+            f'and {as_excel[row]:%Y-%m-%d} as Excel does. Put day_numbers = "r", day_numbers = '
+            '"sas" or day_numbers = "excel" in a map.'
         )
     records.note_rows(
         is_number,

@@ -16,8 +16,10 @@ from catchgrid.analyses.shared.shot_source import MOST_LISTED
 from catchgrid.analyses.shared.shots import read_shots
 from catchgrid.runner.context import Context
 from catchgrid_etl.errors import InputError
+from catchgrid_etl.findings import Finding
+from catchgrid_etl.logbooks.oddities import DURATION_GAP, EFFORT_GAP, in_other_unit
 from catchgrid_etl.screening.settings import Keep
-from catchgrid_etl.wording import listed
+from catchgrid_etl.wording import counted, listed, readable
 
 _COVARIATES = """
 SELECT DISTINCT jsonb_object_keys(covariates) AS name FROM clean.shot
@@ -72,7 +74,7 @@ def read_logbook(settings: CpueSettings, context: Context) -> CpueRecords:
         catch_unit=measure,
         effort_unit=effort,
         screening=shots.screening,
-        findings=shots.findings,
+        findings=[*shots.findings, *_effort_in_other_unit(frame, effort)],
         removed_shots=[shots.tables["result.removed_shot"]],
     )
 
@@ -106,6 +108,29 @@ def _effort_column(settings: CpueSettings, context: Context) -> str:
             f'as distance_nm or hooks, or to "{PER_RECORD}" to count each shot as one.'
         )
     return effort
+
+
+def _effort_in_other_unit(shots: pd.DataFrame, effort: str) -> list[Finding]:
+    """Warn of a vessel or period whose effort lies apart. A load cannot know which column it is."""
+    least_gap = DURATION_GAP if effort == "duration_h" else EFFORT_GAP
+    is_odd = in_other_unit(shots[EFFORT], shots, least_gap)
+    if not is_odd.any():
+        return []
+    ratio = shots.loc[is_odd, EFFORT].median() / shots.loc[~is_odd, EFFORT].median()
+    finding = Finding(
+        "effort-in-other-unit",
+        "warn",
+        f"In {counted(int(is_odd.sum()), 'shot')} of some vessels or periods, {effort} is about "
+        f"{readable(ratio)} times that of the rest, and may be in another unit.",
+        "shots",
+        "Compare it by vessel and year in pub.confidential_shot. If it is, correct those rows and "
+        "load the file again.",
+        years=tuple(sorted(shots.loc[is_odd, "year"].unique().tolist())),
+        rows=int(is_odd.sum()),
+        share=float(is_odd.mean()),
+        name="effort is in one unit",
+    )
+    return [finding]
 
 
 def _own_columns(names: list[str], dataset: str, context: Context) -> set[str]:

@@ -15,7 +15,8 @@ from catchgrid_etl.reader import column_key
 
 # kg_FLT or EFLALO's LE_KG_FLT, but not a rate such as kg_per_hour. The group is the species.
 _CATCH_HEADER = re.compile(r"(?:le[\W_]+)?kg[\W_]+(?!per[\W_]|h$|hr$|hour$)(\w.*)", re.IGNORECASE)
-_COUNT_HEADER = re.compile(r"n[\W_]+(\w.*)", re.IGNORECASE)
+# n_FLT, but not N° trait, which is the number of a haul.
+_COUNT_HEADER = re.compile(r"n(?!\W*°)[\W_]+(\w.*)", re.IGNORECASE)
 _TOTALS = {"TOT", "TOTAL", "ALL", "SUM"}
 # The fields whose names a covariate may have.
 _ALSO_COVARIATES = ("trip", "catch_number")
@@ -23,6 +24,7 @@ _ALSO_COVARIATES = ("trip", "catch_number")
 _NOT_FISH = re.compile(
     r"(hook|hk|hbf|set|shot|tow|haul|trip|day|night|hour|hr|min|pot|trap|net|panel|line|rod|pole|"
     r"skate|basket|float|buoy|light|dredge|beam|gear|fad|box|tub|crew|men|angler|diver|fisher|boat|"
+    r"trait|lance|lanco|marea|maree|anzuelo|hamecon|"
     r"vessel|obs|observer|sample|station|record|row|age|len|tag|sp|spp|species)e?s?([\W_].*)?",
     re.IGNORECASE,
 )

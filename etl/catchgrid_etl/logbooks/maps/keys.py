@@ -15,7 +15,7 @@ from catchgrid_etl.logbooks.names import species_name
 from catchgrid_etl.settings import Section
 
 _LOGBOOK_ONLY = ("species", "time_zone", "repeats")
-_CHOICES = {"repeats": ("add", "once"), "day_numbers": ("r", "excel")}
+_CHOICES = {"repeats": ("add", "once"), "day_numbers": ("r", "excel", "sas")}
 
 
 def _is_number(given: Any) -> bool:
@@ -47,6 +47,15 @@ def _constant(given: Any) -> Any:
     return given if _is_number(given) else _one_text(given)
 
 
+def _unit(given: Any) -> str | dict[str, str]:
+    """Check a unit's name, or the table that names the column of each row's unit."""
+    if not isinstance(given, dict):
+        return _one_text(given)
+    if list(given) != ["column"]:
+        raise ValueError('must be a unit in quotes, or {column = "ITS HEADER"}')
+    return {"column": _one_text(given["column"])}
+
+
 def _species_table(given: Any) -> dict[str, Any]:
     """Turn a list of headers, or a table of them by species, into such a table."""
     if isinstance(given, dict):
@@ -70,19 +79,21 @@ def _known_zone(name: str) -> str:
 
 
 def _choice_of(key: str) -> PlainValidator:
-    """Make the check of a key that takes one of two words."""
-    one, other = _CHOICES[key]
+    """Make the check of a key that takes one of a few words."""
+    choices = " or ".join(f'"{word}"' for word in _CHOICES[key])
 
     def chosen(given: Any) -> str:
         word = str(given).lower()
-        if word not in (one, other):
-            raise ValueError(f'is "{given}"; use "{one}" or "{other}"')
+        if word not in _CHOICES[key]:
+            raise ValueError(f'is "{given}"; use {choices}')
         return word
 
     return PlainValidator(chosen)
 
 
 OneText = Annotated[str, BeforeValidator(_one_text)]
+Label = Annotated[str, BeforeValidator(lambda given: "" if given == "" else _one_text(given))]
+Unit = Annotated[str | dict[str, str], PlainValidator(_unit)]
 Texts = Annotated[list[str], BeforeValidator(_texts)]
 Constant = Annotated[str | float, PlainValidator(_constant)]
 
@@ -91,9 +102,9 @@ class MapKeys(Section):
     """A map as it was written."""
 
     columns: dict[str, Texts] = Field(default_factory=dict)
-    units: dict[str, OneText] = Field(default_factory=dict)
+    units: dict[str, Unit] = Field(default_factory=dict)
     constants: dict[str, Constant] = Field(default_factory=dict)
-    codes: dict[str, dict[str, OneText]] = Field(default_factory=dict)
+    codes: dict[str, dict[str, Label]] = Field(default_factory=dict)
     missing: Texts = Field(default_factory=list)
     ignore: Texts = Field(default_factory=list)
     species: Annotated[dict[str, str], BeforeValidator(_species_table)] = Field(

@@ -38,6 +38,7 @@ class FileMap:
         species: From each species to the header of its catch.
         columns: From each of our names to their header, or to several that are to be joined.
         units: The file's unit of each field, as `Field.units` spells it.
+        unit_columns: From a field to the header of the column that has each row's unit.
         constants: The value, in our unit, of each field or covariate that the file lacks.
         codes: For a field of text, from each of their codes or patterns to our label.
         missing: The cells to read as blank.
@@ -45,7 +46,7 @@ class FileMap:
         time_zone: Of the file's times: the name of a zone, or "local" for ship's time.
         unknown: The cells that stand for an amount that was not measured; None if it is silent.
         repeats: What to do with a species on several rows of a shot: "add", or "once".
-        day_numbers: What a bare number in a column of dates counts from: "r" or "excel".
+        day_numbers: What a bare number in a column of dates counts from: "r", "excel" or "sas".
         where: From a column to the values of the rows to keep.
         derived: From the name of each new column to its arithmetic, in the map's order.
     """
@@ -54,6 +55,7 @@ class FileMap:
     species: dict[str, str] = field(default_factory=dict)
     columns: dict[str, list[str]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    unit_columns: dict[str, str] = field(default_factory=dict)
     constants: dict[str, str | float] = field(default_factory=dict)
     codes: dict[str, dict[str, str]] = field(default_factory=dict)
     missing: list[str] = field(default_factory=list)
@@ -123,11 +125,23 @@ def _interpreted(name: str, keys: MapKeys, layout: RecordLayout) -> FileMap:
             hint = _hint(ours, layout.text_fields)
             raise InputError(f"[codes.{ours}] is not for a column of codes.{hint}")
 
+    units = {}
+    unit_columns = {}
+    scaled = [each.name for each in layout.fields if each.units and each.reads != "position"]
+    for ours, unit in keys.units.items():
+        if isinstance(unit, str):
+            units[ours] = _our_unit(ours, unit, layout)
+        elif ours in scaled:
+            unit_columns[ours] = unit["column"]
+        else:
+            raise InputError(f"units.{ours} cannot come from a column.{_hint(ours, scaled)}")
+
     return FileMap(
         name,
         species=keys.species,
         columns=columns,
-        units={ours: _our_unit(ours, unit, layout) for ours, unit in keys.units.items()},
+        units=units,
+        unit_columns=unit_columns,
         constants=constants,
         codes=keys.codes,
         missing=keys.missing,
@@ -185,7 +199,8 @@ def _our_name(section: str, given: str, layout: RecordLayout) -> str:
 
 def _our_unit(ours: str, given: str, layout: RecordLayout) -> str:
     """Spell a field's unit as `Field.units` does. A price may be in "lb" for "per_lb"."""
-    units_of = {each.name: each.units for each in layout.fields if each.units}
+    units_of = {each.name: [*each.units, *each.forms] for each in layout.fields}
+    units_of = {name: units for name, units in units_of.items() if units}
     if ours not in units_of:
         raise InputError(f'"{ours}" under [units] has no unit.{_hint(ours, units_of)}')
     unit = UNIT_SPELLINGS.get(given.lower(), given.lower())

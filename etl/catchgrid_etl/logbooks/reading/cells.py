@@ -63,6 +63,10 @@ def read_cells(batch: Batch, place: int, field: Field, file_map: FileMap) -> tup
     blank = is_among(batch, place, file_map.missing)
     if field.is_amount:
         blank = blank | is_among(batch, place, file_map.unknown or [])
+    # An end is written as its start is, unless the map says otherwise.
+    form = file_map.units.get(field.name) or file_map.units.get(field.name.removeprefix("end_"))
+    if form and field.forms:
+        return _read_in_form(batch, place, field, form, blank)
     if field.reads == "date":
         moments, bad = batch.date(place)
         if file_map.day_numbers:
@@ -75,6 +79,18 @@ def read_cells(batch: Batch, place: int, field: Field, file_map: FileMap) -> tup
     else:
         numbers, bad = _read_numbers(batch, place, field, file_map.units.get(field.name, ""))
     return np.where(blank | bad, np.nan, numbers), bad & ~blank
+
+
+def _read_in_form(
+    batch: Batch, place: int, field: Field, form: str, blank: Mask
+) -> tuple[Values, Mask]:
+    """Read dates or times that are written in one of `Field.forms`. See `read_cells`."""
+    parse = spellings.six_digit_day if field.reads == "date" else spellings.hour_of_day
+    distinct, which_text = arrays.distinct(batch.text(place))
+    parsed = np.array([parse(_as_label(text), form) for text in [*distinct.to_pylist(), ""]])
+    blank = blank | is_among(batch, place, [""])
+    values = np.where(blank, parsed[-1], parsed[which_text])
+    return values, pd.isna(values) & ~blank
 
 
 def read_covariate(batches: list[Batch], place: int, file_map: FileMap) -> tuple[Values, Mask]:
@@ -107,7 +123,7 @@ def _read_texts(batch: Batch, place: int, file_map: FileMap, codes: dict[str, st
     labels = []
     for label in map(_as_label, distinct.to_pylist()):
         is_missing = _as_code(label) in declared_missing or _MISSING.match(label)
-        labels.append(None if is_missing else _recoded(label, codes))
+        labels.append(None if is_missing else _recoded(label, codes) or None)
     return np.array([*labels, None], object)[which_text]
 
 

@@ -1,5 +1,8 @@
 """One spelling for each species, vessel and zone of a table."""
 
+import json
+import re
+
 import pandas as pd
 
 from catchgrid_etl.logbooks.names import lookalikes, name_key, one_spelling, species_name
@@ -9,6 +12,13 @@ from catchgrid_etl.wording import listed
 # The fields whose names are one whatever their case, accents or leading zeros.
 KEYED_FIELDS = ("vessel", "zone")
 _MOST_LISTED = 4  # groups of names, in one message
+# What is written for a vessel that is not known, as `name_key` puts it.
+_NO_VESSEL = re.compile(
+    r"[\W_]+|0|-1|-?9{2,}|-9|x{2,}|zzz+|u/k|n\W?[kd]|n\.a\.?|nan|nil|none|missing|blank|tb[acd]|"
+    r"un?kn?(own|w)?([\W_]*(vessel|boat))?|others?|various|misc|unspecified|unidentified|"
+    r"not[\W_](known|recorded|available|given)|no[\W_]?(name|vessel)|confidential|withheld|"
+    r"desconocid[oa]|desconhecid[oa]|inconnue?|unbekannt|ukjent|ukendt|okand|onbekend"
+)
 
 
 def settle(records: FileRecords) -> None:
@@ -23,6 +33,34 @@ def settle(records: FileRecords) -> None:
             filed = frame[field]
             frame[field] = one_spelling(filed, name_key)
             _report_joined(records, field, filed)
+    if "duration_h" in frame:  # which a table of catches has not
+        _check_placeholders(records)
+
+
+def _check_placeholders(records: FileRecords) -> None:
+    """Warn of names such as UNKNOWN, which would count as one vessel."""
+    vessels = records.frame["vessel"]
+    keys = {name: name_key(name) for name in vessels.dropna().unique()}
+    chosen = records.file_map.codes.get("vessel", {}).values()
+    # In a fleet that is numbered in turn, 99 follows 98.
+    next_numbers = {str(int(key) + 1) for key in keys.values() if key.isdecimal()}
+    names = [
+        name
+        for name, key in keys.items()
+        if _NO_VESSEL.fullmatch(key) and key not in next_numbers and name not in chosen
+    ]
+    # In a map's codes, a bare ? or * stands for anything.
+    patterns = [re.sub(r"([?*\[])", r"[\1]", name) for name in names]
+    lines = [f'{json.dumps(pattern, ensure_ascii=False)} = ""' for pattern in patterns]
+    records.warn_rows(
+        vessels.isin(names),
+        "vessel-placeholders",
+        'the vessel seems to be a code for "not known". It counts as one vessel, in models and '
+        "towards the fewest that a published cell must have.",
+        quoted=f"The lines are {listed(lines)}.",
+        mend="Undo this load, make the code blank under [codes.vessel] in a map, and load the "
+        "file again. If it is a vessel, give it its own name there.",
+    )
 
 
 def _check_species(records: FileRecords) -> None:
@@ -31,8 +69,7 @@ def _check_species(records: FileRecords) -> None:
     records.warn_rows(
         species.isin([name for group in groups for name in group]),
         "species-lookalikes",
-        "the species differs from another only in accents, spaces, punctuation or leading zeros; "
-        "they are kept apart.",
+        "the species differs from another only in how it is typed; they are kept apart.",
         quoted=f"These look like one species: {in_words(groups)}.",
         mend="[codes.species] in a map can join them.",
     )

@@ -38,6 +38,8 @@ class FileRecords:
         covariates: A logbook's other columns.
         batches: The rows as they were filed, from which a rejected one's text is taken.
         left_out: The rows that the map's `[where]` leaves out, which are in none of the above.
+        is_emptied: Marks the rows that it spares to stand for their shots, without their catch.
+        catch_filters: The names under `[where]` that choose among a shot's catches.
     """
 
     load: Load
@@ -51,6 +53,8 @@ class FileRecords:
     covariates: pd.DataFrame
     batches: list[Batch]
     left_out: list[Batch]
+    is_emptied: "pd.Series[bool]"
+    catch_filters: Sequence[str]
 
     def has(self, field: str) -> bool:
         """Tell whether the file or its map gives a field."""

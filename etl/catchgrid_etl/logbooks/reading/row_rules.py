@@ -1,8 +1,10 @@
 """A map's `[where]` and `[derived]`, applied to each batch of rows before its fields are read."""
 
 import fnmatch
+import json
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,10 +21,19 @@ from catchgrid_etl.logbooks.maps.mapfile import FileMap
 from catchgrid_etl.logbooks.names import covariate_name, lookalikes, name_key
 from catchgrid_etl.logbooks.reading.cells import EXPECTED, is_among, read_cells
 from catchgrid_etl.reader import Batch, arrays
+from catchgrid_etl.reader.source import tidy
 from catchgrid_etl.wording import counted, listed
 
 _AS_FILED = Field("", "number")
 _LABEL = Field("", "text")
+_LONGEST_CODE = 20  # characters of a cell that are offered as a line of a map
+
+
+class Spared(NamedTuple):
+    """The rows that stand for shots whose catch is all unwanted, and the filters that they pass."""
+
+    lines: Sequence[int] = ()
+    filters: Sequence[str] = ()
 
 
 class RowRules:
@@ -32,6 +43,7 @@ class RowRules:
         columns: What each column of the table holds.
         file_map: The map.
         left_out: The rows that have been left out so far.
+        spared: Those that are not to be.
     """
 
     def __init__(
@@ -40,6 +52,7 @@ class RowRules:
         self.columns = columns
         self.file_map = file_map
         self.left_out: list[Batch] = []
+        self.spared = Spared()
         self._header = header
         self._layout = layout
         self._n_columns = len(header) + len(file_map.derived)
@@ -112,21 +125,25 @@ class RowRules:
         names = [name for name, places in self.columns.fields.items() if places == [place]]
         return self._layout.by_name[names[0]] if names else None
 
-    def _filter(self, rows: Rows, name: str, place: int) -> None:
-        """Keep the rows whose cell is wanted, either as filed or as the map's codes spell it."""
+    def wanted(self, batch: Batch, name: str, place: int) -> Mask:
+        """Mark the rows whose cell is wanted, either as filed or as the map's codes spell it."""
         wanted_values = self.file_map.where[name]
         field = self._field_at(place)
-        is_wanted = np.zeros(len(rows), np.bool_)
+        is_wanted = np.zeros(len(batch), np.bool_)
         for reading in (_LABEL, field) if field and field.reads == "text" else (_LABEL,):
-            which_label, labels = pd.factorize(
-                read_cells(rows.batch, place, reading, self.file_map)[0]
-            )
-            if reading is _LABEL:
-                n_rows = np.bincount(which_label[which_label >= 0], minlength=len(labels))
-                self._labels_seen[name].update(dict(zip(labels, n_rows.tolist(), strict=True)))
+            which_label, labels = pd.factorize(read_cells(batch, place, reading, self.file_map)[0])
             # A blank cell has the position -1, which picks the last entry.
             found = [*(_matches(label, wanted_values) for label in labels), "" in wanted_values]
             is_wanted |= np.array(found)[which_label]
+        return is_wanted
+
+    def _filter(self, rows: Rows, name: str, place: int) -> None:
+        """Keep the rows that one line of `[where]` wants."""
+        labels = pd.Series(read_cells(rows.batch, place, _LABEL, self.file_map)[0])
+        self._labels_seen[name].update(labels.dropna().tolist())
+        is_wanted = self.wanted(rows.batch, name, place)
+        if name in self.spared.filters:
+            is_wanted |= np.isin(rows.lines, self.spared.lines)
         # A row that has been rejected is counted as that.
         is_wanted |= ~rows.keep
         if not is_wanted.all():
@@ -176,7 +193,23 @@ class RowRules:
         is_unknown: Mask = is_among(rows.batch, place, self.file_map.unknown or [])
         mend = f"it must be {EXPECTED[field.reads]}, since [derived] uses it"
         rows.reject(bad & ~is_unknown, place, mend)
+        if target and target.is_amount and target.bounds[0] == 0:
+            # In a sum, a code such as -9 would pass as a slightly smaller amount.
+            reject_codes(rows, place, (values < 0) & ~is_unknown)
         return np.where(is_unknown, np.nan, values)
+
+
+def reject_codes(rows: Rows, place: int, unusable: Mask) -> None:
+    """Reject the amounts that are negative or no number, which may be codes for "not measured"."""
+
+    def reason(row: int) -> str:
+        code = json.dumps(tidy(rows.text(place)[row].as_py() or "")[:_LONGEST_CODE])
+        return (
+            f"{rows.cell(place, row)}; it must be a number, and cannot be negative. If that "
+            f"stands for an amount that was not measured, put unknown = [{code}] in a map"
+        )
+
+    rows.reject_each(unusable, reason)
 
 
 def _matches(label: str, wanted_values: Sequence[str]) -> bool:

@@ -1,13 +1,11 @@
 """Reading a whole logbook, market or TAC table into a frame in our names and units."""
 
-import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from catchgrid_etl.arrays import Mask
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.load.transaction import Load
@@ -22,7 +20,13 @@ from catchgrid_etl.logbooks.fields import (
 )
 from catchgrid_etl.logbooks.maps.columns import ColumnRoles, find_columns
 from catchgrid_etl.logbooks.maps.mapfile import FileMap, read_map
-from catchgrid_etl.logbooks.reading import day_numbers, labels, plain_columns
+from catchgrid_etl.logbooks.reading import (
+    catch_filters,
+    day_numbers,
+    labels,
+    plain_columns,
+    qualifiers,
+)
 from catchgrid_etl.logbooks.reading.cells import (
     EXPECTED,
     Values,
@@ -31,17 +35,23 @@ from catchgrid_etl.logbooks.reading.cells import (
     read_covariate,
 )
 from catchgrid_etl.logbooks.reading.records import FileRecords, see_lines
-from catchgrid_etl.logbooks.reading.row_rules import RowRules
+from catchgrid_etl.logbooks.reading.row_rules import RowRules, reject_codes
 from catchgrid_etl.logbooks.starter.text import starter_for
-from catchgrid_etl.reader import Table, UnknownHeaderError
-from catchgrid_etl.reader.source import tidy
+from catchgrid_etl.reader import Table, UnknownHeaderError, arrays
 from catchgrid_etl.wording import counted, listed
 
 # What stands for a blank, where that is not NaN.
 _BLANKS: dict[str, Any] = {"text": None, "date": np.datetime64("NaT", "s")}
 # A judgement: weight times price is within this share of the value, if none of the three is lost.
 _SUM_TOLERANCE = 0.01
-_LONGEST_CODE = 20  # characters of a cell that are offered as a line of a map
+# For dates and times: the cells that one of `Field.forms` may explain, and what to say of them.
+_FORM_MENDS = {
+    "date": (r"^\d{6}$", 'Put {} = "yymmdd", "ddmmyy" or "mmddyy" under [units] in a map'),
+    "time": (
+        r"^\d\d?([.,]\d+)?$",
+        'Put {} = "hh.mm" under [units] in a map, or "h" if it is in decimal hours',
+    ),
+}
 _MOST_HEADERS = 40  # that a message spells out
 
 
@@ -82,8 +92,11 @@ def read_table(load: Load, table: Table, layout: RecordLayout, file_map: FileMap
     """Read a table whose header fits a layout and a map."""
     records = _read_fields(load, table, layout, file_map)
     plain_columns.heed(records, layout)
+    qualifiers.use_unit_columns(records, layout)
     if layout.is_logbook:
         _read_covariates(records, layout)
+        qualifiers.heed(records, layout)
+        _empty_catches(records)
     else:
         _leave_out_unknown_amounts(records, layout)
     labels.settle(records)
@@ -94,6 +107,8 @@ def _read_fields(load: Load, table: Table, layout: RecordLayout, file_map: FileM
     """Read every batch's fields and catches. The covariates are left empty."""
     columns = find_columns(table.header, layout, file_map)
     rules = RowRules(table.header, layout, columns, file_map)
+    if layout is LOGBOOK and file_map.where:
+        rules.spared = catch_filters.spare_shots(load, table, rules)
     batches = []
     frames = []
     catches = []
@@ -121,6 +136,24 @@ def _read_fields(load: Load, table: Table, layout: RecordLayout, file_map: FileM
         covariates=pd.DataFrame(index=frame.index),
         batches=batches,
         left_out=rules.left_out,
+        is_emptied=frame["line"].isin(rules.spared.lines),
+        catch_filters=rules.spared.filters,
+    )
+
+
+def _empty_catches(records: FileRecords) -> None:
+    """Take the catch from the rows that `[where]` would leave out, but which stand for a shot."""
+    is_emptied = records.is_emptied
+    if not is_emptied.any():
+        return
+    records.frame.loc[is_emptied, ["species", "catch_kg", "catch_number"]] = None
+    records.catches = records.catches.mask(is_emptied, 0, axis="index")
+    records.counts = records.counts.mask(is_emptied, 0, axis="index")
+    records.note_rows(
+        is_emptied,
+        "shots-emptied",
+        "[where] leaves out all the catch of the shot, by a column that differs within shots; the "
+        "shot is kept as empty.",
     )
 
 
@@ -193,32 +226,25 @@ def _read_checked(rows: Rows, place: int, field: Field, file_map: FileMap) -> Va
     if field.reads == "text":
         return values
     expected = f"it must be {EXPECTED[field.reads]}"
+    if field.name in file_map.units and field.forms:
+        expected = f"it must be written as {file_map.units[field.name]}"
+    elif field.forms and bad.any():
+        pattern, mend = _FORM_MENDS[field.reads]
+        has_form = arrays.matches(rows.batch.text(place), pattern)
+        rows.reject(bad & has_form, place, f"{expected}. {mend.format(field.name)}")
     if field.reads == "date":
         is_number = day_numbers.is_day_number(rows.batch.text(place))
         rows.reject(bad & is_number, place, f"{expected}, {day_numbers.MEND}")
         rows.reject(bad, place, expected)
         return values
     if field.is_amount:
-        _reject_codes(rows, place, bad | (values < field.bounds[0]))
+        reject_codes(rows, place, bad | (values < field.bounds[0]))
     rows.reject(bad, place, expected)
     low, high = field.bounds
     outside = (values < low) | (values > high)
     mend = "it cannot be negative" if high == np.inf else f"it must be from {low:g} to {high:g}"
     rows.reject(outside, place, mend)
     return np.where(outside, np.nan, values)
-
-
-def _reject_codes(rows: Rows, place: int, unusable: Mask) -> None:
-    """Reject the amounts that are negative or no number, which may be codes for "not measured"."""
-
-    def reason(row: int) -> str:
-        code = json.dumps(tidy(rows.text(place)[row].as_py() or "")[:_LONGEST_CODE])
-        return (
-            f"{rows.cell(place, row)}; it must be a number, and cannot be negative. If that "
-            f"stands for an amount that was not measured, put unknown = [{code}] in a map"
-        )
-
-    rows.reject_each(unusable, reason)
 
 
 def _leave_out_unknown_amounts(records: FileRecords, layout: RecordLayout) -> None:

@@ -1,13 +1,22 @@
 """Warn of values that cannot belong with the rest of their column. They are kept as filed."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from catchgrid_etl.logbooks.fields import CATCH, COUNT, LOGBOOK, Field
-from catchgrid_etl.logbooks.oddities import FEWEST_IN_GROUP, groups_apart, missing_codes
+from catchgrid_etl.logbooks.oddities import (
+    DURATION_GAP,
+    EFFORT_GAP,
+    FEWEST_IN_GROUP,
+    SPECIES_WEIGHT_RATIO,
+    WEIGHT_GAP,
+    groupings,
+    groups_apart,
+    in_other_unit,
+    missing_codes,
+)
 from catchgrid_etl.logbooks.reading.records import FileRecords
 from catchgrid_etl.wording import listed, readable, year_spans
 
@@ -17,11 +26,7 @@ _POSITIONS = ("lon", "lat", "end_lon", "end_lat")
 _LONGEST_USUAL_SHOT_H = 48
 # A judgement: minutes put a shot at 60 times its length, and few are under a third of the median.
 _LONGEST_TIMES_MEDIAN = 20
-# Judgements: the least gap between one vessel's or period's median and all the others' that is
-# taken for another unit. Each is well below the ratio of the units, and above that of real fleets.
-DURATION_GAP = 15  # minutes or days for hours
-WEIGHT_GAP = 100  # grams or tonnes for kilograms
-_EFFORT_GAP = 30  # hundreds of hooks, or metres for miles
+# A judgement, like the gaps in `oddities`.
 _DEPTH_GAP = 1.5  # fathoms or feet for metres, against others' depths at the same places
 # Depths are compared within cells of this size, where enough vessels or years have fished.
 _DEPTH_CELL_DEG = 0.1
@@ -29,6 +34,11 @@ _FEWEST_GROUPS_IN_CELL = 3
 # A judgement: another unit moves all depths alike, so the quartiles of their ratios stay this
 # close. A skipper who only likes deeper water does not.
 _WIDEST_DEPTH_QUARTILE_RATIO = 1.25
+# Judgements. Pounds put a fish at 2.2 times the others' weight: within these bounds, and beyond
+# this gap. Nearly all of those catches are then heavier, unlike those of a year of big fish.
+_POUNDS_RATIO = (1.9, 2.6)
+_POUNDS_GAP = 1.6
+_OVERLAP_SHARE = 0.1
 _EFFORT_WORDS = ("hook", "effort", "swept")
 
 
@@ -107,13 +117,50 @@ def check_measures(records: FileRecords, shots: pd.DataFrame, covariates: pd.Dat
         if values.dtype.kind == "f" and any(word in name for word in _EFFORT_WORDS):
             efforts[name] = values
     for name, values in efforts.items():
-        _warn_of_unit(records, "effort", _apart(values, shots, _EFFORT_GAP), values.rename(name))
+        _warn_of_unit(
+            records, "effort", in_other_unit(values, shots, EFFORT_GAP), values.rename(name)
+        )
 
 
 def check_weights(records: FileRecords, shots: pd.DataFrame, catches: pd.DataFrame) -> None:
     """Warn of a vessel or period whose catches are in another unit. See `LoggedShots`."""
     total_kg = catches.groupby("row")["kg"].sum().reindex(shots.index).rename("the catch")
-    _warn_of_unit(records, "catch", _apart(total_kg, shots, WEIGHT_GAP), total_kg)
+    is_total_odd = in_other_unit(total_kg, shots, WEIGHT_GAP)
+    weighed = catches[catches["kg"] > 0]
+    weighed = weighed.join(shots[["vessel", "year", "month"]], on="row").set_index("row")
+    odd_species = []
+    for species, own in weighed.groupby("species"):
+        if len(own) < 2 * FEWEST_IN_GROUP:
+            continue
+        values = own["kg"].rename(f"the catch of {species}")
+        is_odd = in_other_unit(values, own, WEIGHT_GAP)
+        ratio = values[is_odd].median() / values[~is_odd].median()
+        is_odd &= max(ratio, 1 / ratio) >= SPECIES_WEIGHT_RATIO
+        if not is_odd.any() and own["number"].notna().any():
+            values = (own["kg"] / own["number"]).rename(f"the weight of one {species}")
+            is_odd = in_other_unit(values, own, WEIGHT_GAP) | _in_pounds(values, own)
+        if is_odd.any():
+            odd_species.append((is_odd, values))
+    # One species may carry the total with it. Several together are named once, as the total.
+    if len(odd_species) != 1:
+        _warn_of_unit(records, "catch", is_total_odd, total_kg)
+    for is_odd, values in odd_species:
+        if len(odd_species) == 1 or not is_total_odd[is_odd.index[is_odd]].all():
+            _warn_of_unit(records, "catch", is_odd, values, n_shots=len(shots))
+
+
+def _in_pounds(fish_kg: "pd.Series[float]", shots: pd.DataFrame) -> "pd.Series[bool]":
+    """Mark the vessels or periods whose fish weigh 2.2 times the others', or the reverse."""
+    for groups in groupings(shots):
+        is_apart = groups_apart(fish_kg, groups, _POUNDS_GAP) & fish_kg.notna()
+        if not is_apart.any():
+            continue
+        light, heavy = sorted([fish_kg[is_apart], fish_kg[~is_apart]], key=pd.Series.median)
+        low, high = _POUNDS_RATIO
+        is_clear = heavy.quantile(_OVERLAP_SHARE) > light.quantile(1 - _OVERLAP_SHARE)
+        if is_clear and low < heavy.median() / light.median() < high:
+            return is_apart
+    return pd.Series(False, fish_kg.index)
 
 
 def _check_durations(records: FileRecords, shots: pd.DataFrame) -> None:
@@ -131,24 +178,10 @@ def _check_durations(records: FileRecords, shots: pd.DataFrame) -> None:
             "load it again.",
             n_shots=len(shots),
         )
-    is_odd = _apart(duration_h, shots, DURATION_GAP) | (
+    is_odd = in_other_unit(duration_h, shots, DURATION_GAP) | (
         duration_h > _LONGEST_TIMES_MEDIAN * median_h
     )
     _warn_of_unit(records, "duration", is_odd, duration_h, ", such as minutes")
-
-
-def _groupings(shots: pd.DataFrame) -> list[list["pd.Series[Any]"]]:
-    """List the ways of grouping shots in which one group may have filed in its own unit."""
-    ways = (["vessel"], ["year"], ["year", "month"], ["vessel", "year"])
-    return [[shots[name] for name in way] for way in ways if shots[way[-1]].notna().any()]
-
-
-def _apart(values: "pd.Series[float]", shots: pd.DataFrame, least_gap: float) -> "pd.Series[bool]":
-    is_apart = pd.Series(False, values.index)
-    if values.notna().any():
-        for groups in _groupings(shots):
-            is_apart |= groups_apart(values, groups, least_gap)
-    return is_apart & (values > 0)
 
 
 def _depths_apart(shots: pd.DataFrame) -> "pd.Series[bool]":
@@ -175,8 +208,12 @@ def _warn_of_unit(
     is_odd: "pd.Series[bool]",
     values: "pd.Series[float]",
     example: str = "",
+    n_shots: int | None = None,
 ) -> None:
-    """Warn that some values of `what` may be in another unit. `values` has the column's name."""
+    """Warn that some values of `what` may be in another unit. `values` has the column's name.
+
+    `n_shots` is how many the file has, if `values` are of only some.
+    """
     if not is_odd.any():
         return
     odd = records.frame.loc[is_odd.index[is_odd]]
@@ -192,5 +229,5 @@ def _warn_of_unit(
         f"{readable(usual)} in the rest. {whose}.",
         mend="If it is, correct those rows; or load them apart from the rest, with [where] and "
         "[units] in a map.",
-        n_shots=len(values),
+        n_shots=n_shots or len(values),
     )

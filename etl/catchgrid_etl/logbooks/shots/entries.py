@@ -4,7 +4,9 @@ An entry has `source`, the index of its row; `species`; `kg` and `number`, which
 cell is blank; and `kg_unknown` and `number_unknown`, which mark the cells that the map calls so.
 """
 
+import json
 import re
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,8 @@ _FIELDS = {"kg": "catch_kg", "number": "catch_number"}
 _LIKE_NONE = re.compile(r"[-–—.,0]*|na|nan|none|nil", re.IGNORECASE)
 # For "kg" and "number", the place of the column if it has one, and its values.
 _Columns = dict[str, tuple[int | None, "pd.Series[float]"]]
+# What programs write for a value that is not known, or for one that was never there.
+_SPELT_OUT_BLANKS = ("NA", "N/A", "#N/A", "NULL", "NaN", "\\N")
 _BLANK_MEND = 'If it was caught but not measured, put unknown = [""] in a map.'
 
 
@@ -56,6 +60,7 @@ def read_entries(records: FileRecords) -> tuple[pd.DataFrame, list[str]]:
         pieces = [_entries(records, frame["species"], columns)]
         _report_blank_rows(records, pieces[0])
     entries = pd.concat(pieces, ignore_index=True)
+    _check_spelt_out_blanks(records)
     records.warn_rows(
         pd.Series(True, entries.loc[entries.pop("is_missing_code"), "source"].unique()),
         "missing-catches-taken-as-unknown",
@@ -122,7 +127,7 @@ def _entries(
             entries[f"{measure}_unknown"] &= ~is_zero[other]
     is_caught = (entries[["kg", "number"]] > 0).any(axis=1)
     is_caught |= entries["kg_unknown"] | entries["number_unknown"]
-    return entries[is_caught & species.notna() & records.frame["keep"]]
+    return entries[is_caught & species.notna() & records.frame["keep"] & ~records.is_emptied]
 
 
 def _lists_only_catches(records: FileRecords) -> bool:
@@ -132,6 +137,45 @@ def _lists_only_catches(records: FileRecords) -> bool:
     frame = records.frame
     writes_zeros = ((frame["catch_kg"] == 0) & ~(frame["catch_number"] > 0)).any()
     return not writes_zeros and frame["species"].value_counts().nunique() > 1
+
+
+def _check_spelt_out_blanks(records: FileRecords) -> None:
+    """Warn of NA and the like in a column of catch that writes 0 for none."""
+    if records.file_map.unknown is not None:
+        return
+    roles = records.columns
+    # Each column's place and values, and the values of the same catch in the other measure.
+    columns = []
+    for places, own, other in (
+        (roles.catches, records.catches, records.counts),
+        (roles.counts, records.counts, records.catches),
+    ):
+        columns += [(place, own[name], other.get(name)) for name, place in places.items()]
+    for field, other_field in permutations(_FIELDS.values()):
+        for place in roles.fields.get(field, []):
+            columns.append((place, records.frame[field], records.frame[other_field]))
+    is_doubtful = pd.Series(False, records.frame.index)
+    found = set()
+    for place, values, in_other_measure in columns:
+        is_blank = values.isna() & (in_other_measure is None or in_other_measure.isna())
+        if not (is_blank.any() and (values == 0).any()):
+            continue
+        is_blank &= ~records.is_among(place, records.file_map.missing) & ~records.is_emptied
+        if not (is_blank & records.is_among(place, _SPELT_OUT_BLANKS)).any():
+            continue
+        for word in _SPELT_OUT_BLANKS:
+            is_word = is_blank & records.is_among(place, [word])
+            is_doubtful |= is_word
+            if is_word.any():
+                found.add(word)
+    records.warn_rows(
+        is_doubtful,
+        "missing-catches-taken-as-none",
+        "a catch is written as missing where other rows write 0. It is taken as none caught.",
+        quoted=f"The line is unknown = {json.dumps(sorted(found))}.",
+        mend="If it was caught but not measured, list the word under unknown in a map; if none "
+        "was caught, put unknown = [].",
+    )
 
 
 def _note_blanks(records: FileRecords, by_species: pd.DataFrame) -> None:
@@ -152,7 +196,7 @@ def _report_blank_rows(records: FileRecords, entries: pd.DataFrame) -> None:
         return
     frame = records.frame
     is_blank = frame["species"].notna() & frame[list(_FIELDS.values())].isna().all(axis=1)
-    is_blank &= ~frame.index.isin(entries["source"])
+    is_blank &= ~frame.index.isin(entries["source"]) & ~records.is_emptied
     what = "the catch is blank, which is taken as none"
     if _lists_only_catches(records):
         records.warn_rows(

@@ -4,13 +4,13 @@ A wide logbook has a row for each shot, and a long one a row for each shot and s
 tables has a row for each shot in the first, and its catches, wide or long, in the second.
 """
 
-import re
 from dataclasses import dataclass
 
 import pandas as pd
 
+from catchgrid_etl.logbooks.names import IDENTIFYING_NAME
 from catchgrid_etl.logbooks.reading.records import FileRecords
-from catchgrid_etl.logbooks.shots import passed_over, repeats, two_tables
+from catchgrid_etl.logbooks.shots import passed_over, repeats, totals, two_tables
 from catchgrid_etl.logbooks.shots.entries import is_long, read_entries
 from catchgrid_etl.wording import listed
 
@@ -29,11 +29,6 @@ DETAILS = [
     "period",
     "zone",
 ]
-# Covariates that tell shots apart where a long file has no shot_id.
-_IDENTIFYING_NAME = re.compile(
-    r"(^|_)(trip|haul|tow|set|shot|station|event|cruise|survey|gear|ft_ref|ices_rectangle)"
-    r"_?(id|no|nr|num|number|code|name)?$"
-)
 
 
 @dataclass
@@ -84,7 +79,9 @@ def find_shots(records: FileRecords) -> LoggedShots:
 
     entries = _of_shots(entries, first_row)
     passed_over.check_counts(records, first_row, entries)
+    totals.refuse_shot_totals(records, entries)
     catches = repeats.one_catch_each(records, entries)
+    catches, species = totals.without_totals(records, catches, species)
     covariates = _shot_covariates(records, first_row)
     if not is_long(records):
         return LoggedShots(shots, covariates, catches, species, "wide")
@@ -113,7 +110,9 @@ def join_shots(hauls: FileRecords, records: FileRecords) -> LoggedShots:
     passed_over.check_species(records, haul_of_kept)
     passed_over.check_counts(records, haul_of_kept, entries)
     repeats.refuse_repeated_weights(records, entries)
+    totals.refuse_shot_totals(records, entries)
     catches = repeats.one_catch_each(records, entries)
+    catches, species = totals.without_totals(records, catches, species)
     hauls.load.screened("rows of the catch table", int(records.frame["keep"].sum()))
 
     unread = haul[is_unread].to_frame("row")
@@ -159,7 +158,7 @@ def _identities(records: FileRecords) -> pd.DataFrame:
         keys["trip"] = keys["trip"].fillna(
             keys["trip"].groupby(others, dropna=False).transform("first")
         )
-    identifying = [name for name in records.covariates if _IDENTIFYING_NAME.search(str(name))]
+    identifying = [name for name in records.covariates if IDENTIFYING_NAME.search(str(name))]
     details = frame[DETAILS].join(records.covariates[identifying].add_prefix("file_"))
     return keys.join(details[frame["shot_id"].isna()])
 

@@ -5,9 +5,13 @@ import pandas as pd
 from catchgrid_etl.load.history import EARLIER_VERSIONS
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks.names import lookalikes
-from catchgrid_etl.logbooks.oddities import FEWEST_IN_GROUP
+from catchgrid_etl.logbooks.oddities import (
+    DURATION_GAP,
+    FEWEST_IN_GROUP,
+    SPECIES_WEIGHT_RATIO,
+    WEIGHT_GAP,
+)
 from catchgrid_etl.logbooks.reading.labels import KEYED_FIELDS, in_words
-from catchgrid_etl.logbooks.shots.doubts import DURATION_GAP, WEIGHT_GAP
 from catchgrid_etl.wording import counted, listed, readable
 
 # The catches in the shots that a load replaces, of species that it does not name.
@@ -48,7 +52,7 @@ _MEDIANS = f"""
         UNION ALL
         SELECT 'catch', upper(species), is_new, kg FROM shot JOIN raw.shot_catch k ON k.shot = id
     )
-    SELECT what,
+    SELECT what, species,
         percentile_cont(0.5) WITHIN GROUP (ORDER BY value) FILTER (WHERE is_new) AS new,
         percentile_cont(0.5) WITHIN GROUP (ORDER BY value) FILTER (WHERE NOT is_new) AS old
     FROM measured WHERE value > 0 GROUP BY what, species
@@ -85,7 +89,7 @@ def _check_lost_catches(load: Load) -> None:
 
 
 def _check_names(load: Load, field: str) -> None:
-    """Warn of the load's vessels or zones that differ from others only in spaces or punctuation."""
+    """Warn of the load's vessels or zones that may be others, typed in another way."""
     names = load.connection.execute(_NAMES, [load.options.dataset, field]).fetchall()
     groups = lookalikes(name for (name,) in names)
     if not groups:
@@ -97,10 +101,10 @@ def _check_names(load: Load, field: str) -> None:
     if groups:
         load.warn(
             f"{field}-lookalikes",
-            f"Some {field} names of this dataset differ only in spaces or punctuation, and are "
+            f"Some {field} names of this dataset may be one name typed in two ways, and are "
             "kept apart.",
             quoted=f"These look like one {field}: {in_words(groups)}.",
-            mend=f"[codes.{field}] in a map can join them.",
+            mend=f"[codes.{field}] in a map can join them; first undo the load that it is for.",
             rows=int(touched["shots"].sum()),
             years=touched["year"],
             share=float(touched["shots"].sum() / shots["shots"].sum()),
@@ -108,16 +112,25 @@ def _check_names(load: Load, field: str) -> None:
 
 
 def _check_units(load: Load) -> None:
-    """Warn if the load's durations, or its catches of most species, are far from the others'."""
+    """Warn if the load's durations, or its catches of a species, are far from the others'."""
     parameters = {"dataset": load.options.dataset, "id": load.id}
     found = load.connection.execute(_MEDIANS, parameters).fetchall()
     for what, least_gap in (("duration", DURATION_GAP), ("catch", WEIGHT_GAP)):
-        ratios = pd.Series([new / old for each, new, old in found if each == what], dtype=float)
-        if len(ratios) and not 1 / least_gap < ratios.median() < least_gap:
+        ratios = pd.Series({name: new / old for each, name, new, old in found if each == what})
+        if ratios.empty:
+            continue
+        is_all_far = not 1 / least_gap < ratios.median() < least_gap
+        least_ratio = least_gap if is_all_far else SPECIES_WEIGHT_RATIO
+        far = [
+            f"{readable(ratio)} times theirs" + (f" for {species}" if species else "")
+            for species, ratio in ratios.items()
+            if not 1 / least_ratio < ratio < least_ratio
+        ]
+        if far:
             load.warn(
                 f"{what}-in-other-unit",
                 f"The usual {what} is so far from that in the dataset's other loads that one or "
                 "the other may be in another unit.",
-                quoted=f"It is {readable(ratios.median())} times theirs.",
+                quoted=f"It is {listed(far)}.",
                 mend="Give the unit under [units] in a map, and load that file again.",
             )

@@ -21,6 +21,10 @@ from catchgrid_etl.wording import listed
 
 # A judgement: so many hauls of a year or a vessel seldom all come up empty.
 _FEWEST_EMPTY_HAULS = 10
+# Judgements: a run of empty hauls is named if it has this length, and chance would give one in
+# fewer than this share of files. That is very small, since poor hauls do come together.
+_SHORTEST_EMPTY_RUN = 5
+_RUN_CHANCE = 1e-6
 
 
 def read_both(load: Load, catch_path: Path) -> tuple[FileRecords, FileRecords]:
@@ -170,7 +174,7 @@ def _ids_left_out(hauls: FileRecords) -> set[str]:
 
 
 def check_coverage(hauls: FileRecords, haul: "pd.Series[int]") -> None:
-    """Warn of a year or vessel with no row of catch at all, whose zeros may be false."""
+    """Warn of a year, vessel or run of hauls with no row of catch, whose zeros may be false."""
     frame = hauls.frame[hauls.frame["keep"]]
     has_rows = pd.Series(frame.index.isin(haul), frame.index)
     is_uncovered = pd.Series(False, frame.index)
@@ -185,8 +189,31 @@ def check_coverage(hauls: FileRecords, haul: "pd.Series[int]") -> None:
         "have caught nothing.",
         mend="If their catches are only missing, leave those hauls out with [where] in a map.",
     )
+    in_run = pd.Series(False, frame.index)
+    rest = frame[~is_uncovered]
+    for order in (["line"], ["year", "month", "date", "line"], ["vessel", "year", "date", "line"]):
+        is_empty = ~has_rows[rest.sort_values(order).index]
+        in_run[_unlikely_runs(is_empty)] = True
+    hauls.warn_rows(
+        in_run,
+        "runs-of-empty-hauls",
+        "the haul is in a run with no row of catch that is too long for chance, and is taken to "
+        "have caught nothing. The catch table may be cut short, or lack a part.",
+        mend="Check that it is whole. If those catches are missing, leave their hauls out with "
+        "[where] in a map.",
+    )
     hauls.note_rows(
-        ~has_rows & ~is_uncovered,
+        ~has_rows & ~is_uncovered & ~in_run,
         "empty-hauls",
         "the haul has no row of catch, and is kept as empty.",
     )
+
+
+def _unlikely_runs(is_empty: "pd.Series[bool]") -> "pd.Index[int]":
+    """Find the hauls in runs of empty ones that the share of them elsewhere cannot explain."""
+    run = (~is_empty).cumsum()[is_empty]
+    length = run.map(run.value_counts())
+    # One more of each kind keeps the share above zero where no other haul is empty.
+    share_elsewhere = (len(run) - length + 1) / (len(is_empty) - length + 2)
+    chance = len(is_empty) * share_elsewhere**length
+    return length.index[(length >= _SHORTEST_EMPTY_RUN) & (chance < _RUN_CHANCE)]

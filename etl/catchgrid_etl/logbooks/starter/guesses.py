@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from catchgrid_etl.logbooks.fields import CATCH, UNIT_SPELLINGS, Field
+from catchgrid_etl.logbooks.fields import CATCH, COUNT, UNIT_SPELLINGS, Field
 from catchgrid_etl.logbooks.starter.sample import SampleColumn
 from catchgrid_etl.reader import column_key
 
@@ -19,9 +19,13 @@ _FILLERS = re.compile(
     "avg|average|mean|mid|bottom|dd|dec|decimal|deg|degrees|utc|local|position|posisjon|fao|ers|"
     "ices|code|kode|of|in"
 )
-_NAMING = re.compile(r"(no|nr|num|number|id|key|code|name)$")
+_NAMING_WORDS = "no|nr|num|number|nummer|numero|id|key|code|codigo|cod|name|navn|nom|nome|nombre"
+_NAMING = re.compile(f"({_NAMING_WORDS})$")
+# As in num_trait, or Nome da embarcação.
+_NAMING_FIRST = re.compile(f"^({_NAMING_WORDS}|n) (d[aeou]l? )?")
 # Hints that are too common as words to mean anything within a longer header.
 _ONLY_ALONE = {"id", "name", "type", "art", "number", "total", "eff", "effort", "hours", "sum"}
+_ONLY_ALONE |= {"data", "fond"}
 # Hints that often mean something else, even as the whole header.
 _DOUBTFUL = {"id", "name", "type", "eff", "effort", "area", "region", "stratum", "cruise", "number"}
 # Words of a header that is about something other than this shot's own record.
@@ -34,6 +38,15 @@ _FEWEST_ROWS_FOR_ZEROS = 30
 _WEIGHT_HEADER = re.compile(r"(.+?)[\W_]+(?:wt|wgt|weight|kg|lbs?|t|mt)(?:[\W_]+\w{1,6})?\W*", re.I)
 _COUNT_HEADER = re.compile(r"(.+?)[\W_]+(?:no|n|count|number|numbers)\W*", re.IGNORECASE)
 _SPECIES_CODE = re.compile(r"[A-Z]{3}|(?i:sp|spp|species)_?\d+")
+_COMMON_NAME = re.compile(
+    r"cod|haddock|saithe|whiting|hake|ling|tusk|pollo?a?ck|plaice|sole|halibut|turbot|herring|"
+    r"mackerel|sardine|anchovy|tuna|albacore|bigeye|yellowfin|skipjack|shrimp|prawn|squid|\w+fish"
+)
+# Judgements. Catches vary by at least this share of their mean, unlike the sea's temperature. A
+# column of any name may be one if it has so many different values, and this share of zeros.
+_LEAST_CATCH_VARIATION = 0.3
+_FEWEST_CATCH_VALUES = 15
+_LEAST_ZERO_SHARE = 0.05
 _NOT_A_SPECIES = re.compile(r"total|catch|live|green|round|landed|sample|mean|avg|gross", re.I)
 
 
@@ -108,6 +121,7 @@ def _cores(field: Field, column: SampleColumn) -> set[str]:
         key = "".join(words[:-1])
     if field.reads == "text":
         key = _NAMING.sub("", key)
+        cores.add(_NAMING_FIRST.sub("", " ".join(words)).replace(" ", ""))
     else:
         marks = f"(?:{_START}|{_END}|{_SHOT})(?:posisjon)?"
         key = re.sub(f"^{marks}|(?:{marks}|[12])$", "", key)
@@ -148,15 +162,60 @@ def guess_species(columns: Sequence[SampleColumn]) -> tuple[dict[str, str], dict
             counts[count[1]] = column
         elif is_code:
             coded[column.header] = column
-    # Any species is absent from some shots, unlike a vessel's LOA or the sea's SST.
-    sometimes_none = [name for name, column in coded.items() if _is_sometimes_none(column)]
-    has_many_rows = any(len(column.values) >= _FEWEST_ROWS_FOR_ZEROS for column in coded.values())
-    weights |= {name: name for name in (has_many_rows and sometimes_none) or coded}
+    by_header = weights | {name: name for name in _likely_codes(coded)}
+    others = [
+        column
+        for column in columns
+        if column.header not in by_header.values() and column not in counts.values()
+    ]
+    weights = by_header | {name: name for name in _named_in_full(others, bool(by_header))}
     return weights, {
         name: column.header
         for name, column in counts.items()
         if name in weights or (not weights and _is_sometimes_none(column))
     }
+
+
+def _likely_codes(coded: dict[str, SampleColumn]) -> list[str]:
+    """Choose the headers of three letters that are species, and not such as LOA or SST."""
+    if all(len(column.values) < _FEWEST_ROWS_FOR_ZEROS for column in coded.values()):
+        return list(coded)
+    varied = [name for name, column in coded.items() if _varies_like_catch(column)]
+    # Most species are absent from some shots. A temperature may be blank, but is seldom 0.
+    sometimes_none = [
+        name
+        for name, column in coded.items()
+        if (column.numbers == 0).any()
+        or (_is_sometimes_none(column) and (name in varied or column.numbers.isna().mean() > 0.5))
+    ]
+    return sometimes_none or varied
+
+
+def _named_in_full(columns: Sequence[SampleColumn], has_species: bool) -> list[str]:
+    """Find the catches that are headed by a species' name: a well-known one, or else any.
+
+    `has_species` tells whether other columns are known to be catches.
+    """
+    amounts = [column for column in columns if column.can_be(CATCH)]
+    names = [each.header for each in amounts if _COMMON_NAME.fullmatch(column_key(each.header))]
+    if has_species or (not names and guess_fields([CATCH, COUNT], columns)):
+        return names
+    return [
+        column.header
+        for column in amounts
+        if column.header in names
+        or (
+            (column.numbers.fillna(0) == 0).mean() >= _LEAST_ZERO_SHARE
+            and column.measured.nunique() >= _FEWEST_CATCH_VALUES
+            and _varies_like_catch(column)
+            and not _NOT_A_SPECIES.match(column.header)
+        )
+    ]
+
+
+def _varies_like_catch(column: SampleColumn) -> bool:
+    amounts = column.measured[column.measured > 0]
+    return bool(amounts.std() >= _LEAST_CATCH_VARIATION * amounts.mean())
 
 
 def _is_sometimes_none(column: SampleColumn) -> bool:

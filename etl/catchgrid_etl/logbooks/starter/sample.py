@@ -46,7 +46,7 @@ class SampleColumn:
         """The header's words, in lower case and without accents."""
         characters = unicodedata.normalize("NFKD", self.header)
         plain = "".join(each for each in characters if not unicodedata.combining(each))
-        return [word.lower() for word in _WORD.findall(plain)]
+        return [word.lower().replace("ø", "o") for word in _WORD.findall(plain)]
 
     @cached_property
     def numbers(self) -> "pd.Series[float]":
