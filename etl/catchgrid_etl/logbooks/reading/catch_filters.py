@@ -76,7 +76,7 @@ def _scan(table: Table, rules: RowRules) -> tuple["pd.Series[int]", pd.DataFrame
             if place < n_own
         }
         identities = pd.DataFrame(cells, batch.lines).assign(table=0)
-        shots.append(pd.util.hash_pandas_object(identities, index=False))
+        shots.append(pd.util.hash_pandas_object(identities, index=False).astype(int))
         masks = {
             name: rules.wanted(batch, name, place)
             for name, place in filters.items()

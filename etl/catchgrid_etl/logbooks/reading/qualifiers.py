@@ -84,12 +84,12 @@ def _refuse_unit(
         places = records.columns.fields.get(field.name, [])
         if field.name == "catch_kg":
             places = places or list(records.columns.catches.values())
-            is_about_it = _UNIT.search(name) or labels.isin(["kg", "lb"]).any()
+            is_about_it = bool(_UNIT.search(name) or labels.isin(["kg", "lb"]).any())
         else:
             own_names = [field.stem, *(column_key(records.header[place]) for place in places)]
             is_plain = _UNIT.match(name) and field.name == "duration_h"
             is_named = _UNIT.search(name) and any(each in column_key(name) for each in own_names)
-            is_about_it = is_plain or is_named
+            is_about_it = bool(is_plain or is_named)
         is_settled = field.name in (*file_map.derived, *file_map.unit_columns)
         if not (places and field.units and is_about_it) or is_settled or _OF_MONEY.search(name):
             continue

@@ -139,8 +139,8 @@ class RowRules:
 
     def _filter(self, rows: Rows, name: str, place: int) -> None:
         """Keep the rows that one line of `[where]` wants."""
-        labels = pd.Series(read_cells(rows.batch, place, _LABEL, self.file_map)[0])
-        self._labels_seen[name].update(labels.dropna().tolist())
+        labels = read_cells(rows.batch, place, _LABEL, self.file_map)[0]
+        self._labels_seen[name].update(labels[pd.notna(labels)])
         is_wanted = self.wanted(rows.batch, name, place)
         if name in self.spared.filters:
             is_wanted |= np.isin(rows.lines, self.spared.lines)

@@ -158,7 +158,7 @@ def _is_count(column: SampleColumn, ours: str, kg: "pd.Series[float]") -> bool:
         either_order = f"{species}({_COUNT_WORDS})|({_COUNT_WORDS})(of)?{species}"
         if re.fullmatch(either_order, column_key(column.header)):
             return True
-    has_fish = column.values > 0
+    has_fish = column.values.astype(float) > 0
     # Effort rises with the catch too, but is never nothing.
     if has_fish.all() or not has_fish[kg > 0].mean() >= _COUNTED_SHARE:
         return False
