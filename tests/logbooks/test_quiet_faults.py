@@ -125,6 +125,9 @@ def test_a_filter_on_the_catch_keeps_its_shots_and_one_on_shots_does_not(desk):
     rows = long(wide())
     rows["fate"] = np.random.default_rng(1).choice(["LAN", "DIS"], len(rows))
     rows["valid"] = np.where(rows["shot_id"] % 10, "Y", "N")
+    rows["duration_h"] = rows["duration_h"].mask(
+        rows["shot_id"].duplicated() & (rows["fate"] == "DIS")
+    )
     load(desk, rows, map='[where]\nfate = "LAN"\nvalid = "Y"')
     valid = rows[rows["valid"] == "Y"]
     landed = valid["catch_kg"].where(valid["fate"] == "LAN", 0).groupby(valid["shot_id"]).sum()
@@ -212,11 +215,12 @@ def test_a_catch_that_is_only_a_sample(desk, header, power):
 
 def test_a_column_of_units(desk):
     rows = long(wide())
-    rows["unit"] = np.where(rows["vessel"] == "V1", "LB", "KG")
+    rows["unit"] = np.where(rows.index % 7, "KG", "LB")
     rows.loc[rows["unit"] == "LB", "catch_kg"] /= 0.45359237
     line = 'catch_kg = {column = "unit"}'
     assert line in load(desk, rows, expect=2)
     load(desk, rows, map=f"units.{line}")
+    assert warned(desk) == {}
     assert total_kg(desk) == TRUE_KG
 
 

@@ -1,9 +1,11 @@
 """A `[where]` on a column of the catch, such as its fate, which must not lose the shot's effort."""
 
+from typing import Any
+
 import pandas as pd
 
 from catchgrid_etl.load.transaction import Load
-from catchgrid_etl.logbooks.fields import HAULS, Field
+from catchgrid_etl.logbooks.fields import HAUL_KEYS, HAULS, Field
 from catchgrid_etl.logbooks.maps.columns import place_of
 from catchgrid_etl.logbooks.names import IDENTIFYING_NAME
 from catchgrid_etl.logbooks.reading.cells import read_cells
@@ -57,16 +59,22 @@ def spare_shots(load: Load, table: Table, rules: RowRules) -> Spared:
     return Spared(spared.index.tolist(), of_catch)
 
 
-def _scan(table: Table, rules: RowRules) -> tuple["pd.Series[int]", pd.DataFrame]:
+def _scan(table: Table, rules: RowRules) -> tuple["pd.Series[Any]", pd.DataFrame]:
     """Give, by line, a number for each row's shot, and whether each filter wants the row."""
     roles = rules.columns
     file_map = rules.file_map
     n_own = len(table.header)
-    of_shot = [place for name in HAULS.by_name for place in roles.fields.get(name, [])]
-    of_shot += [place for name, place in roles.covariates.items() if IDENTIFYING_NAME.search(name)]
     filters = {
         name: place_of(name, table.header, roles, file_map, n_own) for name in file_map.where
     }
+    # Beside a shot_id, the details of a shot may be written on only one of its rows.
+    of_shot = [
+        place
+        for name in HAULS.by_name
+        for place in roles.fields.get(name, [])
+        if name in HAUL_KEYS or "shot_id" not in roles.fields or place in filters.values()
+    ]
+    of_shot += [place for name, place in roles.covariates.items() if IDENTIFYING_NAME.search(name)]
     shots = []
     wanted = []
     for batch in table.batches():
@@ -76,7 +84,7 @@ def _scan(table: Table, rules: RowRules) -> tuple["pd.Series[int]", pd.DataFrame
             if place < n_own
         }
         identities = pd.DataFrame(cells, batch.lines).assign(table=0)
-        shots.append(pd.util.hash_pandas_object(identities, index=False).astype(int))
+        shots.append(pd.util.hash_pandas_object(identities, index=False))
         masks = {
             name: rules.wanted(batch, name, place)
             for name, place in filters.items()

@@ -45,13 +45,19 @@ def use_unit_columns(records: FileRecords, layout: RecordLayout) -> None:
             records.catches = records.catches.mul(factors.fillna(1), axis="index")
         records.reject(has_value & factors.isna(), f"its {header} is not one of {', '.join(units)}")
         records.frame[name] *= factors.fillna(1)
+        # It has done its work, and may well differ between the rows of a shot.
+        records.columns.covariates = {
+            covariate: place
+            for covariate, place in records.columns.covariates.items()
+            if place != places[column_key(header)]
+        }
 
 
 def heed(records: FileRecords, layout: RecordLayout) -> None:
     """Sign a logbook's positions by their hemispheres, and refuse an unused unit or factor."""
     file_map = records.file_map
     used = [name for arithmetic in file_map.derived.values() for name in arithmetic.names()]
-    used_keys = set(map(column_key, [*used, *file_map.unit_columns.values()]))
+    used_keys = set(map(column_key, used))
     roles = records.columns
     labels = {}
     for name, place in roles.covariates.items():
