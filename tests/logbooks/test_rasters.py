@@ -11,7 +11,7 @@ from pyproj import CRS, Transformer
 
 from catchgrid_etl.geography.rasters import raster
 from catchgrid_etl.geography.rasters.cf_times import step_periods
-from catchgrid_etl.geography.rasters.periods import split_period
+from catchgrid_etl.geography.rasters.periods import split_period, split_periods
 
 LON = np.arange(178.25, 182, 0.5)
 LAT = np.arange(-44.75, -43, 0.5)
@@ -117,6 +117,7 @@ def test_files_of_other_times_add_up_and_a_gap_stays_blank(desk):
         ([359, 360], DAYS, "360_day", None, "2020-12 2021-01"),
         ([0.5, 12.5, 13.5], "months since 1960-01-01", "standard", None, "1960-01 1961-01 1961-02"),
         ([182, 547], DAYS, "standard", None, "2020 2021"),
+        ([167, 532], DAYS, "standard", None, "2020-06 2021-06"),
         ([15, 45], "days since 0001-01-01", "standard", None, "January February"),
         ([366, 1096], "hour since 0000-01-01 00:00:00", "standard", None, "January February"),
         ([31, 60], DAYS, "standard", [[0, 31], [31, 60]], "2020-01 2020-02"),
@@ -251,3 +252,72 @@ def test_a_code_in_a_table_of_covariates_is_named_and_blank(desk):
     assert "-999 lies far from the rest of sst" in told
     load_shots(desk, ["2020-01-01"] * 2, [179.25, 179.75])
     assert desk.column("mapped -> 'sst'") == [None, 14]
+
+
+@pytest.mark.parametrize(
+    ("label", "periods"),
+    [
+        ("sst_mars_2019", "2019-03"),
+        ("sst Août 2019", "2019-08"),
+        ("sst_2019_Q1", "2019-01 2019-02 2019-03"),
+        ("sst_2019q4", "2019-10 2019-11 2019-12"),
+        ("sst_q2", "April May June"),
+        ("sst_2019060", "2019-03"),
+        ("sst_20190602019090", "2019-03"),
+        ("sst_20190602120000", "2019-06"),
+    ],
+)
+def test_other_ways_to_name_a_period(label, periods):
+    rest, found = split_periods(label)
+    assert (rest, " ".join(map(str, found))) == ("sst", periods)
+
+
+def test_the_same_bytes_under_another_months_name_are_another_map(desk):
+    load_shots(desk, ["2019-03-15", "2019-12-31", "2019-05-01", "2019-08-01"])
+    for name in ("ice_2019-03", "ice_2019-12", "ice_2019_Q2"):
+        path = geotiff(desk.folder / f"{name}.tif", np.zeros((1, 4, 8)))
+        desk.load("covariates", path)
+    assert desk.column("mapped -> 'ice'") == [0, 0, 0, None]
+    assert "already loaded" in desk.load("covariates", path)
+    assert "covariate-period-guessed" not in desk.warnings()
+
+
+def one_map(path, name="sst", units="", **stated):
+    axes = {"lat": (LAT, {}), "lon": (LON, {})}
+    netcdf(path, axes, {name: (tuple(axes), np.full((4, 8), 100.0), {"units": units})})
+    with netCDF4.Dataset(path, "a") as file:
+        file.setncatts(stated)
+    return path
+
+
+MARCHES = {"time_coverage_start": "2003-03-01", "time_coverage_end": "2021-03-31"}
+
+
+def test_a_climatology_by_its_attributes_serves_only_its_month(desk):
+    load_shots(desk, ["2019-03-15", "2019-12-31"])
+    path = one_map(desk.folder / "k.nc", temporal_range="monthly climatology", **MARCHES)
+    desk.load("covariates", path)
+    assert desk.column("mapped -> 'sst'") == [100, None]
+
+
+def test_a_map_that_may_be_of_a_part_of_the_year_is_warned_of(new_desk, tmp_path):
+    is_doubtful = {
+        one_map(tmp_path / "k.nc", **MARCHES): True,
+        one_map(tmp_path / "sst_summer_2019.nc"): True,
+        geotiff(tmp_path / "tavg_03.tif", np.ones((1, 4, 8))): True,
+        geotiff(tmp_path / "temp_2000m_1991_2020.tif", np.ones((1, 4, 8))): False,
+        monthly(tmp_path / "sst.nc", [0, 366], [1, 2]): True,
+        monthly(tmp_path / "sst_annual.nc", [0, 366], [1, 2]): False,
+    }
+    for path, expected in is_doubtful.items():
+        desk = new_desk()
+        desk.load("covariates", path)
+        assert ("covariate-period-guessed" in desk.warnings()) == expected, path.name
+
+
+def test_a_depth_in_another_unit_is_converted_or_refused(desk):
+    load_shots(desk, ["2019-03-15"])
+    desk.load("covariates", one_map(desk.folder / "a.nc", "depth_m", "fathoms"))
+    assert desk.column("mapped -> 'depth_m'") == pytest.approx([182.88])
+    told = desk.load("covariates", one_map(desk.folder / "b.nc", "depth_m", "dbar"), expect=2)
+    assert "dbar" in told

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -15,6 +16,7 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography import lines
 from catchgrid_etl.geography.features import read_features, reject
 from catchgrid_etl.geography.no_data import no_data_codes
+from catchgrid_etl.geography.rasters.periods import split_periods
 from catchgrid_etl.geography.rasters.raster import raster_format
 from catchgrid_etl.geography.rasters.storing import write_raster
 from catchgrid_etl.geography.shapes import Shape, as_ewkb, within_180, wrapped
@@ -90,6 +92,14 @@ def write(load: Load) -> None:
         write_raster(load, kind)
     else:
         _write_features(load)
+
+
+def read_name(path: Path) -> str:
+    """Give the covariate and periods in a raster's name. Two months' maps may be the same bytes."""
+    if not raster_format(path):
+        return ""
+    stem, periods = split_periods(path.stem)
+    return f"{stem}: {listed(periods)}"
 
 
 def review(load: Load) -> None:

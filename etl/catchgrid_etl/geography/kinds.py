@@ -18,6 +18,7 @@ KINDS = (
         covariates.write,
         (*FEATURE_OPTIONS, "within_km"),
         review=covariates.review,
+        read_name=covariates.read_name,
         refreshes_labels=True,
     ),
 )

@@ -62,11 +62,20 @@ EARLIER_VERSIONS = """
 """
 
 
+def _reading(kind: str, path: Path, options: Options) -> Jsonb:
+    """Collect all that decides, beside a file's bytes, what is read from it."""
+    reading = reading_options(options)
+    read_name = find_kind(kind).read_name
+    if read_name and (named := read_name(path)):
+        reading["named"] = named
+    return Jsonb(reading)
+
+
 def already_loaded(
     connection: Connection, kind: str, path: Path, digest: str, options: Options
 ) -> Receipt | None:
     """Give the receipt for a file that has nothing to add, or None if it is to be loaded."""
-    same = [kind, options.dataset, digest, Jsonb(reading_options(options))]
+    same = [kind, options.dataset, digest, _reading(kind, path, options)]
     found = records(connection, _SAME_FILE, same)
     if not found:
         return None
@@ -94,7 +103,7 @@ def begin(connection: Connection, kind: str, path: Path, digest: str, options: O
         connection,
         "INSERT INTO raw.load (id, kind, dataset, file, sha256, options, mode) "
         "SELECT coalesce(max(id), 0) + 1, %s, %s, %s, %s, %s, %s FROM raw.load RETURNING id",
-        [kind, options.dataset, name, digest, Jsonb(reading_options(options)), options.mode],
+        [kind, options.dataset, name, digest, _reading(kind, path, options), options.mode],
     )
     return load_id
 

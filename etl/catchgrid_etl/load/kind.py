@@ -44,6 +44,8 @@ class Kind:
             shot's zone is from areas.
         siblings_share: Parts of a slice's key. A warning names the older slices that agree with
             the file on these parts, but which it does not replace.
+        read_name: Gives what a file's name adds to its content, or "" if nothing. The same bytes
+            under a name that says something else are another load.
     """
 
     name: str
@@ -54,6 +56,7 @@ class Kind:
     review: Callable[[Load], None] | None = None
     refreshes_labels: bool = False
     siblings_share: tuple[str, ...] = ()
+    read_name: Callable[[Path], str] | None = None
 
     def recognises(self, header: tuple[str, ...], options: Options) -> bool:
         """Tell whether a table with this header is of this kind."""

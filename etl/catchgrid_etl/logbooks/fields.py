@@ -37,7 +37,7 @@ _OTHER_SPELLINGS = {
     "m": "metre metres meter meters",
     "fathom": "fathoms fm ftm",
     "ft": "foot feet",
-    "nm": "nmi",
+    "nm": "nmi nmile nautical_mile nautical_miles",
     "degrees": "degree deg",
 }
 # From each other spelling of a unit to ours.
@@ -80,6 +80,13 @@ class Field:
     def forms(self) -> tuple[str, ...]:
         """The ways of writing it that are read only if a map's `[units]` names them."""
         return _FORMS.get(self.reads, ())
+
+    def unit_called(self, spelling: str) -> str | None:
+        """Find which of `units` a file means by "Feet" or "USD/lb"; None if it is none of them."""
+        above, per, below = spelling.strip().lower().rpartition("/")
+        unit = UNIT_SPELLINGS.get(below, below)
+        unit = f"per_{unit}" if above and per else unit
+        return unit if unit in self.units else None
 
     @property
     def is_whole(self) -> bool:

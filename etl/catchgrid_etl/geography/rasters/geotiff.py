@@ -13,8 +13,8 @@ from pyproj import CRS, Transformer
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography.features import given_crs
-from catchgrid_etl.geography.rasters.cf_times import step_periods
-from catchgrid_etl.geography.rasters.periods import Period, split_period
+from catchgrid_etl.geography.rasters.cf_times import check_yearly, step_periods
+from catchgrid_etl.geography.rasters.periods import Period, check_named, split_periods
 from catchgrid_etl.geography.rasters.pixels import Pixels, between_edges, by_centres
 from catchgrid_etl.geography.rasters.raster import Raster, RasterStep, RasterVariable, check_size
 from catchgrid_etl.load.transaction import Load
@@ -45,18 +45,23 @@ def open_geotiff(load: Load) -> Iterator[Raster]:
 
 def _variables(load: Load, file: Any) -> list[RasterVariable]:
     """Gather the bands by their names. What a band's name leaves out, the file's may give."""
-    file_stem, file_period = split_period(load.path.stem)
+    file_stem, of_file = split_periods(load.path.stem)
     on_axis = _time_axis(load, file)
     variables: dict[str, RasterVariable] = {}
     seen = set()
     for place, band in enumerate(file.indexes):
         label = file.descriptions[place] or file.tags(band).get("NETCDF_VARNAME", "")
-        stem, period = split_period(label)
+        stem, of_band = split_periods(label)
         stem = file_stem if _NO_NAME.fullmatch(stem) else stem
-        period = Period(period.year or file_period.year, period.month or file_period.month)
-        periods = on_axis[place] if on_axis else [period]
+        year = of_band[0].year or of_file[0].year
+        named = [Period(year, each.month) for each in (of_band if of_band[0].month else of_file)]
+        periods = on_axis[place] if on_axis else named
+        if not on_axis:
+            check_named(load, stem, named)
+            # The file's name dates a band only if the band's own does not.
+            check_named(load, file_stem if of_band == [Period()] else "", named)
         # Bands of one month are days of it only if their names or times differ.
-        identity = (stem, place if on_axis else label if period != file_period else "")
+        identity = (stem, place if on_axis else label if named != of_file else "")
         if identity in seen or not stem:
             raise InputError(
                 f"{load.path.name}: nothing says what band {band} holds; give each band a name "
@@ -77,7 +82,10 @@ def _time_axis(load: Load, file: Any) -> list[list[Period]]:
         return []
     calendar = tags.get("time#calendar", "standard")
     is_climatology = "time#climatology" in tags
-    steps = step_periods(load.path.name, np.array(times, float), tags["time#units"], calendar)
+    said = [load.path.stem, *tags.values()]
+    units = tags["time#units"]
+    steps = step_periods(load.path.name, np.array(times, float), units, calendar, said=said)
+    check_yearly(load, steps, said)
     return [[Period(None, step[0].month)] for step in steps] if is_climatology else steps
 
 

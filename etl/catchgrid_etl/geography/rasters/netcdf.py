@@ -15,7 +15,7 @@ from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography.rasters import netcdf_axes
 from catchgrid_etl.geography.rasters.netcdf_axes import Variable, VariableAxes, attribute
-from catchgrid_etl.geography.rasters.periods import split_period
+from catchgrid_etl.geography.rasters.periods import split_periods
 from catchgrid_etl.geography.rasters.raster import Raster, RasterStep, RasterVariable, check_size
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.wording import listed
@@ -108,7 +108,7 @@ def _variables(
 ) -> list[RasterVariable]:
     """Make a covariate of a variable or, if it has depths, one of its top and one of its bottom."""
     # GDAL's name for what it converts.
-    name = split_period(load.path.stem)[0] if variable.name == "Band1" else variable.name
+    name = split_periods(load.path.stem)[0] if variable.name == "Band1" else variable.name
     downwards = netcdf_axes.levels_downwards(axes)
     levels = {name: downwards}
     if downwards:

@@ -11,8 +11,13 @@ from pyproj import CRS
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography.features import given_crs
-from catchgrid_etl.geography.rasters.cf_times import span_periods, step_periods
-from catchgrid_etl.geography.rasters.periods import Period, split_period
+from catchgrid_etl.geography.rasters.cf_times import check_yearly, span_periods, step_periods
+from catchgrid_etl.geography.rasters.periods import (
+    Period,
+    check_named,
+    split_periods,
+    warn_of_guess,
+)
 from catchgrid_etl.geography.rasters.pixels import Pixels, around_centres, by_centres
 from catchgrid_etl.load.transaction import Load
 
@@ -29,6 +34,8 @@ _ROLES = {
     "time": ("time t", "time", "T"),
     "depth": ("depth deptht lev level zlev z", "depth", "Z"),
 }
+# The longest part of a year that a climatology's one map is likely to be of.
+_SEASON_MONTHS = 3
 _METRES = {"km": 1000.0, "kilometer": 1000.0, "kilometers": 1000.0, "m": 1.0, "meter": 1.0}
 
 
@@ -192,7 +199,7 @@ def read_steps(
     """List a variable's time steps: each one's place along its dimensions, and its periods."""
     time = axes.by_role.get("time")
     if time is not None:
-        periods = _time_periods(load.path.name, time)
+        periods = _time_periods(load, file, time)
         return [(dict.fromkeys(time.dimensions, at), each) for at, each in enumerate(periods)]
     steps: list[tuple[dict[str, int], dict[str, int]]] = [({}, {})]
     for part in ("year", "month"):
@@ -221,25 +228,44 @@ def _along(
     return extended
 
 
-def _time_periods(name: str, time: Variable) -> list[list[Period]]:
+def _time_periods(load: Load, file: Any, time: Variable) -> list[list[Period]]:
     climatology = str(attribute(time, "climatology"))
     bounds = time.group().variables.get(climatology or str(attribute(time, "bounds")))
-    return step_periods(
-        name,
+    said = [load.path.stem, *file.__dict__.values(), *time.__dict__.values()]
+    steps = step_periods(
+        load.path.name,
         _coordinates(time),
         str(attribute(time, "units")),
         str(attribute(time, "calendar", "standard")),
         None if bounds is None else _coordinates(bounds),
         is_climatology=bool(climatology),
+        said=said,
     )
+    if bounds is None:
+        check_yearly(load, steps, said)
+    return steps
 
 
 def _whole_file_periods(load: Load, file: Any) -> list[Period]:
     """Date a file without a time axis, by the span that it states or else by its name."""
-    stem, named = split_period(load.path.stem)
+    stem, named = split_periods(load.path.stem)
     ends = [str(attribute(file, f"time_coverage_{end}")) for end in ("start", "end")]
     moments = pd.to_datetime(ends, errors="coerce", utc=True, format="ISO8601")
     if moments.hasnans:
-        return [named]
+        check_named(load, stem, named)
+        return named
     start, end = moments.year * 12 + moments.month - 1 + (moments.day - 1) / moments.days_in_month
-    return span_periods(start, end, is_climatology="clim" in stem or "_mc_" in stem)
+    n_months = round(end) - round(start)
+    # From March of one year to March of a later one may be every March, or all that time.
+    may_be_season = n_months > 12 and 0 < n_months % 12 <= _SEASON_MONTHS
+    is_named = n_months > 12 and ("clim" in stem or "_mc_" in stem)
+    is_stated = any("climatolog" in str(each).lower() for each in file.__dict__.values())
+    is_climatology = is_named or (is_stated and may_be_season)
+    periods = span_periods(start, end, is_climatology)
+    if may_be_season and periods == [Period()]:
+        warn_of_guess(
+            load,
+            f"its one map is of {moments[0]:%B %Y} to {moments[1]:%B %Y}, and serves all time.",
+            'If it is of those months in each year, undo the load and put "clim" in its name.',
+        )
+    return periods

@@ -35,11 +35,15 @@ class RasterStep(NamedTuple):
 
 @dataclass
 class RasterVariable:
-    """One covariate of a raster. Its `name` is as in the file, and its `unit` may be empty."""
+    """One covariate of a raster. Its `name` is as in the file, and its `unit` may be empty.
+
+    The values of its steps are in that unit once they are multiplied by `factor`.
+    """
 
     name: str
     unit: str
     steps: list[RasterStep]
+    factor: float = 1.0
 
 
 @dataclass

@@ -21,9 +21,11 @@ from catchgrid_etl.geography.rasters.pixels import LonLatPixels, Pixels
 from catchgrid_etl.geography.rasters.raster import Raster, RasterStep, RasterVariable
 from catchgrid_etl.geography.shapes import as_ewkb
 from catchgrid_etl.load.transaction import Load
+from catchgrid_etl.logbooks.fields import LOGBOOK
 from catchgrid_etl.logbooks.names import covariate_name
 from catchgrid_etl.logbooks.shots.places import is_elevation
 from catchgrid_etl.logbooks.store import store
+from catchgrid_etl.reader.source import quoted
 from catchgrid_etl.reader.typed.frames import library_errors
 from catchgrid_etl.wording import counted, listed
 
@@ -54,6 +56,8 @@ def write_raster(load: Load, kind: str) -> None:
         for each in names:
             if names.count(each) > 1:
                 raise InputError(f"{name}: two variables would both be called {each}; rename one.")
+        if "depth_m" in names:
+            _put_in_metres(load, raster.variables[names.index("depth_m")])
         _store_pixels(load, raster, names)
         stored = [
             _store_variable(load, raster.pixels, its_name, variable)
@@ -72,6 +76,24 @@ def _opened(load: Load, kind: str) -> Any:
     from catchgrid_etl.geography.rasters.geotiff import open_geotiff
 
     return open_geotiff(load)
+
+
+def _put_in_metres(load: Load, depth: RasterVariable) -> None:
+    """Convert a depth_m whose file states another unit."""
+    if not depth.unit.strip():
+        return
+    field = LOGBOOK.by_name["depth_m"]
+    # The unit may be followed by its datum, as in "m below sea level".
+    unit = field.unit_called(depth.unit.split()[0])
+    if unit is None:
+        raise InputError(
+            f"{load.path.name}: depth_m is stated to be in {quoted(depth.unit)}; convert it to one "
+            f"of {listed(field.units)} and state that, or give it another name."
+        )
+    if unit != "m":
+        load.note("units-converted", f"{load.path.name}: depth_m is converted from {unit} to m.")
+    depth.unit = "m"
+    depth.factor = field.units[unit]
 
 
 def _store_pixels(load: Load, raster: Raster, names: list[str]) -> None:
@@ -160,7 +182,7 @@ def _period_maps(
             has_value = np.isfinite(numbers) & ~np.isin(numbers, codes)
             total = total + np.where(has_value, numbers * step.scale + step.offset, 0)
             count = count + has_value
-        values = total / np.where(count > 0, count, np.nan)
+        values = variable.factor * total / np.where(count > 0, count, np.nan)
         yield period, _as_depths(load, values) if name == "depth_m" else values
 
 
