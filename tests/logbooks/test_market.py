@@ -131,12 +131,58 @@ def by_area(areas):
         ("W,10;Subtotal,35", 10, "tac-total-differs"),
         ("W,6121;C,15442;GOA,21563", 21563, "tac-total-inferred"),
         ("W,10;C,25;E,35", 70, "tac-like-subtotal"),
+        ("A,1100;B,2300;Totaal,3500", 3500, "tac-total-differs"),
+        ("A,1100;B,2300;Suma,3500", 3500, "tac-total-differs"),
+        ("A,1100;B,2300;Jamii,3500", 6900, "tac-like-subtotal"),
+        ("A,11;B,23;Zwischensumme,34;C,5;D,7;Zwischensumme,12;Insgesamt,46", 46, ""),
+        ("A,20;B,30;ИТОГО:,50", 50, ""),
+        ("A,11;B,23;小計,34;C,5;合計,39", 39, ""),
+        ("Sumba,110;Baie de Somme,230;All other areas,57", 397, ""),
+        ("North,1100;of which Norwegian waters,230;Skagerrak,57", 1157, ""),
+        ("VII,1100;VII (dont VIIa),230;VIII including VIIIc,57", 1157, ""),
+        ("A,11;B,23;Total North,34;C,6;D,9;Total South,15;Grand total,49", 49, ""),
+        ("A,11;B,23;Total North,34;C,6;D,9;Total South,15", 49, ""),
+        ("Total North,34;Total South,12;Total général,46", 46, ""),
+        ("A,110;B,230;Total North,340;South,57", 397, ""),
     ],
 )
 def test_areas_add_up_and_their_totals_do_not(desk, areas, tac_t, warnings):
     desk.load("tac", by_area(areas) + "2024,Total,,999\n")
     assert desk.column("tac_t", "pub.tac") == [tac_t]
     assert " ".join(desk.warnings()) == warnings
+
+
+def test_totals_in_the_column_of_species_are_no_species(desk):
+    rows = "COD,W,110;COD,C,230;COD Total,,340;HAD,W,50;Total HAD,,50;ALL,,9;Total général,,399"
+    desk.load("tac", "species,area,tac_t\n" + rows.replace(";", "\n"), map="constants.year = 2024")
+    assert desk.rows("species, tac_t", "pub.tac") == [("ALL", 9), ("COD", 340), ("HAD", 50)]
+    assert not desk.warnings()
+
+
+@pytest.mark.parametrize(
+    ("ports", "kg", "warnings"),
+    [
+        ("Vigo,700;Burela,300;Total,1000", 1000, ""),
+        ("Total,1000", 1000, ""),
+        ("Vigo,700;Burela,300;Total Galicia,1000;Gijón,50;Total general,1050", 1050, ""),
+        ("Brest,700;dont criée,300;Sète,50", 750, ""),
+        ("Vigo,700;Burela,300;I alt,1200", 1200, "sales-total-differs"),
+        ("Vigo,700;Burela,300;Galicia,1000", 1000, "sales-total-inferred"),
+        ("Vigo,500;Burela,500", 1000, ""),
+        ("Large,700;All,300", 1000, ""),
+    ],
+)
+def test_ports_add_up_and_their_totals_do_not(desk, ports, kg, warnings):
+    rows = [f"2020,{month},COD,2,{port}\n" for month in (1, 2, 3) for port in ports.split(";")]
+    desk.load("market", "year,month,species,price,port,kg\n" + "".join(rows))
+    assert desk.column("kg", "pub.market_day") == [kg] * 3
+    assert " ".join(desk.warnings()) == warnings
+
+
+def test_a_total_of_grades_is_not_added_when_a_map_joins_them(desk):
+    rows = "2020,Cod 1,30,2\n2020,Cod 2,10,6\n2020,Cod total,40,3\n"
+    desk.load("market", "year,species,kg,price\n" + rows, map='codes.species."Cod*" = "COD"')
+    assert days(desk) == [(40, 3, 2)]
 
 
 def test_the_totals_of_two_regions_are_not_taken_for_one(desk):

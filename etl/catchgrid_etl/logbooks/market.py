@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid_etl.load.transaction import Load
-from catchgrid_etl.logbooks import sale_periods, timing
+from catchgrid_etl.logbooks import sale_periods, sale_totals, timing
 from catchgrid_etl.logbooks.fields import MARKET
 from catchgrid_etl.logbooks.reading.records import FileRecords
 from catchgrid_etl.logbooks.reading.tables import read_records
@@ -15,7 +15,6 @@ from catchgrid_etl.wording import listed
 
 _SLICING = Slicing(kind="market", owner="species", noun="sale")
 _SALE_COLUMNS = ["date", "species", "kg", "price", "value"]
-_ALL_SPECIES = r"(?i)(grand |sub[- ]?)?totals?:?|(total,? )?all species( combined)?"
 # A judgement: a price this many times above or below its species' median is likely a slip.
 _ODD_PRICE_RATIO = 20
 # A judgement: value over weight may differ from the price by this share, through rounding or fees.
@@ -33,8 +32,9 @@ def write_market(load: Load) -> None:
         _weigh_by_value(records)
     period = sale_periods.finest_period(records)
     reject_blanks(records, period, "year", "species", "kg")
-    leave_out_all_species(records)
     frame["date"] = frame["date"].dt.normalize()
+    sale_totals.settle_species_totals(records)
+    sale_totals.leave_out_sums(records)
     _check_prices(records)
 
     sales = frame[frame["keep"]]
@@ -52,14 +52,6 @@ def write_market(load: Load) -> None:
     total = f"{sales['kg'].sum():,.0f} kg"
     summarise(load, "sales-read", "sale", sales, sales["species"], total)
     note_unread_columns(records)
-
-
-def leave_out_all_species(records: FileRecords) -> None:
-    """Leave out the rows whose species is a word for the total of the others."""
-    is_sum = records.kept(records.frame["species"].str.fullmatch(_ALL_SPECIES).fillna(False))
-    if (records.frame["keep"] & ~is_sum).any():
-        records.note_rows(is_sum, "totals-left-out", "the species is a total, so it is left out.")
-        records.leave_out(is_sum, "totals of all species")
 
 
 def reject_blanks(records: FileRecords, *fields: str) -> None:

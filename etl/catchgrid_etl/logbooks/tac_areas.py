@@ -3,18 +3,14 @@
 import math
 import re
 from collections.abc import Collection
-from itertools import combinations
+from itertools import accumulate, combinations
 
 import pandas as pd
 
 from catchgrid_etl.logbooks.reading.records import FileRecords
+from catchgrid_etl.total_words import Label, label_key, read_label
 from catchgrid_etl.wording import listed
 
-_SUBTOTAL = re.compile(r"\b(sub|sous)[- ]?totale?s?\b", re.IGNORECASE)
-_TOTAL = re.compile(
-    r"\b(total[est]?|gesamt|overall|sum)\b|^all( (areas|zones|regions))?$|[a-z][- ]?wide$",
-    re.IGNORECASE,
-)
 # What joins the areas in a name such as W/C/WYK or "W and C".
 _JOINERS = re.compile(r"\s*[/+&,]\s*|\s+and\s+")
 _ASIDES = re.compile(r"\(.*?\)|\bcombined\b")
@@ -26,55 +22,101 @@ _MOST_ROUNDING_SHARE = 0.01
 _MOST_AREAS_TRIED = 8
 # A judgement: a TAC of this many significant figures does not equal all the others' sum by chance.
 _TELLING_FIGURES = 3
-_OUTCOMES = ["spare", "twice", "differs", "doubtful", "inferred", "unclear"]
+# A judgement: a total that was set apart from its areas, or revised, is within this share of them.
+_NEAR_SHARE = 0.05
+_OUTCOMES = ["whole", "spare", "within", "twice", "differs", "doubtful", "inferred", "unclear"]
+
+# From a row to its TAC.
+Tonnes = dict[int, float]
+# From some of `_OUTCOMES` to the rows that have them.
+Outcomes = dict[str, list[int]]
 
 
 def settle_areas(records: FileRecords) -> None:
     """Leave in `records` only the rows that add up to each species' TAC for each year.
 
     That is its row of the total if it has one, whose area is then made blank. Otherwise it is its
-    areas, less any subtotals.
+    areas, less any subtotals and any rows that are part of another.
     """
     frame = records.frame
-    marks = pd.DataFrame(False, frame.index, _OUTCOMES)
-    totals: list[int] = []
+    marked: Outcomes = {outcome: [] for outcome in _OUTCOMES}
     for _, rows in frame[frame["keep"]].groupby(["year", "species"]):
-        if len(rows) == 1:
-            totals += [row for row in rows.index if _is_whole(rows["area"][row])]
-            continue
         tonnes = dict(zip(rows.index, rows["tac_t"], strict=True))
-        areas = dict(zip(rows.index, rows["area"], strict=True))
-        wholes = [row for row in rows.index if _is_whole(areas[row])]
-        named = {row: areas[row] for row in rows.index if row not in wholes}
-        parts = {row: tonnes[row] for row in named if not _is_subtotal(row, named)}
-        # An area that equals the sum of others may be their subtotal, or may do so by chance.
-        like_sums = [row for row in parts if _is_sum_of_others(row, tonnes[row], parts)]
-        inferred = [row for row in like_sums if not wholes and _is_plainly_total(row, parts)]
-        # Two totals with no areas to bear them out may be those of two regions.
-        if len({tonnes[row] for row in wholes}) > 1 or (len(wholes) > 1 and not parts):
-            marks.loc[rows.index, "twice"] = True
-        elif inferred:
-            marks.loc[inferred[0], "inferred"] = True
-            marks.loc[rows.index.drop(inferred[0]), "spare"] = True
-            totals.append(inferred[0])
-        elif wholes:
-            sums = [sum(parts.values()) - left for left in [0, *(parts[row] for row in like_sums)]]
-            adds_up = any(_agrees(each, tonnes[wholes[0]], len(parts)) for each in sums)
-            is_unnamed = all(pd.isna(areas[row]) for row in wholes)
-            if parts and not adds_up:
-                marks.loc[wholes[0], "unclear" if is_unnamed else "differs"] = True
-            marks.loc[rows.index.drop(wholes[0]), "spare"] = True
-            totals.append(wholes[0])
-        else:
-            subtotals = [row for row in named if row not in parts]
-            # A subtotal whose own areas are not all there cannot be left out, nor added.
-            orphans = [row for row in subtotals if not _is_sum(tonnes[row], parts.values(), 1)]
-            is_searched = len(parts) <= _MOST_AREAS_TRIED
-            marks.loc[orphans if is_searched else [], "differs"] = True
-            marks.loc[subtotals, "spare"] = True
-            marks.loc[like_sums, "doubtful"] = True
+        areas = dict(zip(rows.index, rows["area"].fillna(""), strict=True))
+        within = _rows_within_others(areas)
+        marked["within"] += within
+        if len(within) == len(rows):
+            marked["differs"] += within
+            continue
+        rest = {row: tonnes[row] for row in tonnes if row not in within}
+        marked["differs"] += [row for row in within if tonnes[row] > sum(rest.values())]
+        for outcome, its_rows in _judge(rest, areas).items():
+            marked[outcome] += its_rows
+    marks = pd.DataFrame({name: frame.index.isin(marked[name]) for name in marked}, frame.index)
     _tell(records, marks)
-    frame.loc[totals, "area"] = None
+    frame.loc[marks["whole"], "area"] = None
+
+
+def _rows_within_others(areas: dict[int, str]) -> list[int]:
+    """Find the rows such as "of which inshore", or "North, of which inshore" beside North."""
+    parents = {"", *map(label_key, areas.values())}
+    labels = {row: read_label(area) for row, area in areas.items()}
+    return [row for row, label in labels.items() if label.kind == "part" and label.of in parents]
+
+
+def _judge(tonnes: Tonnes, areas: dict[int, str]) -> Outcomes:
+    """Sort the rows of one species and year into its whole, its areas and their subtotals."""
+    labels = {row: read_label(areas[row]) if areas[row] else Label("total") for row in tonnes}
+    wholes = [row for row in tonnes if labels[row] == Label("total")]
+    # Total North or All may be the whole or a subtotal; only the figures can tell.
+    sums = [row for row in tonnes if labels[row].kind == "total" and labels[row].of]
+    alls = [row for row in tonnes if labels[row].kind == "doubtful"]
+    sums += [row for row in alls if tonnes[row] == max(tonnes.values())]
+    if len(tonnes) == 1:
+        return {"whole": wholes + sums}
+    named = {row: areas[row] for row in tonnes if row not in wholes + sums}
+    subtotals = [row for row in named if _is_subtotal(row, named)]
+    parts = {row: tonnes[row] for row in named if row not in subtotals}
+    # Such a row stands for areas that are not all there, or else it is wrong.
+    orphans = [row for row in sums + subtotals if not _is_borne_out(tonnes[row], parts)]
+    if wholes:
+        return _judge_by_whole(wholes, orphans, parts, tonnes, areas)
+
+    covering = [row for row in sums if _adds_up(parts, tonnes[row])]
+    unexplained = [row for row in sums if row in orphans and row not in covering]
+    if len(covering) > 1 or (unexplained and len(sums) > 1):
+        return {"twice": list(tonnes)}
+    least_whole_t = (1 - _NEAR_SHARE) * sum(parts.values())
+    covering += [row for row in unexplained if tonnes[row] >= least_whole_t]
+    if covering:
+        return _judge_by_whole(covering, [], parts, tonnes, areas)
+
+    # An area that equals the sum of others may be their subtotal, or may do so by chance.
+    like_sums = _like_sums(parts)
+    inferred = [row for row in like_sums if _is_plainly_total(row, parts)][:1]
+    if inferred:
+        spare = [row for row in tonnes if row not in inferred]
+        return {"whole": inferred, "inferred": inferred, "spare": spare}
+    doubtful = like_sums + _last_if_near_total(parts) + [row for row in alls if row in parts]
+    return {"spare": sums + subtotals, "differs": orphans, "doubtful": doubtful}
+
+
+def _judge_by_whole(
+    wholes: list[int], orphans: list[int], parts: Tonnes, tonnes: Tonnes, areas: dict[int, str]
+) -> Outcomes:
+    """Take the largest of the rows that are called the total, and check it against the rest."""
+    whole = max(wholes, key=tonnes.__getitem__)
+    # Two totals with no areas to bear them out may be those of two regions.
+    for row in wholes:
+        is_repeat = bool(parts) and tonnes[row] == tonnes[whole]
+        if row != whole and not (is_repeat or _is_borne_out(tonnes[row], parts)):
+            return {"twice": list(tonnes)}
+    outcomes = {"whole": [whole], "spare": [row for row in tonnes if row != whole]}
+    with_orphans = parts | {row: tonnes[row] for row in orphans}
+    if not (_adds_up(parts, tonnes[whole]) or _adds_up(with_orphans, tonnes[whole])):
+        is_named = any(areas[row] for row in wholes)
+        outcomes["differs" if is_named else "unclear"] = [whole]
+    return outcomes
 
 
 def _tell(records: FileRecords, marks: pd.DataFrame) -> None:
@@ -91,9 +133,10 @@ def _tell(records: FileRecords, marks: pd.DataFrame) -> None:
     records.warn_rows(
         marks["differs"],
         "tac-total-differs",
-        "a total or subtotal is not the sum of the areas. A total is used in their place; a "
-        "subtotal is left out.",
-        mend="Check which is right, and load the file again if it needs correcting.",
+        'a total, subtotal or "of which" does not fit the areas. A total is used in their place; '
+        "the others are left out.",
+        mend="Check which is right, and load the file again if it needs correcting. If the row "
+        "is an area of its own, give it a plain name under [codes.area] in a map.",
     )
     inferred = records.frame.loc[marks["inferred"], "area"].unique()
     records.warn_rows(
@@ -108,20 +151,21 @@ def _tell(records: FileRecords, marks: pd.DataFrame) -> None:
     records.warn_rows(
         marks["doubtful"],
         "tac-like-subtotal",
-        "an area's TAC equals the sum of other areas'. It is added to them.",
+        "an area's TAC or name is like that of a sum of other areas. It is added to them.",
         quoted=f"It is that of {listed(doubtful)}.",
         mend='If it is their total, put "ITS NAME" = "subtotal" under [codes.area] in a map.',
     )
-    records.leave_out(marks["spare"], "areas or subtotals that another row counts")
-
-
-def _is_whole(area: str) -> bool:
-    return pd.isna(area) or bool(_TOTAL.search(area) and not _SUBTOTAL.search(area))
+    records.note_rows(
+        marks["within"], "parts-left-out", 'the area is "of which", so it is not added again.'
+    )
+    records.leave_out(
+        marks["spare"] | marks["within"], "areas or subtotals that another row counts"
+    )
 
 
 def _is_subtotal(row: int, areas: dict[int, str]) -> bool:
     """Say whether an area is called a subtotal, or is named after others that have rows."""
-    if _SUBTOTAL.search(areas[row]):
+    if read_label(areas[row]).kind == "subtotal":
         return True
     pieces = _JOINERS.split(_bare(areas[row]))
     others = {_bare(area) for other, area in areas.items() if other != row}
@@ -139,9 +183,36 @@ def _is_plainly_total(row: int, parts: dict[int, float]) -> bool:
     return n_figures >= _TELLING_FIGURES and _agrees(sum(others), parts[row], len(others))
 
 
-def _is_sum_of_others(row: int, amount_t: float, parts: dict[int, float]) -> bool:
-    others = [tonnes for other, tonnes in parts.items() if other != row and tonnes > 0]
-    return _is_sum(amount_t, others, 2)
+def _last_if_near_total(parts: Tonnes) -> list[int]:
+    """Give the last area if it is nearly the sum of those above, as a total by any name is."""
+    rows = [row for row in parts if parts[row] > 0]
+    above_t = [parts[row] for row in rows[:-1]]
+    is_near = len(above_t) > 1 and math.isclose(sum(above_t), parts[rows[-1]], rel_tol=_NEAR_SHARE)
+    return rows[-1:] if is_near else []
+
+
+def _like_sums(parts: Tonnes) -> list[int]:
+    """Find the areas that equal the sum of two or more others."""
+    found = []
+    for row, amount_t in parts.items():
+        others_t = [tonnes for other, tonnes in parts.items() if other != row and tonnes > 0]
+        if _is_sum(amount_t, others_t, 2):
+            found.append(row)
+    return found
+
+
+def _adds_up(parts: Tonnes, total_t: float) -> bool:
+    """Say whether the areas come to a total, perhaps without one that is like a subtotal."""
+    spares_t = [0, *(parts[row] for row in _like_sums(parts))]
+    return any(_agrees(sum(parts.values()) - each, total_t, len(parts)) for each in spares_t)
+
+
+def _is_borne_out(subtotal_t: float, parts: Tonnes) -> bool:
+    """Say whether some areas come to a subtotal. Among many, they must be next to each other."""
+    parts_t = list(parts.values())
+    runs = (enumerate(accumulate(parts_t[start:]), 1) for start in range(len(parts_t)))
+    is_run = any(_agrees(sum_t, subtotal_t, size) for run in runs for size, sum_t in run)
+    return is_run or _is_sum(subtotal_t, parts_t, 1)
 
 
 def _is_sum(amount_t: float, parts_t: Collection[float], fewest: int) -> bool:

@@ -5,12 +5,14 @@ import pandas as pd
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks.fields import TAC, Field
-from catchgrid_etl.logbooks.market import leave_out_all_species, note_unread_columns, reject_blanks
+from catchgrid_etl.logbooks.market import note_unread_columns, reject_blanks
 from catchgrid_etl.logbooks.reading.records import FileRecords
 from catchgrid_etl.logbooks.reading.tables import read_records
+from catchgrid_etl.logbooks.sale_totals import settle_species_totals
 from catchgrid_etl.logbooks.store import store
 from catchgrid_etl.logbooks.summary import summarise
 from catchgrid_etl.logbooks.tac_areas import settle_areas
+from catchgrid_etl.total_words import read_label
 from catchgrid_etl.wording import listed
 
 _IN_FORCE = """
@@ -24,10 +26,11 @@ def write_tac(load: Load) -> None:
     """Read the load's file as TACs, and store them. Each species and year is a slice."""
     records = read_records(load, TAC)
     reject_blanks(records, "year", "species", "tac_t")
-    leave_out_all_species(records)
+    frame = records.frame
+    is_own_total = settle_species_totals(records)
+    frame.loc[is_own_total, "area"] = ("Total " + frame["area"].fillna("")).str.strip()
     _settle_repeats(records)
     settle_areas(records)
-    frame = records.frame
     tacs = frame[frame["keep"]].astype({"year": int})
     slice_ids = [
         load.slice_id({"species": species.upper(), "year": year}, 1)
@@ -45,7 +48,10 @@ def write_tac(load: Load) -> None:
 def _settle_repeats(records: FileRecords) -> None:
     """Count once the rows that say the same, unless a column that is not read tells them apart."""
     frame = records.frame
-    kept = frame[frame["keep"]]
+    # Each region may have a row that is called just Subtotal.
+    areas = frame["area"].dropna().unique()
+    unadded = [area for area in areas if read_label(area) in (("subtotal", ""), ("part", ""))]
+    kept = frame[frame["keep"] & ~frame["area"].isin(unadded)]
     keys = [kept["year"], kept["species"], kept["area"].str.casefold().fillna("")]
     for place, header in enumerate(records.header):
         if place in records.columns.taken | records.columns.named:

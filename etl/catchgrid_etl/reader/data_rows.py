@@ -12,9 +12,13 @@ from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.header import column_key
 from catchgrid_etl.reader.remarks import Remarks
 from catchgrid_etl.reader.source import Chunk, Header, RaggedRow, Source, quoted, tidy
+from catchgrid_etl.total_words import TOTAL_WORDS
 from catchgrid_etl.wording import listed
 
-_TOTALS = ("total", "totals", "total:", "grand total", "subtotal", "sum", "total general")
+_TOTALS = (
+    *TOTAL_WORDS.split(", "),
+    *("total:", "grand total", "subtotal", "total general", "total général", "total geral"),
+)
 # A header or a row of totals is looked for only where one of its words is in the first so many
 # cells. That is two because the first may be empty or a row's number.
 _LEADING_CELLS = 2
@@ -23,7 +27,9 @@ _LEADING_CELLS = 2
 def data_chunks(source: Source, header: Header, remarks: Remarks) -> Iterator[Chunk]:
     """Read the source's rows of data, with only the columns that the header names."""
     keys = _keys(header.names)
-    telling_words = [*header.names, *header.row.cells, *keys, *_TOTALS]
+    # The sieve overlooks the case of ASCII letters alone.
+    totals = [case(word) for word in _TOTALS for case in (str.lower, str.capitalize, str.upper)]
+    telling_words = [*header.names, *header.row.cells, *keys, *totals]
     for whole in source.chunks(header, remarks):
         _note_unnamed(source.name, whole, header, remarks)
         chunk = whole.with_columns(header.positions)
