@@ -101,6 +101,46 @@ def test_daily_prices_are_modelled_beside_coarser_ones(desk):
     assert "no-daily-prices" not in warnings
 
 
+def dated_sales(dates, species="COD"):
+    prices = 1 + np.arange(len(dates)) % 12
+    return pd.DataFrame({"date": dates, "species": species, "kg": 1000, "price": prices})
+
+
+def test_monthly_prices_under_a_date_are_not_smoothed(desk):
+    sales = dated_sales(pd.date_range("2018-01-01", periods=36, freq="MS")).to_csv(index=False)
+    desk.load("market", sales, map='sales_by = "day"')
+    assert "sparse-daily-prices" in run_market(desk)[1]
+    assert "one date a month" in desk.load("market", sales)
+    assert sum(desk.column("kg", "pub.market_day")) == 36_000
+    prices, _ = run_market(desk)
+    assert prices["2019-01-01"] == prices["2019-01-31"] == [pytest.approx(1), "month"]
+
+
+@pytest.mark.parametrize(
+    ("dates", "first_span"),
+    [
+        (["2018-01-15", "2018-02-15", "2018-03-15"], ("2018-01-01", "2018-01-31")),
+        (["2018-01-31", "2018-02-28", "2018-04-30"], ("2018-01-01", "2018-01-31")),
+        (pd.date_range("2018-01-01", periods=8, freq="BME"), ("2018-01-01", "2018-01-31")),
+        (["2018-12-31", "2019-12-31", "2020-12-31"], ("2018-01-01", "2018-12-31")),
+        (["2018-01-09", "2018-02-20", "2018-03-02"], ("2018-01-09", "2018-01-09")),
+        (pd.date_range("2018-01-01", periods=9, freq="7D"), ("2018-01-01", "2018-01-01")),
+    ],
+)
+def test_the_spacing_of_dates_gives_their_period(desk, dates, first_span):
+    desk.load("market", dated_sales(dates).to_csv(index=False))
+    assert desk.rows("date::text, last_date::text", "pub.market_day")[0] == first_span
+
+
+def test_a_series_may_turn_from_monthly_to_daily_beside_a_rare_species(desk):
+    months = pd.date_range("2018-01-01", periods=12, freq="MS")
+    cod = dated_sales([*months, *pd.date_range("2019-01-01", periods=5)])
+    desk.load("market", pd.concat([cod, dated_sales(months[:3], "HAL")]).to_csv(index=False))
+    n_days = desk.rows("species, last_date - date + 1", "pub.market_day")
+    assert sum(n for species, n in n_days if species == "COD") == 365 + 5
+    assert sum(n for species, n in n_days if species == "HAL") == 3
+
+
 def test_a_year_and_month_may_share_a_column(desk):
     months = ("2020-01", "202002", "Mar 2020", "04/2020", "2020M05")
     desk.load("market", "year_month,species,kg,price\n" + "".join(f"{m},A,1,2\n" for m in months))

@@ -34,12 +34,13 @@ def write_market(load: Load) -> None:
     reject_blanks(records, period, "year", "species", "kg")
     frame["date"] = frame["date"].dt.normalize()
     sale_totals.settle_species_totals(records)
+    sale_periods.widen_dates(records)
     sale_totals.leave_out_sums(records)
     _check_prices(records)
 
     sales = frame[frame["keep"]]
     slice_ids = slice_rows(load, _SLICING, sales)
-    spans = sale_periods.spans_of(sales, period)
+    spans = sale_periods.spans_of(sales)
     rows = sales[["line", *_SALE_COLUMNS]].assign(date=spans["date"], slice_id=slice_ids)
     store(load.connection, "raw.market_sale", rows)
     load.connection.execute("CALL raw.analyse_logbooks('market')")

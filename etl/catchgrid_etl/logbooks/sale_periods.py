@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
+import numpy as np
 import pandas as pd
 
 from catchgrid_etl.errors import InputError
@@ -19,6 +20,12 @@ from catchgrid_etl.wording import counted, listed
 _LONGEST_PAUSE_DAYS = 45
 # Beside monthly or annual sales, any whole month without them is a gap.
 _SHORTEST_MONTH_DAYS = 28
+# Judgements. It takes this many dates to show that a file is by the month or year, and more for
+# some of its rows alone, since a rare species may be sold on such dates by chance.
+_FEWEST_DATES_OF_FILE = 3
+_FEWEST_DATES_OF_PART = 6
+# A month's first or last working day is at most this far from its first or last day.
+_WEEKEND_DAYS = 3
 _MOST_LISTED = 5  # gaps, in a message
 
 # A first and a last day.
@@ -65,13 +72,60 @@ def finest_period(records: FileRecords) -> str:
     return "month" if records.has("month") or records.has("year_month") else "year"
 
 
-def spans_of(sales: pd.DataFrame, period: str) -> pd.DataFrame:
-    """Give the `date` and `last_date` of each sale's day, month or year."""
-    if period == "date":
-        return pd.DataFrame({"date": sales["date"], "last_date": sales["date"]})
+def widen_dates(records: FileRecords) -> None:
+    """Blank the day, or the day and month, of dates that stand for a whole month or year.
+
+    Unless the map says which they are, their spacing does: that of the whole file, of each
+    species, or of one year's, since a series may turn from monthly to daily.
+    """
+    frame = records.frame
+    dated = frame[frame["keep"] & frame["date"].notna()]
+    stated = records.file_map.sales_by
+    periods = pd.Series(stated or _period_of(dated["date"], is_whole_file=True), dated.index)
+    if not stated:
+        for keys in (["species"], ["species", "year"]):
+            for _, own in dated[periods == "day"].groupby(keys)["date"]:
+                periods[own.index] = _period_of(own, is_whole_file=False)
+        for period in ("month", "year"):
+            records.note_rows(
+                periods == period,
+                f"sales-by-{period}",
+                f"there is one date a {period}, so the sale is taken as that of the whole calendar "
+                f'{period}. If it is of that day alone, put sales_by = "day" in a map.',
+            )
+    frame.loc[records.kept(periods != "day"), "date"] = pd.NaT
+    is_annual = records.kept(periods == "year") | (stated == "year")
+    frame["month"] = frame["month"].mask(is_annual)
+
+
+def _period_of(dates: "pd.Series[pd.Timestamp]", is_whole_file: bool) -> str:
+    """Tell from their spacing whether dates each stand for a "day", a "month" or a "year"."""
+    days = pd.DatetimeIndex(dates.unique())
+    months = days.year * 12 + days.month
+    fewest = _FEWEST_DATES_OF_FILE if is_whole_file else _FEWEST_DATES_OF_PART
+    if len(days) < fewest or not months.is_unique:
+        return "day"
+    from_start = days.day.to_numpy()
+    to_end = days.days_in_month.to_numpy() - from_start
+    spread_days = min(np.ptp(from_start), np.ptp(to_end))
+    if len(days) < _FEWEST_DATES_OF_PART:
+        is_regular = spread_days == 0
+    else:
+        is_unbroken = months.max() - months.min() + 1 == len(days)
+        is_regular = spread_days <= _WEEKEND_DAYS or (is_whole_file and is_unbroken)
+    if not is_regular:
+        return "day"
+    return "year" if days.month.nunique() == 1 else "month"
+
+
+def spans_of(sales: pd.DataFrame) -> pd.DataFrame:
+    """Give the `date` and `last_date` of each sale's day, month or year: the finest that it has."""
     first = pd.to_datetime(sales[["year", "month"]].fillna(1).astype(int).assign(day=1))
-    end = pd.offsets.MonthEnd() if period == "month" else pd.offsets.YearEnd()
-    return pd.DataFrame({"date": first, "last_date": first + end})
+    last = first + pd.offsets.MonthEnd()
+    last = last.where(sales["month"].notna(), first + pd.offsets.YearEnd())
+    is_daily = sales["date"].notna()
+    ends = {"date": first, "last_date": last}
+    return pd.DataFrame({name: end.mask(is_daily, sales["date"]) for name, end in ends.items()})
 
 
 def gaps_between(spans: Iterable[DaySpan]) -> list[DaySpan]:

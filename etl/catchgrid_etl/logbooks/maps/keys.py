@@ -15,7 +15,12 @@ from catchgrid_etl.logbooks.names import species_name
 from catchgrid_etl.settings import Section
 
 _LOGBOOK_ONLY = ("species", "time_zone", "repeats")
-_CHOICES = {"repeats": ("add", "once"), "day_numbers": ("r", "excel", "sas")}
+_MARKET_ONLY = ("sales_by",)
+_CHOICES = {
+    "repeats": ("add", "once"),
+    "day_numbers": ("r", "excel", "sas"),
+    "sales_by": ("day", "month", "year"),
+}
 
 
 def _is_number(given: Any) -> bool:
@@ -114,13 +119,16 @@ class MapKeys(Section):
     unknown: Texts | None = None
     repeats: Annotated[str | None, _choice_of("repeats")] = None
     day_numbers: Annotated[str | None, _choice_of("day_numbers")] = None
+    sales_by: Annotated[str | None, _choice_of("sales_by")] = None
     where: dict[str, Texts] = Field(default_factory=dict)
     derived: dict[str, str] = Field(default_factory=dict)
 
 
-def checked_keys(given: dict[str, Any], is_logbook: bool) -> MapKeys:
+def checked_keys(given: dict[str, Any], kind: str) -> MapKeys:
     """Check the shape of a map's TOML. An error does not yet name the map's file."""
+    is_logbook = kind == "logbook"
     known = [key for key in MapKeys.model_fields if is_logbook or key not in _LOGBOOK_ONLY]
+    known = [key for key in known if kind == "market" or key not in _MARKET_ONLY]
     for key in given:
         if key not in known:
             hint = did_you_mean(key, known, otherwise=f"Use one of {', '.join(known)}.")

@@ -47,6 +47,7 @@ class FileMap:
         unknown: The cells that stand for an amount that was not measured; None if it is silent.
         repeats: What to do with a species on several rows of a shot: "add", or "once".
         day_numbers: What a bare number in a column of dates counts from: "r", "excel" or "sas".
+        sales_by: Whether a sale's date stands for its "day", its "month" or its "year".
         where: From a column to the values of the rows to keep.
         derived: From the name of each new column to its arithmetic, in the map's order.
     """
@@ -64,6 +65,7 @@ class FileMap:
     unknown: list[str] | None = None
     repeats: str | None = None
     day_numbers: str | None = None
+    sales_by: str | None = None
     where: dict[str, list[str]] = field(default_factory=dict)
     derived: dict[str, Node] = field(default_factory=dict)
 
@@ -76,7 +78,7 @@ def read_map(path: Path | None, layout: RecordLayout) -> FileMap:
     from catchgrid_etl.logbooks.maps.keys import checked_keys
 
     try:
-        keys = checked_keys(_read_toml(path), is_logbook=layout.is_logbook)
+        keys = checked_keys(_read_toml(path), layout.kind)
         return _interpreted(path.name, keys, layout)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check --map.") from None
@@ -150,6 +152,7 @@ def _interpreted(name: str, keys: MapKeys, layout: RecordLayout) -> FileMap:
         unknown=keys.unknown,
         repeats=keys.repeats,
         day_numbers=keys.day_numbers,
+        sales_by=keys.sales_by,
         where=keys.where,
         derived=_derived(keys.derived, {*columns, *constants}, layout),
     )

@@ -14,6 +14,8 @@ from catchgrid_etl.logbooks.sale_periods import gaps_in_words, years_in
 _FULL_BASIS_SHARE = 0.95
 # Standard errors above zero at which an elasticity is unlikely to be positive by chance.
 _CLEARLY_POSITIVE_SE = 2
+# Prices that are mostly this far apart may each be that of a month.
+_SHORTEST_MONTH_DAYS = 28
 
 
 def price_findings(models: Mapping[str, PriceModel], n_species: int) -> list[Finding]:
@@ -63,6 +65,18 @@ def _findings_of(species: str, model: PriceModel, share: float) -> Iterator[Find
             name="price models",
         )
         return
+    days = model.days
+    daily_dates = days.loc[(days["basis"] == "day") & (days["price"] > 0), "date"]
+    if daily_dates.diff().dt.days.median() >= _SHORTEST_MONTH_DAYS:
+        yield Finding(
+            "sparse-daily-prices",
+            "warn",
+            "Its prices are mostly a month or more apart, but are smoothed as daily ones.",
+            species,
+            mend='If each is that of a month or year, load them again with sales_by = "month" or '
+            '"year" in a map.',
+            share=share,
+        )
     yield fit_check(
         "price-models",
         species,
