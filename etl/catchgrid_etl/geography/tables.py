@@ -9,9 +9,12 @@ import shapely
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.load.rows import Rows
 from catchgrid_etl.load.transaction import Load
+from catchgrid_etl.logbooks.fields import LOGBOOK
 from catchgrid_etl.logbooks.maps.mapfile import FileMap
+from catchgrid_etl.logbooks.names import covariate_name
 from catchgrid_etl.logbooks.reading.cells import Values, read_covariate
-from catchgrid_etl.reader import UnknownHeaderError, column_key
+from catchgrid_etl.logbooks.reading.stated_units import unit_of
+from catchgrid_etl.reader import Batch, UnknownHeaderError, column_key
 from catchgrid_etl.wording import listed
 
 # Names of columns, as `column_key` spells them. Of several, the first listed is used.
@@ -34,7 +37,7 @@ def read_table(load: Load) -> gpd.GeoDataFrame:
                 load.check()  # refuses the file
             batches = [rows.batch for rows in all_rows]
             attributes = {
-                name: read_covariate(batches, place, FileMap())[0]
+                name: _attribute(batches, place, name)
                 for place, name in enumerate(table.header)
                 if place not in places
             }
@@ -46,6 +49,15 @@ def read_table(load: Load) -> gpd.GeoDataFrame:
     features = gpd.GeoDataFrame(attributes, geometry=np.concatenate(shapes))
     features.index = np.concatenate([rows.lines for rows in all_rows])
     return features[np.concatenate([rows.keep for rows in all_rows])]
+
+
+def _attribute(batches: list[Batch], place: int, header: str) -> Values:
+    """Read a column. A depth_m that is stored with a unit is put in metres."""
+    values = read_covariate(batches, place, header, FileMap())[0]
+    if covariate_name(header) != "depth_m" or values.dtype.kind != "f":
+        return values
+    depth = LOGBOOK.by_name["depth_m"]
+    return values * depth.units[unit_of(batches[0], place, depth, FileMap()) or "m"]
 
 
 def _shape_columns(header: Sequence[str]) -> list[int]:

@@ -32,7 +32,7 @@ _OTHER_SPELLINGS = {
     "lb": "lbs pound pounds",
     "h": "hr hrs hour hours",
     "min": "mins minute minutes",
-    "s": "sec second seconds",
+    "s": "sec secs second seconds",
     "day": "d days",
     "m": "metre metres meter meters",
     "fathom": "fathoms fm ftm",

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid_etl.load.transaction import Load
-from catchgrid_etl.logbooks import timing
+from catchgrid_etl.logbooks import instants, timing
 from catchgrid_etl.logbooks.fields import LOGBOOK
 from catchgrid_etl.logbooks.names import name_key
 from catchgrid_etl.logbooks.reading.labels import KEYED_FIELDS
@@ -40,6 +40,7 @@ def write(load: Load) -> None:
     if load.options.catch:
         records, catch_records = two_tables.read_both(load, load.options.catch)
         timing.settle_dates(catch_records)
+        instants.settle_instants(catch_records)
         catch_records.frame["date"] = catch_records.frame["date"].dt.normalize()
     else:
         records = catch_records = read_records(load, LOGBOOK)
@@ -50,6 +51,7 @@ def write(load: Load) -> None:
         "it has no date or year; every shot needs one. If such rows are not shots, keep only the "
         'others in a map, with a line such as activity = ["FIS"] under [where]',
     )
+    own_zone = instants.settle_instants(records)
     as_filed = records.frame.copy()
     timing.settle_times(records)
     places.settle_positions(records)
@@ -59,7 +61,7 @@ def write(load: Load) -> None:
     load.layout = logged.layout
 
     slice_ids = slice_rows(load, _SLICING, logged.shots)
-    time_zone = _time_zone(records)
+    time_zone = own_zone or _time_zone(records)
     load.connection.execute(
         "INSERT INTO raw.logbook (load_id, species, covariates, has_depth, time_zone) "
         "VALUES (%s, %s, %s, %s, %s)",

@@ -6,9 +6,9 @@ import numpy as np
 
 from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.reader.arrays import Strings, strings, take
-from catchgrid_etl.reader.dates import DateReader, Moments
+from catchgrid_etl.reader.dates import DateReader, Moments, written_offsets_s
 from catchgrid_etl.reader.decimals import NumberReader
-from catchgrid_etl.reader.source import Chunk, csv_line
+from catchgrid_etl.reader.source import Chunk, Stated, csv_line
 
 
 class Batch:
@@ -50,6 +50,17 @@ class Batch:
     def date(self, column: int) -> tuple[Moments, Mask]:
         """Read a column's dates to the second, NaT where blank or bad, and mark the bad cells."""
         return self._dates.read(self._chunk, column)
+
+    def stated(self, column: int) -> Stated:
+        """Give what the container says of a column, such as its unit."""
+        if column in self._added or not self._chunk.stated:
+            return Stated()
+        return self._chunk.stated[column]
+
+    def utc_offset_s(self, column: int) -> Array:
+        """Tell how far the clock in each cell is ahead of UTC; NaN where the file does not say."""
+        stored_s = self.stated(column).utc_offset_s
+        return written_offsets_s(self.text(column)) if stored_s is None else stored_s
 
     def time_of_day(self, column: int) -> tuple[Array, Mask]:
         """Read a column's hours, 0 to 24, NaN where blank or bad, and mark the bad cells."""

@@ -25,6 +25,11 @@ _NOT_A_TIME = np.iinfo(np.int64).min  # numpy's NaT
 _ONE_OR_TWO_DIGITS = r"^\d\d?([.,]0)?$"
 # A judgement: even a fleet that sets at midnight has one later time for this many in that hour.
 _MOST_SHORT_TIMES_PER_LONG = 10
+# A time that ends in Z, UTC or an offset such as +09:00.
+_WITH_OFFSET = (
+    r"(?i)(?:\d[:h]\d\d(?:[.,]\d+)?(?: ?[ap]\.? ?m\.?)?|\d{8}[t ]?\d{4,6}) ?"
+    r"(?:z|utc|gmt|(?:utc|gmt)?([-+])(\d\d):?(\d\d)?)$"
+)
 _MEND = "give --date-order dmy, mdy or ymd."
 
 
@@ -69,7 +74,8 @@ class DateReader:
             if reading.has_offset:
                 self._remarks.note(
                     "utc-offsets-ignored",
-                    "Dates and clock times are kept as written, without their offsets from UTC.",
+                    "Dates and clock times are kept as written, unless a logbook's map gives "
+                    "another time_zone.",
                     quoted=f"{self._name}: {self._header[column]} has offsets from UTC.",
                 )
         return moments[places], (filled & np.isnat(moments))[places]
@@ -147,6 +153,17 @@ class DateReader:
             texts, places = arrays.distinct(days)
             _, rows = np.unique(places, return_index=True)
             yield from zip(chunk.lines[rows].tolist(), texts.to_pylist(), strict=False)
+
+
+def written_offsets_s(texts: Strings) -> Array:
+    """Read the offset from UTC that each text ends in; NaN if it has none."""
+    distinct, places = arrays.distinct(arrays.only(texts, arrays.matches(texts, _WITH_OFFSET)))
+    offsets_s = np.full(len(distinct) + 1, np.nan)
+    for place, text in enumerate(distinct.to_pylist()):
+        if match := re.search(_WITH_OFFSET, text):
+            sign, hours, minutes = match.groups(default="0")
+            offsets_s[place] = (int(hours) * 3600 + int(minutes) * 60) * (-1 if sign == "-" else 1)
+    return offsets_s[places]
 
 
 def _iso_moments(texts: Strings) -> Moments:

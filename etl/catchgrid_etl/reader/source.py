@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pyarrow.compute as pc
 
-from catchgrid_etl.arrays import Index, Mask
+from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.arrays import Strings
 from catchgrid_etl.reader.remarks import Remarks
@@ -69,6 +69,27 @@ class Header:
     delimiter: str
 
 
+class Stated(NamedTuple):
+    """What a container with types says of a column, beyond its cells.
+
+    Attributes:
+        unit: As the file spells it, or empty.
+        is_span: Whether it holds durations. They are written as 01:30:00, whatever their unit.
+        zone: The time zone by whose clock its instants are written, or empty.
+        utc_offset_s: With a zone, how far each row's clock is ahead of UTC.
+    """
+
+    unit: str = ""
+    is_span: bool = False
+    zone: str = ""
+    utc_offset_s: Array | None = None
+
+    def with_rows(self, rows: Index) -> "Stated":
+        if self.utc_offset_s is None:
+            return self
+        return self._replace(utc_offset_s=self.utc_offset_s[rows])
+
+
 @dataclass
 class Chunk:
     """Consecutive rows, a column at a time.
@@ -79,12 +100,14 @@ class Chunk:
         ragged: Rows from the same stretch that are not in `columns`.
         typed: For each column, the cells that the file stores as numbers, whose decimal point
             is never in doubt. None for text.
+        stated: For each column, what the file says of it. None if it says nothing.
     """
 
     columns: list[Strings]
     lines: Index
     ragged: list[RaggedRow] = field(default_factory=list)
     typed: list[Mask] | None = None
+    stated: list[Stated] | None = None
     _texts: dict[int, Strings] = field(default_factory=dict)
 
     def text(self, column: int) -> Strings:
@@ -99,12 +122,14 @@ class Chunk:
 
     def with_columns(self, positions: Sequence[int]) -> "Chunk":
         typed = self.typed and [self.typed[position] for position in positions]
-        return Chunk([self.columns[p] for p in positions], self.lines, self.ragged, typed)
+        stated = self.stated and [self.stated[position] for position in positions]
+        return Chunk([self.columns[p] for p in positions], self.lines, self.ragged, typed, stated)
 
     def with_rows(self, rows: Index) -> "Chunk":
         columns = [arrays.take(column, rows) for column in self.columns]
         typed = self.typed and [mask[rows] for mask in self.typed]
-        return Chunk(columns, self.lines[rows], self.ragged, typed)
+        stated = self.stated and [each.with_rows(rows) for each in self.stated]
+        return Chunk(columns, self.lines[rows], self.ragged, typed, stated)
 
 
 class Source(Protocol):

@@ -44,3 +44,17 @@ places$geometry <- structure(
   class = c("sfc_POINT", "sfc")
 )
 saveRDS(structure(places, class = c("sf", "data.frame")), "sf.rds")
+
+# As the packages units and bit64 store their columns.
+with_unit <- function(values, unit) {
+  symbols <- structure(list(numerator = unit, denominator = character()), class = "symbolic_units")
+  structure(values, units = symbols, class = "units")
+}
+measured <- data.frame(year = c(2020, 2020))
+bits <- as.raw(c(1, 0, 0, 0, 0, 0, 32, 0, 2, 0, 0, 0, 0, 0, 32, 0))
+measured$shot_id <- structure(readBin(bits, "double", 2, endian = "little"), class = "integer64")
+measured$depth_m <- with_unit(c(100, 200), "ft")
+measured$kg_COD <- with_unit(c(1, 2), "t")
+measured$duration_h <- as.difftime(c(90, 120), units = "mins")
+measured$soak <- as.difftime(c(90, 1800), units = "mins")
+saveRDS(measured, "units.rds")

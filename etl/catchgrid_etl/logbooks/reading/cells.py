@@ -19,7 +19,7 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.logbooks import spellings
 from catchgrid_etl.logbooks.fields import Field
 from catchgrid_etl.logbooks.maps.mapfile import FileMap
-from catchgrid_etl.logbooks.reading import day_numbers
+from catchgrid_etl.logbooks.reading import day_numbers, stated_units
 from catchgrid_etl.reader import Batch, arrays
 from catchgrid_etl.reader.date_spellings import read_date, read_time
 from catchgrid_etl.reader.source import MISSING
@@ -77,7 +77,9 @@ def read_cells(batch: Batch, place: int, field: Field, file_map: FileMap) -> tup
     if field.reads == "time":
         numbers, bad = batch.time_of_day(place)
     else:
-        numbers, bad = _read_numbers(batch, place, field, file_map.units.get(field.name, ""))
+        numbers, bad = _read_numbers(
+            batch, place, field, stated_units.unit_of(batch, place, field, file_map)
+        )
     return np.where(blank | bad, np.nan, numbers), bad & ~blank
 
 
@@ -93,11 +95,19 @@ def _read_in_form(
     return values, pd.isna(values) & ~blank
 
 
-def read_covariate(batches: list[Batch], place: int, file_map: FileMap) -> tuple[Values, Mask]:
+def read_covariate(
+    batches: list[Batch], place: int, header: str, file_map: FileMap
+) -> tuple[Values, Mask]:
     """Read a whole column as numbers if every cell is one, and otherwise as text.
 
     Also marks the cells that made it text, if they are so few that they look like slips.
     """
+    if batches[0].stated(place).is_span:
+        duration = stated_units.DURATION
+        read = [read_cells(batch, place, duration, file_map) for batch in batches]
+        hours, bad = map(np.concatenate, zip(*read, strict=True))
+        if not bad.any():
+            return hours / duration.units[stated_units.span_unit(batches[0], place, header)], bad
     texts = np.concatenate([_read_texts(batch, place, file_map, {}) for batch in batches])
     which_label, labels = pd.factorize(texts)
     label_is_word = [

@@ -26,6 +26,7 @@ from catchgrid_etl.logbooks.reading import (
     labels,
     plain_columns,
     qualifiers,
+    stated_units,
 )
 from catchgrid_etl.logbooks.reading.cells import (
     EXPECTED,
@@ -91,6 +92,7 @@ def header_error(
 def read_table(load: Load, table: Table, layout: RecordLayout, file_map: FileMap) -> FileRecords:
     """Read a table whose header fits a layout and a map."""
     records = _read_fields(load, table, layout, file_map)
+    _note_stated_units(records, layout)
     plain_columns.heed(records, layout)
     qualifiers.use_unit_columns(records, layout)
     if layout.is_logbook:
@@ -139,6 +141,21 @@ def _read_fields(load: Load, table: Table, layout: RecordLayout, file_map: FileM
         is_emptied=frame["line"].isin(rules.spared.lines),
         catch_filters=rules.spared.filters,
     )
+
+
+def _note_stated_units(records: FileRecords, layout: RecordLayout) -> None:
+    """Tell of the columns that are converted from a unit that is stored with them."""
+    roles = records.columns
+    read = [(layout.by_name[name], places[0]) for name, places in roles.fields.items()]
+    for field, place in [*read, *((CATCH, place) for place in roles.catches.values())]:
+        stated = records.batches[0].stated(place)
+        unit = field.unit_called(stated.unit)
+        if unit and field.units[unit] != 1:
+            records.load.note(
+                "units-converted",
+                f"{field.name} is converted from {unit}, the unit that is stored with it.",
+                quoted=f"The column is {records.header[place]}.",
+            )
 
 
 def _empty_catches(records: FileRecords) -> None:
@@ -265,7 +282,13 @@ def _read_covariates(records: FileRecords, layout: RecordLayout) -> None:
     """Fill `records.covariates`, from the file's other columns and the map's other constants."""
     covariates: dict[str, Any] = {}
     for name, place in records.columns.covariates.items():
-        covariates[name], is_stray_word = read_covariate(records.batches, place, records.file_map)
+        header = records.header[place]
+        batches = records.batches
+        covariates[name], is_stray_word = read_covariate(batches, place, header, records.file_map)
+        if batches[0].stated(place).is_span:
+            unit = stated_units.span_unit(batches[0], place, header)
+            detail = f"A covariate of durations is kept as numbers, in {unit}."
+            records.load.note("units-converted", detail, quoted=f"The column is {header}.")
         if layout is CATCHES:
             continue  # its other columns only serve to tell its rows apart
         records.warn_rows(

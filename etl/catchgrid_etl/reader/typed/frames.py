@@ -15,7 +15,7 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.reader import arrays
 from catchgrid_etl.reader.arrays import Strings
 from catchgrid_etl.reader.remarks import Remarks
-from catchgrid_etl.reader.source import Chunk, Header, Row, Top, brief_reason, tidy
+from catchgrid_etl.reader.source import Chunk, Header, Row, Stated, Top, brief_reason, tidy
 from catchgrid_etl.wording import listed
 
 Arrow: TypeAlias = Any  # a pyarrow array, table, batch or type; pyarrow ships no types
@@ -84,8 +84,10 @@ class TypedTable:
     def _chunk(self, batch: Arrow, first_line: int, remarks: Remarks) -> Chunk:
         texts = []
         typed = []
+        stated = []
         unreadable = []
-        for name, stored in zip(batch.schema.names, batch.columns, strict=True):
+        for field, stored in zip(batch.schema, batch.columns, strict=True):
+            name = field.name
             column = stored.dictionary_decode() if pa.types.is_dictionary(stored.type) else stored
             cells = cell_texts(column)
             if cells is None:
@@ -94,11 +96,13 @@ class TypedTable:
             if getattr(column.type, "tz", None):
                 remarks.note(
                     "time-zone-kept",
-                    "Dates and times are those of the clock in the time zone stored with them.",
+                    "Dates and times are those of the clock in the time zone stored with them, "
+                    "unless a logbook's map gives another time_zone.",
                     quoted=f"{self.name}: {tidy(name)} is in {tidy(column.type.tz)}.",
-                    mend="If that is not ship's time, give time_zone in a map.",
+                    mend='If they are really ship\'s time, put time_zone = "local" in a map.',
                 )
             texts.append(cells)
+            stated.append(_stated(field, column))
             typed.append(arrays.present(cells) & _is_number(column.type))
         if unreadable:
             remarks.guess(
@@ -108,7 +112,18 @@ class TypedTable:
                 mend="Turn them into numbers, text or dates, or remove them.",
             )
         lines = np.arange(first_line, first_line + len(batch), dtype=np.int64)
-        return Chunk(texts, lines, typed=typed)
+        return Chunk(texts, lines, typed=typed, stated=stated)
+
+
+def _stated(field: Arrow, column: Arrow) -> Stated:
+    """Find a column's time zone, or the unit that the metadata of its field give."""
+    if getattr(column.type, "tz", None):
+        ahead = pc.subtract(pc.local_timestamp(column), column.cast(pa.timestamp(column.type.unit)))
+        ticks = ahead.cast(pa.int64()).to_numpy(zero_copy_only=False)
+        return Stated(zone=column.type.tz, utc_offset_s=ticks / _TICKS_PER_SECOND[column.type.unit])
+    metadata = field.metadata or {}
+    unit = metadata.get(b"units") or metadata.get(b"unit") or b""
+    return Stated(tidy(unit.decode(errors="replace")), pa.types.is_duration(column.type))
 
 
 @contextmanager

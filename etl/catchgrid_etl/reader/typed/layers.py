@@ -14,6 +14,7 @@ from catchgrid_etl.reader import limits
 from catchgrid_etl.reader.decoding import decoded
 from catchgrid_etl.reader.remarks import Remarks
 from catchgrid_etl.reader.source import brief_reason
+from catchgrid_etl.reader.typed.dbf_numbers import keep_numbers_as_written
 from catchgrid_etl.reader.typed.frames import (
     Arrow,
     TypedColumns,
@@ -96,6 +97,7 @@ def _read_dbf(
         raise ValueError(f"it is too short for its {n_rows:,} rows")
     if path.suffix == ".shp":
         _check_shapes(path, n_rows)
+    keep_numbers_as_written(dbf, n_rows, header_bytes, row_bytes, path.suffix == ".shp")
     is_stated = path.with_suffix(".cpg").exists() or code_page not in _VAGUE_CODE_PAGES
     if is_stated and not encoding:
         return _read(name, path)

@@ -188,7 +188,7 @@ class _RReader:
         is_count = len(row_names) == 2 and row_names[0] is np.ma.masked
         n_rows = abs(int(row_names[1])) if is_count else len(row_names)
         check_cells(self.name, n_rows, len(frame.value), limits.TABLE_CELLS)
-        names = []
+        fields = []
         columns = []
         shapes = None
         for name, vector in zip(self.words(frame, "names"), frame.value, strict=True):
@@ -196,11 +196,24 @@ class _RReader:
                 shapes = vector
                 continue
             column = self._column(name or "", vector)
-            names.append(name or "")
             is_read = column is not None and len(column) == n_rows
-            columns.append(column if is_read else unreadable_column(n_rows))
-        table = pa.table(columns, names=names)
+            stored: Arrow = column if is_read else unreadable_column(n_rows)
+            columns.append(stored)
+            metadata = {"units": self._unit(vector)}
+            fields.append(pa.field(name or "", stored.type, metadata=metadata))
+        table = pa.table(columns, schema=pa.schema(fields))
         return table if shapes is None else self._placed(table, shapes)
+
+    def _unit(self, vector: RValue) -> str:
+        """Spell the unit of a column, such as "ft" or "kg/h"; it is empty if there is none."""
+        unit = _attribute(vector, "units")
+        # hms counts seconds, but shows hours.
+        if unit is None or "hms" in self.classes(vector):
+            return ""
+        # The units package keeps a list of a numerator and a denominator.
+        parts = unit.value if unit.info.type is RObjectType.VEC else [unit]
+        words = [self._texts(part) for part in parts if part.info.type is RObjectType.STR]
+        return "/".join("*".join(filter(None, each)) for each in words).rstrip("/")
 
     def _column(self, name: str, vector: RValue) -> Arrow | None:
         """Convert a column by its class; None if that is not known."""
@@ -237,10 +250,12 @@ class _RReader:
             return None
         zone = next(iter(self.words(vector, "tzone")), None)
         if not zone and (numbers % _SECONDS_PER_DAY > 0).any():
+            zone = "UTC"
             self.remarks.guess(
                 "time-zone-unknown",
                 "Times were saved without their time zone, and are read as UTC. Unless R was "
-                "running in UTC, hours and some dates are not those that it showed.",
+                "running in UTC or a map gives its time_zone, hours and some dates are not those "
+                "that it showed.",
                 quoted=f"{self.name}: the column is {tidy(name)}.",
                 mend='In R, set attr(COLUMN, "tzone") <- Sys.timezone(), and save it again.',
             )
