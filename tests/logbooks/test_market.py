@@ -199,6 +199,13 @@ def test_totals_in_the_column_of_species_are_no_species(desk):
     assert not desk.warnings()
 
 
+@pytest.mark.parametrize(("all_t", "tacs_t"), [(30, [10, 20]), (90, [90, 10, 20])])
+def test_a_species_called_all_is_a_total_only_by_its_figures(desk, all_t, tacs_t):
+    desk.load("tac", f"year,species,tac_t\n2024,ALL,{all_t}\n2024,COD,10\n2024,HAD,20\n")
+    assert [t for _, t in desk.rows("species, tac_t", "pub.tac")] == tacs_t
+    assert ("total-counted-as-species" in desk.warnings()) == (90 in tacs_t)
+
+
 @pytest.mark.parametrize(
     ("ports", "kg", "warnings"),
     [

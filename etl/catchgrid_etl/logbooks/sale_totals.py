@@ -29,13 +29,15 @@ def settle_species_totals(records: FileRecords) -> "pd.Series[bool]":
     labels = {name: read_label(name) for name in species[frame["keep"]].unique()}
     plain = {label_key(name): name for name in labels if labels[name].kind == "plain"}
     sums = {name: label for name, label in labels.items() if label.kind != "plain"}
-    # ALL and TOT are also the codes of species, so they must be as large as a total.
+    # ALL and TOT may also be the codes of species, so they must come to the others' sum.
     amounts = frame.loc[frame["keep"], "kg" if "kg" in frame else "tac_t"].groupby(species).sum()
-    plain_sum = (1 - _ROUNDING_SHARE) * amounts[list(plain.values())].sum()
-    small = [name for name in sums if sums[name].kind == "doubtful" and amounts[name] < plain_sum]
-    sums = {name: label for name, label in sums.items() if name not in small}
+    plain_sum = amounts.drop(list(sums)).sum()
+    codes = [name for name in sums if sums[name].kind == "doubtful"]
+    codes = [name for name in codes if not _agrees(plain_sum, amounts[name])]
+    sums = {name: sums[name] for name in sums if name not in codes or amounts[name] > plain_sum}
 
-    of_all = [name for name, label in sums.items() if not label.of and label.kind != "part"]
+    bare = [name for name, label in sums.items() if not label.of and label.kind != "part"]
+    of_all = [name for name in bare if name not in codes]
     if len(of_all) < len(labels):
         is_sum = species.isin(of_all)
         records.note_rows(is_sum, "totals-left-out", "the species is a total, so it is left out.")
