@@ -2,14 +2,20 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveInt, model_validator
+from pydantic import AfterValidator, Field, FiniteFloat, PositiveInt, model_validator
 
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.screening.settings import Month, Screening
 from catchgrid_etl.settings import Positive, Section, Share, check_ascending
 
 CpueFamily = Literal[
-    "lognormal", "gamma", "tweedie", "negative-binomial", "delta-lognormal", "delta-gamma"
+    "lognormal",
+    "gamma",
+    "tweedie",
+    "poisson",
+    "negative-binomial",
+    "delta-lognormal",
+    "delta-gamma",
 ]
 # Unlike a name, a formula may run over several lines.
 FreeText = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
@@ -149,6 +155,7 @@ class CpueSettings(Settings):
     family: CpueFamily = "delta-lognormal"
     formula: FreeText | None = None
     presence_formula: FreeText | None = None
+    knots: dict[FreeText, Annotated[list[FiniteFloat], Field(min_length=2)]] | None = None
     zero_catch: Positive | None = None
     power: float | None = Field(None, gt=1, lt=2)
     theta: Positive | None = None
@@ -194,7 +201,7 @@ class CpueSettings(Settings):
         if self.ccsbt:
             reason = "cannot go with [ccsbt], which sets the model"
             self._refuse(["family", "formula", "presence_formula", "zero_catch"], reason)
-            self._refuse(["stepwise", "targeting", "area_weighting"], reason)
+            self._refuse(["knots", "stepwise", "targeting", "area_weighting"], reason)
         if self.source is None:
             self._refuse(["flags", "gear"], "is for Task II data; give source too")
         else:

@@ -2,14 +2,14 @@
 
 With η the sum of the terms, each part is one of:
 
-    lognormal                          log(catch / effort + c) = η + error
-    gamma, tweedie, negative-binomial  log E(catch) = η + log(effort)
-    presence                           logit P(catch > 0) = η
+    lognormal                                   log(catch / effort + c) = η + error
+    gamma, tweedie, poisson, negative-binomial  log E(catch) = η + log(effort)
+    presence                                    logit P(catch > 0) = η
 
 The lognormal, gamma and delta models follow Vignaux (1994).
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -18,11 +18,12 @@ from catchgrid import gam
 from catchgrid.analyses.cpue.model.limits import LevelsAtLimit, set_aside
 from catchgrid.analyses.cpue.model.terms import (
     YEAR,
+    GivenKnots,
     Terms,
     columns_in,
     has_one_level,
-    is_cyclic_in,
     join_terms,
+    knots_for,
 )
 from catchgrid.analyses.shared.columns import CATCH, EFFORT, is_caught
 from catchgrid_etl.errors import InputError
@@ -36,8 +37,6 @@ _ALMOST_ZERO = 1e-10
 _COLLAPSED_SHARE = 1e-3
 # How often gamma with zeros chooses its smoothing again. A judgement.
 _SMOOTHING_ROUNDS = 3
-# The ends of a cyclic smooth of month. At 1 and 12, January and December would be one point.
-_MONTH_KNOTS = (0.5, 12.5)
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,7 @@ class Recipe:
         added_rate: The c of log(catch / effort + c), for the lognormal.
         power: The Tweedie power; None to estimate it.
         theta: The negative binomial's shape; None to estimate it.
+        knots: The knots of smooths, by column, as in the analysis file.
     """
 
     family: str
@@ -61,6 +61,7 @@ class Recipe:
     added_rate: float = 0.0
     power: float | None = None
     theta: float | None = None
+    knots: GivenKnots = field(default_factory=dict)
 
     @property
     def is_delta(self) -> bool:
@@ -200,7 +201,8 @@ def _fit_presence(records: pd.DataFrame, recipe: Recipe) -> Part:
 def fit_part(name: str, family: str, terms: Terms, data: pd.DataFrame, recipe: Recipe) -> Part:
     """Fit one part, without the levels and terms that cannot be estimated.
 
-    The first four arguments are as in `Part`. Of `recipe`, only `power` and `theta` are used.
+    The first four arguments are as in `Part`. Of `recipe`, only `power`, `theta` and `knots`
+    are used.
     """
     data, limits = set_aside(data, terms, family)
     if data.empty:
@@ -214,9 +216,7 @@ def fit_part(name: str, family: str, terms: Terms, data: pd.DataFrame, recipe: R
 def fit_model(family: str, terms: Terms, data: pd.DataFrame, recipe: Recipe) -> gam.Model:
     """Fit `RESPONSE` on the terms, to the data just as it is given."""
     without_offset = f"{RESPONSE} ~ {join_terms(terms)}"
-    knots = None
-    if any(is_cyclic_in("month", term) for term in terms):
-        knots = {"month": _MONTH_KNOTS}
+    knots = knots_for(terms, data, recipe.knots)
     if not has_offset(family):
         return gam.fit(without_offset, data, family, knots=knots)
 

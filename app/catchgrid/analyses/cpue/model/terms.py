@@ -4,7 +4,7 @@ Terms are kept as text, such as "factor(year)" or "s(depth_m,k=5)", so that they
 removed, compared and published. The functions here parse a term to answer a question about it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -18,11 +18,21 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.formula.syntax import Node
 
 Terms = tuple[str, ...]
+# For a column, the two ends of its smooths or all of their knots.
+GivenKnots = Mapping[str, Sequence[float]]
 
 YEAR = "factor(year)"
 # Followed by a species' code in capitals, the column of its catch. The leading dot keeps it
 # apart from any column of a user's file.
 OTHER_CATCH = ".catch_"
+# Where each known cycle closes. At 1 and 12, January and December would be one point.
+CYCLE_ENDS = {
+    "quarter": (0.5, 4.5),
+    "month": (0.5, 12.5),
+    "day_of_year": (0.5, 366.5),
+    "hour": (0.0, 24.0),
+    "time": (0.0, 24.0),
+}
 
 
 def split_formula(formula: str) -> Terms:
@@ -77,10 +87,26 @@ def is_interaction(term: str) -> bool:
     return any(len(variables) > 1 for variables in parse(term).parametric)
 
 
-def is_cyclic_in(column: str, term: str) -> bool:
-    """Say whether a term is a smooth whose two ends meet along a column."""
-    margins = [margin for smooth in parse(term).smooths for margin in smooth.margins]
-    return any(margin.basis == "cc" and str(margin.variables[0]) == column for margin in margins)
+def smoothed_variables(terms: Iterable[str], basis: str | None = None) -> list[str]:
+    """Name what some terms smooth over: with any basis, or with one such as "cc", the cyclic."""
+    smooths = [smooth for term in terms for smooth in parse(term).smooths]
+    margins = [margin for smooth in smooths for margin in smooth.margins]
+    chosen = [margin for margin in margins if basis in (None, margin.basis)]
+    return list(dict.fromkeys(str(variable) for margin in chosen for variable in margin.variables))
+
+
+def knots_for(terms: Terms, frame: pd.DataFrame, given: GivenKnots) -> GivenKnots:
+    """Choose the knots of some terms: those given, or else the ends of a known cycle.
+
+    Without them a cyclic smooth would join the first day of a season to its last. A user's own
+    column with values outside the cycle of its name is in some other unit, and is given none.
+    """
+    knots = {name: given[name] for name in smoothed_variables(terms) if name in given}
+    for name in smoothed_variables(terms, "cc"):
+        is_known_cycle = name in CYCLE_ENDS and frame[name].dtype.kind in "iuf"
+        if is_known_cycle and frame[name].between(*CYCLE_ENDS[name]).all():
+            knots.setdefault(name, CYCLE_ENDS[name])
+    return knots
 
 
 def term_label(term: str) -> str:

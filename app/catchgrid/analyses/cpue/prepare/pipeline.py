@@ -70,6 +70,7 @@ def _recipe_as_written(settings: CpueSettings) -> Recipe:
         zero_catch=settings.zero_catch,
         power=settings.power,
         theta=settings.theta,
+        knots=settings.knots or {},
     )
 
 

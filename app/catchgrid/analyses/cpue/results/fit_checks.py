@@ -122,6 +122,9 @@ def of_residuals(part: Part, residuals: Array, settings: CpueSettings) -> list[F
     # A bootstrap's errors do not rest on the assumption that it is the mend for.
     if part.family in ("tweedie", "negative-binomial") and not settings.bootstrap:
         findings.append(_dispersion(part, _wider_errors(settings, "Set bootstrap = 500.")))
+    if part.family == "poisson" and not settings.bootstrap:
+        mend = 'The errors are too small. Use family = "negative-binomial".'
+        findings.append(_dispersion(part, mend))
     has_vessels = "vessel" in part.data and part.data["vessel"].nunique() > 2
     if has_vessels and settings.bootstrap_by != "vessel":
         mend = _wider_errors(settings, 'Set bootstrap = 500 and bootstrap_by = "vessel".')

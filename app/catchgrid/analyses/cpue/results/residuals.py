@@ -30,7 +30,7 @@ def normal_scores(part: Part, seed: int) -> Array:
     assert part.model is not None
     if part.is_quasi:
         return np.asarray(part.model.residuals("pearson") / np.sqrt(part.model.scale))
-    if part.family == "negative-binomial" and (part.data[CATCH] % 1).any():
+    if part.family in ("poisson", "negative-binomial") and (part.data[CATCH] % 1).any():
         return np.asarray(part.model.residuals("deviance"))
     return np.asarray(np.nan_to_num(part.model.residuals("quantile", seed=seed)))
 
