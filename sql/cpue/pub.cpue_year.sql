@@ -14,7 +14,7 @@ CALL ref.describe('pub.cpue_year', 'One row for each year of the records behind 
     "effort": "Total effort, in effort_unit; null in a year with too few vessels.",
     "effort_unit": "The measure of effort: duration_h, distance_nm, hooks, records...",
     "zero_share": "Share of the records without catch of the species, 0 to 1.",
-    "mean_month": "Mean month of the records, 1 to 12.",
+    "mean_month": "Mean month of the records, 0.5 to 12.5; for a seasonal fishery, a circular mean.",
     "cells_5deg": "Number of 5° cells fished by the selected records.",
     "cells_1deg": "Number of 1° cells fished by them; null if the data is coarser.",
     "all_cells_5deg": "Number of 5° cells before core vessels or targeting narrowed the records.",

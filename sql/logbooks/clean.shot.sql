@@ -17,7 +17,7 @@ SELECT s.id, s.load_id, s.line, c.dataset, s.shot_id,
     CASE WHEN p.shot IS NOT NULL THEN ref.cell_id(1, s.lon, s.lat) END AS cell_id,
     s.covariates, coalesce(p.covariates, '{}') AS mapped, p.geom,
     coalesce(s.trip, s.covariates ->> 'trip') AS trip,
-    coalesce(p.by_rectangle, false) AS by_rectangle
+    coalesce(p.by_rectangle, false) AS by_rectangle, s.start_hour
 FROM raw.shot s
     JOIN clean.current_slice c USING (slice_id)
     JOIN raw.logbook b ON b.load_id = s.load_id

@@ -1,6 +1,7 @@
 """`catchgrid report`, `export` and `qgis`."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -57,16 +58,30 @@ def export(
         list[str] | None, typer.Option(help="Export this view alone. May be repeated.")
     ] = None,
     confidential: Confidential = False,
+    years: Annotated[
+        str | None,
+        typer.Option(metavar="FIRST-LAST", help="For jabba: the years of the catch table."),
+    ] = None,
 ) -> None:
     """Write an analysis's results as files."""
     from catchgrid.publish.export import formats
 
+    if years is not None and file_format.lower() != "jabba":
+        raise InputError("--years is for --format jabba.")
+    span = None if years is None else _year_range(years)
     with (
         connect() as connection,
         open_results(connection, name, confidential=confidential) as results,
     ):
-        paths = formats.export(results, file_format.lower(), out, view or ())
+        paths = formats.export(replace(results, years=span), file_format.lower(), out, view or ())
     print(*paths, sep="\n")
+
+
+def _year_range(text: str) -> range:
+    match = re.fullmatch(r"\s*(\d{4})\s*[-–:]\s*(\d{4})\s*", text)
+    if not match or int(match[1]) > int(match[2]):
+        raise InputError(f'--years is "{text}"; write the first and the last, as in 1950-2022.')
+    return range(int(match[1]), int(match[2]) + 1)
 
 
 def qgis(

@@ -43,12 +43,14 @@ class Results:
         run: The run's row of `pub.runs`.
         catalogue: The views of `pub`, by their full names.
         confidential: Whether the user asked for the views that name vessels or shots.
+        years: The years that the user asked an exported table to span, if any.
     """
 
     connection: Connection
     run: Mapping[str, Any]
     catalogue: Mapping[str, View]
     confidential: bool = False
+    years: range | None = None
     _remembered: dict[tuple[str, bytes], pd.DataFrame] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )

@@ -13,6 +13,7 @@ from catchgrid.analyses.cpue.pipeline import standardise
 from catchgrid.analyses.cpue.read_logbook import read_logbook
 from catchgrid.analyses.cpue.read_task2 import read_task2
 from catchgrid.analyses.cpue.results import checks
+from catchgrid.analyses.cpue.results.lost_years import with_lost_years
 from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.index_flags import YearFlag
 from catchgrid.analyses.shared.index_series import Series
@@ -49,6 +50,7 @@ def run(settings: CpueSettings, context: Context) -> Outcome:
     records = read_records(settings, context)
     with one_blas_thread():
         outcome = standardise(records, settings, partial(_sea_area, context), old, context.map)
+    outcome = with_lost_years(outcome, records)
 
     findings = list(outcome.findings)
     grid = outcome.tables.get("result.cpue_grid")
@@ -88,7 +90,7 @@ def _read_old_series(analysis: str, species: str, context: Context) -> Series:
 
 
 def _loads_read(settings: CpueSettings) -> Sequence[str]:
-    return ("task2", "areas") if settings.source else SHOT_LOADS
+    return ("task1", "task2", "areas") if settings.source else SHOT_LOADS
 
 
 def _analyses_read(settings: CpueSettings) -> Sequence[str]:

@@ -42,16 +42,19 @@ def read_logbook(settings: CpueSettings, context: Context) -> CpueRecords:
     species = settings.species.upper()
     others = needs.other_species(settings, [name for name in names if name not in own_columns])
     measure = settings.catch or _usual_measure(settings, context)
+    # Without its month, a shot could be in either of two fishing years.
+    timing = [] if settings.year_starts == 1 else ["month"]
     shots = read_shots(
         context,
         settings.dataset,
         settings.screening,
         species=None if others is None else [species, *others],
-        needs=needs.stored_columns(names, own_columns),
+        needs=needs.stored_columns([*names, *timing], own_columns),
         positive=[] if effort == PER_RECORD else [effort],
         keep=_selection(settings),
         measure=measure,
         presence_will_do=partial(_presence_will_do, settings, names),
+        year_starts=settings.year_starts,
     )
 
     columns = {
@@ -73,6 +76,8 @@ def read_logbook(settings: CpueSettings, context: Context) -> CpueRecords:
         settings.species,
         catch_unit=measure,
         effort_unit=effort,
+        year_starts=settings.year_starts,
+        losses=shots.losses,
         screening=shots.screening,
         findings=[*shots.findings, *_effort_in_other_unit(frame, effort)],
         removed_shots=[shots.tables["result.removed_shot"]],

@@ -4,9 +4,13 @@ import pandas as pd
 
 from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
 from catchgrid.analyses.cpue.prepare import ccsbt, needs
-from catchgrid.analyses.cpue.prepare.records import PER_RECORD, CpueRecords
+from catchgrid.analyses.cpue.prepare.not_reported import is_not_reported, leave_out_unreported
+from catchgrid.analyses.cpue.prepare.records import PER_RECORD, SUBMISSION, CpueRecords
+from catchgrid.analyses.cpue.prepare.task2_screening import screen_datasets
+from catchgrid.analyses.cpue.read_datasets import read_gear
 from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
+from catchgrid.analyses.shared.seasons import in_fishing_years
 from catchgrid.runner.analysis import Screened
 from catchgrid.runner.context import Context
 from catchgrid_etl.errors import InputError, did_you_mean
@@ -19,6 +23,7 @@ WHERE dataset = %(dataset)s AND source = %(source)s AND gear = coalesce(upper(%(
 """
 _STRATA = f"""
 SELECT stratum_id, flag, fleet, gear, gear_code, target, series, year, area, lon, lat, ocean,
+    year AS filed_year, first_month, last_month,
     CASE WHEN first_month = last_month THEN first_month END AS month,
     CASE WHEN (first_month + 2) / 3 = (last_month + 2) / 3 THEN (first_month + 2) / 3 END
         AS quarter,
@@ -37,8 +42,6 @@ _LOADED = """
 SELECT DISTINCT source, flag, gear FROM clean.task2 WHERE dataset = %s ORDER BY 1, 2, 3
 """
 
-# What a fleet files at one time, and so in one measure.
-_SUBMISSION = ["flag", "fleet", "series", "year"]
 # A submission is used if this share of its catches of the species is in the wanted measure.
 # A judgement.
 _MOSTLY_MEASURED = 0.95
@@ -76,11 +79,20 @@ def read_task2(settings: CpueSettings, context: Context) -> CpueRecords:
         catch_unit = catch_unit or "number"
         if settings.source != "CCSBT":  # another commission's areas are its own
             strata["area"] = ccsbt.statistical_area(strata)
-    records = CpueRecords(strata, settings.species, is_public=True)
+    strata = in_fishing_years(strata, settings.year_starts, month="last_month")
+    records = CpueRecords(
+        strata, settings.species, is_public=True, year_starts=settings.year_starts
+    )
     records.screening.append(Screened(records.species, "Task II strata", 0, len(strata)))
     _keep_selected(records, settings)
     _add_effort(records, effort_unit)
+    _screen(records, settings, context)
     _add_catches(records, catches, catch_unit)
+    if not settings.trust_zeros:
+        # Judged on all that was filed: a selection of months or areas may truly have none.
+        own = catches[(catches["species"] == species) & (catches[["kg", "number"]] > 0).any(axis=1)]
+        has_catch = strata.index.to_series().isin(own["stratum_id"])
+        leave_out_unreported(records, is_not_reported(strata, has_catch))
     _keep_complete(records, names, list(strata.columns))
     records.findings += _pooled(records, names, column="gear", finer="gear_code", key="gear")
     records.findings += _pooled(records, names, column="flag", finer="fleet", key="flags")
@@ -116,11 +128,28 @@ def _no_species(code: str, settings: CpueSettings, all_catches: pd.DataFrame) ->
 def _keep_selected(records: CpueRecords, settings: CpueSettings) -> None:
     if settings.years:
         first, last = settings.years
-        records.keep(f"year from {first} to {last}", records.frame["year"].between(first, last))
+        is_wanted = records.frame["year"].between(first, last)
+        records.keep(f"year from {first} to {last}", is_wanted, is_choice=True)
+    if settings.year_starts > 1:
+        starts_before = records.frame["first_month"] < settings.year_starts
+        ends_before = records.frame["last_month"] < settings.year_starts
+        records.keep("the period is within one fishing year", starts_before == ends_before)
     if settings.months:
         records.keep_values("month", settings.months)
     if settings.areas and not settings.ccsbt:  # a CCSBT model has default areas, so selects later
         records.keep_values("area", [str(area) for area in settings.areas])
+
+
+def _screen(records: CpueRecords, settings: CpueSettings, context: Context) -> None:
+    """Leave out the datasets that repeat another, or whose catch rate cannot be right."""
+    unit = records.effort_unit
+    if unit == PER_RECORD:
+        units = records.frame["effort_unit"].mode()
+        unit = str(units[0]) if len(units) else "hooks"
+    gears = sorted(records.frame["gear"].unique())
+    tasks = {gear: read_gear(gear, unit, settings, context) for gear in gears}
+    with_effort = {gear: each for gear, each in tasks.items() if len(each.strata)}
+    screen_datasets(records, with_effort, unit, settings)
 
 
 def _add_effort(records: CpueRecords, unit: str | None) -> None:
@@ -184,7 +213,7 @@ def _is_filed_in(measure: str, strata: pd.DataFrame, own: pd.DataFrame) -> "pd.S
         }
     )
     # For each stratum, how many of its submission's strata are of each kind.
-    counts = kinds.groupby([strata[name] for name in _SUBMISSION], dropna=False).transform("sum")
+    counts = kinds.groupby([strata[name] for name in SUBMISSION], dropna=False).transform("sum")
     mostly_measured = counts["lacks_measure"] <= (1 - _MOSTLY_MEASURED) * counts["has_species"]
     zeros_are_real = (counts["uses_measure"] > 0) | (counts["has_any_catch"] == 0)
     return mostly_measured & zeros_are_real & ~lacks_measure
@@ -197,7 +226,7 @@ def _keep_complete(records: CpueRecords, names: list[str], columns: list[str]) -
         if name not in columns:
             hint = did_you_mean(name, columns, f"It has {', '.join(columns)}.")
             raise InputError(f'Task II data has no column "{name}".{hint}')
-        records.keep(f"{name} is known", records.frame[name].notna())
+        records.keep(f"{name} is known", records.frame[name].notna(), blank=name)
     if "lon" in needed or "lat" in needed:
         is_small = records.frame["size_deg"] <= _LARGEST_CELL_DEG
         records.keep(f"the cell is {_LARGEST_CELL_DEG}° or smaller", is_small)

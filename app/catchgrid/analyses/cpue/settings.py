@@ -147,9 +147,13 @@ class CpueSettings(Settings):
     effort: FreeText | None = None
     screening: Screening = Screening.model_validate({})
     years: Annotated[tuple[RecordYear, RecordYear], AfterValidator(check_ascending)] | None = None
+    year_starts: Month = 1
     months: list[Month] | None = Field(None, min_length=1)
     depth_m: Annotated[tuple[float, float], AfterValidator(check_ascending)] | None = None
     areas: list[FreeText | int] | None = Field(None, min_length=1)
+    overlap: Literal["largest", "finest", "newest", "all"] = "largest"
+    implausible_ratio: float = Field(8, gt=1)
+    trust_zeros: bool = False
 
     # The model.
     family: CpueFamily = "delta-lognormal"
@@ -203,7 +207,8 @@ class CpueSettings(Settings):
             self._refuse(["family", "formula", "presence_formula", "zero_catch"], reason)
             self._refuse(["knots", "stepwise", "targeting", "area_weighting"], reason)
         if self.source is None:
-            self._refuse(["flags", "gear"], "is for Task II data; give source too")
+            task2_keys = ["flags", "gear", "overlap", "implausible_ratio", "trust_zeros"]
+            self._refuse(task2_keys, "is for Task II data; give source too")
         else:
             logbook_keys = ["screening", "depth_m", "core_vessels"]
             self._refuse(logbook_keys, "is for logbooks, not Task II data")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import pandas as pd
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from catchgrid.analyses.effdis.commissions import COMMISSIONS, Commission
+from catchgrid.analyses.shared.commissions import COMMISSIONS, Commission
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.arrays import Mask
 from catchgrid_etl.settings import Positive, Section, Share, Text

@@ -9,6 +9,7 @@ import re
 
 import pandas as pd
 
+from catchgrid.analyses.shared.seasons import circular_mean, months_from_new_year
 from catchgrid.messages import warn
 from catchgrid.publish.findings import first_lines
 from catchgrid.publish.presentation import Exporter
@@ -18,22 +19,28 @@ from catchgrid_etl.wording import year_spans
 
 _INDEX = "SELECT * FROM pub.cpue_index WHERE analysis = %(analysis)s AND exported ORDER BY 2, year"
 _MONTHS = "SELECT year, mean_month FROM pub.cpue_year WHERE analysis = %(analysis)s"
-# The mean of the month numbers 1 to 12, for records that have no month.
-_MID_YEAR_MONTH = 6.5
+# Where records that have no month are put.
+_MID_YEAR_MONTHS = 6.0
 _DIGITS = "%.6g"
 
 
 def ss3(results: Results) -> dict[str, str]:
     """Write the CPUE block of a 3.30 data file, closed by its terminator. The fleet is 1."""
     rows = _read_index(results)
-    month = _timing_month(results)
+    years_on, months = divmod(_timing_months(results), 12)
     # As comments, the warnings go along when the block is pasted into a data file.
     comments = [f"# warning: {line}" for line in first_lines(results.warnings)]
+    if _year_starts(results) > 1:
+        comments.append(
+            f"# Years and months are the calendar's. Fishing years start in month "
+            f"{_year_starts(results)}."
+        )
     files = {}
     for species, name in _safe_names(rows).items():
         lines = [*comments, "#_year month fleet obs se"]
         for row in _usable_years(rows, species).to_dict("records"):
-            line = f"{row['year']} {month:g} 1 {row['value']:.6g} {row['se_log']:.6g}"
+            year = row["year"] + int(years_on)
+            line = f"{year} {months + 1:g} 1 {row['value']:.6g} {row['se_log']:.6g}"
             if isinstance(row["warning"], str):
                 line += f" # {row['warning']}"
             lines.append(line)
@@ -43,9 +50,19 @@ def ss3(results: Results) -> dict[str, str]:
 
 
 def jabba(results: Results) -> dict[str, str]:
-    """Write the tables `cpue` and `se`: a row for every year, a column for each species."""
+    """Write the tables `cpue` and `se`: a row for every year, a column for each species.
+
+    JABBA wants the years of its catch table, which the user may give as `results.years`.
+    """
     rows = _read_index(results)
-    years = pd.RangeIndex(rows["year"].min(), rows["year"].max() + 1, name="year")
+    span = results.years or range(rows["year"].min(), rows["year"].max() + 1)
+    years = pd.Index(span, name="year")
+    estimated = rows.loc[rows["usable"], "year"]
+    outside = estimated[~estimated.isin(years)]
+    if len(outside) == len(estimated):
+        raise InputError(f"--years holds no year of the index, which has {year_spans(estimated)}.")
+    if len(outside):
+        warn(f"{year_spans(outside)}: outside --years; left out.")
     files = {}
     for name, column in (("cpue.csv", "value"), ("se.csv", "se_log")):
         table = rows[rows["usable"]].pivot(index="year", columns="species", values=column)
@@ -57,7 +74,7 @@ def jabba(results: Results) -> dict[str, str]:
 def spict(results: Results) -> dict[str, str]:
     """Write `timeI` in decimal years, `obsI`, and `stdevfacI`: each error over the mean error."""
     rows = _read_index(results)
-    part_of_year = (_timing_month(results) - 1) / 12
+    part_of_year = _timing_months(results) / 12
     files = {}
     for species, name in _safe_names(rows).items():
         usable = _usable_years(rows, species)
@@ -93,14 +110,20 @@ def _usable_years(rows: pd.DataFrame, species: str) -> pd.DataFrame:
     return rows[(rows["species"] == species) & rows["usable"]]
 
 
-def _timing_month(results: Results) -> float:
-    """Find when in the year the index applies: 1 is 1 January, and 7.5 the middle of July.
+def _year_starts(results: Results) -> int:
+    return int(results.settings.get("year_starts", 1))
 
-    All years take one timing, since the index is standardised to one season.
+
+def _timing_months(results: Results) -> float:
+    """Find when the index applies, in months from 1 January: 6.5 is the middle of July.
+
+    All years take one timing, since the index is standardised to one season. It is 12 or more
+    where a fishing year's season falls in its second calendar year.
     """
     months = results.read(_MONTHS)["mean_month"].astype(float)
-    mean_month = months.mean() if months.notna().any() else _MID_YEAR_MONTH
-    return float(round(mean_month + 0.5, 1))
+    if months.isna().all():
+        return _MID_YEAR_MONTHS
+    return round(months_from_new_year(round(circular_mean(months), 1), _year_starts(results)), 1)
 
 
 def _safe_names(rows: pd.DataFrame) -> dict[str, str]:

@@ -20,7 +20,7 @@ MOST_LISTED = 40
 _SHOTS = """
     SELECT id, load_id, line, shot_id, vessel, date, year, month, lon, lat, end_lon, end_lat,
         depth_m, duration_h, distance_nm, period, zone, ocean, end_ocean, inland_km, axis_km,
-        axis_offset_km, cell_id, trip, by_rectangle,
+        axis_offset_km, cell_id, trip, by_rectangle, start_hour,
         nullif(covariates, '{}')::text AS covariates, nullif(mapped, '{}')::text AS mapped
     FROM clean.shot WHERE dataset = %s ORDER BY id
 """
@@ -69,7 +69,10 @@ def read_all_shots(context: Context, dataset: str) -> pd.DataFrame:
     own = {*SHOT_COLUMNS, *from_logbook, "trip"}
     clashes = [name for name in from_maps if name in own]
     from_maps = from_maps.rename(columns={name: f"mapped_{name}" for name in clashes})
-    return shots.join(from_logbook).join(from_maps)
+    start_hour = shots.pop("start_hour").astype(float)
+    shots = shots.join(from_logbook).join(from_maps)
+    # A covariate of either name goes before the time of day at which the shot started.
+    return shots.assign(**{name: start_hour for name in ("hour", "time") if name not in shots})
 
 
 def _no_logbook(context: Context, dataset: str) -> InputError:

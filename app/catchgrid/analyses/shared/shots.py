@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.shared.losses import RuleLoss, shot_losses
+from catchgrid.analyses.shared.seasons import in_fishing_years
 from catchgrid.analyses.shared.shot_catches import (
     PREFIXES,
     VERBS,
@@ -40,6 +42,7 @@ _HOW_TO_GET_COLUMN = {
     "axis_km": "load a line with `catchgrid load axis`",
     "zone": "map a column to it, or load polygons with `catchgrid load areas --layer zones`",
     "period": "map a column to it, or to time",
+    "hour": "map a column to time",
     "distance_nm": "map columns to end_lon and end_lat",
 }
 _HOW_TO_GET_ANY_COLUMN = "map a column to it with `catchgrid load logbook --map`"
@@ -53,6 +56,7 @@ class Shots:
         frame: A row for each shot, with its covariates and a column for each catch:
             `kg_<species>` or `n_<species>`. NaN is a catch above zero that was not measured.
         species: The species that were asked for, or all that the logbook has.
+        losses: What each rule removed from each year.
         screening: How many shots each rule removed.
         findings: What is doubtful about the shots that were kept.
         tables: `result.removed_shot`, which lists each removed shot with its rule.
@@ -60,6 +64,7 @@ class Shots:
 
     frame: pd.DataFrame
     species: list[str]
+    losses: list[RuleLoss]
     screening: list[Screened]
     findings: list[Finding]
     tables: dict[str, pd.DataFrame]
@@ -76,6 +81,7 @@ def read_shots(
     keep: Sequence[Keep] = (),
     measure: Measure = "kg",
     presence_will_do: Callable[[str], bool] = lambda _: False,
+    year_starts: int = 1,
 ) -> Shots:
     """Read the shots that pass the user's screening, and then the analysis's own rules.
 
@@ -92,8 +98,9 @@ def read_shots(
         measure: Whether the catches are wanted as weights or as numbers of fish.
         presence_will_do: Tells whether a species' catch is of use even if it was not measured.
             A shot with any other such catch is left out.
+        year_starts: The first month of the years, for the rules and in the frame.
     """
-    shots = read_all_shots(context, dataset)
+    shots = in_fishing_years(read_all_shots(context, dataset), year_starts)
     rules = [*rules_of(screening, needs), *_rules_of_analysis(needs, positive, keep)]
     rules = _without_repeats(rules)
     columns = list(dict.fromkeys(name for rule in rules for name in rule.columns))
@@ -138,6 +145,7 @@ def read_shots(
         # A copy has the many columns of a wide logbook in one piece, as pandas wants them.
         frame=sifted.shots.reset_index(drop=True).copy(),
         species=own_species,
+        losses=shot_losses(shots, rules, sifted, choices=[keep_rule(test) for test in keep]),
         screening=_counts(len(shots), rules, sifted),
         findings=[*findings, *_starts_on_land(sifted.shots)],
         tables={"result.removed_shot": _removed(shots, rules, sifted)},

@@ -26,8 +26,8 @@ _PEAK_WINDOW_DAYS = 15
 # A window with less than this share of the busiest one's effort cannot be the peak, or one lucky
 # tow out of season would be. A judgement.
 _PEAK_EFFORT_SHARE = 0.25
-# Days of the year count from 1 to 366, so an array indexed by them has this length.
-_DAY_SLOTS = 367
+# A fishing year's days count on from 1 into a second calendar year, and index an array this long.
+_DAY_SLOTS = 2 * 366
 # How much narrower a fishery must become for longitude to be counted from 0 to 360. A judgement:
 # one that circles the globe gains nothing by it.
 _UNWRAP_GAIN_DEG = 20
@@ -59,7 +59,8 @@ def _derived(records: pd.DataFrame, name: str) -> "pd.Series[float] | Array":
 
 def season(records: pd.DataFrame) -> Array:
     """Count each record's days after its year's peak: the middle of the best days of catch rate."""
-    day = records["date"].dt.day_of_year.to_numpy(dtype=int)
+    new_year = (records["year"].to_numpy(dtype=int) - 1970).astype("datetime64[Y]")
+    day = (records["date"].to_numpy().astype("datetime64[D]") - new_year).astype(int) + 1
     catch = np.nan_to_num(with_usual_for_unmeasured(records))
     effort = records[EFFORT].to_numpy()
     days_after_peak = np.empty(len(records))

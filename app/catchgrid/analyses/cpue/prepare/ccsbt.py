@@ -111,7 +111,7 @@ def sum_by_square(records: CpueRecords, settings: Ccsbt) -> None:
     if records.effort_unit == "hooks":
         records.frame = records.frame.assign(**{EFFORT: records.frame[EFFORT] / _HOOKS_PER_UNIT})
     if settings.model == "run6":
-        records.keep("no bycatch", ~_has_bycatch(records.frame, settings))
+        records.keep("no bycatch", ~_has_bycatch(records.frame, settings), is_choice=True)
     totals = _totals(records.frame, settings)
     merged = len(records.frame) - len(totals)
     rule = "summed by 5° square and month (merged, not lost)"

@@ -7,12 +7,14 @@ import pandas as pd
 from catchgrid.analyses.cpue.model.covariates import derive, unwrap_longitude
 from catchgrid.analyses.cpue.model.regressions import Recipe, catch_data, presence_data
 from catchgrid.analyses.cpue.model.terms import Terms, columns_in, columns_of
-from catchgrid.analyses.cpue.prepare import ccsbt, needs, stepwise, targeting_proxies
+from catchgrid.analyses.cpue.prepare import ccsbt, needs, stepwise, targeting_proxies, term_checks
 from catchgrid.analyses.cpue.prepare.core_vessels import core_vessels
+from catchgrid.analyses.cpue.prepare.loss_checks import lost_years, of_losses, why_lost
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.prepare.targeting_proxies import Proxy
 from catchgrid.analyses.cpue.settings import CoreVessels, CpueSettings, Stepwise, Targeting
 from catchgrid.analyses.shared.columns import CATCH, is_caught
+from catchgrid.analyses.shared.seasons import split_season
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding
 
@@ -54,9 +56,19 @@ def prepare(records: CpueRecords, settings: CpueSettings) -> ModelSetup:
     elif settings.targeting:
         _add_proxy(records, setup, settings.targeting, settings.seed)
     _require_two_years(records)
+    records.findings += of_losses(records)
+    records.findings += split_season(setup.chosen, records.year_starts)
+    _check_terms(records, setup.recipe, needs.candidate_terms(settings))
     if settings.stepwise:
         _select_terms(records, setup, settings.stepwise, needs.candidate_terms(settings))
     return setup
+
+
+def _check_terms(records: CpueRecords, recipe: Recipe, candidates: Terms) -> None:
+    terms = tuple(dict.fromkeys((*recipe.terms, *recipe.presence_terms, *candidates)))
+    term_checks.refuse_too_many_levels(terms, records.frame)
+    term_checks.refuse_idle_knots(terms, recipe.knots)
+    records.findings += term_checks.open_cycles(terms, records.frame, recipe.knots)
 
 
 def _recipe_as_written(settings: CpueSettings) -> Recipe:
@@ -77,16 +89,19 @@ def _recipe_as_written(settings: CpueSettings) -> Recipe:
 def _keep_core_vessels(records: CpueRecords, settings: CoreVessels) -> None:
     vessels = records.frame["vessel"]
     is_core = core_vessels(records.frame, settings.min_years, settings.min_records, settings.top)
-    records.keep(f"core vessels ({vessels[is_core].nunique()} of {vessels.nunique()})", is_core)
+    rule = f"core vessels ({vessels[is_core].nunique()} of {vessels.nunique()})"
+    records.keep(rule, is_core, is_choice=True)
 
 
 def _require_two_years(records: CpueRecords) -> None:
     years = records.frame.loc[records.frame[CATCH] > 0, "year"].unique()
     if len(years) < 2:
         when = f"only in {years[0]}" if len(years) else "in no year"
+        causes = {why_lost(loss) for loss in lost_years(records).values()}
+        lost = "".join(f" In other years, {cause}." for cause in sorted(causes))
         raise InputError(
             f"The selected records have catch of {records.species} {when}; an index needs at "
-            "least two years."
+            f"least two years.{lost}"
         )
 
 
@@ -108,7 +123,8 @@ def _keep_habitat(records: CpueRecords, setup: ModelSetup, settings: Targeting) 
     """Keep the records whose other species say that they were fished in the species' habitat."""
     _, others = _composition(records, settings)
     habitat = targeting_proxies.stephens_maccall(others, is_caught(records.frame[CATCH]).to_numpy())
-    records.keep(f"Stephens-MacCall chance of {habitat.threshold:.3f} or more", habitat.kept)
+    rule = f"Stephens-MacCall chance of {habitat.threshold:.3f} or more"
+    records.keep(rule, habitat.kept, is_choice=True)
     setup.chosen = records.frame
     setup.tables["composition"] = habitat.loadings
     if not habitat.converged:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from catchgrid.analyses.cpue.model.terms import OTHER_CATCH
+from catchgrid.analyses.shared.losses import RuleLoss, count_years
 from catchgrid.runner.analysis import Screened
 from catchgrid_etl.arrays import Mask
 from catchgrid_etl.errors import InputError
@@ -13,6 +14,8 @@ from catchgrid_etl.findings import Finding
 
 # As a measure of effort, this counts each record as one.
 PER_RECORD = "records"
+# The columns of Task II that tell what a fleet files at one time, and so in one way.
+SUBMISSION = ["flag", "fleet", "series", "filed_year"]
 
 
 @dataclass
@@ -27,6 +30,8 @@ class CpueRecords:
         catch_unit: "kg" or "number".
         effort_unit: A logbook's column of effort, a Task II unit, or `PER_RECORD`.
         is_public: Whether they are Task II strata, which name no vessels.
+        year_starts: The month in which each `year` starts.
+        losses: What each rule removed from each year.
         screening: How many records each rule removed.
         findings: What has been found while reading and preparing them.
         removed_shots: Rows of `result.removed_shot`, in pieces.
@@ -37,12 +42,25 @@ class CpueRecords:
     catch_unit: str = "kg"
     effort_unit: str = "duration_h"
     is_public: bool = False
+    year_starts: int = 1
+    losses: list[RuleLoss] = field(default_factory=list)
     screening: list[Screened] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     removed_shots: list[pd.DataFrame] = field(default_factory=list)
 
-    def keep(self, rule: str, kept: "Mask | pd.Series[bool]") -> None:
-        """Keep only some records, and account for the rest under the name of a rule."""
+    def keep(
+        self,
+        rule: str,
+        kept: "Mask | pd.Series[bool]",
+        *,
+        is_choice: bool = False,
+        blank: str = "",
+        is_reported: bool = False,
+    ) -> None:
+        """Keep only some records, and account for the rest under the name of a rule.
+
+        The other arguments are as in `RuleLoss`.
+        """
         left = int(kept.sum())
         if not left:
             raise InputError(
@@ -50,12 +68,18 @@ class CpueRecords:
                 "change the analysis."
             )
         self.screening.append(Screened(self.species, rule, len(self.frame) - left, left))
-        self.list_removed(rule, self.frame[~kept])
+        gone = self.frame[~kept]
+        self.list_removed(rule, gone)
+        if len(gone):
+            before = count_years(self.frame["year"])
+            removed = count_years(gone["year"], before.index)
+            self.losses.append(RuleLoss(rule, before, removed, is_choice, blank, is_reported))
         self.frame = self.frame[kept]
 
     def keep_values(self, column: str, values: Sequence[object]) -> None:
         """Keep the records that have one of some values in a column."""
-        self.keep(f"{column} is {', '.join(map(str, values))}", self.frame[column].isin(values))
+        rule = f"{column} is {', '.join(map(str, values))}"
+        self.keep(rule, self.frame[column].isin(values), is_choice=True)
 
     def list_removed(self, rule: str, rows: pd.DataFrame) -> None:
         """List rows as removed by a rule, if they are shots and so can be traced to a file."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import textwrap
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,28 @@ _INDEX_LABEL = "Relative index"
 _MAIN_SERIES = {"standardised": 0, "nominal": 1, "adjusted": 2}
 # Panels of implied trends; the groups with most records are drawn.
 _MOST_GROUPS = 12
+# As many as fit across a figure.
+_HEADING_LETTERS = 100
 
 
 def _all_series(results: Results) -> pd.DataFrame:
     rows = results.view("pub.cpue_index", ("series", "year"))
     return rows.astype({"value": float, "lo": float, "hi": float})
+
+
+def _joined(rows: pd.DataFrame, by: str, **options: Any) -> Figure | None:
+    """Draw indices with a point in each year that has a value, and lines across the others.
+
+    A survey in every other year would otherwise have no lines at all.
+    """
+    # A gap in whole numbers would break the line.
+    rows = rows.dropna(subset="value").astype({"year": float})
+    figure = figures.series(
+        rows, "year", "value", xlabel="Year", ylabel=_INDEX_LABEL, by=by, **options
+    )
+    for ax in figure.axes if figure else ():
+        figures.whole_ticks(ax)
+    return figure
 
 
 def _standardised(results: Results) -> pd.DataFrame:
@@ -37,20 +55,27 @@ def index(results: Results) -> Figure | None:
     rows = rows[rows["series"].isin(_MAIN_SERIES)]
     rows = rows.sort_values("series", key=lambda names: names.map(_MAIN_SERIES))
     rows.loc[~rows["exported"].astype(bool), ["lo", "hi"]] = np.nan
-    figure = figures.series(
-        rows,
-        "year",
-        "value",
-        xlabel="Year",
-        ylabel=_INDEX_LABEL,
-        interval=("lo", "hi"),
-        by="series",
-    )
+    figure = _joined(rows, "series", interval=("lo", "hi"))
     if figure:
         flagged = rows[rows["exported"] & rows["warning"].notna()]
-        heights = flagged["value"].fillna(0)
-        figure.axes[0].plot(flagged["year"], heights, "kx", markersize=8, clip_on=False)
+        ax = figure.axes[0]
+        ax.set_title(_heading(results, rows["species"].iloc[0]), parse_math=False)
+        ax.plot(flagged["year"], flagged["value"], "kx", markersize=8, clip_on=False)
+        # A mark at 0 would read as a collapse, so a year without a value is shaded instead.
+        for year in flagged.loc[flagged["value"].isna(), "year"]:
+            ax.axvspan(year - 0.5, year + 0.5, color="0.93", linewidth=0, zorder=0)
     return figure
+
+
+def _heading(results: Results, species: str) -> str:
+    """Say what the index is of, and how it was made."""
+    units = results.view("pub.cpue_year").iloc[0]
+    lines = [f"{species}: {units['catch_unit']} over {units['effort_unit']}"]
+    for model in results.view("pub.cpue_model", ("part",)).to_dict("records"):
+        family = model["family"].replace("gaussian", "lognormal")
+        line = f"{model['part']}, {family}: {model['formula']}"
+        lines.append(textwrap.shorten(line, _HEADING_LETTERS))
+    return "\n".join(lines)
 
 
 def other_series(results: Results) -> Figure | None:
@@ -63,13 +88,13 @@ def other_series(results: Results) -> Figure | None:
     if "w0.5" not in names:  # a CCSBT run's standardised series is among the others already
         shown.add("standardised")
     rows = rows[rows["series"].isin(shown)]
-    return figures.series(rows, "year", "value", xlabel="Year", ylabel=_INDEX_LABEL, by="series")
+    return _joined(rows, "series")
 
 
 def steps(results: Results) -> Figure | None:
     """Draw a panel for each term that is added, with the index before it dashed."""
     rows = results.view("pub.cpue_step", ("step", "year")).astype({"value": float})
-    stages = [stage for _, stage in figures.split(rows, "step")]
+    stages = [stage for _, stage in figures.split(rows.dropna(subset="value"), "step")]
     if len(stages) < 2:
         return None
     figure, axes = figures.panels(len(stages), share_x=True, share_y=True)
@@ -98,7 +123,7 @@ def retrospective(results: Results) -> Figure | None:
     peels["data"] = "to " + peels["last_year"].astype(str)
     longest_first = peels[::-1][["year", "value", "data"]]
     rows = pd.concat([_standardised(results).assign(data="all years"), longest_first])
-    return figures.series(rows, "year", "value", xlabel="Year", ylabel=_INDEX_LABEL, by="data")
+    return _joined(rows, "data")
 
 
 def trends(results: Results, grouped_by: str) -> Figure | None:
@@ -113,14 +138,10 @@ def trends(results: Results, grouped_by: str) -> Figure | None:
     rows = rows.assign(lo=rows["value"] / spread, hi=rows["value"] * spread)
     levels = rows[["level"]].drop_duplicates()
     index_in_each = _standardised(results).assign(line="index").merge(levels, how="cross")
-    return figures.series(
+    return _joined(
         pd.concat([rows, index_in_each]),
-        "year",
-        "value",
-        xlabel="Year",
-        ylabel=_INDEX_LABEL,
+        "line",
         interval=("lo", "hi"),
-        by="line",
         panel="level",
         columns=2 if len(largest) == 4 else 3,
     )

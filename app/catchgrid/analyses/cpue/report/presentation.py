@@ -60,7 +60,7 @@ PRESENTATION = Presentation(
             "Abundance index",
             figures.index,
             "The band is the 95% interval of the series that is exported. Nominal is total catch "
-            "over total effort. A cross marks a year with a warning.",
+            "over total effort. A cross marks a year with a warning, and grey one without a value.",
         ),
         Figure("Other series", figures.other_series),
         ComputedTable(

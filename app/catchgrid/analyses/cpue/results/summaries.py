@@ -9,6 +9,7 @@ from catchgrid.analyses.cpue.model.terms import join_terms
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.results.levels import names_vessels
 from catchgrid.analyses.shared.columns import CATCH, EFFORT, is_caught
+from catchgrid.analyses.shared.seasons import mean_months
 from catchgrid.runner.analysis import Screened
 
 # The rule under which records without catch are counted, where the catch part drops them.
@@ -25,7 +26,7 @@ def by_year(records: CpueRecords, chosen: pd.DataFrame, everyone: pd.DataFrame) 
             "catch": years[CATCH].sum(min_count=1),
             "effort": years[EFFORT].sum(),
             "zero_share": years["zero"].mean(),
-            "mean_month": years["month"].mean(),
+            "mean_month": mean_months(chosen, records.year_starts),
         }
     )
     table["cells_5deg"] = _cells_fished(chosen, 5)

@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from catchgrid.analyses.shared.index_series import Series
+from catchgrid.analyses.shared.seasons import mean_months
 from catchgrid.analyses.targeting.fitting.estimates import MixtureFit
 from catchgrid.analyses.targeting.fitting.selection import best_by
 from catchgrid.analyses.targeting.results.checks import certainty, rubbish_types
@@ -179,6 +180,6 @@ def year_table(frame: pd.DataFrame, species: Sequence[str], effort: str) -> pd.D
         vessels=("vessel", "nunique"),
         catch=("catch", "sum"),
         effort=("effort", "sum"),
-        mean_month=("month", "mean"),
     )
+    table["mean_month"] = table["year"].map(mean_months(frame))
     return table.assign(catch_unit="kg", effort_unit=effort)
