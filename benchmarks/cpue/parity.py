@@ -15,9 +15,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.gam import mgcv
+from catchgrid.analyses.cpue.model.delta_choice import VignauxIndex
 from catchgrid.analyses.cpue.model.regressions import Recipe, fit_recipe
 from catchgrid.analyses.cpue.model.terms import split_formula
-from catchgrid.analyses.cpue.model.year_index import year_index
+from catchgrid.analyses.cpue.model.weighting import STANDARDISED, by_records
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
 
 ANSWERS = Path(__file__).parents[2] / "tests" / "cpue" / "r_answers.json"
@@ -89,7 +90,8 @@ def own_index(tows, family, formula):
     records = tows.rename(columns={"kg": CATCH, "hours": EFFORT})
     terms = split_formula(formula)
     recipe = Recipe(family, terms, terms)
-    return year_index(fit_recipe(records, recipe)).canonical()
+    weighting = VignauxIndex if recipe.is_delta else by_records
+    return weighting(fit_recipe(records, recipe)).series()[STANDARDISED]
 
 
 def in_r(tows, family, formula, calls):

@@ -10,8 +10,9 @@ from benchmarks.cpue.tows import FACTORS, NUMBERS, simulate_tows
 from benchmarks.gam import mgcv
 from benchmarks.measure import peak_memory_mb, stopwatch
 from catchgrid.analyses.cpue.model.bootstrap import bootstrap
+from catchgrid.analyses.cpue.model.delta_choice import VignauxIndex
 from catchgrid.analyses.cpue.model.regressions import Recipe, catch_data, fit_recipe
-from catchgrid.analyses.cpue.model.year_index import year_index
+from catchgrid.analyses.cpue.model.weighting import STANDARDISED
 from catchgrid.analyses.cpue.prepare import stepwise
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.parallel import one_blas_thread
@@ -79,9 +80,10 @@ def resampling():
     tows = simulate_tows(7_000, years=5, vessels=31)
     with stopwatch() as cost:
         fit = fit_recipe(as_records(tows), Recipe("delta-lognormal", CATCH_TERMS, PRESENCE_TERMS))
-        found = bootstrap(fit, year_index(fit), REPLICATES)
+        found = bootstrap(fit, VignauxIndex(fit), REPLICATES)
     peer = mgcv.run(tows, R_BOOTSTRAP)
-    ratios = found.series.relative_to(1987).se_log[1:] / np.array(peer["se_log"][1:], dtype=float)
+    errors = found.series[STANDARDISED].relative_to(1987).se_log
+    ratios = errors[1:] / np.array(peer["se_log"][1:], dtype=float)
     agreement = f"{found.usable} replicates; errors {ratios.min():.2f} to {ratios.max():.2f} of R's"
     return "bootstrap, delta-lognormal", cost.cpu_s, float(peer["cpu_s"][0]), agreement
 

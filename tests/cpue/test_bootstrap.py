@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from catchgrid.analyses.cpue.model.bootstrap import Resampler
+from catchgrid.analyses.cpue.model.delta_choice import VignauxIndex
 from catchgrid.analyses.cpue.model.regressions import Recipe, fit_recipe
-from catchgrid.analyses.cpue.model.year_index import year_index
+from catchgrid.analyses.cpue.model.weighting import STANDARDISED, by_records
 from catchgrid.analyses.shared.columns import CATCH
 from catchgrid.simulate.cpue.coverage import as_records
 from catchgrid.simulate.cpue.fleet import simulate_fleet
@@ -20,10 +21,12 @@ def test_a_reweighted_replicate_equals_a_fresh_fit_to_the_drawn_records(family):
         Recipe(family, TERMS, TERMS, power=1.5 if family == "tweedie" else None),
     )
     counts = np.random.default_rng(3).poisson(1, len(frame))
-    resampler = Resampler(fit_recipe(frame, recipe), np.arange(2001, 2006), frame.index, None)
-    quick = resampler.log_index(counts.astype(float))
+    weighting = VignauxIndex if recipe.is_delta else by_records
+    fit = fit_recipe(frame, recipe)
+    resampler = Resampler(fit, weighting(fit), frame.index.to_numpy())
+    quick = resampler.logs(counts.astype(float), np.random.default_rng(1))[STANDARDISED]
     drawn = frame.loc[frame.index.repeat(counts)].reset_index(drop=True)
-    fresh = year_index(fit_recipe(drawn, recipe)).canonical().log
+    fresh = weighting(fit_recipe(drawn, recipe)).series()[STANDARDISED].log
     assert quick - quick.mean() == pytest.approx(fresh, abs=1e-4)
 
 

@@ -111,7 +111,7 @@ def test_a_year_with_catch_is_never_given_as_zero():
     frame.loc[frame["year"] == 2003, CATCH] = 0
     frame.loc[frame[CATCH] > 0, "vessel"] = frame["vessel"].replace("V0", "lucky")
     frame.loc[frame.index[frame["year"] == 2003][:20], ["vessel", CATCH]] = "lucky", 50
-    row = Analysed(frame, presence_formula=VESSELS).index().loc[2003]
+    row = Analysed(frame, presence_formula=VESSELS, delta_index="vignaux").index().loc[2003]
     assert np.isnan(row["value"])
     assert row["warning"] == "not estimable"
 
@@ -154,7 +154,7 @@ def test_a_vessel_that_never_catches_misleads_vignauxs_formula_and_not_the_avera
     by_hand = canonical((frame[CATCH] / frame[EFFORT]).groupby(frame["year"]).mean().to_numpy())
     idle = frame.query("year == 2001").assign(vessel="idle", **{CATCH: 0})
     frame = pd.concat([frame.assign(vessel="busy"), idle])
-    default = Analysed(frame, family="delta-gamma", formula=VESSELS)
+    default = Analysed(frame, family="delta-gamma", formula=VESSELS, delta_index="vignaux")
     averaged = Analysed(frame, family="delta-gamma", formula=VESSELS, delta_index="averaged")
     assert default.index().loc[2001, "warning"] == "over 10% from the averaged index"
     assert default.index("averaged")["value"].to_numpy() == pytest.approx(by_hand)

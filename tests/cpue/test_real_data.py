@@ -51,7 +51,8 @@ def test_indices_and_errors_are_those_of_r(reference_data, case):
 
 
 def test_a_loaded_logbook_gives_the_index_of_r(loaded, run, view):
-    run(f'name = "r"\ndataset = "bc"\nspecies = "pop"\nformula = "{parity.GLM}"')
+    model = f'formula = "{parity.GLM}"\ndelta_index = "vignaux"'
+    run(f'name = "r"\ndataset = "bc"\nspecies = "pop"\n{model}')
     index = index_of(view, "r")
     assert_within_one_percent(index["value"], index["se_log"], R_ANSWERS["delta-lognormal GLM"])
 

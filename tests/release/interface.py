@@ -52,6 +52,14 @@ def describe(cli, connection, history, source):
     }
 
 
+# Defaults that were shown to be wrong, each with its released value and the one that replaced it.
+# docs/upgrading.md gives the evidence.
+CORRECTED_DEFAULTS = {
+    # Vignaux's formula is far off where records differ much in their chance of a catch.
+    "analysis > cpue > delta_index": ("vignaux", "auto"),
+}
+
+
 def breaks(released, current):
     """A sentence for each thing that is gone, has changed, or is newly required."""
     found = []
@@ -88,6 +96,8 @@ def _changed_facts(path, released, current):
         elif fact == "required":
             if now and not before:
                 found.append(f"{path}: is now required")
+        elif fact == "default" and CORRECTED_DEFAULTS.get(path) == (before, now):
+            continue
         elif now != before:
             found.append(f"{path}: {fact} was {json.dumps(before)} and is now {json.dumps(now)}")
     return found

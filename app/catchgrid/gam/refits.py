@@ -9,8 +9,10 @@ import pandas as pd
 from catchgrid.gam.algebra.arrowhead import Arrow, invert
 from catchgrid.gam.algebra.model_matrix import Matrix
 from catchgrid.gam.algebra.rank import find_aliases
+from catchgrid.gam.arrays import representatives
 from catchgrid.gam.bases.layout import CoefficientLayout
 from catchgrid.gam.bases.parametric import INTERCEPT, parametric_blocks
+from catchgrid.gam.bases.random_effects import RandomEffect
 from catchgrid.gam.families.families import Family, Gaussian
 from catchgrid.gam.fitting.pirls import Iterate, Regression, no_worse
 from catchgrid.gam.formula.columns import Columns
@@ -53,18 +55,19 @@ def written_terms(formula: str) -> list[tuple[Node, ...]]:
 class ModelOnRows:
     """A fitted model laid over new rows, without its offset.
 
-    Its columns are the model's own, and one more for each level of a random effect that is new.
+    Its columns are the model's own, less those of the terms whose labels are in `without`, and
+    one more for each level of a random effect that is new.
 
     Attributes:
         eta: Each row's linear predictor.
         estimable: The rows that the model can predict, if it is rank deficient.
     """
 
-    def __init__(self, model: Model, new: pd.DataFrame) -> None:
+    def __init__(self, model: Model, new: pd.DataFrame, without: Sequence[str] = ()) -> None:
         self._layout = model._layout
-        self._predictor = Predictor(
-            self._layout, model._estimate, self._layout.stored, Columns(new)
-        )
+        left_out = self._layout.resolve(without)
+        blocks = [block for block in self._layout.stored if block.label not in left_out]
+        self._predictor = Predictor(self._layout, model._estimate, blocks, Columns(new))
         self.eta = self._predictor.values()
         self.estimable = self._predictor.estimable()
 
@@ -78,25 +81,27 @@ class ModelOnRows:
 
         `weights` and `groups` have a value for each row. Groups run from 0 to `count` - 1.
         """
-        matrix = self._predictor.matrix
-        return np.array(
-            [matrix.transposed_times(weights * (groups == group)) for group in range(count)]
-        )
+        return self._predictor.matrix.grouped_sums(weights, groups, count)
+
+    def times(self, coefficients: Array) -> Array:
+        """Give each row's linear predictor under other coefficients, one for each column."""
+        return self._predictor.matrix.times(coefficients)
 
     def covariance(self, sums: Array) -> Array:
         """Give the covariance of `sums @ coefficients`, as [group, group]."""
         return sums @ self._predictor.covariance.times(sums.T)
 
-    def errors(self, shift: Array) -> Array:
-        """Give the standard error of each row's predictor once `shift` is added to its columns."""
-        # (x + shift)' V (x + shift), term by term.
-        with_shift = self._predictor.covariance.times(shift)
-        variance = self._predictor.errors() ** 2 + 2 * self._predictor.matrix.times(with_shift)
-        return np.sqrt(np.maximum(variance + shift @ with_shift, 0))
+    def variances(self, sums: Array) -> Array:
+        """Give the diagonal of `covariance`, without forming the rest."""
+        covariance = self._predictor.covariance
+        return np.asarray(((sums @ covariance.root) ** 2).sum(axis=1) + sums**2 @ covariance.extra)
 
     def fitted_columns(self, sums: Array) -> Array:
-        """Drop from `sums` the columns of random levels that the model has not seen."""
-        return sums[:, self._predictor.is_fitted]
+        """Lay `sums` out by the model's own coefficients, dropping levels that it has not seen."""
+        is_fitted = self._predictor.is_fitted
+        fitted = np.zeros((len(sums), len(self._layout.names)))
+        fitted[:, self._predictor.positions[is_fitted]] = sums[:, is_fitted]
+        return fitted
 
     def all_columns(self, vector: Array) -> Array:
         """Undo `fitted_columns` for one row, with zeros for the new levels."""
@@ -118,20 +123,41 @@ class ModelOnRows:
 class Refitter:
     """Fits a model again under other weights, with its smoothing parameters and shape held.
 
-    `fitted_rows` must be the rows to which the model was fitted, in the same order.
+    `fitted_rows` must be the rows to which the model was fitted, in the same order. `units`
+    numbers them, where weights will be how often each such unit is drawn. A random effect whose
+    levels each lie within a unit is then drawn with it: one drawn twice counts as two levels.
     """
 
-    def __init__(self, model: Model, fitted_rows: pd.DataFrame) -> None:
+    def __init__(self, model: Model, fitted_rows: pd.DataFrame, units: Index | None = None) -> None:
         layout = model._layout
         estimate = model._estimate
-        self._matrix = Predictor(layout, estimate, layout.stored, Columns(fitted_rows)).matrix
+        columns = Columns(fitted_rows)
+        self._matrix = Predictor(layout, estimate, layout.stored, columns).matrix
         self._sample = model._sample
         self._family = estimate.family
         self._penalty = estimate.sp @ layout.penalties()
         self._start = estimate.coefficients
+        self._spans = layout.spans
+        # For each random effect that is drawn with the units, a row that has each of its levels.
+        self._level_rows: dict[str, Index] = {}
+        for block in layout.stored:
+            if units is not None and isinstance(block, RandomEffect) and not block.slopes:
+                level = block.table(columns).index
+                rows = representatives(level, block.width)
+                if np.array_equal(units[rows][level], units):
+                    self._level_rows[block.label] = rows
+
+    def draws(self, label: str) -> bool:
+        """Tell whether the random effect with this label is drawn with the units."""
+        return label in self._level_rows
 
     def changes(self, weights: Array, sums: Array) -> Array | None:
-        """Find how far new weights move `sums @ coefficients`; None if that does not settle.
+        """Find how far new weights move `sums @ coefficients`; None if that does not settle."""
+        moves = self.moves(weights, sums)
+        return None if moves is None else sums @ moves
+
+    def moves(self, weights: Array, sums: Array) -> Array | None:
+        """Find how far new weights move the coefficients; None if that does not settle.
 
         `weights` has a value for each fitted row, and `sums` is [sum, fitted column]. Only the
         sums are watched, so a rare level that runs off to infinity costs little. A sum that runs
@@ -143,9 +169,27 @@ class Refitter:
             infinite = np.abs(sums @ (coefficients - self._start)) > _INFINITE_MOVE
             return bool((still | infinite).all())
 
+        penalty = self._penalty.copy()
+        for label, rows in self._level_rows.items():
+            penalty[self._spans[label]] *= weights[rows]
         regression = Regression(self._matrix, self._sample.y, weights, self._sample.offset)
-        found = _refit(Iterate(regression, self._family, self._start), self._penalty, settled)
-        return None if found is None else sums @ (found - self._start)
+        found = _refit(Iterate(regression, self._family, self._start), penalty, settled)
+        return None if found is None else found - self._start
+
+
+def luck_moves(model: Model, label: str, generator: np.random.Generator) -> Array:
+    """Draw how far the coefficients would move if a random effect's levels were drawn afresh.
+
+    With V the coefficients' covariance and D the effect's precision, the moves have the
+    covariance V D V: the share of V that resampling the rows within its levels cannot show.
+    """
+    layout = model._layout
+    estimate = model._estimate
+    span = layout.spans[label]
+    precision = (estimate.sp @ layout.penalties())[span] / estimate.scale
+    pull = np.zeros(len(layout.names))
+    pull[span] = np.sqrt(precision) * generator.standard_normal(len(precision))
+    return estimate.covariance.times(pull)
 
 
 class Submodels:

@@ -2,34 +2,39 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.cpue.model.adjust import adjusted
-from catchgrid.analyses.cpue.model.averaged import (
-    AVERAGED,
-    averaged_index,
-    by_averaging,
-    flag_departures,
-)
 from catchgrid.analyses.cpue.model.bootstrap import bootstrap
+from catchgrid.analyses.cpue.model.delta_choice import AVERAGED, VIGNAUX, Comparison, VignauxIndex
 from catchgrid.analyses.cpue.model.regressions import CpueFit, Recipe, fit_recipe
+from catchgrid.analyses.cpue.model.roles import role_of
 from catchgrid.analyses.cpue.model.weighting import (
     CELL_RECORDS,
-    HABITAT,
     STANDARDISED,
     ByArea,
     BySquares,
-    ByYearEffect,
-    WeightedIndex,
+    Estimator,
+    WeightedMean,
     Weighting,
+    by_records,
     fished_cells,
 )
 from catchgrid.analyses.cpue.prepare import ccsbt
 from catchgrid.analyses.cpue.prepare.pipeline import ModelSetup, prepare
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
-from catchgrid.analyses.cpue.results import checks, fit_checks, residuals, summaries, trends
+from catchgrid.analyses.cpue.results import (
+    checks,
+    fit_checks,
+    reference_checks,
+    residuals,
+    summaries,
+    trends,
+)
 from catchgrid.analyses.cpue.results.influence import influence_tables
 from catchgrid.analyses.cpue.results.sensitivity import sensitivity
 from catchgrid.analyses.cpue.settings import AreaWeighting, CpueSettings
@@ -76,6 +81,8 @@ def standardise(
     """
     # Select and fit.
     setup = prepare(records, settings)
+    if settings.area_weighting:
+        setup.recipe = replace(setup.recipe, habitat=tuple(settings.area_weighting.habitat))
     fit = fit_recipe(records.frame, setup.recipe)
     records.screening += summaries.fit_screening(fit)
     if fit.ignores_zeros:
@@ -83,13 +90,10 @@ def standardise(
 
     # Make the index, and the series that go beside it.
     weighting = _weighting(records, setup, settings, sea_area)
-    weighted = weighting(fit)
-    index, bootstrap_findings = _with_errors(fit, weighted.series[STANDARDISED], settings, mapper)
-    series = {"nominal": _nominal(fit, settings), **weighted.series}
-    if fit.presence and isinstance(weighting, ByYearEffect):
-        series[AVERAGED] = averaged_index(fit)
-        index = flag_departures(index, series[AVERAGED])
-    series[STANDARDISED] = index
+    mean = weighting(fit)
+    made = _make_index(fit, weighting, mean, settings, mapper)
+    series = {"nominal": _nominal(fit, settings), **made.series}
+    index = series[STANDARDISED]
     tables = list(setup.tables.items())
     exported = STANDARDISED
     if settings.adjust:
@@ -100,14 +104,16 @@ def standardise(
         series[_BASE_YEAR] = series[exported].relative_to(settings.base_year)
 
     # Diagnose.
-    refits = sensitivity(fit, weighting, index, settings.retrospective, settings.trim_above, mapper)
+    refits = sensitivity(
+        fit, made.weighting, index, settings.retrospective, settings.trim_above, mapper
+    )
     if refits.trimmed:
         series["trimmed"] = refits.trimmed
     diagnostic_tables, diagnostic_findings = _diagnose(fit, index, settings)
     findings = [
         *records.findings,
-        *bootstrap_findings,
-        *_check_index(fit, weighted, index, settings),
+        *made.findings,
+        *_check_index(fit, mean, index, settings),
         *checks.of_sensitivity(refits, index),
         *diagnostic_findings,
     ]
@@ -118,12 +124,14 @@ def standardise(
 
     # Lay out the results.
     tables += [
-        ("grid", _grid_rows(weighted.grid, records, settings)),
+        ("reference", summaries.reference_rows(mean, settings)),
         ("step", refits.steps),
         ("retrospective", refits.peels),
         *diagnostic_tables,
         ("year", summaries.by_year(records, setup.chosen, setup.everyone)),
     ]
+    if isinstance(weighting, ByArea):
+        tables.append(("grid", _with_units(weighting.grid(mean), records, settings)))
     for name, each in series.items():
         rows = each.frame().assign(species=records.species, series=name, exported=name == exported)
         tables.append(("index", rows))
@@ -133,15 +141,13 @@ def standardise(
 
 def _weighting(
     records: CpueRecords, setup: ModelSetup, settings: CpueSettings, sea_area: SeaArea
-) -> Weighting:
-    """Choose how the index is made from the fit."""
+) -> Callable[[CpueFit], WeightedMean]:
+    """Choose the places of the reference set, and their weights."""
     if settings.ccsbt:
         return BySquares(ccsbt.squares_fished(setup.chosen), settings.ccsbt.series)
-    if settings.delta_index == AVERAGED:
-        return by_averaging
     if settings.area_weighting:
         return _by_area(records, setup.recipe, settings.area_weighting, sea_area)
-    return ByYearEffect(settings.base_year)
+    return by_records
 
 
 def _by_area(
@@ -149,8 +155,8 @@ def _by_area(
 ) -> ByArea:
     """Find the fished cells that have sea, and count the records that lie in them."""
     # A cell's position is its centre, and it is predicted in every year.
-    of_a_place = {*HABITAT, *settings.habitat} - {"lon", "lat", "year"}
-    habitat = [name for name in recipe.columns if name in of_a_place]
+    of_a_place = [name for name in recipe.columns if role_of(name, recipe.habitat) == "place"]
+    habitat = [name for name in of_a_place if name not in ("lon", "lat")]
     size_deg = _cell_deg(records, settings)
     records.findings += rectangle_findings(records.frame, size_deg)
     cells = fished_cells(records.frame, size_deg, settings.min_records, habitat)
@@ -172,22 +178,58 @@ def _cell_deg(records: CpueRecords, settings: AreaWeighting) -> float:
     return cell_size_deg(records.frame, settings.cell_deg, default)
 
 
+@dataclass(frozen=True)
+class _MadeIndex:
+    """The series of a fit, how to make the standardised one from a refit, and what was found."""
+
+    series: dict[str, Series]
+    weighting: Weighting
+    findings: list[Finding]
+
+
+def _make_index(
+    fit: CpueFit, weighting: Weighting, mean: WeightedMean, settings: CpueSettings, mapper: Map
+) -> _MadeIndex:
+    """Make the series of a weighted mean, with Vignaux's formula in its place if that is due."""
+    if not fit.presence or settings.sums_over_space or settings.delta_index == AVERAGED:
+        series, findings = _with_errors(fit, mean, settings, mapper)
+        return _MadeIndex(series, weighting, findings)
+
+    vignaux = VignauxIndex(fit, settings.base_year)
+    both = Comparison(vignaux.series()[STANDARDISED], mean.series()[STANDARDISED])
+    choice = [] if settings.delta_index == VIGNAUX else [both.choice()]
+    if choice and both.formula_fails.any():
+        series, findings = _with_errors(fit, mean, settings, mapper)
+        series |= {AVERAGED: series[STANDARDISED], VIGNAUX: both.flag(both.vignaux)}
+        return _MadeIndex(series, weighting, choice + findings)
+    series, findings = _with_errors(fit, vignaux, settings, mapper)
+    series = {STANDARDISED: both.flag(series[STANDARDISED]), AVERAGED: both.averaged}
+    if (both.vignaux.known & ~both.averaged.known).any():
+        choice = []  # the formula was not shown to hold, and the flags say so
+    by_formula = partial(VignauxIndex, base_year=settings.base_year)
+    return _MadeIndex(series, by_formula, choice + findings)
+
+
 def _with_errors(
-    fit: CpueFit, index: Series, settings: CpueSettings, mapper: Map
-) -> tuple[Series, list[Finding]]:
-    """Give the index the bootstrap's errors, if that is asked for, with what it found."""
+    fit: CpueFit, estimator: Estimator, settings: CpueSettings, mapper: Map
+) -> tuple[dict[str, Series], list[Finding]]:
+    """Make an index's series, with the bootstrap's errors and findings if that is asked for."""
+    series = estimator.series()
+    index = series[STANDARDISED]
     if index.known.sum() < 2:
         raise InputError(
-            "The year effects cannot be told apart from the other terms; take out any term "
-            "that is fixed within a year."
+            "The year effects cannot be told apart from the other terms. Take out any term that "
+            "is fixed within a year, or a factor such as vessel if no two years have catch at the "
+            "same level of it."
         )
     if not settings.bootstrap:
-        return index, []
+        return series, []
     by = settings.bootstrap_by
-    result = bootstrap(
-        fit, index, settings.bootstrap, by, settings.seed, settings.base_year, mapper
-    )
-    return result.series.canonical(), checks.of_bootstrap(result, index, by)
+    result = bootstrap(fit, estimator, settings.bootstrap, by, settings.seed, mapper)
+    series = result.series
+    if not settings.ccsbt:  # its replicates have mean 1 already
+        series = {name: each.canonical() for name, each in series.items()}
+    return series, checks.of_bootstrap(result, index, by)
 
 
 def _nominal(fit: CpueFit, settings: CpueSettings) -> Series:
@@ -197,17 +239,14 @@ def _nominal(fit: CpueFit, settings: CpueSettings) -> Series:
 
 
 def _check_index(
-    fit: CpueFit, weighted: WeightedIndex, index: Series, settings: CpueSettings
+    fit: CpueFit, mean: WeightedMean, index: Series, settings: CpueSettings
 ) -> list[Finding]:
     findings = []
     for part in fit.parts:
         findings += fit_checks.of_part(part)
     findings += checks.of_years(index, reported=findings)
-    findings += checks.of_model(fit, index, settings.sums_over_space)
-    if settings.sums_over_space:
-        findings += checks.of_weights(weighted, index)
-    if settings.area_weighting:
-        findings += checks.of_space_time(fit.catch.terms)
+    findings += checks.of_model(fit, index)
+    findings += reference_checks.of_mean(mean, index, settings)
     return findings
 
 
@@ -226,16 +265,19 @@ def _diagnose(fit: CpueFit, index: Series, settings: CpueSettings) -> tuple[Tabl
     for grouped_by, groups in trends.trend_groups(fit.records, bool(settings.targeting)).items():
         implied = trends.implied_trends(fit, index, groups)
         tables.append(("trend", implied.assign(grouped_by=grouped_by)))
-        # A sum over space already allows areas to differ.
-        if grouped_by == "targeting" or not settings.sums_over_space:
-            findings.append(checks.of_trends(grouped_by, trends.trend_gap(implied, index)))
+        if grouped_by == "area" and settings.ccsbt:  # its models are the commission's own
+            continue
+        if grouped_by == "area" and settings.sums_over_space:
+            # A sum over space allows areas to differ, but only as far as its model does.
+            implied = trends.implied_trends(fit, index, groups, residuals_only=True)
+            grouped_by = "area-residual"
+        findings.append(checks.of_trends(grouped_by, trends.trend_gap(implied, index)))
     return tables, findings
 
 
-def _grid_rows(grid: pd.DataFrame, records: CpueRecords, settings: CpueSettings) -> pd.DataFrame:
+def _with_units(grid: pd.DataFrame, records: CpueRecords, settings: CpueSettings) -> pd.DataFrame:
     """Give the predictions by cell, which only area weights make, their species and units."""
-    if settings.area_weighting is None:
-        return grid
+    assert settings.area_weighting is not None
     per = _EFFORT_WORDS.get(records.effort_unit, f"unit of {records.effort_unit}")
     return grid.assign(
         species=records.species,

@@ -46,6 +46,11 @@ result_table(
     required("converged", sa.Boolean),
 )
 result_table(
+    "cpue_reference",
+    *required_columns(sa.Text, "variable", "role", "treatment", "made_of"),
+    *optional_columns(sa.Integer, "levels", "places"),
+)
+result_table(
     "cpue_selection",
     *required_columns(sa.Text, "part", "term"),
     *optional_columns(sa.Integer, "iteration"),

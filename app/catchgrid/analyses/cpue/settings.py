@@ -165,10 +165,10 @@ class CpueSettings(Settings):
     theta: Positive | None = None
 
     # The index, its errors and its refits.
-    delta_index: Literal["vignaux", "averaged"] = "vignaux"
+    delta_index: Literal["auto", "vignaux", "averaged"] = "auto"
     base_year: RecordYear | None = None
     bootstrap: int = Field(0, ge=0, le=100_000)
-    bootstrap_by: Literal["record", "vessel"] = "record"
+    bootstrap_by: Literal["record", "vessel"] | FreeText = "record"
     trim_above: Positive | None = None
     retrospective: int = Field(5, ge=0, le=30)
 
@@ -224,14 +224,10 @@ class CpueSettings(Settings):
             self._refuse(["presence_formula", "delta_index"], "is for delta families")
 
     def _refuse_keys_of_other_indices(self) -> None:
-        if self.sums_over_space:
-            self._refuse(["delta_index"], "cannot go with area weights, which sum predictions")
+        if self.sums_over_space and self.delta_index == "vignaux":
+            self._refuse(["delta_index"], 'cannot be "vignaux" with area weights')
         if not self.bootstrap:
             self._refuse(["bootstrap_by"], "needs bootstrap, the number of replicates")
-        elif self.delta_index == "averaged":
-            self._refuse(["bootstrap"], 'is not offered for delta_index = "averaged"')
-        elif self.sums_over_space:
-            self._refuse(["bootstrap"], "is not offered for area weights")
 
     def _refuse(self, keys: list[str], reason: str) -> None:
         """Refuse the first of these keys that the file gives."""

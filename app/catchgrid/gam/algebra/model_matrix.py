@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import coo_array
 
 from catchgrid.gam.algebra.arrowhead import Arrow
 from catchgrid.gam.algebra.cross_products import RowPair, SparsePair
@@ -138,6 +139,21 @@ class Matrix:
             result[group.columns] = totals @ group.values
         if self.levels is not None:
             result[self.head :] = np.bincount(self.levels, vector, self.tail)
+        return result
+
+    def grouped_sums(self, weights: Array, sets: Index, count: int) -> Array:
+        """Add up the weighted rows within `count` sets, given each row's, as [set, column]."""
+        used = np.flatnonzero(weights)
+
+        def totals(index: Index, width: int) -> coo_array:
+            return coo_array((weights[used], (sets[used], index[used])), shape=(count, width))
+
+        result = np.empty((count, self.width))
+        for group in self.groups:
+            by_row = totals(group.index, len(group.values)).tocsr()
+            result[:, group.columns] = by_row @ group.values
+        if self.levels is not None:
+            result[:, self.head :] = totals(self.levels, self.tail).toarray()
         return result
 
     def gram(self, weights: Array) -> Arrow:

@@ -29,6 +29,7 @@ class Predictor:
 
     Attributes:
         matrix: X at the new rows.
+        positions: For each of its columns, its place among the model's coefficients.
         is_fitted: For each of its columns, whether the model has it.
         coefficients: For each of its columns.
         covariance: Of those coefficients.
@@ -56,8 +57,8 @@ class Predictor:
                 precision = float(estimate.sp @ layout.penalties()[:, span.start])
                 positions += [_NEW_LEVEL] * new_levels
                 prior_variances += [estimate.scale / precision] * new_levels
-        self._positions = np.array(positions, dtype=np.intp)
-        self.is_fitted: Mask = self._positions != _NEW_LEVEL
+        self.positions = np.array(positions, dtype=np.intp)
+        self.is_fitted: Mask = self.positions != _NEW_LEVEL
 
         self.coefficients = self.in_own_columns(estimate.coefficients)
         self._aliases = self.in_own_columns(estimate.aliases)
@@ -68,7 +69,7 @@ class Predictor:
 
     def in_own_columns(self, values: Array) -> Array:
         """Pick these columns' rows out of values for every coefficient; 0 for new levels."""
-        taken = values[self._positions]
+        taken = values[self.positions]
         taken[~self.is_fitted] = 0
         return taken
 

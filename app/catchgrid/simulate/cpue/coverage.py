@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.cpue.model.averaged import AVERAGED, by_averaging
 from catchgrid.analyses.cpue.model.bootstrap import bootstrap
+from catchgrid.analyses.cpue.model.delta_choice import AVERAGED, VignauxIndex
 from catchgrid.analyses.cpue.model.regressions import Recipe, fit_recipe
 from catchgrid.analyses.cpue.model.terms import split_formula
 from catchgrid.analyses.cpue.model.weighting import (
     STANDARDISED,
     ByArea,
-    ByYearEffect,
     Weighting,
+    by_records,
     fished_cells,
 )
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
@@ -112,10 +112,11 @@ def replicate(task: tuple[str, int]) -> pd.DataFrame:
 def _index(records: pd.DataFrame, case: CoverageCase, seed: int) -> Series:
     terms = split_formula(_DRIFT_FORMULA if case.drift else _FORMULA)
     fit = fit_recipe(records, Recipe(case.family, terms, terms))
-    index = _weighting(records, case)(fit).series[STANDARDISED]
+    estimator = _weighting(records, case)(fit)
     if case.bootstrap_by is None:
-        return index
-    return bootstrap(fit, index, _BOOTSTRAP_REPLICATES, case.bootstrap_by, seed).series.canonical()
+        return estimator.series()[STANDARDISED]
+    resampled = bootstrap(fit, estimator, _BOOTSTRAP_REPLICATES, case.bootstrap_by, seed)
+    return resampled.series[STANDARDISED].canonical()
 
 
 def _weighting(records: pd.DataFrame, case: CoverageCase) -> Weighting:
@@ -125,7 +126,9 @@ def _weighting(records: pd.DataFrame, case: CoverageCase) -> Weighting:
         # A position that was rounded onto the ground's edge falls in a cell outside it.
         cells = cells[(cells["lon"] < EAST_DEG) & (cells["lat"] < NORTH_DEG)]
         return ByArea(cells, np.ones(len(cells)))
-    return by_averaging if case.averaged else ByYearEffect()
+    if case.family.startswith("delta") and not case.averaged:
+        return VignauxIndex
+    return by_records
 
 
 def summarise(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,113 +1,154 @@
-"""Predict catch rates over places and years, and total them with a covariance.
+"""Predict the catch rate over a reference set in every year, and total it with a covariance.
 
-In each place and year, with η the linear predictor of a part,
+In each row and year, with η the linear predictor of a part,
 
     rate = P × max(exp(η_catch + σ²/2) - c, 0),    P = expit(η_presence)
 
 where σ² and c apply only to the lognormal, and P is 1 without a presence part. Errors come from
-the delta method, with the two parts taken to be independent.
+the delta method, with the two parts taken to be independent. Only `PartOnGrid` knows how a
+predictor and its covariance come about.
 """
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
-import pandas as pd
 from scipy.special import expit
 
-from catchgrid.analyses.cpue.model.limits import eta_at_limits
-from catchgrid.analyses.cpue.model.regressions import CpueFit, Part, Recipe, fit_part
-from catchgrid.analyses.cpue.model.terms import (
-    columns_in,
-    columns_of,
-    has_fitted_levels,
-    main_effects,
-    term_label,
-)
+from catchgrid.analyses.cpue.model.part_grid import PartOnGrid
+from catchgrid.analyses.cpue.model.reference import ReferenceSet
+from catchgrid.analyses.cpue.model.regressions import CpueFit, Part
 from catchgrid.analyses.shared.index_series import year_span
-from catchgrid.gam.refits import ModelOnRows
-from catchgrid_etl.arrays import Array, Index, Mask
+from catchgrid_etl.arrays import Array, Mask
+
+# Two years are compared if this share of the weight that can be predicted in one can be in both.
+# A judgement: with less, the common part is not the fishery.
+_LINKED_SHARE = 0.5
 
 
 class RateSurface:
-    """The expected catch rate in some places, in every year of a fit.
-
-    A place is a row with some of the model's columns: a cell, a stratum or a record. Terms in
-    columns that it lacks are held at their mean effect.
+    """The expected catch rate in each row of a reference set, in every year of a fit.
 
     Attributes:
+        reference: The set.
         years: Every year from the fit's first to its last.
-        rate: Catch per unit of effort, years × places; NaN where it cannot be predicted.
-        se_log: The standard error of its log, years × places.
-        chance: The chance of any catch, years × places.
-        filled: Where main effects stood in for an interaction without data, years × places.
-        unknown: For each place, whether it can be predicted in no year that has catch.
+        rate: Catch per unit of effort, years × rows; NaN where it cannot be predicted.
+        chance: The chance of any catch, years × rows.
+        filled: Where main effects stood in for an interaction without data, years × rows.
+        left_out: The rows that are in no year's total, since some year cannot predict them.
     """
 
-    def __init__(self, fit: CpueFit, places: pd.DataFrame) -> None:
+    def __init__(self, fit: CpueFit, reference: ReferenceSet) -> None:
+        self.reference = reference
         self.years = year_span(fit.records)
-        shape = (len(self.years), len(places))
-        # The grid has a row for each year and place, year by year.
-        self._year_of_row = np.repeat(np.arange(len(self.years)), len(places))
-        grid = places.iloc[np.tile(np.arange(len(places)), len(self.years))]
-        grid = grid.reset_index(drop=True)
-        grid["year"] = self.years[self._year_of_row]
-        catch = _PartOnGrid(fit.catch, fit.recipe, grid)
-        presence = _PartOnGrid(fit.presence, fit.recipe, grid) if fit.presence else None
+        row_count = len(reference.rows)
+        self._shape = (len(self.years), row_count)
+        # The grid has each row of the set in each year, year by year.
+        self._year_of_row = np.repeat(np.arange(len(self.years)), row_count)
+        grid = reference.rows.iloc[np.tile(np.arange(row_count), len(self.years))]
+        grid = grid.reset_index(drop=True).assign(year=self.years[self._year_of_row])
+        self._parts = [PartOnGrid(part, fit.recipe, grid) for part in fit.parts]
+        self._added_rate = fit.recipe.added_rate
+        self._half_variance = self._parts[0].scale / 2 if fit.catch.family == "gaussian" else 0
 
-        half_variance = catch.scale / 2 if fit.catch.family == "gaussian" else 0
-        mean = np.exp(catch.eta + half_variance)
-        rate_if_caught = np.maximum(mean - fit.recipe.added_rate, 0)
-        chance = expit(presence.eta) if presence else np.ones(len(grid))
-        # Where nothing is ever caught the catch part has no prediction, and needs none.
-        rate = np.where(chance == 0, 0, chance * rate_if_caught)
-
-        self._catch = catch
-        self._presence = presence
+        rate, chance = self._rate_and_chance([part.eta for part in self._parts])
+        self.rate = rate.reshape(self._shape)
+        self.chance = chance.reshape(self._shape)
+        self.filled = np.any([part.filled for part in self._parts], axis=0).reshape(self._shape)
         # The derivatives of the rate by each part's linear predictor.
-        self._catch_slope = np.nan_to_num(chance * mean * (rate_if_caught > 0))
-        self._presence_slope = np.nan_to_num(rate * (1 - chance))
-        variance = (self._catch_slope * catch.error) ** 2
-        filled = catch.filled
-        if presence:
-            variance += (self._presence_slope * presence.error) ** 2
-            filled = filled | presence.filled
-
-        with np.errstate(invalid="ignore", divide="ignore"):
-            self.se_log = np.where(rate > 0, np.sqrt(variance) / rate, np.nan).reshape(shape)
-        self.rate = rate.reshape(shape)
-        self.chance = chance.reshape(shape)
-        self.filled = filled.reshape(shape)
+        self._slopes = [np.where(rate > 0, rate + chance * self._added_rate, 0)]
+        if fit.presence:
+            self._slopes.append(np.nan_to_num(rate * (1 - chance)))
         year_has_catch = np.isin(self.years, fit.catch.data["year"].unique())
-        self.unknown: Mask = np.asarray(np.isnan(self.rate[year_has_catch]).all(axis=0))
+        self.left_out = _not_in_every_year(self.rate[year_has_catch], reference.weights)
 
-    def totals(self, weights: Array) -> tuple[Array, Array]:
-        """Sum weight × rate over the places, in each year, under several weightings at once.
+    @property
+    def regressions(self) -> list[Part]:
+        """Every regression that the rates rest on."""
+        return [regression for part in self._parts for regression in part.regressions]
 
-        An `unknown` place, such as a zone that a lognormal model never saw, is left out of every
-        year alike.
+    def _rate_and_chance(self, etas: list[Array]) -> tuple[Array, Array]:
+        """Work out both for each grid row, from the catch part's predictor and any presence's."""
+        rate_if_caught = np.maximum(np.exp(etas[0] + self._half_variance) - self._added_rate, 0)
+        chance = expit(etas[1]) if len(etas) > 1 else np.ones(len(rate_if_caught))
+        # Where nothing is ever caught the catch part has no prediction, and needs none.
+        return np.where(chance == 0, 0, chance * rate_if_caught), chance
+
+    def totals(self, weights: Array, moves: list[Array] | None = None) -> Array:
+        """Sum weight × rate in each year, as weightings × years.
 
         Args:
-            weights: Weightings × years × places.
-
-        Returns:
-            The totals, weightings × years, and the covariance of those totals laid end to end.
+            weights: Weightings × years × rows.
+            moves: For a bootstrap, how far the coefficients of each of `regressions` have moved.
         """
-        weights = weights * ~self.unknown
-        totals = np.where(weights > 0, weights * self.rate, 0).sum(axis=2)
-        by_grid_row = weights.reshape(len(weights), -1)
-        count = len(self.years)
-        slopes = by_grid_row * self._catch_slope
-        covariance = self._catch.covariance(slopes, self._year_of_row, count)
-        if self._presence:
-            slopes = by_grid_row * self._presence_slope
-            covariance += self._presence.covariance(slopes, self._year_of_row, count)
-        return totals, covariance
+        rate = self.rate
+        if moves is not None:
+            remaining = iter(moves)
+            etas = [part.moved([next(remaining) for _ in part.regressions]) for part in self._parts]
+            rate = self._rate_and_chance(etas)[0].reshape(self._shape)
+        if self.left_out.all():
+            return np.full(weights.shape[:2], np.nan)
+        counts = (weights > 0) & ~self.left_out
+        return np.asarray(np.where(counts, weights * rate, 0).sum(axis=2))
+
+    def covariance(self, weights: Array) -> Array:
+        """Give the covariance of the `totals` under these weights, laid end to end."""
+        by_grid_row = (weights * ~self.left_out).reshape(len(weights), -1)
+        covariances = [
+            part.covariance(by_grid_row * slope, self._year_of_row, len(self.years))
+            for part, slope in zip(self._parts, self._slopes, strict=True)
+        ]
+        return np.asarray(np.sum(covariances, axis=0))
+
+    def place_means(self, values: Array) -> Array:
+        """Average values, years × rows, over each place's rows, as years × places."""
+        weights = self._weights_within_places()
+        means = self.reference.by_place(np.where(weights > 0, weights * values, 0))
+        return np.where(self.reference.by_place(weights[np.newaxis]) > 0, means, np.nan)
+
+    def place_errors(self) -> Array:
+        """Give the standard error of each place's mean rate, as years × places."""
+        count = len(self.reference.members)
+        weights = np.tile(self._weights_within_places(), len(self.years))
+        place = np.tile(self.reference.place, len(self.years))
+        variances = np.zeros((len(self.years), count))
+        # A year at a time, since each place and year has a gradient as long as the model.
+        for position in range(len(self.years)):
+            in_year = weights * (self._year_of_row == position)
+            for part, slope in zip(self._parts, self._slopes, strict=True):
+                variances[position] += part.variances(in_year * slope, place, count)
+        return np.sqrt(variances)
+
+    def _weights_within_places(self) -> Array:
+        """Give each row that counts its share of its place, and the others 0."""
+        weights = self.reference.weights * ~self.left_out
+        totals = np.bincount(self.reference.place, weights)[self.reference.place]
+        return np.asarray(weights / np.where(totals > 0, totals, 1))
 
     def filled_share(self, weights: Array) -> Array:
-        """Give each year's share of the weights, years × places, that rests on main effects."""
+        """Give each year's share of the weights, years × rows, that rests on main effects."""
         total = weights.sum(axis=1)
         return np.asarray((weights * self.filled).sum(axis=1) / np.where(total > 0, total, 1))
+
+
+def _not_in_every_year(rate: Array, weights: Array) -> Mask:
+    """Find the rows to leave out so that the most years can be compared over the same rows.
+
+    A vessel seen in one year alone may be left out for the sake of the other years. A year fished
+    by its own vessels alone is not worth the rest of the rows, and so gets no total.
+
+    Args:
+        rate: Years with catch × rows; NaN where there is no prediction.
+        weights: Each row's weight.
+    """
+    is_known = ~np.isnan(rate)
+    if is_known.all():
+        return np.zeros(len(weights), dtype=bool)
+    # A row that never catches is known in any year, and links none.
+    in_both = (is_known * weights * (rate > 0).any(axis=0)) @ is_known.T
+    own = in_both.diagonal()
+    is_linked = (in_both > 0) & (in_both >= _LINKED_SHARE * own[:, np.newaxis])
+    best = np.lexsort([own, is_linked.sum(axis=1)])[-1]
+    if not is_linked[best].any():
+        return np.ones(len(weights), dtype=bool)
+    return np.asarray(~is_known[is_linked[best]].all(axis=0))
 
 
 def on_log_scale(totals: Array, covariance: Array) -> tuple[Array, Array]:
@@ -115,104 +156,3 @@ def on_log_scale(totals: Array, covariance: Array) -> tuple[Array, Array]:
     inverse = np.divide(1, totals, out=np.zeros_like(totals), where=totals > 0)
     with np.errstate(divide="ignore"):
         return np.log(totals), covariance * np.outer(inverse, inverse)
-
-
-def typical(values: "pd.Series[float]") -> Any:
-    """Choose a value that occurs: the median of numbers, the commonest of anything else."""
-    if pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values):
-        return values.quantile(0.5, interpolation="lower")
-    return values.mode().iloc[0]
-
-
-@dataclass(frozen=True)
-class _PredictedRows:
-    """The rows of a grid that one model predicts.
-
-    Attributes:
-        rows: The model laid over them.
-        grid_row: The position of each in the grid; -1 for one that proved not to be estimable.
-        shift: What is added to each one's row of the model matrix, to hold terms at their mean.
-    """
-
-    rows: ModelOnRows
-    grid_row: Index
-    shift: Array
-
-
-class _PartOnGrid:
-    """One part's linear predictor over a grid. Each array has an entry for each grid row.
-
-    Attributes:
-        eta: The linear predictor; NaN where it cannot be predicted.
-        error: Its standard error.
-        scale: The scale of the model that predicted it, which for the lognormal is σ².
-        filled: Whether a second model, of main effects alone, had to predict it.
-    """
-
-    def __init__(self, part: Part, recipe: Recipe, grid: pd.DataFrame) -> None:
-        self.eta = np.full(len(grid), np.nan)
-        self.error = np.zeros(len(grid))
-        self.scale = np.zeros(len(grid))
-        self._predicted: list[_PredictedRows] = []
-        self._predict_rest(part, grid)
-
-        in_fitted_year = grid["year"].isin(part.data["year"].unique()).to_numpy()
-        is_missing = np.isnan(self.eta) & in_fitted_year
-        simpler = main_effects(part.terms)
-        if is_missing.any() and set(simpler) != set(part.terms):
-            self._predict_rest(fit_part(part.name, part.family, simpler, part.data, recipe), grid)
-        self.filled: Mask = is_missing & ~np.isnan(self.eta)
-
-    def _predict_rest(self, part: Part, grid: pd.DataFrame) -> None:
-        """Predict those rows that have no prediction yet, as far as this part can."""
-        self.eta = np.where(np.isnan(self.eta), eta_at_limits(part.limits, grid), self.eta)
-        if part.model is None:
-            return
-        held = [name for name in columns_in(part.terms) if name not in grid]
-        new = grid.assign(**{name: typical(part.data[name]) for name in held})
-        wanted = np.flatnonzero(np.isnan(self.eta) & has_fitted_levels(part.terms, part.data, new))
-        if not len(wanted):
-            return
-        rows = ModelOnRows(part.model, new.iloc[wanted])
-        # A term that has only held columns is moved from its typical value to its mean effect.
-        held_terms = [term_label(term) for term in part.terms if set(columns_of(term)) <= set(held)]
-        to_mean = _mean_row_less(part, new.iloc[wanted[:1]])
-        shift = rows.all_columns(to_mean * rows.columns_of(held_terms))
-
-        estimable = rows.estimable
-        self.eta[wanted[estimable]] = rows.eta[estimable] + shift @ rows.coefficients
-        self.error[wanted[estimable]] = rows.errors(shift)[estimable]
-        self.scale[wanted] = part.model.scale
-        self._predicted.append(_PredictedRows(rows, np.where(estimable, wanted, -1), shift))
-
-    def covariance(self, slopes: Array, year_of_row: Index, year_count: int) -> Array:
-        """Work out this part's share of the covariance of yearly totals.
-
-        Args:
-            slopes: Weightings × grid rows: the derivative of a total by each row's predictor.
-            year_of_row: The position of each grid row's year.
-            year_count: How many years there are.
-        """
-        size = len(slopes) * year_count
-        covariance = np.zeros((size, size))
-        for predicted in self._predicted:
-            years = year_of_row[predicted.grid_row]
-            own_slopes = np.where(predicted.grid_row >= 0, slopes[:, predicted.grid_row], 0)
-            # For each weighting, the derivatives of its totals by the coefficients.
-            gradients = []
-            for slope in own_slopes:
-                unshifted = predicted.rows.sums(slope, years, year_count)
-                shifts = np.outer(np.bincount(years, slope, year_count), predicted.shift)
-                gradients.append(unshifted + shifts)
-            covariance += predicted.rows.covariance(np.vstack(gradients))
-        return covariance
-
-
-def _mean_row_less(part: Part, one_row: pd.DataFrame) -> Array:
-    """Take one new row of the model matrix from the mean row of the fitted records."""
-    assert part.model is not None
-    fitted = part.data[one_row.columns.intersection(part.data.columns)]
-    rows = ModelOnRows(part.model, pd.concat([fitted, one_row]))
-    weights = np.append(np.full(len(fitted), 1 / len(fitted)), -1)
-    in_one_group = np.zeros(len(weights), int)
-    return np.asarray(rows.fitted_columns(rows.sums(weights, in_one_group, 1))[0])

@@ -16,6 +16,7 @@ import pandas as pd
 
 from catchgrid import gam
 from catchgrid.analyses.cpue.model.limits import LevelsAtLimit, set_aside
+from catchgrid.analyses.cpue.model.roles import luck_terms
 from catchgrid.analyses.cpue.model.terms import (
     YEAR,
     GivenKnots,
@@ -51,6 +52,7 @@ class Recipe:
         added_rate: The c of log(catch / effort + c), for the lognormal.
         power: The Tweedie power; None to estimate it.
         theta: The negative binomial's shape; None to estimate it.
+        habitat: Columns that belong to a place, beyond those that `roles` knows by name.
         knots: The knots of smooths, by column, as in the analysis file.
     """
 
@@ -61,6 +63,7 @@ class Recipe:
     added_rate: float = 0.0
     power: float | None = None
     theta: float | None = None
+    habitat: tuple[str, ...] = ()
     knots: GivenKnots = field(default_factory=dict)
 
     @property
@@ -97,6 +100,7 @@ class Part:
         limits: The levels that were set aside.
         one_level_terms: The terms that were left out, since a factor of theirs has one level.
         fallback_reason: If year alone was fitted, what went wrong with the full model, in words.
+        luck: The random effects among `terms` that an index leaves out of its mean.
     """
 
     name: str
@@ -107,6 +111,12 @@ class Part:
     limits: tuple[LevelsAtLimit, ...] = ()
     one_level_terms: Terms = ()
     fallback_reason: str | None = None
+    luck: Terms = ()
+
+    @property
+    def steady_terms(self) -> Terms:
+        """The terms that an index predicts from: all but those of luck."""
+        return tuple(term for term in self.terms if term not in self.luck)
 
     @property
     def converged(self) -> bool:
@@ -142,6 +152,13 @@ class CpueFit:
     @property
     def parts(self) -> list[Part]:
         return [part for part in (self.catch, self.presence) if part]
+
+    @property
+    def steady_terms(self) -> Terms:
+        """The terms of either part that an index predicts from, or that set levels aside."""
+        terms = [term for part in self.parts for term in part.steady_terms]
+        terms += [limit.term for part in self.parts for limit in part.limits]
+        return tuple(dict.fromkeys(terms))
 
     @property
     def ignores_zeros(self) -> bool:
@@ -210,7 +227,8 @@ def fit_part(name: str, family: str, terms: Terms, data: pd.DataFrame, recipe: R
     one_level_terms = tuple(term for term in terms if has_one_level(term, data))
     terms = tuple(term for term in terms if term not in one_level_terms)
     model = fit_model(family, terms, data, recipe)
-    return Part(name, family, terms, data, model, limits, one_level_terms)
+    luck = luck_terms(terms, data, recipe.habitat)
+    return Part(name, family, terms, data, model, limits, one_level_terms, luck=luck)
 
 
 def fit_model(family: str, terms: Terms, data: pd.DataFrame, recipe: Recipe) -> gam.Model:

@@ -1,30 +1,31 @@
-"""The ways to turn a fit into an index: year effects, sea areas, or the CCSBT's squares.
+"""Make an index: the weighted mean of the predicted catch rate over a reference set.
 
-The last two are sums of predicted catch rates over places, Σ weight × rate in each year. The
-weight of a cell is its sea area. That of a CCSBT stratum is how many of its 5° squares were ever
+The kinds of index differ only in their places and weights. A record weighs as much as any other,
+and a cell as much as its sea area. A CCSBT stratum weighs as many of its 5° squares as were ever
 fished (constant squares) or were fished in that year (variable squares). The CCSBT (2009) names
 those weights without defining them, so this is a working definition.
 """
 
-from dataclasses import dataclass, field
-from typing import Protocol
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.cpue.model import reference
 from catchgrid.analyses.cpue.model.covariates import cell_centres, wrap_longitude
-from catchgrid.analyses.cpue.model.predictions import RateSurface, on_log_scale, typical
-from catchgrid.analyses.cpue.model.regressions import CpueFit
-from catchgrid.analyses.cpue.model.year_index import with_fit_flags, year_index
+from catchgrid.analyses.cpue.model.predictions import RateSurface, on_log_scale
+from catchgrid.analyses.cpue.model.regressions import CpueFit, Part
+from catchgrid.analyses.cpue.model.terms import columns_in, year_partners
+from catchgrid.analyses.cpue.model.year_index import with_fit_flags
 from catchgrid.analyses.shared.index_flags import YearFlag
-from catchgrid.analyses.shared.index_series import Series, flagged
+from catchgrid.analyses.shared.index_series import Series, flagged, year_span
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 
 # The name of the main series in `pub.cpue_index`.
 STANDARDISED = "standardised"
-# The columns that belong to a place, so that a cell keeps its own value of them.
-HABITAT = ("depth_m", "axis_km", "zone", "area", "ocean", "lat5", "lon5", "cell_id")
 # The columns that make a CCSBT stratum.
 STRATUM = ["month", "area", "lat5"]
 # The counts that `fished_cells` adds. The leading dot keeps them apart from a user's columns.
@@ -39,43 +40,120 @@ MUCH_FILLED = YearFlag(
 )
 # Share of a year's weight. A judgement; the flag's words repeat it.
 _MUCH_FILLED_SHARE = 0.25
-# For each CCSBT series, its share of constant squares; the rest is variable squares.
-_CONSTANT_SHARES = {"constant-squares": 1.0, "variable-squares": 0.0, "w0.5": 0.5, "w0.8": 0.8}
-# Cells × years. A judgement, to bound the memory that a run takes.
-_MOST_PREDICTIONS = 2_000_000
+# For each CCSBT series, its shares of constant and of variable squares.
+_SQUARE_BLENDS = {
+    "constant-squares": (1.0, 0.0),
+    "variable-squares": (0.0, 1.0),
+    "w0.5": (0.5, 0.5),
+    "w0.8": (0.8, 0.2),
+}
 
 
-@dataclass(frozen=True)
-class WeightedIndex:
-    """What a weighting makes of a fit.
+class Estimator(Protocol):
+    """An index of one fit, which a bootstrap can work out again from other coefficients."""
 
-    Attributes:
-        series: Each series by name; `STANDARDISED` is always among them.
-        grid: The predictions by cell and year, if it was weighted by area.
-        filled_share: The share of the weight that was predicted from main effects alone.
-        unknown_share: The share of the weight that could not be predicted, and was left out.
-    """
+    @property
+    def regressions(self) -> list[Part]:
+        """The regressions that it rests on."""
 
-    series: dict[str, Series]
-    grid: pd.DataFrame = field(default_factory=pd.DataFrame)
-    filled_share: float = 0.0
-    unknown_share: float = 0.0
+    def series(self) -> dict[str, Series]:
+        """Make each series, by name; `STANDARDISED` is always among them."""
+
+    def logs(self, moves: list[Array], counts: Array) -> dict[str, Array]:
+        """Give the log of each series after a refit.
+
+        Args:
+            moves: How far the coefficients of each of `regressions` have moved.
+            counts: How often each record was drawn.
+        """
 
 
 class Weighting(Protocol):
     """A way to make an index. It is applied again to each refit, so it holds no fit itself."""
 
-    def __call__(self, fit: CpueFit, /) -> WeightedIndex: ...
+    def __call__(self, fit: CpueFit, /) -> Estimator: ...
 
 
 @dataclass(frozen=True)
-class ByYearEffect:
-    """The year effects, with geometric mean 1. A delta model is anchored in `base_year`."""
+class WeightedMean:
+    """The index of a fit over a reference set. This is an `Estimator`.
 
-    base_year: int | None = None
+    Attributes:
+        fit: The fitted model.
+        surface: Its predictions over the set.
+        weights: Weightings × years × rows. The first weighting is the same in every year.
+        blends: For each series, its share of each weighting's totals, once those have mean 1.
+        is_canonical: Whether the series are then scaled to a geometric mean of 1.
+    """
 
-    def __call__(self, fit: CpueFit) -> WeightedIndex:
-        return WeightedIndex({STANDARDISED: year_index(fit, self.base_year).canonical()})
+    fit: CpueFit
+    surface: RateSurface
+    weights: Array
+    blends: Mapping[str, tuple[float, ...]]
+    is_canonical: bool
+
+    @property
+    def regressions(self) -> list[Part]:
+        return self.surface.regressions
+
+    def series(self) -> dict[str, Series]:
+        totals, slopes = zip(*map(_mean_one, self._totals()), strict=True)
+        covariance = self.surface.covariance(self.weights)
+        series = {}
+        for name, shares in self.blends.items():
+            slope = np.hstack([share * each for share, each in zip(shares, slopes, strict=True)])
+            log, log_covariance = on_log_scale(np.dot(shares, totals), slope @ covariance @ slope.T)
+            index = flagged(self.fit.records, log, log_covariance, self.fit.recipe.is_delta)
+            filled_share = self.surface.filled_share(np.tensordot(shares, self.weights, 1))
+            index = index.flag(MUCH_FILLED, (filled_share > _MUCH_FILLED_SHARE) & index.known)
+            index = with_fit_flags(index, self.fit)
+            series[name] = index.canonical() if self.is_canonical else index
+        return series
+
+    def logs(self, moves: list[Array], counts: Array) -> dict[str, Array]:
+        totals = [_mean_one(each)[0] for each in self._totals(moves)]
+        with np.errstate(divide="ignore"):
+            return {name: np.log(np.dot(shares, totals)) for name, shares in self.blends.items()}
+
+    def _totals(self, moves: list[Array] | None = None) -> Array:
+        has_records = np.isin(self.surface.years, self.fit.records["year"].unique())
+        return np.where(has_records, self.surface.totals(self.weights, moves), np.nan)
+
+
+def _mean_one(totals: Array) -> tuple[Array, Array]:
+    """Divide totals by their mean; also give the derivatives of that by them, years × years."""
+    known = np.isfinite(totals)
+    if not known.any():
+        return totals, np.zeros((len(totals), len(totals)))
+    mean = totals[known].mean()
+    if not mean > 0:
+        raise InputError("the model predicts no catch in any place; check species and catch")
+    scaled = np.where(known, totals / mean, np.nan)
+    slope = np.diag(known.astype(float)) - np.outer(np.nan_to_num(scaled), known / known.sum())
+    return scaled, slope / mean
+
+
+def _single_series(fit: CpueFit, surface: RateSurface, weights: Array) -> WeightedMean:
+    """Make the index that has one weight for each row of the set, with geometric mean 1."""
+    every_year = np.broadcast_to(weights, (1, *surface.rate.shape))
+    return WeightedMean(fit, surface, every_year, {STANDARDISED: (1.0,)}, is_canonical=True)
+
+
+def is_year_effect(fit: CpueFit) -> bool:
+    """Tell whether year multiplies every rate alike, so that any set gives the same index."""
+    return not (fit.presence or fit.recipe.added_rate or year_partners(fit.steady_terms))
+
+
+def by_records(fit: CpueFit) -> WeightedMean:
+    """Average over the records, as if each had been fished in every year. A `Weighting`."""
+    records = fit.records if fit.presence else fit.catch.data
+    columns = [name for name in columns_in(fit.steady_terms) if name != "year"]
+    if is_year_effect(fit):
+        rows = reference.of_years(records, columns)
+    else:
+        year_count = len(year_span(fit.records))
+        rows = reference.of_records(records, fit.steady_terms, columns, year_count)
+    return _single_series(fit, RateSurface(fit, rows), rows.weights)
 
 
 def fished_cells(
@@ -88,7 +166,7 @@ def fished_cells(
         value of each column in `habitat`.
     """
     by_cell = records.assign(**cell_centres(records, size_deg)).groupby(["lon", "lat"])
-    summaries = {name: (name, typical) for name in habitat}
+    summaries = {name: (name, _typical) for name in habitat}
     cells = by_cell.agg(**summaries, **{CELL_RECORDS: ("year", "size")})
     cells[CELL_VESSELS] = by_cell["vessel"].nunique() if "vessel" in records else np.nan
     cells = cells[cells[CELL_RECORDS] >= min_records].reset_index()
@@ -96,44 +174,51 @@ def fished_cells(
         raise InputError(
             f"area_weighting: no {size_deg:g}° cell has {min_records} records; raise cell_deg"
         )
-    if len(cells) * records["year"].nunique() > _MOST_PREDICTIONS:
-        raise InputError(f"area_weighting: {len(cells):,} cells are too many; raise cell_deg")
     return cells
+
+
+def _typical(values: "pd.Series[float]") -> Any:
+    """Choose a value that occurs: the median of numbers, the commonest of anything else."""
+    if pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values):
+        return values.quantile(0.5, interpolation="lower")
+    return values.mode().iloc[0]
 
 
 @dataclass(frozen=True)
 class ByArea:
-    """The sum of predicted catch rates over `fished_cells`, each weighted by its sea area."""
+    """Average over `fished_cells`, each weighted by its sea area. A `Weighting`."""
 
     cells: pd.DataFrame
     sea_km2: Array
 
-    def __call__(self, fit: CpueFit) -> WeightedIndex:
-        surface = RateSurface(fit, self.cells)
+    def __call__(self, fit: CpueFit) -> WeightedMean:
+        rows = reference.of_places(self.cells, fit.records, fit.steady_terms)
+        return _single_series(fit, RateSurface(fit, rows), rows.weights * self.sea_km2[rows.place])
+
+    def grid(self, mean: WeightedMean) -> pd.DataFrame:
+        """List the predictions behind an index that this made, by cell and year."""
+        surface = mean.surface
         year_count = len(surface.years)
-        weights = np.tile(self.sea_km2, (year_count, 1))
-        totals, covariance = surface.totals(weights[np.newaxis])
-        series = _series_of_totals(fit, surface, weights, totals[0], covariance).canonical()
+        rate = surface.place_means(surface.rate).ravel()
+        chance = surface.place_means(surface.chance).ravel()
         grid = pd.DataFrame(
             {
                 "year": np.repeat(surface.years, len(self.cells)),
                 "lon": np.tile(wrap_longitude(self.cells["lon"]), year_count).round(9),
                 "lat": np.tile(self.cells["lat"], year_count),
                 "vessels": np.tile(self.cells[CELL_VESSELS], year_count),
-                "sea_km2": weights.ravel(),
-                "probability": surface.chance.ravel() if fit.presence else np.nan,
-                "cpue": surface.rate.ravel(),
-                "se_log": surface.se_log.ravel(),
+                "sea_km2": np.tile(self.sea_km2, year_count),
+                "probability": chance if mean.fit.presence else np.nan,
+                "cpue": rate,
+                "se_log": surface.place_errors().ravel() / np.where(rate > 0, rate, np.nan),
             }
         )
-        year_has_records = np.repeat(series.records > 0, len(self.cells))
-        grid = grid[grid["cpue"].notna() & year_has_records]
-        return _with_shares({STANDARDISED: series}, grid, surface, weights)
+        return grid[grid["cpue"].notna() & grid["year"].isin(mean.fit.records["year"].unique())]
 
 
 @dataclass(frozen=True)
 class BySquares:
-    """Constant and variable squares, each with mean 1, and their blends.
+    """Constant and variable squares, each with mean 1, and their blends. A `Weighting`.
 
     Attributes:
         fished: A row for each 5° square that was fished in a year and month.
@@ -143,61 +228,15 @@ class BySquares:
     fished: pd.DataFrame
     chosen: str
 
-    def __call__(self, fit: CpueFit) -> WeightedIndex:
+    def __call__(self, fit: CpueFit) -> WeightedMean:
         # A refit without the last years must not know what was fished in them.
         fished = self.fished[self.fished["year"] <= fit.records["year"].max()]
         ever = fished.groupby(STRATUM)["lon5"].nunique()
-        surface = RateSurface(fit, ever.index.to_frame(index=False))
+        rows = reference.of_places(ever.index.to_frame(index=False), fit.records, fit.steady_terms)
+        surface = RateSurface(fit, rows)
         by_year = fished.groupby([*STRATUM, "year"])["lon5"].nunique().unstack(fill_value=0)
         by_year = by_year.reindex(index=ever.index, columns=surface.years, fill_value=0)
-        weights = np.array([np.tile(ever, (len(surface.years), 1)), by_year.T], dtype=float)
-        constant_weights, variable_weights = weights
-
-        totals, covariance = surface.totals(weights)
-        totals[:, ~np.isin(surface.years, fit.records["year"].unique())] = np.nan
-        constant, constant_slope = _mean_one(totals[0])
-        variable, variable_slope = _mean_one(totals[1])
-        series = {}
-        for name, share in _CONSTANT_SHARES.items():
-            blend = share * constant + (1 - share) * variable
-            slope = np.hstack([share * constant_slope, (1 - share) * variable_slope])
-            blend_weights = share * constant_weights + (1 - share) * variable_weights
-            series[name] = _series_of_totals(
-                fit, surface, blend_weights, blend, slope @ covariance @ slope.T
-            )
-        series = {STANDARDISED: series[self.chosen], **series}
-        return _with_shares(series, pd.DataFrame(), surface, constant_weights)
-
-
-def _mean_one(totals: Array) -> tuple[Array, Array]:
-    """Divide totals by their mean; also give the derivatives of that by them, years × years."""
-    known = ~np.isnan(totals)
-    mean = np.nanmean(totals)
-    if not mean > 0:
-        raise InputError("the model predicts no catch in any square; check species and catch")
-    scaled = totals / mean
-    slope = np.diag(known.astype(float)) - np.outer(np.nan_to_num(scaled), known / known.sum())
-    return scaled, slope / mean
-
-
-def _series_of_totals(
-    fit: CpueFit, surface: RateSurface, weights: Array, totals: Array, covariance: Array
-) -> Series:
-    """Make a flagged series from the yearly totals that some weights, years × places, gave."""
-    log, log_covariance = on_log_scale(totals, covariance)
-    series = flagged(fit.records, log, log_covariance, wants_zeros=fit.recipe.is_delta)
-    is_much_filled = (surface.filled_share(weights) > _MUCH_FILLED_SHARE) & series.known
-    return with_fit_flags(series.flag(MUCH_FILLED, is_much_filled), fit)
-
-
-def _with_shares(
-    series: dict[str, Series], grid: pd.DataFrame, surface: RateSurface, weights: Array
-) -> WeightedIndex:
-    """Add how much of the weight, years × places, had to be filled in or left out."""
-    year_has_records = series[STANDARDISED].records > 0
-    return WeightedIndex(
-        series,
-        grid,
-        filled_share=float(surface.filled_share(weights)[year_has_records].mean()),
-        unknown_share=float(weights[:, surface.unknown].sum() / weights.sum()),
-    )
+        squares = np.array([np.tile(ever, (len(surface.years), 1)), by_year.T], dtype=float)
+        weights = squares[:, :, rows.place] * rows.weights
+        blends = {STANDARDISED: _SQUARE_BLENDS[self.chosen], **_SQUARE_BLENDS}
+        return WeightedMean(fit, surface, weights, blends, is_canonical=False)

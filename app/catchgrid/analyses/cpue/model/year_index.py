@@ -1,7 +1,4 @@
-"""Read the index from a model's year effects.
-
-With one part, the log index is its year effect. A delta model's parts are joined as in
-Vignaux (1994):
+"""A part's year effects, and Vignaux's (1994) formula for joining those of a delta model.
 
     index = A / (1 - π (1 - a))
 
@@ -15,13 +12,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from catchgrid.analyses.cpue.model import reference
 from catchgrid.analyses.cpue.model.limits import eta_at_limits
+from catchgrid.analyses.cpue.model.part_grid import linked_record, without_luck
 from catchgrid.analyses.cpue.model.regressions import CpueFit, Part
-from catchgrid.analyses.cpue.model.terms import columns_in, year_partners
+from catchgrid.analyses.cpue.model.terms import year_partners
 from catchgrid.analyses.shared.columns import CATCH
 from catchgrid.analyses.shared.index_flags import NOT_CONVERGED, YearFlag
 from catchgrid.analyses.shared.index_series import Series, flagged, year_span, year_totals
-from catchgrid.gam.refits import ModelOnRows
 from catchgrid_etl.arrays import Array, Index
 
 COLLAPSED = replace(
@@ -43,10 +41,6 @@ ZEROS_SET_ASIDE = YearFlag(
     "The chance of a catch is taken to be 1 there; give a presence_formula with fewer factors.",
 )
 
-# Past this many combinations of the columns that interact with year, a sample of as many records
-# stands for them. A judgement, to bound the memory that the predictions take.
-_MOST_REFERENCE_ROWS = 2000
-
 
 @dataclass(frozen=True)
 class YearEffects:
@@ -63,21 +57,18 @@ class YearEffects:
     sums: Array
 
 
-def year_index(fit: CpueFit, base_year: int | None = None) -> Series:
-    """Make the index, up to a constant. A delta model is anchored in `base_year` if it can be."""
+def year_index(
+    fit: CpueFit, catch: YearEffects, presence: YearEffects, base_year: int | None
+) -> Series:
+    """Join the parts' year effects, up to a constant, anchored in `base_year` if that can be."""
     years = year_span(fit.records)
-    catch = year_effects(fit.catch, years)
-    log = catch.values
+    shares = zero_shares(fit.records, years)
+    anchor = anchor_year(presence.values, years, base_year)
+    log = delta_log(catch.values, presence.values, shares, anchor)
     covariance = catch.covariance
-    if fit.presence:
-        presence = year_effects(fit.presence, years)
-        shares = zero_shares(fit.records, years)
-        anchor = anchor_year(presence.values, years, base_year)
-        log = delta_log(catch.values, presence.values, shares, anchor)
-        if anchor is not None:
-            covariance = covariance + _presence_covariance(presence, shares[anchor], anchor)
-    series = flagged(fit.records, log, covariance, wants_zeros=fit.recipe.is_delta)
-    return with_fit_flags(series, fit)
+    if anchor is not None:
+        covariance = covariance + _presence_covariance(presence, shares[anchor], anchor)
+    return with_fit_flags(flagged(fit.records, log, covariance, wants_zeros=True), fit)
 
 
 def _presence_covariance(presence: YearEffects, anchor_zero_share: float, anchor: int) -> Array:
@@ -162,10 +153,10 @@ def year_effects(part: Part, years: Index) -> YearEffects:
 
     # The reference records, once for each year that was fitted.
     fitted = np.flatnonzero(np.isin(years, part.data["year"].unique()))
-    reference, shares = _reference_records(part)
-    year_of_row = np.repeat(fitted, len(reference))
-    repeated = reference.iloc[np.tile(np.arange(len(reference)), len(fitted))]
-    rows = ModelOnRows(part.model, repeated.assign(year=years[year_of_row]))
+    records, shares = _reference_records(part, count)
+    year_of_row = np.repeat(fitted, len(records))
+    repeated = records.iloc[np.tile(np.arange(len(records)), len(fitted))]
+    rows = without_luck(part, repeated.assign(year=years[year_of_row]))
     weights = np.tile(shares, len(fitted))
 
     eta = np.where(rows.estimable, rows.eta, np.nan)
@@ -174,22 +165,14 @@ def year_effects(part: Part, years: Index) -> YearEffects:
     return YearEffects(values, rows.covariance(sums), rows.fitted_columns(sums))
 
 
-def _reference_records(part: Part) -> tuple[pd.DataFrame, Array]:
+def _reference_records(part: Part, year_count: int) -> tuple[pd.DataFrame, Array]:
     """Choose the records at which every year is predicted, and the weight of each.
 
     A column that does not interact with year shifts all years alike, so one value of it will do.
-    Those that do interact take each combination that occurs, weighted by its share of the records.
     """
-    data = part.data[list(dict.fromkeys(["year", *columns_in(part.terms)]))]
-    # A real record of the fullest year: if the design falls apart, its largest piece is kept.
-    record = data[data["year"] == data["year"].mode()[0]].iloc[:1]
-    partners = year_partners(part.terms)
+    record = linked_record(part)
+    partners = year_partners(part.steady_terms)
     if not partners:
         return record, np.ones(1)
-    counts = data[partners].value_counts(sort=False)
-    if len(counts) > _MOST_REFERENCE_ROWS:
-        sample = data[partners].sample(_MOST_REFERENCE_ROWS, random_state=0)
-        counts = sample.value_counts(sort=False)
-    combinations = counts.index.to_frame(index=False)
-    reference = record.drop(columns=partners).merge(combinations, how="cross")
-    return reference, counts.to_numpy() / counts.sum()
+    rows = reference.of_records(part.data, part.steady_terms, partners, year_count)
+    return record.drop(columns=partners).merge(rows.rows, how="cross"), rows.weights

@@ -44,8 +44,10 @@ def named_columns(settings: CpueSettings) -> list[str]:
     _refuse_response([*names, settings.effort or ""], settings.species)
     if settings.area_weighting:
         names += ["lon", "lat", *settings.area_weighting.habitat]
-    if settings.core_vessels or settings.bootstrap_by == "vessel":
+    if settings.core_vessels:
         names.append("vessel")
+    if settings.bootstrap_by != "record":
+        names.append(settings.bootstrap_by)
     if settings.targeting:
         names = [name for name in names if name not in _PROXY_COLUMNS]
     return list(dict.fromkeys(names))

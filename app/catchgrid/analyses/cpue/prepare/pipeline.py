@@ -1,5 +1,6 @@
 """Narrow the records read to those that are fitted, and settle the terms to fit to them."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -17,6 +18,9 @@ from catchgrid.analyses.shared.columns import CATCH, is_caught
 from catchgrid.analyses.shared.seasons import split_season
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding
+
+# Goes before the columns of a proxy that is made without the species itself.
+_OTHER_PREFIX = "other_"
 
 
 @dataclass
@@ -149,9 +153,10 @@ def _add_proxy(records: CpueRecords, setup: ModelSetup, settings: Targeting, see
     loadings = [catch_proxy.loadings]
     if recipe.is_delta and not settings.leave_out:
         # A composition that holds the species says outright whether any was caught.
-        presence_proxy = _proxy(others, settings, seed, prefix="other_")
+        presence_proxy = _proxy(others, settings, seed, prefix=_OTHER_PREFIX)
         records.frame = records.frame.assign(**presence_proxy.columns)
         loadings.append(presence_proxy.loadings)
+        recipe = replace(recipe, presence_terms=_of_other_species(recipe.presence_terms, records))
 
     catch_terms = targeting_proxies.terms_for(catch_proxy, catch_data(records.frame, recipe))
     presence_terms = targeting_proxies.terms_for(presence_proxy, records.frame)
@@ -171,6 +176,21 @@ def _add_proxy(records: CpueRecords, setup: ModelSetup, settings: Targeting, see
             "Compare with leave_out = true, and see the trends by targeting group.",
         )
         records.findings.append(finding)
+
+
+def _of_other_species(terms: Terms, records: CpueRecords) -> Terms:
+    """Rewrite a presence part's terms to use the proxy that leaves the species itself out.
+
+    A term in an axis that the other species alone do not give is dropped.
+    """
+    if not {_OTHER_PREFIX + "pc1", _OTHER_PREFIX + "cluster"}.intersection(records.frame):
+        return terms
+    # A logbook may have a cluster of its own beside principal components, or the reverse.
+    proxy_column = r"pc\d+" if _OTHER_PREFIX + "pc1" in records.frame else "cluster"
+    rewritten = [re.sub(rf"\b({proxy_column})\b", rf"{_OTHER_PREFIX}\1", term) for term in terms]
+    return tuple(
+        term for term in rewritten if all(name in records.frame for name in columns_in([term]))
+    )
 
 
 def _proxy(catches: pd.DataFrame, settings: Targeting, seed: int, prefix: str = "") -> Proxy:
@@ -194,7 +214,8 @@ def _select_terms(
     tables = []
 
     def select_for(part: str, family: str, forced: Terms, data: pd.DataFrame) -> Terms:
-        terms = tuple(stepwise.as_term(each, data, settings.degree) for each in candidates)
+        offered = _of_other_species(candidates, records) if part == "presence" else candidates
+        terms = tuple(stepwise.as_term(each, data, settings.degree) for each in offered)
         selection = stepwise.select(
             data, family, recipe, forced, terms, settings.threshold, settings.interactions
         )

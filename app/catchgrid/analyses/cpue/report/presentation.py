@@ -47,6 +47,7 @@ PRESENTATION = Presentation(
             ("series", "year"),
         ),
         ViewTable("pub.cpue_model", "Models"),
+        ViewTable("pub.cpue_reference", "What the index is a mean over"),
         ViewTable("pub.cpue_year", "Records by year"),
         ViewTable("pub.cpue_adjustment", "Adjustments"),
         *(

@@ -11,8 +11,8 @@ import pandas as pd
 
 from catchgrid.analyses.cpue.model.bootstrap import Bootstrap
 from catchgrid.analyses.cpue.model.regressions import CpueFit
-from catchgrid.analyses.cpue.model.terms import YEAR, Terms, year_partners
-from catchgrid.analyses.cpue.model.weighting import WeightedIndex
+from catchgrid.analyses.cpue.model.terms import YEAR
+from catchgrid.analyses.cpue.model.weighting import STANDARDISED
 from catchgrid.analyses.cpue.results.sensitivity import Sensitivity
 from catchgrid.analyses.cpue.results.trends import TrendGap
 from catchgrid.analyses.shared.columns import CATCH
@@ -26,8 +26,6 @@ _SUBJECT = "index"
 _MOST_DROPPED_SHARE = 0.1
 # The last year is whole if it has more than this share of the usual number of months.
 _WHOLE_YEAR_SHARE = 0.7
-# The standard error of a year's log value at which a sum over space is unstable.
-_UNSTABLE_SE_LOG = 0.5
 # The share of bootstrap replicates that must estimate every year.
 _USABLE_REPLICATE_SHARE = 0.95
 # Resampling fewer records or vessels than this gives intervals that are too narrow.
@@ -41,14 +39,17 @@ _TREND_GAP = 0.02
 # ...and by this many standard errors, which is high because the widest of many pairs is tested.
 _TREND_Z = 3.5
 
+# The terms that let a stock move in any direction. Each ti() holds only its own interaction.
+SPACE_TIME_TERMS = "ti(lon, year, k=3) + ti(lat, year, k=3) + ti(lon, lat, year, k=3)"
 _TREND_MENDS = {
-    "area": "One index may not serve them all; let year vary in space, with [area_weighting].",
+    "area": f"One index may not serve them all; add {SPACE_TIME_TERMS}, with [area_weighting].",
+    "area-residual": "The model misses a change in where the stock is; let the map change with "
+    f"year by {SPACE_TIME_TERMS}, or raise their k.",
     "targeting": "The proxy may be absorbing abundance; compare with the index without it.",
 }
-_SPATIAL_COLUMNS = {"lon", "lat", "axis_km", "zone", "area"}
 
 
-def _in_years(finding: Finding, years: Index, index: Series) -> Finding:
+def in_years(finding: Finding, years: Index, index: Series) -> Finding:
     """Say that a finding, if it did not pass, touches only some of the index's years."""
     if finding.passed:
         return finding
@@ -65,7 +66,7 @@ def of_years(index: Series, reported: Sequence[Finding]) -> list[Finding]:
     return [finding for finding in index.findings(_SUBJECT, name) if finding.code not in codes]
 
 
-def of_model(fit: CpueFit, index: Series, sums_over_space: bool) -> list[Finding]:
+def of_model(fit: CpueFit, index: Series) -> list[Finding]:
     """Check that the model and its records can give an index that means what it seems to."""
     findings = []
     if fit.ignores_zeros:
@@ -80,18 +81,6 @@ def of_model(fit: CpueFit, index: Series, sums_over_space: bool) -> list[Finding
             name="year is a factor",
         )
         findings.append(smoothed)
-    partners = year_partners(term for part in fit.parts for term in part.terms)
-    if partners and not sums_over_space:
-        interacts = Finding(
-            "year-interacts",
-            "warn",
-            f"Year interacts with {', '.join(partners)}, so the index is an average over the "
-            "records, which follows the fleet.",
-            _SUBJECT,
-            "To weight by sea area, add [area_weighting].",
-            name="year stands alone",
-        )
-        findings.append(interacts)
     return findings + _last_year(fit.records, index)
 
 
@@ -106,7 +95,7 @@ def _dropped_zeros(records: pd.DataFrame, index: Series) -> Finding:
         rows=int(is_zero.sum()),
         name="few zeros are dropped",
     )
-    return _in_years(finding, np.unique(records.loc[is_zero, "year"]), index)
+    return in_years(finding, np.unique(records.loc[is_zero, "year"]), index)
 
 
 def _last_year(records: pd.DataFrame, index: Series) -> list[Finding]:
@@ -125,62 +114,14 @@ def _last_year(records: pd.DataFrame, index: Series) -> list[Finding]:
         mend="If it is incomplete, end years earlier or have month in the formula.",
         name="last year is whole",
     )
-    return [_in_years(finding, index.years[-1:], index)]
-
-
-def of_weights(weighted: WeightedIndex, index: Series) -> list[Finding]:
-    """Check an index that sums over space. Where weight is at issue, the share is of that."""
-    filled = check(
-        "strata-filled",
-        weighted.filled_share == 0,
-        f"{weighted.filled_share:.1%} of the weight has no data for its interaction.",
-        subject=_SUBJECT,
-        mend="It is predicted from main effects alone; narrow the areas or years.",
-        share=weighted.filled_share,
-        name="strata have data",
-    )
-    findings = [filled]
-    if weighted.unknown_share:
-        left_out = Finding(
-            "strata-left-out",
-            "warn",
-            f"{weighted.unknown_share:.1%} of the weight has levels never fitted, and is left out.",
-            _SUBJECT,
-            "If the species lives there, use a family that keeps zeros, or coarser factors.",
-            share=weighted.unknown_share,
-            name="strata can be predicted",
-        )
-        findings.append(left_out)
-    unstable_years = index.years[index.se_log >= _UNSTABLE_SE_LOG]
-    stable = check(
-        "predictions-unstable",
-        len(unstable_years) == 0,
-        f"The largest standard error is {np.nanmax(index.se_log, initial=0):.2f}.",
-        subject=_SUBJECT,
-        mend="Predictions in thinly fished places may rule the total; use a smoother model.",
-        name="predictions are stable",
-    )
-    return [*findings, _in_years(stable, unstable_years, index)]
-
-
-def of_space_time(terms: Terms) -> list[Finding]:
-    """Warn if an area-weighted model has the same map in every year."""
-    if _SPATIAL_COLUMNS.intersection(year_partners(terms)):
-        return []
-    finding = Finding(
-        "map-is-fixed",
-        "warn",
-        "No term lets the map change with year, so weighting by area changes little.",
-        _SUBJECT,
-        "Add one, such as ti(lon, lat, year).",
-        name="space varies with time",
-    )
-    return [finding]
+    return [in_years(finding, index.years[-1:], index)]
 
 
 def of_bootstrap(result: Bootstrap, analytic: Series, by: str) -> list[Finding]:
-    """Check a bootstrap `by` record or vessel; `analytic` is the index with the model's errors."""
-    ratio = np.nanmedian(result.series.canonical().se_log / analytic.se_log)
+    """Check a bootstrap `by` some unit; `analytic` is the index with the model's errors."""
+    ratio = np.nanmedian(
+        result.series[STANDARDISED].canonical().se_log / analytic.canonical().se_log
+    )
     usable = check(
         "replicates-dropped",
         result.usable >= _USABLE_REPLICATE_SHARE * result.asked,
@@ -190,7 +131,7 @@ def of_bootstrap(result: Bootstrap, analytic: Series, by: str) -> list[Finding]:
         mend="The rest were dropped, so the errors of thin years are too small; leave those out.",
         name="bootstrap",
     )
-    findings = [_in_years(usable, result.missed_years, analytic)]
+    findings = [in_years(usable, result.missed_years, analytic)]
     if result.units < _FEWEST_UNITS:
         few = Finding(
             "few-to-resample",
@@ -227,7 +168,7 @@ def of_sensitivity(refits: Sensitivity, index: Series) -> list[Finding]:
             mend="Last years' values shift as data is added; see the retrospective plot.",
             name="retrospective",
         )
-        findings.append(_in_years(retrospective, index.years[index.known][-1:], index))
+        findings.append(in_years(retrospective, index.years[index.known][-1:], index))
     if refits.trimmed:
         findings.append(_trimming(refits.trimmed, index))
     return findings
@@ -245,11 +186,22 @@ def _trimming(trimmed: Series, index: Series) -> Finding:
         mend="A few high catch rates carry weight; check them for errors.",
         name="trimming",
     )
-    return _in_years(finding, moved_years, index)
+    return in_years(finding, moved_years, index)
 
 
-def of_trends(grouped_by: str, gap: TrendGap) -> Finding:
-    """Check that groups of records, by "area" or by "targeting", imply the same trend."""
+def of_trends(grouped_by: str, gap: TrendGap | None) -> Finding:
+    """Check that groups of records imply the same trend; `_TREND_MENDS` has the groupings."""
+    name = f"trends agree by {grouped_by.replace('-', ' ')}"
+    if gap is None:
+        return Finding(
+            "trends-not-compared",
+            "warn",
+            "No two groups have enough catches in enough years to compare their trends.",
+            _SUBJECT,
+            "A difference between them would go unseen; select more years or records.",
+            share=0.0,
+            name=name,
+        )
     return check(
         f"trends-differ-by-{grouped_by}",
         gap.log_per_year < _TREND_GAP or gap.z < _TREND_Z,
@@ -257,7 +209,7 @@ def of_trends(grouped_by: str, gap: TrendGap) -> Finding:
         f"(z = {gap.z:.1f}).",
         subject=_SUBJECT,
         mend=_TREND_MENDS[grouped_by],
-        name=f"trends agree by {grouped_by}",
+        name=name,
     )
 
 

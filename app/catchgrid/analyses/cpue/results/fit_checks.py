@@ -3,11 +3,15 @@
 A trouble of a part bears on every year of the index, unless a share is given.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from catchgrid.analyses.cpue.model.bootstrap import units_of
 from catchgrid.analyses.cpue.model.regressions import Part
+from catchgrid.analyses.cpue.model.roles import is_trip
 from catchgrid.analyses.cpue.model.terms import is_lone_factor
 from catchgrid.analyses.cpue.model.year_index import FELL_BACK, convergence_flag
 from catchgrid.analyses.cpue.settings import CpueSettings
@@ -35,6 +39,24 @@ _KOLMOGOROV_1_PCT = 1.63
 _MOST_VARIANCE_RATIO = 1.5
 # How many of its own standard errors that ratio is also allowed, where it rests on few sums.
 _RATIO_STANDARD_ERRORS = 3
+
+
+class _LuckWords(NamedTuple):
+    check: str
+    residuals: str
+    term: str
+
+
+_LUCK_WORDS = {
+    "vessel": _LuckWords(
+        "records are independent",
+        "A vessel's residuals in a year",
+        "s(vessel, factor(year), bs='re')",
+    ),
+    "trip": _LuckWords(
+        "a trip's records are independent", "A trip's residuals", "s(vessel, trip, bs='re')"
+    ),
+}
 
 
 def of_part(part: Part) -> list[Finding]:
@@ -121,23 +143,15 @@ def of_residuals(part: Part, residuals: Array, settings: CpueSettings) -> list[F
         findings.append(_normality(part, residuals))
     # A bootstrap's errors do not rest on the assumption that it is the mend for.
     if part.family in ("tweedie", "negative-binomial") and not settings.bootstrap:
-        findings.append(_dispersion(part, _wider_errors(settings, "Set bootstrap = 500.")))
-    if part.family == "poisson" and not settings.bootstrap:
-        mend = 'The errors are too small. Use family = "negative-binomial".'
-        findings.append(_dispersion(part, mend))
-    has_vessels = "vessel" in part.data and part.data["vessel"].nunique() > 2
-    if has_vessels and settings.bootstrap_by != "vessel":
-        mend = _wider_errors(settings, 'Set bootstrap = 500 and bootstrap_by = "vessel".')
-        findings.append(_independence(part, residuals, mend))
+        findings.append(_dispersion(part, "The errors are too small. Set bootstrap = 500."))
+    if settings.bootstrap_by == "vessel":
+        return findings
+    data = part.data
+    if "vessel" in data and data["vessel"].nunique() > 2:
+        findings.append(_independence(part, residuals, "vessel"))
+    if "trip" in data and data["trip"].nunique() > 2 and not is_trip(settings.bootstrap_by):
+        findings.append(_independence(part, residuals, "trip"))
     return findings
-
-
-def _wider_errors(settings: CpueSettings, by_bootstrap: str) -> str:
-    """Word the mend for errors that are too small: the bootstrap, if this index has one."""
-    how = by_bootstrap
-    if settings.sums_over_space or settings.delta_index == "averaged":
-        how = "This index has no bootstrap, so widen them in the assessment."
-    return f"The errors are too small. {how}"
 
 
 def _normality(part: Part, residuals: Array) -> Finding:
@@ -171,21 +185,26 @@ def _dispersion(part: Part, mend: str) -> Finding:
     )
 
 
-def _independence(part: Part, residuals: Array, mend: str) -> Finding:
-    """Test whether vessels have good and bad years.
+def _independence(part: Part, residuals: Array, by: str) -> Finding:
+    """Test whether the records of a "vessel" in a year, or of a "trip", share their luck.
 
-    If records are independent, the squared sums of residuals by vessel and year add up to about
-    the squares of the residuals themselves.
+    If records are independent, the squared sums of residuals by such groups add up to about the
+    squares of the residuals themselves.
     """
-    vessel_year = [part.data["vessel"].to_numpy(), part.data["year"].to_numpy()]
-    sums = pd.Series(residuals - residuals.mean()).groupby(vessel_year).sum()
+    words = _LUCK_WORDS[by]
+    is_named = part.data[by].notna().to_numpy()
+    named = part.data[is_named]
+    residuals = residuals[is_named]
+    groups = [units_of(named, by), named["year"].to_numpy()]
+    sums = pd.Series(residuals - residuals.mean()).groupby(groups).sum()
     ratio = float((sums**2).sum() / max(len(residuals) * residuals.var(), 1e-300))
     ratio_se = np.sqrt(2 / len(sums))
     return check(
         "records-not-independent",
         ratio < _MOST_VARIANCE_RATIO + _RATIO_STANDARD_ERRORS * ratio_se,
-        f"A vessel's residuals in a year vary {ratio:.2f} times as much as if independent.",
+        f"{words.residuals} vary {ratio:.2f} times as much as if independent.",
         subject=part.name,
-        mend=mend,
-        name="records are independent",
+        mend=f"The errors are too small. Add {words.term} to the formula, or set bootstrap = 500 "
+        f'and bootstrap_by = "{by}".',
+        name=words.check,
     )

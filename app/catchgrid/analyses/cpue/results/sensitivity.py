@@ -69,7 +69,7 @@ class _RefitIndex:
         kept = (self.records["year"] <= task.last_year) & ~(rate > task.highest_rate)
         try:
             fit = fit_recipe(self.records[kept], task.recipe)
-            series = self.weighting(fit).series[STANDARDISED]
+            series = self.weighting(fit).series()[STANDARDISED]
         except InputError:  # too little is left; a finding reports it
             return None
         return series if all(part.converged for part in fit.parts) else None

@@ -5,15 +5,31 @@ import pandas as pd
 
 from catchgrid.analyses.cpue.model.covariates import cell_centres
 from catchgrid.analyses.cpue.model.regressions import CpueFit, Part
-from catchgrid.analyses.cpue.model.terms import join_terms
+from catchgrid.analyses.cpue.model.roles import role_of
+from catchgrid.analyses.cpue.model.terms import columns_in, columns_of, join_terms
+from catchgrid.analyses.cpue.model.weighting import WeightedMean
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.results.levels import names_vessels
+from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.columns import CATCH, EFFORT, is_caught
 from catchgrid.analyses.shared.seasons import mean_months
 from catchgrid.runner.analysis import Screened
 
 # The rule under which records without catch are counted, where the catch part drops them.
 HAS_CATCH = "catch above 0"
+# What the reference set does with a column of each role.
+_TREATMENTS = {
+    "year": "each year in turn",
+    "place": "each place's own value",
+    "season": "every fished level, equally weighted",
+    "catchability": "the records' mix, in every year",
+    "luck": "left out of the mean, and put into the error",
+}
+_OWN_VALUE = {
+    "records": "each record's own value, weighted by records",
+    "cells": "each cell's own value, weighted by sea area",
+    "strata": "each stratum's own value, weighted by squares fished",
+}
 
 
 def by_year(records: CpueRecords, chosen: pd.DataFrame, everyone: pd.DataFrame) -> pd.DataFrame:
@@ -88,3 +104,27 @@ def fit_screening(fit: CpueFit) -> list[Screened]:
             rule = f"levels of {limit.term} that {how_often} catch ({count}) need no fit"
             rows.append(Screened(subject, rule, limit.records, left))
     return rows
+
+
+def reference_rows(mean: WeightedMean, settings: CpueSettings) -> pd.DataFrame:
+    """Make the rows of `pub.cpue_reference`: each column's and each luck term's part in it."""
+    fit = mean.fit
+    reference = mean.surface.reference
+    places = "strata" if settings.ccsbt else "cells" if settings.area_weighting else "records"
+    records = fit.records if fit.presence or places != "records" else fit.catch.data
+    rows = []
+    for name in columns_in(fit.steady_terms):
+        role = role_of(name, fit.recipe.habitat)
+        treatment = _TREATMENTS[role]
+        if role == "place" or (role == "season" and settings.ccsbt):
+            treatment = _OWN_VALUE[places]
+        values = reference.rows if name in reference.rows and places != "records" else records
+        if role == "catchability" and name not in reference.rows:
+            treatment = "the records' mean effect, in every year"
+        rows.append((name, role, treatment, values[name].nunique()))
+    for term in dict.fromkeys(term for part in fit.parts for term in part.luck):
+        levels = len(fit.records[list(columns_of(term))].drop_duplicates())
+        rows.append((term, "luck", _TREATMENTS["luck"], levels))
+    table = pd.DataFrame(rows, columns=["variable", "role", "treatment", "levels"])
+    count = len(records) if places == "records" else len(reference.members)
+    return table.assign(made_of=places, places=count)

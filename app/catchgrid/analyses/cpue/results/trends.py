@@ -67,12 +67,17 @@ def _bands(
     return pd.Series(labels[levels.codes], values.index).reindex(records.index)
 
 
-def implied_trends(fit: CpueFit, index: Series, groups: "pd.Series[str]") -> pd.DataFrame:
-    """Make the rows of `pub.cpue_trend` for one of the labellings from `trend_groups`."""
-    table = _departures(fit.catch, groups)
+def implied_trends(
+    fit: CpueFit, index: Series, groups: "pd.Series[str]", residuals_only: bool = False
+) -> pd.DataFrame:
+    """Make the rows of `pub.cpue_trend` for one of the labellings from `trend_groups`.
+
+    With `residuals_only`, groups differ only by what the model has missed.
+    """
+    table = _departures(fit.catch, groups, residuals_only)
     table = table[table["caught"] >= _FEWEST_CATCHES].copy()
     if fit.presence and fit.presence.model:
-        presence = _departures(fit.presence, groups)
+        presence = _departures(fit.presence, groups, residuals_only)
         table[["log", "variance"]] += presence[["log", "variance"]].reindex(table.index).fillna(0)
     table = table.reset_index()
     table["log_index"] = index.log_in(table["year"].to_numpy())
@@ -87,7 +92,7 @@ def implied_trends(fit: CpueFit, index: Series, groups: "pd.Series[str]") -> pd.
     return counts.merge(values, on=["level", "year"]).drop(columns="position")
 
 
-def _departures(part: Part, groups: "pd.Series[str]") -> pd.DataFrame:
+def _departures(part: Part, groups: "pd.Series[str]", residuals_only: bool) -> pd.DataFrame:
     """Compare what each group caught in each year with what a part expected.
 
     Returns:
@@ -98,7 +103,7 @@ def _departures(part: Part, groups: "pd.Series[str]") -> pd.DataFrame:
     data = part.data
     fitted = part.model.fitted
     residual = data[RESPONSE] - fitted
-    own_effect = _own_year_effects(part)
+    own_effect = np.zeros(len(data)) if residuals_only else _own_year_effects(part)
     by_record = pd.DataFrame(
         {
             "residual": residual,
@@ -127,7 +132,9 @@ def _departures(part: Part, groups: "pd.Series[str]") -> pd.DataFrame:
 def _own_year_effects(part: Part) -> Array:
     """Give each record's effect from the interactions with year, less the mean in its year."""
     assert part.model is not None
-    interactions = [term for term in part.terms if has_year(term) and len(columns_of(term)) > 1]
+    interactions = [
+        term for term in part.steady_terms if has_year(term) and len(columns_of(term)) > 1
+    ]
     if not interactions:
         return np.zeros(len(part.data))
     rows = ModelOnRows(part.model, part.data)
@@ -148,8 +155,11 @@ class _GroupSlope(NamedTuple):
     variance: float
 
 
-def trend_gap(trends: pd.DataFrame, index: Series) -> TrendGap:
-    """Fit a line to each group's departures from the index, and compare the two that part most."""
+def trend_gap(trends: pd.DataFrame, index: Series) -> TrendGap | None:
+    """Fit a line to each group's departures from the index, and compare the two that part most.
+
+    Gives None unless two groups have enough years with enough catches.
+    """
     slopes = []
     for _, rows in trends.groupby("level"):
         if len(rows) < _FEWEST_YEARS:
@@ -159,7 +169,7 @@ def trend_gap(trends: pd.DataFrame, index: Series) -> TrendGap:
         line, covariance = np.polyfit(rows["year"], departure, 1, w=weights, cov=True)
         slopes.append(_GroupSlope(line[0], covariance[0, 0]))
     if len(slopes) < 2:
-        return TrendGap(0.0, 0.0)
+        return None
     lowest = min(slopes)
     highest = max(slopes)
     gap = highest.log_per_year - lowest.log_per_year
