@@ -86,7 +86,7 @@ def test_a_dataset_that_was_filed_twice_counts_once():
     task1 = pd.DataFrame(columns=["flag", "region", "year", "kg"])
     records = CpueRecords(strata, "BET")
     tasks = GearTasks(strata.reset_index(), catch, task1, ("BET",))
-    screen_datasets(records, {"LL": tasks}, "hooks", settings_of(source="ICCAT"))
+    screen_datasets(records, [tasks], "hooks", settings_of(source="ICCAT"))
     assert set(records.frame.groupby("year").size()) == {12}
     assert [(each.code, each.years) for each in records.findings] == [
         ("overlapping-datasets", (2014,))

@@ -147,9 +147,8 @@ def _screen(records: CpueRecords, settings: CpueSettings, context: Context) -> N
         units = records.frame["effort_unit"].mode()
         unit = str(units[0]) if len(units) else "hooks"
     gears = sorted(records.frame["gear"].unique())
-    tasks = {gear: read_gear(gear, unit, settings, context) for gear in gears}
-    with_effort = {gear: each for gear, each in tasks.items() if len(each.strata)}
-    screen_datasets(records, with_effort, unit, settings)
+    tasks = [read_gear(gear, unit, settings, context) for gear in gears]
+    screen_datasets(records, [each for each in tasks if len(each.strata)], unit, settings)
 
 
 def _add_effort(records: CpueRecords, unit: str | None) -> None:

@@ -45,7 +45,7 @@ _NORTH_SLOPE = 0.6
 _TWEEDIE_POWER = 1.5
 _TWEEDIE_SCALE = 12.0
 _NEGATIVE_BINOMIAL_THETA = 1.2
-# A negative binomial catch is a count of fish of this weight.
+# A Poisson or negative binomial catch is a count of fish of this weight.
 _FISH_KG = 50
 
 
@@ -118,7 +118,7 @@ def simulate_fleet(
     log_rate = _LOG_RATE + stock[year] + vessel_effect[vessel] + habitat + place + luck
     # Years × tows: each tow's chance of a catch, had it been made in each year.
     chances = expit(_LOG_ODDS + stock[:, None] + pickiness * habitat)
-    catch = _draw_catches(rng, family, hours * np.exp(log_rate), chances[year, np.arange(tows)])
+    catch = draw_catches(rng, family, hours * np.exp(log_rate), chances[year, np.arange(tows)])
 
     new_year = (year + FIRST_YEAR - 1970).astype("datetime64[Y]")
     logbook = pd.DataFrame(
@@ -149,8 +149,10 @@ def _north_slope(progress: Array, drift: float) -> Array:
     return _NORTH_SLOPE + drift * (progress - 0.5)
 
 
-def _draw_catches(rng: np.random.Generator, family: str, mean: Array, chance: Array) -> Array:
+def draw_catches(rng: np.random.Generator, family: str, mean: Array, chance: Array) -> Array:
     """Draw each tow's catch. Only a delta family uses `chance`; `mean` is then given a catch."""
+    if family == "poisson":
+        return rng.poisson(mean / _FISH_KG).astype(float)
     if family == "negative-binomial":
         theta = _NEGATIVE_BINOMIAL_THETA
         return rng.negative_binomial(theta, theta / (theta + mean / _FISH_KG)).astype(float)

@@ -105,4 +105,4 @@ def _mend(loss: RuleLoss) -> str:
         )
     if loss.is_choice:
         return "Compare with the index without that rule."
-    return "See what the rule removed in pub.screening, correct it and load the file again."
+    return "Correct those records, or choose an effort, catch or years that suit more of them."

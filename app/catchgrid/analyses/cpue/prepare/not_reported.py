@@ -4,6 +4,8 @@ Task II lists only what was caught, so both look like zeros. Many fleets began t
 and billfishes long after they began to catch them, and those false zeros make a false rise.
 """
 
+from typing import Literal
+
 import pandas as pd
 
 from catchgrid.analyses.cpue.model.covariates import cell_centres
@@ -16,6 +18,7 @@ from catchgrid_etl.wording import year_spans
 _MOST_EXPECTED_STRATA = 10
 _CELL_DEG = 5
 _FLEET = ["flag", "gear"]
+_Summary = Literal["max", "mean", "sum", "ffill"]
 
 
 def is_not_reported(strata: pd.DataFrame, has_catch: "pd.Series[bool]") -> "pd.Series[bool]":
@@ -27,7 +30,7 @@ def is_not_reported(strata: pd.DataFrame, has_catch: "pd.Series[bool]") -> "pd.S
     """
     strata = strata.assign(**cell_centres(strata, _CELL_DEG), caught=has_catch.astype(float))
 
-    def grouped(values: "pd.Series[float]", keys: list[str], how: str) -> "pd.Series[float]":
+    def grouped(values: "pd.Series[float]", keys: list[str], how: _Summary) -> "pd.Series[float]":
         return values.groupby([strata[key] for key in keys], dropna=False).transform(how)
 
     reports = grouped(strata["caught"], [*SUBMISSION, "gear"], "max") > 0

@@ -62,6 +62,7 @@ def prepare(records: CpueRecords, settings: CpueSettings) -> ModelSetup:
     _require_two_years(records)
     records.findings += of_losses(records)
     records.findings += split_season(setup.chosen, records.year_starts)
+    records.findings += _counts_as_weights(records, settings.family)
     _check_terms(records, setup.recipe, needs.candidate_terms(settings))
     if settings.stepwise:
         _select_terms(records, setup, settings.stepwise, needs.candidate_terms(settings))
@@ -73,6 +74,24 @@ def _check_terms(records: CpueRecords, recipe: Recipe, candidates: Terms) -> Non
     term_checks.refuse_too_many_levels(terms, records.frame)
     term_checks.refuse_idle_knots(terms, recipe.knots)
     records.findings += term_checks.open_cycles(terms, records.frame, recipe.knots)
+
+
+def _counts_as_weights(records: CpueRecords, family: str) -> list[Finding]:
+    """Warn if a family for counts is given whole numbers that a logbook was loaded with as kg."""
+    is_for_counts = family in ("poisson", "negative-binomial")
+    is_weighed = records.catch_unit == "kg" and not records.is_public
+    if not (is_for_counts and is_weighed) or (records.frame[CATCH] % 1).any():
+        return []
+    finding = Finding(
+        "counts-loaded-as-kg",
+        "warn",
+        "The catches are whole numbers and the family is for counts, but they were loaded as kg. "
+        "The index is the same either way, but its tables may name the wrong unit.",
+        records.species,
+        f"If they are fish, map their column to n_{records.species} and load the file again.",
+        share=0.0,
+    )
+    return [finding]
 
 
 def _recipe_as_written(settings: CpueSettings) -> Recipe:

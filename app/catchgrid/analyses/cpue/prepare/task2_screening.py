@@ -41,12 +41,12 @@ class GearTasks(NamedTuple):
 
 
 def screen_datasets(
-    records: CpueRecords, gears: dict[str, GearTasks], unit: str, settings: CpueSettings
+    records: CpueRecords, gears: list[GearTasks], unit: str, settings: CpueSettings
 ) -> None:
     """Remove the strata of repeated and implausible datasets. The frame's index is stratum_id."""
     repeated: list[int] = []
     doubted: list[int] = []
-    for gear, tasks in gears.items():
+    for tasks in gears:
         catch = tasks.catch.assign(school="")
         weighed, _ = to_weight(_labelled(tasks), catch, tasks.species, {}, by_school=False)
         task1_kg = tasks.task1.assign(fleet="").set_index([*FLEET, "year"])["kg"].astype(float)
@@ -58,7 +58,7 @@ def screen_datasets(
         is_doubted = single.column("catch_known") & ~judged.with_catch_rate()
         doubted += single.column("stratum_id")[is_doubted].tolist()
         steps = [found for found in rate_findings if found.code not in _MENDED_FOR_EFFORT]
-        records.findings += _touching(records.frame, gear, [*overlap_findings, *steps])
+        records.findings += _touching(records.frame, tasks.strata, [*overlap_findings, *steps])
 
     is_repeat = records.frame.index.isin(repeated)
     if is_repeat.any():
@@ -85,13 +85,18 @@ def _labelled(tasks: GearTasks) -> pd.DataFrame:
     )
 
 
-def _touching(frame: pd.DataFrame, gear: str, findings: list[FleetFinding]) -> list[Finding]:
+def _touching(
+    frame: pd.DataFrame, judged: pd.DataFrame, findings: list[FleetFinding]
+) -> list[Finding]:
     """Keep the findings about the selected strata, with the share of those that each touches."""
-    counts = frame[frame["gear"] == gear].groupby(["flag", "filed_year"]).size().to_dict()
+    selected = judged[judged["stratum_id"].isin(frame.index)]
+    counts = selected.groupby(["flag", "region", "year"]).size().to_dict()
     kept: list[Finding] = []
     for finding in findings:
-        shares = finding.share_by_year.items()
-        strata = sum(share * counts.get((finding.flag, year), 0) for year, share in shares)
+        strata = sum(
+            share * counts.get((finding.flag, finding.region or "", year), 0)
+            for year, share in finding.share_by_year.items()
+        )
         if strata:
             kept.append(replace(finding, share=strata / len(frame)))
     return kept

@@ -22,11 +22,10 @@ def with_lost_years(outcome: Outcome, records: CpueRecords) -> Outcome:
         return outcome
     index = outcome.tables[_INDEX]
     assert isinstance(index, pd.DataFrame)
-    labels = ["species", "series", "exported"]
     pieces = []
     for _, rows in index.groupby("series", sort=False):
-        padded = _padded(rows, reasons)
-        pieces.append(padded.assign(**rows[labels].iloc[0].to_dict()))
+        labels = {name: rows[name].iloc[0] for name in ("species", "series", "exported")}
+        pieces.append(_padded(rows, reasons).assign(**labels))
     return replace(
         outcome,
         tables={**outcome.tables, _INDEX: pd.concat(pieces, ignore_index=True)},
