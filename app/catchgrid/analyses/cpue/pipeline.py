@@ -35,6 +35,7 @@ from catchgrid.analyses.cpue.results import (
     summaries,
     trends,
 )
+from catchgrid.analyses.cpue.results.drift_checks import of_drifts
 from catchgrid.analyses.cpue.results.influence import influence_tables
 from catchgrid.analyses.cpue.results.sensitivity import sensitivity
 from catchgrid.analyses.cpue.settings import AreaWeighting, CpueSettings
@@ -116,6 +117,7 @@ def standardise(
         *_check_index(fit, mean, index, settings),
         *checks.of_sensitivity(refits, index),
         *diagnostic_findings,
+        *of_drifts(fit, index, settings),
     ]
     if old is not None:
         findings = checks.after_splice(findings, index, series[_ADJUSTED])

@@ -11,7 +11,7 @@ import pandas as pd
 from catchgrid.db.frames import read_frame
 from catchgrid.messages import inform
 from catchgrid.parallel import parallel_map
-from catchgrid.simulate.cpue import coverage, winker
+from catchgrid.simulate.cpue import coverage, truth_study, winker
 from catchgrid.simulate.cpue.fleet import FIRST_YEAR, SPECIES, simulate_fleet
 from catchgrid.simulate.scenario import Demo, Request, Scenario
 from catchgrid_etl.arrays import Array
@@ -19,6 +19,8 @@ from catchgrid_etl.postgres import Connection
 
 # A study's replicates, unless the command gives a number.
 _REPLICATES = 100
+# The study of drifts has hundreds of cases, and pools them.
+_DRIFT_REPLICATES = 4
 _DEMO = "demo-cpue"
 _DEMO_BY_AREA = "demo-cpue-area"
 _FORMULA = "factor(year) + factor(vessel) + s(depth_m) + te(lon, lat, k=4)"
@@ -150,6 +152,19 @@ def _coverage(request: Request) -> str:
     return _report(request, rows, coverage.summarise(rows), "The intervals aim at 95%.")
 
 
+def _truth(request: Request) -> str:
+    trials = truth_study.trials(request.replicates or _DRIFT_REPLICATES, request.seed)
+    rows = _study(truth_study.run_trial, trials, request)
+    contained = rows[truth_study.contains_drift(rows)]
+    by_family = truth_study.summarise(contained, ("family", "kind", "stock"))
+    by_family.to_csv(request.out / "by_family.csv", index=False)
+    legend = (
+        "An index is right if its trend is within 1% a year and its intervals cover 90-98%, and "
+        "wide if they cover more. Otherwise its drift is named by a finding, or unseen."
+    )
+    return _report(request, rows, truth_study.summarise(rows), legend)
+
+
 def _part_of_winker(prefix: str) -> Scenario:
     """Offer the study of only those operating models whose names start with a prefix."""
     models = [model for model in winker.MODELS if model.startswith(prefix)]
@@ -159,6 +174,7 @@ def _part_of_winker(prefix: str) -> Scenario:
 SCENARIOS = {
     "cpue": Scenario("Test data: a trawl logbook and a mixed fishery's trips.", _test_data),
     "cpue-coverage": Scenario("Study: how often CPUE intervals hold the truth.", _coverage),
+    "cpue-truth": Scenario("Study: CPUE indices of a known stock, under each drift.", _truth),
     "cpue-pitfall": Scenario("Study: two-step targeting methods where nobody targets.", _pitfall),
     "winker": Scenario(
         "Study: principal-component targeting in all four operating models.",

@@ -166,8 +166,11 @@ def trend_gap(trends: pd.DataFrame, index: Series) -> TrendGap | None:
             continue
         departure = np.log(rows["value"]) - index.log_in(rows["year"].to_numpy())
         weights = 1 / np.maximum(rows["se_log"], _TINY)
-        line, covariance = np.polyfit(rows["year"], departure, 1, w=weights, cov=True)
-        slopes.append(_GroupSlope(line[0], covariance[0, 0]))
+        line, covariance = np.polyfit(rows["year"], departure, 1, w=weights, cov="unscaled")
+        # A few years may lie near a line by chance, so their scatter can only widen its error.
+        misfit = weights * (departure - np.polyval(line, rows["year"]))
+        scatter = max(1.0, misfit @ misfit / (len(rows) - 2))
+        slopes.append(_GroupSlope(line[0], scatter * covariance[0, 0]))
     if len(slopes) < 2:
         return None
     lowest = min(slopes)
