@@ -119,7 +119,7 @@ def _tows(drift: str, rng: np.random.Generator) -> pd.DataFrame:
         """Draw from 0 to 1: evenly, or under those drifts first low and later high."""
         if drift not in moving_under:
             return rng.uniform(size=len(year))
-        return rng.beta(2 - progress, 1 + progress)
+        return np.asarray(rng.beta(2 - progress, 1 + progress))
 
     month = 1 + (12 * position("season")).astype(int)
     if drift == "stock's season":  # the fleet keeps to the end of the year

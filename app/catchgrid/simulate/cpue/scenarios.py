@@ -20,7 +20,7 @@ from catchgrid_etl.postgres import Connection
 # A study's replicates, unless the command gives a number.
 _REPLICATES = 100
 # The study of drifts has hundreds of cases, and pools them.
-_DRIFT_REPLICATES = 4
+_DRIFT_REPLICATES = 3
 _DEMO = "demo-cpue"
 _DEMO_BY_AREA = "demo-cpue-area"
 _FORMULA = "factor(year) + factor(vessel) + s(depth_m) + te(lon, lat, k=4)"

@@ -190,7 +190,7 @@ def _contrasts(index: Series) -> Array:
 def _levels(values: "pd.Series[float]") -> Index:
     """Number the ranges of a number, or the levels of a factor. Blanks are a level too."""
     if values.dtype.kind in "iuf" and values.nunique() > _BINS:
-        values = np.ceil(values.rank(pct=True) * _BINS)
+        values = (values.rank(pct=True) * _BINS).apply(np.ceil)
     codes = pd.factorize(values, use_na_sentinel=False)[0]
     rank = np.argsort(np.argsort(-np.bincount(codes), kind="stable"))
     return np.asarray(np.minimum(rank, _MOST_LEVELS)[codes])
