@@ -8,7 +8,7 @@ FROM result.latest_run AS run JOIN result.cpue_index AS t ON t.run_id = run.id;
 
 CALL ref.describe('pub.cpue_index',
     'One row for each species, series and year of an abundance index.', '{
-    "series": "nominal, standardised, averaged, adjusted, base-year, trimmed, w0.5, types=3...",
+    "series": "nominal, standardised, averaged, vignaux, adjusted, base-year, trimmed, w0.5, types=3...",
     "value": "Relative index, without unit; 0 if nothing was caught, null without an estimate.",
     "se_log": "Standard error of the natural logarithm of the value.",
     "lo": "Lower end of the 95% interval, on the scale of the value.",

@@ -8,5 +8,5 @@ CALL ref.describe('pub.cpue_influence',
     "term": "Term of the formula.",
     "influence": "Factor by which the term raised the raw rate (for presence, odds) in the year.",
     "overall_pct": "Mean size of the influence over all years, percent.",
-    "trend_pct": "Trend of the influence, percent a year."
+    "trend_pct": "Trend of the influence, percent from one year with records to the next."
 }');

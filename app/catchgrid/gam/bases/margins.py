@@ -37,9 +37,13 @@ def margin_basis(spec: SmoothSpec, margin: Margin, columns: Columns, knots: Knot
     points = points_of(margin, columns, distinct.rows)
     counts = distinct.counts
     basis = _plain_basis(spec.label, margin, points, counts, knots)
+    is_surface = len(margin.variables) > 1
+    if spec.kind != "s" and is_surface:  # a tensor's penalty depends on the margins' coefficients
+        assert isinstance(basis, ThinPlateSpline)
+        basis = Transformed(basis, basis.to_mgcv)
     if spec.kind == "ti":  # margins that sum to zero leave the main effects out of the product
         basis = Transformed(basis, complement((counts @ basis(points))[:, None]))
-    if spec.kind != "s" and margin.basis in ("tp", "ps"):
+    if spec.kind != "s" and margin.basis in ("tp", "ps") and not is_surface:
         # A tensor penalty adds over the other margins' coefficients, which has a meaning
         # only if they are values of the function (Wood 2006).
         even = np.linspace(points.min(), points.max(), len(basis.penalty))

@@ -1,5 +1,6 @@
 """The arguments of s(), te() and ti(), with mgcv's defaults."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from catchgrid_etl.formula.syntax import Node
 
 # For each basis, the fewest functions of one variable with which it can be built.
 _SMALLEST_K = {"tp": 3, "cr": 3, "cc": 4, "ps": 4, "re": 0}
-# mgcv's default k: for s() of one and of two variables, and for each margin of te() or ti().
+# mgcv's default k: for s() of one and of two variables, and for each variable of te() or ti().
 _DEFAULT_K = {1: 10, 2: 30}
 _DEFAULT_TENSOR_K = 5
 # The most coefficients in one smooth, since a fit's time grows as their cube. A judgement.
@@ -31,7 +32,7 @@ class SmoothSpec:
 
     Attributes:
         kind: "s", "te" or "ti".
-        margins: One for s(); otherwise one for each variable.
+        margins: One for s(); otherwise one for each variable, unless `d` pairs some.
         by: The factor that splits it, or the number that multiplies it.
     """
 
@@ -61,7 +62,7 @@ def read_smooth(call: Node) -> SmoothSpec:
         raise FormulaError(f"{call}: give one or more different variables")
     options = _options(call)
     tensor = call.value != "s"
-    groups = [(variable,) for variable in variables] if tensor else [variables]
+    groups = _groups(call, variables, options.get("d")) if tensor else [variables]
     bases = _per_margin(options.get("bs"), call, len(groups))
     sizes = _per_margin(options.get("k"), call, len(groups))
     margins = tuple(_margin(call, *parts) for parts in zip(groups, bases, sizes, strict=True))
@@ -75,13 +76,28 @@ def read_smooth(call: Node) -> SmoothSpec:
 
 def _options(call: Node) -> dict[str, Node]:
     options: dict[str, Node] = {}
+    tensor_options = () if call.value == "s" else ("d",)
     for node in call.operands:
         if node.kind != "keyword":
             continue
-        if node.value not in ("bs", "k", "by") or node.value in options:
-            raise FormulaError(f"{call}: the options are bs, k and by, once each; found {node}")
+        if node.value not in ("bs", "k", "by", *tensor_options) or node.value in options:
+            raise FormulaError(
+                f"{call}: the options are bs, k and by, and d in te() or ti(), once each; "
+                f"found {node}"
+            )
         options[node.value] = node.operands[0]
     return options
+
+
+def _groups(call: Node, variables: tuple[Node, ...], d: Node | None) -> list[tuple[Node, ...]]:
+    """Share a tensor's variables out among its margins: one each, or as many as `d` says."""
+    sizes = [1] * len(variables)
+    if d is not None:
+        sizes = [whole_number(size, call, 1, 2) for size in (d.operands if d.is_call("c") else [d])]
+    if sum(sizes) != len(variables):
+        raise FormulaError(f"{call}: d must add up to the number of variables, as d=c(2,1) does to 3")
+    ends = itertools.accumulate(sizes)
+    return [variables[end - size : end] for size, end in zip(sizes, ends, strict=True)]
 
 
 def _per_margin(option: Node | None, call: Node, count: int) -> list[Node | None]:
@@ -98,7 +114,7 @@ def _margin(call: Node, variables: tuple[Node, ...], bs: Node | None, k: Node | 
     tensor = call.value != "s"
     if bs and (bs.kind != "text" or bs.value not in _SMALLEST_K):
         raise FormulaError(f"{call}: bs must be one of {', '.join(map(repr, _SMALLEST_K))}")
-    default_basis = "cr" if tensor else "tp"
+    default_basis = "cr" if tensor and len(variables) == 1 else "tp"
     basis = bs.value if bs else default_basis
     if basis == "re":
         if tensor:
@@ -108,6 +124,7 @@ def _margin(call: Node, variables: tuple[Node, ...], bs: Node | None, k: Node | 
     if len(variables) > most_variables:
         raise FormulaError(f"{call}: too many variables for bs='{basis}'; use te()")
     if k is None:
-        return Margin(variables, basis, _DEFAULT_TENSOR_K if tensor else _DEFAULT_K[len(variables)])
+        count = len(variables)
+        return Margin(variables, basis, _DEFAULT_TENSOR_K**count if tensor else _DEFAULT_K[count])
     smallest = _SMALLEST_K[basis] + len(variables) - 1
     return Margin(variables, basis, whole_number(k, call, smallest, _MAX_COLUMNS))
