@@ -57,6 +57,41 @@ def test_a_loaded_logbook_gives_the_index_of_r(loaded, run, view):
     assert_within_one_percent(index["value"], index["se_log"], R_ANSWERS["delta-lognormal GLM"])
 
 
+def test_yellowfin_with_year_by_quarter_is_mgcvs_mean_over_the_quarters(loaded, run, view):
+    run("""
+        name = "yft"
+        source = "IOTC"
+        species = "YFT"
+        years = [1995, 2014]
+        family = "lognormal"
+        formula = "factor(year) * factor(quarter) + te(lon, lat) + ti(lon, lat, year, k=3)"
+        [area_weighting]
+    """)
+    # R: the same formula in bam, predicted in each cell and quarter and weighted by sea area.
+    assert list(index_of(view, "yft").loc[[1995, 2014], "value"]) == pytest.approx(
+        [1.154, 0.798], rel=0.01
+    )
+    roles = view("cpue_reference", "yft").set_index("variable")["role"].to_dict()
+    assert roles == {"year": "year", "quarter": "season", "lon": "place", "lat": "place"}
+
+
+def test_perch_in_a_survey_is_not_the_index_of_one_empty_tow(cli, run, view, reference_data):
+    [hauls] = reference_data.rglob("qcs_haul.csv.gz")
+    files = [hauls, "--catch", hauls.with_name("qcs_catch.csv.gz")]
+    files += ["--map", EXAMPLES / "maps" / "qcs_haul.toml"]
+    cli("load", "logbook", *files, "--dataset", "qcs", expect=0)
+    run("""
+        name = "qcs"
+        dataset = "qcs"
+        species = "POP"
+        effort = "swept_ha"
+        stepwise = { candidates = ["depth_m", "temperature_c"] }
+    """)
+    # R: lm and glm with the same cubics, averaged over the tows within the range of catches.
+    values = index_of(view, "qcs").loc[[2013, 2023], "value"]
+    assert list(values) == pytest.approx([0.55, 1.75], rel=0.02)
+
+
 def test_haddons_published_fit_and_the_order_of_entry_in_r(loaded, run, view):
     run("""
         name = "sps"

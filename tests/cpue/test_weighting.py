@@ -63,6 +63,16 @@ def test_squares_and_their_blends_match_a_direct_calculation(model):
     assert list(result.table("year")["cells_5deg"]) == [12, 10, 10, 8]
 
 
+def test_the_squares_have_a_bootstrap():
+    keys = {"ccsbt": {"model": "main-effects"}}
+    model, resampled = (Analysed(longline_sets(), **keys, bootstrap=count) for count in (0, 200))
+    for name in ("standardised", "constant-squares", "variable-squares"):
+        ratios = resampled.index(name)["se_log"] / model.index(name)["se_log"]
+        assert ratios.mean() == pytest.approx(1, abs=0.2)
+        assert (ratios != 1).all()
+        assert resampled.index(name)["value"].mean() == pytest.approx(1)
+
+
 def test_run_3_has_a_bycatch_category_and_run_6_only_pure_operations():
     frame = longline_sets()
     run3, run6 = (Analysed(frame, ccsbt={"model": model}) for model in ("run3", "run6"))

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 
 from catchgrid.gam.algebra.arrowhead import Arrow
 from catchgrid.gam.algebra.cross_products import RowPair, SparsePair
@@ -144,16 +144,21 @@ class Matrix:
     def grouped_sums(self, weights: Array, sets: Index, count: int) -> Array:
         """Add up the weighted rows within `count` sets, given each row's, as [set, column]."""
         used = np.flatnonzero(weights)
+        weights = weights[used]
+        sets = sets[used]
 
-        def totals(index: Index, width: int) -> coo_array:
-            return coo_array((weights[used], (sets[used], index[used])), shape=(count, width))
+        def totals(index: Index, width: int) -> Array | csr_array:
+            if count * width > self.rows:  # most sets then lack most of the distinct rows
+                return csr_array((weights, (sets, index[used])), shape=(count, width))
+            by_pair = np.bincount(sets * width + index[used], weights, count * width)
+            return by_pair.reshape(count, width)
 
         result = np.empty((count, self.width))
         for group in self.groups:
-            by_row = totals(group.index, len(group.values)).tocsr()
-            result[:, group.columns] = by_row @ group.values
+            result[:, group.columns] = totals(group.index, len(group.values)) @ group.values
         if self.levels is not None:
-            result[:, self.head :] = totals(self.levels, self.tail).toarray()
+            by_level = totals(self.levels, self.tail)
+            result[:, self.head :] = csr_array(by_level).toarray()
         return result
 
     def gram(self, weights: Array) -> Arrow:

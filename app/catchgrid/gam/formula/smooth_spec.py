@@ -95,7 +95,9 @@ def _groups(call: Node, variables: tuple[Node, ...], d: Node | None) -> list[tup
     if d is not None:
         sizes = [whole_number(size, call, 1, 2) for size in (d.operands if d.is_call("c") else [d])]
     if sum(sizes) != len(variables):
-        raise FormulaError(f"{call}: d must add up to the number of variables, as d=c(2,1) does to 3")
+        raise FormulaError(
+            f"{call}: d must add up to the number of variables, as d=c(2,1) does to 3"
+        )
     ends = itertools.accumulate(sizes)
     return [variables[end - size : end] for size, end in zip(sizes, ends, strict=True)]
 

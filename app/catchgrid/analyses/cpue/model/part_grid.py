@@ -41,9 +41,15 @@ def linked_record(part: Part) -> pd.DataFrame:
     firsts = part.data[columns].drop_duplicates("year").set_index("year").loc[fullest_first]
     firsts = firsts.reset_index()
     grid = firsts.drop(columns="year").merge(firsts[["year"]], how="cross")
-    is_estimable = has_fitted_levels(part.steady_terms, part.data, grid)
-    is_estimable[is_estimable] = without_luck(part, grid[is_estimable]).estimable
-    return firsts.iloc[[int(is_estimable.reshape(len(firsts), -1).sum(axis=1).argmax())]]
+    years_reached = _is_estimable(part, grid).reshape(len(firsts), -1).sum(axis=1)
+    return firsts.iloc[[int(years_reached.argmax())]]
+
+
+def _is_estimable(part: Part, new: pd.DataFrame) -> Mask:
+    """Mark the new rows that a part's own model can predict."""
+    is_estimable = has_fitted_levels(part.steady_terms, part.data, new)
+    is_estimable[is_estimable] = without_luck(part, new[is_estimable]).estimable
+    return is_estimable
 
 
 @dataclass(frozen=True)
@@ -178,8 +184,16 @@ def _to_mean_effect(part: Part, terms: list[str], record: pd.DataFrame) -> Array
     """Take a record's row of the model matrix from the mean row, in some terms' columns alone."""
     assert part.model is not None
     others = [term_label(term) for term in part.terms if term not in terms]
+    data = part.data
+    if part.model.rank_deficient:
+        # The effects of a year that is cut off, and of its vessels, are arbitrary.
+        in_each_year = record.drop(columns="year").merge(
+            data[["year"]].drop_duplicates(), how="cross"
+        )
+        is_linked = _is_estimable(part, in_each_year)
+        data = data[data["year"].isin(in_each_year["year"][is_linked])]
     columns = columns_in(terms)
-    rows = ModelOnRows(part.model, pd.concat([part.data[columns], record[columns]]), others)
-    weights = np.append(np.full(len(part.data), 1 / len(part.data)), -1)
+    rows = ModelOnRows(part.model, pd.concat([data[columns], record[columns]]), others)
+    weights = np.append(np.full(len(data), 1 / len(data)), -1)
     in_one_group = np.zeros(len(weights), int)
     return np.asarray(rows.fitted_columns(rows.sums(weights, in_one_group, 1))[0])

@@ -18,7 +18,7 @@ from catchgrid_etl.errors import InputError
 
 # Rows × years of a set of records; past this an even sample stands for them. A judgement, to bound
 # the time.
-_MOST_RECORD_PREDICTIONS = 400_000
+_MOST_RECORD_PREDICTIONS = 250_000
 # Rows × years of a set of cells, past which it is refused. A judgement, to bound the memory.
 _MOST_CELL_PREDICTIONS = 12_000_000
 # Times of year at which a cell is predicted. Of days or weeks, this many evenly spaced stand for
@@ -135,12 +135,12 @@ def _combinations(
     if not columns:
         return records.iloc[:1][columns], np.array([len(records)])
     combination = records.groupby(columns, sort=False, observed=True).ngroup().to_numpy()
-    _, first, counts = np.unique(combination, return_index=True, return_counts=True)
+    counts = np.bincount(combination)
+    first = np.flatnonzero(~pd.Series(combination).duplicated())
     measured = measured_columns(terms, records)
     # The last key leads, and amounts such as depth are best spread evenly.
     by_priority = sorted(columns, key=lambda name: (name in measured, name))
-    keys = [_sort_key(records, name, name in measured)[first] for name in by_priority]
-    order = np.lexsort(keys)
+    order = np.lexsort([_sort_key(records, name, name in measured)[first] for name in by_priority])
     first = first[order]
     counts = counts[order]
     if len(first) > most:

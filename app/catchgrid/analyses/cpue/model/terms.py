@@ -168,9 +168,11 @@ def level_keys(factors: Sequence[Node], frame: pd.DataFrame) -> pd.MultiIndex:
 
 def has_fitted_levels(terms: Terms, fitted: pd.DataFrame, new: pd.DataFrame) -> Mask:
     """Find the new rows whose level of every fixed factor occurs among the fitted rows."""
-    every_row = np.arange(len(new))
+    columns = Columns(new)
     is_fitted = np.ones(len(new), dtype=bool)
     factors = {factor for term in terms for factor in factors_of(term, fitted)}
     for factor in factors:
-        is_fitted &= Columns(new).labels(factor, every_row).isin(Columns(fitted).levels(factor))
+        levels = columns.distinct([factor])
+        level_is_fitted = columns.labels(factor, levels.rows).isin(Columns(fitted).levels(factor))
+        is_fitted &= level_is_fitted[levels.index]
     return is_fitted

@@ -54,7 +54,7 @@ _LUCK_WORDS = {
         "s(vessel, factor(year), bs='re')",
     ),
     "trip": _LuckWords(
-        "a trip's records are independent", "A trip's residuals", "s(vessel, trip, bs='re')"
+        "a trip's records are independent", "A trip's residuals", "s(vessel, factor(trip), bs='re')"
     ),
 }
 

@@ -192,7 +192,7 @@ def _of_trips(fit: CpueFit) -> list[Finding]:
                 "warn",
                 f"{term} pools the trips of different vessels, so the errors are too small.",
                 _SUBJECT,
-                f"Write s(vessel, {', '.join(columns)}, bs='re').",
+                f"Write s(vessel, {', '.join(f'factor({name})' for name in columns)}, bs='re').",
                 rows=int(is_shared.sum()),
                 share=float(is_shared.mean()),
                 name="trips are told apart",

@@ -41,8 +41,8 @@ def residual_tables(part: Part, residuals: Array) -> Iterator[tuple[str, pd.Data
         by_level = pd.Series(residuals).groupby(levels.codes)
         table = levels.tally(part.data)
         table["mean"] = by_level.mean().to_numpy()
-        for percent in _PERCENTILES:
-            table[f"q{percent:02d}"] = by_level.quantile(percent / 100).to_numpy()
+        percentiles = [np.percentile(level, _PERCENTILES) for _, level in by_level]
+        table[[f"q{percent:02d}" for percent in _PERCENTILES]] = np.array(percentiles)
         yield "residual", table.assign(part=part.name, variable=variable)
     if not part.is_quasi:
         count = min(len(residuals), _QUANTILE_POINTS)

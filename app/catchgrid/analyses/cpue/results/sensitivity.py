@@ -106,7 +106,10 @@ def sensitivity(
     if trim_above is not None:
         tasks["trimmed"] = _RefitTask(recipe, highest_rate=trim_above)
     needed = list(dict.fromkeys(["year", CATCH, EFFORT, *recipe.columns]))
-    refit = _RefitIndex(fit.records[needed], weighting)
+    # Text is numbered once here, and not again in every refit.
+    text = [name for name in needed if pd.api.types.is_string_dtype(fit.records[name])]
+    records = fit.records[needed].astype(dict.fromkeys(text, "category"))
+    refit = _RefitIndex(records, weighting)
     refits = dict(zip(tasks, mapper(refit, tasks.values(), "refits"), strict=True))
     refits[f"step {last_step}"] = index
 

@@ -63,8 +63,8 @@ def _bands(
     values = records[column].dropna()
     spaced_by = None if among is None else records.loc[among, column].to_numpy(dtype=float)
     levels = Levels.of_numbers(values.to_numpy(dtype=float), count, spaced_by)
-    labels = np.array([f"{column} {label}" for label in levels.labels])
-    return pd.Series(labels[levels.codes], values.index).reindex(records.index)
+    labels = pd.Index([f"{column} {label}" for label in levels.labels])
+    return pd.Series(labels.take(levels.codes), values.index).reindex(records.index)
 
 
 def implied_trends(
