@@ -1,7 +1,15 @@
 """Stepwise selection and the bootstrap against R's lm and glm, on one thread.
 
-python -m benchmarks.cpue.speed
+python -m benchmarks.cpue.speed [CHECKOUT]
+
+Given the checkout of a release, with its own .venv, it times whole analyses against that instead.
 """
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -88,7 +96,29 @@ def resampling():
     return "bootstrap, delta-lognormal", cost.cpu_s, float(peer["cpu_s"][0]), agreement
 
 
+def whole_analyses(python, checkout):
+    folders = os.pathsep.join(str(checkout / folder) for folder in (".", "app", "etl"))
+    environment = os.environ | {"PYTHONPATH": folders, "OPENBLAS_NUM_THREADS": "1"}
+    command = [python, Path(__file__).with_name("whole_analysis.py")]
+    done = subprocess.run(
+        command, cwd=checkout, env=environment, check=True, stdout=subprocess.PIPE
+    )
+    return json.loads(done.stdout)
+
+
+def against_release(checkout):
+    columns = {
+        "CPU s": whole_analyses(sys.executable, Path(__file__).parents[2]),
+        "release CPU s": whole_analyses(checkout / ".venv" / "bin" / "python", checkout),
+    }
+    table = pd.DataFrame(columns)
+    print(table.assign(ratio=table["CPU s"] / table["release CPU s"]).round(2).to_string())
+
+
 def main():
+    if len(sys.argv) > 1:
+        against_release(Path(sys.argv[1]).resolve())
+        return
     # The first fit would import this. R's times leave out the loading of its libraries too.
     import pygam  # noqa: F401
 

@@ -78,6 +78,17 @@ def test_a_cells_error_is_that_of_its_mean_over_the_seasons():
     assert cell["se_log"].to_numpy() == pytest.approx(error.to_numpy())
 
 
+def test_a_harmonic_of_the_hour_is_held_at_its_mean_effect():
+    frame = tows(zero_share=0).assign(hour=lambda rows: rows.index % 24)
+    frame["wave"] = np.sin(2 * np.pi * frame["hour"] / 24)
+    keys = {"family": "gamma", "area_weighting": {"cell_deg": 1}}
+    written, given = (
+        Analysed(frame, formula=f"factor(year) + {term}", **keys).table("grid")["cpue"]
+        for term in ("sin(2 * pi * hour / 24)", "wave")
+    )
+    assert list(written) == pytest.approx(list(given))
+
+
 def lucky_fleet(sd=0.4):
     """Twenty vessels with five trips a year of four tows, numbered from 1 for each vessel."""
     frame = tows(each=400, zero_share=0)

@@ -57,14 +57,14 @@ def join_terms(terms: Iterable[str]) -> str:
 
 @lru_cache(maxsize=1024)
 def columns_of(term: str) -> tuple[str, ...]:
-    """Name the columns that one term reads."""
-    return tuple(parse(term).columns())
+    """Name the columns that one term reads. `pi` is a number, not a column."""
+    return tuple(name for name in parse(term).columns() if name != "pi")
 
 
 def columns_in(terms: Iterable[str]) -> list[str]:
-    """Name the columns that some terms read, once each. `pi` is a number, not a column."""
+    """Name the columns that some terms read, once each."""
     names = [name for term in terms for name in columns_of(term)]
-    return [name for name in dict.fromkeys(names) if name != "pi"]
+    return list(dict.fromkeys(names))
 
 
 def has_year(term: str) -> bool:
