@@ -144,6 +144,9 @@ def of_residuals(part: Part, residuals: Array, settings: CpueSettings) -> list[F
     # A bootstrap's errors do not rest on the assumption that it is the mend for.
     if part.family in ("tweedie", "negative-binomial") and not settings.bootstrap:
         findings.append(_dispersion(part, "The errors are too small. Set bootstrap = 500."))
+    if part.family == "poisson" and not settings.bootstrap:
+        mend = 'The errors are too small. Use family = "negative-binomial".'
+        findings.append(_dispersion(part, mend))
     if settings.bootstrap_by == "vessel":
         return findings
     data = part.data
