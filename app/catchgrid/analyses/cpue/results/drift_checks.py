@@ -1,8 +1,9 @@
-"""Look for a drift in when, where or how the fleet fished, for which the model has no term.
+"""Look for a drift in when, where or how the fleet fished, which the model does not take out.
 
-For each column that the model lacks, the working residuals are regressed on year and that
-column's levels. This is one step of the fit that has the column, and shows how far the years
-would then move. Each threshold here is a judgement.
+For each column, the working residuals are regressed on year and that column's levels. This is one
+step of the fit that has the column, and shows how far the years would then move. The model's own
+columns are tested too, since a term may be too stiff, or be in only one part. Each threshold here
+is a judgement.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.cpue.model.part_grid import without_luck
 from catchgrid.analyses.cpue.model.regressions import RESPONSE, CpueFit, Part
 from catchgrid.analyses.cpue.model.roles import is_trip, role_of
 from catchgrid.analyses.cpue.model.terms import year_partners
@@ -17,6 +19,7 @@ from catchgrid.analyses.cpue.results.trends import implied_trends, trend_gap
 from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.columns import EFFORT
 from catchgrid.analyses.shared.index_series import Series
+from catchgrid.gam.refits import ModelOnRows
 from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.findings import Finding, check
 from catchgrid_etl.logbooks.names import SHOT_COLUMNS
@@ -44,6 +47,7 @@ _DRIFTS = {
     "depth": ("depth_m",),
     "fleet": ("vessel", "flag", "fleet"),
     "gear": ("gear_code", "target", "hour", "period"),
+    "effort": (EFFORT,),
 }
 _OWN_COVARIATES = "covariate"
 # A header that is made of these words names nobody.
@@ -70,9 +74,16 @@ class _Shifts(NamedTuple):
         is_tilted = abs(self.log[0]) > least_tilt and z[0] > _TILT_Z
         return bool(is_tilted or ((np.abs(self.log) > _MOVE) & (z > _MOVE_Z))[1:].any())
 
+    @property
+    def in_words(self) -> str:
+        return (
+            f"the trend would change by about {np.expm1(self.log[0]):+.1%} a year, and a year by "
+            f"up to {np.expm1(np.abs(self.log[1:]).max()):.0%}"
+        )
+
 
 def of_drifts(fit: CpueFit, index: Series, settings: CpueSettings) -> list[Finding]:
-    """Warn of each kind of column that the model lacks, and that would change the index."""
+    """Warn of each kind of column for which a further term would change the index."""
     if settings.ccsbt:  # its models are the commission's own
         return []
     # What a logbook's own covariates mean is not known, so they are one kind.
@@ -82,14 +93,15 @@ def of_drifts(fit: CpueFit, index: Series, settings: CpueSettings) -> list[Findi
     for kind, columns in drifts.items():
         shifts = {}
         for name in columns:
-            if name in fit.records and name not in fit.recipe.columns:
+            if name in fit.records:
                 by_part = [sample.shifts(name) for sample in samples]
                 shifts[name] = _Shifts(*np.sum(by_part, axis=0))
         sizes = {name: np.abs(each.log).max() for name, each in shifts.items() if each.matters}
         if sizes:
             largest = max(sizes, key=sizes.__getitem__)
-            name = _public_name(largest) if kind == _OWN_COVARIATES else largest
-            findings.append(_warning(kind, name, shifts[largest]))
+            findings.append(_warning(kind, largest, shifts[largest], fit))
+    if fit.catch.family == "gaussian" and fit.catch.model is not None:
+        findings += _of_spread(samples[0].spread_shifts())
     if not findings:
         detail = "No column that the model lacks would change the index much."
         findings.append(check("no-drift-is-seen", True, detail, subject="index"))
@@ -112,17 +124,42 @@ def _public_name(column: str) -> str:
     return f'the covariate whose name has {len(column)} characters and starts with "{column[0]}"'
 
 
-def _warning(kind: str, name: str, shifts: _Shifts) -> Finding:
+def _warning(kind: str, column: str, shifts: _Shifts, fit: CpueFit) -> Finding:
+    name = _public_name(column) if kind == _OWN_COVARIATES else column
+    lack = "is not in the model"
+    mend = "Add it to the formula, unless it is an effect of the stock."
+    if kind == "effort":
+        name = "the effort of a record"
+        lack = "is not fully allowed for"
+        mend = "Add the log of the effort's column to formula, and to any presence_formula."
+    elif column in fit.recipe.columns:
+        lack = "is not fully allowed for"
+        mend = "Give it a factor() or s() of its own in each part; a term of luck does not do."
     return Finding(
         f"{kind}-drifts",
         "warn",
-        f"The years differ in {name}, which bears on the catch rate and is not in the model. With "
-        f"it, the trend would change by about {np.expm1(shifts.log[0]):+.1%} a year, and a year "
-        f"by up to {np.expm1(np.abs(shifts.log[1:]).max()):.0%}.",
+        f"The years differ in {name}, which bears on the catch rate and {lack}. With it, "
+        f"{shifts.in_words}.",
         "index",
-        "Add it to the formula, unless it is an effect of the stock.",
+        mend,
         name="drifts are in the model",
     )
+
+
+def _of_spread(shifts: _Shifts) -> list[Finding]:
+    """Warn if a lognormal part's variance differs by year, since its mean then does too."""
+    if not shifts.matters:
+        return []
+    finding = Finding(
+        "spread-drifts",
+        "warn",
+        "The log catch rates are more spread in some years, so a lognormal part follows the usual "
+        f"catch and not the mean. For the mean, {shifts.in_words}.",
+        "index",
+        'Compare with family = "delta-gamma" or "tweedie".',
+        name="the spread is steady",
+    )
+    return [finding]
 
 
 class _Residuals:
@@ -137,6 +174,11 @@ class _Residuals:
         fitted = np.asarray(part.model.fitted)[rows]
         slope, self._weight = _slope_and_weight(part, fitted)
         self._residual = (self._data[RESPONSE].to_numpy(float) - fitted) / slope
+        self._squares = self._residual**2
+        if part.luck:
+            # Luck is left out of the index, so a drift that it has soaked up is still a drift.
+            luck = ModelOnRows(part.model, self._data).eta - without_luck(part, self._data).eta
+            self._residual = self._residual + luck
         # A change in log odds moves the log of a chance p by 1 - p times as much.
         self._to_log_index = 1 - fitted.mean() if part.family == "binomial" else 1.0
         self._year = self._data["year"].to_numpy(int) - index.years[0]
@@ -162,6 +204,14 @@ class _Residuals:
         scores = self._weight * self._residual
         log = np.einsum("yl,ylc->c", table(scores), pull)
         return _Shifts(log, np.einsum("yl,ylc->c", table(scores**2), pull**2))
+
+    def spread_shifts(self) -> _Shifts:
+        """Work out how a lognormal part's mean would change if each year had its own variance."""
+        year_count = self._contrasts.shape[1]
+        records = np.maximum(np.bincount(self._year, minlength=year_count), 1)
+        excess = (self._squares - self._squares.mean()) / 2
+        log = np.bincount(self._year, excess, year_count) / records
+        return _Shifts(self._contrasts @ log, self._contrasts**2 @ (excess.var() / records))
 
 
 def _slope_and_weight(part: Part, fitted: Array) -> tuple[Array, Array]:

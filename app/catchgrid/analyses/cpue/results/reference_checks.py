@@ -6,7 +6,13 @@ Each threshold here is a judgement of when an analyst would want to look again.
 import numpy as np
 
 from catchgrid.analyses.cpue.model.regressions import CpueFit
-from catchgrid.analyses.cpue.model.roles import POSITION, REGIONS, is_trip, role_of
+from catchgrid.analyses.cpue.model.roles import (
+    POSITION,
+    REGIONS,
+    is_trip,
+    measured_columns,
+    role_of,
+)
 from catchgrid.analyses.cpue.model.terms import Terms, columns_of, has_year, year_partners
 from catchgrid.analyses.cpue.model.weighting import WeightedMean, is_year_effect
 from catchgrid.analyses.cpue.results.checks import SPACE_TIME_TERMS, in_years
@@ -14,6 +20,7 @@ from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid.gam.formula.terms import parse
 from catchgrid_etl.findings import Finding, check
+from catchgrid_etl.wording import listed
 
 _SUBJECT = "index"
 # The standard error of a year's log value at which a mean of predictions is unstable.
@@ -25,6 +32,8 @@ _RULING_SHARE = 0.1
 _FAILING_SHARE = 0.5
 # ...provided that is this many times its weight, since one of four cells may well hold half.
 _RULING_TIMES_WEIGHT = 10
+# A season is thin if it has under this share of the busiest one's records.
+_THIN_SEASON_SHARE = 0.05
 
 
 def of_mean(mean: WeightedMean, index: Series, settings: CpueSettings) -> list[Finding]:
@@ -34,7 +43,10 @@ def of_mean(mean: WeightedMean, index: Series, settings: CpueSettings) -> list[F
     if not settings.sums_over_space:
         findings += _of_year_partners(fit)
     if settings.area_weighting:
-        findings += _of_space_time(fit.catch.steady_terms)
+        findings += _of_space_time(fit.catch.steady_terms, fit.recipe.habitat)
+        findings += _of_unplaced_partners(fit)
+    if not settings.ccsbt:
+        findings += _of_thin_seasons(fit)
     if is_year_effect(fit) and not settings.sums_over_space:  # no place or weight then matters
         return findings
     place = "stratum" if settings.ccsbt else "cell" if settings.area_weighting else "record"
@@ -147,9 +159,52 @@ def _of_year_partners(fit: CpueFit) -> list[Finding]:
     return [finding]
 
 
-def _of_space_time(terms: Terms) -> list[Finding]:
+def _of_unplaced_partners(fit: CpueFit) -> list[Finding]:
+    """Warn of a column that interacts with year, and which area weights do not know as a place."""
+    roles = {name: role_of(name, fit.recipe.habitat) for name in year_partners(fit.steady_terms)}
+    partners = [name for name, role in roles.items() if role == "catchability"]
+    if not partners:
+        return []
+    finding = Finding(
+        "year-interacts",
+        "warn",
+        f"Year interacts with {', '.join(partners)}, which is taken for catchability, and so is "
+        "weighted by records and not by area.",
+        _SUBJECT,
+        "If it describes a place, list it in habitat under [area_weighting].",
+        name="year stands alone",
+    )
+    return [finding]
+
+
+def _of_thin_seasons(fit: CpueFit) -> list[Finding]:
+    """Warn of a season that is hardly fished, but has its own trend and a full season's weight."""
+    findings = []
+    for name in year_partners(fit.steady_terms):
+        if role_of(name) != "season" or name in measured_columns(fit.steady_terms, fit.records):
+            continue
+        records = fit.records[name].value_counts()
+        records = records[records > 0]
+        thin = records.index[records < _THIN_SEASON_SHARE * records.max()]
+        if len(thin):
+            finding = Finding(
+                "thin-season",
+                "warn",
+                f"{name} {listed(sorted(thin))} has {records[thin].sum() / records.sum():.1%} of "
+                f"the records, but {len(thin) / len(records):.0%} of the weight, with a trend of "
+                "its own.",
+                _SUBJECT,
+                "Choose the fished season with months, or take out its interaction with year.",
+                share=len(thin) / len(records),
+                name="every season is well fished",
+            )
+            findings.append(finding)
+    return findings
+
+
+def _of_space_time(terms: Terms, habitat: tuple[str, ...]) -> list[Finding]:
     """Warn if an area-weighted model cannot see the stock move."""
-    spatial = {*POSITION, *REGIONS}.intersection(year_partners(terms))
+    spatial = {*POSITION, *REGIONS, *habitat}.intersection(year_partners(terms))
     if not spatial:
         detail = "No term lets the map change with year, so weighting by area changes little."
         mend = f"Add {SPACE_TIME_TERMS}."
