@@ -37,7 +37,9 @@ _HARMLESS_DISTANCE = 0.05
 _KOLMOGOROV_1_PCT = 1.63
 # The ratio of true to assumed variance past which errors are too small to use. A judgement.
 _MOST_VARIANCE_RATIO = 1.5
-# How many of its own standard errors that ratio is also allowed, where it rests on few sums.
+# The same ratio for vessels' sums in a year. At 1.3, a 95% interval covers 91%.
+_MOST_LUCK_RATIO = 1.3
+# How many of its own standard errors that ratio must be above 1, as it may rest on few sums.
 _RATIO_STANDARD_ERRORS = 3
 
 
@@ -204,7 +206,7 @@ def _independence(part: Part, residuals: Array, by: str) -> Finding:
     ratio_se = np.sqrt(2 / len(sums))
     return check(
         "records-not-independent",
-        ratio < _MOST_VARIANCE_RATIO + _RATIO_STANDARD_ERRORS * ratio_se,
+        ratio < max(_MOST_LUCK_RATIO, 1 + _RATIO_STANDARD_ERRORS * ratio_se),
         f"{words.residuals} vary {ratio:.2f} times as much as if independent.",
         subject=part.name,
         mend=f"The errors are too small. Add {words.term} to the formula, or set bootstrap = 500 "
