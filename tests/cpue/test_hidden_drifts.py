@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
+from catchgrid.analyses.shared.losses import blanks_that_follow_catch
+from catchgrid_etl.screening.shot_rules import ShotRule, sift
 from tests.cpue.helpers import Analysed, slope
 
 YEARS = 8
@@ -92,3 +94,15 @@ def test_area_weights_name_a_partner_of_year_that_they_do_not_know_as_a_place(fl
     listed = Analysed(flat, area_weighting={"cell_deg": 1, "habitat": ["bank"]}, **keys)
     assert "year-interacts" in codes(unlisted)
     assert "year-interacts" not in codes(listed)
+
+
+@pytest.mark.parametrize("is_on_empty_tows", [True, False])
+def test_a_covariate_that_is_blank_on_empty_tows_is_named(flat, rng, is_on_empty_tows):
+    is_empty = rng.random(len(flat)) < 0.4
+    may_be_blank = is_empty if is_on_empty_tows else rng.random(len(flat)) < 0.4
+    is_blank = may_be_blank & (rng.random(len(flat)) < 0.04 * elapsed(flat))
+    shots = flat.assign(kg_HOK=flat[CATCH] * ~is_empty, sst=np.where(is_blank, np.nan, 12))
+    shots["vessel"] = "V1"
+    rules = [ShotRule("sst is known", lambda left: left["sst"].notna(), columns=("sst",))]
+    found = blanks_that_follow_catch(shots, rules, sift(shots, rules, 5), "HOK", "kg_HOK")
+    assert [finding.subject for finding in found] == (["sst"] if is_on_empty_tows else [])

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from catchgrid_etl.findings import Finding
 from catchgrid_etl.screening.shot_rules import ShotRule, Sifted
+
+# Judgements. Blanks follow the catch if their share of empty shots is this many standard errors
+# from the others', and matter if they shift the chance of a catch this much between two years.
+_BLANKS_Z = 4
+_BLANKS_SHIFT = 0.05
 
 
 @dataclass(frozen=True)
@@ -70,3 +76,41 @@ def shot_losses(
         losses.append(RuleLoss(rule.name, before, removed, is_choice))
         before = before - removed
     return [loss for loss in losses if loss.removed.any()]
+
+
+def blanks_that_follow_catch(
+    shots: pd.DataFrame, rules: Sequence[ShotRule], sifted: Sifted, species: str, catch: str
+) -> list[Finding]:
+    """Warn of a column that is blank more on empty shots than on others, or the reverse.
+
+    `catch` is the species' column, and the other arguments are as in `shot_losses`.
+    """
+    kept = sifted.shots
+    kept_chance = (kept[catch] != 0).groupby(kept["year"]).mean()
+    findings = []
+    for position in np.unique(sifted.removed_by).tolist():
+        gone = shots.loc[sifted.removed_by.index[sifted.removed_by == position]]
+        for column in rules[position].columns:
+            blank = gone[gone[column].isna() & gone["year"].isin(kept_chance.index)]
+            if blank.empty or column == catch:
+                continue
+            both = pd.concat([kept[["year", catch]], blank[["year", catch]]])
+            chance = (both[catch] != 0).groupby(both["year"]).mean()
+            expected = blank["year"].map(chance)
+            excess = (blank[catch] != 0).sum() - expected.sum()
+            is_beyond_chance = excess**2 > _BLANKS_Z**2 * (expected * (1 - expected)).sum()
+            ratio = (kept_chance / chance).dropna()
+            shift = ratio.max() - ratio.min()
+            if is_beyond_chance and shift > _BLANKS_SHIFT:
+                finding = Finding(
+                    "blanks-follow-catch",
+                    "warn",
+                    f"Whether {column} is blank depends on whether {species} was caught. Without "
+                    f"those shots, the chance of a catch shifts by {shift:.0%} between years.",
+                    column,
+                    f"Fill in {column}, or compare with an analysis that does not use it.",
+                    rows=len(blank),
+                    name="blanks do not follow the catch",
+                )
+                findings.append(finding)
+    return findings

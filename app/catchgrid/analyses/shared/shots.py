@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.shared.losses import RuleLoss, shot_losses
+from catchgrid.analyses.shared.losses import RuleLoss, blanks_that_follow_catch, shot_losses
 from catchgrid.analyses.shared.seasons import in_fishing_years
 from catchgrid.analyses.shared.shot_catches import (
     PREFIXES,
@@ -135,6 +135,8 @@ def read_shots(
         is_last = sifted.removed_by == len(rules) - 1
         removed = shots.loc[sifted.removed_by.index[is_last & bool(must_be_measured)]]
         findings += unmeasured_findings(sifted.shots, removed, own_species, measure)
+    for name in [] if species is None else own_species:
+        findings += blanks_that_follow_catch(shots, rules, sifted, name, PREFIXES[measure] + name)
     loads = set(shots["load_id"].unique().tolist())
     for name in species_read:
         if silent_loads := loads - set(named.loc[named["key"] == name.upper(), "load_id"]):
