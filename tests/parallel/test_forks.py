@@ -8,9 +8,12 @@ import pytest
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="forks are for Linux")
 
 START = """
-import os, threading, time
+import os, signal, threading, time
 from catchgrid.parallel import Workers
 from catchgrid.runner.forks import forked_map
+
+# A shell starts its background jobs with interrupts ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def on_two(function, items):
     return forked_map(function, items, Workers(jobs=2), lambda index: None)

@@ -101,9 +101,8 @@ def test_cpue_can_come_from_an_analysis_in_the_same_database(
     true = pd.read_csv(folder / "cpue.csv")
     shots = true.loc[true.index.repeat(8)]
     kg = shots["CPUE"] * np.tile([50, 200], len(shots) // 2)
-    pd.DataFrame({"year": shots["Year"], "duration_h": 2, "kg_SBT": kg}).to_csv(
-        tmp_path / "shots.csv", index=False
-    )
+    logbook = pd.DataFrame({"year": shots["Year"], "duration_h": 2, "kg_SBT": kg})
+    logbook.assign(shot_id=range(len(logbook))).to_csv(tmp_path / "shots.csv", index=False)
     (tmp_path / "index.toml").write_text(
         'kind = "cpue"\nspecies = "SBT"\nfamily = "lognormal"\nformula = "factor(year)"\n'
         "retrospective = 0\n"
