@@ -86,7 +86,7 @@ def blanks_that_follow_catch(
     `catch` is the species' column, and the other arguments are as in `shot_losses`.
     """
     kept = sifted.shots
-    kept_chance = (kept[catch] != 0).groupby(kept["year"]).mean()
+    kept_chance = (kept[catch] != 0).astype(float).groupby(kept["year"]).mean()
     findings = []
     for position in np.unique(sifted.removed_by).tolist():
         gone = shots.loc[sifted.removed_by.index[sifted.removed_by == position]]
@@ -95,7 +95,7 @@ def blanks_that_follow_catch(
             if blank.empty or column == catch:
                 continue
             both = pd.concat([kept[["year", catch]], blank[["year", catch]]])
-            chance = (both[catch] != 0).groupby(both["year"]).mean()
+            chance = (both[catch] != 0).astype(float).groupby(both["year"]).mean()
             expected = blank["year"].map(chance)
             excess = (blank[catch] != 0).sum() - expected.sum()
             is_beyond_chance = excess**2 > _BLANKS_Z**2 * (expected * (1 - expected)).sum()
