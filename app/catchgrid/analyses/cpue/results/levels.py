@@ -54,7 +54,7 @@ class Levels:
 
         The ranges hold about as many each of `spaced_by`, which by default is `values`.
         """
-        if len(np.unique(values)) <= bins:
+        if len(pd.unique(values)) <= bins:
             return cls.of_factor(pd.Series(values))
         if spaced_by is None:
             spaced_by = values
@@ -68,7 +68,7 @@ class Levels:
             *(f"{low:g} to {high:g}" for low, high in itertools.pairwise(inner)),
             f"≥ {inner[-1]:g}",
         ]
-        used, codes = np.unique(np.searchsorted(inner, values, side="right"), return_inverse=True)
+        codes, used = pd.factorize(np.searchsorted(inner, values, side="right"), sort=True)
         return cls(codes, [labels[position] for position in used])
 
     @classmethod

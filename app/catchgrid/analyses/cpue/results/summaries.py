@@ -47,15 +47,18 @@ def by_year(records: CpueRecords, chosen: pd.DataFrame, everyone: pd.DataFrame) 
     )
     table["cells_5deg"] = _cells_fished(chosen, 5)
     table["cells_1deg"] = _cells_fished(chosen, 1)
-    table["all_cells_5deg"] = _cells_fished(everyone, 5)
-    table["all_cells_1deg"] = _cells_fished(everyone, 1)
+    for size_deg in (5, 1):
+        cells = table[f"cells_{size_deg}deg"]
+        if len(everyone) > len(chosen):
+            cells = _cells_fished(everyone, size_deg)
+        table[f"all_cells_{size_deg}deg"] = cells
     table = table.reset_index()
     return table.assign(catch_unit=records.catch_unit, effort_unit=records.effort_unit)
 
 
 def _cells_fished(frame: pd.DataFrame, size_deg: int) -> "pd.Series[float]":
     """Count each year's cells; NaN for a year in which some records are on a coarser grid."""
-    placed = frame.dropna(subset=["lon", "lat"])
+    placed = frame.filter(["year", "lon", "lat", "size_deg"]).dropna(subset=["lon", "lat"])
     cells = placed[["year"]].assign(**cell_centres(placed, size_deg)).drop_duplicates()
     counts = cells.groupby("year").size().astype(float)
     if "size_deg" in placed:

@@ -87,7 +87,8 @@ def implied_trends(
     table = table.assign(value=np.exp(log), se_log=np.sqrt(table["variance"]))
 
     labelled = groups.dropna()
-    counts = Levels.of_factor(labelled).tally(fit.records.loc[labelled.index], by_year=True)
+    counted = fit.records.filter(["year", "vessel"]).loc[labelled.index]
+    counts = Levels.of_factor(labelled).tally(counted, by_year=True)
     values = table[["level", "year", "value", "se_log"]]
     return counts.merge(values, on=["level", "year"]).drop(columns="position")
 
