@@ -6,13 +6,13 @@ A new process spends over a second on imports, and must be sent its data. A fork
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 import warnings
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from typing import Any, TypeVar
 
+from catchgrid.fork_safety import is_safe_to_fork
 from catchgrid.parallel import Workers, parallel_map
 from catchgrid_etl.errors import CatchgridError
 
@@ -33,7 +33,7 @@ def forked_map(
     from joblib import cpu_count
 
     count = min(workers.jobs or cpu_count(), len(items))
-    if count < 2 or workers.scheduler or not _is_safe_to_fork():
+    if count < 2 or workers.scheduler or not is_safe_to_fork():
         return parallel_map(function, items, workers, on_done)
 
     others = set(multiprocessing.active_children())
@@ -56,14 +56,6 @@ def forked_map(
                 ) from error
             raise
     return [future.result() for future in positions]
-
-
-def _is_safe_to_fork() -> bool:
-    """A fork has only the calling thread, so a lock that another held would never be freed.
-
-    JAX has threads that Python cannot count, and so have macOS's own libraries.
-    """
-    return sys.platform == "linux" and threading.active_count() == 1 and "jax" not in sys.modules
 
 
 def _start_fork(function: Callable[[Any], Any], items: list[Any]) -> None:

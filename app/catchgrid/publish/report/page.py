@@ -3,7 +3,6 @@
 import base64
 import hashlib
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
@@ -22,7 +21,7 @@ from catchgrid.publish.presentation import (
 )
 from catchgrid.publish.provenance import CHECKS, PROVENANCE, flat_settings, run_facts
 from catchgrid.publish.report.atlas import maps_of
-from catchgrid.publish.report.pictures import Pictures, drawing
+from catchgrid.publish.report.pictures import Picture, Pictures, drawing
 from catchgrid.publish.report.tables import TextTable, text_table
 from catchgrid.publish.results import Results, WithheldError
 
@@ -37,7 +36,7 @@ class PageItem:
 
     title: str
     caption: str = ""
-    image: Future[str] | None = None
+    image: Picture | None = None
     maps: Sequence[dict[str, Any]] = ()
     table: TextTable | None = None
     source: str = ""

@@ -2,11 +2,12 @@
 
 import base64
 import io
-import sys
+import multiprocessing
+import signal
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
 from typing import Any
 
 import matplotlib
@@ -14,13 +15,12 @@ import matplotlib.figure
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from catchgrid.fork_safety import is_safe_to_fork
 from catchgrid.publish import palette
 from catchgrid.publish.presentation import Figure
 from catchgrid.publish.results import Results
 
 _DOTS_PER_INCH = 140
-# With Python's 5 ms, the thread that reads would wait that long at each packet from the server.
-_SWITCH_INTERVAL_S = 0.0005
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.edgecolor": "0.5",
@@ -46,35 +46,68 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+class Picture:
+    """A figure that a fork turns into an image, while the database is read for the next."""
+
+    def __init__(self, figure: matplotlib.figure.Figure) -> None:
+        self._figure = figure
+        self._fork: multiprocessing.context.ForkProcess | None = None
+        self._url = ""
+        if not is_safe_to_fork():
+            return
+        self._inbox, outbox = multiprocessing.Pipe(duplex=False)
+        fork = multiprocessing.get_context("fork").Process(target=self._send, args=(outbox,))
+        fork.daemon = True
+        # Python warns of the idle threads of Arrow and BLAS, which both allow for forks.
+        with outbox, warnings.catch_warnings(), suppress(OSError):
+            warnings.simplefilter("ignore", DeprecationWarning)
+            fork.start()
+            self._fork = fork
+
+    def _send(self, outbox: Connection) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        self._inbox.close()  # so that sending ends if the parent does
+        with suppress(Exception):  # the parent then draws it, and meets the error itself
+            outbox.send(_data_url(self._figure))
+
+    def result(self) -> str:
+        """Give the image as a data URL. It is drawn here if no fork has drawn it."""
+        if self._fork:
+            with self._inbox, suppress(EOFError, OSError):
+                self._url = self._inbox.recv()
+            self._fork.join()
+            self._fork = None
+        self._url = self._url or _data_url(self._figure)
+        return self._url
+
+
 class Pictures:
-    """Draws figures. A thread turns each into an image while the database is read for the next."""
+    """Draws a report's figures."""
 
-    def __init__(self, executor: Executor) -> None:
-        self._executor = executor
+    def __init__(self) -> None:
+        self.started: list[Picture] = []
 
-    def start(self, figure: Figure, results: Results) -> Future[str] | None:
-        """Begin a figure's data URL; None if the run has nothing to show in it."""
+    def start(self, figure: Figure, results: Results) -> Picture | None:
+        """Begin a figure's image; None if the run has nothing to show in it."""
         drawn = figure.draw(results)
         if drawn is None:
             return None
         _plain_log_ticks(drawn)
         _fix_blank_labels(drawn)
-        return self._executor.submit(_data_url, drawn)
+        self.started.append(Picture(drawn))
+        return self.started[-1]
 
 
 @contextmanager
 def drawing() -> Iterator[Pictures]:
     """Set the report's style, and wait at the end until every picture is finished."""
-    usual_interval_s = sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    try:
-        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-            # A letter that the font lacks is drawn as a box. This warning has no class of its own.
-            warnings.filterwarnings("ignore", "Glyph .* missing from")
-            with ThreadPoolExecutor(1) as executor:
-                yield Pictures(executor)
-    finally:
-        sys.setswitchinterval(usual_interval_s)
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        # A letter that the font lacks is drawn as a box. This warning has no class of its own.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        pictures = Pictures()
+        yield pictures
+        for picture in pictures.started:
+            picture.result()
 
 
 def _data_url(figure: matplotlib.figure.Figure) -> str:
