@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import psycopg
 
-from catchgrid.db import schema
+from catchgrid.db import schema, suitability
 from catchgrid.db.cluster import Cluster, home
 from catchgrid.db.connection import database_url, named_url, open_connection
 from catchgrid_etl.errors import CatchgridError
@@ -34,8 +34,6 @@ def connect() -> Connection:
             )
         if state != "current":
             upgrade(connection, land=land)
-        # Compiling a plan takes longer than any of these queries gains from it.
-        connection.execute("SET jit = off")
     except BaseException:
         connection.close()
         raise
@@ -68,6 +66,8 @@ def upgrade(connection: Connection, *, force: bool = False, land: "Land | None" 
                 "The database was set up by a newer catchgrid than this one. Install that release."
             )
         if force or state != "current":
+            suitability.require(connection)
+            schema.require_owner(connection, "upgrade the database")
             if state == "empty" and land is None:
                 land = _start_cutting_land()
             # These are slow to import, and most commands find the database current.

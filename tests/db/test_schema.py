@@ -55,7 +55,7 @@ def record_revision(connection, revision):
 def test_an_older_database_is_upgraded_on_request_with_its_rows(server, cli):
     with server.copy_of("template0"):
         with engine_for(database_url()).begin() as old:
-            old.exec_driver_sql("CREATE EXTENSION postgis")
+            old.exec_driver_sql("CREATE EXTENSION IF NOT EXISTS postgis")
             command.upgrade(alembic_config(old), schema.revisions()[0])
             old.exec_driver_sql(
                 "INSERT INTO result.run (name, kind, dataset, settings, seed, version, status, "

@@ -129,7 +129,9 @@ def _command_parameter(parameter):
     accepts = ["no value" if is_switch else "a value"]
     if parameter.multiple or parameter.nargs == -1:
         accepts.append("several values")
-    for choice in parameter.type_descriptor.choices or ():
+    # Earlier versions of typer keep the choices in click's type.
+    described = getattr(parameter, "type_descriptor", None) or parameter.type
+    for choice in getattr(described, "choices", None) or ():
         accepts.append(json.dumps(choice))
     facts = {"required": parameter.required, "accepts": accepts}
     if not parameter.required:

@@ -60,7 +60,7 @@ def put_in_place(backup, url):
     PostgreSQL's own pg_restore does it, so that none of today's code has a hand in it.
     """
     with psycopg.connect(url, autocommit=True) as connection:
-        connection.execute("CREATE EXTENSION postgis")
+        connection.execute("CREATE EXTENSION IF NOT EXISTS postgis")
         for role in ROLES:
             if connection.execute("SELECT to_regrole(%s)", [role]).fetchone() == (None,):
                 connection.execute(f"CREATE ROLE {role} NOLOGIN")

@@ -1,7 +1,10 @@
 """The `catchgrid` command. Each module imports heavy libraries only inside its commands."""
 
 import atexit
+import codecs
 import gc
+import io
+import logging
 import os
 import sys
 import warnings
@@ -13,11 +16,14 @@ import typer
 
 from catchgrid import __version__
 from catchgrid.cli import analyses, db, effdis, load, publish, query, simulate, status
+from catchgrid.cli.failures import explain_database, explain_system
 from catchgrid.messages import inform
 from catchgrid_etl.errors import CatchgridError, InputError
 
 # Python's own 700 suits a small program.
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
+# The shells' status for a program that Ctrl-C has ended.
+_INTERRUPTED = 130
 
 
 def _show_version(asked: bool) -> None:
@@ -61,6 +67,26 @@ def _hide_python_warnings() -> None:
     if not sys.warnoptions:
         warnings.simplefilter("ignore")
         os.environ["PYTHONWARNINGS"] = "ignore"  # for the workers
+        logging.getLogger("psycopg").setLevel(logging.ERROR)
+
+
+def _use_utf8() -> None:
+    """Read and write files and pipes as UTF-8 with plain line ends, which Windows does not.
+
+    A terminal keeps its own encoding, and is shown the code of any letter that it lacks.
+    """
+    for stream in (sys.stdin, sys.stdout, sys.stderr):
+        if (
+            not isinstance(stream, io.TextIOWrapper)
+            or codecs.lookup(stream.encoding).name == "utf-8"
+        ):
+            continue
+        if stream is sys.stdin:
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8")
+        elif stream.isatty():
+            stream.reconfigure(errors="backslashreplace")
+        else:
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -68,20 +94,36 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _collect_garbage_less()
         _hide_python_warnings()
+        _use_utf8()
+        # Left to take them itself, the parser would on Windows expand $ and % even in SQL.
+        arguments = sys.argv[1:]
+    status = _run(arguments)
+    if status == _INTERRUPTED:
+        inform("Interrupted.")
+    return status
+
+
+def _run(arguments: Sequence[str]) -> int:
+    """Run a command, and turn each failure that is no fault of catchgrid's into one line."""
     try:
         _application()(arguments, prog_name="catchgrid")
     except SystemExit as stop:
         if isinstance(stop.code, int):
             return stop.code
         return 0 if stop.code is None else 1
+    except KeyboardInterrupt:
+        return _INTERRUPTED
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python would complain again when it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    except (CatchgridError, OSError) as error:
+    except CatchgridError as error:
         inform(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1
+    except OSError as error:
+        inform(f"error: {explain_system(error)}")
+        return 1
     except psycopg.Error as error:
-        inform(f"error: the database says: {error.diag.message_primary or error}")
+        inform(f"error: {explain_database(error)}")
         return 1
     return 0

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from catchgrid.cli.options import Jobs, Scheduler
+from catchgrid.cli.options import Jobs, Scheduler, expand_wildcards
 from catchgrid.kinds import KINDS
 
 
@@ -30,7 +30,7 @@ def run(
 
     workers = Workers(jobs, scheduler)
     # All are checked first, so that a slip in the last is not found hours later.
-    for settings in [read_settings(path) for path in files]:
+    for settings in [read_settings(Path(name)) for name in expand_wildcards(files)]:
         run_and_show(settings, workers)
 
 

@@ -122,10 +122,12 @@ def backup(
 @commands.command()
 def restore(file: Path) -> None:
     """Restore a backup into an empty database."""
-    from catchgrid.db.backup import restore
+    from catchgrid.db.restore import restore
 
     with open_connection() as connection:
-        restore(connection, database_url(), file)
+        schema.require_owner(connection, "restore a backup")
+        restore(connection, file)
+    with open_connection() as connection:
         database.upgrade(connection, force=True)
         connection.execute("ANALYZE")
     inform(f"Restored {file}. Logins are not part of a backup; `catchgrid db add-user` adds them.")

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from catchgrid.cli.options import Jobs
+from catchgrid.cli.options import Jobs, expand_wildcards
 from catchgrid.database import connect
 from catchgrid.messages import inform, warn
 from catchgrid_etl.errors import InputError
@@ -115,6 +115,7 @@ def load(
         flag=flag,
         gear=gear,
     )
+    targets = expand_wildcards(targets)
     if catch and (kind == "inbox" or len(targets) > 1):
         raise InputError("--catch goes with one file of hauls; load each pair by itself.")
     if kind == "inbox":
@@ -123,7 +124,8 @@ def load(
         receipts = _undo(targets, options)
     else:
         receipts = _files(kind, targets, options)
-    _report(receipts, then or [], jobs, options, as_json)
+    analyses = [Path(name) for name in expand_wildcards(then or [])]
+    _report(receipts, analyses, jobs, options, as_json)
 
 
 def _mode(append: bool, replace_all: bool) -> Mode:

@@ -10,7 +10,7 @@ import typer
 from catchgrid.database import connect
 from catchgrid.messages import warn
 from catchgrid.publish.findings import BRIEF_ALLOWANCE, first_lines
-from catchgrid.publish.output import replacing
+from catchgrid.publish.output import file_stem, replacing
 from catchgrid.publish.results import open_results
 from catchgrid_etl.errors import InputError
 
@@ -29,8 +29,7 @@ def report(
     """Write an analysis's results as one HTML page that works offline."""
     from catchgrid.publish.report.page import render
 
-    safe_name = re.sub(r"[^\w.-]+", "-", name).lstrip(".")
-    path = out or Path(f"{safe_name}.html")
+    path = out or Path(f"{file_stem(name)}.html")
     with (
         connect() as connection,
         open_results(connection, name, confidential=confidential) as results,

@@ -14,7 +14,7 @@ from catchgrid_etl.errors import InputError
 
 def sql(query: Annotated[str, typer.Argument(help="SQL, or - to read standard input.")]) -> None:
     """Run SQL and print the result as CSV."""
-    text = sys.stdin.read() if query == "-" else query
+    text = _standard_input() if query == "-" else query
     with connect() as connection:
         try:
             cursor = connection.execute(text.encode())
@@ -31,6 +31,16 @@ def sql(query: Annotated[str, typer.Argument(help="SQL, or - to read standard in
                 print(cursor.statusmessage, file=sys.stderr)
         if last:
             _print_csv(last)
+
+
+def _standard_input() -> str:
+    try:
+        text = sys.stdin.read()
+        text.encode()
+    except UnicodeError:
+        raise InputError("Standard input is not UTF-8 text. Save the query as UTF-8.") from None
+    # Editors on Windows start a file with a byte order mark.
+    return text.removeprefix("\ufeff")
 
 
 def _print_csv(result: PGresult) -> None:

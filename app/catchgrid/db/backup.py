@@ -1,17 +1,17 @@
-"""Back up catchgrid's schemas with pg_dump, and restore them into an empty database."""
+"""Back up catchgrid's schemas with pg_dump."""
 
 import os
 import subprocess
 import tempfile
 from pathlib import Path
 
-from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
-from catchgrid.db import postgres, schema
+from catchgrid.db import programs
+from catchgrid.db.cluster import Cluster, home
 from catchgrid.db.tables.base import SCHEMAS
 from catchgrid_etl.errors import CatchgridError, InputError
-from catchgrid_etl.postgres import Connection, scalar
+from catchgrid_etl.postgres import Connection
 from catchgrid_etl.wording import one_line
 
 # Characters. After its error, a program may repeat a whole statement.
@@ -24,93 +24,55 @@ def back_up(connection: Connection, url: str, path: Path) -> None:
         raise InputError(f"{path} exists already; name a new file, so that no backup is lost.")
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist.")
-    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.") as draft:
-        schemas = [f"--schema={name}" for name in (*SCHEMAS, "public")]
-        options = ("--format=custom", "--compress=3", f"--file={draft.name}")
-        _run(connection, url, "pg_dump", *options, *schemas)
-        # Kept beyond the draft's removal, and never seen half-written.
-        Path(draft.name).replace(path)
-        Path(draft.name).touch()
-
-
-def restore(connection: Connection, url: str, path: Path) -> None:
-    """Restore in one transaction. The roles have no rights until the database is upgraded."""
-    contents = _contents(connection, path)
-    _require_unused(connection)
-    with tempfile.TemporaryDirectory() as folder:
-        listing = Path(folder, "contents")
-        script = Path(folder, "restore.sql")
-        listing.write_text("\n".join(contents))
-        options = ("--no-owner", "--no-privileges", f"--use-list={listing}", f"--file={script}")
-        # Unpacked first: a damaged backup is then found before the database is touched.
-        unpacked = _program(connection, "pg_restore", *options, str(path.resolve()))
-        if unpacked.returncode != 0:
-            raise InputError(f"{path} is damaged: {_reason(unpacked)}. Nothing was restored.")
-        steps = (f"--command={_make_room().as_string(connection)}", f"--file={script}")
-        strict = ("--no-psqlrc", "--quiet", "--single-transaction", "--set=ON_ERROR_STOP=1")
-        _run(connection, url, "psql", *strict, *steps)
-
-
-def _contents(connection: Connection, path: Path) -> list[str]:
-    """List the backup's objects, less the schema `public`, which every database has."""
-    listed = _program(connection, "pg_restore", "--list", str(path.resolve()))
-    if listed.returncode != 0 or " VIEW public catchgrid_version " not in listed.stdout:
-        reason = f" ({_reason(listed)})" if listed.returncode else ""
-        raise InputError(f"{path} is not a backup made by `catchgrid db backup`{reason}.")
-    lines = listed.stdout.splitlines()
-    return [line for line in lines if " - public " not in line and " SCHEMA public " not in line]
-
-
-def _require_unused(connection: Connection) -> None:
-    """Refuse a database that holds loads or runs. One that was only set up will do."""
-    if schema.state(connection) != "empty" and scalar(
-        connection, "SELECT EXISTS (SELECT FROM raw.load) OR EXISTS (SELECT FROM result.run)"
-    ):
-        raise InputError(
-            "This database holds loads or runs, and a restore never overwrites them. Point "
-            "CATCHGRID_HOME at a new folder, or CATCHGRID_DATABASE_URL at a new database."
-        )
-
-
-def _make_room() -> sql.Composed:
-    """Write the statements that clear an unused database for the backup's objects."""
-    return sql.SQL(
-        # Notices of what is dropped would bury an error.
-        "SET client_min_messages = error; "
-        "CREATE EXTENSION IF NOT EXISTS postgis SCHEMA public; "
-        "DROP SCHEMA IF EXISTS {} CASCADE; "
-        "DROP TABLE IF EXISTS public.alembic_version, public.layer_styles CASCADE"
-    ).format(sql.SQL(", ").join(map(sql.Identifier, SCHEMAS)))
-
-
-def _run(connection: Connection, url: str, program: str, *arguments: str) -> None:
-    """Run one of PostgreSQL's client programs on the database, and raise if it fails."""
+    # The oldest that can serve, since older programs cannot read a newer one's file.
+    server_major = connection.info.server_version // 10_000
+    usable = clients("pg_dump", server_major)
+    pg_dump = usable[min(usable)]
     # The password goes in the environment, since other users can see a process's arguments.
     parts = conninfo_to_dict(url)
     secret = {"PGPASSWORD": str(parts.pop("password"))} if "password" in parts else {}
-    done = _program(
-        connection, program, f"--dbname={make_conninfo('', **parts)}", *arguments, **secret
+    # Written aside, so that it is never seen half-written.
+    with tempfile.TemporaryDirectory(prefix=".catchgrid-", dir=path.parent) as folder:
+        draft = Path(folder, "backup")
+        draft.touch(mode=0o600)
+        schemas = [f"--schema={name}" for name in (*SCHEMAS, "public")]
+        options = ("--format=custom", "--compress=3", "--encoding=UTF8", f"--file={draft}")
+        server = ("--no-password", f"--dbname={make_conninfo('', **parts)}")
+        done = run_client(pg_dump, *server, *options, *schemas, **secret)
+        if done.returncode != 0:
+            raise CatchgridError(f"No backup was made: {reason(done)}.")
+        draft.replace(path)
+
+
+def clients(name: str, least_major: int) -> dict[int, Path]:
+    """Find the copies of a client program, by major version, from `least_major` up."""
+    found = programs.installed(name, Cluster(home()).remembered_programs())
+    usable = {major: program for major, program in found.items() if major >= least_major}
+    if usable:
+        return usable
+    older = f", only {max(found)}" if found else ""
+    raise CatchgridError(
+        f"{name} {least_major} or later was not found{older}. Install PostgreSQL's client programs "
+        f"(on Debian, postgresql-client-{least_major}), or put their folder on the PATH."
     )
-    if done.returncode != 0:
-        raise CatchgridError(f"{program} failed: {_reason(done)}.")
 
 
-def _program(
-    connection: Connection, name: str, *arguments: str, **environment: str
+def run_client(
+    program: Path, *arguments: str, **environment: str
 ) -> subprocess.CompletedProcess[str]:
-    """Run a client program of a version that suits the server, and return how it ended."""
-    program = postgres.find_client(name, connection.info.server_version // 10_000)
+    """Run one of PostgreSQL's client programs, and return how it ended."""
     return subprocess.run(
         [program, *arguments],
         stdin=subprocess.DEVNULL,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         errors="replace",
         check=False,
         env=os.environ | environment,
     )
 
 
-def _reason(done: subprocess.CompletedProcess[str]) -> str:
+def reason(done: subprocess.CompletedProcess[str]) -> str:
     """Give what a failed program said, as one line."""
-    return one_line(done.stderr)[:_LONGEST_REASON].rstrip(".")
+    said = one_line(done.stderr)[:_LONGEST_REASON].rstrip(".")
+    return said or f"{Path(done.args[0]).name} ended with status {done.returncode}"

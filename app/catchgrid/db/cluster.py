@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import signal
 import socket
 import subprocess
 import time
@@ -22,6 +23,10 @@ DATABASE = "catchgrid"
 # Five seconds in all, which is ample for a crashed server's workers to end.
 _START_TRIES = 20
 _START_PAUSE_S = 0.25
+_STOP_WAIT_S = 60
+_STOP_PAUSE_S = 0.02
+# A server that has just failed for want of space may have given back a 16 MB file of its log.
+_FULL_DISK_BYTES = 32 * 2**20
 # No process has the highest id that PostgreSQL can read.
 _NO_PROCESS_ID = 2**31 - 1
 _SETTINGS = """
@@ -43,7 +48,7 @@ def home() -> Path:
 
 @dataclass(frozen=True)
 class Cluster:
-    """A cluster in `folder`: its data, its generated password and its remembered port."""
+    """A cluster in `folder`: its data, its generated password, and its port and programs."""
 
     folder: Path
 
@@ -54,15 +59,30 @@ class Cluster:
     def exists(self) -> bool:
         return (self.data / "PG_VERSION").exists()
 
+    def major_version(self) -> int:
+        """Give the version of PostgreSQL that made the data, and that alone can open it."""
+        return int(_read(self.data / "PG_VERSION"))
+
+    def remembered_programs(self) -> list[Path]:
+        """List the `bin` folder that last ran the cluster, which may no longer be on the path."""
+        remembered = self.folder / "programs"
+        return [Path(_read(remembered))] if remembered.exists() else []
+
+    def lack_of_space(self) -> str:
+        """Say that the cluster's disk is full, as a sentence to add to an error; "" if not."""
+        if not self.folder.exists() or shutil.disk_usage(self.folder).free >= _FULL_DISK_BYTES:
+            return ""
+        return f" The disk of {self.folder} is full; free some space."
+
     def url(self, database: str = DATABASE) -> str:
         """Give the owner's connection string, password included."""
-        password = (self.folder / "password").read_text().strip()
+        password = _read(self.folder / "password")
         return f"postgresql://{OWNER}:{password}@127.0.0.1:{self._port()}/{database}"
 
     def server_pid(self) -> int | None:
         """Give the server's process id, or None if it is not running."""
         try:
-            pid = int((self.data / "postmaster.pid").read_text().split()[0])
+            pid = int((self.data / "postmaster.pid").read_bytes().split()[0])
             os.kill(pid, 0)
         except (OSError, ValueError, IndexError):
             return None
@@ -78,26 +98,39 @@ class Cluster:
 
     def stop(self) -> bool:
         """Stop the server, and say whether it was running."""
+        _require_unix()
         if self.server_pid() is None:
             return False
         with self._locked():
-            _check(self._pg_ctl("stop", "--mode=fast"), "stop")
+            # PostgreSQL's "fast" shutdown, as pg_ctl asks for it. The programs may have gone.
+            if pid := self.server_pid():
+                os.kill(pid, signal.SIGINT)
+            deadline = time.monotonic() + _STOP_WAIT_S
+            while self.server_pid() is not None:
+                if time.monotonic() > deadline:
+                    raise CatchgridError(f"The server did not stop; see {self.data}/server.log.")
+                time.sleep(_STOP_PAUSE_S)
         return True
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
         """Keep other commands from creating, starting or stopping the cluster meanwhile."""
-        # Imported here because Windows lacks it, and needs none to use a named server.
+        _require_unix()
         import fcntl
 
         self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-        with (self.folder / "lock").open("w") as lock:
+        with (self.folder / "lock").open("wb") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
 
     def _create(self) -> None:
         """Make the data folder, with an owner who has a generated password and a database."""
-        initdb = postgres.find_programs() / "initdb"
+        programs = postgres.find_programs()
+        if programs is None:
+            raise CatchgridError(
+                "PostgreSQL with PostGIS was not found. Install it (`make setup` does), or set "
+                "CATCHGRID_DATABASE_URL to a server that has it."
+            )
         inform(f"Creating a private PostGIS database in {self.folder}")
         # Built aside and renamed, so that an interrupted start leaves no half-made cluster.
         draft = self.folder / "data.new"
@@ -107,14 +140,14 @@ class Cluster:
         if account:
             os.chown(draft, account.pw_uid, account.pw_gid)
         options = (f"--username={OWNER}", "--encoding=UTF8", "--locale=C", "--no-sync")
-        _check(postgres.run_on_data(initdb, draft, *options, "--auth=reject"), "be created")
+        _check_created(postgres.run_on_data(programs / "initdb", draft, *options, "--auth=reject"))
         password = secrets.token_hex(24)
         # Given on standard input, so that it is in no process list or temporary file.
         script = (
             "SET password_encryption = 'scram-sha-256';\n"
             f"ALTER ROLE {OWNER} PASSWORD '{password}';\nCREATE DATABASE {DATABASE};\n"
         )
-        _check(postgres.run_single_user(initdb.parent, draft, script), "be created")
+        _check_created(postgres.run_single_user(programs, draft, script))
         (draft / "pg_hba.conf").write_text("host all all 127.0.0.1/32 scram-sha-256\n")
         with (draft / "postgresql.conf").open("a") as settings:
             settings.write(_SETTINGS)
@@ -123,15 +156,20 @@ class Cluster:
 
     def _launch(self) -> None:
         """Start the server, on its remembered port if that is free."""
+        pg_ctl = self._programs() / "pg_ctl"
         # After a crash the old server's workers take a moment to let go of its memory.
         for _ in range(_START_TRIES):
-            write_private(self.folder / "port", str(self._free_port()))
+            port = self._free_port()
+            if port != self._port():
+                write_private(self.folder / "port", str(port))
             self._disown_dead_server()
-            done = self._pg_ctl("start", "--log={data}/server.log", "-o", f"-p {self._port()}")
-            if done.returncode == 0:
+            options = ("--wait", "--log={data}/server.log", "-o", f"-p {port}")
+            if postgres.run_on_data(pg_ctl, self.data, "start", *options).returncode == 0:
                 return
             time.sleep(_START_PAUSE_S)
-        raise CatchgridError(f"The private database did not start; see {self.data}/server.log.")
+        raise CatchgridError(
+            f"The private database did not start; see {self.data}/server.log.{self.lack_of_space()}"
+        )
 
     def _disown_dead_server(self) -> None:
         """Blank a process id that has passed to another program, or that nothing has reaped.
@@ -144,13 +182,26 @@ class Cluster:
             rest = lock.read_text().partition("\n")[2]
             lock.write_text(f"{_NO_PROCESS_ID}\n{rest}")
 
-    def _pg_ctl(self, *arguments: str) -> subprocess.CompletedProcess[str]:
-        programs = postgres.find_programs((self.data / "PG_VERSION").read_text().strip())
-        return postgres.run_on_data(programs / "pg_ctl", self.data, "--wait", *arguments)
+    def _programs(self) -> Path:
+        """Find the programs of the data's own version, and remember where they are."""
+        major = self.major_version()
+        remembered = self.remembered_programs()
+        programs = postgres.find_programs(major, remembered)
+        if programs is None:
+            raise CatchgridError(
+                f"The private database in {self.folder} is intact, but only PostgreSQL {major} can "
+                f"open it, and {major} with PostGIS is not installed. Install it (`make setup` "
+                "does) or put its bin folder on the PATH. To move on to a newer version, then run "
+                "`catchgrid db backup FILE`, set CATCHGRID_HOME to a new folder, and run "
+                "`catchgrid db restore FILE`."
+            )
+        if [programs] != remembered:
+            write_private(self.folder / "programs", str(programs))
+        return programs
 
     def _port(self) -> int:
         remembered = self.folder / "port"
-        return int(remembered.read_text()) if remembered.exists() else 0
+        return int(_read(remembered)) if remembered.exists() else 0
 
     def _free_port(self) -> int:
         """Find a port to listen on: the remembered one, or else any."""
@@ -162,6 +213,23 @@ class Cluster:
                 probe.bind(("127.0.0.1", 0))
                 inform(f"Port {self._port()} is taken; using {probe.getsockname()[1]} from now on.")
             return int(probe.getsockname()[1])
+
+
+def _require_unix() -> None:
+    """Explain that there is no private cluster where its modules are missing, as on Windows."""
+    try:
+        import fcntl  # noqa: F401
+        import pwd  # noqa: F401
+    except ImportError:
+        raise CatchgridError(
+            "On Windows catchgrid has no private database. Install PostgreSQL with PostGIS, or use "
+            "a server that has them, and set CATCHGRID_DATABASE_URL to "
+            "postgresql://USER:PASSWORD@HOST:PORT/DATABASE."
+        ) from None
+
+
+def _read(path: Path) -> str:
+    return path.read_text(encoding="utf-8").strip()
 
 
 def _is_postgres(pid: int) -> bool:
@@ -178,11 +246,11 @@ def write_private(path: Path, text: str) -> None:
     """Write a line to a file that only its owner can read, whole or not at all."""
     draft = path.with_suffix(".new")
     draft.touch(mode=0o600)
-    draft.write_text(text + "\n")
+    draft.write_text(text + "\n", encoding="utf-8")
     draft.replace(path)
 
 
-def _check(done: subprocess.CompletedProcess[str], action: str) -> None:
+def _check_created(done: subprocess.CompletedProcess[str]) -> None:
     if done.returncode != 0:
         reason = " ".join(done.stderr.split())
-        raise CatchgridError(f"The private database could not {action}: {reason}")
+        raise CatchgridError(f"The private database could not be created: {reason}")

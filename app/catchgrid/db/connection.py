@@ -9,6 +9,7 @@ import psycopg
 from psycopg import pq
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
+from catchgrid.db import suitability
 from catchgrid.db.cluster import Cluster, home
 from catchgrid_etl.errors import CatchgridError, InputError
 from catchgrid_etl.postgres import Connection
@@ -19,6 +20,26 @@ _RECOVERY_WAIT_S = 60
 _CONNECT_TIMEOUT_S = 20
 # libpq's shortest timeout, so that a server that does not answer costs little more.
 _PING_TIMEOUT_S = 2
+
+# Whatever the server's or the login's defaults: dates and intervals are read as written here,
+# numbers keep every digit, and a load that has waited for another sees what that one wrote.
+# Compiling a plan takes longer than any of our queries gains from it.
+_SESSION_SETTINGS = """
+SET DateStyle = ISO;
+SET IntervalStyle = postgres;
+SET extra_float_digits = 1;
+SET standard_conforming_strings = on;
+SET default_transaction_isolation = 'read committed';
+SET jit = off;
+SELECT set_config(
+    'search_path', concat_ws(', ', nullif(current_setting('search_path'), ''), place::text), false
+)
+FROM coalesce(
+    (SELECT extnamespace::regnamespace FROM pg_extension WHERE extname = 'postgis'),
+    to_regnamespace('public')
+) AS place
+WHERE (parse_ident(place::text))[1] <> ALL (current_schemas(true))
+"""
 
 
 def named_url() -> str | None:
@@ -59,6 +80,25 @@ def database_url() -> str:
 
 def open_connection() -> Connection:
     """Connect, in autocommit mode, whatever the database holds."""
+    connection = _connect_when_ready()
+    try:
+        pooled = suitability.own_session(connection, _connect_when_ready)
+        if pooled:
+            raise CatchgridError(pooled)
+        set_up_session(connection)
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def set_up_session(connection: Connection) -> None:
+    """Give a session the settings that catchgrid relies on, with PostGIS on its search path."""
+    connection.execute(_SESSION_SETTINGS)
+
+
+def _connect_when_ready() -> Connection:
+    """Connect, waiting for a server that is starting or recovering."""
     deadline = time.monotonic() + _RECOVERY_WAIT_S
     while True:
         url = database_url()
@@ -96,4 +136,9 @@ def _ping(url: str) -> int:
 
 def _unreachable(error: psycopg.OperationalError) -> CatchgridError:
     reason = str(error).strip().splitlines()[0]
-    return CatchgridError(f"Cannot reach the database: {reason}")
+    if not named_url():
+        space = Cluster(home()).lack_of_space()
+    else:
+        # A failure to connect has no code, and this one does not say why it could not write.
+        space = " The server's disk may be full." if "write init file" in reason else ""
+    return CatchgridError(f"Cannot reach the database: {reason.rstrip('.')}.{space}")

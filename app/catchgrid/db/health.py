@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import psycopg
 from psycopg import sql
 
-from catchgrid.db import schema
+from catchgrid.db import postgis, schema, suitability
 from catchgrid.db.cluster import home
 from catchgrid.db.connection import URL_VARIABLE, database_url, named_url
 from catchgrid.db.users import GROUPS
@@ -15,8 +15,6 @@ from catchgrid_etl.findings import Finding, check
 from catchgrid_etl.postgres import Connection, column, scalar
 
 _UPGRADE = "Run `catchgrid db upgrade` as the owner."
-_OLDEST_POSTGRESQL = 14
-_OLDEST_POSTGIS = (3, 2)
 _LEAST_FREE_GB = 1
 # The whole globe in cells of 1° and of 5°.
 _CELLS = 360 * 180 + 72 * 36
@@ -27,12 +25,19 @@ def examine(connect: Callable[[], Connection]) -> Iterator[Finding]:
     try:
         connection = connect()
     except CatchgridError as error:
-        mend = f"See that the server is up and that {URL_VARIABLE} is right." if named_url() else ""
+        mend = f"See that {URL_VARIABLE} is right, and the server up." if named_url() else ""
         yield Finding("connection", "fail", str(error), mend=mend)
         return
     with connection:
         yield Finding("connection", "pass")
-        yield _finding("versions", _versions(connection))
+        needs = [
+            _finding("versions", suitability.versions(connection)),
+            _finding("encoding", suitability.encoding(connection)),
+            _finding("postgis-schema", suitability.postgis_access(connection)),
+        ]
+        yield from needs
+        if not all(need.passed for need in needs):
+            return
         if not named_url():
             yield _finding("private-cluster", _private_cluster())
         wrong_format = _format(connection)
@@ -53,19 +58,6 @@ def examine(connect: Callable[[], Connection]) -> Iterator[Finding]:
 def _finding(code: str, trouble: str) -> Finding:
     """Record a test. Each test below returns what is wrong and what to do, or "" if nothing is."""
     return check(code, not trouble, trouble, otherwise="fail")
-
-
-def _versions(connection: Connection) -> str:
-    if connection.info.server_version < _OLDEST_POSTGRESQL * 10_000:
-        return f"PostgreSQL is older than {_OLDEST_POSTGRESQL}. Move to a newer server."
-    postgis = scalar(
-        connection,
-        "SELECT coalesce(installed_version, default_version) FROM pg_available_extensions "
-        "WHERE name = 'postgis'",
-    )
-    if not postgis or tuple(map(int, postgis.split(".")[:2])) < _OLDEST_POSTGIS:
-        return "PostGIS 3.2 or later is not on the server. Install it there."
-    return ""
 
 
 def _private_cluster() -> str:
@@ -105,6 +97,10 @@ def _roles(connection: Connection) -> str:
     """Test that readers can read the open views, and nothing else, and can write nothing."""
     if not all(scalar(connection, "SELECT to_regrole(%s)", [group]) for group in GROUPS):
         return f"The roles do not exist. Have a superuser give the owner CREATEROLE. {_UPGRADE}"
+    place = postgis.schema_of(connection)
+    may_use = "SELECT has_schema_privilege('catchgrid_reader', %s::regnamespace, 'USAGE')"
+    if not scalar(connection, may_use, [place]):
+        return f"Readers cannot use PostGIS. Run `GRANT USAGE ON SCHEMA {place} TO PUBLIC`."
     wrong = connection.execute(
         """
         SELECT nspname || '.' || relname, readable

@@ -1,8 +1,8 @@
 """Run the migrations, then apply the views, functions and built-in geography."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
-from pathlib import Path
 from typing import Any, cast
 
 import psycopg
@@ -13,12 +13,21 @@ from alembic.config import Config
 from alembic.migration import MigrationContext
 from psycopg import sql
 
-from catchgrid.db import schema
+from catchgrid.db import postgis, schema
+from catchgrid.db.connection import set_up_session
 from catchgrid.db.tables.base import SCHEMAS, metadata
 from catchgrid.kinds import KINDS, module_of
 from catchgrid_etl.errors import CatchgridError
 from catchgrid_etl.geography.builtin import Land, install_geography
-from catchgrid_etl.postgres import Connection, Lock, take_lock
+from catchgrid_etl.postgres import Connection, Lock, scalar, take_lock
+
+_OWNS_EVERYTHING = """
+SELECT bool_and(pg_get_userbyid(made_by) = %s)
+FROM (
+    SELECT relnamespace, relowner FROM pg_class UNION SELECT pronamespace, proowner FROM pg_proc
+) AS object (place, made_by)
+WHERE place::regnamespace::text = ANY(%s)
+"""
 
 
 def all_tables() -> sa.MetaData:
@@ -33,10 +42,27 @@ def all_tables() -> sa.MetaData:
 def engine_for(url: str) -> sa.Engine:
     """Make the SQLAlchemy engine that alembic needs, from an address that libpq reads."""
     return sa.create_engine(
-        "postgresql+psycopg://",
-        creator=lambda: psycopg.connect(url, client_encoding="UTF8"),
-        poolclass=sa.NullPool,
+        "postgresql+psycopg://", creator=lambda: _connect(url), poolclass=sa.NullPool
     )
+
+
+def _connect(url: str) -> Connection:
+    """Connect so that alembic's own table is in `public`, whatever the login's search path."""
+    connection = psycopg.connect(url, client_encoding="UTF8", autocommit=True)
+    connection.execute("SET search_path = public")
+    set_up_session(connection)
+    connection.autocommit = False
+    return connection
+
+
+@contextmanager
+def _transaction(url: str) -> Iterator[sa.Connection]:
+    """Begin a transaction for alembic, whose errors are psycopg's like all others."""
+    try:
+        with engine_for(url).begin() as transaction:
+            yield transaction
+    except sa.exc.DBAPIError as error:
+        raise error.orig or error from None
 
 
 def alembic_config(connection: sa.Connection) -> Config:
@@ -59,7 +85,7 @@ def autogenerate_options() -> dict[str, Any]:
 
 def table_differences(url: str) -> list[str]:
     """List how the tables differ from their declarations, as in "add_index idx_cell_geom"."""
-    with engine_for(url).connect() as connection:
+    with _transaction(url) as connection:
         context = MigrationContext.configure(connection, opts=autogenerate_options())
         changes = produce_migrations(context, all_tables()).upgrade_ops
     if changes is None:
@@ -87,34 +113,37 @@ def migrate(
         import_styles: Imports what `install_styles` needs, while the server is busy.
         install_styles: Gives each layer its style.
     """
-    with engine_for(url).begin() as transaction:
+    with _transaction(url) as transaction:
         connection = cast(Connection, transaction.connection.driver_connection)
         take_lock(connection, Lock.LOAD)
-        _require_postgis(connection)
+        postgis.enable(connection)
+        _act_as_owner(connection)
         command.upgrade(alembic_config(transaction), "head")
-        for path in schema.sql_files():
-            _apply(connection, path)
+        _apply_sql(connection)
         install_geography(connection, land, import_styles)
         connection.execute("CALL raw.refresh_all()")
         install_styles(connection)
         _record_version(connection)
 
 
-def _apply(connection: Connection, path: Path) -> None:
-    try:
-        connection.execute(path.read_bytes())
-    except psycopg.Error as error:
-        raise CatchgridError(f"{path.name} could not be applied: {error}") from None
+def _act_as_owner(connection: Connection) -> None:
+    """Have new tables belong to the owner of the rest, who could not otherwise back them up."""
+    owner = schema.owner(connection)
+    if owner and scalar(connection, _OWNS_EVERYTHING, [owner, list(SCHEMAS)]):
+        connection.execute(sql.SQL("SET LOCAL ROLE {}").format(sql.Identifier(owner)))
 
 
-def _require_postgis(connection: Connection) -> None:
-    try:
-        connection.execute("CREATE EXTENSION IF NOT EXISTS postgis SCHEMA public")
-    except psycopg.Error as error:
-        raise CatchgridError(
-            f"PostGIS could not be enabled ({error.diag.message_primary}). Install it on the "
-            "server, and have a superuser run `CREATE EXTENSION postgis` in this database."
-        ) from None
+def _apply_sql(connection: Connection) -> None:
+    """Apply the files of `sql/` in their order."""
+    rewrite = postgis.relocation(connection)
+    for path in schema.sql_files():
+        try:
+            connection.execute(rewrite(schema.sql_text(path)).encode())
+        except psycopg.OperationalError:
+            raise  # such as a full disk, which is no fault of the file's
+        except psycopg.Error as error:
+            reason = error.diag.message_primary or error
+            raise CatchgridError(f"{path.name} could not be applied: {reason}") from None
 
 
 def _record_version(connection: Connection) -> None:

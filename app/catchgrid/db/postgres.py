@@ -1,83 +1,38 @@
-"""Find PostgreSQL's programs and run them on a data folder, as root or as anyone else."""
+"""Run PostgreSQL's server programs on a data folder, as root or as anyone else. Unix only."""
 
 import os
-import shutil
 import subprocess
-from functools import cache
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from catchgrid_etl.errors import CatchgridError
+from catchgrid.db import programs
 
 if TYPE_CHECKING:
     from pwd import struct_passwd
 
-# Debian, the PGDG packages for Fedora and RHEL, Homebrew (ARM and Intel), Postgres.app.
-_PROGRAM_FOLDERS = (
-    "usr/lib/postgresql/*/bin",
-    "usr/pgsql-*/bin",
-    "opt/homebrew/opt/postgresql@*/bin",
-    "usr/local/opt/postgresql@*/bin",
-    "Applications/Postgres.app/Contents/Versions/*/bin",
-)
 _SHARE_FOLDERS = ("share/extension", "share/pgsql/extension", "share/postgresql/extension")
 
 
-def find_programs(major: str | None = None) -> Path:
-    """Find the `bin` folder of the newest PostgreSQL with PostGIS, or of version `major`."""
-    usable = {
-        _major_version(initdb): initdb.parent
-        for initdb in _installed("initdb")
-        if _has_postgis(initdb.parent)
-    }
-    if major is None and usable:
-        return usable[max(usable, key=int)]
-    if major in usable:
-        return usable[major]
-    wanted = "PostgreSQL" if major is None else f"PostgreSQL {major}"
-    raise CatchgridError(
-        f"{wanted} with PostGIS was not found. Install it "
-        "(`make setup` does), or set CATCHGRID_DATABASE_URL to a server that has it."
-    )
+def find_programs(major: int | None = None, also: Iterable[Path] = ()) -> Path | None:
+    """Find the `bin` folder of a PostgreSQL with PostGIS; None if there is none.
 
-
-def find_client(name: str, server_major: int) -> Path:
-    """Find the client program nearest to a server's version; an older one cannot serve."""
-    versions = {int(_major_version(program)): program for program in _installed(name)}
-    usable = [major for major in versions if major >= server_major]
-    if usable:
-        return versions[min(usable)]
-    raise CatchgridError(
-        f"{name} {server_major} or later was not found. Install PostgreSQL's client programs "
-        f"(on Debian, postgresql-client-{server_major})."
-    )
-
-
-def _installed(name: str) -> list[Path]:
-    """List every copy of a program: that on the path, then those in the usual folders."""
-    found = [path for folder in _PROGRAM_FOLDERS for path in Path("/").glob(f"{folder}/{name}")]
-    on_path = shutil.which(name)
-    if on_path:
-        # Debian's links lead to one wrapper, which tells the program by the name that it has.
-        target = Path(on_path).resolve()
-        found.insert(0, target if target.name == name else Path(on_path))
-    return found
-
-
-@cache
-def _output(*command: str | Path) -> str:
-    return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
-
-
-def _major_version(program: Path) -> str:
-    # "initdb (PostgreSQL) 15.4 (Debian 15.4-1)"
-    return _output(program, "--version").split()[2].split(".")[0]
+    Args:
+        major: The version that is needed. By default, the newest.
+        also: Folders to prefer to the path and to the usual places.
+    """
+    usable: dict[int, Path] = {}
+    for initdb in programs.every_copy("initdb", also):
+        version = programs.major_version(initdb)
+        if version is not None and _has_postgis(initdb.parent):
+            usable.setdefault(version, initdb.parent)
+    return usable.get(major or max(usable, default=0))
 
 
 def _has_postgis(folder: Path) -> bool:
     places = [folder.parent / share for share in _SHARE_FOLDERS]
     if (folder / "pg_config").exists():
-        places.append(Path(_output(folder / "pg_config", "--sharedir")) / "extension")
+        places.append(Path(programs.output(folder / "pg_config", "--sharedir")) / "extension")
     return any((place / "postgis.control").exists() for place in places)
 
 
@@ -130,7 +85,7 @@ def run_on_data(
         os.close(handle)
 
 
-def run_single_user(programs: Path, data: Path, script: str) -> subprocess.CompletedProcess[str]:
+def run_single_user(folder: Path, data: Path, script: str) -> subprocess.CompletedProcess[str]:
     """Run statements, one a line, on a cluster that is not serving."""
     options = ("-c", "exit_on_error=on", "-c", "log_min_error_statement=panic")
-    return run_on_data(programs / "postgres", data, "--single", *options, "postgres", stdin=script)
+    return run_on_data(folder / "postgres", data, "--single", *options, "postgres", stdin=script)

@@ -10,6 +10,7 @@ import psycopg
 from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict
 
+from catchgrid.db import schema
 from catchgrid.db.cluster import home, write_private
 from catchgrid.db.connection import named_url
 from catchgrid_etl.errors import CatchgridError, InputError
@@ -19,6 +20,9 @@ Role = Literal["reader", "analyst", "loader", "owner"]
 
 GROUPS = ("catchgrid_reader", "catchgrid_analyst", "catchgrid_loader")
 _LONGEST_NAME_BYTES = 63
+# From this version, CREATEROLE reaches only the roles on which a login has ADMIN OPTION, and a
+# membership is revoked only in the name of whoever granted it.
+_STRICT_ROLES_VERSION = 16_00_00
 
 
 def new_password() -> str:
@@ -38,9 +42,7 @@ def _check_name(name: str) -> None:
 def add_user(connection: Connection, name: str, role: Role, password: str, update: bool) -> None:
     """Create a login or, with `update`, give one of catchgrid's a new role and password."""
     _check_name(name)
-    owner: str = scalar(
-        connection, "SELECT pg_get_userbyid(nspowner) FROM pg_namespace WHERE nspname = 'pub'"
-    )
+    owner = str(schema.owner(connection))
     groups = _groups_of(connection, name, [*GROUPS, owner])
     if groups is not None and not (update and groups):
         mend = "Add --update to set its role and password" if groups else "Choose another name"
@@ -50,29 +52,78 @@ def add_user(connection: Connection, name: str, role: Role, password: str, updat
     verifier = connection.pgconn.encrypt_password(
         password.encode(), name.encode(), b"scram-sha-256"
     ).decode()
-    group = sql.Identifier(owner if role == "owner" else f"catchgrid_{role}")
+    group = owner if role == "owner" else f"catchgrid_{role}"
     try:
         with connection.transaction():
             verb = sql.SQL("ALTER" if groups else "CREATE")
             connection.execute(
                 sql.SQL("{} ROLE {} LOGIN PASSWORD {}").format(verb, login, verifier)
             )
-            for old in groups or []:
-                connection.execute(sql.SQL("REVOKE {} FROM {}").format(sql.Identifier(old), login))
-            connection.execute(sql.SQL("GRANT {} TO {}").format(group, login))
-    except (psycopg.errors.InsufficientPrivilege, psycopg.errors.UndefinedObject) as error:
+            _leave_groups(connection, name, groups or [])
+            connection.execute(sql.SQL("GRANT {} TO {}").format(sql.Identifier(group), login))
+    except (
+        psycopg.errors.InsufficientPrivilege,
+        psycopg.errors.InvalidGrantOperation,
+        psycopg.errors.UndefinedObject,
+    ) as error:
+        mend = _how_to_be_allowed(connection, owner, group, is_new=not groups)
         raise CatchgridError(
-            f"The login was not added: {error.diag.message_primary}. Have a superuser give "
-            f'"{owner}" CREATEROLE, then run `catchgrid db upgrade` and this command as "{owner}".'
+            f"The login was not added: {error.diag.message_primary}. {mend}"
         ) from None
 
 
+def _leave_groups(connection: Connection, name: str, groups: list[str]) -> None:
+    """Take a login out of `groups`, whoever put it in them."""
+    memberships = connection.execute(
+        "SELECT pg_get_userbyid(roleid), pg_get_userbyid(grantor) FROM pg_auth_members "
+        "WHERE pg_get_userbyid(member) = %s AND pg_get_userbyid(roleid) = ANY(%s)",
+        [name, groups],
+    ).fetchall()
+    for group, grantor in memberships:
+        revoke = sql.SQL("REVOKE {} FROM {}").format(sql.Identifier(group), sql.Identifier(name))
+        if connection.info.server_version >= _STRICT_ROLES_VERSION:
+            revoke += sql.SQL(" GRANTED BY {}").format(sql.Identifier(grantor))
+        connection.execute(revoke)
+
+
+def _how_to_be_allowed(connection: Connection, owner: str, group: str, *, is_new: bool) -> str:
+    """Say what this login lacks to put another in `group`, and who can give it."""
+    quoted_owner = sql.Identifier(owner).as_string(connection)
+    may_create, is_owner, group_exists = scalar(
+        connection,
+        "SELECT ARRAY[rolcreaterole OR rolsuper, rolname = %s, "
+        "EXISTS (SELECT FROM pg_roles WHERE rolname = %s)] "
+        "FROM pg_roles WHERE rolname = current_user",
+        [owner, group],
+    )
+    if not may_create and not is_owner:
+        return f"Run it as the owner, {quoted_owner}."
+    if not may_create:
+        return (
+            f"Have a superuser run `ALTER ROLE {quoted_owner} CREATEROLE`, then run "
+            "`catchgrid db upgrade` and this command again."
+        )
+    if not group_exists:
+        return "Run `catchgrid db upgrade`, which creates the roles, and then this command again."
+    if group == owner:
+        return "Only a superuser can add an owner here. Run this command under a superuser's login."
+    if is_new or not scalar(
+        connection, "SELECT pg_has_role(%s, 'MEMBER WITH ADMIN OPTION')", [group]
+    ):
+        user = sql.Identifier(connection.info.user).as_string(connection)
+        return f"Have a superuser run `GRANT {', '.join(GROUPS)} TO {user} WITH ADMIN OPTION`."
+    return "Another login made it, or gave it its role. Run this command as that login."
+
+
 def _groups_of(connection: Connection, name: str, groups: list[str]) -> list[str] | None:
-    """List which of `groups` a role belongs to; None if there is no such role."""
+    """List which of `groups` a role belongs to; None if there is no such role.
+
+    A role that administers a group, as a database's owner does, is not one of its logins.
+    """
     found: list[str] | None = scalar(
         connection,
         "SELECT ARRAY(SELECT pg_get_userbyid(roleid)::text FROM pg_auth_members "
-        "WHERE member = pg_roles.oid AND pg_get_userbyid(roleid) = ANY(%s)) "
+        "WHERE member = pg_roles.oid AND pg_get_userbyid(roleid) = ANY(%s) AND NOT admin_option) "
         "FROM pg_roles WHERE rolname = %s",
         [groups, name],
     )
@@ -105,7 +156,7 @@ def saved_url(url: str, name: str) -> str:
         server += f":{parts.pop('port')}"
     parts.pop("user", None)
     parts.pop("password", None)
-    login = f"{quote(name, safe='')}:{path.read_text().strip()}"
+    login = f"{quote(name, safe='')}:{path.read_text(encoding='utf-8').strip()}"
     address = f"postgresql://{login}@{server}/{quote(database, safe='')}"
     return f"{address}?{urlencode(parts, quote_via=quote)}" if parts else address
 

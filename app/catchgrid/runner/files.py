@@ -1,5 +1,6 @@
 """Turn an analysis file, or a command's options, into checked settings."""
 
+import codecs
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -24,7 +25,9 @@ class SettingError(InputError):
 def read_settings(path: Path) -> Settings:
     """Read and check an analysis file. Its `name` defaults to the file's own."""
     try:
-        text = path.read_text(encoding="utf-8-sig")
+        # Windows PowerShell writes `catchgrid new KIND > FILE` as UTF-16.
+        is_utf16 = path.read_bytes().startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = path.read_text(encoding="utf-16" if is_utf16 else "utf-8-sig")
         values = tomllib.loads(text)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None

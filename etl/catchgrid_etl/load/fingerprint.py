@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from pathlib import Path
 
 from catchgrid_etl.errors import InputError
@@ -14,15 +15,20 @@ def parts(path: Path) -> list[Path]:
     """List the files that make up an input: itself, a shapefile's set or a folder's."""
     if path.is_dir():
         inside = (each for each in path.rglob("*") if each.is_file())
-        return sorted(each for each in inside if not each.name.startswith("."))
+        return _in_order(each for each in inside if not each.name.startswith("."))
     if not path.exists():
         raise InputError(f"{path}: there is no such file; check the path.")
     if not path.is_file():
         raise InputError(f"{path}: is a pipe or a device; save the data to a file first.")
     if path.suffix.lower() == ".shp":
         beside = (each for each in path.parent.iterdir() if each.stem == path.stem)
-        return sorted(each for each in beside if each.suffix.lower() in _SHAPEFILE_PARTS)
+        return _in_order(each for each in beside if each.suffix.lower() in _SHAPEFILE_PARTS)
     return [path]
+
+
+def _in_order(paths: Iterable[Path]) -> list[Path]:
+    """Sort alike on every system: Windows' paths compare without their case."""
+    return sorted(paths, key=lambda path: path.parts)
 
 
 def stamp(path: Path) -> list[tuple[int, int]]:

@@ -88,7 +88,9 @@ class Unpacker:
 
     @cached_property
     def _folder(self) -> Path:
-        return Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="catchgrid-")))
+        # Windows cannot delete a file that a virus scanner has open, and that must not fail a load.
+        folder = tempfile.TemporaryDirectory(prefix="catchgrid-", ignore_cleanup_errors=True)
+        return Path(self._stack.enter_context(folder))
 
     def _spare(self) -> Path:
         """Name a new temporary file."""

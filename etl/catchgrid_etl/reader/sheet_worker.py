@@ -6,6 +6,7 @@ cap of its own. Only the standard library and calamine are imported, so that it 
 """
 
 import datetime as dt
+import errno
 import html
 import json
 import marshal
@@ -21,8 +22,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-# The exit status for a sheet that is past the limits.
+# The exit statuses for a sheet that is past the limits, and for a lack of space to write it.
 _TOO_LARGE = 3
+_DISK_FULL = 4
 # Each block is written as its size, in this many bytes, and then its marshalled rows.
 _SIZE_BYTES = 8
 # These bound the memory of one block, and of one read of a sheet's XML.
@@ -182,3 +184,7 @@ if __name__ == "__main__":
         main(json.load(sys.stdin))
     except MemoryError:
         sys.exit(_TOO_LARGE)
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        sys.exit(_DISK_FULL)

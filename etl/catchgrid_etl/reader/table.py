@@ -165,6 +165,7 @@ def _choose(name: str, members: list[Member], recognise: Recognise) -> _Recognis
     # Failing that, the widest header that there seems to be is shown to the user.
     likeliest_source = name
     likeliest_names: tuple[str, ...] = ()
+    is_cut_short = False
     for member in members:
         if member.source is None:
             continue
@@ -177,13 +178,29 @@ def _choose(name: str, members: list[Member], recognise: Recognise) -> _Recognis
         if len(names) > len(likeliest_names):
             likeliest_source = member.source.name
             likeliest_names = names
+            is_cut_short = _may_be_all_titles(tops)
     if len(found) == 1:
         return found[0]
     if found:
         raise SeveralTablesError(name, {each.member.label: each.header.names for each in found})
+    if is_cut_short:
+        raise InputError(
+            f"{likeliest_source}: its first {limits.TOP_ROWS} rows hold no known header, and "
+            f"most have one cell. At most {limits.TOP_ROWS - 1} rows of titles may be above the "
+            "header; remove the rest, or check how the columns are separated."
+        )
     if likeliest_names:
         raise UnknownHeaderError(likeliest_source, likeliest_names)
     raise InputError(f"{name}: is empty, or holds no table; check that it is the right file.")
+
+
+def _may_be_all_titles(tops: list[Top]) -> bool:
+    """Tell whether the search for a header ended at its limit, among rows of one cell."""
+    for top in tops:
+        lone_cells = sum(len([cell for cell in row.cells if cell.strip()]) < 2 for row in top.rows)
+        if len(top.rows) < limits.TOP_ROWS or lone_cells < len(top.rows) / 2:
+            return False
+    return True
 
 
 def _narrow_enough(source: Source) -> list[Top]:

@@ -1,7 +1,9 @@
 """Excel and OpenDocument sheets as sources of rows."""
 
+import errno
 import json
 import marshal
+import os
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -20,6 +22,7 @@ _WORKER = Path(__file__).with_name("sheet_worker.py")
 # As in the worker, which is a script that stands alone.
 _SIZE_BYTES = 8
 _TOO_LARGE = 3
+_DISK_FULL = 4
 
 
 def sheet_names(name: str, path: Path) -> list[str]:
@@ -103,6 +106,8 @@ def _run_worker(name: str, path: Path, **job: str) -> bytes:
     )
     if done.returncode == 0:
         return done.stdout
+    if done.returncode == _DISK_FULL:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
     # A signal means that calamine ran out of memory, and aborted.
     if done.returncode < 0 or done.returncode == _TOO_LARGE:
         raise InputError(

@@ -111,7 +111,7 @@ def _text_writers(texts: Mapping[str, str], out: Path) -> Writers:
     else:
         by_path = {_folder(out) / name: text for name, text in texts.items()}
     return {
-        path: partial(Path.write_text, data=text, encoding="utf-8")
+        path: partial(Path.write_text, data=text, encoding="utf-8", newline="\n")
         for path, text in by_path.items()
     }
 

@@ -17,11 +17,18 @@ from catchgrid.db.connection import database_url, named_url
 from catchgrid.messages import inform, warn
 from catchgrid.publish.output import replacing
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.postgres import Connection
+from catchgrid_etl.postgres import Connection, scalar
 
 PRIVATE_LOGIN = "catchgrid_qgis"
 _PLACE = ("host", "port", "dbname")
-_SECURITY = ("sslmode", "sslrootcert")
+_CERTIFICATE = ("sslcert", "sslkey")
+# QGIS starts in another folder, so these are written as whole paths.
+_FILES = (*_CERTIFICATE, "sslrootcert", "sslcrl", "sslcrldir")
+# All else that a server may ask of a client, less passwords.
+_MANNER = (
+    *("hostaddr", "options", "sslmode", "sslnegotiation", "sslsni", "channel_binding"),
+    *("require_auth", "gssencmode", "gsslib", "krbsrvname"),
+)
 
 Entry = Mapping[str, str]
 
@@ -61,7 +68,7 @@ def register_service(connection: Connection, name: str | None) -> str:
         draft.touch(mode=0o600)
         before = text.rstrip(b"\n") + b"\n\n" if text.strip() else b""
         draft.write_bytes(before + f"[{name}]\n{section}".encode())
-    how = "QGIS will ask for the password." if named_url() else "Its login can only read."
+    how = "QGIS will ask for any password." if named_url() else "Its login can only read."
     inform(f"Added the service [{name}] to {path}. {how}")
     return name
 
@@ -93,13 +100,31 @@ def _entries(text: str) -> dict[str, dict[str, str]]:
 def _place(connection: Connection) -> dict[str, str]:
     """Give the keys of an entry that say where the database is and how to trust it."""
     info = connection.info
-    security = {key: value for key, value in info.get_parameters().items() if key in _SECURITY}
-    return {"host": info.host, "port": str(info.port), "dbname": info.dbname, **security}
+    place = {"host": info.host, "port": str(info.port), "dbname": info.dbname}
+    given = conninfo_to_dict(database_url())
+    for key, value in info.get_parameters().items():
+        # `sslrootcert=system` names no file.
+        if key in _FILES and value != "system":
+            place[key] = str(Path(value).absolute())
+        # libpq works out an address by itself, which the server may not keep.
+        elif key in (*_FILES, *_MANNER) and (key != "hostaddr" or key in given):
+            place[key] = value
+    # QGIS calls PostGIS's functions without their schema.
+    widened_path = scalar(
+        connection,
+        "SELECT setting FROM pg_settings WHERE name = 'search_path' AND setting <> reset_val",
+    )
+    if widened_path:
+        escaped = re.sub(r"([\\ ])", r"\\\1", widened_path)
+        place["options"] = f"{place.get('options', '')} -csearch_path={escaped}".strip()
+    return place
 
 
 def _serves(entry: Entry, place: Entry) -> bool:
     """Tell whether an entry leads to this database."""
     if any({"port": "5432", **entry}.get(key) != place[key] for key in _PLACE):
+        return False
+    if any(key in place and key not in entry for key in _CERTIFICATE):
         return False
     # A private cluster that was deleted and made anew may have the same port, but not the login.
     return entry.get("user") != PRIVATE_LOGIN or _opens(entry)

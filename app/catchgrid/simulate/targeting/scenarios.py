@@ -38,7 +38,7 @@ def write_fishery(fishery: SimulatedTrawl, folder: Path) -> list[tuple[str, Path
     """
     axis = folder / "axis.geojson"
     line = {"type": "LineString", "coordinates": world.AXIS.tolist()}
-    axis.write_text(json.dumps({"type": "Feature", "properties": {}, "geometry": line}))
+    axis.write_text(json.dumps({"type": "Feature", "properties": {}, "geometry": line}), "utf-8")
     loads = [("axis", axis)]
     tables = {
         "logbook": fishery.logbook.drop(columns=_UNRECORDED),
@@ -72,7 +72,7 @@ def _write_analysis(
     """Write an analysis file for the fishery, and return its path."""
     text = _ANALYSIS_FILE.format(name=name, dataset=dataset, species=json.dumps(fishery.species))
     path = folder / "targeting.toml"
-    path.write_text(text + more_keys)
+    path.write_text(text + more_keys, encoding="utf-8")
     return path
 
 

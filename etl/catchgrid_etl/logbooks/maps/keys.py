@@ -29,7 +29,8 @@ def _is_number(given: Any) -> bool:
 
 def _is_text(given: Any) -> bool:
     """Tell whether a value can be a header or a code. Those that are numbers may go unquoted."""
-    return _is_number(given) or (isinstance(given, str) and given.isprintable())
+    # A header may have a no-break space or a line break, which count as plain spaces.
+    return _is_number(given) or (isinstance(given, str) and "\0" not in given)
 
 
 def _one_text(given: Any) -> str:
