@@ -10,7 +10,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, as_completed
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from catchgrid.processes import ignore_interrupts, interrupts_held
 from catchgrid_etl.errors import CatchgridError, InputError
 
 if TYPE_CHECKING:
@@ -133,18 +134,34 @@ class _Pool:
         with self.lock:
             count = self.jobs or cpu_count()
             if self.waiting and count > 1:
-                self.executor = get_reusable_executor(count, env=_ONE_THREAD)
-                while self.waiting:
-                    index, item = self.waiting[0]
-                    self.futures[self.executor.submit(self.task, item)] = index
-                    self.waiting.popleft()
+                self.executor = get_reusable_executor(
+                    count, env=_ONE_THREAD, initializer=ignore_interrupts
+                )
+                _start_resource_tracker()
+                with interrupts_held():
+                    while self.waiting:
+                        index, item = self.waiting[0]
+                        self.futures[self.executor.submit(self.task, item)] = index
+                        self.waiting.popleft()
 
     def stop(self) -> None:
         """Drop the waiting items, and kill the processes if any is still at work."""
         with self.lock:
             self.waiting.clear()
             if not all(future.done() for future in self.futures):
+                # loky forgets the tasks but not their numbers, and its thread then fails aloud.
+                with suppress(AttributeError, Empty):
+                    while True:
+                        self.executor._work_ids.get_nowait()
                 self.executor.shutdown(kill_workers=True)
+
+
+def _start_resource_tracker() -> None:
+    """Start Python's helper process before the first worker does, as that lets Ctrl-C through."""
+    if sys.platform != "win32":
+        from multiprocessing import resource_tracker
+
+        resource_tracker.ensure_running()
 
 
 def _on_cores(

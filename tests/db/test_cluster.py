@@ -12,6 +12,7 @@ from pathlib import Path
 import psycopg
 import pytest
 
+from catchgrid.db import programs
 from catchgrid.db.cluster import Cluster
 from catchgrid.db.connection import URL_VARIABLE
 
@@ -55,6 +56,24 @@ def test_it_comes_back_after_a_crash(cluster):
         time.sleep(0.05)
     cluster.start()
     assert ask(cluster, "SELECT oid FROM pg_largeobject_metadata") == 4242
+
+
+def test_it_is_stopped_and_started_without_its_programs_on_the_path(cluster, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setattr(programs, "_usual_folders", list)
+    assert cluster.stop()
+    cluster.start()
+    assert ask(cluster, "SELECT 1") == 1
+
+
+def test_a_version_that_has_gone_is_named(cli, tmp_path, monkeypatch):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "PG_VERSION").write_text("10\n")
+    monkeypatch.delenv(URL_VARIABLE, raising=False)
+    monkeypatch.setenv("CATCHGRID_HOME", str(tmp_path))
+    said = cli("status", expect=1).err
+    assert f"{tmp_path} is intact, but only PostgreSQL 10" in said
+    assert "catchgrid db restore" in said
 
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="every other test is then an ordinary user's")

@@ -1,14 +1,13 @@
 """A database that a release wrote opens whole, in place or from its backup, and can be used."""
 
-import os
 import re
-import shutil
 import subprocess
 from contextlib import contextmanager
 
 import psycopg
 import pytest
 
+from catchgrid.db.backup import clients
 from tests.databases import Cluster
 from tests.release import views
 from tests.release.exports import export
@@ -64,21 +63,17 @@ def put_in_place(backup, url):
         for role in ROLES:
             if connection.execute("SELECT to_regrole(%s)", [role]).fetchone() == (None,):
                 connection.execute(f"CREATE ROLE {role} NOLOGIN")
-        pg_restore = find_pg_restore(connection)
+        usable = clients("pg_restore", connection.info.server_version // 10_000)
+    pg_restore = usable[min(usable)]
 
     listed = subprocess.run([pg_restore, "--list", backup], capture_output=True, check=True)
-    # Every database has the schema `public` already.
-    entries = [line for line in listed.stdout.splitlines() if b" SCHEMA - public " not in line]
+    # Every database has the schema `public` already, and PostGIS's table may be a superuser's.
+    theirs = (b" SCHEMA - public ", b" spatial_ref_sys ")
+    entries = [line for line in listed.stdout.splitlines() if not any(t in line for t in theirs)]
     contents = backup.with_suffix(".list")
     contents.write_bytes(b"\n".join(entries))
     options = ["--no-owner", "--single-transaction", f"--use-list={contents}", f"--dbname={url}"]
     subprocess.run([pg_restore, *options, backup], check=True)
-
-
-def find_pg_restore(connection):
-    """The server's own pg_restore if the server is on this machine, else that on the path."""
-    (folder,) = connection.execute("SELECT setting FROM pg_config WHERE name = 'BINDIR'").fetchone()
-    return shutil.which("pg_restore", path=os.pathsep.join([folder, os.environ["PATH"]]))
 
 
 def assert_whole(connection, release):

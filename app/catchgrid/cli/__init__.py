@@ -89,6 +89,14 @@ def _use_utf8() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
+def _drop_unwritten_output() -> None:
+    """Keep Python from complaining again, as it exits, of output that it cannot write."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for success, 2 for bad input and 1 for anything else."""
     if arguments is None:
@@ -106,7 +114,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(arguments: Sequence[str]) -> int:
     """Run a command, and turn each failure that is no fault of catchgrid's into one line."""
     try:
-        _application()(arguments, prog_name="catchgrid")
+        try:
+            _application()(arguments, prog_name="catchgrid")
+        finally:
+            # A failure to write is met here, and not as Python exits.
+            sys.stdout.flush()
     except SystemExit as stop:
         if isinstance(stop.code, int):
             return stop.code
@@ -114,13 +126,14 @@ def _run(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain again when it flushes.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # The reader has gone, as `head` does.
+        _drop_unwritten_output()
         return 1
     except CatchgridError as error:
         inform(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1
     except OSError as error:
+        _drop_unwritten_output()
         inform(f"error: {explain_system(error)}")
         return 1
     except psycopg.Error as error:

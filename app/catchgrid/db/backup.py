@@ -9,6 +9,7 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from catchgrid.db import programs
 from catchgrid.db.cluster import Cluster, home
+from catchgrid.db.connection import named_url
 from catchgrid.db.tables.base import SCHEMAS
 from catchgrid_etl.errors import CatchgridError, InputError
 from catchgrid_etl.postgres import Connection
@@ -46,7 +47,8 @@ def back_up(connection: Connection, url: str, path: Path) -> None:
 
 def clients(name: str, least_major: int) -> dict[int, Path]:
     """Find the copies of a client program, by major version, from `least_major` up."""
-    found = programs.installed(name, Cluster(home()).remembered_programs())
+    clusters_own = [] if named_url() else Cluster(home()).remembered_programs()
+    found = programs.installed(name, clusters_own)
     usable = {major: program for major, program in found.items() if major >= least_major}
     if usable:
         return usable

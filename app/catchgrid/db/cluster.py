@@ -12,8 +12,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from platformdirs import user_data_path
-
 from catchgrid.db import postgres
 from catchgrid.messages import inform
 from catchgrid_etl.errors import CatchgridError
@@ -43,7 +41,11 @@ jit = off
 def home() -> Path:
     """Give the folder of the private cluster."""
     chosen = os.environ.get("CATCHGRID_HOME")
-    return Path(chosen).expanduser().resolve() if chosen else user_data_path("catchgrid")
+    if chosen:
+        return Path(chosen).expanduser().resolve()
+    from platformdirs import user_data_path
+
+    return user_data_path("catchgrid")
 
 
 @dataclass(frozen=True)

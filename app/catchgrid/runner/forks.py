@@ -5,15 +5,13 @@ A new process spends over a second on imports, and must be sent its data. A fork
 
 import multiprocessing
 import os
-import signal
 import threading
-import warnings
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from typing import Any, TypeVar
 
-from catchgrid.fork_safety import is_safe_to_fork
 from catchgrid.parallel import Workers, parallel_map
+from catchgrid.processes import forking, is_safe_to_fork
 from catchgrid_etl.errors import CatchgridError
 
 Item = TypeVar("Item")
@@ -40,9 +38,7 @@ def forked_map(
     context = multiprocessing.get_context("fork")
     with ProcessPoolExecutor(count, context, _start_fork, (function, items)) as executor:
         try:
-            with warnings.catch_warnings():
-                # Python warns of the idle threads of Arrow and BLAS, which both allow for forks.
-                warnings.simplefilter("ignore", DeprecationWarning)
+            with forking():
                 positions = {executor.submit(_do, index): index for index in range(len(items))}
             for future in as_completed(positions):
                 future.result()
@@ -61,7 +57,6 @@ def forked_map(
 def _start_fork(function: Callable[[Any], Any], items: list[Any]) -> None:
     global _inherited
     _inherited = (function, items)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its forks
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

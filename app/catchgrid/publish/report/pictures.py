@@ -3,7 +3,6 @@
 import base64
 import io
 import multiprocessing
-import signal
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,7 +14,7 @@ import matplotlib.figure
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from catchgrid.fork_safety import is_safe_to_fork
+from catchgrid.processes import forking, is_safe_to_fork
 from catchgrid.publish import palette
 from catchgrid.publish.presentation import Figure
 from catchgrid.publish.results import Results
@@ -58,14 +57,11 @@ class Picture:
         self._inbox, outbox = multiprocessing.Pipe(duplex=False)
         fork = multiprocessing.get_context("fork").Process(target=self._send, args=(outbox,))
         fork.daemon = True
-        # Python warns of the idle threads of Arrow and BLAS, which both allow for forks.
-        with outbox, warnings.catch_warnings(), suppress(OSError):
-            warnings.simplefilter("ignore", DeprecationWarning)
+        with outbox, forking(), suppress(OSError):
             fork.start()
             self._fork = fork
 
     def _send(self, outbox: Connection) -> None:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
         self._inbox.close()  # so that sending ends if the parent does
         with suppress(Exception):  # the parent then draws it, and meets the error itself
             outbox.send(_data_url(self._figure))
