@@ -1,9 +1,8 @@
-CREATE OR REPLACE VIEW pub.checks AS
-SELECT run.name AS analysis, run.id AS run_id, found.position, found.subject, found.name,
-    found.status, found.status = 'pass' AS passed,
-    concat_ws(' ', nullif(found.detail, ''), nullif(found.mend, '')) AS detail,
-    found.code, found.origin, found.load_id, found.mend, found.years, found.rows, found.share
-FROM result.latest_run AS run JOIN result.finding AS found ON found.run_id = run.id;
+CREATE OR REPLACE VIEW pub.checks WITH (security_barrier) AS
+SELECT analysis, run_id, position, subject, name, status, status = 'pass' AS passed,
+    concat_ws(' ', nullif(detail, ''), nullif(mend, '')) AS detail,
+    code, origin, load_id, mend, years, rows, share
+FROM result.open_finding;
 
 CALL ref.describe('pub.checks',
     'One row for each finding of an analysis: its own checks, and warnings about its inputs.', '{

@@ -2,7 +2,9 @@ CREATE OR REPLACE FUNCTION pub.run_id(analysis text, runs_ago integer DEFAULT 0)
 LANGUAGE plpgsql STABLE STRICT SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     finished integer[] := ARRAY(
-        SELECT id FROM result.run WHERE name = analysis AND status = 'finished' ORDER BY id DESC
+        SELECT id FROM result.run
+        WHERE name = analysis AND status = 'finished' AND id NOT IN (SELECT result.hidden_runs())
+        ORDER BY id DESC
     );
 BEGIN
     IF finished[runs_ago + 1] IS NULL THEN

@@ -1,10 +1,13 @@
-CREATE OR REPLACE VIEW pub.screening AS
-SELECT NULL AS analysis, NULL::integer AS run_id, load_id, dataset, subject, step::integer, rule,
-    removed::bigint, remaining::bigint
-FROM clean.load_screening
+CREATE OR REPLACE VIEW pub.screening WITH (security_barrier) AS
+SELECT NULL AS analysis, NULL::integer AS run_id, load_id, dataset, shown.file AS subject,
+    step::integer, rule, removed::bigint, remaining::bigint
+FROM clean.open_load AS shown,
+    LATERAL (SELECT * FROM clean.load_screening WHERE load_id = shown.id OFFSET 0) AS t
 UNION ALL
-SELECT run.name, run.id, NULL, run.dataset, subject, step, rule, removed, remaining
-FROM result.latest_run AS run JOIN result.run_screening ON run_screening.run_id = run.id;
+SELECT run.name, run.id, NULL, run.dataset, ref.masked(t.subject, run.aliases), t.step,
+    ref.masked(t.rule, run.aliases), t.removed, t.remaining
+FROM result.open_run AS run,
+    LATERAL (SELECT * FROM result.run_screening WHERE run_id = run.id OFFSET 0) AS t;
 
 CALL ref.describe('pub.screening',
     'One row for each rule between a file and a model: first the loads in force, then each analysis.',

@@ -9,7 +9,7 @@ BEGIN
     WITH paired AS (
         SELECT species, series, year, max(value) FILTER (WHERE run_id = run_a) AS a,
             max(value) FILTER (WHERE run_id = run_b) AS b
-        FROM result.cpue_index WHERE run_id IN (run_a, run_b)
+        FROM unnest(ARRAY[run_a, run_b]) AS run_id, result.open_index(run_id)
         GROUP BY species, series, year
     )
     -- An index has no scale of its own: one more year of data moves every value of it.

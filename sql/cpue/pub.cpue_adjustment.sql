@@ -1,6 +1,10 @@
-CREATE OR REPLACE VIEW pub.cpue_adjustment AS
+CREATE OR REPLACE VIEW pub.cpue_adjustment WITH (security_barrier) AS
 SELECT run.name AS analysis, t.adjustment, t.year, t.multiplier, t.se_log
-FROM result.latest_run AS run JOIN result.cpue_adjustment AS t ON t.run_id = run.id;
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.cpue_adjustment
+    WHERE run_id = run.id AND year <> ALL (run.withheld_years)
+    OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_adjustment',
     'One row for each adjustment and year of an adjusted index.', '{

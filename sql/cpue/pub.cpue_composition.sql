@@ -1,6 +1,8 @@
-CREATE OR REPLACE VIEW pub.cpue_composition AS
+CREATE OR REPLACE VIEW pub.cpue_composition WITH (security_barrier) AS
 SELECT run.name AS analysis, t.component, t.species, t.loading, t.share
-FROM result.latest_run AS run JOIN result.cpue_composition AS t ON t.run_id = run.id;
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.cpue_composition WHERE run_id = run.id OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_composition',
     'One row for each species in each proxy for targeting.', '{

@@ -1,7 +1,11 @@
-CREATE OR REPLACE VIEW pub.cpue_effect AS
-SELECT run.name AS analysis, t.part, t.term, t.position, t.level, t.effect, t.se, t.records
-FROM result.latest_run AS run JOIN result.cpue_effect AS t ON t.run_id = run.id
-WHERE t.vessels IS NULL OR t.vessels >= (SELECT min_vessels FROM clean.confidentiality);
+CREATE OR REPLACE VIEW pub.cpue_effect WITH (security_barrier) AS
+SELECT run.name AS analysis, t.part, ref.masked(t.term, run.aliases) AS term, t.position,
+    ref.level_label(run.audience, t.term, t.level, t.position) AS level, t.effect, t.se, t.records
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.cpue_effect
+    WHERE run_id = run.id AND ref.is_shown(run.rule, vessels, top_share)
+    OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_effect',
     'One row for each level of each term. Levels with too few vessels are left out.', '{

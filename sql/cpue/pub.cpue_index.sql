@@ -1,10 +1,10 @@
-CREATE OR REPLACE VIEW pub.cpue_index AS
+CREATE OR REPLACE VIEW pub.cpue_index WITH (security_barrier) AS
 SELECT run.name AS analysis, t.species, t.series, t.year, t.value, t.se_log, t.lo, t.hi, t.records,
     CASE WHEN run.id IN (SELECT run_id FROM result.finding WHERE code = 'input-undone')
         THEN concat_ws('; ', t.warning, 'rests on a load that has been undone')
         ELSE t.warning END AS warning,
     t.exported
-FROM result.latest_run AS run JOIN result.cpue_index AS t ON t.run_id = run.id;
+FROM result.latest_run AS run, result.open_index(run.id) AS t;
 
 CALL ref.describe('pub.cpue_index',
     'One row for each species, series and year of an abundance index.', '{

@@ -1,6 +1,11 @@
-CREATE OR REPLACE VIEW pub.cpue_influence AS
-SELECT run.name AS analysis, t.part, t.term, t.year, t.influence, t.overall_pct, t.trend_pct
-FROM result.latest_run AS run JOIN result.cpue_influence AS t ON t.run_id = run.id;
+CREATE OR REPLACE VIEW pub.cpue_influence WITH (security_barrier) AS
+SELECT run.name AS analysis, t.part, ref.masked(t.term, run.aliases) AS term, t.year, t.influence,
+    t.overall_pct, t.trend_pct
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.cpue_influence
+    WHERE run_id = run.id AND year <> ALL (run.withheld_years)
+    OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_influence',
     'One row for each term and year: influence (Bentley et al. 2012).', '{

@@ -1,7 +1,9 @@
-CREATE OR REPLACE VIEW pub.cpue_model AS
-SELECT run.name AS analysis, t.part, t.family, t.formula, t.records, t.edf, t.scale, t.power,
-    t.theta, t.explained_pct, t.aic, t.converged
-FROM result.latest_run AS run JOIN result.cpue_model AS t ON t.run_id = run.id;
+CREATE OR REPLACE VIEW pub.cpue_model WITH (security_barrier) AS
+SELECT run.name AS analysis, t.part, t.family, ref.masked(t.formula, run.aliases) AS formula,
+    t.records, t.edf, t.scale, t.power, t.theta, t.explained_pct, t.aic, t.converged
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.cpue_model WHERE run_id = run.id OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_model',
     'One row for each regression behind a CPUE index.', '{

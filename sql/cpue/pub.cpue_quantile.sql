@@ -1,6 +1,8 @@
-CREATE OR REPLACE VIEW pub.cpue_quantile AS
+CREATE OR REPLACE VIEW pub.cpue_quantile WITH (security_barrier) AS
 SELECT run.name AS analysis, t.part, t.expected, t.observed
-FROM result.latest_run AS run JOIN result.cpue_quantile AS t ON t.run_id = run.id;
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.cpue_quantile WHERE run_id = run.id OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_quantile',
     'One row for each point of a normal quantile plot of residuals.', '{

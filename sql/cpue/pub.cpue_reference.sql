@@ -1,6 +1,9 @@
-CREATE OR REPLACE VIEW pub.cpue_reference AS
-SELECT run.name AS analysis, t.variable, t.role, t.treatment, t.levels, t.made_of, t.places
-FROM result.latest_run AS run JOIN result.cpue_reference AS t ON t.run_id = run.id;
+CREATE OR REPLACE VIEW pub.cpue_reference WITH (security_barrier) AS
+SELECT run.name AS analysis, ref.masked(t.variable, run.aliases) AS variable, t.role, t.treatment,
+    t.levels, t.made_of, t.places
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.cpue_reference WHERE run_id = run.id OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_reference',
     'The reference set over which a CPUE index is a mean: one row for each column of the model.', '{

@@ -1,8 +1,12 @@
-CREATE OR REPLACE VIEW pub.cpue_residual AS
-SELECT run.name AS analysis, t.part, t.variable, t.position, t.level, t.records, t.mean,
+CREATE OR REPLACE VIEW pub.cpue_residual WITH (security_barrier) AS
+SELECT run.name AS analysis, t.part, ref.masked(t.variable, run.aliases) AS variable, t.position,
+    ref.level_label(run.audience, t.variable, t.level, t.position) AS level, t.records, t.mean,
     t.q05, t.q25, t.q50, t.q75, t.q95
-FROM result.latest_run AS run JOIN result.cpue_residual AS t ON t.run_id = run.id
-WHERE t.vessels IS NULL OR t.vessels >= (SELECT min_vessels FROM clean.confidentiality);
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.cpue_residual
+    WHERE run_id = run.id AND ref.is_shown(run.rule, vessels, top_share)
+    OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_residual',
     'Quantile residuals at each level of a variable. Levels with too few vessels are left out.', '{

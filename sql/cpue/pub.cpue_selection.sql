@@ -1,7 +1,9 @@
-CREATE OR REPLACE VIEW pub.cpue_selection AS
-SELECT run.name AS analysis, t.part, t.iteration, t.term, t.explained_pct, t.gain_pct, t.parameters,
-    t.entered
-FROM result.latest_run AS run JOIN result.cpue_selection AS t ON t.run_id = run.id;
+CREATE OR REPLACE VIEW pub.cpue_selection WITH (security_barrier) AS
+SELECT run.name AS analysis, t.part, t.iteration, ref.masked(t.term, run.aliases) AS term,
+    t.explained_pct, t.gain_pct, t.parameters, t.entered
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.cpue_selection WHERE run_id = run.id OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_selection',
     'One row for each term tried in each iteration of selection.', '{

@@ -1,7 +1,15 @@
-CREATE OR REPLACE VIEW pub.cpue_trend AS
-SELECT run.name AS analysis, t.grouped_by, t.level, t.year, t.value, t.se_log, t.records
-FROM result.latest_run AS run JOIN result.cpue_trend AS t ON t.run_id = run.id
-WHERE t.vessels IS NULL OR t.vessels >= (SELECT min_vessels FROM clean.confidentiality);
+CREATE OR REPLACE VIEW pub.cpue_trend WITH (security_barrier) AS
+SELECT run.name AS analysis, t.grouped_by,
+    ref.level_label(run.audience, t.grouped_by, t.level, t.position) AS level, t.year,
+    t.value / shown.scale AS value, t.se_log, t.records
+FROM result.open_run AS run, LATERAL (
+    SELECT max(scale) AS scale FROM result.open_index(run.id) WHERE series = 'standardised'
+) AS shown, LATERAL (
+    SELECT *, dense_rank() OVER (PARTITION BY grouped_by ORDER BY level) AS position
+    FROM result.cpue_trend
+    WHERE run_id = run.id AND ref.is_shown(run.rule, vessels, top_share)
+    OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_trend',
     'The index that each group of records implies. Rows with too few vessels are left out.', '{

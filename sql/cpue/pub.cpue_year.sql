@@ -1,10 +1,15 @@
-CREATE OR REPLACE VIEW pub.cpue_year AS
+CREATE OR REPLACE VIEW pub.cpue_year WITH (security_barrier) AS
 SELECT run.name AS analysis, t.year, t.records, t.vessels,
     CASE WHEN shown THEN t.catch END AS catch, t.catch_unit,
-    CASE WHEN shown THEN t.effort END AS effort, t.effort_unit,
-    t.zero_share, t.mean_month, t.cells_5deg, t.cells_1deg, t.all_cells_5deg, t.all_cells_1deg
-FROM result.latest_run AS run JOIN result.cpue_year AS t ON t.run_id = run.id,
-    clean.confidentiality, coalesce(t.vessels >= min_vessels, true) AS shown;
+    CASE WHEN shown THEN t.effort END AS effort,
+    ref.masked(t.effort_unit, run.aliases) AS effort_unit,
+    CASE WHEN shown OR run.audience <> 'reader' THEN t.zero_share END AS zero_share,
+    t.mean_month, t.cells_5deg, t.cells_1deg, t.all_cells_5deg, t.all_cells_1deg
+FROM result.open_run AS run, LATERAL (
+    SELECT *, ref.is_shown(run.rule, vessels, top_share) AS shown
+    FROM result.cpue_year WHERE run_id = run.id AND year <> ALL (run.withheld_years)
+    OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.cpue_year', 'One row for each year of the records behind a CPUE index.', '{
     "records": "Number of shots or Task II strata selected.",

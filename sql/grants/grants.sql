@@ -1,5 +1,5 @@
--- A reader has pub less its confidential views, an analyst all of pub, and a loader the rows of
--- every table. Only the owner can change what tables and views there are.
+-- A reader has pub less its confidential views, an analyst all of pub, and a loader every table,
+-- to which it adds rows. Only the owner can change what readers see, or what has been loaded.
 DO $$
 DECLARE
     relation regclass;
@@ -31,9 +31,27 @@ BEGIN
 
     EXECUTE format('GRANT TEMPORARY ON DATABASE %I TO catchgrid_loader', current_database());
     GRANT USAGE ON SCHEMA ref, raw, clean, result TO catchgrid_loader;
-    GRANT SELECT ON ALL TABLES IN SCHEMA clean TO catchgrid_loader;
-    GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA ref, raw, clean, result
-    TO catchgrid_loader;
+    REVOKE ALL ON ALL TABLES IN SCHEMA ref, raw, clean, result FROM catchgrid_loader;
+    GRANT SELECT ON ALL TABLES IN SCHEMA ref, raw, clean, result TO catchgrid_loader;
+    GRANT INSERT ON ALL TABLES IN SCHEMA raw, result TO catchgrid_loader;
     GRANT USAGE, UPDATE ON ALL SEQUENCES IN SCHEMA ref, raw, clean, result TO catchgrid_loader;
+
+    -- The server alone says who made a load, and when. See also raw.keep_load_record.
+    REVOKE INSERT ON raw.load FROM catchgrid_loader;
+    GRANT INSERT (id, kind, dataset, file, sha256, options, mode),
+        UPDATE (source, layout, mode, rows_read, rows_rejected, undone_at)
+    ON raw.load TO catchgrid_loader;
+    GRANT UPDATE (replaced_by, pruned) ON raw.slice TO catchgrid_loader;
+    GRANT UPDATE (status, finished_at, input_loads, input_runs, message), DELETE
+    ON result.run TO catchgrid_loader;
+
+    -- What is worked out from the loaded rows, and again when the geography changes.
+    GRANT UPDATE (placed_with) ON raw.logbook TO catchgrid_loader;
+    GRANT UPDATE (ocean, filed) ON raw.task2_place TO catchgrid_loader;
+    GRANT UPDATE (species) ON raw.catch_item TO catchgrid_loader;
+    GRANT DELETE ON raw.shot_place TO catchgrid_loader;
+    EXECUTE format(
+        'ALTER PROCEDURE ref.rebuild_sea SECURITY DEFINER SET search_path = pg_catalog, %s, pg_temp',
+        (SELECT extnamespace::regnamespace FROM pg_extension WHERE extname = 'postgis'));
 END
 $$;

@@ -1,17 +1,24 @@
-CREATE OR REPLACE VIEW pub.load_checks AS
-SELECT found.load_id, load.kind, load.dataset, load.file, found.position, found.code, found.status,
-    found.status = 'pass' AS passed,
-    concat_ws(' ', nullif(found.detail, ''), nullif(shown.quoted, ''), nullif(found.mend, ''))
+CREATE OR REPLACE VIEW pub.load_checks WITH (security_barrier) AS
+SELECT shown.id AS load_id, found.kind, found.dataset, shown.file, found.position, found.code,
+    found.status, found.status = 'pass' AS passed,
+    concat_ws(' ', nullif(found.detail, ''), nullif(said.quoted, ''), nullif(found.mend, ''))
         AS detail,
     found.mend, found.years, found.rows, found.share
-FROM raw.load_check AS found JOIN raw.load ON load.id = found.load_id,
+FROM clean.open_load AS shown,
+    LATERAL (
+        SELECT load_check.*, load.kind, load.dataset
+        FROM raw.load_check JOIN raw.load ON load.id = load_id WHERE load_id = shown.id
+        OFFSET 0
+    ) AS found,
     LATERAL (
         -- What is quoted from a logbook can name vessels.
-        SELECT CASE WHEN load.kind <> 'logbook' OR found.quoted = '' THEN found.quoted
+        SELECT CASE
+            WHEN found.quoted = '' OR found.kind <> 'logbook' AND NOT shown.is_withheld
+                THEN found.quoted
             WHEN found.detail = ''
                 THEN 'Its text may name vessels, so it is only in pub.confidential_load_checks.'
             ELSE '(More is in pub.confidential_load_checks.)' END AS quoted
-    ) AS shown;
+    ) AS said;
 
 CALL ref.describe('pub.load_checks',
     'One row for each finding of a load, without what it quotes from a logbook.', '{

@@ -1,5 +1,10 @@
-CREATE OR REPLACE VIEW pub.loads AS
-SELECT load.id, load.kind, load.dataset, load.source, load.file, load.layout,
+CREATE OR REPLACE VIEW pub.loads WITH (security_barrier) AS
+WITH said AS MATERIALIZED (
+    SELECT load_id, string_agg(detail, E'\n' ORDER BY position) FILTER (WHERE passed) AS notes,
+        string_agg(detail, E'\n' ORDER BY position) FILTER (WHERE NOT passed) AS warnings
+    FROM pub.load_checks GROUP BY load_id
+)
+SELECT shown.id, load.kind, load.dataset, load.source, shown.file, load.layout,
     CASE WHEN load.undone_at IS NOT NULL THEN 'undone'
         WHEN slices.in_force = 0 THEN 'replaced'
         WHEN slices.in_force < slices.total THEN 'partly replaced'
@@ -8,24 +13,21 @@ SELECT load.id, load.kind, load.dataset, load.source, load.file, load.layout,
     CASE WHEN load.undone_at IS NULL THEN slices.records ELSE 0 END AS records_in_force,
     load.mode, load.loaded_at, load.loaded_by, load.undone_at, load.sha256,
     -- What is said of a logbook can name vessels.
-    CASE WHEN load.kind <> 'logbook' THEN said.notes END AS notes,
-    CASE WHEN load.kind <> 'logbook' THEN said.warnings END AS warnings
-FROM raw.load, LATERAL (
+    CASE WHEN load.kind <> 'logbook' THEN coalesce(said.notes, '') END AS notes,
+    CASE WHEN load.kind <> 'logbook' THEN coalesce(said.warnings, '') END AS warnings
+FROM clean.open_load AS shown LEFT JOIN said ON said.load_id = shown.id, LATERAL (
+    SELECT * FROM raw.load WHERE id = shown.id OFFSET 0
+) AS load, LATERAL (
     SELECT count(*) AS total, count(*) FILTER (WHERE replaced_by IS NULL) AS in_force,
         coalesce(sum(row_count) FILTER (WHERE replaced_by IS NULL), 0) AS records
     FROM raw.slice WHERE load_id = load.id
-) AS slices, LATERAL (
-    SELECT coalesce(string_agg(detail, E'\n' ORDER BY position) FILTER (WHERE passed), '') AS notes,
-        coalesce(string_agg(detail, E'\n' ORDER BY position) FILTER (WHERE NOT passed), '')
-            AS warnings
-    FROM pub.load_checks WHERE load_id = load.id
-) AS said;
+) AS slices;
 
 CALL ref.describe('pub.loads', 'One row for each load of a file.', '{
     "id": "Number of the load, as `catchgrid load undo` takes it.",
     "kind": "task1, task2, catdis, logbook, market, tac, areas, axis, covariates or stock.",
     "source": "Commission that published a Task I or II file, or the layer of areas. Empty for the Global Tuna Atlas, whose records each have their own.",
-    "file": "Name of the file.",
+    "file": "Name of the file. That of a logbook or of sales is withheld from readers.",
     "layout": "Layout that its header was recognised as.",
     "status": "current, partly replaced, replaced or undone.",
     "rows_read": "Rows of data in the file, count.",

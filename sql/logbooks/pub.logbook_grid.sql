@@ -1,15 +1,21 @@
--- The barrier keeps a reader's conditions, and so their errors, from seeing the hidden cells.
 CREATE OR REPLACE VIEW pub.logbook_grid WITH (security_barrier) AS
-SELECT g.id, g.dataset, g.year, make_date(g.year, 1, 1) AS starts_on,
+SELECT g.id, shown.dataset, g.year, make_date(g.year, 1, 1) AS starts_on,
     make_date(g.year, 12, 31) AS ends_on, g.cell_id, c.lon, c.lat,
     g.vessels, g.shots, g.duration_h, c.geom
-FROM (
-    SELECT min(id) AS id, dataset, year, cell_id, count(DISTINCT upper(vessel)) AS vessels,
-        count(*) AS shots,
-        sum(duration_h::numeric) FILTER (WHERE duration_h >= 0)::float8 AS duration_h
-    FROM clean.shot GROUP BY dataset, year, cell_id
-) g JOIN ref.cell c ON c.id = g.cell_id
-WHERE g.vessels >= (SELECT min_vessels FROM clean.confidentiality);
+FROM clean.open_dataset AS shown, LATERAL (
+    SELECT min(id) AS id, year, cell_id, count(vessel) AS vessels, sum(shots)::bigint AS shots,
+        sum(duration_h)::float8 AS duration_h
+    FROM (
+        SELECT dataset, year, cell_id, vessel, min(id) AS id, count(*) AS shots,
+            sum(duration_h::numeric) FILTER (WHERE duration_h >= 0) AS duration_h
+        FROM clean.shot WHERE dataset = shown.dataset GROUP BY 1, 2, 3, 4
+    ) AS by_vessel LEFT JOIN clean.vessel_likeness USING (dataset, vessel)
+    GROUP BY year, cell_id
+    HAVING ref.is_shown(shown.rule, count(vessel), greatest(
+        ref.top_share(array_agg(likeness), array_agg(shots)),
+        ref.top_share(array_agg(likeness), array_agg(duration_h))))
+    OFFSET 0
+) AS g JOIN ref.cell c ON c.id = g.cell_id;
 
 CALL ref.describe('pub.logbook_grid',
     'Logbook effort by 1° cell and year. Cells with too few vessels are left out.', '{

@@ -1,5 +1,6 @@
-CREATE OR REPLACE VIEW pub.market_day AS
-SELECT dataset, date, species, kg, price, sales, last_date FROM clean.market_day;
+CREATE OR REPLACE VIEW pub.market_day WITH (security_barrier) AS
+SELECT dataset, date, species, kg, price, sales, last_date FROM clean.market_day
+WHERE dataset NOT IN (SELECT ref.hidden_datasets());
 
 CALL ref.describe('pub.market_day',
     'One row for each species and day with market sales, or month or year if so filed.', '{

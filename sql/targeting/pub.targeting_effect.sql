@@ -1,6 +1,8 @@
-CREATE OR REPLACE VIEW pub.targeting_effect AS
+CREATE OR REPLACE VIEW pub.targeting_effect WITH (security_barrier) AS
 SELECT run.name AS analysis, t.types, t.type, t.species, t.log_catchability, t.se
-FROM result.latest_run AS run JOIN result.targeting_effect AS t ON t.run_id = run.id;
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.targeting_effect WHERE run_id = run.id OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.targeting_effect',
     'One row for each fit, type and species: how the type changes the catch.', '{

@@ -1,8 +1,10 @@
-CREATE OR REPLACE VIEW pub.targeting_fit AS
+CREATE OR REPLACE VIEW pub.targeting_fit WITH (security_barrier) AS
 SELECT run.name AS analysis, t.types, t.kappa, t.kappa_se, t.log_likelihood, t.edf, t.bic,
     t.held_out, t.converged, t.chosen, t.best_by_kappa, t.best_by_bic, t.best_by_held_out, t.steps,
     t.starts, t.starts_agreeing, t.concentration, t.fishing_power_sd, t.drift_sd
-FROM result.latest_run AS run JOIN result.targeting_fit AS t ON t.run_id = run.id;
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.targeting_fit WHERE run_id = run.id OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.targeting_fit',
     'One row for each number of targeting types that was fitted.', '{

@@ -1,6 +1,8 @@
-CREATE OR REPLACE VIEW pub.targeting_histogram AS
+CREATE OR REPLACE VIEW pub.targeting_histogram WITH (security_barrier) AS
 SELECT run.name AS analysis, t.types, t.type, t.posterior_from, t.posterior_to, t.shots
-FROM result.latest_run AS run JOIN result.targeting_histogram AS t ON t.run_id = run.id;
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.targeting_histogram WHERE run_id = run.id OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.targeting_histogram',
     'Shots counted by their posterior for each type.', '{

@@ -1,6 +1,10 @@
-CREATE OR REPLACE VIEW pub.targeting_share AS
+CREATE OR REPLACE VIEW pub.targeting_share WITH (security_barrier) AS
 SELECT run.name AS analysis, t.types, t.type, t.year, t.share
-FROM result.latest_run AS run JOIN result.targeting_share AS t ON t.run_id = run.id;
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.targeting_share
+    WHERE run_id = run.id AND year <> ALL (run.withheld_years)
+    OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.targeting_share',
     'One row for each fit, type and year.', '{

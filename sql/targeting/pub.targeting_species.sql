@@ -1,6 +1,8 @@
-CREATE OR REPLACE VIEW pub.targeting_species AS
+CREATE OR REPLACE VIEW pub.targeting_species WITH (security_barrier) AS
 SELECT run.name AS analysis, t.types, t.species, t.theta, t.dispersion, t.power
-FROM result.latest_run AS run JOIN result.targeting_species AS t ON t.run_id = run.id;
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.targeting_species WHERE run_id = run.id OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.targeting_species',
     'One row for each fit and species.', '{

@@ -1,6 +1,8 @@
-CREATE OR REPLACE VIEW pub.targeting_type AS
+CREATE OR REPLACE VIEW pub.targeting_type WITH (security_barrier) AS
 SELECT run.name AS analysis, t.types, t.type, t.share, t.certainty, t.rubbish
-FROM result.latest_run AS run JOIN result.targeting_type AS t ON t.run_id = run.id;
+FROM result.open_run AS run, LATERAL (
+    SELECT * FROM result.targeting_type WHERE run_id = run.id OFFSET 0
+) AS t;
 
 CALL ref.describe('pub.targeting_type',
     'One row for each fit and type.', '{

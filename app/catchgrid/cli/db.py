@@ -9,15 +9,16 @@ from typing import Annotated
 import typer
 
 from catchgrid import database
+from catchgrid.cli import confidentiality
 from catchgrid.database import connect
 from catchgrid.db import schema, users
 from catchgrid.db.cluster import Cluster, home
 from catchgrid.db.connection import URL_VARIABLE, database_url, named_url, open_connection
 from catchgrid.messages import inform
 from catchgrid_etl.errors import InputError
-from catchgrid_etl.postgres import scalar
 
 commands = typer.Typer(help="Look after the database.", no_args_is_help=True)
+confidentiality.register(commands)
 
 
 @commands.command()
@@ -92,15 +93,6 @@ def add_user(
         users.save_password(database_url(), name, None if given else password)
     how = "" if given else " `catchgrid db url --user NAME` prints its connection string."
     inform(f'The login "{name}" has the role {role}.{how}')
-
-
-@commands.command()
-def min_vessels(count: Annotated[int | None, typer.Argument(min=1)] = None) -> None:
-    """Print, or set, the fewest vessels that a published logbook cell may have."""
-    with connect() as connection:
-        if count is not None:
-            connection.execute("CALL ref.set_min_vessels(%s::integer)", [count])
-        print(scalar(connection, "SELECT min_vessels FROM clean.confidentiality"))
 
 
 @commands.command()

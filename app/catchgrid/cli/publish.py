@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from catchgrid.database import connect
-from catchgrid.messages import warn
+from catchgrid.messages import inform, warn
 from catchgrid.publish.findings import BRIEF_ALLOWANCE, first_lines
 from catchgrid.publish.output import file_stem, replacing
 from catchgrid.publish.results import open_results
@@ -19,12 +19,16 @@ Confidential = Annotated[
     bool,
     typer.Option("--confidential", help="Include vessels and shots. Needs the analyst role."),
 ]
+AsReader = Annotated[
+    bool, typer.Option("--as-reader", help="Hold only what a reader sees, for sending out.")
+]
 
 
 def report(
     name: Name,
     out: Annotated[Path | None, typer.Option(help="Default: NAME.html.")] = None,
     confidential: Confidential = False,
+    as_reader: AsReader = False,
 ) -> None:
     """Write an analysis's results as one HTML page that works offline."""
     from catchgrid.publish.report.page import render
@@ -32,12 +36,14 @@ def report(
     path = out or Path(f"{file_stem(name)}.html")
     with (
         connect() as connection,
-        open_results(connection, name, confidential=confidential) as results,
+        open_results(connection, name, confidential=confidential, as_reader=as_reader) as results,
         replacing(path) as draft,
     ):
         draft.write_text(render(results), encoding="utf-8")
         for line in first_lines(results.warnings, BRIEF_ALLOWANCE):
             warn(line)
+    if results.caution:
+        inform(results.caution)
     print(path)
 
 
@@ -61,6 +67,7 @@ def export(
         str | None,
         typer.Option(metavar="FIRST-LAST", help="For jabba: the years of the catch table."),
     ] = None,
+    as_reader: AsReader = False,
 ) -> None:
     """Write an analysis's results as files."""
     from catchgrid.publish.export import formats
@@ -70,9 +77,11 @@ def export(
     span = None if years is None else _year_range(years)
     with (
         connect() as connection,
-        open_results(connection, name, confidential=confidential) as results,
+        open_results(connection, name, confidential=confidential, as_reader=as_reader) as results,
     ):
         paths = formats.export(replace(results, years=span), file_format.lower(), out, view or ())
+    if results.caution:
+        inform(results.caution)
     print(*paths, sep="\n")
 
 
@@ -89,6 +98,7 @@ def qgis(
         str | None,
         typer.Option(help="The connection service that the project names. Default: catchgrid."),
     ] = None,
+    as_reader: AsReader = False,
 ) -> None:
     """Write a QGIS project of every result, styled, with a time slider and no password."""
     from catchgrid.publish.qgis.plan import plan_project
@@ -100,7 +110,7 @@ def qgis(
     if service is not None:
         check_service_name(service)
     with connect() as connection, replacing(out) as draft:
-        groups = plan_project(connection)
+        groups = plan_project(connection, as_reader=as_reader)
         write_project(groups, register_service(connection, service), draft)
     print(out)
 

@@ -1,7 +1,5 @@
 """Delete the results of old runs."""
 
-from psycopg import sql
-
 from catchgrid_etl.postgres import Connection, column
 
 
@@ -32,16 +30,5 @@ def prune_runs(
             [keep, older_than_days],
         )
         if not dry_run:
-            for table in result_tables(connection):
-                statement = sql.SQL("DELETE FROM result.{} WHERE run_id = ANY(%s)")
-                connection.execute(statement.format(sql.Identifier(table)), [doomed])
+            connection.execute("CALL result.delete_results(%s::integer[])", [doomed])
     return sorted(doomed)
-
-
-def result_tables(connection: Connection) -> list[str]:
-    """List the tables of `result` that hold rows of runs."""
-    return column(
-        connection,
-        "SELECT relname FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid "
-        "WHERE relnamespace = 'result'::regnamespace AND relkind = 'r' AND attname = 'run_id'",
-    )

@@ -38,7 +38,10 @@ def run_facts(run: Mapping[str, Any]) -> list[tuple[str, str]]:
     """List the filled columns of a row of `pub.runs` as names and texts, less its settings."""
     facts = []
     for name, value in run.items():
-        if name not in ("settings", "published", "status") and value not in (None, []):
+        if name not in ("settings", "published", "status", "confidential") and value not in (
+            None,
+            [],
+        ):
             facts.append((name, _as_text(value)))
     return facts
 

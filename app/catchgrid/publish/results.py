@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from psycopg import sql
 
+from catchgrid.publish.audience import FOR_ANALYSTS, WITHHELD_ANALYSIS, Audience, read_as
 from catchgrid.publish.catalogue import View, is_confidential, read_catalogue
 from catchgrid.publish.findings import CheckRow, read_warnings
 from catchgrid_etl.errors import InputError
@@ -42,18 +43,28 @@ class Results:
         connection: Open on one snapshot of the database.
         run: The run's row of `pub.runs`.
         catalogue: The views of `pub`, by their full names.
-        confidential: Whether the user asked for the views that name vessels or shots.
+        audience: Whom the views are answering.
         years: The years that the user asked an exported table to span, if any.
     """
 
     connection: Connection
     run: Mapping[str, Any]
     catalogue: Mapping[str, View]
-    confidential: bool = False
+    audience: Audience = "unnamed"
     years: range | None = None
     _remembered: dict[tuple[str, bytes], pd.DataFrame] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
+
+    @property
+    def confidential(self) -> bool:
+        """Whether the user asked for the views that name vessels or shots."""
+        return self.audience == "analyst"
+
+    @property
+    def caution(self) -> str:
+        """What to tell somebody who might pass these results on; empty if they may."""
+        return FOR_ANALYSTS if self.run["confidential"] and self.audience != "reader" else ""
 
     @property
     def name(self) -> str:
@@ -151,15 +162,19 @@ def latest_runs(connection: Connection) -> list[dict[str, Any]]:
 
 @contextmanager
 def open_results(
-    connection: Connection, name: str, *, confidential: bool = False
+    connection: Connection, name: str, *, confidential: bool = False, as_reader: bool = False
 ) -> Iterator[Results]:
     """Open the published run of the analysis `name`, on one snapshot of the database."""
     with snapshot(connection):
+        audience = read_as(connection, confidential=confidential, as_reader=as_reader)
         runs = {run["analysis"]: run for run in latest_runs(connection)}
         if name not in runs:
             known = f"These have: {', '.join(runs)}." if runs else "Start with `catchgrid run`."
             raise InputError(f'No analysis named "{name}" has a finished run. {known}')
-        catalogue = read_catalogue(connection)
-        if confidential and not all(view.readable for view in catalogue.values()):
+        if confidential and audience != "analyst":
             raise InputError("--confidential needs a login with the analyst role.")
-        yield Results(connection, runs[name], catalogue, confidential)
+        results = Results(connection, runs[name], read_catalogue(connection), audience)
+        for found in results.warnings if audience == "reader" else ():
+            if found["code"] == WITHHELD_ANALYSIS:
+                raise InputError(f'"{name}" is for analysts. {found["detail"]}')
+        yield results

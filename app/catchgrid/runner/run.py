@@ -7,6 +7,7 @@ import psycopg
 from catchgrid.database import connect
 from catchgrid.messages import inform, warn
 from catchgrid.parallel import Workers
+from catchgrid.publish.audience import withheld_from_readers
 from catchgrid.publish.findings import first_lines, read_warnings
 from catchgrid.runner import record
 from catchgrid.runner.analysis import Outcome, Settings, analysis_of
@@ -32,6 +33,8 @@ def run_analysis(settings: Settings, workers: Workers) -> Outcome:
             raise
         for line in first_lines(read_warnings(connection, settings.name)):
             warn(line)
+        for line in withheld_from_readers(connection, settings.name):
+            inform(line)
     return outcome
 
 

@@ -213,7 +213,7 @@ def _withdraw(connection: Connection, kind: Kind, load_id: int) -> int:
 def prune(connection: Connection, before: datetime) -> int:
     """Delete the rows of slices that were replaced or undone before a time, and count the slices.
 
-    The record of each load stays. Any table in `raw` with a `slice_id` column is covered.
+    The record of each load stays.
     """
     with connection.transaction():
         take_lock(connection, Lock.LOAD)
@@ -224,14 +224,6 @@ def prune(connection: Connection, before: datetime) -> int:
             "(SELECT loaded_at FROM raw.load WHERE id = s.replaced_by)) < %s RETURNING s.id",
             [before],
         )
-        if not slices:
-            return 0
-        tables = column(
-            connection,
-            "SELECT relname FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid "
-            "WHERE relnamespace = 'raw'::regnamespace AND relkind = 'r' AND attname = 'slice_id'",
-        )
-        for table in tables:
-            delete = sql.SQL("DELETE FROM {} WHERE slice_id IN (SELECT unnest(%s::integer[]))")
-            connection.execute(delete.format(sql.Identifier("raw", table)), [slices])
+        if slices:
+            connection.execute("CALL raw.delete_slices(%s::integer[])", [slices])
     return len(slices)

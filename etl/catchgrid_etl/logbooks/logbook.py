@@ -8,7 +8,7 @@ import pandas as pd
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.logbooks import instants, timing
 from catchgrid_etl.logbooks.fields import LOGBOOK
-from catchgrid_etl.logbooks.names import name_key
+from catchgrid_etl.logbooks.names import name_key, vessel_likeness
 from catchgrid_etl.logbooks.reading.labels import KEYED_FIELDS
 from catchgrid_etl.logbooks.reading.records import FileRecords
 from catchgrid_etl.logbooks.reading.tables import read_records
@@ -107,12 +107,12 @@ def _store_shots(load: Load, logged: LoggedShots, slice_ids: "pd.Series[int]") -
     )
     store(load.connection, "raw.shot_catch", catches)
     names = [
-        (load.id, field, spelling, name_key(spelling))
+        (load.id, field, spelling, name_key(spelling), vessel_likeness(spelling))
         for field in KEYED_FIELDS
         for spelling in shots[field].dropna().unique()
     ]
     if names:
-        columns = ["load_id", "field", "spelling", "key"]
+        columns = ["load_id", "field", "spelling", "key", "likeness"]
         store(load.connection, "raw.logbook_name", pd.DataFrame(names, columns=columns))
 
 

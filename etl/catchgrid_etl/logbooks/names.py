@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import cache
 
 import pandas as pd
 
@@ -39,6 +40,13 @@ _TITLE = re.compile(
 _NUMERALS = "i ii iii iv v vi vii viii ix x xi xii xiii xiv".split()  # noqa: SIM905
 # As in Ocean II or VIIa. One letter alone is seldom a numeral.
 _NUMERAL = re.compile(rf"\b({'|'.join(each for each in _NUMERALS if each[1:])})(?=[a-hjk]?\b)")
+# What is written for a vessel that is not known, as `name_key` puts it.
+NO_VESSEL = re.compile(
+    r"[\W_]+|0|-1|-?9{2,}|-9|x{2,}|zzz+|u/k|n\W?[kd]|n\.a\.?|nan|nil|none|missing|blank|tb[acd]|"
+    r"un?kn?(own|w)?([\W_]*(vessel|boat))?|others?|various|misc|unspecified|unidentified|"
+    r"not[\W_](known|recorded|available|given)|no[\W_]?(name|vessel)|confidential|withheld|"
+    r"desconocid[oa]|desconhecid[oa]|inconnue?|unbekannt|ukjent|ukendt|okand|onbekend"
+)
 
 
 def species_name(text: str) -> str:
@@ -87,6 +95,18 @@ def lookalikes(labels: Iterable[str]) -> list[list[str]]:
             group = sorted(joined, key=places.__getitem__)
             group_of.update(dict.fromkeys(group, group))
     return [group for label, group in group_of.items() if len(group) > 1 and label == group[0]]
+
+
+@cache
+def vessel_likeness(name: str) -> str:
+    """Give what a vessel's name shares with its lookalikes, or "" for a word such as UNKNOWN.
+
+    To judge whether one vessel dominates a figure, names that may be one are taken as one.
+    """
+    key = name_key(name)
+    if NO_VESSEL.fullmatch(key) and not key.isdecimal():
+        return ""
+    return _bare_form(name)
 
 
 def _bare_form(label: str) -> str:

@@ -38,7 +38,7 @@ SELECT species, year, value, se_log, records, warning
 FROM result.cpue_index JOIN result.latest_run AS run ON run.id = run_id
 WHERE run.name = %s AND series = 'standardised' AND run.kind = 'cpue' ORDER BY year
 """
-_FEWEST_VESSELS = "SELECT min_vessels FROM clean.confidentiality"
+_FEWEST_VESSELS = "SELECT (rule).min_vessels FROM clean.open_dataset WHERE dataset = %s"
 
 
 def run(settings: CpueSettings, context: Context) -> Outcome:
@@ -55,7 +55,8 @@ def run(settings: CpueSettings, context: Context) -> Outcome:
     findings = list(outcome.findings)
     grid = outcome.tables.get("result.cpue_grid")
     if isinstance(grid, pd.DataFrame):
-        findings += checks.of_grid(grid, context.read(_FEWEST_VESSELS)["min_vessels"][0])
+        rule = context.read(_FEWEST_VESSELS, [settings.dataset])
+        findings += checks.of_grid(grid, rule["min_vessels"][0])
     tables = {**outcome.tables, "result.removed_shot": records.removed_shots}
     return replace(outcome, tables=tables, findings=findings)
 

@@ -1,7 +1,6 @@
 """Results of CPUE standardisation.
 
-`vessels` counts the distinct vessels behind a row, so that the views can withhold it. It is null
-for data that is public already.
+`vessels` and `top_share` come from `vessels_behind`, so that the views can withhold a row.
 """
 
 import sqlalchemy as sa
@@ -29,7 +28,7 @@ result_table(
     *optional_columns(sa.Integer, "records", "vessels"),
     *optional_columns(sa.Double, "catch", "effort"),
     *required_columns(sa.Text, "catch_unit", "effort_unit"),
-    *optional_columns(sa.Double, "zero_share", "mean_month"),
+    *optional_columns(sa.Double, "zero_share", "mean_month", "top_share"),
     *optional_columns(sa.Integer, "cells_5deg", "cells_1deg", "all_cells_5deg", "all_cells_1deg"),
 )
 result_table(
@@ -79,19 +78,19 @@ result_table(
     "cpue_effect",
     *required_columns(sa.Text, "part", "term", "level"),
     *optional_columns(sa.Integer, "position", "records", "vessels"),
-    *optional_columns(sa.Double, "effect", "se"),
+    *optional_columns(sa.Double, "effect", "se", "top_share"),
 )
 result_table(
     "cpue_distribution",
     *required_columns(sa.Text, "part", "term", "level"),
     *optional_columns(sa.Integer, "position", "year", "records", "vessels"),
-    *optional_columns(sa.Double, "share"),
+    *optional_columns(sa.Double, "share", "top_share"),
 )
 result_table(
     "cpue_residual",
     *required_columns(sa.Text, "part", "variable", "level"),
     *optional_columns(sa.Integer, "position", "records", "vessels"),
-    *optional_columns(sa.Double, "mean", "q05", "q25", "q50", "q75", "q95"),
+    *optional_columns(sa.Double, "mean", "q05", "q25", "q50", "q75", "q95", "top_share"),
 )
 result_table(
     "cpue_quantile",
@@ -102,7 +101,7 @@ result_table(
     "cpue_trend",
     *required_columns(sa.Text, "grouped_by", "level"),
     *optional_columns(sa.Integer, "year", "records", "vessels"),
-    *optional_columns(sa.Double, "value", "se_log"),
+    *optional_columns(sa.Double, "top_share", "value", "se_log"),
 )
 result_table(
     "cpue_composition",
@@ -121,7 +120,7 @@ result_table(
     *required_columns(sa.Text, "species", "unit"),
     *optional_columns(sa.Integer, "year", "vessels"),
     *optional_columns(
-        sa.Double, "lon", "lat", "size_deg", "sea_km2", "probability", "cpue", "se_log"
+        sa.Double, "lon", "lat", "size_deg", "sea_km2", "probability", "cpue", "se_log", "top_share"
     ),
     index=("year",),
 )

@@ -19,6 +19,7 @@ def _cell_columns() -> list[sa.Column[Any]]:
         identity(sa.BigInteger),
         *required_columns(sa.Integer, "types", "year", "shots", "vessels"),
         *required_columns(sa.Double, "lon", "lat", "size_deg"),
+        sa.Column("top_share", sa.Double),
     ]
 
 

@@ -63,6 +63,7 @@ _sliced_table(
 )
 
 # Each spelling of a vessel or zone in a load, and the key by which spellings are compared.
+# `likeness` is a vessel's `vessel_likeness`; it is null in loads made before it was kept.
 sa.Table(
     "logbook_name",
     metadata,
@@ -70,6 +71,7 @@ sa.Table(
     _key("field", sa.Text),
     _key("spelling", sa.Text),
     required("key", sa.Text),
+    sa.Column("likeness", sa.Text),
     schema="raw",
 )
 
@@ -189,8 +191,12 @@ sa.Table(
     metadata,
     sa.Column("only_row", sa.Boolean, primary_key=True, server_default=sa.true()),
     required("min_vessels", sa.Integer),
+    sa.Column("max_share", sa.Double),
     schema="ref",
 )
+
+# The datasets that the owner has declared public, as a research survey is.
+sa.Table("public_dataset", metadata, _key("dataset", sa.Text), schema="ref")
 
 # The file's line and shot_id are kept here since the shot itself may be pruned.
 result_table(

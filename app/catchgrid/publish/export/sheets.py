@@ -150,6 +150,8 @@ def _text_sheet(
 
 def _run_sheet(results: Results) -> ExportSheet:
     rows = [*run_facts(results.run), *flat_settings(results.settings, "settings.")]
+    if results.caution:
+        rows.append(("caution", results.caution))
     return _text_sheet("run", "The run and its settings.", ("key", "value"), rows)
 
 

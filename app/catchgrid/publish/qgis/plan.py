@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 
 from psycopg import sql
 
+from catchgrid.publish.audience import read_as
 from catchgrid.publish.catalogue import View, is_confidential, read_catalogue
 from catchgrid.publish.classes import TAILS, colour_classes
 from catchgrid.publish.presentation import Layer, presentation_of
@@ -68,12 +69,13 @@ class LayerGroup:
         return layers
 
 
-def plan_project(connection: Connection) -> list[LayerGroup]:
+def plan_project(connection: Connection, *, as_reader: bool = False) -> list[LayerGroup]:
     """List the groups from the top down: geography, each analysis, then the loaded data.
 
     Geography is on top so that land covers the cells.
     """
     with snapshot(connection):
+        read_as(connection, as_reader=as_reader)
         catalogue = read_catalogue(connection)
         # Total effort comes first, since the first layer is the one that the project opens on.
         runs = sorted(latest_runs(connection), key=lambda run: run["kind"] != "effdis")

@@ -70,6 +70,7 @@ def render(results: Results) -> str:
         stale=results.run["stale"],
         withheld=withheld,
         confidential=results.confidential,
+        caution=results.caution,
         facts=run_facts(results.run),
         settings=list(flat_settings(results.settings)),
     )

@@ -5,20 +5,13 @@ import re
 
 import pandas as pd
 
-from catchgrid_etl.logbooks.names import lookalikes, name_key, one_spelling, species_name
+from catchgrid_etl.logbooks.names import NO_VESSEL, lookalikes, name_key, one_spelling, species_name
 from catchgrid_etl.logbooks.reading.records import FileRecords
 from catchgrid_etl.wording import listed
 
 # The fields whose names are one whatever their case, accents or leading zeros.
 KEYED_FIELDS = ("vessel", "zone")
 _MOST_LISTED = 4  # groups of names, in one message
-# What is written for a vessel that is not known, as `name_key` puts it.
-_NO_VESSEL = re.compile(
-    r"[\W_]+|0|-1|-?9{2,}|-9|x{2,}|zzz+|u/k|n\W?[kd]|n\.a\.?|nan|nil|none|missing|blank|tb[acd]|"
-    r"un?kn?(own|w)?([\W_]*(vessel|boat))?|others?|various|misc|unspecified|unidentified|"
-    r"not[\W_](known|recorded|available|given)|no[\W_]?(name|vessel)|confidential|withheld|"
-    r"desconocid[oa]|desconhecid[oa]|inconnue?|unbekannt|ukjent|ukendt|okand|onbekend"
-)
 
 
 def settle(records: FileRecords) -> None:
@@ -47,7 +40,7 @@ def _check_placeholders(records: FileRecords) -> None:
     names = [
         name
         for name, key in keys.items()
-        if _NO_VESSEL.fullmatch(key) and key not in next_numbers and name not in chosen
+        if NO_VESSEL.fullmatch(key) and key not in next_numbers and name not in chosen
     ]
     # In a map's codes, a bare ? or * stands for anything.
     patterns = [re.sub(r"([?*\[])", r"[\1]", name) for name in names]

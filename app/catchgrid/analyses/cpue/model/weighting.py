@@ -21,6 +21,7 @@ from catchgrid.analyses.cpue.model.terms import columns_in, year_partners
 from catchgrid.analyses.cpue.model.year_index import with_fit_flags
 from catchgrid.analyses.shared.index_flags import YearFlag
 from catchgrid.analyses.shared.index_series import Series, flagged, year_span
+from catchgrid.analyses.shared.vessel_counts import vessels_behind
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 
@@ -31,6 +32,7 @@ STRATUM = ["month", "area", "lat5"]
 # The counts that `fished_cells` adds. The leading dot keeps them apart from a user's columns.
 CELL_RECORDS = ".records"
 CELL_VESSELS = ".vessels"
+CELL_TOP_SHARE = ".top_share"
 
 MUCH_FILLED = YearFlag(
     "year-much-filled",
@@ -168,7 +170,11 @@ def fished_cells(
     by_cell = records.assign(**cell_centres(records, size_deg)).groupby(["lon", "lat"])
     summaries = {name: (name, _typical) for name in habitat}
     cells = by_cell.agg(**summaries, **{CELL_RECORDS: ("year", "size")})
-    cells[CELL_VESSELS] = by_cell["vessel"].nunique() if "vessel" in records else np.nan
+    # A record without a position is in no cell.
+    cell_of_record = by_cell.ngroup().dropna()
+    behind = vessels_behind(records.loc[cell_of_record.index], cell_of_record)
+    cells[CELL_VESSELS] = behind["vessels"].to_numpy(dtype=float)
+    cells[CELL_TOP_SHARE] = behind["top_share"].to_numpy()
     cells = cells[cells[CELL_RECORDS] >= min_records].reset_index()
     if cells.empty:
         raise InputError(
@@ -207,6 +213,7 @@ class ByArea:
                 "lon": np.tile(wrap_longitude(self.cells["lon"]), year_count).round(9),
                 "lat": np.tile(self.cells["lat"], year_count),
                 "vessels": np.tile(self.cells[CELL_VESSELS], year_count),
+                "top_share": np.tile(self.cells[CELL_TOP_SHARE], year_count),
                 "sea_km2": np.tile(self.sea_km2, year_count),
                 "probability": chance if mean.fit.presence else np.nan,
                 "cpue": rate,

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.shared.vessel_counts import vessels_behind
 from catchgrid_etl.arrays import Array, Index
 
 # Columns whose values are never shown outside the confidential views.
@@ -85,20 +86,12 @@ class Levels:
         return cls(group_of_unit[units], labels)
 
     def tally(self, data: pd.DataFrame, by_year: bool = False) -> pd.DataFrame:
-        """Count the records and distinct vessels at each level, or at each level in each year.
-
-        The views withhold a row by its `vessels`, which is NaN if the data names none.
-        """
+        """Count the records and the vessels behind each level, or each level in each year."""
         keys: list[Any] = [pd.Series(self.codes + 1, data.index, name="position")]
         if by_year:
             keys.append(data["year"])
         groups = data.groupby(keys)
         table = groups.size().rename("records").reset_index()
-        table["vessels"] = groups["vessel"].nunique().to_numpy() if names_vessels(data) else np.nan
+        table = table.join(vessels_behind(data, groups.ngroup()))
         table["level"] = [self.labels[position - 1] for position in table["position"]]
         return table
-
-
-def names_vessels(records: pd.DataFrame) -> bool:
-    """Tell whether any record says which vessel it is of."""
-    return "vessel" in records and bool(records["vessel"].notna().any())

@@ -187,10 +187,12 @@ def _of_thin_seasons(fit: CpueFit) -> list[Finding]:
         records = records[records > 0]
         thin = records.index[records < _THIN_SEASON_SHARE * records.max()]
         if len(thin):
+            # A logbook's own names for seasons are its text, which a finding may not quote.
+            which = listed(sorted(thin)) if thin.dtype.kind in "iuf" else f"({len(thin)} of them)"
             finding = Finding(
                 "thin-season",
                 "warn",
-                f"{name} {listed(sorted(thin))} has {records[thin].sum() / records.sum():.1%} of "
+                f"{name} {which} has {records[thin].sum() / records.sum():.1%} of "
                 f"the records, but {len(thin) / len(records):.0%} of the weight, with a trend of "
                 "its own.",
                 _SUBJECT,

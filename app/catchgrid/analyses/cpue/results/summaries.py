@@ -9,10 +9,10 @@ from catchgrid.analyses.cpue.model.roles import role_of
 from catchgrid.analyses.cpue.model.terms import columns_in, columns_of, join_terms
 from catchgrid.analyses.cpue.model.weighting import WeightedMean
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
-from catchgrid.analyses.cpue.results.levels import names_vessels
 from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.columns import CATCH, EFFORT, is_caught
 from catchgrid.analyses.shared.seasons import mean_months
+from catchgrid.analyses.shared.vessel_counts import vessels_behind
 from catchgrid.runner.analysis import Screened
 
 # The rule under which records without catch are counted, where the catch part drops them.
@@ -38,7 +38,6 @@ def by_year(records: CpueRecords, chosen: pd.DataFrame, everyone: pd.DataFrame) 
     table = pd.DataFrame(
         {
             "records": years.size(),
-            "vessels": years["vessel"].nunique() if names_vessels(chosen) else np.nan,
             "catch": years[CATCH].sum(min_count=1),
             "effort": years[EFFORT].sum(),
             "zero_share": years["zero"].mean(),
@@ -52,7 +51,7 @@ def by_year(records: CpueRecords, chosen: pd.DataFrame, everyone: pd.DataFrame) 
         if len(everyone) > len(chosen):
             cells = _cells_fished(everyone, size_deg)
         table[f"all_cells_{size_deg}deg"] = cells
-    table = table.reset_index()
+    table = table.reset_index().join(vessels_behind(chosen, years.ngroup()))
     return table.assign(catch_unit=records.catch_unit, effort_unit=records.effort_unit)
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 from catchgrid.analyses.cpue.model.regressions import RESPONSE, CpueFit, Part
 from catchgrid.analyses.cpue.model.terms import columns_of, has_year, term_label
 from catchgrid.analyses.cpue.results.levels import MOST_LEVELS, Levels
-from catchgrid.analyses.shared.columns import CATCH, is_caught
+from catchgrid.analyses.shared.columns import CATCH, EFFORT, is_caught
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid.gam.refits import ModelOnRows
 from catchgrid_etl.arrays import Array
@@ -87,7 +87,7 @@ def implied_trends(
     table = table.assign(value=np.exp(log), se_log=np.sqrt(table["variance"]))
 
     labelled = groups.dropna()
-    counted = fit.records.filter(["year", "vessel"]).loc[labelled.index]
+    counted = fit.records.filter(["year", "vessel", CATCH, EFFORT]).loc[labelled.index]
     counts = Levels.of_factor(labelled).tally(counted, by_year=True)
     values = table[["level", "year", "value", "se_log"]]
     return counts.merge(values, on=["level", "year"]).drop(columns="position")

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid.analyses.shared.seasons import mean_months
+from catchgrid.analyses.shared.vessel_counts import vessels_behind
 from catchgrid.analyses.targeting.fitting.estimates import MixtureFit
 from catchgrid.analyses.targeting.fitting.selection import best_by
 from catchgrid.analyses.targeting.results.checks import certainty, rubbish_types
@@ -175,11 +176,9 @@ def preference_table(frame: pd.DataFrame, block: Index, fit: MixtureFit) -> pd.D
 def year_table(frame: pd.DataFrame, species: Sequence[str], effort: str) -> pd.DataFrame:
     """Sum the shots of each year. The catch is that of all the analysis's species together."""
     frame = frame.assign(catch=frame[[f"kg_{name}" for name in species]].sum(axis=1))
-    table = frame.groupby("year", as_index=False).agg(
-        records=("year", "size"),
-        vessels=("vessel", "nunique"),
-        catch=("catch", "sum"),
-        effort=("effort", "sum"),
-    )
+    years = frame.groupby("year", as_index=False)
+    table = years.agg(records=("year", "size"), catch=("catch", "sum"), effort=("effort", "sum"))
+    behind = vessels_behind(frame, years.ngroup(), ["catch", "effort"])
+    table = table.join(behind.fillna({"vessels": 0}))
     table["mean_month"] = table["year"].map(mean_months(frame))
     return table.assign(catch_unit="kg", effort_unit=effort)

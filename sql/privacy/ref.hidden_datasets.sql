@@ -1,0 +1,14 @@
+-- The datasets that this session is not shown at all, since they are named after a vessel of theirs.
+CREATE OR REPLACE FUNCTION ref.hidden_datasets() RETURNS SETOF text
+LANGUAGE plpgsql STABLE PARALLEL RESTRICTED ROWS 1 SECURITY DEFINER
+SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+BEGIN
+    IF ref.audience() = 'reader' THEN
+        RETURN QUERY
+        SELECT DISTINCT dataset
+        FROM (SELECT DISTINCT dataset FROM raw.load) AS loaded
+            CROSS JOIN ref.phrases(dataset) AS phrase
+            JOIN clean.vessel_phrase USING (dataset, phrase);
+    END IF;
+END
+$$;

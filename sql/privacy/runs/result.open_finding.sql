@@ -1,0 +1,41 @@
+-- The findings of the published runs, as this session is shown them. Those about a load were worded
+-- with its file's name and, for sales, with what it quotes.
+CREATE OR REPLACE VIEW result.open_finding AS
+WITH load AS MATERIALIZED (
+    SELECT id, shown.is_withheld, format('(%s)', load.file) AS filed,
+        format('(%s)', shown.file) AS shown
+    FROM raw.load JOIN clean.open_load AS shown USING (id)
+    WHERE shown.file <> load.file
+), stale AS MATERIALIZED (
+    SELECT * FROM result.finding WHERE origin = 'stale'
+)
+SELECT run.name AS analysis, run.id AS run_id, found.*
+FROM result.open_run AS run, LATERAL (
+    SELECT position,
+        ref.masked(coalesce(replace(subject, filed, shown), subject), run.aliases) AS subject,
+        ref.masked(name, run.aliases) AS name, status,
+        CASE WHEN years && run.withheld_years AND origin <> 'load'
+                THEN 'It touches a withheld year, so only analysts see what was found.'
+            WHEN load.is_withheld AND origin <> 'stale' THEN coalesce((
+                SELECT max(own.detail) FROM raw.load_check AS own
+                WHERE (own.load_id, own.code) = (load.id, found.code)
+                    AND starts_with(found.detail, own.detail)), '')
+            ELSE ref.masked(coalesce(replace(detail, filed, shown), detail), run.aliases)
+        END AS detail,
+        code, origin, load_id, ref.masked(mend, run.aliases) AS mend, years, rows, share
+    FROM (
+        SELECT position, origin, load_id, code, status, subject, name, detail, mend, years, rows,
+            share
+        FROM result.run_check WHERE run_id = run.id
+        UNION ALL
+        SELECT position, origin, load_id, code, status, subject, name, detail, mend, years, rows,
+            share
+        FROM stale WHERE run_id = run.id
+    ) AS found LEFT JOIN load ON load.id = found.load_id
+    OFFSET 0
+) AS found
+
+UNION ALL
+SELECT analysis, run_id, NULL, '', replace(code, '-', ' '), 'warn', detail, code, 'run', NULL, mend,
+    years, NULL, share
+FROM result.withholding;

@@ -1,0 +1,9 @@
+-- The words and numbers of a name, without case, accents, punctuation or leading zeros.
+CREATE OR REPLACE FUNCTION ref.words(name text) RETURNS text[]
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE AS $$
+    SELECT ARRAY(
+        SELECT coalesce(word[1], word[2])
+        FROM translate(lower(normalize(name, NFKD)), 'øØłŁđĐ', 'oolldd') AS folded,
+            regexp_replace(folded, '[\u0300-\u036f]', '', 'g') AS bare,
+            regexp_matches(bare, '0*([0-9]+)|([a-z\u00c0-\u1fff\u2c00-\U0010ffff]+)', 'g') AS word)
+$$;
