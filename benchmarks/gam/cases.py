@@ -1,6 +1,7 @@
 """The models on which catchgrid is compared with mgcv."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,16 @@ _REAL = {
     "trawl": datasets.trawl_tows,
     "flathead": datasets.flathead_tows,
 }
+_SIMULATED = {
+    "simulated": datasets.simulated,
+    # Enough tows that a radial basis samples its knots.
+    "size": partial(datasets.scattered_tows, 2400, "size", years=6),
+    "catch_kg": partial(datasets.scattered_tows, 2400, "catch_kg", years=6),
+    "clumped": partial(datasets.scattered_tows, 2400, "clumped", years=10),
+    "many size": partial(datasets.scattered_tows, 20_000, "size"),
+    "many catch_kg": partial(datasets.scattered_tows, 20_000, "catch_kg"),
+    "many clumped": partial(datasets.scattered_tows, 20_000, "clumped"),
+}
 
 
 @dataclass(frozen=True)
@@ -28,7 +39,7 @@ class Case:
     positive: bool = False
 
     def frame(self, reference_data: Path | None) -> pd.DataFrame:
-        frame = _REAL[self.data](reference_data) if self.is_real else datasets.simulated()
+        frame = _REAL[self.data](reference_data) if self.is_real else _SIMULATED[self.data]()
         return frame[frame.catch_kg > 0] if self.positive else frame
 
     @property
@@ -56,8 +67,34 @@ TAIPEI = {
     "taipei_catch": Case("taipei", f"catch_kg ~ {_STRATA}", "gamma", _YEAR, positive=True),
     "taipei_effort": Case("taipei", f"effort ~ {_STRATA}", "quasipoisson", _YEAR),
 }
+# Models of the kinds that ICES survey indices use, as they are written in R.
+_SURVEYS = {
+    "survey_shrinkage": Case(
+        "size",
+        "y ~ year + s(lon, lat, k=50, bs='ts') + s(ship, bs='re', by=dum) + s(depth, bs='ts')"
+        " + s(hour, bs='cc')",
+        'Gamma(link="log")',
+        {"method": "ML", "gamma": 1.4},
+    ),
+    "survey_duchon": Case(
+        "catch_kg",
+        "y ~ year + s(lon, lat, bs='ds', m=c(1, 0.5), k=80)"
+        " + s(lon, lat, bs='ds', m=c(1, 0.5), k=9, by=year, id=1) + offset(log(hours))",
+        "tw()",
+    ),
+    "survey_space_time": Case(
+        "clumped",
+        "y ~ year + s(lon, lat, k=40) + ti(lon, lat, yr, d=c(2, 1), k=c(15, 4), bs=c('tp', 'cs'))",
+        "nb",
+    ),
+}
+SCATTERED = {
+    name.replace("survey", "tows"): replace(case, data=f"many {case.data}")
+    for name, case in _SURVEYS.items()
+}
 CASES = {
     **TAIPEI,
+    **_SURVEYS,
     "china_rate": Case(
         "china", f"catch_kg ~ {_STRATA} + offset(log(effort))", "gamma", _YEAR, positive=True
     ),
@@ -119,4 +156,38 @@ CASES = {
     "tweedie_weights": _made(f"catch_kg ~ {_TWO}", "tweedie", weights="w"),
     "theta_given": _made(f"clumped ~ {_TWO}", "negative-binomial", theta=2),
     "theta_estimated": _made(f"clumped ~ {_TWO} + s(boat, bs='re')", "negative-binomial"),
+    "gamma_reml": _made(f"catch_kg ~ {_TWO}", "mgcv::tw()", gamma=1.4),
+    "gamma_gcv": _made("normal ~ s(x) + te(z, u)", method="GCV.Cp", gamma=1.4),
+    "gamma_ubre": _made(f"clumped ~ {_TWO}", "negbin(2)", method="GCV.Cp", gamma=1.4),
+    "ml": _made("normal ~ group + s(x) + te(z, u) + s(boat, bs='re')", method="ML"),
+    "ml_theta": _made(f"clumped ~ {_TWO}", "nb(link=log)", method="ML"),
+    "ml_tweedie": _made(f"catch_kg ~ {_TWO}", "Tweedie(1.25)", method="ML", gamma=1.4),
+    "tw_given": _made(f"catch_kg ~ {_TWO}", "tw(theta=1.4)", method="GCV.Cp"),
+    "cbind": _made(f"cbind(hits, trials - hits) ~ {_TWO}", 'binomial(link="logit")'),
+    "ns": _made("normal ~ splines::ns(x, 4) + ns(z, knots=c(.3, .6)) * group + poly(u, 2, raw=T)"),
+    "re_by_one": _made("normal ~ s(x, k=-1) + s(boat, bs='re', by=dum, k=25L)"),
+    "re_by_number": _made("normal ~ s(x) + s(boat, bs='re', by=hours)"),
+    "re_by_factor": _made("normal ~ s(x) + s(boat, bs='re', by=group)"),
+    "m": _made("normal ~ s(x, m=1) + s(z, u, m=3)"),
+    "m_wiggles_only": _made("normal ~ x + s(x, m=c(2, 0))"),
+    "m_ps": _made("normal ~ s(x, bs='ps', m=c(3, 1)) + s(z, bs='ps', m=1)"),
+    "ts": _made("normal ~ s(x, bs='ts') + s(z, u, bs='ts') + s(noise, bs='ts')"),
+    "cs": _made("normal ~ s(z, bs='cs') + s(u, bs='cs')"),
+    "te_ts": _made("normal ~ te(x, z, bs='ts')"),
+    "te_cs": _made("normal ~ te(x, z, bs='cs')"),
+    "te_d": _made("normal ~ te(u, x, z, d=c(1, 2), k=c(4, 12), bs=c('cs', 'tp'))"),
+    "ds": _made("normal ~ s(x, bs='ds', m=c(1, 0)) + s(z, u, bs='ds')"),
+    "te_ds": _made(
+        "normal ~ te(x, z, u, d=c(2, 1), k=c(12, 4), bs=c('ds', 'cr'), m=list(c(1, .5), NA))"
+    ),
+    "id_by": _made("normal ~ group + te(x, z, by=group, id=1, k=4)"),
+    "id_terms": _made("normal ~ s(x, id='a', bs='cr', k=6) + s(log(hours), id='a') + s(z)"),
+    "three_variables": _made("normal ~ s(x, z, u, k=50)"),
+    "fx": _made("normal ~ s(x, fx=TRUE, k=6) + te(z, u, fx=c(T, F), k=4)"),
+    "own_sp": _made("normal ~ s(x, sp=0.1) + s(z)"),
+    "fs": _made("normal ~ s(x, group, bs='fs')"),
+    "fs_first_order": _made("normal ~ s(x) + s(x, boat, bs='fs', k=5, m=1)"),
+    "fs_cr": _made("normal ~ s(z, group, bs='fs', xt=list(bs='cr'), k=5)"),
+    "sos": _made("normal ~ s(lat, lon, bs='sos')"),
+    "sos_order": _made("normal ~ s(lat, lon, bs='sos', m=3, k=30)"),
 }

@@ -77,7 +77,7 @@ def simulated(rows: int = 800, seed: int = 1) -> pd.DataFrame:
     eta += 0.4 * np.sin(data.month * np.pi / 6) + random.normal(0, 0.3, 25)[boat]
     mu = data["mu"] = np.exp(eta - 0.5) * data.hours
     chance = mu / (1 + mu)
-    return data.assign(
+    data = data.assign(
         normal=np.log(mu) + random.normal(0, 0.6, rows),
         present=random.binomial(1, chance),
         share=random.binomial(data.trials, chance) / data.trials,
@@ -85,6 +85,12 @@ def simulated(rows: int = 800, seed: int = 1) -> pd.DataFrame:
         clumped=random.negative_binomial(2, 2 / (2 + mu)),
         size=random.gamma(2, mu / 2),
         catch_kg=random.gamma(random.poisson(np.sqrt(mu)), np.sqrt(mu)),  # power 1.5, scale 2
+    )
+    return data.assign(
+        hits=(data.share * data.trials).round(),
+        lat=120 * data.z - 60,
+        lon=300 * data.x - 100,
+        dum=1,
     )
 
 
@@ -105,5 +111,45 @@ def gridded(rows: int, seed: int = 1) -> pd.DataFrame:
             "present": (random.uniform(size=rows) < 1 / (1 + np.exp(-eta))).astype(int),
             "catch_kg": random.gamma(2, 500 * np.exp(eta)),
             "effort": random.gamma(2, 20_000 * np.exp(eta)),
+        }
+    )
+
+
+def scattered_tows(rows: int, response: str, years: int = 20, seed: int = 1) -> pd.DataFrame:
+    """Survey tows, no two at one place, with a stock that shifts from year to year.
+
+    `y` is the `response`: "size" is gamma, "catch_kg" is Tweedie and "clumped" is negative
+    binomial. `year` is a factor and `yr` the same as a number. `dum` is 1, as in ICES's models.
+    """
+    random = np.random.RandomState(seed)
+    lon = random.uniform(-4, 10, rows)
+    lat = random.uniform(51, 61, rows)
+    year = random.randint(years, size=rows)
+    ship = random.randint(12, size=rows)
+    depth = 20 + 12 * (lat - 51) + 15 * np.sin(lon) + random.gamma(4, 8, rows)
+    hour = random.uniform(0, 24, rows)
+    hours = random.uniform(0.3, 1, rows)
+    eta = np.sin(lon / 2) * np.cos(lat / 1.5) - ((depth - 110) / 80) ** 2
+    eta += 0.25 * np.cos(hour * np.pi / 12) + random.normal(0, 0.2, 12)[ship]
+    eta += random.normal(0, 0.3, years)[year] + (year / years - 0.5) * (lat - 56) / 5
+    eta += random.normal(0, 0.25, years)[year] * np.sin(lon / 3 + random.uniform(0, 6, years)[year])
+    mu = np.exp(eta + 2) * hours
+    responses = {
+        "size": random.gamma(1.5, mu / 1.5),
+        "catch_kg": random.gamma(random.poisson(np.sqrt(mu) / 2), 2 * np.sqrt(mu)),
+        "clumped": random.negative_binomial(1.2, 1.2 / (1.2 + mu)),
+    }
+    return pd.DataFrame(
+        {
+            "y": responses[response],
+            "year": [f"y{2000 + one}" for one in year],
+            "yr": 2000 + year,
+            "lon": lon,
+            "lat": lat,
+            "ship": [f"s{one}" for one in ship],
+            "dum": 1,
+            "depth": depth,
+            "hour": hour,
+            "hours": hours,
         }
     )

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.gam.cases import Case
+from catchgrid.gam.families.spellings import LINKS
 
 
 def call(case: Case, function: str = "gam") -> str:
@@ -15,7 +16,9 @@ def call(case: Case, function: str = "gam") -> str:
     options = case.options
     method = "fREML" if function == "bam" else options.get("method", "REML")
     parts = [case.formula, f"family={_family(case)}", "data=data"]
-    parts.append(f"method='{method.replace('GCV', 'GCV.Cp')}'")
+    parts.append(f"method='{'GCV.Cp' if method == 'GCV' else method}'")
+    if "gamma" in options:
+        parts.append(f"gamma={options['gamma']}")
     if function == "bam":
         parts.append("discrete=TRUE")
     if "weights" in options:
@@ -31,6 +34,8 @@ def call(case: Case, function: str = "gam") -> str:
 
 
 def _family(case: Case) -> str:
+    if case.family not in LINKS:  # it is in R's spelling already
+        return case.family
     power = case.options.get("power")
     theta = case.options.get("theta")
     return {
@@ -43,7 +48,7 @@ def _family(case: Case) -> str:
 def run(frame: pd.DataFrame, script: str) -> dict[str, list[str]]:
     """Run R on one thread, with the frame as `data`; give what `say(name, values)` reports."""
     start = """
-        suppressMessages(library(mgcv))
+        suppressMessages(library(mgcv)); library(splines)
         data <- read.csv("data.csv", stringsAsFactors=TRUE)
         say <- function(name, x) cat(name, as.character(x), "\\n", sep="\\t")
     """

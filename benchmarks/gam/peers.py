@@ -1,9 +1,10 @@
-"""Time the effort analysis's three models in catchgrid, mgcv and stock pyGAM, on one thread each.
+"""Time three gridded and three scattered models in catchgrid and its peers, on one thread each.
 
 python -m benchmarks.gam.peers [--skip PEER]... [CASE...]
 
 Times are CPU time, from a frame in memory to a fitted model. Chinese Taipei's strata are used if
-CATCHGRID_REFERENCE_DATA is set, and as many simulated ones otherwise.
+CATCHGRID_REFERENCE_DATA is set, and as many simulated ones otherwise. mgcv takes minutes over
+the scattered tows: `--skip gam` and `--skip bam` leave it out. Stock pyGAM cannot fit their models.
 """
 
 import argparse
@@ -15,10 +16,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.gam import datasets, mgcv
-from benchmarks.gam.cases import CASES, TAIPEI
+from benchmarks.gam.cases import CASES, SCATTERED, TAIPEI
 from benchmarks.measure import stopwatch
 
 _SIMULATED_ROWS = 30_000
+# A fit in R is not repeated once it has taken this long.
+_ENOUGH_S = 20
 
 
 def _in_python(case, frame, engine, repeats):
@@ -34,7 +37,9 @@ def _in_python(case, frame, engine, repeats):
 def _in_r(case, frame, function, repeats):
     script = f"""
         seconds <- c()
-        for (i in 1:{repeats}) seconds[i] <- sum(system.time(m <- {mgcv.call(case, function)})[1:2])
+        while (length(seconds) < {repeats} && sum(seconds) < {_ENOUGH_S}) {{
+            seconds <- c(seconds, sum(system.time(m <- {mgcv.call(case, function)})[1:2]))
+        }}
         say("seconds", min(seconds)); say("link", m$linear.predictors)
     """
     said = mgcv.run(frame, script)
@@ -57,8 +62,8 @@ def _frame(case, folder):
     return datasets.gridded(_SIMULATED_ROWS)
 
 
-def _compare(name, frame, peers):
-    results = {peer: PEERS[peer](CASES[name], frame) for peer in peers}
+def _compare(name, case, frame, peers):
+    results = {peer: PEERS[peer](case, frame) for peer in peers}
     for peer, (seconds, link) in results.items():
         ratio = seconds / results["catchgrid"][0]
         line = f"{name:18}{len(frame):7}  {peer:10}{seconds:8.3f}{ratio:13.1f}"
@@ -80,8 +85,10 @@ def main():
         print("CATCHGRID_REFERENCE_DATA is not set, so the strata are simulated.")
     peers = [peer for peer in PEERS if peer not in arguments.skip]
     print(f"{'model':18}{'rows':>7}  {'fitter':10}{'seconds':>8}  / catchgrid  RMS from gam")
-    for name in arguments.names or TAIPEI:
-        _compare(name, _frame(CASES[name], folder), peers)
+    for name in arguments.names or [*TAIPEI, *SCATTERED]:
+        case = SCATTERED.get(name) or CASES[name]
+        able = [peer for peer in peers if peer != "pygam" or name not in SCATTERED]
+        _compare(name, case, _frame(case, folder), able)
 
 
 if __name__ == "__main__":

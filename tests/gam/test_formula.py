@@ -63,7 +63,16 @@ def test_any_column_name_can_be_quoted(data):
         ("y ~ x/z", "inside I()"),
         ("y ~ s(x) + s(x, k=5)", "twice"),
         ("y ~ s(x, bs='gp')", "bs must be one of"),
-        ("y ~ s(x, m=1)", "options are bs, k and by"),
+        ("y ~ s(x, pc=1)", "the options are bs, k, by"),
+        ("y ~ s(x, k=kvec)", "write a number in place of kvec"),
+        ("y ~ s(x, fx=yes)", "TRUE or FALSE"),
+        ("y ~ s(x, bs='sos')", "latitude and then longitude"),
+        ("y ~ s(x, z, bs='ds', m=c(1, 1))", "nearer to 0 than 1"),
+        ("y ~ s(x, id=1) + s(z, u, id=1)", "cannot share an id"),
+        ("y ~ s(x, xt=list(max.knots=50))", "xt is only for"),
+        ("normal ~ te(x, z, u, bs='cs', k=3)", "at most two margins"),
+        ("y ~ t2(x, z)", "no t2()"),
+        ("y ~ poly(x, z, 2)", "write poly(variable, degree)"),
         ("y ~ s(x, k=2)", "from 3 to"),
         ("y ~ s(x, k=4.5)", "whole number"),
         ("y ~ s(x, z, bs='cr')", "use te()"),
@@ -71,7 +80,7 @@ def test_any_column_name_can_be_quoted(data):
         ("y ~ te(x, z, u, k=100)", "lower k"),
         ("y ~ s(x):z", "by="),
         ("y ~ x - offset(z)", "cannot be subtracted"),
-        ("cbind(a, b) ~ x", "trials as weights"),
+        ("cbind(a, b, c) ~ x", "cbind(successes, failures)"),
         ("y ~ " + "(" * 5000 + "x" + ")" * 5000, "too deeply nested"),
         ("y ~ " + "+".join(["x"] * 5000), "too long"),
         ("y ~ " + "*".join("abcdefghijklmnop"), "too many terms"),
@@ -115,7 +124,8 @@ _VARIABLE = st.recursive(
 )
 _OPTION = st.sampled_from(
     ["", "", ", k=4", ", k=c(3, 4)", ", k=50", ", by=group", ", by=z", ", by=I(x>1)"]
-    + [f", bs='{basis}'" for basis in ("tp", "cr", "cc", "ps", "re")]
+    + [", m=1", ", m=c(2, 0)", ", m=c(1, .5)", ", fx=TRUE", ", id=1", ", d=2", ", sp=1"]
+    + [f", bs='{basis}'" for basis in ["tp", "cr", "cc", "ps", "re", "ts", "cs", "ds", "sos", "fs"]]
 )
 _SMOOTH = st.builds(
     "{}({}{}{})".format,
@@ -129,6 +139,7 @@ _TERM = st.one_of(
     _SMOOTH,
     st.builds("{}{}{}".format, _VARIABLE, st.sampled_from(":*"), _VARIABLE),
     st.builds("poly({}, {})".format, _VARIABLE, st.integers(0, 4)),
+    st.builds("ns({}, {})".format, _VARIABLE, st.integers(0, 4)),
     _VARIABLE.map("offset({})".format),
     st.just("0"),
 )

@@ -10,7 +10,7 @@ from benchmarks.gam import datasets
 from catchgrid import gam
 from catchgrid.gam.algebra import model_matrix
 from catchgrid.gam.algebra.arrowhead import Arrow, invert
-from catchgrid.gam.bases import thinplate
+from catchgrid.gam.bases import kernels, knot_sample
 from catchgrid.gam.bases.blocks import TermTable
 from catchgrid.gam.families.distributions import TweedieDist
 from catchgrid.gam.families.tweedie_density import tweedie_saturated
@@ -55,14 +55,14 @@ def test_running_sums_give_the_thin_plates_radial_functions():
     random = np.random.default_rng(0)
     knots, weights = np.sort(random.normal(size=500)), random.normal(size=(500, 4))
     for x in (knots, np.append(random.normal(0, 3, 200), knots[[0, 9, -1]])):
-        plain = np.abs(x[:, None] - knots) ** 3 / 12 @ weights
-        np.testing.assert_allclose(thinplate._cubic_sums(x, knots, weights), plain, atol=1e-9)
+        plain = np.abs(x[:, None] - knots) ** 3 @ weights
+        np.testing.assert_allclose(kernels.cubic_sums(x, knots, weights), plain, atol=1e-9)
 
 
 def test_a_thin_plate_on_sampled_knots_is_as_good_as_on_all(monkeypatch):
     frame = datasets.simulated(2600)
     sampled = gam.fit("normal ~ s(x) + s(z)", frame)
-    monkeypatch.setattr(thinplate, "MAX_KNOTS", len(frame))
+    monkeypatch.setattr(knot_sample, "MAX_KNOTS", len(frame))
     whole = gam.fit("normal ~ s(x) + s(z)", frame)
     assert 0 < np.abs(sampled.fitted - whole.fitted).max() < 0.002
 

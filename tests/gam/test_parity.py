@@ -8,26 +8,47 @@ import pytest
 from benchmarks.gam import mgcv
 from benchmarks.gam.cases import CASES
 from benchmarks.gam.parity import FROZEN, probes
+from catchgrid.gam.families.spellings import LINKS
+from catchgrid.gam.formula.terms import parse
 
 ANSWERS = json.loads(FROZEN.read_text())
 # mgcv's gamma likelihood takes a weight as a count of repeats, and under GCV a cruder scale.
 OTHER_AIC = {"gamma_weights", "gcv_gamma"}
+# Under these many degrees of freedom, its scale is too far from the best one for the likelihood.
+OTHER_AIC |= {"survey_shrinkage", "survey_duchon"}
 
 
 def _fully_penalised(case, term):
-    return case.options.get("select") or "boat" in term or term == "s(vessel)"
+    smooths = [one for one in parse(case.formula).smooths if term.startswith(one.label)]
+    bases = {margin.basis for smooth in smooths for margin in smooth.margins}
+    is_random = any(smooth.is_factor_smooth for smooth in smooths)
+    return case.options.get("select") or is_random or bases & {"re", "ts", "cs", "ds"}
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_fit_agrees_with_mgcv(name, request):
+def _fit(name, request):
     case, answer = CASES[name], ANSWERS[name]
     assert answer["call"] == mgcv.call(case), "the case has changed since its answer was frozen"
     frame = case.frame(request.getfixturevalue("reference_data") if case.is_real else None)
     model = case.fit(frame)
-    link, se = model.predict(frame.iloc[probes(len(frame))], se=True)
-
     assert model.converged
     assert not model.warnings
+    return model, *model.predict(frame.iloc[probes(len(frame))], se=True)
+
+
+def test_random_curves_of_thin_plates_are_near_mgcvs(request):
+    """Rounding error decides which straight lines mgcv gives a variance each, so none can match."""
+    model, link, se = _fit("fs", request)
+    answer = ANSWERS["fs"]
+    assert np.sqrt(np.mean((link - answer["link"]) ** 2)) < 0.005
+    assert se == pytest.approx(answer["se"], rel=0.02)
+    assert model.edf == pytest.approx(answer["edf"], abs=0.02)
+
+
+@pytest.mark.parametrize("name", [name for name in CASES if name != "fs"])
+def test_fit_agrees_with_mgcv(name, request):
+    case, answer = CASES[name], ANSWERS[name]
+    model, link, se = _fit(name, request)
+
     # A tenth of what the manual promises, so that a slip shows before it matters.
     assert np.sqrt(np.mean((link - answer["link"]) ** 2)) < 0.001
     assert se == pytest.approx(answer["se"], rel=0.002)
@@ -38,7 +59,8 @@ def test_fit_agrees_with_mgcv(name, request):
         assert (model.power or model.theta) == pytest.approx(answer["shape"], rel=0.001)
     if "aic" in answer and name not in OTHER_AIC:
         # mgcv's `aic` does not count an estimated power or theta, nor refine the scale.
-        assert model.aic - 2 * ("shape" in answer) == pytest.approx(answer["aic"], abs=0.3)
+        is_estimated = "shape" in answer and name != "tw_given"
+        assert model.aic - 2 * is_estimated == pytest.approx(answer["aic"], abs=0.3)
 
     terms = model.summary().terms
     smooths = terms.edf.to_numpy()[len(terms) - len(answer["term_edf"]) :]
@@ -52,5 +74,7 @@ def test_the_cases_cover_every_basis_and_family():
     formulas = " ".join(case.formula for case in CASES.values())
     for part in ("s(x)", "s(z, u)", "'cr'", "'cc'", "'ps'", "'re'", "te(", "ti(", "by=", "poly("):
         assert part in formulas
-    assert len({case.family for case in CASES.values()}) == 8
+    for part in ("'ts'", "'cs'", "'ds'", "'sos'", "'fs'", " m=", " d=", "id=", "fx=", "ns("):
+        assert part in formulas
+    assert set(LINKS) <= {case.family for case in CASES.values()}
     assert sum(case.is_real for case in CASES.values()) >= 10

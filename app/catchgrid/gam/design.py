@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from catchgrid.gam.fitting.sample import (
     check_response,
     check_weights,
     complete_rows,
+    share_of_successes,
 )
 from catchgrid.gam.fitting.settings import FitOptions, check_choice
 from catchgrid.gam.formula.columns import Columns
@@ -32,10 +34,20 @@ from catchgrid.gam.pygam_engine.terms import pygam_blocks
 from catchgrid.parallel import one_blas_thread
 from catchgrid_etl.arrays import Array, Mask
 
+# Arguments of mgcv's bam that only say how it is to work, so that a call may keep them.
+_WITHOUT_EFFECT = ("discrete", "nthreads")
+# What to do about some other arguments of R's.
+_MENDS = {
+    "control": "the one control is max_iterations",
+    "offset": "write offset() in the formula",
+    "subset": "select the rows of the frame first",
+    "scale": "use a quasi family to have the scale estimated",
+}
+
 
 def fit(
     formula: str,
-    frame: pd.DataFrame,
+    frame: pd.DataFrame | None = None,
     family: str = "gaussian",
     *,
     method: str = "REML",
@@ -47,6 +59,8 @@ def fit(
     knots: Mapping[str, Sequence[float]] | None = None,
     engine: str = "catchgrid",
     max_iterations: int = 100,
+    gamma: float = 1.0,
+    **from_r: Any,
 ) -> Model:
     """Fit a generalised additive model written in mgcv's formula syntax.
 
@@ -56,9 +70,10 @@ def fit(
         frame: The data. Rows with a missing value are dropped, with a warning.
         family: "gaussian", "binomial", "quasibinomial", "poisson", "quasipoisson", "gamma",
             "tweedie" or "negative-binomial". The link is the identity for the first, the logit
-            for the binomials and the log for the rest.
-        method: How smoothing parameters are chosen: "REML", or "GCV", which is UBRE where the
-            scale is known.
+            for the binomials and the log for the rest. R's spellings serve too, as text: "tw()",
+            "Tweedie(1.25)", "nb", "negbin(2)" or "Gamma(link='log')".
+        method: How smoothing parameters are chosen: "REML", "ML", or "GCV", which is UBRE where
+            the scale is known. "fREML" and "GCV.Cp" are mgcv's names for the first and last.
         weights: Prior weights: a column's name, or a value for each row. For a binomial share
             they are the trials. Rows of zero weight are left out.
         power: The Tweedie power, between 1 and 2. If None, it is estimated.
@@ -69,6 +84,9 @@ def fit(
         knots: For a variable's name, its knots: the two ends, or all k of them.
         engine: "catchgrid", or "pygam" to have stock pyGAM fit the nearest model that it can.
         max_iterations: The most steps in the search for smoothing parameters.
+        gamma: Above 1 it gives smoother fits, by counting the rows as that many times fewer.
+        **from_r: `data`, which is R's name for `frame`; and `discrete` and `nthreads`, which
+            have no effect. Any other is refused.
 
     Returns:
         The model. Look at its `converged` and `warnings` before using its numbers.
@@ -76,9 +94,13 @@ def fit(
     Raises:
         GamError: If the formula, the data or an option cannot be used. Subclasses say which.
     """
-    options = FitOptions(family, method, power, theta, sp, max_iterations)
+    if frame is None:
+        frame = from_r.pop("data", None)
+    _refuse_unknown(from_r)
+    options = FitOptions.as_written(family, method, power, theta, sp, max_iterations, gamma)
     parsed = parse(formula)
     columns = Columns(frame)
+    frame = columns.frame
     if parsed.response is None:
         raise FormulaError("the formula needs a response, as in y ~ s(x)")
     missing = columns.missing(parsed.columns())
@@ -96,7 +118,10 @@ def fit(
     # Design's own constructor refuses a formula that has a response.
     design = Design.__new__(Design)
     design._build(parsed, frame, select, knots or {}, engine, warnings)
-    return design._fit(Columns(frame).numbers(parsed.response), weights, options)
+    if not parsed.response.is_call("cbind"):
+        return design._fit(Columns(frame).numbers(parsed.response), weights, options)
+    share, trials = share_of_successes(parsed.response, Columns(frame), options.family)
+    return design._fit(share, trials if weights is None else trials * weights, options)
 
 
 class Design:
@@ -108,6 +133,7 @@ class Design:
         select: Whether to penalise each smooth's straight part too, so that it can vanish.
         knots: For a variable's name, its knots: the two ends, or all k of them.
         engine: "catchgrid", or "pygam" to have stock pyGAM fit the nearest model that it can.
+        **from_r: `discrete` and `nthreads`, which have no effect. Any other is refused.
     """
 
     def __init__(
@@ -118,7 +144,9 @@ class Design:
         select: bool = False,
         knots: Mapping[str, Sequence[float]] | None = None,
         engine: str = "catchgrid",
+        **from_r: Any,
     ) -> None:
+        _refuse_unknown(from_r)
         parsed = parse(formula)
         if parsed.response is not None:
             raise FormulaError("a Design takes only the right-hand side of a formula")
@@ -135,13 +163,15 @@ class Design:
         theta: float | None = None,
         sp: Sequence[float | None] | None = None,
         max_iterations: int = 100,
+        gamma: float = 1.0,
+        **from_r: Any,
     ) -> Model:
         """Fit one response.
 
         Args:
             y: The response: a column's name, or a value for each row of the frame.
             family: The response's distribution; `gam.fit` lists them.
-            method: How smoothing parameters are chosen: "REML" or "GCV".
+            method: How smoothing parameters are chosen: "REML", "ML" or "GCV".
             weights: Prior weights, given as `y` is. Rows of zero weight are left out, whatever
                 their response.
             power: The Tweedie power, between 1 and 2. If None, it is estimated.
@@ -149,8 +179,12 @@ class Design:
             sp: Smoothing parameters, on mgcv's scale and in its order. Any that is None or
                 negative is estimated.
             max_iterations: The most steps in the search for smoothing parameters.
+            gamma: Above 1 it gives smoother fits, by counting the rows as that many times fewer.
+            **from_r: `discrete` and `nthreads`, which have no effect. Any other is refused.
         """
-        return self._fit(y, weights, FitOptions(family, method, power, theta, sp, max_iterations))
+        _refuse_unknown(from_r)
+        options = FitOptions.as_written(family, method, power, theta, sp, max_iterations, gamma)
+        return self._fit(y, weights, options)
 
     def _build(
         self,
@@ -163,6 +197,10 @@ class Design:
     ) -> None:
         """Make the model matrix of the frame's complete rows."""
         check_choice("engine", engine, ("catchgrid", "pygam"))
+        if select not in (True, False, None):
+            raise GamError(f"select is {select!r}; give True or False")
+        if not isinstance(knots, Mapping):
+            raise GamError("knots must be a dict, such as {'month': (0.5, 12.5)}")
         self._all_rows = Columns(frame.copy(deep=False))
         missing = self._all_rows.missing(formula.columns())
         self._complete, dropped = complete_rows(missing, len(frame))
@@ -175,11 +213,13 @@ class Design:
         _check_knot_names(formula, knots)
         # pyGAM makes its own matrix at each fit, so only then are the columns worth keeping.
         self._pygam_columns = columns if engine == "pygam" else None
-        blocks_of = pygam_blocks if engine == "pygam" else smooth_blocks
         with one_blas_thread():
             blocks = parametric_blocks(formula, columns)
             for spec in formula.smooths:
-                blocks += blocks_of(spec, columns, knots, select)
+                if engine == "pygam":
+                    blocks += pygam_blocks(spec, columns, knots, select)
+                else:
+                    blocks += smooth_blocks(spec, columns, knots, select, formula.smooths)
             self._layout = CoefficientLayout(formula, blocks)
             tables = [block.table(columns) for block in self._layout.stored]
         self._matrix = Matrix.of(tables, len(columns))
@@ -202,7 +242,7 @@ class Design:
                 if not matrix_rows.all():
                     matrix = matrix.select_rows(matrix_rows)
                 regression = Regression(matrix, sample.y, sample.weights, sample.offset)
-                sp = options.given_sp(layout.sp_labels)
+                sp = layout.with_own_sp(options.given_sp(layout.sp_labels))
                 estimate = fit_regression(regression, layout.penalties(), sp, layout.names, options)
         return Model(layout, estimate, sample, options)
 
@@ -232,6 +272,14 @@ class Design:
             warnings=self._warnings + dropped,
         )
         return sample, matrix_rows
+
+
+def _refuse_unknown(arguments: Mapping[str, object]) -> None:
+    """Refuse an argument that would be ignored, unless it is one that changes no number."""
+    for name in arguments:
+        if name not in _WITHOUT_EFFECT:
+            mend = _MENDS.get(name, "docs/gam.md lists those that there are")
+            raise GamError(f"there is no argument {name!r} here; {mend}")
 
 
 def _check_knot_names(formula: Formula, knots: Knots) -> None:

@@ -141,7 +141,7 @@ class Refitter:
         # For each random effect that is drawn with the units, a row that has each of its levels.
         self._level_rows: dict[str, Index] = {}
         for block in layout.stored:
-            if units is not None and isinstance(block, RandomEffect) and not block.slopes:
+            if units is not None and isinstance(block, RandomEffect) and block.is_intercept:
                 level = block.table(columns).index
                 rows = representatives(level, block.width)
                 if np.array_equal(units[rows][level], units):

@@ -11,12 +11,14 @@ from catchgrid_etl.formula.syntax import ExpressionError, Node
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "I": np.positive,
     "abs": np.abs,
+    "as.numeric": np.positive,
     "cos": np.cos,
     "exp": np.exp,
     "floor": np.floor,
     "log": np.log,
     "log10": np.log10,
     "log1p": np.log1p,
+    "log2": np.log2,
     "sin": np.sin,
     "sqrt": np.sqrt,
 }

@@ -7,9 +7,10 @@ from typing import Literal
 from catchgrid_etl.errors import InputError
 
 _NAME = r"(?:[^\W\d]|\.(?!\d))[\w.]*"
+# The L of R's whole numbers, and the package before a name, are passed over.
 _TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?P<name>{_NAME}|`[^`]+`)"
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)L?"
+    rf"|(?:(?:mgcv|splines|stats|base)::)?(?P<name>{_NAME}|`[^`]+`)"
     r"""|(?P<text>'[^']*'|"[^"]*")"""
     r"|(?P<symbol><=|>=|==|!=|[-+*/^:~(),=<>])"
 )
@@ -96,7 +97,8 @@ def _tokenise(text: str) -> list[_Token]:
             raise ExpressionError(
                 f"formula, character {position + 1}: cannot read {text[position]!r}"
             )
-        tokens.append(_Token(str(match.lastgroup), match.group(), position))
+        kind = str(match.lastgroup)
+        tokens.append(_Token(kind, match.group(kind), position))
         position = match.end()
     return [*tokens, _Token("end", "", len(text))]
 

@@ -114,6 +114,19 @@ def invert(gram: Arrow, penalty: Array) -> tuple[FactoredCovariance, float]:
     return FactoredCovariance(root, extra), float(log_determinant)
 
 
+def invert_penalised(gram: Arrow, penalty: Array) -> tuple[FactoredCovariance, float]:
+    """Do as `invert` for the penalised rows and columns alone. The others' part is zero."""
+    own = penalty[: len(gram.head)] > 0
+    part = Arrow(gram.head[np.ix_(own, own)], gram.side[:, own], gram.tail)
+    kept = np.concatenate([own, np.ones(len(gram.tail), dtype=bool)])
+    inverse, log_determinant = invert(part, penalty[kept])
+    root = np.zeros((len(kept), inverse.root.shape[1]))
+    root[kept] = inverse.root
+    extra = np.zeros(len(kept))
+    extra[kept] = inverse.extra
+    return FactoredCovariance(root, extra), log_determinant
+
+
 def _cholesky_and_inverse(matrix: Array) -> tuple[Array, Array]:
     """Give the upper Cholesky factor and its inverse. The matrix is overwritten."""
     if not len(matrix):  # a model of one random effect alone

@@ -94,11 +94,11 @@ class Matrix:
                 groups.append(_ColumnGroup(group.index, values, position[group.columns[own]]))
         return Matrix(self.rows, groups, self.levels, self.tail)
 
-    def centred(self) -> tuple["Matrix", Array]:
+    def centred(self, among: Mask | None = None) -> tuple["Matrix", Array]:
         """Take a constant from each column that lies far from zero; give the constants too.
 
         X'WX would lose the digits that tell a year's square from the year. The caller's
-        intercept must absorb the constants.
+        intercept must absorb the constants. If `among` is given, only the columns it marks change.
         """
         centres = np.zeros(self.width)
         if not self.rows:
@@ -106,6 +106,8 @@ class Matrix:
         groups = []
         for group in self.groups:
             own = _centres(group.values)
+            if among is not None:
+                own *= among[group.columns]
             centres[group.columns] = own
             groups.append(replace(group, values=group.values - own) if own.any() else group)
         if not centres.any():

@@ -35,21 +35,45 @@ class CoefficientLayout:
             self.spans[block.label] = slice(len(self.names), len(self.names) + block.width)
             self.names += block.names
         self.sp_labels: list[str] = []
+        # For each block's label, its smoothing parameters. Blocks with one `id` have the same.
+        self._sp_spans: dict[str, slice] = {}
+        of_id: dict[str, slice] = {}
         for block in self.blocks:
-            count = len(block.penalties)
-            if count == 1:
-                self.sp_labels.append(block.label)
-            else:
-                self.sp_labels += [f"{block.label}{number + 1}" for number in range(count)]
+            shared_id = block.spec.shared_id if block.spec else None
+            span = of_id[shared_id] if shared_id in of_id else self._add_sp(block)
+            if span.stop - span.start != len(block.penalties):
+                raise GamError(f"{block.term} has other penalties than the first smooth of its id")
+            self._sp_spans[block.label] = span
+            if shared_id is not None:
+                of_id[shared_id] = span
+
+    def _add_sp(self, block: Block) -> slice:
+        """Name a block's smoothing parameters, and give their places."""
+        start = len(self.sp_labels)
+        count = len(block.penalties)
+        if count == 1:
+            self.sp_labels.append(block.label)
+        else:
+            self.sp_labels += [f"{block.label}{number + 1}" for number in range(count)]
+        return slice(start, start + count)
 
     def penalties(self) -> Array:
         """Give the diagonal of every penalty, as [smoothing parameter, coefficient]."""
         penalties = np.zeros((len(self.sp_labels), len(self.names)))
-        row = 0
         for block in self.blocks:
-            penalties[row : row + len(block.penalties), self.spans[block.label]] = block.penalties
-            row += len(block.penalties)
+            penalties[self._sp_spans[block.label], self.spans[block.label]] = block.penalties
         return penalties
+
+    def with_own_sp(self, given: Array) -> Array:
+        """Put the `sp` that smooths give in the formula over the caller's. NaN is estimated."""
+        sp = given.copy()
+        for block in self.blocks:
+            if block.spec and block.spec.sp:
+                own = np.array(block.spec.sp)
+                if len(own) != len(block.penalties):
+                    raise GamError(f"{block.term}: sp needs {len(block.penalties)} values")
+                sp[self._sp_spans[block.label]] = np.where(own < 0, np.nan, own)
+        return sp
 
     def offset(self, columns: Columns, exclude: Sequence[str] = ()) -> Array:
         """Add up each row's offsets, but for those whose labels are in `exclude`."""
@@ -86,4 +110,4 @@ def _unspaced(label: str) -> str:
 
 def _diagonal_size(block: Block) -> int:
     """Count the levels of a random intercept; 0 for any other block."""
-    return block.width if isinstance(block, RandomEffect) and not block.slopes else 0
+    return block.width if isinstance(block, RandomEffect) and block.is_intercept else 0

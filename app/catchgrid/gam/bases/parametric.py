@@ -7,9 +7,11 @@ import numpy as np
 
 from catchgrid.gam.arrays import row_kronecker
 from catchgrid.gam.bases.blocks import LEAST_RANGE, Block, TermTable, level_name
+from catchgrid.gam.bases.splines import CubicSpline, complement
 from catchgrid.gam.errors import DataError, TooFewValuesError
 from catchgrid.gam.formula.columns import Columns
-from catchgrid.gam.formula.terms import Formula, polynomial_degree
+from catchgrid.gam.formula.curves import CURVES, CurveSpec, read_curve
+from catchgrid.gam.formula.terms import Formula
 from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.formula.syntax import Node
 
@@ -55,12 +57,14 @@ class _FactorCoding:
 class _PolynomialCoding:
     """Polynomials orthonormal over the fitted rows, by the three-term recurrence.
 
-    p[j + 1] = ((x - centre[j]) p[j] - norm[j] p[j - 1]) / norm[j + 1].
+    p[j + 1] = ((x - centre[j]) p[j] - norm[j] p[j - 1]) / norm[j + 1]. With raw=TRUE they are
+    the plain powers.
     """
 
-    def __init__(self, call: Node, columns: Columns) -> None:
-        self.node = call.operands[0]
-        degree = polynomial_degree(call)
+    def __init__(self, call: Node, spec: CurveSpec, columns: Columns) -> None:
+        self.node = spec.variable
+        self._raw = spec.raw
+        degree = spec.size
         self.names = [f"{call}{power + 1}" for power in range(degree)]
         distinct = columns.distinct([self.node])
         x = columns.numbers(self.node)[distinct.rows]
@@ -86,7 +90,40 @@ class _PolynomialCoding:
         return found
 
     def __call__(self, columns: Columns, rows: Index) -> Array:
-        return np.column_stack(self._polynomials(columns.numbers(self.node)[rows])[2:])
+        x = columns.numbers(self.node)[rows]
+        if self._raw:
+            return np.asarray(x[:, None] ** np.arange(1, len(self.names) + 1))
+        return np.column_stack(self._polynomials(x)[2:])
+
+
+class _NaturalSplineCoding:
+    """R's ns(): cubic B-splines but the first, combined so as to be straight at both ends.
+
+    Inner knots that are not given lie at even quantiles of the fitted rows.
+    """
+
+    def __init__(self, call: Node, spec: CurveSpec, columns: Columns) -> None:
+        from scipy.interpolate import BSpline  # slow to import, so it waits until it is needed
+
+        self.node = spec.variable
+        self.names = [f"{call}{column + 1}" for column in range(spec.size)]
+        x = columns.numbers(self.node)
+        low, high = spec.ends or (x.min(), x.max())
+        inside = x[(x >= low) & (x <= high)]
+        inner = list(spec.knots)
+        if not inner and len(inside):
+            inner = np.quantile(inside, np.arange(1, spec.size) / spec.size).tolist()
+        knots = np.array([low, *inner, high])
+        if len(inner) < spec.size - 1 or (np.diff(knots) < LEAST_RANGE).any():
+            raise TooFewValuesError(
+                f"{call}: its knots must differ, and lie within its values; lower df or move them"
+            )
+        splines = BSpline(np.pad(knots, 3, mode="edge"), np.eye(len(knots) + 2)[:, 1:], 3)
+        self._at_knots = splines(knots) @ complement(splines([low, high], nu=2).T)
+        self._spline = CubicSpline(knots)
+
+    def __call__(self, columns: Columns, rows: Index) -> Array:
+        return np.asarray(self._spline(columns.numbers(self.node)[rows, None]) @ self._at_knots)
 
 
 class Parametric(Block):
@@ -128,8 +165,9 @@ def parametric_blocks(formula: Formula, columns: Columns) -> list[Block]:
     for term in formula.parametric:
         codings: list[_Coding] = []
         for node in term:
-            if node.is_call("poly"):
-                codings.append(_PolynomialCoding(node, columns))
+            if node.is_call(*CURVES):
+                curve = _PolynomialCoding if node.value == "poly" else _NaturalSplineCoding
+                codings.append(curve(node, read_curve(node), columns))
             elif columns.is_factor(node):
                 rest = set(term) - {node}
                 spanned = not rest or any(rest <= other for other in earlier)

@@ -7,29 +7,30 @@ the fitted rows, since the intercept already gives the level.
 """
 
 import math
-from functools import reduce
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from catchgrid.gam.arrays import chunks, row_kronecker
-from catchgrid.gam.bases.blocks import Block, TermTable, level_name
-from catchgrid.gam.bases.margins import Knots, margin_basis, points_of
+from catchgrid.gam.bases.blocks import Block, TermTable, by_levels, by_multiplier
+from catchgrid.gam.bases.diagonal_penalties import centre, diagonalise, largest_row
+from catchgrid.gam.bases.factor_smooths import FactorSmooth
+from catchgrid.gam.bases.margins import Knots, margin_basis
 from catchgrid.gam.bases.random_effects import RandomEffect
-from catchgrid.gam.bases.splines import Basis, complement
-from catchgrid.gam.bases.thinplate import ThinPlateSpline
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.smooth_spec import SmoothSpec
 from catchgrid_etl.arrays import Array
-
-# Rounding may leave a penalty's true eigenvalue at or below zero. It is raised to this share of
-# the largest, so that its coefficient still counts as penalised.
-_LEAST_EIGENVALUE_SHARE = 1e-18
+from catchgrid_etl.formula.syntax import Node
 
 
 class _SmoothBasis:
     """The basis of a smooth, in coordinates where all its penalties are diagonal.
+
+    `linked` are all the smooths that share its `id`, if there are several. The basis is then made
+    from all their values together.
 
     Attributes:
         spec: The smooth, as the formula has it.
@@ -38,33 +39,51 @@ class _SmoothBasis:
         penalties: [smoothing parameter, coefficient]: the diagonal of each penalty.
     """
 
-    def __init__(self, spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> None:
+    def __init__(
+        self,
+        spec: SmoothSpec,
+        columns: Columns,
+        knots: Knots,
+        select: bool,
+        linked: Sequence[SmoothSpec],
+    ) -> None:
         self.spec = spec
-        self.bases = [margin_basis(spec, margin, columns, knots) for margin in spec.margins]
-        product = self._product(columns)
-        self.transform, penalties = _diagonalise(self.bases)
-        self.penalties = penalties * self._largest_row(product) ** 2  # puts `sp` on mgcv's scale
+        source_spec, source = _pooled(linked, columns) if len(linked) > 1 else (spec, columns)
+        self.bases = [margin_basis(spec, margin, source, knots) for margin in source_spec.margins]
+        product = self._product(source_spec, source)
+        self.transform, penalties = diagonalise(self.bases)
+        penalties = penalties[[not margin.fixed for margin in spec.margins]]
+        to_mgcv = self.bases[0].to_mgcv if spec.kind == "s" else None
+        self.penalties = penalties * largest_row(product, to_mgcv) ** 2  # `sp` on mgcv's scale
         if _is_centred(spec, columns):
-            self._centre(columns.distinct(spec.variables).counts @ product)
-        columns.bases[self] = self._transformed(product)
+            totals = source.distinct(source_spec.variables).counts @ product
+            self.transform, self.penalties = centre(spec, self.transform, self.penalties, totals)
+        if source is columns:
+            columns.remembered[self] = self._transformed(product)
         unpenalised = ~self.penalties.any(axis=0)
-        if select and unpenalised.any():  # one more penalty, on the rest (Marra & Wood 2011)
+        if select and len(self.penalties) and unpenalised.any():
+            # One more penalty, on the rest (Marra & Wood 2011).
             self.penalties = np.vstack([self.penalties, unpenalised])
 
     def __call__(self, columns: Columns) -> Array:
         """Evaluate the basis at the distinct values of its variables in a frame."""
-        if self not in columns.bases:
-            columns.bases[self] = self._transformed(self._product(columns))
-        return columns.bases[self]
+        if self not in columns.remembered:
+            columns.remembered[self] = self._transformed(self._product(self.spec, columns))
+        values: Array = columns.remembered[self]
+        return values
 
-    def _product(self, columns: Columns) -> Array:
+    def _product(self, spec: SmoothSpec, columns: Columns) -> Array:
         """Multiply the margins' functions together, at the variables' distinct values."""
-        rows = columns.distinct(self.spec.variables).rows
-        product = np.empty((len(rows), math.prod(len(basis.penalty) for basis in self.bases)))
-        pairs = list(zip(self.bases, self.spec.margins, strict=True))
+        pairs = zip(self.bases, spec.margins, strict=True)
+        tables = [basis.at(columns, margin.variables) for basis, margin in pairs]
+        if len(tables) == 1:
+            return tables[0]
+        rows = columns.distinct(spec.variables).rows
+        indices = [columns.distinct(margin.variables).index for margin in spec.margins]
+        product = np.empty((len(rows), math.prod(table.shape[1] for table in tables)))
         for part in chunks(*product.shape):
-            margins = [basis(points_of(margin, columns, rows[part])) for basis, margin in pairs]
-            product[part] = row_kronecker(margins)
+            both = zip(tables, indices, strict=True)
+            product[part] = row_kronecker([table[index[rows[part]]] for table, index in both])
         return product
 
     def _transformed(self, product: Array) -> Array:
@@ -76,71 +95,34 @@ class _SmoothBasis:
             values[part] = product[part] @ self.transform
         return values
 
-    def _largest_row(self, product: Array) -> float:
-        """Give the largest sum of absolute values in any row, with the columns as mgcv's are."""
-        largest = 0.0
-        for part in chunks(*product.shape):
-            rows = _as_in_mgcv(product[part], self.bases[0])
-            largest = max(largest, float(np.abs(rows).sum(axis=1).max()))
-        return largest
 
-    def _centre(self, totals: Array) -> None:
-        """Make every column sum to zero, given the sum of each column of the product.
-
-        Unpenalised functions are added to the penalised ones, which leaves the penalties as
-        they are. One unpenalised function is lost.
-        """
-        penalised = self.penalties.any(axis=0)
-        wiggly = self.transform[:, penalised]
-        null = self.transform[:, ~penalised]
-        null_totals = totals @ null
-        sums_to_one = null @ null_totals / (null_totals @ null_totals)
-        null = null @ complement(null_totals[:, None])
-        self.transform = np.hstack([wiggly - np.outer(sums_to_one, totals @ wiggly), null])
-        self.penalties = np.pad(self.penalties[:, penalised], ((0, 0), (0, null.shape[1])))
-
-
-def _as_in_mgcv(columns: Array, basis: Basis) -> Array:
-    """Turn a basis's columns into mgcv's. Only those of a thin plate in s() differ."""
-    return columns @ basis.to_mgcv if isinstance(basis, ThinPlateSpline) else columns
+def _pooled(linked: Sequence[SmoothSpec], columns: Columns) -> tuple[SmoothSpec, Columns]:
+    """Stack the values of some smooths' variables, under the names of the first smooth's."""
+    first = linked[0]
+    stacked = {}
+    for position, node in enumerate(first.variables):
+        each = [columns.numbers(spec.variables[position]) for spec in linked]
+        stacked[str(node)] = np.concatenate(each)
+    margins = []
+    for margin in first.margins:
+        names = tuple(Node("name", str(node)) for node in margin.variables)
+        margins.append(replace(margin, variables=names))
+    return replace(first, margins=tuple(margins)), Columns(pd.DataFrame(stacked))
 
 
 def _is_centred(spec: SmoothSpec, columns: Columns) -> bool:
     """Say whether the smooth must sum to zero. One that multiplies a varying number need not."""
-    if spec.kind == "ti":  # its margins are centred instead
+    if spec.kind == "ti" or spec.margins[0].wiggles_only:  # the margins are centred already
         return False
     return not spec.by or columns.is_factor(spec.by) or np.ptp(columns.numbers(spec.by)) == 0
-
-
-def _diagonalise(bases: list[Basis]) -> tuple[Array, Array]:
-    """Find the rotation that makes every margin's penalty diagonal, and those diagonals.
-
-    The penalties commute, so the Kronecker product of their eigenvectors serves them all.
-    """
-    rotations = []
-    spectra = []
-    for basis in bases:
-        values, rotation = np.linalg.eigh(basis.penalty)
-        values = np.maximum(values, values[-1] * _LEAST_EIGENVALUE_SHARE)
-        values[: basis.null_dimension] = 0
-        mgcv_penalty = _as_in_mgcv(_as_in_mgcv(basis.penalty, basis).T, basis)
-        rotations.append(rotation)
-        spectra.append(values / np.linalg.norm(mgcv_penalty, 1))
-    penalties = [grid.ravel() for grid in np.meshgrid(*spectra, indexing="ij")]
-    return reduce(np.kron, rotations), np.array(penalties)
 
 
 class SmoothBlock(Block):
     """A smooth. With a factor as `by`, it is the smooth of one `level` among the `levels`."""
 
-    def __init__(
-        self, basis: _SmoothBasis, levels: "pd.Index[Any] | None" = None, level: int = 0
-    ) -> None:
+    def __init__(self, basis: _SmoothBasis, levels: "pd.Index[Any] | None", level: int) -> None:
         self._basis = basis
-        self._levels = levels
-        self._level = level
-        self.term = basis.spec.label
-        self.label = self.term + ("" if levels is None else level_name(levels[level]))
+        self.name_after(basis.spec, levels, level)
         self.penalties = basis.penalties
         self.number_columns(self.penalties.shape[1])
 
@@ -151,23 +133,27 @@ class SmoothBlock(Block):
         if spec.by is None:
             return TermTable.of(positions, values)
         distinct = columns.distinct([*spec.variables, spec.by])
-        if self._levels is None:
-            multiplier = columns.numbers(spec.by)[distinct.rows]
-        else:
-            codes = columns.codes(spec.by, self._levels, distinct.rows)
-            multiplier = (codes == self._level).astype(float)
+        multiplier = by_multiplier(self, columns, distinct.rows)
         return TermTable.of(distinct.index, values[positions[distinct.rows]] * multiplier[:, None])
 
 
-def smooth_blocks(spec: SmoothSpec, columns: Columns, knots: Knots, select: bool) -> list[Block]:
+def smooth_blocks(
+    spec: SmoothSpec,
+    columns: Columns,
+    knots: Knots,
+    select: bool,
+    others: Sequence[SmoothSpec] = (),
+) -> list[Block]:
     """Make a smooth's block, or one for each level of its `by` factor.
 
-    `columns` holds the rows to be fitted. `knots` and `select` are those of `gam.fit`.
+    `columns` holds the rows to be fitted. `knots` and `select` are those of `gam.fit`. `others`
+    are the formula's smooths, among which some may share this one's `id`.
     """
+    levels, numbers = by_levels(spec, columns)
     if spec.is_random_effect:
-        return [RandomEffect(spec, columns)]
-    basis = _SmoothBasis(spec, columns, knots, select)
-    if spec.by is None or not columns.is_factor(spec.by):
-        return [SmoothBlock(basis)]
-    levels = columns.levels(spec.by)
-    return [SmoothBlock(basis, levels, level) for level in range(len(levels))]
+        return [RandomEffect(spec, columns, levels, level) for level in numbers]
+    if spec.is_factor_smooth:
+        return [FactorSmooth(spec, columns, knots, levels, level) for level in numbers]
+    linked = [other for other in others if spec.shared_id and other.shared_id == spec.shared_id]
+    basis = _SmoothBasis(spec, columns, knots, select, linked)
+    return [SmoothBlock(basis, levels, level) for level in numbers]

@@ -5,30 +5,18 @@ B f'' = D f, where B and D are tridiagonal and depend only on the gaps between k
 penalty, the integral of its squared second derivative, is then f' D' B^-1 D f.
 """
 
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solveh_banded
 
+from catchgrid.gam.formula.columns import Columns
 from catchgrid_etl.arrays import Array
+from catchgrid_etl.formula.syntax import Node
 
 # A P-spline's knots reach past the data by this share of its range, as mgcv's do.
 _P_SPLINE_OVERHANG = 0.001
-
-
-class Basis(Protocol):
-    """Some functions of one or two variables.
-
-    Attributes:
-        penalty: [function, function]: the roughness of coefficients b is b' penalty b.
-        null_dimension: How many independent combinations of the functions have no roughness.
-    """
-
-    penalty: Array
-    null_dimension: int
-
-    def __call__(self, points: Array) -> Array:
-        """Evaluate the functions at points [point, variable], as [point, function]."""
-        ...
 
 
 def _cubic_basis(x: Array, knots: Array, curvature: Array) -> Array:
@@ -70,8 +58,19 @@ class CubicSpline:
         self.knots = knots
         # From the values at the knots to the second derivatives there, which are 0 at the ends.
         self.curvature = np.zeros_like(bend)
-        self.curvature[1:-1] = np.linalg.solve(bend[1:-1, 1:-1], slope[1:-1])
-        self.penalty: Array = slope.T @ self.curvature
+        if len(knots) > 3:
+            gaps = np.diff(knots)
+            bands = [(gaps[:-1] + gaps[1:]) / 3, gaps[1:] / 6]
+            self.curvature[1:-1] = solveh_banded(bands, slope[1:-1], lower=True)
+        elif len(knots) == 3:
+            self.curvature[1] = slope[1] / bend[1, 1]
+        # Summed knot by knot, and not by a matrix product, whose rounding varies with the
+        # processor: bs='cs' depends on the last digits.
+        penalty = np.zeros_like(bend)
+        for knot in range(1, len(knots) - 1):
+            near = slice(knot - 1, knot + 2)
+            penalty[near] += np.outer(slope[knot, near], self.curvature[knot])
+        self.penalty: Array = (penalty + penalty.T) / 2
 
     def __call__(self, points: Array) -> Array:
         return _cubic_basis(points[:, 0], self.knots, self.curvature)
@@ -102,37 +101,80 @@ class CyclicSpline:
 
 
 class PSpline:
-    """pyGAM's cubic B-splines under its second-difference penalty (Eilers & Marx 1996)."""
+    """pyGAM's B-splines under its penalty on their coefficients' differences (Eilers & Marx 1996).
 
-    null_dimension = 2
+    There are k of the given degree from `low` to `high`. `differences` is their order.
+    """
 
-    def __init__(self, low: float, high: float, k: int) -> None:
+    def __init__(self, low: float, high: float, k: int, degree: int, differences: int) -> None:
         from pygam.penalties import derivative  # slow to import, so it waits until it is needed
 
         overhang = (high - low) * _P_SPLINE_OVERHANG
         self.edges = np.array([low - overhang, high + overhang])
-        self.penalty: Array = derivative(k, None, derivative=2).toarray()
+        self.degree = degree
+        self.null_dimension = differences
+        self.penalty: Array = np.eye(k)
+        if differences:
+            self.penalty = derivative(k, None, derivative=differences).toarray()
 
     def __call__(self, points: Array) -> Array:
         from pygam.utils import b_spline_basis
 
         basis: Array = b_spline_basis(
-            points[:, 0], self.edges, len(self.penalty), sparse=False, periodic=False
+            points[:, 0], self.edges, len(self.penalty), self.degree, sparse=False, periodic=False
         )
         return basis
 
 
-class Transformed:
-    """A basis with new coefficients; the old are `transform` times the new."""
+@dataclass(frozen=True)
+class Basis:
+    """Combinations of some functions, with their penalty.
 
-    def __init__(self, basis: Basis, transform: Array) -> None:
-        self.basis = basis
-        self.transform = transform
-        self.penalty: Array = transform.T @ basis.penalty @ transform
-        self.null_dimension = basis.null_dimension - (transform.shape[0] - transform.shape[1])
+    Attributes:
+        functions: From points [point, variable] to [point, function].
+        transform: [function, combination].
+        penalty: [combination, combination]: the roughness of coefficients b is b' penalty b.
+        null_dimension: How many independent combinations have no roughness.
+        to_mgcv: The combinations times this matrix are mgcv's, which set the scale of its `sp`.
+    """
+
+    functions: Callable[[Array], Array]
+    transform: Array
+    penalty: Array
+    null_dimension: int
+    to_mgcv: Array
+
+    @classmethod
+    def of(cls, spline: CubicSpline | CyclicSpline | PSpline) -> "Basis":
+        identity = np.eye(len(spline.penalty))
+        return cls(spline, identity, spline.penalty, spline.null_dimension, identity)
 
     def __call__(self, points: Array) -> Array:
-        return self.basis(points) @ self.transform
+        """Evaluate the combinations at points [point, variable]."""
+        return self.functions(points) @ self.transform
+
+    def at(self, columns: Columns, variables: Sequence[Node]) -> Array:
+        """Evaluate the combinations at the distinct values of some variables in a frame."""
+        key = (self.functions, tuple(variables))
+        if key not in columns.remembered:
+            columns.remembered[key] = self.functions(columns.points(variables))
+        values: Array = columns.remembered[key] @ self.transform
+        return values
+
+    def changed(self, change: Array, to_mgcv: Array | None = None) -> "Basis":
+        """Take new combinations, which are these times `change`.
+
+        If they are fewer, unpenalised ones are lost first. They count as mgcv's own, unless
+        `to_mgcv` is given.
+        """
+        old, new = change.shape
+        return Basis(
+            self.functions,
+            self.transform @ change,
+            change.T @ self.penalty @ change,
+            max(self.null_dimension - (old - new), 0),
+            np.eye(new) if to_mgcv is None else to_mgcv,
+        )
 
 
 def complement(vectors: Array) -> Array:

@@ -55,10 +55,11 @@ def fit_regression(
         options: The family and the criterion.
     """
     centres: Array = np.zeros(len(names))
-    if names[0] == INTERCEPT:
-        matrix, centres = regression.matrix.centred()
-        regression = replace(regression, matrix=matrix)
     unpenalised = ~penalties[sp != 0].any(axis=0)
+    if names[0] == INTERCEPT:
+        # ML, unlike REML, would change if a penalised column gave a constant to the intercept.
+        matrix, centres = regression.matrix.centred(unpenalised if options.method == "ML" else None)
+        regression = replace(regression, matrix=matrix)
     regression, keep, aliases = drop_aliased_columns(regression, unpenalised, options)
     try:
         with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
@@ -190,10 +191,10 @@ def _search(
 
 
 def _scale(point: Iterate, best: SearchTrial, edf: float, options: FitOptions) -> float:
-    """Give the scale: REML's own beside an estimated power, and otherwise Fletcher's."""
+    """Give the scale: the criterion's own beside an estimated power, and otherwise Fletcher's."""
     if point.family.scale_known:
         return 1.0
-    if options.estimates_shape and best.scale is not None:
+    if (options.estimates_shape or options.extended) and best.scale is not None:
         return float(best.scale)
     regression = point.regression
     return fletcher_scale(point.family, regression.y, point.eta, regression.weights, edf)

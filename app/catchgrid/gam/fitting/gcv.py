@@ -22,16 +22,17 @@ from catchgrid_etl.arrays import Array
 _TINY = 1e-300
 
 
-def gcv(fit: PenalisedFit, penalties: Array) -> CriterionScore:
+def gcv(fit: PenalisedFit, penalties: Array, gamma: float) -> CriterionScore:
     """Score a fit by GCV or UBRE, with derivatives by the logs of the free smoothing parameters.
 
     `penalties` is [free smoothing parameter, coefficient]: each penalty's diagonal, multiplied
-    by its smoothing parameter.
+    by its smoothing parameter. Each degree of freedom counts `gamma` times.
     """
     # The derivative of the coefficients by each log smoothing parameter.
     beta_slopes = -fit.inverse.times((penalties * fit.coefficients).T)
     deviance = _deviance(fit, penalties, beta_slopes)
-    edf = _edf(fit, penalties, beta_slopes)
+    plain = _edf(fit, penalties, beta_slopes)
+    edf = CriterionScore(gamma * plain.value, gamma * plain.gradient, gamma * plain.hessian)
     if fit.point.family.scale_known:
         return CriterionScore(
             deviance.value / 2 + edf.value,

@@ -1,4 +1,4 @@
-"""Laplace-approximate REML, the default criterion for smoothing parameters (Wood 2011).
+"""Laplace-approximate REML, the default criterion for smoothing parameters, and ML (Wood 2011).
 
 With b the penalised fit, D its deviance, phi the scale and M the number of unpenalised
 coefficients, the score to be minimised is
@@ -9,6 +9,10 @@ where l_sat is the saturated log-likelihood and |S|+ is the product of S's posit
 Below, V is (X'WX + S)^-1, and S_j is one penalty times its smoothing parameter. A family's
 "shape" is its Tweedie power or theta, on the unbounded scale on which it is estimated.
 
+ML integrates out only the penalised coefficients, so its determinant is of their rows and columns
+alone, and M is 0. A `gamma` above 1 has the rows count for less: it divides the first two terms,
+and multiplies phi in the last.
+
 The value and gradient are exact. The Hessian holds the working weights W fixed, which changes the
 path to the optimum but not where it is.
 """
@@ -17,9 +21,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from catchgrid.gam.algebra.arrowhead import FactoredCovariance, invert_penalised
 from catchgrid.gam.families.families import Family, Gaussian
 from catchgrid.gam.fitting.pirls import PenalisedFit, Regression
 from catchgrid.gam.fitting.score import CriterionScore
+from catchgrid.gam.fitting.settings import FitOptions
 from catchgrid_etl.arrays import Array
 
 # The step of central differences in the log scale and the shape; their error is about its square.
@@ -33,7 +39,7 @@ Reshape = Callable[[float], Family]
 
 
 class Reml:
-    """The REML score at a fit, as `score`, and around it, through `frozen`.
+    """The REML or ML score at a fit, as `score`, and around it, through `frozen`.
 
     Derivatives are by the logs of the free smoothing parameters, then by the log scale if it is
     estimated, then by the shape if it is.
@@ -43,17 +49,34 @@ class Reml:
         penalties: [free smoothing parameter, coefficient]: the diagonal of each S_j.
         log_scale: None if the family's scale is known.
         reshape: None if the family has no shape to estimate.
+        options: For the method and `gamma`.
     """
 
     def __init__(
-        self, fit: PenalisedFit, penalties: Array, log_scale: float | None, reshape: Reshape | None
+        self,
+        fit: PenalisedFit,
+        penalties: Array,
+        log_scale: float | None,
+        reshape: Reshape | None,
+        options: FitOptions,
     ) -> None:
         self._log_scale = log_scale
-        leverage, self._drift = _weight_drift(fit)
-        self._saturated = _saturated(fit.point.regression, fit.point.family, log_scale, reshape)
+        self._gamma = options.gamma
+        self._is_restricted = options.method == "REML"
+        leverage, self._drift = _weight_drift(fit, self._integrated(fit)[0])
+        whole = _saturated(fit.point.regression, fit.point.family, log_scale, reshape)
+        self._saturated = CriterionScore(
+            whole.value / self._gamma, whole.gradient / self._gamma, whole.hessian / self._gamma
+        )
         self.score = self.frozen(fit, penalties, log_scale)
         if reshape:
             self.score = self._with_shape(fit, penalties, reshape, leverage)
+
+    def _integrated(self, fit: PenalisedFit) -> tuple[FactoredCovariance, float]:
+        """Give V and log|X'WX + S| for the coefficients that the criterion integrates out."""
+        if self._is_restricted:
+            return fit.inverse, fit.log_determinant
+        return invert_penalised(fit.point.gram, fit.penalty)
 
     def frozen(
         self, fit: PenalisedFit, penalties: Array, log_scale: float | None
@@ -63,11 +86,11 @@ class Reml:
         The arguments are as for the class. The working weights and the shape stay those of the
         first fit, so the score is exact only there, and has no derivatives by the shape.
         """
-        inverse = fit.inverse
+        inverse, log_determinant = self._integrated(fit)
         beta = fit.coefficients
-        scale = np.exp(log_scale or 0)
+        scale = np.exp(log_scale or 0) * self._gamma
         penalised = fit.penalty > 0
-        unpenalised_count = int((~penalised).sum())
+        unpenalised_count = int((~penalised).sum()) if self._is_restricted else 0
         misfit = fit.penalised_deviance / (2 * scale)
 
         # l_sat is carried to the new log scale along a parabola.
@@ -77,13 +100,13 @@ class Reml:
         saturated_change = scale_change * (saturated_slope + scale_change * saturated_bend / 2)
 
         # The determinant is from before the last Newton step, and the drift corrects for that.
-        value = misfit + (fit.log_determinant + self._drift @ fit.step) / 2
+        value = misfit + (log_determinant + self._drift @ fit.step) / 2
         log_penalty_determinant = np.log(fit.penalty[penalised]).sum()
         value -= (log_penalty_determinant + unpenalised_count * np.log(2 * np.pi * scale)) / 2
         value -= self._saturated.value + saturated_change
 
         pulls = penalties * beta  # S_j b
-        beta_slopes = -inverse.times(pulls.T)  # the derivative of b by each log parameter
+        beta_slopes = -fit.inverse.times(pulls.T)  # the derivative of b by each log parameter
         shares = penalties[:, penalised] / fit.penalty[penalised]  # the diagonal of S^-1 S_j
         roughness = pulls @ beta / (2 * scale)
         traces = penalties @ inverse.diagonal() - shares.sum(axis=1)  # tr(V S_j) - tr(S^-1 S_j)
@@ -105,7 +128,7 @@ class Reml:
         """Add the derivatives by the shape to `score`. The family is differenced, not the fit."""
         point = fit.point
         regression = point.regression
-        scale = float(np.exp(self._log_scale or 0))
+        scale = float(np.exp(self._log_scale or 0)) * self._gamma
         up = reshape(_DELTA).working(regression.target, point.eta, regression.weights)
         down = reshape(-_DELTA).working(regression.target, point.eta, regression.weights)
 
@@ -131,13 +154,13 @@ class Reml:
         return CriterionScore(self.score.value, np.append(self.score.gradient, slope), hessian)
 
 
-def _weight_drift(fit: PenalisedFit) -> tuple[Array, Array]:
+def _weight_drift(fit: PenalisedFit, inverse: FactoredCovariance) -> tuple[Array, Array]:
     """Give diag(X V X'), and the derivative of log|X'WX + S| by the coefficients, through W."""
     point = fit.point
     matrix = point.regression.matrix
     if isinstance(point.family, Gaussian):  # its weights never move
         return np.empty(0), np.zeros(matrix.width)
-    leverage = matrix.quadratic(fit.inverse.arrow(matrix.head))
+    leverage = matrix.quadratic(inverse.arrow(matrix.head))
     return leverage, matrix.transposed_times(leverage * point.working.curvature_slope)
 
 

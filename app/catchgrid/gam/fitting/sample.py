@@ -12,6 +12,7 @@ from catchgrid.gam.families.families import Binomial, Family
 from catchgrid.gam.fit_warnings import FitWarning
 from catchgrid.gam.formula.columns import Columns
 from catchgrid_etl.arrays import Array, Mask
+from catchgrid_etl.formula.syntax import Node
 
 # A count may be this far from a whole number, as when a rounded share is multiplied by its trials.
 _WHOLE_NUMBER_SLACK = 1e-3
@@ -48,6 +49,21 @@ def as_vector(values: ArrayLike | str, columns: Columns, role: str) -> Array:
     if vector.shape != (len(columns),):
         raise DataError(f"the {role} must have one value for each of the {len(columns)} rows")
     return vector
+
+
+def share_of_successes(response: Node, columns: Columns, family: str) -> tuple[Array, Array]:
+    """Turn cbind(successes, failures) into each row's share and its number of trials."""
+    if family not in ("binomial", "quasibinomial"):
+        raise DataError(f"{response} is for the binomial and quasibinomial families")
+    successes, failures = (columns.numbers(node) for node in response.operands)
+    negative = np.flatnonzero((successes < 0) | (failures < 0))
+    if len(negative):
+        raise DataError(
+            f"{response} is negative in {len(negative)} rows, "
+            f"first at row {columns.frame.index[negative[0]]}"
+        )
+    trials = successes + failures
+    return successes / np.where(trials > 0, trials, 1), trials
 
 
 def _check_order(given: "pd.Index[Any]", rows: "pd.Index[Any]", role: str) -> None:

@@ -1,7 +1,7 @@
 """Newton's method over the smoothing parameters, the scale and the family's shape (Wood 2011).
 
 The search moves a position: the logs of the free smoothing parameters, then the log scale if
-REML estimates it, then the shape if that is estimated. At each position the coefficients are
+REML or ML estimates it, then the shape if that is estimated. At each position the coefficients are
 fitted afresh, and the criterion's gradient g and Hessian H give the step -H^-1 g. A step is
 halved until the criterion falls.
 """
@@ -31,7 +31,7 @@ _TOLERANCE = 2e-4
 # A parameter whose gradient is this many times below the tolerance is left out of a step.
 _FLAT = 10
 # The tolerance of the inner fits. REML corrects for their last step, so they can stop sooner.
-_INNER_TOLERANCE = {"REML": 1e-4, "GCV": 1e-7}
+_INNER_TOLERANCE = {"REML": 1e-4, "ML": 1e-4, "GCV": 1e-7}
 # The longest step along any one direction of the Hessian.
 _MAX_STEP = 4.0
 # How far the position may go from its start: a factor of 10^13.
@@ -116,7 +116,7 @@ class SmoothingSearch:
         self._family = options.make_family()
         self._free = np.isnan(sp)
         self._free_count = int(self._free.sum())
-        self._has_scale = options.method == "REML" and not self._family.scale_known
+        self._has_scale = options.method != "GCV" and not self._family.scale_known
         self._inner_tolerance = _INNER_TOLERANCE[options.method]
 
         self._refusals_left = _MAX_REFUSALS
@@ -182,9 +182,9 @@ class SmoothingSearch:
             start = Iterate(self._regression, reshape(0), start.coefficients, start.eta)
         fit = pirls.solve(start, sp @ self._penalties, self._inner_tolerance)
         if self._options.method == "GCV":
-            score = gcv(fit, free_penalties)
+            score = gcv(fit, free_penalties, self._options.gamma)
             return SearchTrial(position, sp, scale=None, fit=fit, score=score, reml=None)
-        reml = Reml(fit, free_penalties, log_scale, reshape if has_shape else None)
+        reml = Reml(fit, free_penalties, log_scale, reshape if has_shape else None, self._options)
         scale = None if log_scale is None else np.exp(log_scale)
         return SearchTrial(position, sp, scale, fit, reml.score, reml)
 

@@ -48,14 +48,14 @@ class Columns:
     wrong with one raises `DataError`. Rows are given by position.
     """
 
-    def __init__(self, frame: pd.DataFrame) -> None:
+    def __init__(self, frame: pd.DataFrame | None) -> None:
         if not isinstance(frame, pd.DataFrame):
             raise DataError(f"the data must be a pandas DataFrame, not {type(frame).__name__}")
-        self.frame = frame
+        self.frame: pd.DataFrame = frame
         self._numbers: dict[Node, Array] = {}
         self._distinct: dict[tuple[Node, ...], DistinctRows] = {}
-        # Each smooth's basis at its variables' distinct values, which `by` levels share.
-        self.bases: dict[object, Array] = {}
+        # What the bases have worked out on this frame, which smooths and `by` levels share.
+        self.remembered: dict[object, Any] = {}
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -106,6 +106,11 @@ class Columns:
             )
         self._numbers[node] = values
         return values
+
+    def points(self, nodes: Sequence[Node]) -> Array:
+        """Give the distinct combinations of some numbers, as [combination, variable]."""
+        rows = self.distinct(nodes).rows
+        return np.column_stack([self.numbers(node)[rows] for node in nodes])
 
     def labels(self, node: Node, rows: Index) -> "pd.Index[Any]":
         """Give the values of a factor in some rows."""

@@ -1,4 +1,4 @@
-"""The checks that a model's formula makes on its variables and numbers."""
+"""The checks that a model's formula makes on its variables."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -28,10 +28,3 @@ def check_variable(node: Node) -> Node:
     if not node.names():
         raise FormulaError(f"{node} names no column")
     return node
-
-
-def whole_number(node: Node, owner: Node, low: int, high: int) -> int:
-    """Read a whole number from `low` to `high`. `owner` is the term that a refusal names."""
-    if node.kind != "number" or not low <= float(node.value) <= high or float(node.value) % 1:
-        raise FormulaError(f"{owner}: {node} must be a whole number from {low} to {high}")
-    return int(float(node.value))

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from catchgrid.gam.errors import FormulaError
-from catchgrid.gam.formula.expressions import as_formula_error, check_variable, whole_number
-from catchgrid.gam.formula.smooth_spec import SmoothSpec, read_smooth
+from catchgrid.gam.formula.arguments import whole_number
+from catchgrid.gam.formula.curves import CURVES, read_curve
+from catchgrid.gam.formula.expressions import as_formula_error, check_variable
+from catchgrid.gam.formula.smooth_spec import SmoothSpec, read_smooth, with_shared_bases
 from catchgrid_etl.formula.arithmetic import check_arithmetic
 from catchgrid_etl.formula.syntax import Node, parse_sides
 
@@ -19,7 +21,6 @@ _SMOOTHS = ("s", "te", "ti")
 # Limits far above any real model, so that a slip is refused and does not run for hours.
 _MAX_TERMS = 500
 _MAX_PRODUCTS = 10 * _MAX_TERMS  # of two sums, before repeats are removed
-_MAX_POLYNOMIAL_DEGREE = 20
 _MAX_INTERACTION_ORDER = 9
 
 
@@ -47,7 +48,7 @@ class Formula:
         """List the names that the formula reads, on either side, each once."""
         nodes = [self.response, *self.offsets]
         for term in self.parametric:
-            nodes += term
+            nodes += [read_curve(node).variable if node.is_call(*CURVES) else node for node in term]
         for smooth in self.smooths:
             nodes += [*smooth.variables, smooth.by]
         names = []
@@ -78,21 +79,20 @@ def parse(text: str) -> Formula:
         raise FormulaError(f"{repeated[0]} is in the formula twice")
     if not (intercept or parametric or smooths):
         raise FormulaError("the formula has nothing to estimate")
-    if response and response.is_call("cbind"):
-        raise FormulaError(f"{response}: give the share of successes, with the trials as weights")
     if response:
-        check_variable(check_arithmetic(response))
-    return Formula(text, response, intercept, tuple(parametric), tuple(smooths), tuple(offsets))
+        _check_response(response)
+    shared = with_shared_bases(smooths)
+    return Formula(text, response, intercept, tuple(parametric), shared, tuple(offsets))
 
 
-def polynomial_degree(call: Node) -> int:
-    """Read the degree in poly(x, 3) or poly(x, degree=3)."""
-    if len(call.operands) != 2:
-        raise FormulaError(f"{call}: write poly(variable, degree)")
-    degree = call.operands[1]
-    if degree.kind == "keyword" and degree.value == "degree":
-        degree = degree.operands[0]
-    return whole_number(degree, call, 1, _MAX_POLYNOMIAL_DEGREE)
+def _check_response(node: Node) -> None:
+    if not node.is_call("cbind"):
+        check_variable(check_arithmetic(node))
+        return
+    if len(node.operands) != 2:
+        raise FormulaError(f"{node}: write cbind(successes, failures)")
+    for counts in node.operands:
+        check_variable(check_arithmetic(counts))
 
 
 def _check_offset(call: Node) -> Node:
@@ -105,9 +105,10 @@ def _check_offset(call: Node) -> Node:
 def _check_parametric(node: Node) -> Node:
     if node.is_call(*_SMOOTHS, "offset"):
         raise FormulaError(f"{node} cannot be in an interaction; smooths take by= or te()")
-    if node.is_call("poly"):
-        polynomial_degree(node)
-        check_variable(check_arithmetic(node.operands[0]))
+    if node.is_call("t2"):
+        raise FormulaError(f"{node}: catchgrid has no t2(); te() is the nearest smooth")
+    if node.is_call(*CURVES):
+        read_curve(node)
         return node
     return check_variable(node)
 

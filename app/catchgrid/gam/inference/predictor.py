@@ -52,11 +52,12 @@ class Predictor:
             span = layout.spans[block.label]
             positions += range(span.start, span.stop)
             prior_variances += [0.0] * block.width
-            new_levels = table.width - block.width
-            if new_levels:
-                precision = float(estimate.sp @ layout.penalties()[:, span.start])
-                positions += [_NEW_LEVEL] * new_levels
-                prior_variances += [estimate.scale / precision] * new_levels
+            new_columns = table.width - block.width
+            if new_columns:
+                each = block.columns_per_level
+                precisions = (estimate.sp @ layout.penalties())[span][:each]
+                positions += [_NEW_LEVEL] * new_columns
+                prior_variances += (estimate.scale / precisions).tolist() * (new_columns // each)
         self.positions = np.array(positions, dtype=np.intp)
         self.is_fitted: Mask = self.positions != _NEW_LEVEL
 
@@ -82,7 +83,7 @@ class Predictor:
         matrix = self.matrix
         covariance = self.covariance
         if self._has_intercept:  # as in the fit, centring keeps the digits
-            matrix, centres = matrix.centred()
+            matrix, centres = matrix.centred(among=covariance.extra == 0)
             root = covariance.root.copy()
             root[0] += centres @ root
             covariance = FactoredCovariance(root, covariance.extra)

@@ -77,6 +77,8 @@ def fit_with_pygam(
     family = options.make_family()
     if type(family) not in _PYGAM_NAMES:
         raise GamError(f"stock pyGAM has no {family.name} family; use the default engine")
+    if options.gamma != 1 or options.method == "ML":
+        raise GamError("stock pyGAM has neither gamma nor ML; use the default engine")
     if isinstance(family, families.Binomial) and layout.formula.offsets:
         blocks = [*layout.blocks, *map(free_offset, layout.formula.offsets)]
         layout = CoefficientLayout(replace(layout.formula, offsets=()), blocks)
@@ -92,7 +94,7 @@ def fit_with_pygam(
     features = [_features(block, layout, columns, rows, keep) for block in layout.stored]
     fitter = _PygamFitter(layout, features, regression, family, options.max_iterations)
 
-    given = options.given_sp(layout.sp_labels)
+    given = layout.with_own_sp(options.given_sp(layout.sp_labels))
     free = np.isnan(given)
     grid = [np.where(free, lam, given) for lam in _LAM_GRID] if free.any() else [given]
     estimate = _estimate(fitter.best(grid), regression, family)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from catchgrid.gam.bases.blocks import Block, TermTable, level_name
+from catchgrid.gam.bases.blocks import Block, TermTable, by_levels, by_multiplier
 from catchgrid.gam.bases.margins import Knots, margin_basis
 from catchgrid.gam.bases.random_effects import RandomEffect
 from catchgrid.gam.errors import GamError
@@ -28,6 +28,8 @@ class PygamSmooth(Block):
         level: Which of those levels this block is for.
     """
 
+    spec: SmoothSpec
+
     def __init__(
         self,
         spec: SmoothSpec,
@@ -35,12 +37,8 @@ class PygamSmooth(Block):
         levels: "pd.Index[Any] | None" = None,
         level: int = 0,
     ) -> None:
-        self.spec = spec
+        self.name_after(spec, levels, level)
         self.margins = margins
-        self.levels = levels
-        self.level = level
-        self.term = spec.label
-        self.label = self.term + ("" if levels is None else level_name(levels[level]))
         self.number_columns(math.prod(margin["n_splines"] for margin in margins))
         # pyGAM applies its own penalty; this one only marks the columns as having one.
         self.penalties = np.ones((1, self.width))
@@ -48,11 +46,8 @@ class PygamSmooth(Block):
     def features(self, columns: Columns, rows: Index) -> Array:
         """Give pyGAM's input in some rows: the variables, then the multiplier if there is one."""
         values = [columns.numbers(node)[rows] for node in self.spec.variables]
-        by = self.spec.by
-        if by and self.levels is not None:
-            values.append((columns.codes(by, self.levels, rows) == self.level).astype(float))
-        elif by:
-            values.append(columns.numbers(by)[rows])
+        if self.spec.by:
+            values.append(by_multiplier(self, columns, rows))
         return np.column_stack(values)
 
     def pygam_term(self, first: int, lam: float) -> Any:
@@ -78,8 +73,12 @@ def pygam_blocks(spec: SmoothSpec, columns: Columns, knots: Knots, select: bool)
     """Do the job of `smooth_blocks` with pyGAM's terms."""
     if select or spec.kind == "ti":
         raise GamError("stock pyGAM has neither ti() nor select=True; use the default engine")
+    unusual = [one for one in spec.margins if one.fixed or one.basis in ("ts", "cs", "ds", "sos")]
+    if unusual or spec.shared_id or spec.is_factor_smooth:
+        raise GamError(f"{spec.label}: stock pyGAM has no such smooth; use the default engine")
+    levels, numbers = by_levels(spec, columns)
     if spec.is_random_effect:
-        return [RandomEffect(spec, columns)]
+        return [RandomEffect(spec, columns, levels, level) for level in numbers]
     margins = []
     for margin in spec.margins:
         margin_basis(spec, margin, columns, knots)  # both engines refuse the same data and knots
@@ -97,7 +96,4 @@ def pygam_blocks(spec: SmoothSpec, columns: Columns, knots: Knots, select: bool)
                     "edge_knots": np.array([reach.min(), reach.max()]),
                 }
             )
-    if spec.by is None or not columns.is_factor(spec.by):
-        return [PygamSmooth(spec, margins)]
-    levels = columns.levels(spec.by)
-    return [PygamSmooth(spec, margins, levels, level) for level in range(len(levels))]
+    return [PygamSmooth(spec, margins, levels, level) for level in numbers]

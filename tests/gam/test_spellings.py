@@ -1,0 +1,110 @@
+"""Calls as R writes them: each is the model that it means, or is refused."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from catchgrid import gam
+from catchgrid.gam.bases.knot_sample import r_sample
+
+
+@pytest.mark.parametrize(
+    ("y", "in_r", "family", "options"),
+    [
+        ("size", 'Gamma(link="log")', "gamma", {}),
+        ("size", "stats::Gamma( link = log )", "gamma", {}),
+        ("size", "Gamma('log')", "gamma", {}),
+        ("present", "binomial()", "binomial", {}),
+        ("catch_kg", "mgcv::tw()", "tweedie", {}),
+        ("catch_kg", "tw(theta=NULL, link='log')", "tweedie", {}),
+        ("catch_kg", "tw(-1.2)", "tweedie", {}),
+        ("catch_kg", "Tweedie(link=power(0), 1.25)", "tweedie", {"power": 1.25}),
+        ("clumped", "nb", "negative-binomial", {}),
+        ("clumped", "negbin(2L)", "negative-binomial", {"theta": 2}),
+    ],
+)
+def test_rs_families_are_catchgrids(y, in_r, family, options, data):
+    formula = f"{y} ~ s(x, k=5)"
+    pasted = gam.fit(formula, data=data, family=in_r, method="fREML", discrete=True, nthreads=4)
+    assert pasted.family == family
+    assert pasted.fitted.equals(gam.fit(formula, data, family, **options).fitted)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"family": "Gamma"}, "inverse link"),
+        ({"family": "Gamma()"}, "inverse link"),
+        ({"family": "Gamma(link='inverse')"}, "only link"),
+        ({"family": "gaussian(link=log)"}, "only link"),
+        ({"family": "binomial('cloglog')"}, "only link"),
+        ({"family": "Tweedie(1.5, power(0.1))"}, "only link"),
+        ({"family": "Tweedie()"}, "needs its p"),
+        ({"family": "Tweedie(2.5)"}, "between 1 and 2"),
+        ({"family": "negbin(c(1, 10))"}, "write a number"),
+        ({"family": "negbin(2)", "theta": 3}, "a second"),
+        ({"family": "tw(a=1.1)"}, "the options are"),
+        ({"family": "ziP()"}, "choose one of"),
+        ({"family": None}, "choose one of"),
+        ({"method": "P-REML"}, "choose one of"),
+        ({"gamma": 0}, "above zero"),
+        ({"gamma": "1.4"}, "a number"),
+        ({"select": "FALSE"}, "True or False"),
+        ({"knots": "list(x=c(0, 1))"}, "a dict"),
+        ({"control": {"maxit": 5}}, "max_iterations"),
+        ({"gama": 1.4}, "no argument 'gama'"),
+        ({"engine": "pygam", "gamma": 1.4}, "stock pyGAM"),
+    ],
+)
+def test_what_catchgrid_lacks_is_refused(options, message, data):
+    with pytest.raises(gam.GamError, match=message):
+        gam.fit("size ~ s(x)", data, **options)
+
+
+def test_cbind_is_a_share_weighted_by_its_trials(data):
+    frame = data.assign(misses=data.trials - data.hits)
+    frame.loc[0, ["hits", "misses"]] = 0
+    model = gam.fit("cbind(hits, misses) ~ s(x)", frame, "binomial")
+    assert model.rows == len(frame) - 1
+    plain = gam.fit("share ~ s(x)", frame, "binomial", weights=frame.hits + frame.misses)
+    np.testing.assert_allclose(model.fitted, plain.fitted)
+    with pytest.raises(gam.DataError, match="negative in"):
+        gam.fit("cbind(hits, hits - trials) ~ x", frame, "binomial")
+    with pytest.raises(gam.DataError, match="binomial"):
+        gam.fit("cbind(hits, misses) ~ x", frame, "poisson")
+
+
+def test_ns_has_rs_coefficients():
+    frame = pd.DataFrame({"x": np.arange(1, 21), "y": np.sqrt(np.arange(1, 21))})
+    # coef(lm(sqrt(1:20) ~ splines::ns(1:20, 3)))
+    assert gam.fit("y ~ ns(x, 3)", frame).coefficients.tolist() == pytest.approx(
+        [1.106224, 2.062538, 4.633591, 2.377648], abs=1e-5
+    )
+
+
+def test_knots_are_sampled_as_r_samples():
+    # set.seed(1); sample(2500, 4), and sample(100000, 4)
+    assert (r_sample(2500, 4) + 1).tolist() == [1017, 679, 2177, 930]
+    assert (r_sample(100_000, 4) + 1).tolist() == [24388, 59521, 43307, 69586]
+
+
+def test_a_by_of_zero_switches_a_random_effect_off(data):
+    model = gam.fit("normal ~ s(x) + s(boat, bs='re', by=dum)", data)
+    off = model.predict(data.assign(dum=0, boat="new"), se=True)
+    np.testing.assert_allclose(off, model.predict(data, se=True, exclude=["s(boat):dum"]))
+
+
+def test_a_new_levels_curve_is_zero_and_unsure(data):
+    model = gam.fit("normal ~ s(x) + s(x, boat, bs='fs', k=4)", data)
+    link, se = model.predict(data.assign(boat="new"), se=True)
+    common, common_se = model.predict(data, se=True, exclude=["s(x,boat)"])
+    np.testing.assert_allclose(link, common)
+    spread = model.predict_terms(data)["s(x,boat)"].var()
+    assert spread < np.mean(se**2 - common_se**2) < 2 * spread
+
+
+def test_the_sphere_has_no_date_line_and_takes_latitude_first(data):
+    model = gam.fit("normal ~ s(lat, lon, bs='sos', k=20)", data)
+    np.testing.assert_allclose(model.predict(data.assign(lon=data.lon - 360)), model.fitted)
+    with pytest.raises(gam.DataError, match="latitude first"):
+        gam.fit("normal ~ s(lon, lat, bs='sos')", data)
