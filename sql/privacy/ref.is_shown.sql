@@ -3,8 +3,7 @@
 CREATE OR REPLACE FUNCTION ref.is_shown(
     rule clean.confidentiality, vessels bigint, top_share float8
 ) RETURNS boolean
-LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
-    SELECT CASE WHEN (rule).max_share IS NULL THEN coalesce(vessels >= (rule).min_vessels, true)
-        ELSE coalesce(vessels >= (rule).min_vessels, false)
-            AND coalesce(top_share, 1) <= (rule).max_share END
-$$;
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN (rule).max_share IS NULL THEN coalesce(vessels >= (rule).min_vessels, true)
+    ELSE coalesce(vessels >= (rule).min_vessels, false)
+        AND coalesce(top_share, 1) <= (rule).max_share END;

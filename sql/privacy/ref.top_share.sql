@@ -1,7 +1,7 @@
 -- The most of an amount that one vessel may have: that of the largest, with all that has no vessel.
 -- The arrays go in pairs, and a vessel may be there more than once. It is 0 if there is no amount.
 CREATE OR REPLACE FUNCTION ref.top_share(vessels text[], amounts numeric[]) RETURNS float8
-LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     RETURN (
         SELECT coalesce(

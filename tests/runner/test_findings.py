@@ -102,7 +102,8 @@ def test_results_of_an_undone_load_are_stale_until_run_again(database, cli, anal
     load(range(1970, 2000))
     load(range(2000, 2010))
     cli("run", analysis(QUIET), expect=0)
-    cli("load", "undo", 2, expect=0)
+    name = scalar(database, "SELECT analysis FROM pub.runs")
+    assert f"The results of {name} rest on load 2" in cli("load", "undo", 2, expect=0).err
     assert database.execute(STALE).fetchall() == [("input-undone", 2, 10 / 40)]
     assert places_with("FAILED: stale result: Load 2 (tac2000.csv) has", shown()) == EVERYWHERE
     assert "finished, stale" in cli("status", expect=0).out

@@ -15,6 +15,8 @@ from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.postgres import Connection, Lock, column, records, scalar, take_lock
 from catchgrid_etl.wording import counted, listed
 
+_MOST_NAMED_ANALYSES = 20  # in one warning
+
 # The latest load of the same bytes that is at least partly in force: whether all of it is, and
 # whether it is the only load in force of its kind, dataset and source.
 _SAME_FILE = """
@@ -59,6 +61,16 @@ EARLIER_VERSIONS = """
     ) versions
     WHERE replaced_by = %(id)s
         OR is_revised AND load_id >= ALL(SELECT id FROM peer WHERE mode = 'replace-all')
+"""
+
+# The published analyses that read a load, or that read an analysis which did.
+_RESTING_ON = """
+    SELECT DISTINCT run.name FROM result.finding JOIN result.latest_run AS run ON run.id = run_id
+    WHERE code = 'input-undone' AND load_id = %s ORDER BY 1
+"""
+_RUNNING_ON = """
+    SELECT DISTINCT analysis FROM pub.runs JOIN result.current_input ON run_id = id
+    WHERE status = 'running' AND load_id = %s ORDER BY 1
 """
 
 
@@ -184,7 +196,14 @@ def undo(connection: Connection, load_id: int, *, dry_run: bool = False) -> Rece
         if load["undone_at"]:
             receipt.message = f"{title} was undone already; nothing changed."
             return receipt
+        running = column(connection, _RUNNING_ON, [load_id])
         restored = _withdraw(connection, find_kind(load["kind"]), load_id)
+        analyses = sorted({*running, *column(connection, _RESTING_ON, [load_id])})
+    if analyses:
+        receipt.warnings.append(
+            f"The results of {listed(analyses, _MOST_NAMED_ANALYSES)} rest on load {load_id}. "
+            "Once it is undone they stay published, marked as stale, until they are run again."
+        )
     back = counted(restored, "earlier slice")
     receipt.status = "checked" if dry_run else "undone"
     receipt.message = f"{title} {'would be' if dry_run else 'is'} undone, restoring {back}."

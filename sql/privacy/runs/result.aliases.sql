@@ -2,7 +2,7 @@
 -- ref.masked takes them: first a pattern that finds them all, and then each of them. Null if none.
 CREATE OR REPLACE FUNCTION result.aliases(audience text, runs integer[]) RETURNS text[]
 LANGUAGE plpgsql STABLE PARALLEL SAFE SECURITY DEFINER
-SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+SET search_path = pg_catalog, pg_temp SET jit = off SET standard_conforming_strings = on AS $$
 DECLARE
     -- A number or a short value is also part of ordinary sentences, so it is masked only where
     -- it stands as in a rule or a comparison.

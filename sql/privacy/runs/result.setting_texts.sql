@@ -2,7 +2,7 @@
 -- `value` is null for a name alone.
 CREATE OR REPLACE FUNCTION result.setting_texts(settings jsonb)
 RETURNS TABLE (of_column text, value text)
-LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
+LANGUAGE sql IMMUTABLE PARALLEL SAFE SET standard_conforming_strings = on AS $$
     WITH formula AS (
         SELECT found #>> '{}' AS terms
         FROM unnest('{formula, presence_formula, stepwise.candidates}'::text[]) AS key,

@@ -1,6 +1,6 @@
 -- The words and numbers of a name, without case, accents, punctuation or leading zeros.
 CREATE OR REPLACE FUNCTION ref.words(name text) RETURNS text[]
-LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE AS $$
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE SET standard_conforming_strings = on AS $$
     SELECT ARRAY(
         SELECT coalesce(word[1], word[2])
         FROM translate(lower(normalize(name, NFKD)), 'øØłŁđĐ', 'oolldd') AS folded,
