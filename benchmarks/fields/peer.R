@@ -22,7 +22,8 @@ start <- list(
 )
 held <- if (is_ar1) list() else list(atanh_rho = factor(NA))
 objective <- function(data, parameters, ...) {
-  MakeADFun(data, parameters, held, c("spatial", "yearly"), DLL = "peer", silent = TRUE, ...)
+  random <- c("spatial", "yearly")
+  MakeADFun(data, parameters, map = held, random = random, DLL = "peer", silent = TRUE, ...)
 }
 cpu_s <- function() sum(proc.time()[1:2])
 

@@ -49,7 +49,7 @@ def _inputs(case, mesh):
     points = mesh.locate(records["x"], records["y"])
     cells = mesh.locate(grid["x"], grid["y"])
     matern = Matern(mesh)
-    kappa = np.sqrt(8) / parameters.first_range_km(mesh)
+    kappa = np.sqrt(8) / (parameters.START_RANGE_SPACINGS * mesh.spacing_km)
     tau = 1 / (np.sqrt(4 * np.pi) * kappa * parameters.START_SD)
     return {
         "y": records["catch"],

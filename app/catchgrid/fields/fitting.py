@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 from catchgrid import gam
 from catchgrid.fields import holdout, parameters
 from catchgrid.fields.design import Records
-from catchgrid.fields.laplace import Point, Problem
+from catchgrid.fields.laplace import COARSE_TOLERANCE, Point, Problem
 from catchgrid.fields.likelihood import scale_of, unbounded_values
 from catchgrid.fields.limits import FieldError, check_memory
 from catchgrid.fields.matern import Matern
 from catchgrid.fields.mesh import Points
 from catchgrid.fields.posterior import Columns, Posterior
 from catchgrid.fields.prior import Spatiotemporal, Structure
-from catchgrid.fields.search import START_TOLERANCE, Optimum, minimise
+from catchgrid.fields.search import Optimum, Search
 from catchgrid.gam.algebra.arrowhead import FactoredCovariance
 from catchgrid.gam.algebra.rank import find_aliases
 from catchgrid.gam.bases.parametric import INTERCEPT
@@ -179,8 +179,8 @@ def fit(
         structure.split(latent)[2][:] = columns.from_model(model._estimate.coefficients)
         outer = np.concatenate([latent[problem.fixed], np.clip(values, *bounds.T)])
         try:
-            optimum = minimise(Point(problem, outer, [latent], None, START_TOLERANCE), bounds)
-            return FieldFit(model, optimum, columns, bounds)
+            search = Search(Point(problem, outer, [latent], None, COARSE_TOLERANCE), bounds)
+            return FieldFit(model, search.run(), columns, bounds)
         except np.linalg.LinAlgError as error:
             raise FieldError(
                 "fields: the model has no stable fit to these records; simplify the formula"

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from catchgrid.fields.design import Records
-from catchgrid.fields.laplace import Point, Problem
-from catchgrid.fields.search import START_TOLERANCE, minimise
+from catchgrid.fields.laplace import COARSE_TOLERANCE, Point, Problem
+from catchgrid.fields.search import Search
 from catchgrid.gam.algebra.rank import find_aliases
 from catchgrid_etl.arrays import Array, Mask
 
@@ -53,8 +53,8 @@ def held_out(whole: Point, bounds: Array, is_held: Mask) -> Array:
     training = problem_of(records.select(~is_held))
     outer = np.concatenate([latent[training.fixed], list(whole.values.values())])
     try:
-        start = Point(training, outer, [latent], None, START_TOLERANCE)
-        optimum = minimise(start, bounds, wants_errors=False)
+        search = Search(Point(training, outer, [latent], None, COARSE_TOLERANCE), bounds)
+        optimum = search.run(wants_errors=False)
     except np.linalg.LinAlgError:
         return np.full(len(is_known), np.nan)
     densities = _predictive(problem_of(records.select(is_held)), optimum.point)

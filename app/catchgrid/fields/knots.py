@@ -4,35 +4,35 @@ Inner knots are the centres of clusters of the records and the cells to be predi
 make a buffer around them, since a field's variance is too high at the edge of its mesh.
 
 Positions are first rounded to a lattice. So the knots do not depend on the order of the records,
-a million records cost no more than a few thousand, and no knot is a record's own position.
+a million records cost little more than a few thousand, and no knot is a record's exact position.
 """
 
 import numpy as np
-from scipy.spatial import Delaunay, KDTree
+from scipy.spatial import ConvexHull, KDTree
 
 from catchgrid.fields.limits import FieldError
 from catchgrid.fields.sphere import EARTH_RADIUS_KM, on_surface, tangents
 from catchgrid_etl.arrays import Array, Index
 
-# These three were chosen on simulated fisheries and the Pacific cod survey.
-# The share of the knots that lie among the data.
+# The numbers here are judgements.
+# The share of the knots that lie among the data, at the first try.
 _INNER_SHARE = 0.8
 # A lattice point weighs as its number of records to this power, so that knots are a little closer
 # where there are more records.
 _RECORDS_POWER = 0.5
 # The buffer's width, in reaches. A reach is the furthest that a position lies from an inner knot.
 _BUFFER_REACHES = 3.0
+# Outer knots are at least this many of those widths apart, and at most twice that.
+_BUFFER_GAP_WIDTHS = 0.7
 # The lattice has at most this many occupied points to an inner knot.
 _LATTICE_POINTS_A_KNOT = 16
 # Its step is at least this share of the data's width, and at least this many km.
-_FINEST_LATTICE_SHARE = 1 / 512
+_FINEST_LATTICE_SHARE = 1 / 100
 _FINEST_LATTICE_KM = 0.01
 # Rounds of moving each knot to the centre of its cluster; more change little.
 _CLUSTER_ROUNDS = 20
 # Places for an outer knot that are tried around each inner one.
 _DIRECTIONS = 24
-# Directions among which the emptiest is sought, to project the knots from.
-_POLES_TRIED = 500
 
 
 def place_knots(records: Array, cells: Array, count: int) -> tuple[Array, Array]:
@@ -41,6 +41,17 @@ def place_knots(records: Array, cells: Array, count: int) -> tuple[Array, Array]
     sites, weights, step_km = _lattice(records, cells, inner_count)
     if len(sites) < 3:
         raise FieldError("fields: a mesh needs records at three or more different positions")
+    # A first try shows how many knots the buffer needs, which depends on the data's shape.
+    inner, ring, width_km = _inner_and_ring(sites, weights, inner_count, step_km)
+    outer_count = len(_spread(ring, inner, count // 2, _BUFFER_GAP_WIDTHS * width_km))
+    inner, ring, width_km = _inner_and_ring(sites, weights, count - outer_count, step_km)
+    return inner, _spread(ring, inner, count - len(inner), _BUFFER_GAP_WIDTHS * width_km / 2)
+
+
+def _inner_and_ring(
+    sites: Array, weights: Array, inner_count: int, step_km: float
+) -> tuple[Array, Array, float]:
+    """Give the inner knots, the places that outer knots may take, and the buffer's width."""
     heaviest = sites[[weights.argmax()]]
     inner = np.vstack([heaviest, _spread(sites, heaviest, inner_count - 1, step_km / 2)])
     inner = _cluster_centres(sites, weights, inner)
@@ -50,34 +61,34 @@ def place_knots(records: Array, cells: Array, count: int) -> tuple[Array, Array]
     half_gap_km = np.median(tree.query(inner, 2)[0][:, 1]) / 2
     reach_km = max(tree.query(sites)[0].max(), half_gap_km, step_km)
     width_km = min(_BUFFER_REACHES * reach_km, EARTH_RADIUS_KM / 2)
-    ring = _ring(inner, width_km)
-    return inner, _spread(ring, inner, count - len(inner), width_km / 2)
+    return inner, _ring(inner, width_km), width_km
 
 
-def knots_beyond(points: Array, knots: Array) -> Array:
-    """Place a few more outer knots, to take in points that the mesh of `knots` has missed."""
-    width_km = float(KDTree(knots).query(points)[0].max())
-    outermost = points[[KDTree(knots).query(points)[0].argmax()]]
-    return _spread(_ring(outermost, width_km), knots, 1, 0.0)
+def knot_beyond(points: Array, knots: Array) -> Array:
+    """Place one more outer knot, as [1, 3], past the furthest of some points that were missed."""
+    gaps_km = KDTree(knots).query(points)[0]
+    return _spread(_ring(points[[gaps_km.argmax()]], gaps_km.max()), knots, 1, 0.0)
 
 
 def triangulate(knots: Array) -> Index:
-    """Join knots by Delaunay's rule on the sphere, as [triangle, 3].
+    """Join knots by Delaunay's rule, as [triangle, 3].
 
-    The stereographic projection keeps circles, so the rule can be applied in its plane.
+    On a sphere those triangles are the faces of the convex hull that look away from the centre.
     """
-    pole = _emptiest_direction(knots)
-    first, second = tangents(pole[np.newaxis])
-    below_pole_km = EARTH_RADIUS_KM - knots @ pole
-    plane = knots @ np.vstack([first, second]).T / below_pole_km[:, np.newaxis]
-    return np.asarray(Delaunay(plane - plane.mean(axis=0)).simplices, dtype=np.intp)
+    # Stretching changes no face, and shows the curve of the Earth under even a small mesh.
+    middle = knots.mean(axis=0)
+    stretched, sizes, axes = np.linalg.svd(knots - middle, full_matrices=False)
+    hull = ConvexHull(stretched)
+    centre = np.append(-middle @ axes.T / sizes, 1)
+    return np.asarray(hull.simplices[hull.equations @ centre < 0], dtype=np.intp)
 
 
 def _lattice(records: Array, cells: Array, inner_count: int) -> tuple[Array, Array, float]:
     """Round the positions to a cubic lattice; give its occupied points, their weights, its step."""
     points = np.vstack([records, cells])
     counts = np.concatenate([np.ones(len(records)), np.zeros(len(cells))])
-    width_km = float(np.ptp(points, axis=0).max())
+    # A stray position is not to coarsen the lattice.
+    width_km = float(np.ptp(np.quantile(points, [0.01, 0.99], axis=0), axis=0).max())
     step_km = max(_FINEST_LATTICE_SHARE * width_km, _FINEST_LATTICE_KM)
     while True:
         codes = np.rint(points / step_km).astype(np.int64)
@@ -118,13 +129,3 @@ def _ring(points: Array, width_km: float) -> Array:
     around = on_surface(around.reshape(-1, 3))
     own_gap_km = np.linalg.norm(around[0] - points[0])
     return np.asarray(around[KDTree(points).query(around)[0] > 0.99 * own_gap_km])
-
-
-def _emptiest_direction(knots: Array) -> Array:
-    """Find a unit vector that points far from every knot."""
-    turns = np.arange(_POLES_TRIED)
-    height = 1 - (2 * turns + 1) / _POLES_TRIED
-    golden_angles = turns * np.pi * (3 - np.sqrt(5))
-    ring = np.sqrt(1 - height**2)
-    poles = np.column_stack([ring * np.cos(golden_angles), ring * np.sin(golden_angles), height])
-    return np.asarray(poles[(poles @ knots.T).max(axis=1).argmin()])

@@ -23,6 +23,10 @@ from catchgrid.gam.families.families import Family, Working
 from catchgrid_etl.arrays import Array
 
 FAMILY_NAMES = ("scale", "power", "theta")
+# How near to the mode is near enough, in standard deviations: far from the optimum, and for
+# differences of the gradient. Judgements.
+COARSE_TOLERANCE = 0.02
+FINE_TOLERANCE = 1e-5
 
 # Steps to the mode that reuse an earlier Hessian, before it is factored anew. Chosen by timing.
 _STEPS_A_HESSIAN = 12
@@ -101,7 +105,7 @@ class Point:
     ) -> None:
         self.problem = problem
         self.outer = outer
-        self.tolerance = tolerance
+        self._tolerance = tolerance
         count = len(problem.fixed)
         self.values = dict(zip(problem.names, outer[count:].tolist(), strict=True))
         self.family_values = {
@@ -125,8 +129,13 @@ class Point:
         count = len(self.problem.fixed)
         step = outer - self.outer
         followed = self.latent + self.hessian.following(step[np.newaxis, :count])[0]
-        guesses = [followed + step[count:] @ self.tangents, followed]
+        guesses = [followed + step[count:] @ self.slopes.tangents, followed]
         return Point(self.problem, outer, guesses, self.hessian, tolerance)
+
+    def refined(self) -> "Point":
+        """Give this point with its mode found to `FINE_TOLERANCE`."""
+        is_fine = self._shortfall <= FINE_TOLERANCE**2
+        return self if is_fine else self.moved(self.outer, FINE_TOLERANCE)
 
     def _trial(self, latent: Array) -> _Trial:
         problem = self.problem
@@ -144,7 +153,7 @@ class Point:
             guide = None  # so that its memory is free for the next
             guide = Hessian(self.prior, self.problem.design.gram(at.working.curvature))
             self._shortfall = float(at.gradient @ guide.solve(at.gradient))
-            if self._shortfall <= self.tolerance**2:
+            if self._shortfall <= self._tolerance**2:
                 return at, guide
         raise NoMode
 
@@ -153,7 +162,7 @@ class Point:
         history: list[tuple[Array, Array]] = []
         for _ in range(_STEPS_A_HESSIAN):
             step = -_corrected_solve(guide, history, at.gradient)
-            if -step @ at.gradient <= (self.tolerance / _AIM_NEARER) ** 2:
+            if -step @ at.gradient <= (self._tolerance / _AIM_NEARER) ** 2:
                 break
             for _ in range(_MOST_HALVINGS):
                 there = self._trial(at.latent + step)
@@ -172,41 +181,27 @@ class Point:
     def moments(self) -> Moments:
         return self.hessian.moments()
 
-    @property
-    def skew(self) -> Array:
-        """The latent vector's mean less its mode, to first order."""
-        return self._slopes.skew
+    @cached_property
+    def slopes(self) -> "Slopes":
+        return Slopes(self, self._mode)
 
     @property
     def exact_cost(self) -> float:
-        """The cost, less the first-order error that comes of stopping short of the mode."""
-        return self.cost + float(self.skew @ self._mode.gradient) - self._shortfall / 2
-
-    @property
-    def gradient(self) -> Array:
-        """The cost's gradient by the outer vector."""
-        return self._slopes.gradient
-
-    @property
-    def tangents(self) -> Array:
-        """[parameter, latent]: the mode's slope by each parameter."""
-        return self._slopes.tangents
-
-    @property
-    def curvature(self) -> tuple[Array, Array]:
-        """Approximate second derivatives: [parameter, coefficient] and [parameter, parameter].
-
-        The second is the average information (Gilmour, Thompson & Cullis 1995).
-        """
-        return self._slopes.cross, self._slopes.information
-
-    @cached_property
-    def _slopes(self) -> "_Slopes":
-        return _Slopes(self, self._mode)
+        """The cost, less the error that comes of stopping short of the mode."""
+        return self.cost + float(self.slopes.skew @ self._mode.gradient) - self._shortfall / 2
 
 
-class _Slopes:
-    """The derivatives at a point; see the properties of `Point` that give them."""
+class Slopes:
+    """The derivatives at a point.
+
+    Attributes:
+        gradient: Of the cost, by the outer vector.
+        tangents: [parameter, latent]: the mode's slope by each parameter.
+        skew: The latent vector's mean less its mode, to first order.
+        cross: [parameter, unpenalised coefficient]: the cost's second derivatives, roughly.
+        information: [parameter, parameter]: the same, as the average information (Gilmour,
+            Thompson & Cullis 1995).
+    """
 
     def __init__(self, point: Point, mode: _Trial) -> None:
         problem = point.problem

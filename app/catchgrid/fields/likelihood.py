@@ -11,14 +11,14 @@ from catchgrid.gam.families.tweedie_density import tweedie_saturated
 from catchgrid_etl.arrays import Array
 
 # The step of the differences by a family's parameters, on their unbounded scales.
-_STEP = 1e-4
+_STEP = 1e-3
 # The Tweedie series is summed at log catches this far apart, and interpolated by cubics. The
 # error is under 1e-8 a record at a power of 1.1, and falls quickly above that.
 _SERIES_STEP = 0.01
 
 
 @dataclass(frozen=True)
-class Slopes:
+class FamilySlopes:
     """Derivatives by the family's parameters, at a fixed linear predictor.
 
     Attributes:
@@ -62,7 +62,7 @@ class Likelihood:
         """Give the log-likelihood of a model that fits every row exactly."""
         return self.family(values).saturated(*self._distinct, scale_of(values))
 
-    def slopes(self, values: Mapping[str, float], eta: Array, working: Working) -> Slopes:
+    def slopes(self, values: Mapping[str, float], eta: Array, working: Working) -> FamilySlopes:
         """Differentiate by each of `values`, by central differences. `working` is that at them."""
         names = list(values)
         # The scale only divides, so the rows are read again only for a new power or theta.
@@ -80,7 +80,7 @@ class Likelihood:
 
         count = len(names)
         by_row = (count, len(eta))
-        slopes = Slopes(
+        slopes = FamilySlopes(
             np.empty(count), np.empty((count, count)), np.empty(by_row), np.empty(by_row)
         )
         middle = moved(np.zeros(count))[0]

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from catchgrid.fields import sphere
-from catchgrid.fields.knots import knots_beyond, place_knots, triangulate
+from catchgrid.fields.knots import knot_beyond, place_knots, triangulate
 from catchgrid.fields.limits import FieldError, check_memory
 from catchgrid_etl.arrays import Array, Index, Mask
 
@@ -18,9 +18,6 @@ from catchgrid_etl.arrays import Array, Index, Mask
 LEAST_KNOTS = 20
 # A point is in a triangle unless a corner's share of it is below this, which allows for rounding.
 _LEAST_SHARE = -1e-7
-# A triangle with no data in it goes if its area is under this share of its longest edge squared:
-# such slivers, along the mesh's edge, would tie distant knots together. A judgement.
-_SLIVER_SHARE = 0.05
 # Triangles tried for each point at first, nearest centre first; then this many times more.
 _FIRST_TRIED = 4
 # Pairs of a point and a triangle that are tried at once, to bound the memory.
@@ -115,15 +112,15 @@ class Mesh:
         vertices = np.vstack([inner, outer])
         for _ in range(_MOST_EXTRA_KNOTS):
             triangles = triangulate(vertices)
-            triangles = triangles[_face_outward(vertices[triangles])]
             holder, _ = _find(vertices[triangles], points)
             if (holder >= 0).all():
-                is_kept = ~_are_slivers(vertices[triangles])
-                is_kept[holder] = True
                 is_inner = np.arange(len(vertices)) < len(inner)
+                # The rest span bays and continents, and would tie distant knots together.
+                is_kept = is_inner[triangles].any(axis=1)
+                is_kept[holder] = True
                 return cls(vertices, triangles[is_kept], is_inner, is_planar=False)
             missed = np.unique(points[holder < 0], axis=0)
-            vertices = np.vstack([vertices, knots_beyond(missed, vertices)])
+            vertices = np.vstack([vertices, knot_beyond(missed, vertices)])
         raise FieldError(f"fields: {knots} knots cannot cover these positions; use more")
 
     @classmethod
@@ -162,11 +159,8 @@ class Mesh:
 
 def triangle_areas_km2(corners: Array) -> Array:
     """Give the area of each triangle of [triangle, corner, 3]."""
-    return np.asarray(np.linalg.norm(_normals(corners), axis=1) / 2)
-
-
-def _normals(corners: Array) -> Array:
-    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    return np.asarray(np.linalg.norm(normals, axis=1) / 2)
 
 
 def _raised(x_km: ArrayLike, y_km: ArrayLike) -> Array:
@@ -176,17 +170,6 @@ def _raised(x_km: ArrayLike, y_km: ArrayLike) -> Array:
     if not np.isfinite(points).all():
         raise FieldError("fields: a position is missing")
     return points
-
-
-def _face_outward(corners: Array) -> Mask:
-    """Mark the triangles that lie the same way up as most. The rest are folded under the mesh."""
-    facing = np.sign((_normals(corners) * corners[:, 0]).sum(axis=1))
-    return np.asarray(facing == np.sign(facing.sum() + 0.5))
-
-
-def _are_slivers(corners: Array) -> Mask:
-    longest_km = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-    return np.asarray(triangle_areas_km2(corners) < _SLIVER_SHARE * longest_km**2)
 
 
 def _find(corners: Array, points: Array) -> tuple[Index, Array]:

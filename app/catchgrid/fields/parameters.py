@@ -12,10 +12,8 @@ from catchgrid.fields.search import Optimum
 from catchgrid.gam.fitting.settings import POWER_RANGE
 from catchgrid_etl.arrays import Array
 
-# The starts are judgements. The range starts at this share of the data's extent, and at least
-# this many of the mesh's spacings.
-_START_RANGE_SHARE = 0.15
-_START_RANGE_SPACINGS = 2
+# The starts are judgements. The range starts at this many of the mesh's spacings.
+START_RANGE_SPACINGS = 3
 START_SD = 0.5
 _START_RHO = 0.3
 # The range lies between this share of the spacing and this many times the extent. Beyond either
@@ -25,8 +23,8 @@ _MOST_RANGE_EXTENTS = 10
 # A field's standard deviation, on the link scale.
 _SD_LIMITS = (1e-4, 100.0)
 _MOST_RHO = 0.999
-# From under-dispersed beyond belief to no different from Poisson counts.
-_THETA_LIMITS = (1e-4, 1e6)
+# At the upper limit, counts vary by 1% beyond Poisson's error.
+_THETA_LIMITS = (1e-4, 1e4)
 # The log of a scale or of a penalty's standard deviation stays within this of its start.
 _LOG_REACH = 15.0
 _Z_95 = 1.959964
@@ -35,18 +33,13 @@ _Z_95 = 1.959964
 Ranges = dict[str, tuple[float, float, float]]
 
 
-def first_range_km(mesh: Mesh) -> float:
-    return max(_START_RANGE_SHARE * mesh.extent_km, _START_RANGE_SPACINGS * mesh.spacing_km)
-
-
 def field_ranges(structure: Structure, mesh: Mesh, unit: float) -> Ranges:
     """List the fields' parameters. `unit` is the size of a large effect on the link scale."""
     ranges: Ranges = {}
     if structure.has_spatial or structure.yearly_count:
+        start = START_RANGE_SPACINGS * mesh.spacing_km
         least = _LEAST_RANGE_SPACINGS * mesh.spacing_km
-        ranges["range_km"] = _logs(
-            first_range_km(mesh), least, _MOST_RANGE_EXTENTS * mesh.extent_km
-        )
+        ranges["range_km"] = _logs(start, least, _MOST_RANGE_EXTENTS * mesh.extent_km)
     sizes = _logs(unit * START_SD, unit * _SD_LIMITS[0], unit * _SD_LIMITS[1])
     if structure.has_spatial:
         ranges["spatial_sd"] = sizes

@@ -75,7 +75,7 @@ class Posterior:
         count = len(point.problem.fixed)
         # [direction, latent]: how the mode moves with independent errors of the outer vector.
         self._moves = point.hessian.following(optimum.root[:count].T)
-        self._moves += optimum.root[count:].T @ point.tangents
+        self._moves += optimum.root[count:].T @ point.slopes.tangents
 
     def coefficient_root(self) -> Array:
         """Give [coefficient, direction], which times its transpose is the model's covariance."""
@@ -114,5 +114,5 @@ class Posterior:
             return values
 
         outer = predictors(self._moves)
-        skew = predictors(self._point.skew[np.newaxis])[:, 0]
+        skew = predictors(self._point.slopes.skew[np.newaxis])[:, 0]
         return Spread(skew, inner, inner + row_dot(outer, outer))

@@ -52,6 +52,11 @@ class Structure:
         return self.yearly_count * self.matern.knots + self.spatial_size + len(self.held_penalty)
 
     @property
+    def size_names(self) -> list[str]:
+        """Name the parameters that are standard deviations."""
+        return ["spatial_sd", "spatiotemporal_sd", *self.penalties]
+
+    @property
     def is_random(self) -> Mask:
         """Mark the coefficients that have a prior, and so are integrated out."""
         return np.asarray(sum(self.penalties.values(), self.held_penalty) > 0)

@@ -1,48 +1,53 @@
 """Find the outer vector of least cost, and its covariance.
 
-Steps are Newton's within a trust region. The curvature is the average information, which comes
-almost free with the gradient, corrected by the last few steps. Near the optimum the parameters'
-part is measured by differences of the gradient, which both ends the search and gives the errors.
+Steps are Newton's, on the average information corrected by the last few steps. Near the optimum
+the curvature is measured, which both ends the search and gives the errors.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from catchgrid.fields.laplace import Point
+from catchgrid.fields.curvature import Curvature
+from catchgrid.fields.laplace import COARSE_TOLERANCE, FINE_TOLERANCE, Point
 from catchgrid_etl.arrays import Array, Mask
 
 # The search has converged once a step promises less than this in log-likelihood: the parameters
 # are then within a hundredth of a standard error of the optimum.
 _SETTLED_GAIN = 5e-5
-# The curvature is measured once a step promises less than this. Chosen by timing.
+# The other numbers are judgements. Steps are on the parameters' unbounded scales.
+# The curvature is measured once a step promises less than this...
 _NEAR_GAIN = 2e-3
-# It is measured again if the cost has since fallen by this much.
+# ...and again if the search then gains this much, or moves a parameter this far.
 _STALE_GAIN = 0.02
-# The longest step of any parameter, on its unbounded scale, and the shortest worth trying.
+_STALE_STEP = 0.2
+# Curvature below this is that of a saddle, and no optimum.
+_SADDLE_CURVATURE = -0.05
 _LONGEST_STEP = 1.5
-_SHORTEST_STEP = 1e-6
 _MOST_STEPS = 150
+# A step that fails is cut to this share, at most so many times. One that gains this share of its
+# promise may be followed by a longer one.
+_CUT_SHARE = 0.3
+_MOST_FAILURES = 6
+_GOOD_SHARE = 0.5
+# The average information misleads where the records say little. So a search that takes more than
+# this many steps measures the curvature, every so many.
+_QUICK_STEPS = 15
+_STEPS_A_MEASURE = 5
 # Past steps correct the curvature if they were this short, and among the last so many.
 _LOCAL_STEP = 0.7
 _STEPS_REMEMBERED = 5
-# The mode is found to within this share of the distance to the optimum, in standard deviations,
-# and between these bounds.
+# The mode is found to within this share of the distance to the optimum, in standard errors.
 _MODE_SHARE = 3e-3
-START_TOLERANCE = 0.02
-_MODE_TOLERANCES = (1e-5, START_TOLERANCE)
-# The step of the differences, in standard errors, and at most on the unbounded scale.
-_DIFFERENCE_STEP = 0.01
-# A parameter with less information than this no longer matters: it is the size of an effect that
-# has vanished, or describes such an effect.
-_IDLE_INFORMATION = 1e-4
-# A vanished effect is to come back if its score statistic promises this gain.
+# An effect is fading if the slope by the log of its size is below this and above its information:
+# on the scale of a variance, Newton's step would then go well past zero.
+_FADING_SLOPE = 0.5
+# A parameter with less information and slope than this no longer matters: it is the size of an
+# effect that has vanished, or it describes such an effect.
+_IDLE_SIZE = 2e-4
+# A vanished effect comes back if its score statistic promises this gain, on a slope above rounding.
 _REVIVING_GAIN = 0.01
-# The least curvature in any direction of the parameters: a standard error of 10 on a log scale.
-# Curvature below minus this is that of a saddle, and no optimum.
-_FLAT_CURVATURE = 0.01
-# Added to the coefficients' information, as a share of it, for a level that runs off to infinity.
-_DAMPING = 1e-12
+_ROUNDING_SLOPE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -62,173 +67,147 @@ class Optimum:
     root: Array
 
 
-class _Curvature:
-    """Second derivatives by the outer vector, with the coefficients eliminated.
+class Search:
+    """A search in progress.
+
+    Args:
+        point: Where it starts.
+        bounds: [parameter, 2]: the least and greatest value of each.
+    """
+
+    def __init__(self, point: Point, bounds: Array) -> None:
+        self._point = point
+        self._bounds = bounds
+        self._count = len(point.problem.fixed)
+        self._history: list[tuple[Array, Array]] = []
+        self._radius = _LONGEST_STEP
+        self._measured: Curvature | None = None
+        self._measured_at = (point.outer, point.cost)
+
+    def run(self, wants_errors: bool = True) -> Optimum:
+        """Search to the end. Without `wants_errors`, the covariance may be only approximate."""
+        try:
+            converged = self._settle(wants_errors)
+        except np.linalg.LinAlgError:  # the mode was lost even beside the best point
+            converged = False
+        roles = _Roles(self._point, self._bounds)
+        curvature = self._measured or Curvature.approximate(self._point)
+        root = curvature.covariance_root(roles.is_free)
+        return Optimum(self._point, converged and not self._is_saddle(roles), roles.is_free, root)
+
+    def _settle(self, wants_errors: bool) -> bool:
+        """Step until no step promises a gain; say whether that came about."""
+        for number in range(_MOST_STEPS):
+            roles = _Roles(self._point, self._bounds)
+            gain = self._plan(roles, _LONGEST_STEP)[1]
+            is_near = gain < _NEAR_GAIN and not roles.is_reviving.any()
+            is_slow = number >= _QUICK_STEPS and number % _STEPS_A_MEASURE == 0
+            if self._measured is None and (is_slow or (is_near and wants_errors)):
+                self._measure(roles)
+            elif is_near and gain < _SETTLED_GAIN:
+                # A flat valley can look like a saddle from a little way up its side.
+                if self._is_measured_here or not self._is_saddle(roles):
+                    return True
+                self._measure(roles)
+            elif not self._advance(roles, gain):
+                if self._is_measured_here:
+                    return gain < _STALE_GAIN
+                self._measure(roles)
+        return False
+
+    def _plan(self, roles: "_Roles", radius: float) -> tuple[Array, float]:
+        """Give a step of at most `radius` in each parameter, and the gain that it promises."""
+        gradient = self._point.slopes.gradient
+        curvature = self._measured or Curvature.approximate(self._point)
+        curvature = curvature.corrected(self._history[-_STEPS_REMEMBERED:])
+        step, gain = curvature.newton_step(gradient, roles.is_free, radius)
+        step[self._count :][roles.is_fading] = -radius
+        # Near zero the cost is in proportion to the variance.
+        fading_gain = gradient[self._count :][roles.is_fading].sum() * -np.expm1(-2 * radius) / 2
+        return step, gain + float(fading_gain)
+
+    @property
+    def _is_measured_here(self) -> bool:
+        return self._measured is not None and self._measured_at[0] is self._point.outer
+
+    def _is_saddle(self, roles: "_Roles") -> bool:
+        if self._measured is None:
+            return False
+        return bool((self._measured.axes(roles.is_free)[0] < _SADDLE_CURVATURE).any())
+
+    def _measure(self, roles: "_Roles") -> None:
+        self._point = self._point.refined()
+        self._measured = Curvature.measured(self._point, roles.is_free)
+        self._measured_at = (self._point.outer, self._point.cost)
+        self._history = []
+        self._radius = _LONGEST_STEP
+
+    def _advance(self, roles: "_Roles", gain: float) -> bool:
+        """Take a step that lowers the cost, shorter and shorter if need be; say whether any did."""
+        point = self._point
+        tolerance = float(np.clip(_MODE_SHARE * np.sqrt(gain), FINE_TOLERANCE, COARSE_TOLERANCE))
+        for failures in range(_MOST_FAILURES):
+            step, promised = self._plan(roles, self._radius)
+            length = np.abs(step[self._count :]).max(initial=0) or self._radius
+            # The radius does not hold the coefficients back, and it may be they that overshoot.
+            better = self._attempt(step * _CUT_SHARE ** max(failures - 1, 0), tolerance)
+            if better is not None:
+                break
+            self._radius = _CUT_SHARE * length
+        else:
+            return False
+        if point.exact_cost - better.exact_cost > _GOOD_SHARE * promised:
+            self._radius = min(max(2 * length, self._radius), _LONGEST_STEP)
+
+        taken = better.outer - point.outer
+        taken[self._count :][roles.is_fading] = 0
+        self._history.append((taken, better.slopes.gradient - point.slopes.gradient))
+        if np.abs(taken[self._count :]).max(initial=0) > _LOCAL_STEP:
+            self._history = []
+        outer, cost = self._measured_at
+        drift = np.abs(better.outer - outer)[self._count :][roles.is_free].max(initial=0)
+        if cost - better.cost > _STALE_GAIN or drift > _STALE_STEP:
+            self._measured = None
+        self._point = better
+        return True
+
+    def _attempt(self, step: Array, tolerance: float) -> Point | None:
+        """Take a step, within the bounds; None if the point there is no better."""
+        point = self._point
+        outer = point.outer + step
+        outer[self._count :] = outer[self._count :].clip(*self._bounds.T)
+        try:
+            trial = point.moved(outer, tolerance)
+        except np.linalg.LinAlgError:
+            return None
+        # The first test spares the slopes of a point that is plainly worse.
+        if not trial.cost < point.cost + 1 or not np.isfinite(trial.slopes.gradient).all():
+            return None
+        return trial if trial.exact_cost < point.exact_cost else None
+
+
+class _Roles:
+    """What each parameter is doing at a point. The attributes are masks over the parameters.
+
+    On a log scale a size never reaches zero, and near it has no slope to come back by. So the sizes
+    of effects that are all but gone are stepped apart from the rest.
 
     Attributes:
-        coefficient_root: Times its transpose, the coefficients' covariance given the parameters.
-        follow: [coefficient, parameter]: the slope of the best coefficients by each parameter.
-        profile: [parameter, parameter]: the curvature when the coefficients follow.
+        is_free: It takes Newton's step.
+        is_fading: It is a size on its way to zero.
+        is_reviving: It is a size near zero that ought to be larger; it is free too.
     """
 
-    def __init__(self, matrix: Array, count: int) -> None:
-        self.matrix = matrix
-        self.coefficient_root = _inverse_root(matrix[:count, :count])
-        side = self.coefficient_root.T @ matrix[:count, count:]
-        self.follow = -self.coefficient_root @ side
-        self.profile = matrix[count:, count:] - side.T @ side
-
-    def step(self, gradient: Array, is_free: Mask, radius: float) -> tuple[Array, float]:
-        """Give a step in which no parameter moves further than `radius`, and its promised gain."""
-        count = len(self.follow)
-        whitened = gradient[:count] @ self.coefficient_root
-        slope = (gradient[count:] + gradient[:count] @ self.follow)[is_free]
-        sizes, directions = np.linalg.eigh(self.profile[np.ix_(is_free, is_free)])
-        along = slope @ directions
-        # Each direction is cut short by itself, so that a flat one does not hold back the rest.
-        moves = -along / np.maximum(np.abs(sizes), np.abs(along) / radius + np.finfo(float).tiny)
-        moves *= radius / max(np.abs(directions @ moves).max(initial=0), radius)
-        parameters = np.zeros(len(is_free))
-        parameters[is_free] = directions @ moves
-        share = radius / _LONGEST_STEP
-        # Far from the optimum the coefficients' step may be too long as well.
-        share = min(1.0, 4 * share)
-        coefficients = self.follow @ parameters - share * self.coefficient_root @ whitened
-        gain = whitened @ whitened / 2 - along @ moves - np.abs(sizes) @ moves**2 / 2
-        return np.concatenate([coefficients, parameters]), float(gain)
-
-
-def minimise(point: Point, bounds: Array, wants_errors: bool = True) -> Optimum:
-    """Search from a point, keeping the parameters within `bounds`, which is [parameter, 2].
-
-    Without `wants_errors` the curvature is never measured, and the covariance is only rough.
-    """
-    count = len(point.problem.fixed)
-    history: list[tuple[Array, Array]] = []
-    measured: _Curvature | None = None
-    measured_cost = np.inf
-    radius = _LONGEST_STEP
-    converged = False
-    for _ in range(_MOST_STEPS):
-        if measured_cost - point.cost > _STALE_GAIN:
-            measured = None
-        is_free, is_reviving = _free_parameters(point, bounds)
-        curvature = measured or _approximate(point, history)
-        gain = curvature.step(point.gradient, is_free, _LONGEST_STEP)[1]
-        if gain < _NEAR_GAIN and not is_reviving and wants_errors and measured is None:
-            point = point.moved(point.outer, _MODE_TOLERANCES[0]) if _is_rough(point) else point
-            measured = _measure(point, curvature, is_free)
-            measured_cost = point.cost
-            radius = _LONGEST_STEP
-            continue
-        if gain < _SETTLED_GAIN and not is_reviving:
-            converged = True
-            break
-        step = curvature.step(point.gradient, is_free, radius)[0]
-        outer = point.outer + step
-        outer[count:] = outer[count:].clip(*bounds.T)
-        trial = _attempt(point, outer, gain)
-        length = float(np.abs(outer - point.outer)[count:].max(initial=0))
-        if trial is None:
-            radius = min(radius, length or radius) / 3
-            if radius < _SHORTEST_STEP:
-                converged = gain < _NEAR_GAIN
-                break
-            continue
-        if length > _LOCAL_STEP:
-            history = []
-        else:
-            history.append((outer - point.outer, trial.gradient - point.gradient))
-        radius = min(2 * radius, _LONGEST_STEP)
-        point = trial
-        trial = None
-
-    is_free, _ = _free_parameters(point, bounds)
-    return _optimum(point, measured or _approximate(point, []), is_free, converged)
-
-
-def _is_rough(point: Point) -> bool:
-    return point.tolerance > 100 * _MODE_TOLERANCES[0]
-
-
-def _attempt(point: Point, outer: Array, gain: float) -> Point | None:
-    """Go to an outer vector; None if it is no better."""
-    tolerance = float(np.clip(_MODE_SHARE * np.sqrt(gain), *_MODE_TOLERANCES))
-    try:
-        trial = point.moved(outer, tolerance)
-    except np.linalg.LinAlgError:
-        return None
-    is_better = trial.cost < point.cost + point.tolerance and np.isfinite(trial.gradient).all()
-    if not is_better:
-        return None
-    return trial if trial.exact_cost < point.exact_cost else None
-
-
-def _free_parameters(point: Point, bounds: Array) -> tuple[Mask, bool]:
-    """Mark the parameters that may move, and say whether a vanished effect is coming back."""
-    count = len(point.problem.fixed)
-    values = point.outer[count:]
-    slope = point.gradient[count:]
-    information = np.abs(point.curvature[1].diagonal())
-    is_bound = np.where(slope > 0, values <= bounds[:, 0], values >= bounds[:, 1])
-    is_idle = (information < _IDLE_INFORMATION) & (np.abs(slope) < 10 * _SETTLED_GAIN)
-    is_size = np.array([name.endswith("_sd") or name.startswith("sd ") for name in point.values])
-    is_reviving = is_idle & ~is_bound & (slope < 0) & (slope**2 > 2 * _REVIVING_GAIN * information)
-    is_reviving &= is_size.astype(bool) & (-slope > 1e-9)
-    return ~is_bound & (~is_idle | is_reviving), bool(is_reviving.any())
-
-
-def _approximate(point: Point, history: list[tuple[Array, Array]]) -> _Curvature:
-    """Take the average information, and correct it by the BFGS rule for some past steps."""
-    of_coefficients = point.hessian.information
-    cross, of_parameters = point.curvature
-    side = cross @ _inverse_root(of_coefficients)
-    sizes, directions = np.linalg.eigh(of_parameters - side @ side.T / 2)
-    profile = (directions * np.abs(sizes)) @ directions.T
-    matrix = np.block([[of_coefficients, cross.T], [cross, profile + side @ side.T]])
-    for step, change in history[-_STEPS_REMEMBERED:]:
-        expected = matrix @ step
-        if step @ change > 0.1 * (step @ expected) > 0:
-            matrix += np.outer(change, change) / (step @ change)
-            matrix -= np.outer(expected, expected) / (step @ expected)
-    return _Curvature(matrix, len(of_coefficients))
-
-
-def _measure(point: Point, rough: _Curvature, is_free: Mask) -> _Curvature:
-    """Measure the curvature along each free parameter, with the coefficients following it."""
-    count = len(point.problem.fixed)
-    basis = np.eye(len(point.outer))
-    basis[:count, count:] = rough.follow
-    matrix = basis.T @ _approximate(point, []).matrix @ basis
-    own = count + np.flatnonzero(is_free)
-    columns = np.empty((len(basis), len(own)))
-    for column, place in enumerate(own):
-        size = _DIFFERENCE_STEP / np.sqrt(max(matrix[place, place], 1.0))
-        nearby = point.moved(point.outer + size * basis[:, place], _MODE_TOLERANCES[0])
-        columns[:, column] = (nearby.gradient - point.gradient) @ basis / size
-        del nearby
-    matrix[:, own] = columns
-    matrix[own, :] = columns.T
-    matrix[np.ix_(own, own)] = (columns[own] + columns[own].T) / 2
-    back = np.linalg.inv(basis)
-    return _Curvature(back.T @ matrix @ back, count)
-
-
-def _optimum(point: Point, curvature: _Curvature, is_free: Mask, converged: bool) -> Optimum:
-    sizes, directions = np.linalg.eigh(curvature.profile[np.ix_(is_free, is_free)])
-    of_parameters = np.zeros((len(is_free), len(sizes)))
-    of_parameters[is_free] = directions / np.sqrt(np.maximum(np.abs(sizes), _FLAT_CURVATURE))
-    root = np.block(
-        [
-            [curvature.coefficient_root, curvature.follow @ of_parameters],
-            [np.zeros((len(is_free), len(curvature.follow))), of_parameters],
-        ]
-    )
-    return Optimum(point, converged and bool((sizes > -_FLAT_CURVATURE).all()), is_free, root)
-
-
-def _inverse_root(matrix: Array) -> Array:
-    """Give a matrix that, times its own transpose, is the inverse of an information matrix."""
-    scales = 1 / np.sqrt(np.maximum(matrix.diagonal(), np.finfo(float).tiny))
-    sizes, directions = np.linalg.eigh(matrix * np.outer(scales, scales))
-    return np.asarray(scales[:, np.newaxis] * directions / np.sqrt(np.abs(sizes) + _DAMPING))
+    def __init__(self, point: Point, bounds: Array) -> None:
+        count = len(point.problem.fixed)
+        values = point.outer[count:]
+        slope = point.slopes.gradient[count:]
+        information = np.abs(point.slopes.information.diagonal())
+        is_size = np.isin(point.problem.names, point.problem.structure.size_names)
+        can_move = np.where(slope > 0, values > bounds[:, 0], values < bounds[:, 1])
+        is_idle = (information < _IDLE_SIZE) & (np.abs(slope) < _IDLE_SIZE)
+        is_wanted = (slope < -_ROUNDING_SLOPE) & (slope**2 > 2 * _REVIVING_GAIN * information)
+        is_unwanted = (information < slope) & (slope < _FADING_SLOPE)
+        self.is_fading: Mask = can_move & is_size & is_unwanted & ~is_idle
+        self.is_reviving: Mask = can_move & is_size & is_wanted & (information < _REVIVING_GAIN)
+        self.is_free: Mask = (can_move & ~is_idle & ~self.is_fading) | self.is_reviving
