@@ -3,7 +3,8 @@ version: "3.8"
 
 services:
   db:
-    image: postgis/postgis:15-3.4
+    # docker/Dockerfile must have the client programs of this version.
+    image: postgis/postgis:18-3.6
     restart: unless-stopped
     shm_size: 1gb
     command: ["postgres", "-c", "shared_buffers=512MB", "-c", "work_mem=64MB",
@@ -15,7 +16,7 @@ services:
     ports:
       - "127.0.0.1:${CATCHGRID_DB_PORT:-5432}:5432"
     volumes:
-      - database:/var/lib/postgresql/data
+      - database:/var/lib/postgresql
     healthcheck:
       # Over TCP, since the server that first sets the database up listens on its socket only.
       test: ["CMD", "pg_isready", "--host=127.0.0.1", "--username=catchgrid"]
@@ -36,8 +37,11 @@ services:
       PGPASSWORD: ${CATCHGRID_DB_PASSWORD:?set CATCHGRID_DB_PASSWORD, in .env for example}
       CATCHGRID_INBOX_EVERY_S: ${CATCHGRID_INBOX_EVERY_S:-900}
     volumes:
+      # Backups, and the passwords that `db add-user` generates.
+      - home:/home/catchgrid
       - ./inbox:/inbox:ro
       - ./analyses:/analyses:ro
 
 volumes:
   database:
+  home:

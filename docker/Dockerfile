@@ -1,8 +1,9 @@
-FROM debian:bookworm-slim
+# For pg_dump and pg_restore, which must be as new as the server in docker-compose.yml.
+FROM postgres:18-bookworm
 
-# mdbtools reads Access files; the client programs make and restore backups.
+# mdbtools reads Access files.
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends mdbtools postgresql-client-15 python3-venv \
+    && apt-get install -y --no-install-recommends mdbtools ca-certificates python3-venv \
     && rm -rf /var/lib/apt/lists/*
 
 COPY pyproject.toml constraints.txt README.md LICENSE /source/
@@ -18,4 +19,5 @@ RUN python3 -m venv /opt/catchgrid \
 ENV PATH=/opt/catchgrid/bin:$PATH
 USER catchgrid
 WORKDIR /home/catchgrid
+ENTRYPOINT []
 CMD ["watch-inbox"]

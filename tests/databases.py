@@ -9,11 +9,13 @@ from unittest import mock
 from urllib.parse import urlsplit
 
 import psycopg
+from psycopg import sql
 
 from catchgrid.database import connect
 from catchgrid.db import schema
 from catchgrid.db.cluster import Cluster
 from catchgrid.db.connection import URL_VARIABLE, named_url
+from catchgrid_etl.postgres import column
 
 # Read at import, before any test points the variable at a database of its own.
 NAMED_SERVER = named_url()
@@ -125,3 +127,15 @@ class Server:
     def database(self):
         with self.copy_of(self.template()), connect() as connection:
             yield connection
+
+
+def published(connection):
+    """Each pub view's comment and a digest of its rows."""
+    found = {}
+    for name in column(connection, "SELECT viewname FROM pg_views WHERE schemaname = 'pub'"):
+        query = sql.SQL(
+            "SELECT obj_description(%s::regclass), count(*), "
+            "sum(hashtextextended(shown::text, 0)) FROM pub.{} AS shown"
+        ).format(sql.Identifier(name))
+        found[name] = connection.execute(query, [f"pub.{name}"]).fetchone()
+    return found

@@ -2,6 +2,9 @@
 
 import sys
 
+# The shells' status for a program that Ctrl-C has ended.
+INTERRUPTED = 130
+
 
 def inform(text: str) -> None:
     """Tell the user what is going on."""
@@ -11,3 +14,9 @@ def inform(text: str) -> None:
 def warn(text: str) -> None:
     """Tell the user of something that may make a result wrong."""
     inform(f"warning: {text}")
+
+
+def interrupted() -> int:
+    """Acknowledge a Ctrl-C, and give the exit status for it."""
+    inform("Interrupted.")
+    return INTERRUPTED

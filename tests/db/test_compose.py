@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -36,3 +37,9 @@ def test_the_server_is_on_loopback_with_a_health_check_a_volume_and_an_inbox(tmp
     assert services["db"]["volumes"][0].startswith("database:")
     assert "ports" not in services["app"]
     assert any(volume.endswith(":/inbox:ro") for volume in services["app"]["volumes"])
+    assert any(volume.startswith("home:/home/catchgrid") for volume in services["app"]["volumes"])
+
+
+def test_the_app_can_back_up_the_server():
+    server = re.search(r"image: postgis/postgis:(\d+)-", (ROOT / "docker-compose.yml").read_text())
+    assert f"FROM postgres:{server[1]}-" in (ROOT / "docker" / "Dockerfile").read_text()

@@ -9,13 +9,13 @@ from unittest import mock
 
 import psycopg
 import pytest
-from psycopg import sql
 
 from catchgrid.database import connect
 from catchgrid.db.cluster import Cluster, home
 from catchgrid.db.connection import URL_VARIABLE
 from catchgrid.kinds import simulated_kinds
 from catchgrid_etl.postgres import column, scalar
+from tests.databases import published
 from tests.system.installing import CHECKOUT, pip, run_installed
 
 READERS = 8
@@ -40,18 +40,6 @@ def url_of(cli, role):
     name = f"{role}{secrets.token_hex(4)}"
     cli("db", "add-user", name, "--role", role, expect=0)
     return cli("db", "url", "--user", name, expect=0).out.strip()
-
-
-def published(connection):
-    """Each pub view's comment and a digest of its rows."""
-    found = {}
-    for name in column(connection, "SELECT viewname FROM pg_views WHERE schemaname = 'pub'"):
-        query = sql.SQL(
-            "SELECT obj_description(%s::regclass), count(*), "
-            "sum(hashtextextended(shown::text, 0)) FROM pub.{} AS shown"
-        ).format(sql.Identifier(name))
-        found[name] = connection.execute(query, [f"pub.{name}"]).fetchone()
-    return found
 
 
 def test_the_demo_publishes_every_kind_of_analysis(demo, cli):

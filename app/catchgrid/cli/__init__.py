@@ -17,13 +17,11 @@ import typer
 from catchgrid import __version__
 from catchgrid.cli import analyses, db, effdis, load, publish, query, simulate, status
 from catchgrid.cli.failures import explain_database, explain_system
-from catchgrid.messages import inform
+from catchgrid.messages import INTERRUPTED, inform, interrupted
 from catchgrid_etl.errors import CatchgridError, InputError
 
 # Python's own 700 suits a small program.
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
-# The shells' status for a program that Ctrl-C has ended.
-_INTERRUPTED = 130
 
 
 def _show_version(asked: bool) -> None:
@@ -106,9 +104,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Left to take them itself, the parser would on Windows expand $ and % even in SQL.
         arguments = sys.argv[1:]
     status = _run(arguments)
-    if status == _INTERRUPTED:
-        inform("Interrupted.")
-    return status
+    return interrupted() if status == INTERRUPTED else status
 
 
 def _run(arguments: Sequence[str]) -> int:
@@ -124,7 +120,7 @@ def _run(arguments: Sequence[str]) -> int:
             return stop.code
         return 0 if stop.code is None else 1
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return INTERRUPTED
     except BrokenPipeError:
         # The reader has gone, as `head` does.
         _drop_unwritten_output()
