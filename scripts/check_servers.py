@@ -30,6 +30,7 @@ DATABASE_TESTS = (
     "tests/loads/test_replacement.py",
     "tests/logbooks/test_confidentiality.py",
     "tests/logbooks/test_geoprocessing.py",
+    "tests/privacy/test_rule.py",
     "tests/publish/test_polygons.py",
     "tests/publish/test_service.py",
     "tests/publish/test_views.py",

@@ -1,6 +1,8 @@
 """Each format, read back by another library than wrote it."""
 
 import csv
+import errno
+import gc
 import math
 import sqlite3
 from contextlib import closing
@@ -21,6 +23,7 @@ from catchgrid.publish.export import formats, sheets, workbook
 from catchgrid.publish.export.text import spreadsheet_text
 from catchgrid.publish.presentation import Presentation
 from catchgrid.publish.results import open_results
+from catchgrid_etl.errors import InputError
 from tests.publish import rows
 
 OUT = {"csv": "tables", "parquet": "tables", "gpkg": "all.gpkg", "xlsx": "all.xlsx"}
@@ -171,3 +174,20 @@ def test_a_refusal_writes_nothing(reader, cli, tmp_path, monkeypatch, arguments,
     (tmp_path / "taken").write_text("before")
     assert complaint in cli("export", "effdis-ll", *arguments.split(), expect=2).err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["before"]
+
+
+def test_a_writer_that_fails_half_way_lets_go_of_the_connection(reader, tmp_path, monkeypatch):
+    def fill_the_disk(sheet, path):
+        batches = sheet.batches(sheet.schema(geometry=False))
+        next(batches)
+        raise OSError(errno.ENOSPC, "full")
+
+    monkeypatch.setattr(sheets, "_BATCH_ROWS", 3)
+    monkeypatch.setitem(formats._FILE_A_TABLE, "csv", fill_the_disk)
+    with open_results(reader, "effdis-ll") as results:
+        with pytest.raises(InputError, match="No space left") as failure:
+            formats.export(results, "csv", tmp_path / "grid.csv", ["effort_grid"])
+        is_held = reader.lock.locked()
+        del failure  # which keeps the writer's frame, so that a failure here does not hang
+        gc.collect()
+    assert not is_held

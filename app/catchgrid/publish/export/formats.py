@@ -37,13 +37,14 @@ def export(results: Results, file_format: str, out: Path, views: Sequence[str] =
         warnings beside it in NAME.warnings.txt.
     """
     presentation = presentation_of(results.kind)
+    streams = ExitStack()
     if file_format in presentation.exports:
         if views:
             raise InputError(f"--view does not go with --format {file_format}.")
         writers = _text_writers(presentation.exports[file_format](results), out)
         holds_checks = False
     elif file_format in _GENERAL_FORMATS:
-        sheets = sheets_of(results, presentation, views)
+        sheets = [sheet.closed_by(streams) for sheet in sheets_of(results, presentation, views)]
         if _is_one_table(file_format, out):
             sheets = [_only_sheet(sheets, out, chosen=bool(views))]
         writers = _table_writers(sheets, file_format, out)
@@ -56,7 +57,8 @@ def export(results: Results, file_format: str, out: Path, views: Sequence[str] =
         )
     is_folder_of_tables = holds_checks and file_format in _FILE_A_TABLE
     left_behind = _left_by_earlier_export(writers) if is_folder_of_tables else []
-    _write(results, writers, holds_checks=holds_checks)
+    with streams:
+        _write(results, writers, holds_checks=holds_checks)
     if left_behind:
         warn(
             f"{out} still holds {listed(left_behind)}. The table of checks that was there has been "

@@ -2,8 +2,9 @@
 
 import io
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pyarrow as pa
@@ -59,6 +60,20 @@ class ExportSheet:
         if geometry and self.view.is_layer:
             fields.append(pa.field("geom", pa.binary()))
         return pa.schema(fields)
+
+    def closed_by(self, stack: ExitStack) -> "ExportSheet":
+        """Give the same sheet, whose reading `stack` ends if a writer has failed half-way.
+
+        Until it is ended it holds the connection, for which a rollback would wait for ever.
+        """
+
+        def batches(schema: pa.Schema) -> Iterator[pa.RecordBatch]:
+            stream = self.batches(schema)
+            if isinstance(stream, Generator):
+                stack.callback(stream.close)
+            return stream
+
+        return replace(self, batches=batches)
 
 
 def sheets_of(
