@@ -25,8 +25,8 @@ FROM clean.open_load AS shown LEFT JOIN said ON said.load_id = shown.id, LATERAL
 
 CALL ref.describe('pub.loads', 'One row for each load of a file.', '{
     "id": "Number of the load, as `catchgrid load undo` takes it.",
-    "kind": "task1, task2, catdis, logbook, market, tac, areas, axis, covariates or stock.",
-    "source": "Commission that published a Task I or II file, or the layer of areas. Empty for the Global Tuna Atlas, whose records each have their own.",
+    "kind": "task1, task2, catdis, logbook, market, tac, areas, axis, covariates, grid or stock.",
+    "source": "Commission that published a Task I or II file, the layer of areas, or the name of a grid. Empty for the Global Tuna Atlas, whose records each have their own.",
     "file": "Name of the file. That of a logbook or of sales is withheld from readers.",
     "layout": "Layout that its header was recognised as.",
     "status": "current, partly replaced, replaced or undone.",

@@ -90,7 +90,8 @@ def test_every_figure_that_the_run_has_data_for_is_drawn(index, module_database)
         figures = [item for item in PRESENTATION.figures if isinstance(item, Figure)]
         empty = [item.title for item in figures if item.draw(results) is None]
         tables = [item.make(results) for item in PRESENTATION.figures if item not in figures]
-    assert empty == ["Retrospective"]
+    of_fields = ["Total", "Density", "Centre of gravity and area occupied", "Choice of place"]
+    assert empty == [*of_fields, "Retrospective"]
     assert not any(table.empty for table in tables)
 
 

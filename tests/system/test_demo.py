@@ -46,9 +46,14 @@ def test_the_demo_publishes_every_kind_of_analysis(demo, cli):
     kinds = set(column(demo, "SELECT kind FROM pub.runs WHERE published"))
     assert kinds == set(simulated_kinds()) >= {"effdis", "cpue", "targeting", "stock"}
     assert column(demo, "SELECT detail FROM pub.checks WHERE status = 'fail'") == []
-    # Only the effort fishery has simulated faults that its results cannot shake off.
-    warned = demo.execute("SELECT subject, code FROM pub.checks WHERE NOT passed ORDER BY 1")
-    assert warned.fetchall() == [("SIM-C", "converted-effort"), ("SIM-E", "borrowed")]
+    # Only the effort fishery and the contracting fleet have faults that results cannot shake off.
+    warned = demo.execute("SELECT subject, code FROM pub.checks WHERE NOT passed ORDER BY 2")
+    assert warned.fetchall() == [
+        ("SIM-E", "borrowed"),
+        ("grid", "cells-withheld"),
+        ("index", "choice-of-place-shifts"),
+        ("SIM-C", "converted-effort"),
+    ]
     cli("db", "check", expect=0)
 
 

@@ -77,6 +77,9 @@ def load(
         str | None, _option(metavar="oceans|zones|NAME", text="areas: their use.")
     ] = None,
     name_field: Annotated[str | None, _option(metavar="COLUMN", text="areas: their names.")] = None,
+    name: Annotated[
+        str | None, _option("--name", metavar="NAME", text="grid: what analyses call it.")
+    ] = None,
     crs: Annotated[
         str | None, _option(metavar="EPSG:CODE", text="For a geographic file that states none.")
     ] = None,
@@ -109,6 +112,7 @@ def load(
         encoding=encoding,
         layer=layer,
         name_field=name_field,
+        name=name,
         crs=crs,
         smooth_km=smooth,
         within_km=within,
@@ -118,6 +122,8 @@ def load(
     targets = expand_wildcards(targets)
     if catch and (kind == "inbox" or len(targets) > 1):
         raise InputError("--catch goes with one file of hauls; load each pair by itself.")
+    if name and len(targets) > 1:
+        raise InputError("--name goes with one file; load each grid by itself.")
     if kind == "inbox":
         receipts = _inbox(targets, options, quiet_for)
     elif kind == "undo":

@@ -31,7 +31,8 @@ class Layer:
     The report makes them selectors, with `year` if the view has it; QGIS gets a layer for each.
     Rows that still share a place on the report's map are summed if `additive`, else averaged.
     `unit` may name a column in braces, as in "{effort_unit}". `typical` is the range of values
-    for the default style, which is made before there are data.
+    for the default style, which is made before there are data. The QGIS project leaves out an
+    optional layer that has no rows. An outlined one shows its shapes' edges.
     """
 
     view: str
@@ -45,6 +46,8 @@ class Layer:
     in_export: bool = True
     in_project: bool = True
     typical: tuple[float, float] | None = None
+    is_optional: bool = False
+    is_outlined: bool = False
 
 
 @dataclass(frozen=True)

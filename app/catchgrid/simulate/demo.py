@@ -33,11 +33,13 @@ def run_demo(kinds: Sequence[str], seed: int, workers: Workers) -> None:
             folder = home() / "demo" / kind
             folder.mkdir(parents=True, exist_ok=True)
             demo = simulator_of(kind).demo(folder, seed)
-            _load(demo)
-            for settings in map(read_settings, demo.analyses):
-                run_and_show(settings, workers)
-                names.append(settings.name)
-            print(f"\n{demo.verdict(connection)}", flush=True)
+            while demo:
+                _load(demo)
+                for settings in map(read_settings, demo.analyses):
+                    run_and_show(settings, workers)
+                    names.append(settings.name)
+                print(f"\n{demo.verdict(connection)}", flush=True)
+                demo = demo.then
     print(_NEXT_STEPS.format(folder=home() / "demo", command=_command(), name=names[0]))
 
 
@@ -45,7 +47,8 @@ def _load(demo: Demo) -> None:
     with connect() as connection:
         for kind, path in demo.loads:
             # Another seed's fishery takes the place of the last one whole.
-            options = Options(dataset=demo.dataset, mode="replace-all")
+            name = path.stem if kind == "grid" else None
+            options = Options(dataset=demo.dataset, mode="replace-all", name=name)
             receipt = load_file(connection, kind, path, options)
             inform(receipt.message)
             for text in receipt.warnings:

@@ -30,10 +30,12 @@ class Scenario:
 class Demo:
     """Files to load under `dataset`, as (kind, path), then analysis files to run.
 
-    `verdict` reads `pub` and says how the results compare with the simulated truth.
+    `verdict` reads `pub` and says how the results compare with the simulated truth. A grid is named
+    after its file. `then` is a further demo, of another dataset.
     """
 
     dataset: str
     loads: Sequence[tuple[str, Path]]
     analyses: Sequence[Path]
     verdict: Callable[[Connection], str]
+    then: "Demo | None" = None

@@ -1,7 +1,8 @@
-"""Areas, axes and covariates as kinds of load."""
+"""Areas, axes, covariates and grids as kinds of load."""
 
 from catchgrid_etl.geography import areas, axis, covariates
 from catchgrid_etl.geography.features import FEATURE_OPTIONS
+from catchgrid_etl.geography.grids import loading as grid
 from catchgrid_etl.load.kind import Kind
 
 KINDS = (
@@ -21,4 +22,5 @@ KINDS = (
         read_name=covariates.read_name,
         refreshes_labels=True,
     ),
+    Kind("grid", grid.write, (*FEATURE_OPTIONS, "name")),
 )

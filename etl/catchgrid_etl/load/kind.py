@@ -21,6 +21,7 @@ _PACKAGES = {
     "areas": "geography",
     "axis": "geography",
     "covariates": "geography",
+    "grid": "geography",
     "stock": "stock",
 }
 KIND_NAMES = tuple(_PACKAGES)

@@ -23,6 +23,7 @@ READING_FLAGS = {
     "within_km": "--within",
     "flag": "--flag",
     "gear": "--gear",
+    "name": "--name",
 }
 # Those that every table takes.
 TABLE_OPTIONS = ("table", "date_order", "decimal", "encoding")
@@ -48,6 +49,7 @@ class Options:
     within_km: float | None = None
     flag: str | None = None
     gear: str | None = None
+    name: str | None = None
 
     def reading(self) -> dict[str, object]:
         """Collect the options that say how to read the file, where they were given."""

@@ -10,6 +10,7 @@ import pandas as pd
 
 from catchgrid.analyses.cpue.model.covariates import wrap_longitude
 from catchgrid.analyses.cpue.pipeline import standardise
+from catchgrid.analyses.cpue.read_grid import read_grid
 from catchgrid.analyses.cpue.read_logbook import read_logbook
 from catchgrid.analyses.cpue.read_task2 import read_task2
 from catchgrid.analyses.cpue.results import checks
@@ -46,10 +47,14 @@ def run(settings: CpueSettings, context: Context) -> Outcome:
     old = None
     if settings.adjust and settings.adjust.splice_to:
         old = _read_old_series(settings.adjust.splice_to, settings.species, context)
+    loaded_grid = None
+    if settings.fields and settings.fields.grid:
+        loaded_grid = read_grid(settings.fields.grid, settings.dataset, context)
     read_records = read_task2 if settings.source else read_logbook
     records = read_records(settings, context)
     with one_blas_thread():
-        outcome = standardise(records, settings, partial(_sea_area, context), old, context.map)
+        sea_area = partial(_sea_area, context)
+        outcome = standardise(records, settings, sea_area, old, context.map, loaded_grid)
     outcome = with_lost_years(outcome, records)
 
     findings = list(outcome.findings)
@@ -91,7 +96,8 @@ def _read_old_series(analysis: str, species: str, context: Context) -> Series:
 
 
 def _loads_read(settings: CpueSettings) -> Sequence[str]:
-    return ("task1", "task2", "areas") if settings.source else SHOT_LOADS
+    of_records = ("task1", "task2", "areas") if settings.source else SHOT_LOADS
+    return (*of_records, "grid") if settings.fields and settings.fields.grid else of_records
 
 
 def _analyses_read(settings: CpueSettings) -> Sequence[str]:

@@ -11,10 +11,8 @@ import pandas as pd
 from catchgrid.analyses.cpue.model.adjust import adjusted
 from catchgrid.analyses.cpue.model.bootstrap import bootstrap
 from catchgrid.analyses.cpue.model.delta_choice import AVERAGED, VIGNAUX, Comparison, VignauxIndex
-from catchgrid.analyses.cpue.model.regressions import CpueFit, Recipe, fit_recipe
-from catchgrid.analyses.cpue.model.roles import role_of
+from catchgrid.analyses.cpue.model.regressions import CpueFit, fit_recipe
 from catchgrid.analyses.cpue.model.weighting import (
-    CELL_RECORDS,
     STANDARDISED,
     ByArea,
     BySquares,
@@ -22,9 +20,11 @@ from catchgrid.analyses.cpue.model.weighting import (
     WeightedMean,
     Weighting,
     by_records,
-    fished_cells,
 )
 from catchgrid.analyses.cpue.prepare import ccsbt
+from catchgrid.analyses.cpue.prepare.area_cells import SeaArea, area_cell_deg, by_area
+from catchgrid.analyses.cpue.prepare.field_grid import LoadedGrid
+from catchgrid.analyses.cpue.prepare.field_setup import set_up_fields
 from catchgrid.analyses.cpue.prepare.pipeline import ModelSetup, prepare
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.results import (
@@ -36,30 +36,23 @@ from catchgrid.analyses.cpue.results import (
     trends,
 )
 from catchgrid.analyses.cpue.results.drift_checks import of_drifts
+from catchgrid.analyses.cpue.results.fields.gather import field_results
+from catchgrid.analyses.cpue.results.fields.totals import TOTAL, covariance_rows, total_unit
 from catchgrid.analyses.cpue.results.influence import influence_tables
 from catchgrid.analyses.cpue.results.sensitivity import sensitivity
-from catchgrid.analyses.cpue.settings import AreaWeighting, CpueSettings
-from catchgrid.analyses.shared.cells import cell_size_deg, rectangle_findings
+from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.columns import CATCH
 from catchgrid.analyses.shared.index_series import Series, nominal, with_failures
 from catchgrid.parallel import Map, in_turn
-from catchgrid.runner.analysis import Outcome, Screened
-from catchgrid_etl.arrays import Array
+from catchgrid.runner.analysis import Outcome
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding
 
-# Gives the sea area in km² of cells with the centres `lon` and `lat` and a size in degrees.
-SeaArea = Callable[[pd.DataFrame, float], Array]
 # Pieces of the result tables: for each, the table's name without `result.cpue_`, and some rows.
 Tables = list[tuple[str, pd.DataFrame]]
 
 _ADJUSTED = "adjusted"
 _BASE_YEAR = "base-year"
-_EFFORT_WORDS = {"duration_h": "hour", "distance_nm": "nautical mile", "hooks": "hook"}
-# The default cell for area weights. For a logbook, a judgement.
-_LOGBOOK_CELL_DEG = 0.25
-# For Task II data, the grid on which longline strata are filed.
-_TASK2_CELL_DEG = 5.0
 # The columns of counts that may be null, and so would otherwise be floats.
 _NULLABLE_COUNTS = ("vessels", "cells_5deg", "cells_1deg", "all_cells_5deg", "all_cells_1deg")
 
@@ -70,6 +63,7 @@ def standardise(
     sea_area: SeaArea,
     old: Series | None = None,
     mapper: Map = in_turn,
+    grid: LoadedGrid | None = None,
 ) -> Outcome:
     """Make an index from records, with all of its tables and findings.
 
@@ -79,30 +73,29 @@ def standardise(
         sea_area: Measures cells, for area weights.
         old: The earlier series that `adjust.splice_to` names, if any.
         mapper: Runs the bootstrap and the refits.
+        grid: The prediction grid that `fields.grid` names, if any.
     """
     # Select and fit.
     setup = prepare(records, settings)
     if settings.area_weighting:
         setup.recipe = replace(setup.recipe, habitat=tuple(settings.area_weighting.habitat))
+    cells = None
+    if settings.fields:
+        cells, setup.recipe = set_up_fields(records, setup.recipe, settings, sea_area, grid)
     fit = fit_recipe(records.frame, setup.recipe)
     records.screening += summaries.fit_screening(fit)
     if fit.ignores_zeros:
         records.list_removed(summaries.HAS_CATCH, fit.records[fit.records[CATCH] == 0])
 
     # Make the index, and the series that go beside it.
-    weighting = _weighting(records, setup, settings, sea_area)
+    weighting = cells.weighting if cells else _weighting(records, setup, settings, sea_area)
     mean = weighting(fit)
     made = _make_index(fit, weighting, mean, settings, mapper)
     series = {"nominal": _nominal(fit, settings), **made.series}
     index = series[STANDARDISED]
     tables = list(setup.tables.items())
-    exported = STANDARDISED
-    if settings.adjust:
-        exported = _ADJUSTED
-        series[_ADJUSTED], multipliers = adjusted(index, settings.adjust, old)
-        tables.append(("adjustment", multipliers))
-    if settings.base_year is not None:
-        series[_BASE_YEAR] = series[exported].relative_to(settings.base_year)
+    exported = _ADJUSTED if settings.adjust else STANDARDISED
+    tables += _add_adjusted(series, settings, old)
 
     # Diagnose.
     refits = sensitivity(
@@ -119,9 +112,15 @@ def standardise(
         *diagnostic_findings,
         *of_drifts(fit, index, settings),
     ]
+    if cells:
+        of_fields = field_results(mean, index, cells, records, settings, mapper)
+        series[TOTAL] = of_fields.total
+        findings += of_fields.findings
+        tables += of_fields.tables.items()
+        tables.append(("covariance", covariance_rows(series, [STANDARDISED, exported, TOTAL])))
     if old is not None:
         findings = checks.after_splice(findings, index, series[_ADJUSTED])
-    for name in series.keys() & {STANDARDISED, _ADJUSTED, _BASE_YEAR}:
+    for name in series.keys() & {STANDARDISED, _ADJUSTED, _BASE_YEAR, TOTAL}:
         series[name] = with_failures(series[name], findings)
 
     # Lay out the results.
@@ -132,13 +131,26 @@ def standardise(
         *diagnostic_tables,
         ("year", summaries.by_year(records, setup.chosen, setup.everyone)),
     ]
-    if isinstance(weighting, ByArea):
+    if isinstance(weighting, ByArea) and not cells:
         tables.append(("grid", _with_units(weighting.grid(mean), records, settings)))
     for name, each in series.items():
         rows = each.frame().assign(species=records.species, series=name, exported=name == exported)
-        tables.append(("index", rows))
+        tables.append(("index", rows.assign(unit=total_unit(records) if name == TOTAL else None)))
     summary = series[exported].frame().round(3).fillna({"warning": ""})
     return Outcome(_gather(tables), findings, records.screening, summary)
+
+
+def _add_adjusted(series: dict[str, Series], settings: CpueSettings, old: Series | None) -> Tables:
+    """Add the adjusted and base-year series that are asked for, and give the multipliers."""
+    tables: Tables = []
+    latest = series[STANDARDISED]
+    if settings.adjust:
+        latest, multipliers = adjusted(latest, settings.adjust, old)
+        series[_ADJUSTED] = latest
+        tables.append(("adjustment", multipliers))
+    if settings.base_year is not None:
+        series[_BASE_YEAR] = latest.relative_to(settings.base_year)
+    return tables
 
 
 def _weighting(
@@ -148,36 +160,8 @@ def _weighting(
     if settings.ccsbt:
         return BySquares(ccsbt.squares_fished(setup.chosen), settings.ccsbt.series)
     if settings.area_weighting:
-        return _by_area(records, setup.recipe, settings.area_weighting, sea_area)
+        return by_area(records, setup.recipe, settings.area_weighting, sea_area)
     return by_records
-
-
-def _by_area(
-    records: CpueRecords, recipe: Recipe, settings: AreaWeighting, sea_area: SeaArea
-) -> ByArea:
-    """Find the fished cells that have sea, and count the records that lie in them."""
-    # A cell's position is its centre, and it is predicted in every year.
-    of_a_place = [name for name in recipe.columns if role_of(name, recipe.habitat) == "place"]
-    habitat = [name for name in of_a_place if name not in ("lon", "lat")]
-    size_deg = _cell_deg(records, settings)
-    records.findings += rectangle_findings(records.frame, size_deg)
-    cells = fished_cells(records.frame, size_deg, settings.min_records, habitat)
-    sea_km2 = sea_area(cells, size_deg)
-    has_sea = sea_km2 > 0
-    if not has_sea.any():
-        raise InputError("area_weighting: every fished cell is on land; check lon and lat.")
-    inside = int(cells.loc[has_sea, CELL_RECORDS].sum())
-    rule = (
-        f"in a {size_deg:g}° cell with sea and {settings.min_records} records "
-        "(the rest are still fitted)"
-    )
-    records.screening.append(Screened("area weights", rule, len(records.frame) - inside, inside))
-    return ByArea(cells[has_sea], sea_km2[has_sea])
-
-
-def _cell_deg(records: CpueRecords, settings: AreaWeighting) -> float:
-    default = _TASK2_CELL_DEG if records.is_public else _LOGBOOK_CELL_DEG
-    return cell_size_deg(records.frame, settings.cell_deg, default)
 
 
 @dataclass(frozen=True)
@@ -273,18 +257,18 @@ def _diagnose(fit: CpueFit, index: Series, settings: CpueSettings) -> tuple[Tabl
             # A sum over space allows areas to differ, but only as far as its model does.
             implied = trends.implied_trends(fit, index, groups, residuals_only=True)
             grouped_by = "area-residual"
-        findings.append(checks.of_trends(grouped_by, trends.trend_gap(implied, index)))
+        gap = trends.trend_gap(implied, index)
+        findings.append(checks.of_trends(grouped_by, gap, has_fields=bool(settings.fields)))
     return tables, findings
 
 
 def _with_units(grid: pd.DataFrame, records: CpueRecords, settings: CpueSettings) -> pd.DataFrame:
     """Give the predictions by cell, which only area weights make, their species and units."""
     assert settings.area_weighting is not None
-    per = _EFFORT_WORDS.get(records.effort_unit, f"unit of {records.effort_unit}")
     return grid.assign(
         species=records.species,
-        unit=f"{records.catch_unit} per {per}",
-        size_deg=_cell_deg(records, settings.area_weighting),
+        unit=records.rate_unit,
+        size_deg=area_cell_deg(records, settings.area_weighting),
     )
 
 

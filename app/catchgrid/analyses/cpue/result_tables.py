@@ -6,11 +6,13 @@
 import sqlalchemy as sa
 
 from catchgrid.db.tables.base import (
+    geometry,
     identity,
     optional_columns,
     required,
     required_columns,
     result_table,
+    spatial_index,
 )
 
 result_table(
@@ -21,6 +23,7 @@ result_table(
     *optional_columns(sa.Integer, "records"),
     sa.Column("warning", sa.Text),
     sa.Column("exported", sa.Boolean, nullable=False, server_default=sa.text("false")),
+    sa.Column("unit", sa.Text),
 )
 result_table(
     "cpue_year",
@@ -122,5 +125,61 @@ result_table(
     *optional_columns(
         sa.Double, "lon", "lat", "size_deg", "sea_km2", "probability", "cpue", "se_log", "top_share"
     ),
+    sa.Column("cell", sa.Integer),
     index=("year",),
+)
+
+# The rest are of an index from fields. `cell` leads to a shape in cpue_cell.
+result_table(
+    "cpue_cell",
+    required("cell", sa.Integer),
+    geometry("POLYGON"),
+    spatial_index("cpue_cell"),
+    index=("cell",),
+)
+result_table(
+    "cpue_field_grid",
+    identity(sa.BigInteger),
+    required("part", sa.Text),
+    required("cell", sa.Integer),
+    # The spatial field has no year.
+    *optional_columns(sa.Integer, "year", "vessels"),
+    required("value", sa.Double),
+    sa.Column("top_share", sa.Double),
+    index=("year",),
+)
+result_table(
+    "cpue_mesh",
+    identity(sa.BigInteger),
+    sa.Column("vessels", sa.Integer),
+    *optional_columns(sa.Double, "top_share", "side_km"),
+    geometry("MULTIPOLYGON"),
+    spatial_index("cpue_mesh"),
+)
+result_table(
+    "cpue_field",
+    *required_columns(sa.Text, "part", "parameter"),
+    *optional_columns(sa.Double, "estimate", "se", "lo", "hi"),
+)
+result_table(
+    "cpue_range",
+    identity(sa.BigInteger),
+    *required_columns(sa.Integer, "year", "records"),
+    *optional_columns(sa.Double, "lon", "lat", "se_lon", "se_lat", "area_km2", "se_log_area"),
+)
+result_table(
+    "cpue_covariance",
+    required("series", sa.Text),
+    *required_columns(sa.Integer, "year", "other_year"),
+    sa.Column("covariance", sa.Double),
+)
+result_table(
+    "cpue_preference",
+    *required_columns(sa.Integer, "year", "records"),
+    *optional_columns(sa.Double, "preference", "se", "advantage"),
+)
+result_table(
+    "cpue_holdout",
+    *required_columns(sa.Integer, "fold", "records", "not_scored"),
+    sa.Column("log_likelihood", sa.Double),
 )

@@ -17,6 +17,7 @@ CpueFamily = Literal[
     "delta-lognormal",
     "delta-gamma",
 ]
+Spatiotemporal = Literal["iid", "ar1", "random-walk", "off"]
 # Unlike a name, a formula may run over several lines.
 FreeText = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
 PositiveShare = Annotated[float, Field(gt=0, le=1)]
@@ -78,6 +79,23 @@ class AreaWeighting(Section):
     def _tiles_the_globe(self) -> Self:
         if self.cell_deg and abs(90 / self.cell_deg - round(90 / self.cell_deg)) > 1e-6:
             raise ValueError("cell_deg must divide 90, as 0.1, 0.25, 1 and 5 do")
+        return self
+
+
+class Fields(Section):
+    """`[fields]`: Gaussian random fields, and the grid over which their density is summed."""
+
+    spatial: bool = True
+    spatiotemporal: Spatiotemporal = "ar1"
+    knots: int = Field(200, ge=20)
+    grid: FreeText | None = None
+    folds: int | None = Field(None, ge=2, le=50)
+    fold_by: Literal["record", "space"] = "record"
+
+    @model_validator(mode="after")
+    def _has_folds(self) -> Self:
+        if "fold_by" in self.model_fields_set and not self.folds:
+            raise ValueError("fold_by needs folds, their number")
         return self
 
 
@@ -176,18 +194,25 @@ class CpueSettings(Settings):
     targeting: Targeting | None = None
     core_vessels: CoreVessels | None = None
     area_weighting: AreaWeighting | None = None
+    fields: Fields | None = None
     ccsbt: Ccsbt | None = None
     adjust: Adjust | None = None
 
     @property
     def sums_over_space(self) -> bool:
         """Whether the index is a weighted sum of predictions in cells or CCSBT strata."""
-        return self.ccsbt is not None or self.area_weighting is not None
+        return self.ccsbt is not None or self.sums_over_cells
+
+    @property
+    def sums_over_cells(self) -> bool:
+        """Whether the index is a sum over cells, each weighted by its area."""
+        return self.area_weighting is not None or self.fields is not None
 
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:
         """Refuse a key that would do nothing, so that nobody believes it was applied."""
         self._refuse_keys_of_other_data()
+        self._refuse_keys_without_fields()
         self._refuse_keys_of_other_families()
         self._refuse_keys_of_other_indices()
         if 0 < self.bootstrap < _FEWEST_REPLICATES:
@@ -205,13 +230,30 @@ class CpueSettings(Settings):
         if self.ccsbt:
             reason = "cannot go with [ccsbt], which sets the model"
             self._refuse(["family", "formula", "presence_formula", "zero_catch"], reason)
-            self._refuse(["knots", "stepwise", "targeting", "area_weighting"], reason)
+            self._refuse(["knots", "stepwise", "targeting", "area_weighting", "fields"], reason)
         if self.source is None:
             task2_keys = ["flags", "gear", "overlap", "implausible_ratio", "trust_zeros"]
             self._refuse(task2_keys, "is for Task II data; give source too")
         else:
             logbook_keys = ["screening", "depth_m", "core_vessels"]
             self._refuse(logbook_keys, "is for logbooks, not Task II data")
+
+    def _refuse_keys_without_fields(self) -> None:
+        """Refuse what would rest on fits that lack the fields, or on other cells than theirs."""
+        if not self.fields:
+            return
+        self._refuse(
+            ["stepwise"],
+            "cannot go with [fields], since it would choose terms without them; compare formulas "
+            "by fields.folds",
+        )
+        if self.bootstrap:
+            raise ValueError(
+                "bootstrap cannot go with [fields], whose errors are the model's own; for the "
+                "luck of vessels, add s(vessel, factor(year), bs='re') to the formula"
+            )
+        if self.fields.grid:
+            self._refuse(["area_weighting"], "cannot go with fields.grid, which gives the cells")
 
     def _refuse_keys_of_other_families(self) -> None:
         if self.family != "lognormal":
@@ -225,7 +267,7 @@ class CpueSettings(Settings):
 
     def _refuse_keys_of_other_indices(self) -> None:
         if self.sums_over_space and self.delta_index == "vignaux":
-            self._refuse(["delta_index"], 'cannot be "vignaux" with area weights')
+            self._refuse(["delta_index"], 'cannot be "vignaux" with area weights or fields')
         if not self.bootstrap:
             self._refuse(["bootstrap_by"], "needs bootstrap, the number of replicates")
 

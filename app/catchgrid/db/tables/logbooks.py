@@ -185,6 +185,19 @@ sa.Table(
 
 _sliced_table("covariate_cell", required("cell_id", sa.Integer), required("value", sa.Double))
 
+# A prediction grid. `geom` is for drawing, and may run a little past the date line.
+_sliced_table(
+    "grid_cell",
+    required("cell", sa.Integer),
+    required("line", sa.Integer),
+    required("lon", sa.Double),
+    required("lat", sa.Double),
+    required("area_km2", sa.Double),
+    required("habitat", JSONB),
+    geometry("POLYGON"),
+    spatial_index("grid_cell"),
+)
+
 # At most one row.
 sa.Table(
     "confidentiality",

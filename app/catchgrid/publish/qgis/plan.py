@@ -108,7 +108,10 @@ def _group(
     group = LayerGroup(title)
     for layer in layers:
         if layer.in_project and not is_confidential(layer.view):
-            group.members.append(_member(connection, catalogue[layer.view], layer, where))
+            member = _member(connection, catalogue[layer.view], layer, where)
+            is_empty = isinstance(member, MapLayer) and member.bounds is None
+            if not (is_empty and layer.is_optional):
+                group.members.append(member)
     return group
 
 
@@ -190,7 +193,7 @@ def _renderer(view: View, layer: Layer, spread: list[Any] | None) -> Element:
         return default_renderer(view, layer)
     if layer.scale == "category":
         return symbols.categorised(view, layer.value, spread)
-    return symbols.graduated(view, layer.value, colour_classes(spread[0], spread[1], layer.scale))
+    return symbols.graduated(view, layer, colour_classes(spread[0], spread[1], layer.scale))
 
 
 def _condition(values: Mapping[str, Any]) -> str:

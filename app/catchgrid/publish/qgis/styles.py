@@ -63,4 +63,4 @@ def default_renderer(view: View, layer: Layer | None) -> Element:
     if layer.scale == "category":
         return symbols.categorised(view, layer.value, _NUMBERED)
     low, high = layer.typical or _TYPICAL[layer.scale]
-    return symbols.graduated(view, layer.value, colour_classes(low, high, layer.scale))
+    return symbols.graduated(view, layer, colour_classes(low, high, layer.scale))

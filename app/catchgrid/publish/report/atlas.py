@@ -57,6 +57,7 @@ def _map_data(
         "averaged": bool(not layer.additive and (frame["merged"] > 1).any()),
         "categories": layer.scale == "category",
         "additive": layer.additive,
+        "outlined": layer.is_outlined,
         "extent": asdict(extent) | {"stretch": extent.stretch},
         "land": _path(*land_outline(results, extent)),
         "shapes": [_outline(shape, extent) for shape in shapes],

@@ -100,7 +100,7 @@ function drawCells(cells, data, values) {
   cells.replaceChildren();
   for (const [place, value] of values) {
     const entry = data.legend.find(({ upper }) => upper === null || value <= upper);
-    const cell = add(cells, "path", { d: data.shapes[place], fill: entry.colour, class: "cell" });
+    const cell = add(cells, "path", { d: data.shapes[place], fill: entry.colour, class: data.outlined ? "cell outlined" : "cell" });
     const [lon, lat] = data.centres[place];
     const reading = data.categories ? entry.label : `${number(value)} ${data.unit}`;
     add(cell, "title", {}, `${degrees(lat, "N", "S")} ${degrees(lon, "E", "W")}: ${reading}`);

@@ -170,13 +170,13 @@ def _tweedie(rng: np.random.Generator, mean: Array) -> Array:
 
 
 def _truth(stock: _Stock, west_deg: float) -> pd.DataFrame:
-    steps = np.arange(stock.years)
+    steps = range(stock.years)
     density = np.array([stock.density(step, stock.east, stock.north) for step in steps])
     amounts = density * stock.area_km2
     total = amounts.sum(axis=1)
     centre = _placed(amounts @ stock.east / total, amounts @ stock.north / total, west_deg)
     columns = {
-        "year": FIRST_YEAR + steps,
+        "year": FIRST_YEAR + np.array(steps),
         "total": total,
         "index": total / np.exp(np.log(total).mean()),
         "lon": centre["lon"],

@@ -11,7 +11,7 @@ import pandas as pd
 from catchgrid.db.frames import read_frame
 from catchgrid.messages import inform
 from catchgrid.parallel import parallel_map
-from catchgrid.simulate.cpue import coverage, truth_study, winker
+from catchgrid.simulate.cpue import coverage, fields_study, moving_demo, truth_study, winker
 from catchgrid.simulate.cpue.fleet import FIRST_YEAR, SPECIES, simulate_fleet
 from catchgrid.simulate.scenario import Demo, Request, Scenario
 from catchgrid_etl.arrays import Array
@@ -21,6 +21,7 @@ from catchgrid_etl.postgres import Connection
 _REPLICATES = 100
 # The study of drifts has hundreds of cases, and pools them.
 _DRIFT_REPLICATES = 3
+_FIELDS_REPLICATES = 40
 _DEMO = "demo-cpue"
 _DEMO_BY_AREA = "demo-cpue-area"
 _FORMULA = "factor(year) + factor(vessel) + s(depth_m) + te(lon, lat, k=4)"
@@ -34,7 +35,7 @@ _INDEX = "SELECT series, value, lo, hi FROM pub.cpue_index WHERE analysis = %s O
 
 
 def demo(folder: Path, seed: int) -> Demo:
-    """Write a logbook and two analyses of it: by year effects, and weighted by area."""
+    """Write a logbook with two analyses of it, and that of a moving stock with one by fields."""
     truth = _write_fleet(folder, seed)
     plain = folder / f"{_DEMO}.toml"
     plain.write_text(_analysis_file(_DEMO, _FORMULA), encoding="utf-8")
@@ -42,7 +43,8 @@ def demo(folder: Path, seed: int) -> Demo:
     text = _analysis_file(_DEMO_BY_AREA, f"{_FORMULA} + ti(lat, year, k=4)") + _AREA_KEYS
     by_area.write_text(text, encoding="utf-8")
     loads = [("logbook", folder / "logbook.csv")]
-    return Demo(_DEMO, loads, [plain, by_area], partial(_verdict, truth))
+    moving = moving_demo.demo(folder, seed)
+    return Demo(_DEMO, loads, [plain, by_area], partial(_verdict, truth), then=moving)
 
 
 def _analysis_file(name: str, formula: str) -> str:
@@ -97,6 +99,11 @@ def _test_data(request: Request) -> str:
     return (
         f"Wrote logbook.csv (one species) and mixed.csv (ten), and their truths, in {request.out}."
     )
+
+
+def _moving_data(request: Request) -> str:
+    moving_demo.write_files(request.out, request.seed)
+    return f"Wrote moving.csv, moving_grid.csv and moving_truth.csv in {request.out}."
 
 
 def _study(
@@ -165,6 +172,13 @@ def _truth(request: Request) -> str:
     return _report(request, rows, truth_study.summarise(rows), legend)
 
 
+def _fields(request: Request) -> str:
+    trials = fields_study.trials(request.replicates or _FIELDS_REPLICATES, request.seed)
+    rows = _study(fields_study.run_trial, trials, request)
+    legend = "The intervals aim at 95%. The last year over the first is against the truth's ratio."
+    return _report(request, rows, fields_study.summarise(rows), legend)
+
+
 def _part_of_winker(prefix: str) -> Scenario:
     """Offer the study of only those operating models whose names start with a prefix."""
     models = [model for model in winker.MODELS if model.startswith(prefix)]
@@ -175,6 +189,8 @@ SCENARIOS = {
     "cpue": Scenario("Test data: a trawl logbook and a mixed fishery's trips.", _test_data),
     "cpue-coverage": Scenario("Study: how often CPUE intervals hold the truth.", _coverage),
     "cpue-truth": Scenario("Study: CPUE indices of a known stock, under each drift.", _truth),
+    "cpue-moving": Scenario("Test data: a logbook and grid of a moving stock.", _moving_data),
+    "cpue-fields": Scenario("Study: random fields when a fleet follows a moving stock.", _fields),
     "cpue-pitfall": Scenario("Study: two-step targeting methods where nobody targets.", _pitfall),
     "winker": Scenario(
         "Study: principal-component targeting in all four operating models.",

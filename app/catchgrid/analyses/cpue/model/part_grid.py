@@ -100,7 +100,8 @@ class PartOnGrid:
         in_fitted_year = grid["year"].isin(part.data["year"].unique()).to_numpy()
         is_missing = np.isnan(self.eta) & in_fitted_year
         simpler = main_effects(part.terms)
-        if is_missing.any() and set(simpler) != set(part.terms):
+        # A second model would have other fields, so with fields those rows stay unpredicted.
+        if is_missing.any() and set(simpler) != set(part.terms) and not recipe.fields:
             self._predict_rest(fit_part(part.name, part.family, simpler, part.data, recipe), grid)
         self.filled: Mask = is_missing & ~np.isnan(self.eta)
 
@@ -143,6 +144,11 @@ class PartOnGrid:
             is_used = predicted.grid_row >= 0
             eta[predicted.grid_row[is_used]] += change[is_used]
         return eta
+
+    def gradients(self, slopes: Array, groups: Index, count: int) -> Array:
+        """Differentiate sums by the part's own coefficients. Arguments are as in `variances`."""
+        (predicted,) = self._predicted
+        return predicted.rows.fitted_columns(predicted.gradients(slopes, groups, count))
 
     def covariance(self, slopes: Array, groups: Index, count: int) -> Array:
         """Work out this part's share of the covariance of sums over groups of grid rows.

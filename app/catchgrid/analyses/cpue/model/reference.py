@@ -108,7 +108,10 @@ def of_places(places: pd.DataFrame, records: pd.DataFrame, terms: Terms) -> Refe
 
     shape = (len(places), len(seasons), len(mixes))
     if np.prod(shape) * records["year"].nunique() > _MOST_CELL_PREDICTIONS:
-        raise InputError(f"area_weighting: {len(places):,} cells are too many; raise cell_deg")
+        raise InputError(
+            f"{len(places):,} cells are too many to predict in every season and year; raise "
+            "area_weighting.cell_deg, or with [fields] load a coarser grid"
+        )
     place, season, mix = np.indices(shape).reshape(3, -1)
     rows = _side_by_side(places[own].iloc[place], seasons.iloc[season], mixes.iloc[mix])
     weights = counts[mix] / counts.sum() / len(seasons)

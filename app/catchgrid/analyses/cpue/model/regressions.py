@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid import gam
+from catchgrid.analyses.cpue.model.field_plan import FieldPlan
 from catchgrid.analyses.cpue.model.limits import LevelsAtLimit, set_aside
 from catchgrid.analyses.cpue.model.roles import luck_terms
 from catchgrid.analyses.cpue.model.terms import (
@@ -27,6 +28,9 @@ from catchgrid.analyses.cpue.model.terms import (
     knots_for,
 )
 from catchgrid.analyses.shared.columns import CATCH, EFFORT, is_caught
+from catchgrid.analyses.shared.index_series import year_span
+from catchgrid.fields import FieldFit
+from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 
 # The column that a part is fitted to.
@@ -54,6 +58,7 @@ class Recipe:
         theta: The negative binomial's shape; None to estimate it.
         habitat: Columns that belong to a place, beyond those that `roles` knows by name.
         knots: The knots of smooths, by column, as in the analysis file.
+        fields: The random fields that each part has beside its terms, if any.
     """
 
     family: str
@@ -65,6 +70,7 @@ class Recipe:
     theta: float | None = None
     habitat: tuple[str, ...] = ()
     knots: GivenKnots = field(default_factory=dict)
+    fields: FieldPlan | None = None
 
     @property
     def is_delta(self) -> bool:
@@ -101,6 +107,9 @@ class Part:
         one_level_terms: The terms that were left out, since a factor of theirs has one level.
         fallback_reason: If year alone was fitted, what went wrong with the full model, in words.
         luck: The random effects among `terms` that an index leaves out of its mean.
+        fields: Its random fields, if any. They are in `model.fitted`, but not in its predictions.
+        spatial_effects: With fields, the spatial one at each record of `data`.
+        yearly_effects: Likewise the yearly one.
     """
 
     name: str
@@ -112,6 +121,9 @@ class Part:
     one_level_terms: Terms = ()
     fallback_reason: str | None = None
     luck: Terms = ()
+    fields: FieldFit | None = None
+    spatial_effects: Array | None = None
+    yearly_effects: Array | None = None
 
     @property
     def steady_terms(self) -> Terms:
@@ -173,7 +185,26 @@ def fit_recipe(records: pd.DataFrame, recipe: Recipe) -> CpueFit:
     data = catch_data(records, recipe)
     catch = fit_part("catch", recipe.catch_family, recipe.terms, data, recipe)
     presence = _fit_presence(records, recipe) if recipe.is_delta else None
+    if recipe.fields:
+        catch = _with_fields(catch, recipe.fields, records)
+        presence = presence and _with_fields(presence, recipe.fields, records)
     return CpueFit(recipe, records, catch, presence)
+
+
+def _with_fields(part: Part, plan: FieldPlan, records: pd.DataFrame) -> Part:
+    if part.model is None:
+        return part
+    years = year_span(records)
+    points = plan.locate(part.data)
+    steps = part.data["year"].to_numpy(int) - years[0]
+    fields = plan.fit(part.model, part.data, points, steps, len(years))
+    return replace(
+        part,
+        model=fields.model,
+        fields=fields,
+        spatial_effects=fields.spatial(points),
+        yearly_effects=fields.yearly(points)[steps, np.arange(len(steps))],
+    )
 
 
 def catch_data(records: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:

@@ -135,7 +135,7 @@ def _mean_one(totals: Array) -> tuple[Array, Array]:
     return scaled, slope / mean
 
 
-def _single_series(fit: CpueFit, surface: RateSurface, weights: Array) -> WeightedMean:
+def single_series(fit: CpueFit, surface: RateSurface, weights: Array) -> WeightedMean:
     """Make the index that has one weight for each row of the set, with geometric mean 1."""
     every_year = np.broadcast_to(weights, (1, *surface.rate.shape))
     return WeightedMean(fit, surface, every_year, {STANDARDISED: (1.0,)}, is_canonical=True)
@@ -155,7 +155,7 @@ def by_records(fit: CpueFit) -> WeightedMean:
     else:
         year_count = len(year_span(fit.records))
         rows = reference.of_records(records, fit.steady_terms, columns, year_count)
-    return _single_series(fit, RateSurface(fit, rows), rows.weights)
+    return single_series(fit, RateSurface(fit, rows), rows.weights)
 
 
 def fished_cells(
@@ -199,15 +199,20 @@ class ByArea:
 
     def __call__(self, fit: CpueFit) -> WeightedMean:
         rows = reference.of_places(self.cells, fit.records, fit.steady_terms)
-        return _single_series(fit, RateSurface(fit, rows), rows.weights * self.sea_km2[rows.place])
+        return single_series(fit, RateSurface(fit, rows), rows.weights * self.sea_km2[rows.place])
 
     def grid(self, mean: WeightedMean) -> pd.DataFrame:
-        """List the predictions behind an index that this made, by cell and year."""
+        """List the predictions behind an index that this made, in the years that have records."""
+        grid = self.predictions(mean)
+        return grid[grid["cpue"].notna() & grid["year"].isin(mean.fit.records["year"].unique())]
+
+    def predictions(self, mean: WeightedMean) -> pd.DataFrame:
+        """List every cell in every year, year by year, with NaN where there is no prediction."""
         surface = mean.surface
         year_count = len(surface.years)
         rate = surface.place_means(surface.rate).ravel()
         chance = surface.place_means(surface.chance).ravel()
-        grid = pd.DataFrame(
+        return pd.DataFrame(
             {
                 "year": np.repeat(surface.years, len(self.cells)),
                 "lon": np.tile(wrap_longitude(self.cells["lon"]), year_count).round(9),
@@ -220,7 +225,6 @@ class ByArea:
                 "se_log": surface.place_errors().ravel() / np.where(rate > 0, rate, np.nan),
             }
         )
-        return grid[grid["cpue"].notna() & grid["year"].isin(mean.fit.records["year"].unique())]
 
 
 @dataclass(frozen=True)

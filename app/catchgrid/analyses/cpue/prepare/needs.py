@@ -23,7 +23,9 @@ def formula_terms(settings: CpueSettings) -> tuple[Terms, Terms]:
     default = "1" if year_is_candidate else YEAR
     catch = split_formula(settings.formula or default)
     presence = split_formula(settings.presence_formula) if settings.presence_formula else catch
-    if not year_is_candidate:
+    # A yearly field can carry the trend by itself.
+    has_yearly_field = settings.fields and settings.fields.spatiotemporal != "off"
+    if not (year_is_candidate or has_yearly_field):
         _require_year("formula", catch)
         _require_year("presence_formula", presence)
     return catch, presence
@@ -42,8 +44,10 @@ def named_columns(settings: CpueSettings) -> list[str]:
     catch, presence = formula_terms(settings)
     names = columns_in((*catch, *presence, *candidate_terms(settings)))
     _refuse_response([*names, settings.effort or ""], settings.species)
+    if settings.sums_over_cells:
+        names += ["lon", "lat"]
     if settings.area_weighting:
-        names += ["lon", "lat", *settings.area_weighting.habitat]
+        names += settings.area_weighting.habitat
     if settings.core_vessels:
         names.append("vessel")
     if settings.bootstrap_by != "record":

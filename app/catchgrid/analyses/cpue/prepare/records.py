@@ -16,6 +16,7 @@ from catchgrid_etl.findings import Finding
 PER_RECORD = "records"
 # The columns of Task II that tell what a fleet files at one time, and so in one way.
 SUBMISSION = ["flag", "fleet", "series", "filed_year"]
+_EFFORT_WORDS = {"duration_h": "hour", "distance_nm": "nautical mile", "hooks": "hook"}
 
 
 @dataclass
@@ -47,6 +48,12 @@ class CpueRecords:
     screening: list[Screened] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     removed_shots: list[pd.DataFrame] = field(default_factory=list)
+
+    @property
+    def rate_unit(self) -> str:
+        """The unit of a catch rate, such as "kg per hour"."""
+        per = _EFFORT_WORDS.get(self.effort_unit, f"unit of {self.effort_unit}")
+        return f"{self.catch_unit} per {per}"
 
     def keep(
         self,

@@ -82,7 +82,7 @@ def other_series(results: Results) -> Figure | None:
     """Draw the averaged, trimmed or CCSBT series beside the standardised one."""
     rows = _all_series(results)
     names = set(rows["series"])
-    shown = names - {*_MAIN_SERIES, "base-year"}
+    shown = names - {*_MAIN_SERIES, "base-year", "total"}
     if not shown:
         return None
     if "w0.5" not in names:  # a CCSBT run's standardised series is among the others already

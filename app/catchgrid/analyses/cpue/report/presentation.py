@@ -2,12 +2,23 @@
 
 from functools import partial
 
-from catchgrid.analyses.cpue.report import diagnostic_figures, figures
+from catchgrid.analyses.cpue.report import diagnostic_figures, field_figures, figures
 from catchgrid.analyses.shared.index_exports import EXPORTS
 from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Presentation, ViewTable
 
 _diagnostic = partial(Figure, section="Diagnostics")
 _grid_layer = partial(Layer, value="cpue", unit="{unit}", by=("species",))
+_field_layer = partial(
+    Layer, value="value", unit="log scale", scale="diverging", by=("part",), is_optional=True
+)
+_mesh_layer = partial(
+    Layer,
+    value="side_km",
+    unit="km between knots",
+    is_optional=True,
+    is_outlined=True,
+    typical=(3, 1000),
+)
 _EFFECTS_CAPTION = (
     "Left, each term's effect with its 95% interval; middle, where each year's records fell; "
     "right, the factor by which that moved the raw {}. Levels with too few vessels are withheld."
@@ -17,6 +28,7 @@ _RESIDUALS_CAPTION = (
     "for gamma with zeros). The dotted lines are where a normal distribution has them."
 )
 _TRENDS_CAPTION = "The index times each group's observed over expected catch, with 95% intervals."
+_RANGE_COLUMNS = ("year", "lon", "se_lon", "lat", "se_lat", "area_km2", "se_log_area", "records")
 # Tables that are too long for the report, which has figures of them instead.
 _LONG_TABLES = {
     "selection": "Stepwise selection",
@@ -29,6 +41,8 @@ _LONG_TABLES = {
     "quantile": "Residual quantiles",
     "trend": "Implied trends",
     "composition": "Catch composition",
+    "covariance": "Covariance of the index",
+    "preference": "Choice of place",
 }
 
 PRESENTATION = Presentation(
@@ -38,15 +52,46 @@ PRESENTATION = Presentation(
         _grid_layer(
             "pub.confidential_cpue_grid", "Predicted catch rate, every cell", in_report=False
         ),
+        _grid_layer(
+            "pub.cpue_grid",
+            "Error of the catch rate",
+            value="se_log",
+            unit="standard error of the log",
+            scale="linear",
+            is_optional=True,
+        ),
+        _field_layer("pub.cpue_spatial_field", "Spatial field"),
+        _field_layer("pub.cpue_yearly_field", "Yearly field"),
+        _field_layer(
+            "pub.confidential_cpue_spatial_field", "Spatial field, every cell", in_report=False
+        ),
+        _field_layer(
+            "pub.confidential_cpue_yearly_field", "Yearly field, every cell", in_report=False
+        ),
+        _mesh_layer("pub.cpue_mesh", "Mesh"),
+        _mesh_layer("pub.confidential_cpue_mesh", "Mesh, whole", in_report=False),
+        Layer(
+            "pub.cpue_range",
+            "Centre of gravity",
+            "area_km2",
+            "km² occupied",
+            in_report=False,
+            is_optional=True,
+        ),
     ),
     tables=(
         ViewTable(
             "pub.cpue_index",
             "Index",
-            ("series", "year", "value", "se_log", "lo", "hi", "records", "warning"),
+            ("series", "year", "value", "se_log", "lo", "hi", "unit", "records", "warning"),
             ("series", "year"),
         ),
         ViewTable("pub.cpue_model", "Models"),
+        ViewTable("pub.cpue_field", "Random fields"),
+        ViewTable(
+            "pub.cpue_range", "Centre of gravity and area occupied", _RANGE_COLUMNS, ("year",)
+        ),
+        ViewTable("pub.cpue_holdout", "Held-out likelihood"),
         ViewTable("pub.cpue_reference", "What the index is a mean over"),
         ViewTable("pub.cpue_year", "Records by year"),
         ViewTable("pub.cpue_adjustment", "Adjustments"),
@@ -64,6 +109,25 @@ PRESENTATION = Presentation(
             "over total effort. A cross marks a year with a warning, and grey one without a value.",
         ),
         Figure("Other series", figures.other_series),
+        Figure(
+            "Total",
+            field_figures.total,
+            "Density times area over the grid, corrected for bias, with its 95% interval. It is an "
+            "amount of fish only if effort is an area swept.",
+        ),
+        Figure(
+            "Density",
+            field_figures.density,
+            f"The predicted catch rate in up to {field_figures.MOST_MAPS} evenly spaced years. "
+            "Cells with too few vessels around them are blank, except in a confidential report.",
+        ),
+        Figure("Centre of gravity and area occupied", field_figures.spread, "With 95% intervals."),
+        _diagnostic(
+            "Choice of place",
+            field_figures.preference,
+            "Effort per km² is in proportion to predicted density to this power. At 0 the fleet "
+            "fishes at random; a rise makes the later years of the index too high.",
+        ),
         ComputedTable(
             "Stepwise selection",
             figures.selection,

@@ -47,6 +47,10 @@ _TREND_MENDS = {
     f"year by {SPACE_TIME_TERMS}, or raise their k.",
     "targeting": "The proxy may be absorbing abundance; compare with the index without it.",
 }
+_FIELDS_MEND = (
+    'The fields miss a change in where the stock is; set spatiotemporal = "ar1" or "random-walk", '
+    "or raise knots."
+)
 
 
 def in_years(finding: Finding, years: Index, index: Series) -> Finding:
@@ -189,7 +193,7 @@ def _trimming(trimmed: Series, index: Series) -> Finding:
     return in_years(finding, moved_years, index)
 
 
-def of_trends(grouped_by: str, gap: TrendGap | None) -> Finding:
+def of_trends(grouped_by: str, gap: TrendGap | None, has_fields: bool = False) -> Finding:
     """Check that groups of records imply the same trend; `_TREND_MENDS` has the groupings."""
     name = f"trends agree by {grouped_by.replace('-', ' ')}"
     if gap is None:
@@ -208,7 +212,7 @@ def of_trends(grouped_by: str, gap: TrendGap | None) -> Finding:
         f"Trends differ between groups by up to {100 * np.expm1(gap.log_per_year):.1f}% a year "
         f"(z = {gap.z:.1f}).",
         subject=_SUBJECT,
-        mend=_TREND_MENDS[grouped_by],
+        mend=_FIELDS_MEND if has_fields and grouped_by != "targeting" else _TREND_MENDS[grouped_by],
         name=name,
     )
 
@@ -230,19 +234,23 @@ def after_splice(findings: Sequence[Finding], index: Series, spliced: Series) ->
 
 
 def of_grid(grid: pd.DataFrame, fewest_vessels: int) -> list[Finding]:
-    """Warn of cells that readers are not shown; the share is that of the grid's sea area."""
-    cells = grid.drop_duplicates(["lon", "lat"])
-    withheld = cells[cells["vessels"] < fewest_vessels]
+    """Warn of cells that readers are not shown; the share is that of the maps' sea area."""
+    withheld = grid[grid["vessels"] < fewest_vessels]
     if withheld.empty:
         return []
+    count, of_all = (len(rows.drop_duplicates(["lon", "lat"])) for rows in (withheld, grid))
+    # Only the cells of fields are numbered, and they are judged year by year.
+    where, coarser = (
+        (" around them in some year", "lower knots") if "cell" in grid else ("", "raise cell_deg")
+    )
     finding = Finding(
         "cells-withheld",
         "warn",
-        f"{len(withheld)} of {len(cells)} cells had under {fewest_vessels} named vessels. They "
-        "count in the index, but are not in pub.cpue_grid.",
+        f"{count} of {of_all} cells had under {fewest_vessels} named vessels{where}. They count in "
+        "the index, but are not in pub.cpue_grid.",
         "grid",
-        "Analysts have them in pub.confidential_cpue_grid; to show more, raise cell_deg.",
-        share=float(withheld["sea_km2"].sum() / cells["sea_km2"].sum()),
+        f"Analysts have them in pub.confidential_cpue_grid; to show more, {coarser}.",
+        share=float(withheld["sea_km2"].sum() / grid["sea_km2"].sum()),
         name="every cell is shown",
     )
     return [finding]

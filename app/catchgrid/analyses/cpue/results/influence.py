@@ -49,6 +49,9 @@ def influence_tables(part: Part) -> Iterator[tuple[str, pd.DataFrame]]:
     rows = ModelOnRows(part.model, data)
     in_one_group = np.zeros(len(data), dtype=int)
     mean_row = rows.sums(np.full(len(data), 1 / len(data)), in_one_group, 1)
+    if part.spatial_effects is not None and part.spatial_effects.any():
+        influence = annual_influence(part.spatial_effects, data["year"].to_numpy())
+        yield "influence", influence.assign(part=part.name, term="spatial field")
     for term in part.terms:
         if has_year(term):
             continue

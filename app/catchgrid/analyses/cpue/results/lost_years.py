@@ -13,6 +13,8 @@ from catchgrid_etl.findings import Finding
 from catchgrid_etl.wording import year_spans
 
 _INDEX = "result.cpue_index"
+# The columns that are the same in every row of a series.
+_LABELS = ("species", "series", "exported", "unit")
 
 
 def with_lost_years(outcome: Outcome, records: CpueRecords) -> Outcome:
@@ -24,7 +26,7 @@ def with_lost_years(outcome: Outcome, records: CpueRecords) -> Outcome:
     assert isinstance(index, pd.DataFrame)
     pieces = []
     for _, rows in index.groupby("series", sort=False):
-        labels = {name: rows[name].iloc[0] for name in ("species", "series", "exported")}
+        labels = {name: rows[name].iloc[0] for name in _LABELS if name in rows}
         pieces.append(_padded(rows, reasons).assign(**labels))
     return replace(
         outcome,

@@ -5,7 +5,7 @@ Each threshold here is a judgement of when an analyst would want to look again.
 
 import numpy as np
 
-from catchgrid.analyses.cpue.model.regressions import CpueFit
+from catchgrid.analyses.cpue.model.regressions import CpueFit, Recipe
 from catchgrid.analyses.cpue.model.roles import (
     POSITION,
     REGIONS,
@@ -42,14 +42,15 @@ def of_mean(mean: WeightedMean, index: Series, settings: CpueSettings) -> list[F
     findings = _of_trips(fit)
     if not settings.sums_over_space:
         findings += _of_year_partners(fit)
-    if settings.area_weighting:
-        findings += _of_space_time(fit.catch.steady_terms, fit.recipe.habitat)
+    if settings.sums_over_cells:
+        if not settings.fields or settings.fields.spatiotemporal == "off":
+            findings += _of_space_time(fit.catch.steady_terms, fit.recipe)
         findings += _of_unplaced_partners(fit)
     if not settings.ccsbt:
         findings += _of_thin_seasons(fit)
     if is_year_effect(fit) and not settings.sums_over_space:  # no place or weight then matters
         return findings
-    place = "stratum" if settings.ccsbt else "cell" if settings.area_weighting else "record"
+    place = "stratum" if settings.ccsbt else "cell" if settings.sums_over_cells else "record"
     findings += _of_weights(mean, index, settings.sums_over_space)
     findings.append(_largest_share(mean, place))
     if settings.sums_over_space:
@@ -171,7 +172,8 @@ def _of_unplaced_partners(fit: CpueFit) -> list[Finding]:
         f"Year interacts with {', '.join(partners)}, which is taken for catchability, and so is "
         "weighted by records and not by area.",
         _SUBJECT,
-        "If it describes a place, list it in habitat under [area_weighting].",
+        "If it describes a place, list it in habitat under [area_weighting], or give a loaded grid "
+        "that column.",
         name="year stands alone",
     )
     return [finding]
@@ -204,12 +206,12 @@ def _of_thin_seasons(fit: CpueFit) -> list[Finding]:
     return findings
 
 
-def _of_space_time(terms: Terms, habitat: tuple[str, ...]) -> list[Finding]:
+def _of_space_time(terms: Terms, recipe: Recipe) -> list[Finding]:
     """Warn if an area-weighted model cannot see the stock move."""
-    spatial = {*POSITION, *REGIONS, *habitat}.intersection(year_partners(terms))
+    spatial = {*POSITION, *REGIONS, *recipe.habitat}.intersection(year_partners(terms))
     if not spatial:
         detail = "No term lets the map change with year, so weighting by area changes little."
-        mend = f"Add {SPACE_TIME_TERMS}."
+        mend = 'Set spatiotemporal = "ar1".' if recipe.fields else f"Add {SPACE_TIME_TERMS}."
         return [
             Finding("map-is-fixed", "warn", detail, _SUBJECT, mend, name="space varies with time")
         ]

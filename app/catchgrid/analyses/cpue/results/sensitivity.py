@@ -27,6 +27,7 @@ from catchgrid_etl.errors import InputError
 
 # Years with an estimate that a peel must keep. A judgement: two would hardly be a trend.
 _FEWEST_YEARS = 3
+_FIELDS_STEP = "random fields"
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,8 @@ def sensitivity(
     tasks |= {f"peel to {year}": _RefitTask(recipe, last_year=year) for year in ends}
     if trim_above is not None:
         tasks["trimmed"] = _RefitTask(recipe, highest_rate=trim_above)
-    needed = list(dict.fromkeys(["year", CATCH, EFFORT, *recipe.columns]))
+    position = ["lon", "lat"] if recipe.fields else []
+    needed = list(dict.fromkeys(["year", CATCH, EFFORT, *position, *recipe.columns]))
     # Text is numbered once here, and not again in every refit.
     text = [name for name in needed if pd.api.types.is_string_dtype(fit.records[name])]
     records = fit.records[needed].astype(dict.fromkeys(text, "category"))
@@ -137,7 +139,8 @@ def _values(series: Series) -> pd.DataFrame:
 def _step_recipes(recipe: Recipe) -> dict[str, Recipe]:
     """Start from year alone and add a term at a time, interactions last.
 
-    Each step's recipe is listed under the term that it adds. The last is the whole model.
+    Each step's recipe is listed under the term that it adds. The last is the whole model. Any
+    fields are added last, as a step of their own.
     """
     every_term = list(dict.fromkeys((*recipe.terms, *recipe.presence_terms)))
     year_terms = [term for term in every_term if columns_of(term) == ("year",)]
@@ -150,7 +153,10 @@ def _step_recipes(recipe: Recipe) -> dict[str, Recipe]:
             recipe,
             terms=_only(recipe.terms, so_far),
             presence_terms=_only(recipe.presence_terms, so_far),
+            fields=None,
         )
+    if recipe.fields:
+        steps[_FIELDS_STEP] = recipe
     return steps
 
 

@@ -70,6 +70,8 @@ def model_row(part: Part) -> pd.DataFrame:
     model = part.model
     assert model is not None
     is_quasi = part.is_quasi
+    # With fields, the likelihood is the one that has them integrated out.
+    fitted = part.fields or model
     row = {
         "part": part.name,
         "family": "gamma (quasi-likelihood)" if is_quasi else part.family,
@@ -80,7 +82,7 @@ def model_row(part: Part) -> pd.DataFrame:
         "power": model.power or np.nan,
         "theta": model.theta or np.nan,
         "explained_pct": np.nan if is_quasi else 100 * model.deviance_explained,
-        "aic": np.nan if is_quasi else model.aic,
+        "aic": np.nan if is_quasi else fitted.aic,
         "converged": model.converged,
     }
     return pd.DataFrame([row])
@@ -112,7 +114,7 @@ def reference_rows(mean: WeightedMean, settings: CpueSettings) -> pd.DataFrame:
     """Make the rows of `pub.cpue_reference`: each column's and each luck term's part in it."""
     fit = mean.fit
     reference = mean.surface.reference
-    places = "strata" if settings.ccsbt else "cells" if settings.area_weighting else "records"
+    places = "strata" if settings.ccsbt else "cells" if settings.sums_over_cells else "records"
     records = fit.records if fit.presence or places != "records" else fit.catch.data
     rows = []
     for name in columns_in(fit.steady_terms):

@@ -131,15 +131,16 @@ def _departures(part: Part, groups: "pd.Series[str]", residuals_only: bool) -> p
 
 
 def _own_year_effects(part: Part) -> Array:
-    """Give each record's effect from the interactions with year, less the mean in its year."""
+    """Give each record's effect of interactions with year and any yearly field, centred by year."""
     assert part.model is not None
     interactions = [
         term for term in part.steady_terms if has_year(term) and len(columns_of(term)) > 1
     ]
-    if not interactions:
-        return np.zeros(len(part.data))
-    rows = ModelOnRows(part.model, part.data)
-    effects = rows.contribution(rows.columns_of([term_label(term) for term in interactions]))
+    effects = np.zeros(len(part.data)) if part.yearly_effects is None else part.yearly_effects
+    if interactions:
+        rows = ModelOnRows(part.model, part.data)
+        labels = [term_label(term) for term in interactions]
+        effects = effects + rows.contribution(rows.columns_of(labels))
     year_means = pd.Series(effects).groupby(part.data["year"].to_numpy()).transform("mean")
     return np.asarray(effects - year_means.to_numpy())
 

@@ -1,0 +1,1 @@
+"""The tables and findings that only an index from random fields has."""

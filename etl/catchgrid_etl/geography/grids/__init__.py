@@ -1,0 +1,1 @@
+"""`load grid`: the cells, with their areas and habitat, over which an index is summed."""
