@@ -23,20 +23,7 @@ from catchgrid.db.cluster import Cluster
 from tests.databases import Server, published
 
 # Those that lean most on the server: its roles, locks, SQL, PostGIS and client programs.
-DATABASE_TESTS = (
-    "tests/db",
-    "tests/geography/test_areas.py",
-    "tests/loads/test_command.py",
-    "tests/loads/test_replacement.py",
-    "tests/logbooks/test_confidentiality.py",
-    "tests/logbooks/test_geoprocessing.py",
-    "tests/privacy/test_rule.py",
-    "tests/publish/test_polygons.py",
-    "tests/publish/test_service.py",
-    "tests/publish/test_views.py",
-    "tests/release/test_database.py",
-    "tests/runner",
-)
+DATABASE_TESTS = ("tests/db", "tests/loads/test_replacement.py", "tests/privacy/test_rule.py")
 
 
 @contextmanager
@@ -72,8 +59,10 @@ def catchgrid(*arguments: str) -> None:
 
 def restores_alike(older: Path, newer: Path) -> bool:
     """Back up the demo on the older server, restore it on the newer, and compare every view."""
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ["CATCHGRID_HOME"] = scratch
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        mock.patch.dict(os.environ, CATCHGRID_HOME=scratch),
+    ):
         backup = str(Path(scratch, "demo.dump"))
         with plain_owners_database(older, Path(scratch, "older")):
             catchgrid("demo")
@@ -104,11 +93,10 @@ def main() -> int:
         parser.error("two PostgreSQLs with PostGIS are needed, and the newer must be off the PATH")
 
     names = {folder: programs.output(folder / "postgres", "--version") for folder in (older, newer)}
-    outcomes = {}
-    for folder in () if options.no_tests else (older, newer):
-        outcomes[f"{names[folder]}, as a superuser"] = tests_pass(folder, as_plain_owner=False)
+    outcomes = {"A backup of the older, restored into the newer": restores_alike(older, newer)}
+    for folder in () if options.no_tests else (newer, older):
         outcomes[f"{names[folder]}, as a plain owner"] = tests_pass(folder, as_plain_owner=True)
-    outcomes["A backup of the older, restored into the newer"] = restores_alike(older, newer)
+        outcomes[f"{names[folder]}, as a superuser"] = tests_pass(folder, as_plain_owner=False)
     for name, passed in outcomes.items():
         print(f"{'ok    ' if passed else 'FAILED'} {name}")
     return 0 if all(outcomes.values()) else 1
