@@ -233,7 +233,9 @@ def _penalties(
     estimate = model._estimate
     diagonals = layout.penalties()[:, columns.keep]
     precisions = estimate.sp / model.scale
-    is_estimated = np.isnan(model._options.given_sp(layout.sp_labels)) & diagonals.any(axis=1)
+    is_estimated = np.isnan(
+        layout.with_own_sp(model._options.given_sp(layout.sp_labels))
+    ) & diagonals.any(axis=1)
     weights = estimate.family.fisher_weights(estimate.eta, records.weights) / model.scale
     information = records.matrix.gram(weights).diagonal()
     penalties = {}

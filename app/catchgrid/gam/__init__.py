@@ -11,7 +11,7 @@ A fit passes through the folders in this order:
     algebra/    products with X, which is never formed
     families/   the response's distribution and link
     fitting/    the coefficients and the smoothing parameters
-    inference/  predictions, residuals and tests
+    inference/  predictions, residuals, tests and plots
 
 Only the names below are public; the modules behind them are internal.
 """
@@ -25,6 +25,7 @@ from catchgrid.gam.errors import (
     TooFewValuesError,
     UnseenLevelError,
 )
+from catchgrid.gam.inference.model_check import ModelCheck
 from catchgrid.gam.inference.summary import Summary
 from catchgrid.gam.model import Model
 
@@ -34,6 +35,7 @@ __all__ = [
     "FormulaError",
     "GamError",
     "Model",
+    "ModelCheck",
     "NotEstimableError",
     "Summary",
     "TooFewValuesError",

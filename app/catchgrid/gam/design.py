@@ -205,6 +205,7 @@ class Design:
         missing = self._all_rows.missing(formula.columns())
         self._complete, dropped = complete_rows(missing, len(frame))
         self._warnings = warnings + dropped
+        self._covariates = frame[[name for name in formula.columns() if name in frame]]
         if not self._complete.any():
             reasons = [warning.text for warning in self._warnings]
             raise TooFewValuesError("; ".join(["there are no rows to fit", *reasons]))
@@ -270,6 +271,8 @@ class Design:
             weights=weights[used],
             offset=self._offset[matrix_rows],
             warnings=self._warnings + dropped,
+            covariates=self._covariates,
+            is_used=used,
         )
         return sample, matrix_rows
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Literal, overload
+from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 import pandas as pd
@@ -17,11 +17,16 @@ from catchgrid.gam.fitting.sample import UsedRows
 from catchgrid.gam.fitting.settings import FitOptions, check_choice
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.inference import goodness
+from catchgrid.gam.inference.basis_size import basis_size_table
+from catchgrid.gam.inference.model_check import ModelCheck
 from catchgrid.gam.inference.predictor import Predictor
 from catchgrid.gam.inference.residuals import residuals
 from catchgrid.gam.inference.summary import Summary, coefficient_table, term_table
 from catchgrid.parallel import one_blas_thread
 from catchgrid_etl.arrays import Array, Mask
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Model:
@@ -157,6 +162,45 @@ class Model:
                 terms=term_table(self._layout, self._estimate),
                 footing="\n".join([figures, *warnings]),
             )
+
+    def plot(self, terms: Sequence[str] | None = None) -> "Figure":
+        """Draw each term's effect on the link scale, with its 95% interval.
+
+        Args:
+            terms: Which to draw, such as "s(depth)"; all of them if None.
+        """
+        from catchgrid.gam.inference.plots import term_figure
+        from catchgrid.gam.inference.term_effects import TermGrids
+
+        labels = self.terms if terms is None else self._layout.resolve(terms)
+        blocks = [one for one in self._layout.blocks if one.label in set(labels) - {INTERCEPT}]
+        grids = TermGrids(self._layout, self._estimate, self._sample.columns())
+        with one_blas_thread():
+            effects = [effect for block in blocks for effect in grids.effects(block)]
+        if not effects:
+            raise GamError("there is no term to draw")
+        return term_figure(effects)
+
+    def check(self, seed: int | None = 0) -> ModelCheck:
+        """Test whether each smooth's k is large enough, and plot the residuals.
+
+        Args:
+            seed: Of the test's shuffles and the quantile residuals; None for a new one.
+        """
+        from catchgrid.gam.inference.plots import residual_figure
+
+        estimate = self._estimate
+        deviance = self.residuals().to_numpy()
+        table = basis_size_table(self._layout, estimate.edf, self._sample.columns(), deviance, seed)
+        kind = "quantile"
+        if estimate.family.quasi or "counts-not-whole" in self.warning_codes:  # it has none
+            kind = "scaled deviance"
+            shown = deviance / np.sqrt(self.scale)
+        else:
+            shown = self.residuals("quantile", seed).to_numpy()
+        fitted = self.fitted.to_numpy()
+        figure = residual_figure(np.nan_to_num(shown), kind, estimate.eta, fitted, self._sample.y)
+        return ModelCheck(table, figure)
 
     @overload
     def predict(

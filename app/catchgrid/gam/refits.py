@@ -18,6 +18,7 @@ from catchgrid.gam.fitting.pirls import Iterate, Regression, no_worse
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.expressions import as_formula_error
 from catchgrid.gam.formula.terms import expand_sum, parse
+from catchgrid.gam.inference.basis_size import basis_size_table
 from catchgrid.gam.inference.predictor import Predictor
 from catchgrid.gam.model import Model
 from catchgrid_etl.arrays import Array, Index, Mask
@@ -50,6 +51,20 @@ def written_terms(formula: str) -> list[tuple[Node, ...]]:
         _, right = parse_sides(formula)
         terms, _ = expand_sum(right)
     return terms
+
+
+def basis_sizes(model: Model, residuals: Array, shuffles: int) -> pd.DataFrame:
+    """Give the table of `Model.check` for other residuals, with each smooth's name as `term`."""
+    layout = model._layout
+    columns = model._sample.columns()
+    table = basis_size_table(layout, model._estimate.edf, columns, residuals, 0, shuffles)
+    return table.assign(term=table.index.map({one.label: one.term for one in layout.blocks}))
+
+
+def term_edf(model: Model, label: str) -> float:
+    """Add up the effective degrees of freedom of a term, over any `by` levels."""
+    spans = [model._layout.spans[own] for own in model._layout.resolve([label])]
+    return float(sum(model._estimate.edf[span].sum() for span in spans))
 
 
 class ModelOnRows:

@@ -22,7 +22,8 @@ _WHOLE_NUMBER_SLACK = 1e-3
 class UsedRows:
     """The rows of a fit: their labels in the frame, response, prior weight and offset.
 
-    `warnings` tell of rows that were left out, and of doubts about the response.
+    `warnings` tell of rows that were left out, and of doubts about the response. `covariates`
+    has every row of the frame, which spares a copy, and `is_used` marks those that were fitted.
     """
 
     index: "pd.Index[Any]"
@@ -30,6 +31,12 @@ class UsedRows:
     weights: Array
     offset: Array
     warnings: tuple[FitWarning, ...]
+    covariates: pd.DataFrame
+    is_used: Mask
+
+    def columns(self) -> Columns:
+        """Give the covariates of the fitted rows."""
+        return Columns(self.covariates[self.is_used])
 
 
 def as_vector(values: ArrayLike | str, columns: Columns, role: str) -> Array:
