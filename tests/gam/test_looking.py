@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 from benchmarks.gam import datasets
 from catchgrid import gam
@@ -25,9 +26,9 @@ def test_a_sphere_is_drawn_with_longitude_across(data):
     mesh = panel.collections[0].get_array()
     lon = np.linspace(data.lon.min(), data.lon.max(), mesh.shape[1])
     lat = np.linspace(data.lat.min(), data.lat.max(), mesh.shape[0])
-    one = model.predict_terms(data[:1].assign(lon=lon[10], lat=lat[40]))
+    one = model.predict_terms(data[:1].assign(lon=lon[20], lat=lat[40]))
     assert (panel.get_xlabel(), panel.get_ylabel()) == ("lon", "lat")
-    assert mesh[40, 10] == pytest.approx(one.iloc[0, 0])
+    assert mesh[40, 20] == pytest.approx(one.iloc[0, 0])
 
 
 @pytest.mark.filterwarnings("error")
@@ -40,7 +41,7 @@ def test_every_kind_of_term_is_drawn_and_a_random_effects_levels_are_not_named(d
     figure = gam.fit(formula, frame).plot()
     assert figure._repr_png_().startswith(b"\x89PNG")
     assert sum(bool(panel.get_title()) for panel in figure.axes) == 6 + 3
-    texts = {text.get_text() for text in figure.findobj(lambda one: hasattr(one, "get_text"))}
+    texts = {text.get_text() for text in figure.findobj(Text)}
     assert texts.isdisjoint(data.boat)
 
 

@@ -35,6 +35,7 @@ from catchgrid.analyses.cpue.results import (
     summaries,
     trends,
 )
+from catchgrid.analyses.cpue.results.basis_checks import of_basis_sizes
 from catchgrid.analyses.cpue.results.drift_checks import of_drifts
 from catchgrid.analyses.cpue.results.fields.gather import field_results
 from catchgrid.analyses.cpue.results.fields.totals import TOTAL, covariance_rows, total_unit
@@ -111,6 +112,7 @@ def standardise(
         *checks.of_sensitivity(refits, index),
         *diagnostic_findings,
         *of_drifts(fit, index, settings),
+        *of_basis_sizes(fit, made.weighting, settings.seed),
     ]
     if cells:
         of_fields = field_results(mean, index, cells, records, settings, mapper)

@@ -181,6 +181,8 @@ class CpueSettings(Settings):
     zero_catch: Positive | None = None
     power: float | None = Field(None, gt=1, lt=2)
     theta: Positive | None = None
+    method: Literal["REML", "ML", "GCV", "fREML", "GCV.Cp"] = "REML"
+    gamma: Positive = 1.0
 
     # The index, its errors and its refits.
     delta_index: Literal["auto", "vignaux", "averaged"] = "auto"
@@ -231,6 +233,7 @@ class CpueSettings(Settings):
             reason = "cannot go with [ccsbt], which sets the model"
             self._refuse(["family", "formula", "presence_formula", "zero_catch"], reason)
             self._refuse(["knots", "stepwise", "targeting", "area_weighting", "fields"], reason)
+            self._refuse(["method", "gamma"], reason)
         if self.source is None:
             task2_keys = ["flags", "gear", "overlap", "implausible_ratio", "trust_zeros"]
             self._refuse(task2_keys, "is for Task II data; give source too")
@@ -247,6 +250,7 @@ class CpueSettings(Settings):
             "cannot go with [fields], since it would choose terms without them; compare formulas "
             "by fields.folds",
         )
+        self._refuse(["method", "gamma"], "cannot go with [fields], which have their own fitter")
         if self.bootstrap:
             raise ValueError(
                 "bootstrap cannot go with [fields], whose errors are the model's own; for the "
@@ -262,6 +266,9 @@ class CpueSettings(Settings):
             self._refuse(["power"], 'is for family = "tweedie"')
         if self.family != "negative-binomial":
             self._refuse(["theta"], "is for the negative binomial")
+        has_shape = self.family in ("tweedie", "negative-binomial")
+        if self.method.startswith("GCV") and has_shape and not (self.power or self.theta):
+            self._refuse(["method"], "cannot be GCV unless power or theta is given; use REML")
         if not self.family.startswith("delta"):
             self._refuse(["presence_formula", "delta_index"], "is for delta families")
 

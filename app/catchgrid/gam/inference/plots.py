@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -118,7 +119,7 @@ def residual_figure(residuals: Array, kind: str, eta: Array, fitted: Array, y: A
     """Draw the four usual plots of residuals, which are standard normal if the model is right."""
     figure, (quantiles, by_predictor, histogram, by_fitted) = _panels(4)
     label = f"{kind} residual"
-    dots = {"marker": ".", "linestyle": "", "markersize": 3, "color": _INK}
+    dots: dict[str, Any] = {"marker": ".", "linestyle": "", "markersize": 3, "color": _INK}
     count = len(residuals)
     expected = ndtri((np.arange(count) + 0.5) / count)
     # Even steps along the axis, so that every point in the tails is drawn.

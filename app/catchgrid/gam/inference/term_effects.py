@@ -144,7 +144,8 @@ class TermGrids:
 
         slices: list[dict[Node, float]] = [{}]
         if len(numbers) > 2:
-            middles = dict(zip(numbers[3:], map(np.median, observed[3:]), strict=True))
+            others = zip(numbers[3:], observed[3:], strict=True)
+            middles = {node: float(np.median(values)) for node, values in others}
             thirds = np.unique(np.quantile(observed[2], _SLICE_QUANTILES, method="nearest"))
             slices = [{numbers[2]: third, **middles} for third in thirds]
         shape = (_SURFACE_STEPS, _SURFACE_STEPS)

@@ -20,6 +20,8 @@ SOURCES = {
 }
 # Followed by another species' code, as in cpue_BET, this names that species' catch rate.
 RATE_PREFIX = "cpue_"
+# The column of ones that ICES's survey models give their random effects as `by`.
+_SWITCH = "dum"
 
 # The span over which catch rates are pooled to find the season's peak. A judgement.
 _PEAK_WINDOW_DAYS = 15
@@ -41,10 +43,12 @@ def derive(records: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
 
 def is_derivable(name: str) -> bool:
     """Tell whether a covariate of this name can be worked out from the records."""
-    return name in SOURCES or name.startswith(RATE_PREFIX)
+    return name in (*SOURCES, _SWITCH) or name.startswith(RATE_PREFIX)
 
 
 def _derived(records: pd.DataFrame, name: str) -> "pd.Series[float] | Array":
+    if name == _SWITCH:
+        return np.ones(len(records))
     if name == "season":
         return season(records)
     if name == "day_of_year":

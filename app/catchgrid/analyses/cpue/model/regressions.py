@@ -10,6 +10,7 @@ The lognormal, gamma and delta models follow Vignaux (1994).
 """
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -59,6 +60,8 @@ class Recipe:
         habitat: Columns that belong to a place, beyond those that `roles` knows by name.
         knots: The knots of smooths, by column, as in the analysis file.
         fields: The random fields that each part has beside its terms, if any.
+        method: How smoothing parameters are chosen, as `gam.fit` names it.
+        gamma: Above 1 it makes them smoother, as in `gam.fit`.
     """
 
     family: str
@@ -71,6 +74,8 @@ class Recipe:
     habitat: tuple[str, ...] = ()
     knots: GivenKnots = field(default_factory=dict)
     fields: FieldPlan | None = None
+    method: str = "REML"
+    gamma: float = 1.0
 
     @property
     def is_delta(self) -> bool:
@@ -249,7 +254,7 @@ def _fit_presence(records: pd.DataFrame, recipe: Recipe) -> Part:
 def fit_part(name: str, family: str, terms: Terms, data: pd.DataFrame, recipe: Recipe) -> Part:
     """Fit one part, without the levels and terms that cannot be estimated.
 
-    The first four arguments are as in `Part`. Of `recipe`, only `power`, `theta` and `knots`
+    The first four arguments are as in `Part`. Of `recipe`, only the choices of the fitter
     are used.
     """
     data, limits = set_aside(data, terms, family)
@@ -266,15 +271,16 @@ def fit_model(family: str, terms: Terms, data: pd.DataFrame, recipe: Recipe) -> 
     """Fit `RESPONSE` on the terms, to the data just as it is given."""
     without_offset = f"{RESPONSE} ~ {join_terms(terms)}"
     knots = knots_for(terms, data, recipe.knots)
+    fit = partial(gam.fit, knots=knots, method=recipe.method, gamma=recipe.gamma)
     if not has_offset(family):
-        return gam.fit(without_offset, data, family, knots=knots)
+        return fit(without_offset, data, family)
 
     formula = f"{without_offset} + offset(log({EFFORT}))"
-    model = gam.fit(formula, data, family, power=recipe.power, theta=recipe.theta, knots=knots)
+    model = fit(formula, data, family, power=recipe.power, theta=recipe.theta)
     if family == "gamma" and model.sp and (data[CATCH] == 0).any():
         # Zeros have no gamma deviance for REML to use, so smooth the working response instead.
         for _ in range(_SMOOTHING_ROUNDS):
             working = np.log(model.fitted / data[EFFORT]) + data[RESPONSE] / model.fitted - 1
-            linear = gam.fit(without_offset, data.assign(**{RESPONSE: working}), knots=knots)
-            model = gam.fit(formula, data, family, sp=linear.sp, knots=knots)
+            linear = fit(without_offset, data.assign(**{RESPONSE: working}))
+            model = fit(formula, data, family, sp=linear.sp)
     return model

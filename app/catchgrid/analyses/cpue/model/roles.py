@@ -13,8 +13,10 @@ from typing import Literal
 
 import pandas as pd
 
-from catchgrid.analyses.cpue.model.terms import Terms, columns_in, columns_of, factors_of
+from catchgrid.analyses.cpue.model.terms import Terms, columns_in, factors_of, has_year
+from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.terms import parse
+from catchgrid_etl.formula.syntax import Node
 
 Role = Literal["year", "place", "season", "catchability", "luck"]
 
@@ -43,9 +45,21 @@ def is_trip(column: str) -> bool:
     return column.lower().startswith("trip")
 
 
-def is_random_effect(term: str) -> bool:
-    """Tell whether a term is written with bs='re'."""
-    return any(smooth.is_random_effect for smooth in parse(term).smooths)
+def _grouping(term: str, data: pd.DataFrame) -> list[str]:
+    """Name the columns that group a term with bs='re' or bs='fs'; none for any other term.
+
+    An amount that multiplies the effect, or that its curves run along, is not among them.
+    """
+    columns = Columns(data)
+    nodes: list[Node] = []
+    for smooth in parse(term).smooths:
+        if smooth.is_random_effect:
+            nodes += smooth.variables
+        if smooth.is_factor_smooth:
+            nodes += filter(columns.is_factor, smooth.variables)
+        if nodes and smooth.by and columns.is_factor(smooth.by):
+            nodes.append(smooth.by)
+    return columns_in(map(str, nodes))
 
 
 def luck_terms(terms: Terms, data: pd.DataFrame, habitat: Collection[str] = ()) -> Terms:
@@ -55,11 +69,11 @@ def luck_terms(terms: Terms, data: pd.DataFrame, habitat: Collection[str] = ()) 
     of place or season by year is the stock's own, and one of vessel alone is catchability.
     """
     luck = []
-    for term in filter(is_random_effect, terms):
-        columns = list(columns_of(term))
+    for term in terms:
+        columns = _grouping(term, data)
         if not any(role_of(name, habitat) == "catchability" for name in columns):
             continue
-        if "year" in columns or any(map(is_trip, columns)) or _are_passing(columns, data):
+        if has_year(term) or any(map(is_trip, columns)) or _are_passing(columns, data):
             luck.append(term)
     return tuple(luck)
 
@@ -75,7 +89,8 @@ def _are_passing(columns: list[str], data: pd.DataFrame) -> bool:
 def measured_columns(terms: Iterable[str], data: pd.DataFrame) -> list[str]:
     """Name the columns, year apart, that the terms use as amounts and never as levels."""
     terms = list(terms)
-    as_levels = columns_in(filter(is_random_effect, terms))
+    as_levels = []
     for term in terms:
+        as_levels += _grouping(term, data)
         as_levels += columns_in(map(str, factors_of(term, data)))
     return [name for name in columns_in(terms) if name not in ("year", *as_levels)]

@@ -5,6 +5,7 @@ removed, compared and published. The functions here parse a term to answer a que
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -113,6 +114,28 @@ def term_label(term: str) -> str:
     """Give the name under which a fitted model lists the term."""
     smooths = parse(term).smooths
     return smooths[0].label if smooths else term
+
+
+def with_option(term: str, name: str, value: Node | None) -> str:
+    """Write a smooth with another value of one of its options, or without it."""
+    ((call,),) = written_terms(term)
+    operands = [node for node in call.operands if (node.kind, node.value) != ("keyword", name)]
+    if value:
+        operands.append(Node("keyword", name, (value,)))
+    return str(replace(call, operands=tuple(operands)))
+
+
+def without_idle_by(term: str, frame: pd.DataFrame) -> str:
+    """Take from a smooth a `by` that is 1 in every record, as in s(vessel, bs='re', by=dum).
+
+    In R that is a switch for leaving the term out of predictions. Here a term's columns decide
+    its part in the index, and the switch must not count as one of them.
+    """
+    by = next((smooth.by for smooth in parse(term).smooths), None)
+    columns = Columns(frame)
+    if by is None or columns.is_factor(by) or (columns.numbers(by) != 1).any():
+        return term
+    return with_option(term, "by", None)
 
 
 def variables_of(term: str) -> list[str]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from catchgrid.analyses.cpue.model.covariates import derive, unwrap_longitude
 from catchgrid.analyses.cpue.model.regressions import Recipe, catch_data, presence_data
-from catchgrid.analyses.cpue.model.terms import Terms, columns_in, columns_of
+from catchgrid.analyses.cpue.model.terms import Terms, columns_in, columns_of, without_idle_by
 from catchgrid.analyses.cpue.prepare import ccsbt, needs, stepwise, targeting_proxies, term_checks
 from catchgrid.analyses.cpue.prepare.core_vessels import core_vessels
 from catchgrid.analyses.cpue.prepare.loss_checks import lost_years, of_losses, why_lost
@@ -63,15 +63,26 @@ def prepare(records: CpueRecords, settings: CpueSettings) -> ModelSetup:
     records.findings += of_losses(records)
     records.findings += split_season(setup.chosen, records.year_starts)
     records.findings += _counts_as_weights(records, settings.family)
-    _check_terms(records, setup.recipe, needs.candidate_terms(settings))
+    setup.recipe = replace(
+        setup.recipe,
+        terms=_without_switches(setup.recipe.terms, records),
+        presence_terms=_without_switches(setup.recipe.presence_terms, records),
+    )
+    candidates = _without_switches(needs.candidate_terms(settings), records)
+    _check_terms(records, setup.recipe, candidates)
     if settings.stepwise:
-        _select_terms(records, setup, settings.stepwise, needs.candidate_terms(settings))
+        _select_terms(records, setup, settings.stepwise, candidates)
     return setup
+
+
+def _without_switches(terms: Terms, records: CpueRecords) -> Terms:
+    return tuple(without_idle_by(term, records.frame) for term in terms)
 
 
 def _check_terms(records: CpueRecords, recipe: Recipe, candidates: Terms) -> None:
     terms = tuple(dict.fromkeys((*recipe.terms, *recipe.presence_terms, *candidates)))
     term_checks.refuse_too_many_levels(terms, records.frame)
+    term_checks.refuse_year_as_multiplier(terms)
     term_checks.refuse_idle_knots(terms, recipe.knots)
     records.findings += term_checks.open_cycles(terms, records.frame, recipe.knots)
 
@@ -106,6 +117,8 @@ def _recipe_as_written(settings: CpueSettings) -> Recipe:
         power=settings.power,
         theta=settings.theta,
         knots=settings.knots or {},
+        method=settings.method,
+        gamma=settings.gamma,
     )
 
 

@@ -12,6 +12,7 @@ from catchgrid.analyses.cpue.model.terms import (
     smoothed_variables,
 )
 from catchgrid.gam.formula.columns import Columns
+from catchgrid.gam.formula.terms import parse
 from catchgrid_etl.errors import InputError, did_you_mean
 from catchgrid_etl.findings import Finding
 
@@ -33,6 +34,20 @@ def refuse_too_many_levels(terms: Terms, frame: pd.DataFrame) -> None:
             )
 
 
+def refuse_year_as_multiplier(terms: Terms) -> None:
+    """Refuse by=year, id=1, which in R's survey models is a smooth for each year.
+
+    Here year is a number, so that would be one smooth with a straight trend.
+    """
+    for term in terms:
+        for smooth in parse(term).smooths:
+            if str(smooth.by) == "year" and smooth.shared_id:
+                raise InputError(
+                    f"{term}: year is a number here; for a smooth in each year, write "
+                    "by=factor(year)."
+                )
+
+
 def refuse_idle_knots(terms: Terms, knots: GivenKnots) -> None:
     """Refuse knots for a column that no term smooths, so that nobody believes they were used."""
     smoothed = smoothed_variables(terms)
@@ -45,6 +60,8 @@ def refuse_idle_knots(terms: Terms, knots: GivenKnots) -> None:
 def open_cycles(terms: Terms, frame: pd.DataFrame, given: GivenKnots) -> list[Finding]:
     """Warn of each cyclic smooth whose cycle is not known."""
     knots = knots_for(terms, frame, given)
+    variables = [node for term in terms for one in parse(term).smooths for node in one.variables]
+    factors = {str(node) for node in variables if Columns(frame).is_factor(node)}  # of bs='fs'
     return [
         Finding(
             "cycle-unknown",
@@ -56,5 +73,5 @@ def open_cycles(terms: Terms, frame: pd.DataFrame, given: GivenKnots) -> list[Fi
             name="cycles close at their ends",
         )
         for name in smoothed_variables(terms, "cc")
-        if name not in knots
+        if name not in knots and name not in factors
     ]
