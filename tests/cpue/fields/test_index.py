@@ -141,6 +141,18 @@ def test_a_grid_that_does_not_suit_the_records_is_named():
         Run(fishery().logbook.assign(sst=np.arange(800.0)), formula=f"{FORMULA} + sst")
 
 
+def test_habitat_under_another_name_is_named_until_the_cells_have_it():
+    speed = np.random.default_rng(3).uniform(2, 4, 800)
+    logbook = fishery().logbook.assign(bottom=fishery().logbook["depth_m"], speed=speed)
+    keys = {"formula": "factor(year) + speed + poly(bottom, 2)", "fields": {"grid": None}}
+    unplaced = Run(logbook, **keys).outcome.findings
+    details = [each.detail for each in unplaced if each.code == "habitat-taken-for-gear"]
+    assert [detail.split()[0] for detail in details] == ["bottom"]
+    placed = Run(logbook, **keys, area_weighting={"habitat": ["bottom"]})
+    assert "habitat-taken-for-gear" not in placed.troubles
+    assert abs(score(placed.outcome, fishery().truth)["total_error_pct"]) < 12
+
+
 def test_fields_that_are_absent_too_fine_or_too_wide_are_named():
     logbook = fishery().logbook
     noise = np.random.default_rng(1).normal(0, 0.3, len(logbook))

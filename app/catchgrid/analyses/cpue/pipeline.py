@@ -23,8 +23,8 @@ from catchgrid.analyses.cpue.model.weighting import (
 )
 from catchgrid.analyses.cpue.prepare import ccsbt
 from catchgrid.analyses.cpue.prepare.area_cells import SeaArea, area_cell_deg, by_area
-from catchgrid.analyses.cpue.prepare.field_grid import LoadedGrid
-from catchgrid.analyses.cpue.prepare.field_setup import set_up_fields
+from catchgrid.analyses.cpue.prepare.fields.grid import LoadedGrid
+from catchgrid.analyses.cpue.prepare.fields.setup import set_up_fields
 from catchgrid.analyses.cpue.prepare.pipeline import ModelSetup, prepare
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.results import (

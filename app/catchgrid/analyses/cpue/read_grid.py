@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from catchgrid.analyses.cpue.prepare.field_grid import LoadedGrid
+from catchgrid.analyses.cpue.prepare.fields.grid import LoadedGrid
 from catchgrid.runner.context import Context
 from catchgrid_etl.errors import InputError, did_you_mean
 from catchgrid_etl.wording import listed

@@ -1,6 +1,6 @@
 """The keys of a CPUE analysis file."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, FiniteFloat, PositiveInt, model_validator
 
@@ -209,6 +209,15 @@ class CpueSettings(Settings):
     def sums_over_cells(self) -> bool:
         """Whether the index is a sum over cells, each weighted by its area."""
         return self.area_weighting is not None or self.fields is not None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fields_keep_every_cell(cls, keys: Any) -> Any:
+        """Default to cells of one record, since a field is not thrown by a thinly fished cell."""
+        has_fields = isinstance(keys, dict) and keys.get("fields") is not None
+        if has_fields and isinstance(keys.get("area_weighting"), dict):
+            return keys | {"area_weighting": {"min_records": 1} | keys["area_weighting"]}
+        return keys
 
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.cpue.pipeline import standardise
-from catchgrid.analyses.cpue.prepare.field_grid import LoadedGrid
+from catchgrid.analyses.cpue.prepare.fields.grid import LoadedGrid
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.results.checks import SPACE_TIME_TERMS
 from catchgrid.analyses.cpue.settings import CpueSettings

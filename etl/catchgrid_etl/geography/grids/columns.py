@@ -117,4 +117,4 @@ def _with_depth(load: Load, columns: pd.DataFrame) -> pd.DataFrame:
         load.note("depth-turned", f"{load.path.name}: {name} is negative at sea, so is turned.")
         depth_m = 0.0 - depth_m
     # Land has no depth.
-    return columns.assign(depth_m=depth_m.where(depth_m >= 0))
+    return columns.assign(depth_m=depth_m.where(depth_m > 0))

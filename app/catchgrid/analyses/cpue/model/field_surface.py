@@ -13,6 +13,7 @@ from catchgrid.analyses.cpue.model.predictions import RateSurface
 from catchgrid.analyses.cpue.model.regressions import CpueFit
 from catchgrid.analyses.cpue.model.weighting import ByArea, WeightedMean, single_series
 from catchgrid_etl.arrays import Array, Index
+from catchgrid_etl.errors import InputError
 
 
 class FieldSurface(RateSurface):
@@ -35,6 +36,11 @@ class FieldSurface(RateSurface):
         self.points = fit.recipe.fields.locate(cells)
         presence = parts[1] if fit.presence else None
         self.with_fields = fields.Surface(parts[0], presence, self.points, rows.place, shares)
+        if np.isinf(self.with_fields.rate).any():
+            raise InputError(
+                "The predicted catch rate is infinite in some cells, whose habitat must be far "
+                "beyond the records'. Cut the grid to the fished habitat, and load it again."
+            )
         self.is_counted = rows.by_place(shares[np.newaxis])[0] > 0
         self.rate = self.with_fields.rate
         self.chance = self.with_fields.chance

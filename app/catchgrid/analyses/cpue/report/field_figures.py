@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # Of more years, evenly spaced ones are mapped side by side.
 MOST_MAPS = 9
+# Of the highest density. Below it, seas without the species would take up most of the colours.
+_PALEST_SHARE = 1e-3
 # As many as fit across a figure.
 _YEAR_LABELS = 12
 _DENSITY = """
@@ -47,6 +49,7 @@ def density(results: Results) -> Figure | None:
     if rows.empty:
         return None
     columns = math.ceil(math.sqrt(len(picks)))
+    rows["cpue"] = rows["cpue"].clip(lower=_PALEST_SHARE * rows["cpue"].max())
     unit = rows["unit"].iloc[0]
     return maps.cell_map(results, rows, "cpue", unit=unit, panel="year", columns=columns)
 

@@ -9,7 +9,7 @@ from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Present
 _diagnostic = partial(Figure, section="Diagnostics")
 _grid_layer = partial(Layer, value="cpue", unit="{unit}", by=("species",))
 _field_layer = partial(
-    Layer, value="value", unit="log scale", scale="diverging", by=("part",), is_optional=True
+    Layer, value="value", unit="{part}, log scale", scale="diverging", is_optional=True
 )
 _mesh_layer = partial(
     Layer,
@@ -119,6 +119,7 @@ PRESENTATION = Presentation(
             "Density",
             field_figures.density,
             f"The predicted catch rate in up to {field_figures.MOST_MAPS} evenly spaced years. "
+            "Rates under a thousandth of the highest share the palest colour. "
             "Cells with too few vessels around them are blank, except in a confidential report.",
         ),
         Figure("Centre of gravity and area occupied", field_figures.spread, "With 95% intervals."),

@@ -7,8 +7,8 @@ import pandas as pd
 
 from catchgrid.analyses.cpue.model.field_surface import FieldSurface
 from catchgrid.analyses.cpue.model.weighting import WeightedMean
-from catchgrid.analyses.cpue.prepare.field_grid import cell_of_records
-from catchgrid.analyses.cpue.prepare.field_setup import FieldCells
+from catchgrid.analyses.cpue.prepare.fields.grid import cell_of_records
+from catchgrid.analyses.cpue.prepare.fields.setup import FieldCells
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.results.fields import held_out, parameters, preference, totals
 from catchgrid.analyses.cpue.results.fields.grid_checks import of_cells

@@ -9,8 +9,8 @@ import pandas as pd
 
 from catchgrid.analyses.cpue.model.regressions import CpueFit
 from catchgrid.analyses.cpue.model.roles import POSITION, measured_columns
-from catchgrid.analyses.cpue.prepare.field_grid import KM_PER_DEG, SUBJECT, km_to_records
-from catchgrid.analyses.cpue.prepare.field_setup import FieldCells
+from catchgrid.analyses.cpue.prepare.fields.grid import KM_PER_DEG, SUBJECT, km_to_records
+from catchgrid.analyses.cpue.prepare.fields.setup import FieldCells
 from catchgrid.analyses.cpue.results.fields.parameters import range_km
 from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.findings import Finding, Status, check

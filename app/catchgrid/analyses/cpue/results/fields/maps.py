@@ -15,8 +15,8 @@ import shapely
 from catchgrid.analyses.cpue.model.field_surface import FieldSurface
 from catchgrid.analyses.cpue.model.regressions import CpueFit
 from catchgrid.analyses.cpue.model.weighting import CELL_TOP_SHARE, CELL_VESSELS, WeightedMean
-from catchgrid.analyses.cpue.prepare.field_grid import lon_lat
-from catchgrid.analyses.cpue.prepare.field_setup import FieldCells
+from catchgrid.analyses.cpue.prepare.fields.grid import lon_lat
+from catchgrid.analyses.cpue.prepare.fields.setup import FieldCells
 from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.analyses.shared.vessel_counts import vessels_behind
 from catchgrid.fields import Mesh

@@ -99,7 +99,10 @@ def cells_for_model(grid: LoadedGrid, records: CpueRecords, recipe: Recipe) -> p
     at_records = cells.iloc[cell_of_record[cell_of_record >= 0]]
     for name in habitat:
         is_amount = frame[name].dtype.kind in "iuf" and name not in POSITION
-        if is_amount and len(inside) >= _FEWEST_COMPARED and inside[name].nunique() > 1:
+        # A grid may hold a column of gear at one standard value, which no record need have.
+        is_standard = role_of(name) != "place" and cells[name].nunique() == 1
+        can_compare = len(inside) >= _FEWEST_COMPARED and inside[name].nunique() > 1
+        if is_amount and can_compare and not is_standard:
             records.findings.append(_of_units(name, at_records[name], inside[name]))
     return cells
 

@@ -12,13 +12,14 @@ from catchgrid.analyses.cpue.model.field_plan import FieldPlan
 from catchgrid.analyses.cpue.model.field_surface import ByFields
 from catchgrid.analyses.cpue.model.regressions import Recipe
 from catchgrid.analyses.cpue.model.weighting import CELL_TOP_SHARE, CELL_VESSELS
-from catchgrid.analyses.cpue.prepare.area_cells import SeaArea, area_cell_deg, by_area
-from catchgrid.analyses.cpue.prepare.field_grid import (
+from catchgrid.analyses.cpue.prepare.area_cells import SeaArea, by_area
+from catchgrid.analyses.cpue.prepare.fields.grid import (
     LoadedGrid,
     cells_for_model,
     fished_cell_deg,
     lon_lat,
 )
+from catchgrid.analyses.cpue.prepare.fields.unplaced import of_unplaced_columns
 from catchgrid.analyses.cpue.prepare.records import CpueRecords
 from catchgrid.analyses.cpue.settings import AreaWeighting, CpueSettings
 from catchgrid.analyses.shared.columns import CATCH
@@ -58,7 +59,7 @@ def set_up_fields(
             'family = "gamma" has no likelihood for zero catches, and [fields] needs one; use '
             '"tweedie" or "delta-gamma".'
         )
-    fields.check_memory(asked.knots, len(year_span(frame)))
+    fields.check_memory(asked.knots, 0 if asked.spatiotemporal == "off" else len(year_span(frame)))
     if grid:
         cells = _loaded_cells(grid, records, recipe)
     else:
@@ -68,6 +69,7 @@ def set_up_fields(
     cell_lon, cell_lat = lon_lat(places).T
     mesh = fields.Mesh.around(lon, lat, knots=asked.knots, cover=(cell_lon, cell_lat))
     habitat = tuple(name for name in recipe.columns if name in places)
+    records.findings += of_unplaced_columns(frame, recipe, habitat, cells.is_loaded)
     plan = FieldPlan(mesh, asked.spatial, asked.spatiotemporal)
     return cells, replace(recipe, habitat=habitat, fields=plan)
 
@@ -85,9 +87,10 @@ def _loaded_cells(grid: LoadedGrid, records: CpueRecords, recipe: Recipe) -> Fie
 def _fished_cells(
     records: CpueRecords, recipe: Recipe, asked: AreaWeighting | None, sea_area: SeaArea
 ) -> FieldCells:
-    """Take the cells that `[area_weighting]` describes, or else every one that has a record."""
-    asked = asked or AreaWeighting(cell_deg=fished_cell_deg(records), min_records=1)
-    size_deg = area_cell_deg(records, asked)
+    """Take the cells in which the records lie. `asked` may give their size and habitat."""
+    asked = asked or AreaWeighting(min_records=1)
+    size_deg = asked.cell_deg or fished_cell_deg(records)
+    asked = asked.model_copy(update={"cell_deg": size_deg})
     fished = by_area(records, recipe, asked, sea_area)
     cells = fished.cells.reset_index(drop=True)
     lon = wrap_longitude(cells["lon"]).round(9)

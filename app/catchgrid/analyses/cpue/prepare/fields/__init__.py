@@ -1,0 +1,1 @@
+"""The cells and the mesh of a model with random fields."""
