@@ -32,7 +32,7 @@ class Layer:
     Rows that still share a place on the report's map are summed if `additive`, else averaged.
     `unit` may name a column in braces, as in "{effort_unit}". `typical` is the range of values
     for the default style, which is made before there are data. The QGIS project leaves out an
-    optional layer that has no rows. An outlined one shows its shapes' edges.
+    optional layer that has no rows. An outlined one has edges drawn, and in QGIS no fill.
     """
 
     view: str

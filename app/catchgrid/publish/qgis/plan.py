@@ -189,11 +189,11 @@ def _survey(
 
 def _renderer(view: View, layer: Layer, spread: list[Any] | None) -> Element:
     """Style a layer by its `spread`: its categories, or the ends of its usual range."""
-    if not spread:
+    if not spread or layer.is_outlined:
         return default_renderer(view, layer)
     if layer.scale == "category":
         return symbols.categorised(view, layer.value, spread)
-    return symbols.graduated(view, layer, colour_classes(spread[0], spread[1], layer.scale))
+    return symbols.graduated(view, layer.value, colour_classes(spread[0], spread[1], layer.scale))
 
 
 def _condition(values: Mapping[str, Any]) -> str:

@@ -58,9 +58,9 @@ def default_renderer(view: View, layer: Layer | None) -> Element:
     """Style a view whose values are not known."""
     if view.name == data_layers.LAND:
         return symbols.plain(view, palette.LAND, filled=True)
-    if layer is None:
+    if layer is None or layer.is_outlined:
         return symbols.plain(view, data_layers.OUTLINE_COLOUR, filled=False)
     if layer.scale == "category":
         return symbols.categorised(view, layer.value, _NUMBERED)
     low, high = layer.typical or _TYPICAL[layer.scale]
-    return symbols.graduated(view, layer, colour_classes(low, high, layer.scale))
+    return symbols.graduated(view, layer.value, colour_classes(low, high, layer.scale))

@@ -7,7 +7,6 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from catchgrid.publish import palette
 from catchgrid.publish.catalogue import View
 from catchgrid.publish.classes import ColourClass
-from catchgrid.publish.presentation import Layer
 
 # The oldest release that the files are tested with. Later ones read its format.
 QGIS_VERSION = "3.22.0"
@@ -33,15 +32,15 @@ def document(root: Element) -> str:
     return doctype + tostring(root, "unicode")
 
 
-def graduated(view: View, layer: Layer, classes: Sequence[ColourClass]) -> Element:
-    """Colour a layer by the class into which its value falls."""
-    renderer = Element("renderer-v2", type="graduatedSymbol", attr=layer.value)
+def graduated(view: View, value: str, classes: Sequence[ColourClass]) -> Element:
+    """Colour a layer by the class into which its column `value` falls."""
+    renderer = Element("renderer-v2", type="graduatedSymbol", attr=value)
     ranges = add(renderer, "ranges")
     symbols = add(renderer, "symbols")
     for rank, each in enumerate(classes):
         bounds = {"lower": max(each.lower, -_FAR), "upper": min(each.upper, _FAR)}
         add(ranges, "range", symbol=rank, label=each.label, render="true", **bounds)
-        _symbol(symbols, rank, view, each.colour, filled=not layer.is_outlined)
+        _symbol(symbols, rank, view, each.colour)
     return renderer
 
 

@@ -17,7 +17,6 @@ _mesh_layer = partial(
     unit="km between knots",
     is_optional=True,
     is_outlined=True,
-    typical=(3, 1000),
 )
 _EFFECTS_CAPTION = (
     "Left, each term's effect with its 95% interval; middle, where each year's records fell; "
