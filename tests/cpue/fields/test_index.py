@@ -215,6 +215,8 @@ def test_spatial_folds_keep_neighbours_together():
         ({"stepwise": {"candidates": ["month"]}}, "stepwise"),
         ({"delta_index": "vignaux"}, "delta_index"),
         ({"ccsbt": {}}, "fields"),
+        ({"method": "GCV"}, "method"),
+        ({"gamma": 1.4}, "gamma"),
         ({"area_weighting": {}, "fields": {"grid": "a"}}, "area_weighting"),
         ({"fields": {"fold_by": "space"}}, "fold_by"),
     ],

@@ -265,6 +265,11 @@ class CpueSettings(Settings):
                 "bootstrap cannot go with [fields], whose errors are the model's own; for the "
                 "luck of vessels, add s(vessel, factor(year), bs='re') to the formula"
             )
+        by_ml = "cannot go with [fields], whose smooths are estimated by maximum likelihood"
+        if self.method != "ML":
+            self._refuse(["method"], by_ml)
+        if self.gamma != 1:
+            self._refuse(["gamma"], by_ml)
         if self.fields.grid:
             self._refuse(["area_weighting"], "cannot go with fields.grid, which gives the cells")
 
