@@ -27,6 +27,7 @@ class Case:
     mesh: fields.Mesh | int
     # Values for the columns that the grid lacks.
     held: dict = field(default_factory=dict)
+    preferential: bool = False
 
     @property
     def years(self):
@@ -57,18 +58,22 @@ def solve(case: Case) -> Answer:
     if case.family == "delta-gamma":
         is_caught = records["catch"] > 0
         parts = [("binomial", records.assign(catch=1.0 * is_caught)), ("gamma", records[is_caught])]
+    cells = mesh.locate(grid["x"], grid["y"])
+    areas = grid["area"].to_numpy()
+    years = case.years
+
+    def placed(data):
+        return mesh.locate(data["x"], data["y"]), np.searchsorted(years, data["year"]), len(years)
+
+    choice = fields.choice_of_place(*placed(records), cells, areas) if case.preferential else None
     fits = []
     for family, data in parts:
         model = gam.fit(f"catch ~ {case.terms}", data, family)
-        points = mesh.locate(data["x"], data["y"])
-        steps = np.searchsorted(case.years, data["year"])
-        fits.append(
-            fields.fit(model, data, points, steps, len(case.years), True, case.spatiotemporal)
-        )
+        fits.append(fields.fit(model, data, *placed(data), True, case.spatiotemporal, None, choice))
     frames = case.frames()
     *presence, catch = [fields.PartRows.of(fit, frames) for fit in fits]
-    surface = fields.Surface(catch, *presence or [None], mesh.locate(grid["x"], grid["y"]))
-    return Answer(fits, surface, surface.totals(grid["area"].to_numpy()), mesh)
+    surface = fields.Surface(catch, *presence or [None], cells)
+    return Answer(fits, surface, surface.totals(areas), mesh)
 
 
 def frozen(reference_data: Path, name: str) -> Case:

@@ -14,8 +14,9 @@ from scipy.special import logit
 
 from benchmarks.fields.cases import Case
 from catchgrid import gam
-from catchgrid.fields import Mesh, parameters
-from catchgrid.fields.matern import Matern
+from catchgrid.fields import Mesh
+from catchgrid.fields.estimation import parameters
+from catchgrid.fields.geometry.matern import Matern
 from catchgrid.gam.refits import ModelOnRows
 
 _HERE = Path(__file__).parent

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import logsumexp
 
-from catchgrid.fields.design import Records
-from catchgrid.fields.laplace import COARSE_TOLERANCE, Point, Problem
-from catchgrid.fields.search import Search
+from catchgrid.fields.estimation.design import Records
+from catchgrid.fields.estimation.laplace import COARSE_TOLERANCE, Point, Problem
+from catchgrid.fields.estimation.search import Search
 from catchgrid.gam.algebra.rank import find_aliases
 from catchgrid_etl.arrays import Array, Mask
 

@@ -16,7 +16,7 @@ import pandas as pd
 from scipy.special import expit
 
 from catchgrid.fields.fitting import FieldFit
-from catchgrid.fields.mesh import Points
+from catchgrid.fields.geometry.mesh import Points
 from catchgrid.gam.refits import ModelOnRows
 from catchgrid.parallel import one_blas_thread
 from catchgrid_etl.arrays import Array, Index
@@ -71,7 +71,7 @@ class Totals:
 
 
 @dataclass(frozen=True)
-class _Slopes:
+class _PartSlopes:
     """A fitted part, with [step, row] derivatives of the places' densities by its predictor."""
 
     fit: FieldFit
@@ -123,11 +123,11 @@ class Surface:
         self._parts = []
         if catch.fit:
             slope = shares * np.where(self.rate > 0, self.rate + self.chance * added_rate, 0)
-            self._parts.append(_Slopes(catch.fit, catch.sums, slope, slope))
+            self._parts.append(_PartSlopes(catch.fit, catch.sums, slope, slope))
         if presence and presence.fit:
             slope = shares * np.nan_to_num(self.rate * (1 - self.chance))
             bend = np.nan_to_num(slope * (1 - 2 * self.chance))
-            self._parts.append(_Slopes(presence.fit, presence.sums, slope, bend))
+            self._parts.append(_PartSlopes(presence.fit, presence.sums, slope, bend))
         with one_blas_thread():
             variance, self._bias = self._variance_and_bias()
         self.density_se: Array = np.where(np.isnan(self.density), np.nan, np.sqrt(variance))

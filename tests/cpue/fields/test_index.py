@@ -224,3 +224,17 @@ def test_spatial_folds_keep_neighbours_together():
 def test_a_key_that_cannot_use_the_fields_is_refused(keys, named):
     with pytest.raises(InputError, match=named):
         settings_of(**{"fields": {}} | keys)
+
+
+def test_modelling_the_choice_of_place_lowers_the_late_years_of_a_contracting_fleet():
+    contracting = fishery("contracting")
+    plain = Run(contracting.logbook)
+    chosen = Run(contracting.logbook, fields={"preferential": True})
+    overstated = [score(run.outcome, contracting.truth) for run in (plain, chosen)]
+    assert overstated[1]["last_over_first_pct"] < overstated[0]["last_over_first_pct"] - 2
+    assert chosen.table("field").set_index("parameter")["lo"]["choice_effect"] > 0
+
+
+def test_modelling_the_choice_of_place_leaves_a_random_survey_alone(usual):
+    chosen = Run(fields={"preferential": True})
+    pd.testing.assert_frame_equal(chosen.table("index"), usual.table("index"))

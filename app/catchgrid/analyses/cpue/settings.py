@@ -89,6 +89,7 @@ class Fields(Section):
     spatiotemporal: Spatiotemporal = "ar1"
     knots: int = Field(200, ge=20)
     grid: FreeText | None = None
+    preferential: bool = False
     folds: int | None = Field(None, ge=2, le=50)
     fold_by: Literal["record", "space"] = "record"
 

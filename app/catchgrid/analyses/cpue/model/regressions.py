@@ -191,18 +191,19 @@ def fit_recipe(records: pd.DataFrame, recipe: Recipe) -> CpueFit:
     catch = fit_part("catch", recipe.catch_family, recipe.terms, data, recipe)
     presence = _fit_presence(records, recipe) if recipe.is_delta else None
     if recipe.fields:
-        catch = _with_fields(catch, recipe.fields, records)
-        presence = presence and _with_fields(presence, recipe.fields, records)
+        choice = recipe.fields.choice(records)
+        catch = _with_fields(catch, recipe.fields, records, choice)
+        presence = presence and _with_fields(presence, recipe.fields, records, choice)
     return CpueFit(recipe, records, catch, presence)
 
 
-def _with_fields(part: Part, plan: FieldPlan, records: pd.DataFrame) -> Part:
+def _with_fields(part: Part, plan: FieldPlan, records: pd.DataFrame, choice: Array | None) -> Part:
     if part.model is None:
         return part
     years = year_span(records)
     points = plan.locate(part.data)
     steps = part.data["year"].to_numpy(int) - years[0]
-    fields = plan.fit(part.model, part.data, points, steps, len(years))
+    fields = plan.fit(part.model, part.data, points, steps, len(years), choice)
     return replace(
         part,
         model=fields.model,

@@ -8,7 +8,7 @@ import shapely
 
 from catchgrid import fields
 from catchgrid.analyses.cpue.model.covariates import wrap_longitude
-from catchgrid.analyses.cpue.model.field_plan import FieldPlan
+from catchgrid.analyses.cpue.model.field_plan import FieldPlan, FishableGround
 from catchgrid.analyses.cpue.model.field_surface import ByFields
 from catchgrid.analyses.cpue.model.regressions import Recipe
 from catchgrid.analyses.cpue.model.weighting import CELL_TOP_SHARE, CELL_VESSELS
@@ -70,7 +70,11 @@ def set_up_fields(
     mesh = fields.Mesh.around(lon, lat, knots=asked.knots, cover=(cell_lon, cell_lat))
     habitat = tuple(name for name in recipe.columns if name in places)
     records.findings += of_unplaced_columns(frame, recipe, habitat, cells.is_loaded)
-    plan = FieldPlan(mesh, asked.spatial, asked.spatiotemporal)
+    ground = None
+    if asked.preferential:
+        areas_km2 = cells.weighting.sea_km2
+        ground = FishableGround(mesh.locate(cell_lon, cell_lat), areas_km2, records.is_public)
+    plan = FieldPlan(mesh, asked.spatial, asked.spatiotemporal, ground)
     return cells, replace(recipe, habitat=habitat, fields=plan)
 
 

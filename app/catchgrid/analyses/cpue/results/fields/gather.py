@@ -67,7 +67,7 @@ def field_results(
     tables["preference"] = preference.preference_rows(
         fit.records, cell, density[:, counted], area_km2[counted], years
     )
-    findings += preference.of_preference(tables["preference"], index)
+    findings += preference.of_preference(tables["preference"], index, plan.ground is not None)
 
     if count := settings.fields.folds:
         folds = held_out.make_folds(fit.records, count, settings.fields.fold_by, settings.seed)

@@ -8,7 +8,7 @@ from catchgrid.analyses.cpue.model.regressions import Part
 from catchgrid_etl.findings import Finding, check
 from catchgrid_etl.wording import readable
 
-_PUBLISHED = ["range_km", "spatial_sd", "spatiotemporal_sd", "rho"]
+_PUBLISHED = ["range_km", "spatial_sd", "spatiotemporal_sd", "rho", "choice_effect"]
 _WITHOUT = {"spatial": "spatial = false", "spatiotemporal": 'spatiotemporal = "off"'}
 
 

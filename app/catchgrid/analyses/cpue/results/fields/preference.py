@@ -83,8 +83,11 @@ def _preference(
     return preference, float(spread / information)
 
 
-def of_preference(rows: pd.DataFrame, index: Series) -> list[Finding]:
-    """Check that the preference is steady, by comparing the two periods that differ most."""
+def of_preference(rows: pd.DataFrame, index: Series, is_modelled: bool) -> list[Finding]:
+    """Check that the preference is steady, by comparing the two periods that differ most.
+
+    `is_modelled` says whether the fit allows for the choice of place.
+    """
     rows = rows.dropna().astype(float)
     if len(rows) < 2:
         return []
@@ -102,15 +105,17 @@ def of_preference(rows: pd.DataFrame, index: Series) -> list[Finding]:
         span = dict.fromkeys(f"{period[end]:.0f}" for end in ("first", "last"))
         return f"{period['advantage']:.2f} times in {'-'.join(span)}"
 
+    cause = "Even with preferential = true, the" if is_modelled else "The"
+    option = "Add" if is_modelled else "Set preferential = true under [fields], add"
     finding = check(
         "choice-of-place-shifts",
         not has_shifted,
         f"The places fished had the grid's mean density {in_words(early)}, and {in_words(late)}; "
         f"the preference went from {early['preference']:.2f} to {late['preference']:.2f}.",
         subject="index",
-        mend="The fields allow for only part of such a shift, so the later years are likely too "
-        f"{'high' if change > 1 else 'low'} against the earlier. Add the habitat that the fleet "
-        "chooses by, or use a grid of the ground that is fished throughout.",
+        mend=f"{cause} fields allow for only part of such a shift, so the later years are likely "
+        f"too {'high' if change > 1 else 'low'} against the earlier. {option} the habitat that the "
+        "fleet chooses by, or use a grid of the ground that is fished throughout.",
         years=index.years[index.years > early["last"]].tolist(),
         share=float((index.years > early["last"]).mean()),
         name="choice of place is steady",

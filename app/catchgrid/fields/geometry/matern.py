@@ -13,14 +13,14 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import eigh
 
-from catchgrid.fields.mesh import Mesh, Points, triangle_areas_km2
+from catchgrid.fields.geometry.mesh import Mesh, Points, triangle_areas_km2
 from catchgrid_etl.arrays import Array, Index
 
 # Rows of a banded product that are worked out at once. Chosen by timing.
 _PANEL_ROWS = 48
 
 
-class Pattern:
+class SparsePattern:
     """The entries that a symmetric sparse matrix may have. Its values are then a plain vector.
 
     Attributes:
@@ -101,8 +101,8 @@ class Matern:
         links = sparse.csr_array((np.ones(each.size), pairs))
         self._areas = np.bincount(mesh.triangles.ravel(), np.repeat(areas / 3, 3))
 
-        self.near = Pattern(links)
-        self.far = Pattern(links @ links)
+        self.near = SparsePattern(links)
+        self.far = SparsePattern(links @ links)
         self.mass = np.diag(self._areas).take(self.far.flat)
         self.stiffness = stiffness.toarray().take(self.far.flat)
         bending = stiffness @ sparse.diags_array(1 / self._areas) @ stiffness

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catchgrid.fields.curvature import Curvature
-from catchgrid.fields.laplace import COARSE_TOLERANCE, FINE_TOLERANCE, Point
+from catchgrid.fields.estimation.curvature import Curvature
+from catchgrid.fields.estimation.laplace import COARSE_TOLERANCE, FINE_TOLERANCE, Point
 from catchgrid_etl.arrays import Array, Mask
 
 # The search has converged once a step promises less than this in log-likelihood: the parameters

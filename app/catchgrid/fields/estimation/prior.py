@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from catchgrid.fields.matern import Matern
+from catchgrid.fields.geometry.matern import Matern
 from catchgrid_etl.arrays import Array, Mask
 
 Spatiotemporal = Literal["iid", "ar1", "random-walk", "off"]

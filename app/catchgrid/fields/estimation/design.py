@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from catchgrid.fields.mesh import Points, rows_of
-from catchgrid.fields.prior import Moments, Structure
+from catchgrid.fields.estimation.prior import Moments, Structure
+from catchgrid.fields.geometry.mesh import Points, rows_of
 from catchgrid.gam.algebra.arrowhead import Arrow
 from catchgrid.gam.algebra.model_matrix import Matrix
 from catchgrid.gam.arrays import chunks, row_dot
@@ -59,7 +59,7 @@ class Gram:
     coefficients: Array
 
 
-class Design:
+class LatentDesign:
     """Products with Z, for some records and a latent vector of some structure."""
 
     def __init__(self, records: Records, structure: Structure) -> None:

@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from catchgrid.fields import sphere
-from catchgrid.fields.knots import knot_beyond, place_knots, triangulate
+from catchgrid.fields.geometry import sphere
+from catchgrid.fields.geometry.knots import knot_beyond, place_knots, triangulate
 from catchgrid.fields.limits import FieldError, check_memory
 from catchgrid_etl.arrays import Array, Index, Mask
 
@@ -45,6 +45,10 @@ class Points:
 
     def __getitem__(self, chosen: Mask | Index) -> "Points":
         return Points(self.mesh, self.corners[chosen], self.shares[chosen])
+
+    def positions(self) -> Array:
+        """Give each one's place on its flat triangle, as [point, 3] in km."""
+        return np.asarray(self.projector() @ self.mesh.vertices)
 
     def projector(self) -> sparse.csr_array:
         """Give the matrix [point, knot] that takes a field from the knots to the points."""
@@ -116,7 +120,7 @@ class Mesh:
             if (holder >= 0).all():
                 is_inner = np.arange(len(vertices)) < len(inner)
                 # The rest span bays and continents, and would tie distant knots together.
-                is_kept = is_inner[triangles].any(axis=1)
+                is_kept = is_inner[triangles].sum(axis=1) > 0
                 is_kept[holder] = True
                 return cls(vertices, triangles[is_kept], is_inner, is_planar=False)
             missed = np.unique(points[holder < 0], axis=0)

@@ -15,10 +15,10 @@ from functools import cached_property
 
 import numpy as np
 
-from catchgrid.fields.design import Design, Records
-from catchgrid.fields.hessian import Hessian
-from catchgrid.fields.likelihood import Likelihood
-from catchgrid.fields.prior import Moments, Prior, Structure
+from catchgrid.fields.estimation.design import LatentDesign, Records
+from catchgrid.fields.estimation.hessian import Hessian
+from catchgrid.fields.estimation.likelihood import Likelihood
+from catchgrid.fields.estimation.prior import Moments, Prior, Structure
 from catchgrid.gam.families.families import Family, Working
 from catchgrid_etl.arrays import Array
 
@@ -60,14 +60,14 @@ class Problem:
     ) -> None:
         self.records = records
         self.structure = structure
-        self.design = Design(records, structure)
+        self.design = LatentDesign(records, structure)
         self.likelihood = Likelihood(family, records.y, records.weights)
         self.names = list(names)
         self.fixed = structure.size - records.matrix.width + np.flatnonzero(~structure.is_random)
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _InnerPoint:
     """A latent vector, with the cost of the records and the prior there, and its gradient."""
 
     latent: Array
@@ -137,16 +137,16 @@ class Point:
         is_fine = self._shortfall <= FINE_TOLERANCE**2
         return self if is_fine else self.moved(self.outer, FINE_TOLERANCE)
 
-    def _trial(self, latent: Array) -> _Trial:
+    def _trial(self, latent: Array) -> _InnerPoint:
         problem = self.problem
         eta = problem.records.offset + problem.design.times(latent)
         working = problem.likelihood.working(self.family_values, eta)
         pull = self.prior.times(latent)
         cost = float(working.deviance + latent @ pull) / 2
         gradient = pull - problem.design.transposed_times(working.score)
-        return _Trial(latent, eta, working, cost if np.isfinite(cost) else np.inf, gradient)
+        return _InnerPoint(latent, eta, working, cost if np.isfinite(cost) else np.inf, gradient)
 
-    def _find_mode(self, at: _Trial, guide: Hessian | None) -> tuple[_Trial, Hessian]:
+    def _find_mode(self, at: _InnerPoint, guide: Hessian | None) -> tuple[_InnerPoint, Hessian]:
         for _ in range(_MOST_HESSIANS):
             if guide is not None:
                 at = self._descend(at, guide)
@@ -157,7 +157,7 @@ class Point:
                 return at, guide
         raise NoMode
 
-    def _descend(self, at: _Trial, guide: Hessian) -> _Trial:
+    def _descend(self, at: _InnerPoint, guide: Hessian) -> _InnerPoint:
         """Step towards the mode by the limited-memory BFGS method, starting from `guide`."""
         history: list[tuple[Array, Array]] = []
         for _ in range(_STEPS_A_HESSIAN):
@@ -203,7 +203,7 @@ class Slopes:
             Thompson & Cullis 1995).
     """
 
-    def __init__(self, point: Point, mode: _Trial) -> None:
+    def __init__(self, point: Point, mode: _InnerPoint) -> None:
         problem = point.problem
         design = problem.design
         weights = mode.working.curvature

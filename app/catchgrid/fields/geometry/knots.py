@@ -7,11 +7,13 @@ Positions are first rounded to a lattice. So the knots do not depend on the orde
 a million records cost little more than a few thousand, and no knot is a record's exact position.
 """
 
+import math
+
 import numpy as np
 from scipy.spatial import ConvexHull, KDTree
 
+from catchgrid.fields.geometry.sphere import EARTH_RADIUS_KM, on_surface, tangents
 from catchgrid.fields.limits import FieldError
-from catchgrid.fields.sphere import EARTH_RADIUS_KM, on_surface, tangents
 from catchgrid_etl.arrays import Array, Index
 
 # The numbers here are judgements.
@@ -37,15 +39,28 @@ _DIRECTIONS = 24
 
 def place_knots(records: Array, cells: Array, count: int) -> tuple[Array, Array]:
     """Place about `count` knots around records and cells, all [point, 3]; give inner and outer."""
+    turn = _turn_to_meridian(records)
     inner_count = round(_INNER_SHARE * count)
-    sites, weights, step_km = _lattice(records, cells, inner_count)
+    sites, weights, step_km = _lattice(records @ turn, cells @ turn, inner_count)
     if len(sites) < 3:
         raise FieldError("fields: a mesh needs records at three or more different positions")
     # A first try shows how many knots the buffer needs, which depends on the data's shape.
     inner, ring, width_km = _inner_and_ring(sites, weights, inner_count, step_km)
     outer_count = len(_spread(ring, inner, count // 2, _BUFFER_GAP_WIDTHS * width_km))
     inner, ring, width_km = _inner_and_ring(sites, weights, count - outer_count, step_km)
-    return inner, _spread(ring, inner, count - len(inner), _BUFFER_GAP_WIDTHS * width_km / 2)
+    outer = _spread(ring, inner, count - len(inner), _BUFFER_GAP_WIDTHS * width_km / 2)
+    return inner @ turn.T, outer @ turn.T
+
+
+def _turn_to_meridian(points: Array) -> Array:
+    """Give the rotation that brings the points' middle to longitude 0.
+
+    A fishery then gets the same mesh at any longitude. The sums are exact, so in any order too.
+    """
+    angle = math.atan2(math.fsum(points[:, 1]), math.fsum(points[:, 0]))
+    cosine = math.cos(angle)
+    sine = math.sin(angle)
+    return np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
 
 
 def _inner_and_ring(
@@ -89,7 +104,8 @@ def _lattice(records: Array, cells: Array, inner_count: int) -> tuple[Array, Arr
     counts = np.concatenate([np.ones(len(records)), np.zeros(len(cells))])
     # A stray position is not to coarsen the lattice.
     width_km = float(np.ptp(np.quantile(points, [0.01, 0.99], axis=0), axis=0).max())
-    step_km = max(_FINEST_LATTICE_SHARE * width_km, _FINEST_LATTICE_KM)
+    # Rounded, so that the last digits of a position cannot break a tie between two knots.
+    step_km = float(f"{max(_FINEST_LATTICE_SHARE * width_km, _FINEST_LATTICE_KM):.2g}")
     while True:
         codes = np.rint(points / step_km).astype(np.int64)
         lowest = codes.min(axis=0)

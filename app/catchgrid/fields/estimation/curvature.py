@@ -1,4 +1,4 @@
-"""Second derivatives of the cost by the outer vector: cheap ones to steer by, measured ones for errors.
+"""The cost's second derivatives: cheap ones to steer by, and measured ones for the errors.
 
 The coefficients' own block is always their information given the parameters. It leaves out the
 bend of log|H|, which would cost a gradient for each coefficient and moves errors by under 2%.
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from catchgrid.fields.laplace import FINE_TOLERANCE, Point
+from catchgrid.fields.estimation.laplace import FINE_TOLERANCE, Point
 from catchgrid_etl.arrays import Array, Mask
 
 # The step of the differences, in standard errors, and at most on a parameter's unbounded scale.
@@ -50,7 +50,7 @@ class Curvature:
 
     @classmethod
     def measured(cls, point: Point, is_free: Mask) -> "Curvature":
-        """Difference the gradient along the free parameters' axes, with the coefficients following."""
+        """Difference the gradient along the free parameters' axes; the coefficients follow."""
         rough = cls.approximate(point)
         count = rough._count
         sizes, axes = rough.axes(is_free)

@@ -15,8 +15,8 @@ The unpenalised coefficients are not integrated out, so V is 0 in their rows and
 import numpy as np
 from scipy.linalg import lapack
 
-from catchgrid.fields.design import Gram
-from catchgrid.fields.prior import Moments, Prior
+from catchgrid.fields.estimation.design import Gram
+from catchgrid.fields.estimation.prior import Moments, Prior
 from catchgrid_etl.arrays import Array
 
 

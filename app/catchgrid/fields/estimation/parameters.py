@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from catchgrid.fields.mesh import Mesh
-from catchgrid.fields.prior import Structure
-from catchgrid.fields.search import Optimum
+from catchgrid.fields.estimation.prior import Structure
+from catchgrid.fields.estimation.search import Optimum
+from catchgrid.fields.geometry.mesh import Mesh
 from catchgrid.gam.fitting.settings import POWER_RANGE
 from catchgrid_etl.arrays import Array
 
@@ -69,18 +69,21 @@ def table(optimum: Optimum) -> pd.DataFrame:
     values = optimum.point.values
     errors = np.linalg.norm(optimum.root[len(optimum.root) - len(values) :], axis=1)
     errors[~optimum.is_free] = np.nan
-    rows = []
-    for (name, value), error in zip(values.items(), errors, strict=True):
-        natural, slope = _natural(name, value + _Z_95 * np.array([0, -error, error]))
-        rows.append([natural[0], slope[0] * error, natural[1], natural[2]])
-    frame = pd.DataFrame(
-        rows, pd.Index(list(values), name="name"), ["estimate", "se", "low", "high"]
-    )
-    return frame.assign(at_limit=~optimum.is_free)
+    rows = [row(name, values[name], error) for name, error in zip(values, errors, strict=True)]
+    names = pd.Index(list(values), name="name")
+    return pd.DataFrame(rows, names, ["estimate", "se", "low", "high", "at_limit"])
+
+
+def row(name: str, value: float, error: float) -> list[float | bool]:
+    """Make a row of that table from an unbounded value and its error, which is NaN at a limit."""
+    natural, slope = _natural(name, value + _Z_95 * np.array([0, -error, error]))
+    return [natural[0], slope[0] * error, natural[1], natural[2], bool(np.isnan(error))]
 
 
 def _natural(name: str, unbounded: Array) -> tuple[Array, Array]:
     """Give a parameter on its own scale, and the slope of that by its unbounded value."""
+    if name == "choice_effect":
+        return unbounded, np.ones(len(unbounded))
     if name == "rho":
         return np.tanh(unbounded), 1 - np.tanh(unbounded) ** 2
     if name == "power":
