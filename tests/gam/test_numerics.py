@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import integrate, stats
+from scipy import integrate, special, stats
+from scipy.spatial import distance
 
 from benchmarks.gam import datasets
 from catchgrid import gam
 from catchgrid.gam.algebra import model_matrix
 from catchgrid.gam.algebra.arrowhead import Arrow, invert
-from catchgrid.gam.bases import kernels, knot_sample
+from catchgrid.gam.bases import kernels, knot_sample, radial_sums
 from catchgrid.gam.bases.blocks import TermTable
+from catchgrid.gam.bases.eigenpairs import leading_eigenpairs
 from catchgrid.gam.families.distributions import TweedieDist
 from catchgrid.gam.families.tweedie_density import tweedie_saturated
 from catchgrid.gam.fitting import smoothing_search, start
@@ -57,6 +59,33 @@ def test_running_sums_give_the_thin_plates_radial_functions():
     for x in (knots, np.append(random.normal(0, 3, 200), knots[[0, 9, -1]])):
         plain = np.abs(x[:, None] - knots) ** 3 @ weights
         np.testing.assert_allclose(kernels.cubic_sums(x, knots, weights), plain, atol=1e-9)
+
+
+_SQUARE = np.random.default_rng(0).uniform(-1, 1, (4000, 2))
+_PLACES = {
+    "even": _SQUARE,
+    "two grounds and a stray": np.vstack([_SQUARE / 50 + np.sign(_SQUARE[:, :1]), [[9, 9]]]),
+    "one line": _SQUARE * [1, 0],
+}
+
+
+@pytest.mark.parametrize("name", _PLACES)
+@pytest.mark.parametrize(("order", "s"), [(2, 0), (1, 0.5)])
+def test_interpolating_distant_knots_gives_the_plain_sums(name, order, s):
+    points, kernel = _PLACES[name], kernels.DuchonKernel(2, order, s)
+    knots, weights = points[::3], np.random.default_rng(1).normal(size=(len(points[::3]), 3))
+    r = distance.cdist(points, knots)
+    plain = (r if s else special.xlogy(r**2, r**2)) @ weights
+    quick = radial_sums.radial_sums(kernel, points, knots, weights)
+    assert np.abs(quick - plain).max() < 1e-7 * np.abs(plain).max()
+
+
+def test_lanczos_finds_the_repeated_eigenvalues_of_a_grid():
+    grid = np.indices((22, 22)).reshape(2, -1).T
+    matrix = distance.cdist(grid, grid)
+    values, vectors = leading_eigenpairs(lambda columns: matrix @ columns, len(grid), 30)
+    assert values == pytest.approx(sorted(np.linalg.eigvalsh(matrix), key=abs)[::-1][:30])
+    np.testing.assert_allclose(matrix @ vectors / values, vectors, atol=1e-6)
 
 
 def test_a_thin_plate_on_sampled_knots_is_as_good_as_on_all(monkeypatch):

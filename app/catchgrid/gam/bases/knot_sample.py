@@ -6,7 +6,7 @@ the rows'. Its fitted objects show that order to be by value for one variable, a
 the positions' text.
 """
 
-from functools import cache
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -35,35 +35,37 @@ def choose_knots(points: Array) -> Array:
 
 def r_sample(population: int, size: int) -> Index:
     """Give what R 3.6 and later give for `set.seed(1); sample(population, size) - 1`."""
-    twister = np.random.MT19937()
-    state = {"key": _first_state(), "pos": _STATE_WORDS}
-    twister.state = {"bit_generator": "MT19937", "state": state}  # type: ignore[typeddict-item]
+    draws = _sixteen_bit_draws()
     picks = np.empty(size, dtype=np.intp)
     # Each pick's place is filled by the last of those that are left.
     moved: dict[int, int] = {}
     for count in range(size):
         left = population - count
-        place = _below(left, twister)
+        place = _below(left, draws)
         picks[count] = moved.get(place, place)
         moved[place] = moved.get(left - 1, left - 1)
     return picks
 
 
-@cache
-def _first_state() -> "np.ndarray[tuple[int], np.dtype[np.uint32]]":
+def _sixteen_bit_draws() -> Iterator[int]:
+    """Give the first 16 bits of each of R's random numbers from the seed 1."""
     words = [1]
     for _ in range(_SEEDING_SKIPPED + _STATE_WORDS):
         words.append((_SEEDING_MULTIPLIER * words[-1] + 1) % 2**32)
-    return np.array(words[-_STATE_WORDS:], dtype=np.uint32)
+    state = {"key": np.array(words[-_STATE_WORDS:], dtype=np.uint32), "pos": _STATE_WORDS}
+    twister = np.random.MT19937()
+    twister.state = {"bit_generator": "MT19937", "state": state}  # type: ignore[typeddict-item]
+    while True:
+        yield from (twister.random_raw(_STATE_WORDS) >> 16).tolist()
 
 
-def _below(limit: int, twister: np.random.MT19937) -> int:
-    """Draw a whole number below `limit` by rejection, taking 16 bits from each random number."""
+def _below(limit: int, draws: Iterator[int]) -> int:
+    """Draw a whole number below `limit` by rejection."""
     bits = (limit - 1).bit_length()
     while True:
         value = 0
         for _ in range(bits // 16 + 1):
-            value = value << 16 | twister.random_raw() >> 16
+            value = value << 16 | next(draws)
         value %= 1 << bits
         if value < limit:
             return value
@@ -74,19 +76,19 @@ def _text_order(points: Array) -> Index:
     ranks = []
     for values in points.T:
         distinct, index = np.unique(values, return_inverse=True)
-        texts = np.array([_as_r_writes(value) for value in distinct.tolist()], dtype=bytes)
-        distinct_texts, rank = np.unique(texts, return_inverse=True)
+        distinct_texts, rank = np.unique(_as_r_writes(distinct), return_inverse=True)
         ranks.append(rank[index])
         if len(distinct_texts) == len(points):  # no ties are left for the next variable to break
             break
     return np.lexsort(ranks[::-1])
 
 
-def _as_r_writes(value: float) -> str:
-    """Write a number to 15 digits, with an exponent where that is shorter."""
-    text = f"{value + 0.0:.15g}"
-    if "000" not in text:
-        return text
-    digits, exponent = f"{value:.14e}".split("e")
-    scientific = f"{digits.rstrip('0').rstrip('.')}e{exponent}"
-    return scientific if len(scientific) < len(text) else text
+def _as_r_writes(values: Array) -> "np.ndarray[tuple[int], np.dtype[np.bytes_]]":
+    """Write numbers to 15 digits, with an exponent where that is shorter."""
+    texts = (b"%.15g " * len(values) % tuple((values + 0.0).tolist())).split()
+    # Only a number with several zeros at one end can be shorter so.
+    for row in np.flatnonzero((np.abs(values) < 0.001) | (values % 1000 == 0)):
+        digits, exponent = (b"%.14e" % values[row]).split(b"e")
+        scientific = digits.rstrip(b"0").rstrip(b".") + b"e" + exponent
+        texts[row] = min(texts[row], scientific, key=len)
+    return np.array(texts)

@@ -16,6 +16,7 @@ from catchgrid.gam.arrays import chunks
 from catchgrid.gam.bases.eigenpairs import leading_eigenpairs
 from catchgrid.gam.bases.kernels import DuchonKernel, Kernel, SphereKernel, cubic_sums
 from catchgrid.gam.bases.knot_sample import choose_knots
+from catchgrid.gam.bases.radial_sums import radial_sums
 from catchgrid.gam.bases.splines import Basis, complement
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.margin_spec import THIN_PLATES, Margin
@@ -47,7 +48,7 @@ class Eigenfunctions:
         if kernel == _CUBIC:
             times = partial(cubic_sums, knots[:, 0], knots[:, 0])
         else:
-            times = partial(np.matmul, self._between_knots())
+            times = partial(_symmetric_times, self._between_knots())
         values, self.vectors = leading_eigenpairs(times, len(knots), k)
         self.values = values * kernel.multiplier
         self._weights = self.vectors / values
@@ -69,13 +70,12 @@ class Eigenfunctions:
     def _radial_sums(self, points: Array) -> Array:
         if self.kernel == _CUBIC:
             return cubic_sums(points[:, 0], self.knots[:, 0], self._weights)
-        rows = self.kernel.lift(points)
-        columns = self.kernel.lift_knots(self.knots)
-        sums = np.empty((len(points), self._weights.shape[1]))
-        for start in range(0, len(rows), _POINTS_AT_ONCE):
-            part = slice(start, start + _POINTS_AT_ONCE)
-            sums[part] = self.kernel(rows[part], columns) @ self._weights
-        return sums
+        return radial_sums(self.kernel, points, self.knots, self._weights)
+
+
+def _symmetric_times(matrix: Array, columns: Array) -> Array:
+    """Give matrix @ columns, turned about, since BLAS is quicker that way for a few columns."""
+    return (columns.T @ matrix).T
 
 
 def radial_basis(margin: Margin, columns: Columns, points: Array, counts: Array) -> Basis:

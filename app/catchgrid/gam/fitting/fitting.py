@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from catchgrid.gam.algebra.arrowhead import FactoredCovariance, invert
+from catchgrid.gam.algebra.arrowhead import Arrow, FactoredCovariance, invert
 from catchgrid.gam.algebra.rank import find_aliases
 from catchgrid.gam.arrays import runs
 from catchgrid.gam.bases.parametric import INTERCEPT
@@ -148,7 +148,7 @@ def _fit_full_rank(
         or classifies_perfectly(point)
         or (not outcome.converged and certain_rows(point) > 0)
     )
-    information = regression.matrix.gram(point.family.fisher_weights(point.eta, regression.weights))
+    information = _information(point, fit.point)
     inverse, _ = invert(information, fit.penalty)
     edf = 1 - fit.penalty * inverse.diagonal()
     scale = _scale(point, best, float(edf.sum()), options)
@@ -170,6 +170,14 @@ def _fit_full_rank(
         iterations=outcome.iterations,
         warnings=tuple(warnings),
     )
+
+
+def _information(point: Iterate, last: Iterate) -> Arrow:
+    """Give X'WX under Fisher's weights. With a canonical link, `last` has it already."""
+    weights = point.family.fisher_weights(point.eta, point.regression.weights)
+    if (np.abs(weights - last.working.curvature) <= _FINAL_TOLERANCE * weights).all():
+        return last.gram
+    return point.regression.gram_under(weights)
 
 
 def _search(

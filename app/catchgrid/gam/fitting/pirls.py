@@ -100,6 +100,12 @@ class Regression:
         """X'WX under the prior weights."""
         return self.matrix.gram(self.weights)
 
+    def gram_under(self, weights: Array) -> Arrow:
+        """Give X'WX. The Gaussian's and gamma's expected weights are the prior ones again."""
+        if (np.abs(weights - self.weights) <= _DEVIANCE_ROUNDING * self.weights).all():
+            return self.gram
+        return self.matrix.gram(weights)
+
 
 class Iterate:
     """Coefficients, with all that follows from them whatever the penalty.
@@ -205,6 +211,17 @@ def solve(point: Iterate, penalty: Array, tolerance: float) -> PenalisedFit:
                 raise Diverged
         point = trial
     raise Diverged
+
+
+def under_family(point: Iterate, family: Family, penalty: Array) -> Iterate:
+    """Carry a fit over to another power or theta, with a first step that needs no new X'WX."""
+    regression = point.regression
+    here = Iterate(regression, family, point.coefficients, point.eta)
+    inverse, _ = invert(point.gram, penalty)
+    step = inverse.times(here.score - penalty * here.coefficients)
+    there = Iterate(regression, family, here.coefficients + step)
+    is_better = no_worse(there.penalised_deviance(penalty), here.penalised_deviance(penalty))
+    return there if is_better else here
 
 
 def no_worse(deviance: float, before: float) -> bool:

@@ -32,6 +32,12 @@ _TOLERANCE = 2e-4
 _FLAT = 10
 # The tolerance of the inner fits. REML corrects for their last step, so they can stop sooner.
 _INNER_TOLERANCE = {"REML": 1e-4, "ML": 1e-4, "GCV": 1e-7}
+# With many rows, passes over them are the cost. A fit that is still far from the optimum then
+# stops at this share of the step that led to it, or at the second number.
+_ROUGH_SHARE_OF_STEP = 0.02
+_ROUGHEST = 0.1
+# Rough fits are given up once a step has failed at this many lengths.
+_ROUGH_TRIES = 2
 # The longest step along any one direction of the Hessian.
 _MAX_STEP = 4.0
 # How far the position may go from its start: a factor of 10^13.
@@ -51,8 +57,6 @@ _LONGEST_SECANT = 1
 # Looking ahead saves time only past this many rows, and this many more for each dense column.
 _MANY_ROWS = 3000
 _ROWS_PER_COLUMN = 20
-# After a longer step than this, it could leap to another optimum than the one that mgcv finds.
-_NEAR = 2.0
 _MAX_STEPS_AHEAD = 15
 # Its tolerance starts here, and is divided by the second number before each look.
 _FIRST_TOLERANCE_AHEAD = 3.0
@@ -123,6 +127,7 @@ class SmoothingSearch:
         self._hessian_mend: Array | float = 0.0
         matrix = regression.matrix
         self._looks_ahead = matrix.rows > _MANY_ROWS + _ROWS_PER_COLUMN * matrix.head
+        self._fits_roughly = self._looks_ahead and options.method != "GCV"
         self._tolerance_ahead = _FIRST_TOLERANCE_AHEAD
 
     def run(self) -> SearchOutcome:
@@ -137,7 +142,7 @@ class SmoothingSearch:
         if fits_exactly(trial.fit):  # the criterion has no optimum, and the fit needs none
             stiffest = trial.position.copy()
             stiffest[: self._free_count] = self._high[: self._free_count]
-            best = self._evaluate(stiffest, trial.fit.point)
+            best = self._evaluate(stiffest, trial.fit.point, self._inner_tolerance)
             return SearchOutcome(best, converged=True, exact=True, iterations=0)
 
         converged = False
@@ -159,8 +164,9 @@ class SmoothingSearch:
         return SearchOutcome(trial, converged, exact=False, iterations=iterations)
 
     def _first_trial(self) -> SearchTrial:
+        tolerance = self._tolerance_after(np.inf if self._free_count else 0)
         fit, sp = first_fit(
-            self._regression, self._family, self._penalties, self._given_sp, self._inner_tolerance
+            self._regression, self._family, self._penalties, self._given_sp, tolerance
         )
         position = list(np.log(sp[self._free]))
         if self._has_scale:
@@ -168,9 +174,15 @@ class SmoothingSearch:
             position.append(np.log(max(scale, _LEAST_SCALE)))
         if self._options.estimates_shape:
             position.append(0.0)
-        return self._evaluate(np.array(position), fit.point)
+        return self._evaluate(np.array(position), fit.point, tolerance)
 
-    def _evaluate(self, position: Array, start: Iterate) -> SearchTrial:
+    def _tolerance_after(self, step_length: float) -> float:
+        """Give the tolerance of the inner fit at the end of a step."""
+        if not self._fits_roughly:
+            return self._inner_tolerance
+        return min(max(_ROUGH_SHARE_OF_STEP * step_length, self._inner_tolerance), _ROUGHEST)
+
+    def _evaluate(self, position: Array, start: Iterate, tolerance: float) -> SearchTrial:
         """Fit the coefficients at a position, going on from `start`, and score the fit."""
 
         def reshape(change: float) -> Family:
@@ -178,9 +190,10 @@ class SmoothingSearch:
 
         sp, free_penalties, log_scale = self._unpack(position)
         has_shape = self._options.estimates_shape
-        if has_shape:
-            start = Iterate(self._regression, reshape(0), start.coefficients, start.eta)
-        fit = pirls.solve(start, sp @ self._penalties, self._inner_tolerance)
+        penalty = sp @ self._penalties
+        if has_shape and reshape(0).shape != start.family.shape:
+            start = pirls.under_family(start, reshape(0), penalty)
+        fit = pirls.solve(start, penalty, tolerance)
         if self._options.method == "GCV":
             score = gcv(fit, free_penalties, self._options.gamma)
             return SearchTrial(position, sp, scale=None, fit=fit, score=score, reml=None)
@@ -213,20 +226,28 @@ class SmoothingSearch:
     def _improve(self, trial: SearchTrial) -> SearchTrial | None:
         """Find a trial with a lower score; None if there is none along Newton's step."""
         step = self._step(trial.position, trial.score)
-        if self._looks_ahead and trial.reml and np.abs(step).max() < _NEAR:
+        if self._looks_ahead and trial.reml:
             further = trial.position + step + self._look_ahead(trial, trial.reml)
             long_step = np.clip(further, self._low, self._high) - trial.position
             better = self._line_search(trial, long_step, tries=1)
             if better:
                 return better
             self._looks_ahead = False
-        return self._line_search(trial, step, _MAX_TRIES)
+        if not self._fits_roughly:
+            return self._line_search(trial, step, _MAX_TRIES)
+        better = self._line_search(trial, step, _ROUGH_TRIES)
+        if better:
+            return better
+        # The fault may lie in the trial's own rough score, so it is made again with care.
+        self._fits_roughly = False
+        return self._evaluate(trial.position, trial.fit.point, self._inner_tolerance)
 
     def _line_search(self, trial: SearchTrial, step: Array, tries: int) -> SearchTrial | None:
         """Halve the step until it lowers the score; None if the tries or refusals run out."""
         for _ in range(min(tries, self._refusals_left)):
             try:
-                other = self._evaluate(trial.position + step, trial.fit.point)
+                tolerance = self._tolerance_after(np.abs(step).max())
+                other = self._evaluate(trial.position + step, trial.fit.point, tolerance)
                 if _no_higher(other.score, trial.score):
                     return other
             except (pirls.Diverged, np.linalg.LinAlgError):

@@ -59,7 +59,7 @@ def _least_squares(
     """Make one weighted least-squares fit, and give it with its smoothing parameters."""
     eta = family.start(regression.y, regression.weights, regression.offset)
     weights = family.fisher_weights(eta, regression.weights)
-    gram = regression.matrix.gram(weights)
+    gram = regression.gram_under(weights)
 
     # A penalty as large as a coefficient's information halves its degree of freedom.
     information = gram.diagonal()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class DistinctRows:
     index: Index
     rows: Index
 
-    @property
+    @cached_property
     def counts(self) -> Array:
         """How many rows have each combination."""
         return np.bincount(self.index, minlength=len(self.rows)).astype(float)
@@ -52,6 +53,7 @@ class Columns:
         if not isinstance(frame, pd.DataFrame):
             raise DataError(f"the data must be a pandas DataFrame, not {type(frame).__name__}")
         self.frame: pd.DataFrame = frame
+        self._series: dict[str, pd.Series[Any]] = {}
         self._numbers: dict[Node, Array] = {}
         self._distinct: dict[tuple[Node, ...], DistinctRows] = {}
         # What the bases have worked out on this frame, which smooths and `by` levels share.
@@ -62,6 +64,8 @@ class Columns:
 
     def series(self, name: str) -> "pd.Series[Any]":
         """Find the frame's one column of this name."""
+        if name in self._series:
+            return self._series[name]
         if name not in self.frame.columns:
             near = nearest_name(name, map(str, self.frame.columns))
             hint = f"; did you mean {near!r}?" if near else ""
@@ -69,6 +73,7 @@ class Columns:
         column: Any = self.frame[name]
         if not isinstance(column, pd.Series):
             raise DataError(f"the data has several columns named {name!r}")
+        self._series[name] = column
         return column
 
     def missing(self, names: Sequence[str]) -> dict[str, Mask]:
