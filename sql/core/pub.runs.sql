@@ -1,10 +1,9 @@
 -- A run that did not finish has settings that nothing has checked, and a message that may quote
 -- anything.
 CREATE OR REPLACE VIEW pub.runs WITH (security_barrier) AS
-SELECT run.id, shown.name AS analysis, run.kind, run.dataset,
+SELECT run.id, run.name AS analysis, run.kind, run.dataset,
     CASE WHEN killed THEN 'failed' ELSE run.status END AS status,
-    run.id IN (SELECT id FROM result.latest_run) AS published,
-    run.started_at, run.finished_at,
+    run.published, run.started_at, run.finished_at,
     CASE WHEN shown.audience = 'reader' AND run.status <> 'finished'
         THEN jsonb_build_object('kind', run.kind, 'name', run.name, 'dataset', run.dataset)
         ELSE ref.masked_settings(run.settings, shown.audience, shown.aliases) END AS settings,
@@ -15,8 +14,12 @@ SELECT run.id, shown.name AS analysis, run.kind, run.dataset,
         ELSE run.message END AS message,
     run.id IN (SELECT run_id FROM result.finding WHERE origin = 'stale') AS stale,
     shown.is_confidential AS confidential
-FROM result.run_rule AS shown,
-    LATERAL (SELECT * FROM result.run WHERE id = shown.id OFFSET 0) AS run,
+FROM (
+        SELECT *, id IN (SELECT id FROM result.latest_run) AS published
+        FROM result.run WHERE id NOT IN (SELECT result.hidden_runs())
+        OFFSET 0
+    ) AS run,
+    LATERAL (SELECT * FROM result.run_rule WHERE id = run.id OFFSET 0) AS shown,
     LATERAL (
         SELECT run.status = 'running' AND NOT EXISTS (
             SELECT FROM pg_locks JOIN pg_database ON pg_database.oid = pg_locks.database

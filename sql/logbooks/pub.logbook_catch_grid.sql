@@ -14,17 +14,17 @@ FROM clean.open_dataset AS shown, LATERAL (
         SELECT s.dataset, s.year, s.cell_id, k.species, s.vessel,
             sum(k.kg::numeric) AS kg, sum(k.number::numeric) AS number,
             count(*) - count(k.kg) AS unweighed, count(*) - count(k.number) AS uncounted
-        FROM clean.shot s JOIN raw.shot_catch k ON k.shot = s.id
+        FROM clean.cell_shot s JOIN raw.shot_catch k ON k.shot = s.id
         WHERE s.dataset = shown.dataset
         GROUP BY 1, 2, 3, 4, 5
     ), caught AS (
         SELECT year, cell_id, upper(species) AS species_key,
             sum(kg)::float8 AS kg, sum(number)::float8 AS number,
             sum(unweighed)::bigint AS unweighed, sum(uncounted)::bigint AS uncounted,
-            ref.is_shown(shown.rule, count(DISTINCT vessel), 0) AS shows_shots,
-            ref.is_shown(shown.rule, count(DISTINCT vessel) FILTER (WHERE kg IS NOT NULL),
+            ref.is_shown(shown.rule, count(DISTINCT vessel_key), 0) AS shows_shots,
+            ref.is_shown(shown.rule, count(DISTINCT vessel_key) FILTER (WHERE kg IS NOT NULL),
                 ref.top_share(array_agg(likeness), array_agg(kg))) AS shows_kg,
-            ref.is_shown(shown.rule, count(DISTINCT vessel) FILTER (WHERE number IS NOT NULL),
+            ref.is_shown(shown.rule, count(DISTINCT vessel_key) FILTER (WHERE number IS NOT NULL),
                 ref.top_share(array_agg(likeness), array_agg(number))) AS shows_number
         FROM by_vessel LEFT JOIN clean.vessel_likeness USING (dataset, vessel)
         GROUP BY 1, 2, 3
@@ -39,7 +39,8 @@ FROM clean.open_dataset AS shown, LATERAL (
             AS shots_uncounted,
         bool_or(shows_shots) OVER (PARTITION BY g.year, named.n) AS is_common
     FROM pub.logbook_grid g
-        JOIN named USING (dataset)
+        -- As a plain join, the planner may work out the cells again for each species.
+        CROSS JOIN LATERAL (SELECT * FROM named WHERE dataset = g.dataset OFFSET 0) AS named
         LEFT JOIN caught k
             ON (k.year, k.cell_id, k.species_key) = (g.year, g.cell_id, upper(named.species))
     WHERE g.dataset = shown.dataset

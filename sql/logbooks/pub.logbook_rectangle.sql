@@ -16,9 +16,10 @@ FROM clean.open_dataset AS shown, LATERAL (
         FROM clean.shot WHERE dataset = shown.dataset AND cell_id IS NOT NULL
         GROUP BY 1, 2, 3, 4, 5
     ), part AS (
-        SELECT min(id) AS id, year, south, min(west) AS west, count(vessel) AS vessels,
+        SELECT min(id) AS id, year, south, min(west) AS west,
+            count(DISTINCT vessel_key) AS vessels,
             sum(shots)::bigint AS shots, sum(duration_h)::float8 AS duration_h,
-            bool_and(ref.is_shown(shown.rule, count(vessel), greatest(
+            bool_and(ref.is_shown(shown.rule, count(DISTINCT vessel_key), greatest(
                 ref.top_share(array_agg(likeness), array_agg(shots)),
                 ref.top_share(array_agg(likeness), array_agg(duration_h))
             ))) OVER (PARTITION BY year, cell_id) AS is_shown

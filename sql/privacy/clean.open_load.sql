@@ -6,7 +6,9 @@ SELECT id, is_withheld,
     CASE WHEN is_withheld OR names_vessel THEN 'name withheld' ELSE file END AS file
 FROM (
     SELECT load.id, load.file, kind IN ('logbook', 'market') AND audience = 'reader' AS is_withheld,
-        CASE WHEN audience IN ('reader', 'unnamed') THEN EXISTS (
+        CASE WHEN audience IN ('reader', 'unnamed')
+            AND load.dataset IN (SELECT dataset FROM clean.vessel_phrase)
+        THEN EXISTS (
             SELECT FROM ref.phrases(load.file) AS phrase
             WHERE (load.dataset, phrase) IN (SELECT * FROM clean.vessel_phrase)
         ) END AS names_vessel

@@ -5,10 +5,11 @@ SET search_path = pg_catalog, pg_temp SET jit = off AS $$
 BEGIN
     IF ref.audience() = 'reader' THEN
         RETURN QUERY
-        SELECT DISTINCT dataset
-        FROM (SELECT DISTINCT dataset FROM raw.load) AS loaded
-            CROSS JOIN ref.phrases(dataset) AS phrase
-            JOIN clean.vessel_phrase USING (dataset, phrase);
+        SELECT DISTINCT dataset FROM (
+            SELECT dataset, ref.phrases(dataset) FROM raw.load GROUP BY dataset
+            INTERSECT
+            SELECT dataset, phrase FROM clean.vessel_phrase
+        ) AS named;
     END IF;
 END
 $$;

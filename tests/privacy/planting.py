@@ -62,6 +62,12 @@ ANALYSES = {
         area_weighting = {{ cell_deg = 0.5, habitat = ["qzxnumber"] }}
         adjust = {{ creep_pct = 1 }}
     """,
+    "fields": f"""{CPUE.replace("lognormal", "tweedie")}
+        formula = "factor(year) + factor(skipper)"
+        effort = "qzxderived"
+        retrospective = 0
+        fields = {{ knots = 20, spatiotemporal = "iid" }}
+    """,
     "one-vessel": f"""{CPUE}
         retrospective = 0
         screening.keep = [{{ column = "vessel", values = ["Qzxvessel 2"] }}]

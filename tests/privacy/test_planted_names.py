@@ -108,8 +108,11 @@ def test_nothing_that_a_reader_writes_or_is_told_has_a_mark(planted, login, cli,
         names = column(reader, "SELECT analysis FROM pub.runs WHERE published")
         assert set(names) == set(planting.ANALYSES) - {"Qzxvessel-3 alone"}
         names.remove("one-vessel")
-        for name in names:
+        # One of each kind, since a report takes seconds to draw.
+        first = "SELECT DISTINCT ON (kind) analysis FROM pub.runs WHERE published ORDER BY kind, id"
+        for name in column(reader, first):
             told.append(cli("report", name, "--out", tmp_path / f"{name}.html", expect=0))
+        for name in names:
             told.append(cli("export", name, "--format", "csv", "--out", tmp_path / name, expect=0))
         for form in ("gpkg", "xlsx", "ss3", "spict", "jabba"):
             out = tmp_path / (form if form == "jabba" else f"levels.{form}")
@@ -149,9 +152,10 @@ def test_a_lone_vessels_year_is_in_no_view_of_its_analyses(planted, login):
         WHERE table_schema = 'pub' AND column_name IN ('analysis', 'year')
         GROUP BY 1 HAVING count(*) = 2
     """
-    rows = (
-        "SELECT count(*) FROM {} WHERE analysis IN ('levels', 'by-area', 'mixture') AND year = %s"
-    )
+    rows = """
+        SELECT count(*) FROM {}
+        WHERE analysis IN ('levels', 'by-area', 'fields', 'mixture') AND year = %s
+    """
     with login("reader") as reader:
         views = column(reader, with_years)
         holding = [

@@ -54,10 +54,11 @@ def load(module_database, cli, tmp_path_factory):
         folder = tmp_path_factory.mktemp("files")
         shots.to_csv(folder / "shots.csv", index=False)
         cli("load", "logbook", folder / "shots.csv", "--dataset", dataset, expect=0)
-        if analysis:
-            path = folder / f"{dataset}.toml"
-            path.write_text(f'dataset = "{dataset}"\n{analysis}')
-            return cli("run", path, "--jobs", 1, expect=0).err
+        if not analysis:
+            return ""
+        path = folder / f"{dataset}.toml"
+        path.write_text(f'dataset = "{dataset}"\n{analysis}')
+        return cli("run", path, "--jobs", 1, expect=0).err
 
     return loaded
 

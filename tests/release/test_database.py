@@ -141,6 +141,18 @@ def test_a_reader_keeps_every_view_but_the_confidential_ones(release, upgraded):
         assert allowed == (not view.startswith("confidential_")), view
 
 
+def test_a_reader_keeps_an_old_index_but_not_its_levels_or_its_logbooks_name(upgraded):
+    index = "SELECT * FROM pub.cpue_index ORDER BY 1, 2, 3, 4"
+    whole = upgraded.execute(index).fetchall()
+    upgraded.execute("SET ROLE catchgrid_reader")
+    assert upgraded.execute(index).fetchall() == whole
+    assert upgraded.execute("SELECT FROM pub.cpue_effect").rowcount == 0
+    assert upgraded.execute("SELECT FROM pub.checks WHERE code = 'shares-unknown'").rowcount
+    for view in ("checks", "screening", "loads", "load_checks"):
+        named = f"SELECT FROM pub.{view} v WHERE v::text LIKE '%logbook.csv%'"
+        assert upgraded.execute(named).rowcount == 0, view
+
+
 def test_status_lists_the_old_analyses(release, upgraded, cli):
     words = cli("status", expect=0).out.split()
     for analysis in release.read("history.json")["analyses"]:

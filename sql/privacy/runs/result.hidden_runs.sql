@@ -9,10 +9,12 @@ BEGIN
         WITH RECURSIVE title AS MATERIALIZED (
             SELECT name, dataset, ref.phrases(name || ' ' || dataset) AS phrase
             FROM result.run WHERE input_kinds && '{logbook,market}' GROUP BY name, dataset
+        ), vessel AS MATERIALIZED (
+            SELECT * FROM clean.vessel_phrase WHERE phrase IN (SELECT phrase FROM title)
         ), hidden AS (
             SELECT id FROM result.run
             WHERE dataset IN (SELECT ref.hidden_datasets()) OR (name, dataset) IN (
-                SELECT name, title.dataset FROM title JOIN clean.vessel_phrase AS vessel USING (phrase)
+                SELECT name, title.dataset FROM title JOIN vessel USING (phrase)
                 WHERE vessel.dataset = title.dataset
                     OR title.dataset NOT IN (SELECT dataset FROM raw.load))
             UNION

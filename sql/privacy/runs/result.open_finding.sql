@@ -16,6 +16,9 @@ FROM result.open_run AS run, LATERAL (
         ref.masked(name, run.aliases) AS name, status,
         CASE WHEN years && run.withheld_years AND origin <> 'load'
                 THEN 'It touches a withheld year, so only analysts see what was found.'
+            -- The first release did not keep a logbook's text out of its findings.
+            WHEN code = 'unclassified' AND run.is_confidential AND ref.audience() = 'reader'
+                THEN 'Its text may name vessels, so only analysts see it.'
             WHEN load.is_withheld AND origin <> 'stale' THEN coalesce((
                 SELECT max(own.detail) FROM raw.load_check AS own
                 WHERE (own.load_id, own.code) = (load.id, found.code)

@@ -1,6 +1,6 @@
 -- The vessels that each confidential dataset has ever named, written as ref.phrases writes them.
 CREATE OR REPLACE VIEW clean.vessel_phrase AS
-SELECT DISTINCT dataset, array_to_string(ref.words(key), '') AS phrase
+SELECT dataset, translate(key, ' -_./,:;''’"()[]#&+!?*', '') AS phrase
 FROM (
     SELECT DISTINCT load.dataset, named.key
     FROM raw.logbook_name AS named JOIN raw.load ON load.id = named.load_id
