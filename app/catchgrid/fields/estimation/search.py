@@ -92,8 +92,9 @@ class Search:
             converged = False
         roles = _Roles(self._point, self._bounds)
         curvature = self._measured or Curvature.approximate(self._point)
-        root = curvature.covariance_root(roles.is_free)
-        return Optimum(self._point, converged and not self._is_saddle(roles), roles.is_free, root)
+        is_free = roles.is_free & (roles.outward == 0)
+        root = curvature.covariance_root(is_free)
+        return Optimum(self._point, converged and not self._is_saddle(roles), is_free, root)
 
     def _settle(self, wants_errors: bool) -> bool:
         """Step until no step promises a gain; say whether that came about."""
@@ -121,6 +122,10 @@ class Search:
         curvature = self._measured or Curvature.approximate(self._point)
         curvature = curvature.corrected(self._history[-_STEPS_REMEMBERED:])
         step, gain = curvature.newton_step(gradient, roles.is_free, radius)
+        # A parameter at a bound stays there if the others would take it further out.
+        is_blocked = step[self._count :] * roles.outward > 0
+        if is_blocked.any():
+            step, gain = curvature.newton_step(gradient, roles.is_free & ~is_blocked, radius)
         step[self._count :][roles.is_fading] = -radius
         # Near zero the cost is in proportion to the variance.
         fading_gain = gradient[self._count :][roles.is_fading].sum() * -np.expm1(-2 * radius) / 2
@@ -133,7 +138,8 @@ class Search:
     def _is_saddle(self, roles: "_Roles") -> bool:
         if self._measured is None:
             return False
-        return bool((self._measured.axes(roles.is_free)[0] < _SADDLE_CURVATURE).any())
+        sizes, _ = self._measured.axes(roles.is_free & (roles.outward == 0))
+        return bool((sizes < _SADDLE_CURVATURE).any())
 
     def _measure(self, roles: "_Roles") -> None:
         self._point = self._point.refined()
@@ -187,12 +193,13 @@ class Search:
 
 
 class _Roles:
-    """What each parameter is doing at a point. The attributes are masks over the parameters.
+    """What each parameter is doing at a point. Each attribute has a value for each parameter.
 
     On a log scale a size never reaches zero, and near it has no slope to come back by. So the sizes
     of effects that are all but gone are stepped apart from the rest.
 
     Attributes:
+        outward: -1 if it is at its lower bound, 1 if at its upper, and otherwise 0.
         is_free: It takes Newton's step.
         is_fading: It is a size on its way to zero.
         is_reviving: It is a size near zero that ought to be larger; it is free too.
@@ -204,7 +211,8 @@ class _Roles:
         slope = point.slopes.gradient[count:]
         information = np.abs(point.slopes.information.diagonal())
         is_size = np.isin(point.problem.names, point.problem.structure.size_names)
-        can_move = np.where(slope > 0, values > bounds[:, 0], values < bounds[:, 1])
+        self.outward = (values >= bounds[:, 1]).astype(int) - (values <= bounds[:, 0])
+        can_move = slope * self.outward >= 0
         is_idle = (information < _IDLE_SIZE) & (np.abs(slope) < _IDLE_SIZE)
         is_wanted = (slope < -_ROUNDING_SLOPE) & (slope**2 > 2 * _REVIVING_GAIN * information)
         is_unwanted = (information < slope) & (slope < _FADING_SLOPE)
