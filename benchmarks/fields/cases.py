@@ -69,7 +69,7 @@ def solve(case: Case) -> Answer:
     fits = []
     for family, data in parts:
         model = gam.fit(f"catch ~ {case.terms}", data, family)
-        fits.append(fields.fit(model, data, *placed(data), True, case.spatiotemporal, None, choice))
+        fits.append(fields.fit(model, data, *placed(data), True, case.spatiotemporal, choice))
     frames = case.frames()
     *presence, catch = [fields.PartRows.of(fit, frames) for fit in fits]
     surface = fields.Surface(catch, *presence or [None], cells)

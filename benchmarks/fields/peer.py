@@ -23,11 +23,12 @@ _HERE = Path(__file__).parent
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
-def build(folder: Path) -> None:
+def build(folder: Path) -> Path:
     """Compile the template in a folder, optimised and without bounds checks."""
     shutil.copy(_HERE / "peer.cpp", folder)
     call = "TMB::compile('peer.cpp', '-O2', safebounds=FALSE, framework='TMBad')"
     subprocess.run(["Rscript", "-e", call], cwd=folder, check=True, capture_output=True)
+    return folder
 
 
 def run(built: Path, case: Case, mesh: Mesh) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The block algebra against the same model written out in dense matrices, with scipy's densities."""
+"""The block algebra against the same model in dense matrices, with scipy's densities."""
 
 import numpy as np
 import pytest

@@ -43,10 +43,8 @@ def test_a_mesh_is_the_same_in_any_order_and_at_any_longitude():
     lon, lat = positions("the date line")
     mesh = Mesh.around(lon, lat, 60)
     assert np.array_equal(Mesh.around(lon[::-1], lat[::-1], 60).vertices, mesh.vertices)
-    moved = Mesh.around(lon % 360 - 140, lat, 60)
-    assert np.sort(moved.lon_lat()[:, 0] + 140) == pytest.approx(
-        np.sort(mesh.lon_lat()[:, 0] % 360)
-    )
+    moved = Mesh.around(lon % 360 - 140, lat, 60).lon_lat()[:, 0]
+    assert np.sort(moved + 140) == pytest.approx(np.sort(mesh.lon_lat()[:, 0] % 360))
     assert np.ptp(mesh.corners()[:, :, 0], axis=1).max() < 10
     assert fields.distance_km(*mesh.lon_lat().T, lon, lat).min() > 0
 
@@ -79,9 +77,8 @@ def test_the_field_has_the_matern_covariance_in_great_circle_kilometres():
 
 
 def test_distances_are_great_circles():
-    assert fields.distance_km([179, 0], [0, 90], [-179], [0]) == pytest.approx(
-        [222.4, 10007.5], 1e-3
-    )
+    found = fields.distance_km([179, 0], [0, 90], [-179], [0])
+    assert found == pytest.approx([222.4, 10007.5], 1e-3)
 
 
 @pytest.mark.parametrize(

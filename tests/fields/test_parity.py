@@ -1,8 +1,9 @@
-"""sdmTMB's frozen fits: on its own meshes, and against the truth on catchgrid's."""
+"""sdmTMB's frozen fits: on its own meshes, and on catchgrid's."""
 
+import pandas as pd
 import pytest
 
-from benchmarks.fields import cases, contraction, parity
+from benchmarks.fields import cases, choice, parity
 
 _MOST = {
     "log-likelihood (absolute)": 0.001,
@@ -26,6 +27,7 @@ def test_a_frozen_fit_is_matched(reference_data, name):
 
 
 def test_the_index_of_a_contracting_fleet_on_catchgrids_own_mesh_is_near_sdmtmbs(reference_data):
-    scores = contraction.score(reference_data / "peers" / "contraction" / "01", knots=100)
-    errors = scores.pivot(columns="by", values="error")
-    assert errors["catchgrid"].to_numpy() == pytest.approx(errors["sdmTMB"], abs=0.03)
+    folder = reference_data / "peers" / "contraction" / "01"
+    case, _ = choice.frozen_fishery(folder, knots=100)
+    theirs = pd.read_csv(folder / "sdmTMB_ar1.csv")["est"]
+    assert abs(choice.log_errors(cases.solve(case).totals.total, theirs)).max() < 0.03

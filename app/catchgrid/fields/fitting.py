@@ -32,7 +32,6 @@ class FieldFit:
             its predictions do not. Its covariance allows for not knowing them.
         converged: Whether the fit is an optimum.
         log_likelihood: The marginal one.
-        aic: From that, counting the unpenalised coefficients and the parameters.
         parameters: By name, each one's `estimate`, `se`, 95% interval from `low` to `high`, and
             whether it is `at_limit`, in which case it has no error.
         edf: The degrees of freedom of each field, "spatial" and "spatiotemporal", that there is.
@@ -46,7 +45,6 @@ class FieldFit:
         self.posterior = Posterior(optimum, columns)
         self.converged = optimum.converged and not columns.model.separated
         self.log_likelihood = -point.exact_cost
-        self.aic = 2 * (len(point.outer) - self.log_likelihood)
         self.parameters = parameters.table(optimum)
         self.edf = {
             field: point.prior.trace(f"{field}_sd", point.moments) / 2
@@ -95,7 +93,6 @@ def fit(
     step_count: int,
     spatial: bool = True,
     spatiotemporal: Spatiotemporal = "ar1",
-    start: FieldFit | None = None,
     choice: Array | None = None,
 ) -> FieldFit:
     """Fit a regression again, with a spatial field and a yearly one.
@@ -109,7 +106,6 @@ def fit(
         step_count: The number of years. Some may have no rows.
         spatial: Whether there is a field that all years share.
         spatiotemporal: How the yearly fields follow one another, or "off" for none.
-        start: A like fit, from whose parameters the search begins.
         choice: From `choice_of_place`, to allow for the fleet's. It joins the yearly field.
 
     Raises:
@@ -135,7 +131,7 @@ def fit(
         ranges = parameters.field_ranges(structure, points.mesh, unit)
         ranges |= parameters.other_ranges(columns.first_values())
         bounds = np.array([limits[1:] for limits in ranges.values()]).reshape(-1, 2)
-        values = [_first_value(name, limits[0], start) for name, limits in ranges.items()]
+        values = [limits[0] for limits in ranges.values()]
 
         problem = Problem(columns.records, structure, model._estimate.family, list(ranges))
         latent = np.zeros(structure.size)
@@ -148,10 +144,3 @@ def fit(
             raise FieldError(
                 "fields: the model has no stable fit to these records; simplify the formula"
             ) from error
-
-
-def _first_value(name: str, usual: float, start: FieldFit | None) -> float:
-    """Take a parameter from an earlier fit, unless that lacks it or left it at a limit."""
-    if start is None or start.parameters["at_limit"].get(name, True):
-        return usual
-    return float(start._point.values[name])

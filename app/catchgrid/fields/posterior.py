@@ -74,11 +74,13 @@ class Posterior:
         projector = points.projector()
         rows = self._columns.rows(rows, projector @ self._choice[step])
         random = rows[:, structure.is_random]
+        # The many levels of a random effect that is left out of the predictions cost nothing.
+        used = np.flatnonzero(random.any(axis=0))
+        random = random[:, used]
         products, entries = structure.matern.corner_pairs(points)
         inner = row_dot(products, moments.both[step][entries])
-        inner += row_dot(
-            random @ moments.coefficients + 2 * (projector @ moments.cross[step]), random
-        )
+        inner += row_dot(random @ moments.coefficients[np.ix_(used, used)], random)
+        inner += 2 * row_dot(projector @ moments.cross[step][:, used], random)
 
         def predictors(vectors: Array) -> Array:
             yearly, spatial, coefficients = structure.split(vectors)

@@ -2,9 +2,9 @@
 
 In each row and year, with η a part's terms and fields together,
 
-    rate = P × max(exp(η_catch + σ²/2) - c, 0),    P = expit(η_presence)
+    rate = P × exp(η_catch + σ²/2),    P = expit(η_presence)
 
-where σ² and c apply only to the lognormal, and P is 1 without a presence part. The two parts are
+where σ² applies only to the lognormal, and P is 1 without a presence part. The two parts are
 independent, and errors come from the delta method.
 """
 
@@ -89,7 +89,6 @@ class Surface:
         points: The places.
         place: Each row's place. If None, each place is one row.
         shares: Each row's weight within its place; 0 leaves it out.
-        added_rate: The c of log(catch / effort + c), for the lognormal.
 
     Attributes:
         rate: [step, row]; NaN where it cannot be predicted.
@@ -105,7 +104,6 @@ class Surface:
         points: Points,
         place: Index | None = None,
         shares: Array | None = None,
-        added_rate: float = 0.0,
     ) -> None:
         self._points = points
         self._projector = points.projector()
@@ -115,14 +113,13 @@ class Surface:
         if catch.fit and catch.fit.model.family == "gaussian":
             eta = eta + catch.fit.model.scale / 2
         self.chance: Array = expit(self._with_fields(presence)) if presence else np.ones(eta.shape)
-        if_caught = np.maximum(np.exp(eta) - added_rate, 0)
         # Where nothing is ever caught the catch part has no prediction, and needs none.
-        self.rate: Array = np.where(self.chance == 0, 0, self.chance * if_caught)
+        self.rate: Array = np.where(self.chance == 0, 0, self.chance * np.exp(eta))
         self.density = self._by_place(np.where(shares > 0, shares * self.rate, 0))
 
-        self._parts = []
+        self._parts: list[_PartSlopes] = []
         if catch.fit:
-            slope = shares * np.where(self.rate > 0, self.rate + self.chance * added_rate, 0)
+            slope = shares * np.nan_to_num(self.rate)
             self._parts.append(_PartSlopes(catch.fit, catch.sums, slope, slope))
         if presence and presence.fit:
             slope = shares * np.nan_to_num(self.rate * (1 - self.chance))

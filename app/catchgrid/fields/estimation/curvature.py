@@ -43,8 +43,7 @@ class Curvature:
         of_coefficients = point.hessian.information
         cross = point.slopes.cross
         side = cross @ _inverse_root(of_coefficients)
-        sizes, directions = np.linalg.eigh(point.slopes.information - side @ side.T / 2)
-        profile = (directions * np.abs(sizes)) @ directions.T
+        profile = _made_positive(point.slopes.information - side @ side.T / 2)
         matrix = np.block([[of_coefficients, cross.T], [cross, profile + side @ side.T]])
         return cls(matrix, len(of_coefficients))
 
@@ -71,6 +70,7 @@ class Curvature:
     def corrected(self, history: Sequence[tuple[Array, Array]]) -> "Curvature":
         """Apply the BFGS rule for some past steps and the changes of gradient over them."""
         matrix = self._matrix.copy()
+        matrix[self._count :, self._count :] += _made_positive(self._profile) - self._profile
         for step, change in history:
             expected = matrix @ step
             if step @ change > _LEAST_MET_SHARE * (step @ expected) > 0:
@@ -111,8 +111,14 @@ class Curvature:
         )
 
 
+def _made_positive(matrix: Array) -> Array:
+    """Turn a symmetric matrix's negative eigenvalues positive."""
+    sizes, directions = np.linalg.eigh(matrix)
+    return np.asarray((directions * np.abs(sizes)) @ directions.T)
+
+
 def _inverse_root(matrix: Array) -> Array:
     """Give a matrix that, times its own transpose, is the inverse of an information matrix."""
-    scales = 1 / np.sqrt(np.maximum(matrix.diagonal(), _TINY))
+    scales = 1 / np.sqrt(np.maximum(np.abs(matrix.diagonal()), _TINY))
     sizes, directions = np.linalg.eigh(matrix * np.outer(scales, scales))
     return np.asarray(scales[:, np.newaxis] * directions / np.sqrt(np.abs(sizes) + _DAMPING))

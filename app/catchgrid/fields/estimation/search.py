@@ -166,8 +166,10 @@ class Search:
             self._radius = min(max(2 * length, self._radius), _LONGEST_STEP)
 
         taken = better.outer - point.outer
+        change = better.slopes.gradient - point.slopes.gradient
         taken[self._count :][roles.is_fading] = 0
-        self._history.append((taken, better.slopes.gradient - point.slopes.gradient))
+        change[self._count :][roles.is_fading] = 0
+        self._history.append((taken, change))
         if np.abs(taken[self._count :]).max(initial=0) > _LOCAL_STEP:
             self._history = []
         outer, cost = self._measured_at
