@@ -1,4 +1,4 @@
-"""Ctrl-C and a full disk each give one true line."""
+"""Ctrl-C, a full disk and a file past a limit each give one true line."""
 
 import os
 import signal
@@ -66,3 +66,18 @@ def test_a_full_disk(module_database, cli):
     assert done.stderr.count("\n") == 1
     servers_disk = "DO $$ BEGIN RAISE 'could not extend file' USING ERRCODE = 'disk_full'; END $$"
     assert "disk of the database server is full" in cli("sql", servers_disk, expect=1).err
+
+
+def test_too_many_title_rows_are_named(module_database, cli, tmp_path):
+    path = tmp_path / "tac.csv"
+    path.write_text("a note\n" * 100 + "year,species,tac_t\n2001,FLT,100\n")
+    assert "At most 99 rows" in cli("load", "tac", path, expect=2).err
+    path.write_text("a note\n" * 99 + "year,species,tac_t\n2001,FLT,100\n")
+    cli("load", "tac", path, expect=0)
+
+
+def test_a_no_break_space_in_a_map_is_a_space(module_database, cli, tmp_path):
+    (tmp_path / "tac.csv").write_text("year,species,Our limit\n2002,LIN,70\n")
+    (tmp_path / "map.toml").write_text('columns.tac_t = "Our\u00a0limit"', encoding="utf-8")
+    cli("load", "tac", tmp_path / "tac.csv", "--map", tmp_path / "map.toml", expect=0)
+    assert cli("sql", "SELECT tac_t FROM pub.tac WHERE year = 2002").out == "tac_t\n70\n"
