@@ -24,6 +24,7 @@ def test_without_fields_it_is_the_regression():
     model = gam.fit("y ~ factor(year) + depth", data, "poisson")
     fitted = fit(data, "factor(year) + depth", spatial=False, spatiotemporal="off")
     assert fitted.log_likelihood == pytest.approx(model.log_likelihood)
+    assert fitted.aic == pytest.approx(model.aic)
     assert fitted.model.covariance.to_numpy() == pytest.approx(model.covariance.to_numpy(), 1e-4)
 
 

@@ -32,6 +32,7 @@ class FieldFit:
             its predictions do not. Its covariance allows for not knowing them.
         converged: Whether the fit is an optimum.
         log_likelihood: The marginal one.
+        aic: From that, counting the unpenalised coefficients and the parameters.
         parameters: By name, each one's `estimate`, `se`, 95% interval from `low` to `high`, and
             whether it is `at_limit`, in which case it has no error.
         edf: The degrees of freedom of each field, "spatial" and "spatiotemporal", that there is.
@@ -45,6 +46,7 @@ class FieldFit:
         self.posterior = Posterior(optimum, columns)
         self.converged = optimum.converged and not columns.model.separated
         self.log_likelihood = -point.exact_cost
+        self.aic = 2 * (len(point.outer) - self.log_likelihood)
         self.parameters = parameters.table(optimum)
         self.edf = {
             field: point.prior.trace(f"{field}_sd", point.moments) / 2
