@@ -39,7 +39,7 @@ def upgrade() -> None:
         _identity(),
         *_optional(sa.Integer, "vessels"),
         *_optional(sa.Double, "top_share", "side_km"),
-        _geometry("MULTIPOLYGON"),
+        _geometry("POLYGON"),
     )
     _result(
         "cpue_field",

@@ -93,7 +93,7 @@ def test_every_family_follows_the_stock(family):
     run = Run(logbook, family=family, fields={"spatiotemporal": "iid", "spatial": True})
     assert score(run.outcome, fishery().truth)["rms_log_error"] < 0.12
     parts = {"catch", "presence"} if family.startswith("delta") else {"catch"}
-    assert set(run.table("field")["part"]) == set(run.table("field_grid")["part"]) == parts
+    assert set(run.table("field")["part"]) == parts
 
 
 def test_a_year_without_data_is_marked_and_only_a_total_fills_it_in():

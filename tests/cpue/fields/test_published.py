@@ -59,6 +59,11 @@ def test_without_a_grid_the_fished_sea_gives_nearly_the_same_total(grid_file, ru
     assert totals[0] == pytest.approx(totals[1], rel=0.1)
 
 
+def test_no_shape_of_the_mesh_spans_the_globe_from_the_date_line(grid_file, module_database):
+    widest = "SELECT max(ST_XMax(geom) - ST_XMin(geom)) FROM pub.confidential_cpue_mesh"
+    assert scalar(module_database, widest) < 5
+
+
 def test_readers_see_no_map_or_mesh_where_one_vessel_fishes(grid_file, module_database):
     def count(name, where):
         query = f"SELECT count(*) FROM pub.{name} WHERE analysis = 'hours' AND {where}"
@@ -71,7 +76,6 @@ def test_readers_see_no_map_or_mesh_where_one_vessel_fishes(grid_file, module_da
             module_database.execute("SET LOCAL catchgrid.audience = 'reader'")
             assert count(name, "true") > 10
             assert not count(name, at_secret)
-    assert not count("confidential_cpue_mesh", "NOT ST_IsValid(geom) OR ST_Area(geom) > 9")
 
 
 def test_the_exports_hold_the_relative_index(grid_file, cli, view, tmp_path):

@@ -153,7 +153,7 @@ result_table(
     identity(sa.BigInteger),
     sa.Column("vessels", sa.Integer),
     *optional_columns(sa.Double, "top_share", "side_km"),
-    geometry("MULTIPOLYGON"),
+    geometry("POLYGON"),
     spatial_index("cpue_mesh"),
 )
 result_table(

@@ -22,6 +22,7 @@ FORMULA = "factor(year) + s(vessel, bs='re') + s(depth_m)"
 # The indices that are compared, and the keys that ask for each.
 METHODS: dict[str, dict[str, Any]] = {
     "fields": {"formula": FORMULA, "fields": {"spatiotemporal": "ar1", "grid": "ground"}},
+    "preferential": {"formula": FORMULA, "fields": {"preferential": True, "grid": "ground"}},
     "area-weighted": {
         "formula": f"{FORMULA} + te(lon, lat) + {SPACE_TIME_TERMS}",
         "area_weighting": {},

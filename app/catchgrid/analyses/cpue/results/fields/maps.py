@@ -91,16 +91,20 @@ def _worst(first: pd.DataFrame, *others: pd.DataFrame) -> pd.DataFrame:
 def _field_rows(
     fit: CpueFit, surface: FieldSurface, grid: pd.DataFrame, ever: pd.DataFrame
 ) -> pd.DataFrame:
-    """List each part's fields in the cells: the spatial one once, and the other by year."""
-    plan = fit.recipe.fields
-    assert plan is not None
+    """List each part's fields in the cells: the spatial one once, and the other by year.
+
+    One that collapsed is left out, since a map's colours would make a pattern of its rounding.
+    """
     by_year = grid[["cell", "year", "vessels", "top_share"]].astype({"year": "Int64"})
     tables = [by_year.iloc[:0]]
     for part in fit.parts:
-        if part.fields and plan.spatial:
+        if part.fields is None:
+            continue
+        there = part.fields.edf.keys() - part.fields.collapsed
+        if "spatial" in there:
             values = part.fields.spatial(surface.points)
             tables.append(ever.assign(cell=ever.index, value=values, part=part.name))
-        if part.fields and plan.spatiotemporal != "off":
+        if "spatiotemporal" in there or "choice_effect" in part.fields.parameters.index:
             # The grid's index is still each row's position in years × cells.
             values = part.fields.yearly(surface.points).ravel()[grid.index]
             tables.append(by_year.assign(value=values, part=part.name))
@@ -108,9 +112,13 @@ def _field_rows(
 
 
 def _mesh_rows(mesh: Mesh, at_knots: pd.DataFrame) -> pd.DataFrame:
-    """List the triangles. Knots lie where vessels fished, so each is judged by its worst knot."""
-    triangles = np.array([wrapped(each) for each in shapely.polygons(mesh.corners())])
+    """List the triangles, each judged by its worst knot, since knots lie where vessels fished.
+
+    One that crosses the date line has a row on each side.
+    """
+    triangles = [wrapped(each) for each in shapely.polygons(mesh.corners())]
+    pieces, triangle = shapely.get_parts(triangles, return_index=True)
     corners_km = mesh.vertices[mesh.triangles]
     sides_km = np.linalg.norm(corners_km - np.roll(corners_km, 1, axis=1), axis=2)
     behind = _worst(*(at_knots.iloc[corner] for corner in mesh.triangles.T))
-    return behind.assign(side_km=sides_km.mean(axis=1), geom=as_ewkb(triangles))
+    return behind.assign(side_km=sides_km.mean(axis=1)).iloc[triangle].assign(geom=as_ewkb(pieces))

@@ -58,6 +58,9 @@ def of_fields(part: Part, plan: FieldPlan) -> list[Finding]:
                 name=f"the {field} field is there",
             )
             findings.append(finding)
+    parameters = part.fields.parameters
+    if parameters["at_limit"].get("rho", False) and "spatiotemporal" not in part.fields.collapsed:
+        findings.append(_rho_at_limit(part.name, parameters["estimate"]["rho"]))
     reach_km = range_km(part)
     if reach_km is None:
         return findings
@@ -68,8 +71,8 @@ def of_fields(part: Part, plan: FieldPlan) -> list[Finding]:
         reach_km >= mesh.spacing_km,
         f"{found}, and the knots are {readable(mesh.spacing_km)} km apart.",
         subject=part.name,
-        mend="The mesh is too coarse for the pattern. Raise knots, or leave out positions that lie "
-        "far from the rest.",
+        mend="The mesh is too coarse for the pattern. Raise knots, leave out positions that lie "
+        "far from the rest, or take out any smooth of position, which competes with the fields.",
         name="the mesh is finer than the range",
     )
     beyond = check(
@@ -82,3 +85,15 @@ def of_fields(part: Part, plan: FieldPlan) -> list[Finding]:
         name="the range is within the area",
     )
     return [*findings, below, beyond]
+
+
+def _rho_at_limit(part: str, rho: float) -> Finding:
+    alternative = '"random-walk" or "off"' if rho > 0 else '"iid"'
+    return Finding(
+        "rho-at-limit",
+        "warn",
+        f"The correlation from year to year ran to its limit of {rho:.3f}, so it has no error.",
+        part,
+        f"Compare with spatiotemporal = {alternative}.",
+        share=0.0,
+    )
