@@ -10,6 +10,8 @@ from catchgrid_etl.geography.shapes import Shape
 
 # The Earth's mean radius.
 _RADIUS_KM = 6371.0088
+# Of latitude, closely enough to size and compare cells.
+KM_PER_DEG = 111.2
 # Coordinates that agree to this many decimals of a degree, about 0.1 mm, are one place.
 _DECIMALS = 9
 # On a grid, the fourth nearest neighbour of a point lies along the longer side.

@@ -19,6 +19,7 @@ family = "tweedie"
 formula = "factor(year) + poly(depth_m, 2)"
 {}
 [fields]
+spatiotemporal = "iid"
 knots = 40
 """
 # One vessel has the north-eastern corner to itself.

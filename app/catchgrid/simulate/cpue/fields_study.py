@@ -17,6 +17,8 @@ from catchgrid.analyses.shared.columns import CATCH, EFFORT
 from catchgrid.analyses.shared.index_series import Z_95
 from catchgrid.runner.analysis import Outcome
 from catchgrid.simulate.cpue.moving_stock import CELL_DEG, Fleet, simulate
+from catchgrid_etl.arrays import Array
+from catchgrid_etl.geography.lines import KM_PER_DEG
 
 FORMULA = "factor(year) + s(vessel, bs='re') + s(depth_m)"
 # The indices that are compared, and the keys that ask for each.
@@ -63,14 +65,12 @@ def analyse(logbook: pd.DataFrame, grid: pd.DataFrame, keys: dict[str, Any]) -> 
     cells = grid[["lon", "lat", "area_km2"]].assign(size_deg=CELL_DEG, geom=None)
     loaded = LoadedGrid("ground", cells, grid[["depth_m"]])
     has_grid = settings.fields and settings.fields.grid
-    return standardise(
-        CpueRecords(frame, settings.species),
-        settings,
-        lambda cells, size_deg: (
-            (111.2 * size_deg) ** 2 * np.cos(np.radians(cells["lat"].to_numpy()))
-        ),
-        grid=loaded if has_grid else None,
-    )
+    records = CpueRecords(frame, settings.species)
+    return standardise(records, settings, _whole_cells_km2, grid=loaded if has_grid else None)
+
+
+def _whole_cells_km2(cells: pd.DataFrame, size_deg: float) -> Array:
+    return np.asarray((KM_PER_DEG * size_deg) ** 2 * np.cos(np.radians(cells["lat"])))
 
 
 def score(outcome: Outcome, truth: pd.DataFrame) -> dict[str, float]:

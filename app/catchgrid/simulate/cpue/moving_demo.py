@@ -8,6 +8,7 @@ import pandas as pd
 from catchgrid.db.frames import read_frame
 from catchgrid.simulate.cpue.moving_stock import SPECIES, simulate
 from catchgrid.simulate.scenario import Demo
+from catchgrid_etl.geography.lines import KM_PER_DEG
 from catchgrid_etl.postgres import Connection
 
 _NAME = "demo-cpue-fields"
@@ -29,7 +30,6 @@ grid = "moving_grid"
 """
 _SERIES = "SELECT value FROM pub.cpue_index WHERE analysis = %s AND series = %s ORDER BY year"
 _CENTRES = "SELECT lat FROM pub.cpue_range WHERE analysis = %s ORDER BY year"
-_KM_PER_DEG = 111.2
 
 
 def write_files(folder: Path, seed: int) -> pd.DataFrame:
@@ -57,7 +57,7 @@ def _verdict(truth: pd.DataFrame, connection: Connection) -> str:
         return f"{values.iloc[-1] / values.iloc[0] - 1:+.0%}"
 
     def northward(lat: "pd.Series[float]") -> str:
-        km = _KM_PER_DEG * (lat.iloc[-1] - lat.iloc[0])
+        km = KM_PER_DEG * (lat.iloc[-1] - lat.iloc[0])
         return f"{abs(km):.0f} km {'north' if km > 0 else 'south'}"
 
     nominal = read_frame(connection, _SERIES, [_NAME, "nominal"])["value"]

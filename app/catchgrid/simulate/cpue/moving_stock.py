@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid_etl.arrays import Array
+from catchgrid_etl.geography.lines import KM_PER_DEG
 
 Fleet = Literal["contracting", "random"]
 
@@ -23,7 +24,6 @@ CELL_DEG = 0.125
 _SIDE_CELLS = 24
 _SIDE_DEG = _SIDE_CELLS * CELL_DEG
 _SOUTH_DEG = -44.0
-_KM_PER_DEG = 111.2
 # The stock. Lengths are shares of the ground's side.
 _BEST_DEPTH_M = 260.0
 _DEPTH_SPREAD_M = 120.0
@@ -115,7 +115,7 @@ class _Stock:
         self.east = np.tile(centres, _SIDE_CELLS)
         self.north = np.repeat(centres, _SIDE_CELLS)
         lat = np.radians(_SOUTH_DEG + _SIDE_DEG * self.north)
-        self.area_km2 = (CELL_DEG * _KM_PER_DEG) ** 2 * np.cos(lat)
+        self.area_km2 = (CELL_DEG * KM_PER_DEG) ** 2 * np.cos(lat)
 
         elapsed = np.linspace(0, 1, years)
         drift = (elapsed[:, None, None] - 0.5) * np.array(_DRIFT_IN_ALL)

@@ -17,7 +17,6 @@ from catchgrid_etl.geography.shapes import LON_LAT_SRID, Shape, within_180, wrap
 from catchgrid_etl.load.transaction import Load
 from catchgrid_etl.wording import counted, readable
 
-_KM_PER_DEG = 111.2
 # Cylindrical and equal-area, so that a cell between meridians and parallels is measured exactly.
 _EQUAL_AREA = "+proj=cea +ellps=WGS84 +units=km +over"
 # A cell's corners, in steps from its centre.
@@ -126,7 +125,7 @@ def _in_one_piece(points: Array) -> Array:
 
 def _square_steps(points: Array, area_km2: Array) -> Array:
     """Give the steps, as `lattice_steps` does, of squares that have some areas."""
-    side_deg = np.sqrt(area_km2) / _KM_PER_DEG
+    side_deg = np.sqrt(area_km2) / lines.KM_PER_DEG
     steps = np.zeros((len(points), 2, 2))
     steps[:, 0, 0] = np.minimum(side_deg / np.cos(np.radians(points[:, 1])), 90)
     steps[:, 1, 1] = side_deg

@@ -18,11 +18,10 @@ from catchgrid.fields import distance_km
 from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding, check
-from catchgrid_etl.geography.lines import nearest_within
+from catchgrid_etl.geography.lines import KM_PER_DEG, nearest_within
 from catchgrid_etl.logbooks.names import name_key
 from catchgrid_etl.wording import counted, listed, readable
 
-KM_PER_DEG = 111.2
 SUBJECT = "grid"
 
 # A grid is of another sea if no record is within this distance of a cell, or within a cell's size.

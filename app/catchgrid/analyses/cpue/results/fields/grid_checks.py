@@ -9,11 +9,12 @@ import pandas as pd
 
 from catchgrid.analyses.cpue.model.regressions import CpueFit
 from catchgrid.analyses.cpue.model.roles import POSITION, measured_columns
-from catchgrid.analyses.cpue.prepare.fields.grid import KM_PER_DEG, SUBJECT, km_to_records
+from catchgrid.analyses.cpue.prepare.fields.grid import SUBJECT, km_to_records
 from catchgrid.analyses.cpue.prepare.fields.setup import FieldCells
 from catchgrid.analyses.cpue.results.fields.parameters import range_km
 from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.findings import Finding, Status, check
+from catchgrid_etl.geography.lines import KM_PER_DEG
 from catchgrid_etl.wording import readable
 
 # A cell is far from the records beyond this share of the range, where the correlation is 0.44...
