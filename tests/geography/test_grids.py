@@ -108,6 +108,12 @@ def test_scattered_points_need_areas_and_a_blank_one_is_kept_aside(load):
     assert (cells["area_km2"].sum(), warnings) == (197 * 180, ["rows-rejected"])
 
 
+def test_some_cells_given_twice_and_depths_in_words_are_named(load):
+    grid = quarter_degrees()
+    assert load(pd.concat([grid, grid[:5]]))[1] == ["cells-repeated"]
+    assert load(grid.assign(depth_m="100 m"))[1] == ["depth-not-read"]
+
+
 def test_habitat_that_changes_by_year_is_not_taken_from_the_first(load):
     grid = SAVED_FORMS["each year"](quarter_degrees())
     cells, _ = load(grid.assign(sst=grid["year"] - 1990))

@@ -123,11 +123,16 @@ def _once_each(
             "give each cell once, and positions with all their decimals."
         )
     load.screened("the cell is given again", int(is_repeat.sum()))
-    load.note(
-        "cells-repeated",
-        f"{counted(int(is_repeat.sum()), 'row')} repeat a cell. Each cell counts once, and serves "
-        "every year.",
-    )
+    repeats = f"{counted(int(is_repeat.sum()), 'row')} repeat a cell, which counts once."
+    if is_doubled.any() and cell.value_counts().nunique() > 1:
+        load.warn(
+            "cells-repeated",
+            f"{load.path.name}: {repeats} No year tells them apart.",
+            mend="If they are different cells, give positions with all their decimals.",
+            rows=int(is_doubled.sum()),
+        )
+    else:
+        load.note("cells-repeated", f"{load.path.name}: {repeats}")
     if changing:
         load.note(
             "habitat-changes",

@@ -20,7 +20,7 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding, check
 from catchgrid_etl.geography.lines import KM_PER_DEG, nearest_within
 from catchgrid_etl.logbooks.names import name_key
-from catchgrid_etl.wording import counted, listed, readable
+from catchgrid_etl.wording import counted, listed
 
 SUBJECT = "grid"
 
@@ -196,22 +196,21 @@ def _of_units(name: str, in_grid: "pd.Series[float]", in_records: "pd.Series[flo
     is_off |= np.cov(ours, theirs)[0, 1] < -ours.var() / 2
     is_off |= theirs.std() > _OFF_SPREAD_FACTOR * ours.std()
     if (ours > 0).all():
-        is_off |= not 1 / _OFF_FACTOR < np.median(theirs / ours) < _OFF_FACTOR
-    elif len(np.unique(theirs)) > _FEWEST_COMPARED:
-        is_off |= theirs.std() < ours.std() / _OFF_SPREAD_FACTOR
+        ratio = np.median(theirs / ours)
+        is_off |= not 1 / _OFF_FACTOR < ratio < _OFF_FACTOR
+        compared = f"is usually {ratio:.3g} times theirs"
+    else:
+        if len(np.unique(theirs)) > _FEWEST_COMPARED:
+            is_off |= theirs.std() < ours.std() / _OFF_SPREAD_FACTOR
+        compared = f"usually differs from theirs by {np.median(theirs - ours):+.3g}"
     return check(
         "habitat-differs",
         not is_off,
-        f"Where the records are, {name} is usually {_usual(theirs)} in the grid and "
-        f"{_usual(ours)} in the records.",
+        f"Where the records are, the grid's {name} {compared}, and has "
+        f"{theirs.std() / ours.std():.2g} times the spread.",
         subject=SUBJECT,
         mend="The model predicts the wrong habitat. Give the grid the records' unit and sign, and "
         "load it again.",
         name="habitat is in the records' unit",
         otherwise="fail",
     )
-
-
-def _usual(values: Array) -> str:
-    amount = float(np.median(values))
-    return f"-{readable(-amount)}" if amount < 0 else readable(amount)
