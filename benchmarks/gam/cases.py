@@ -176,6 +176,8 @@ CASES = {
     "te_ts": _made("normal ~ te(x, z, bs='ts')"),
     "te_cs": _made("normal ~ te(x, z, bs='cs')"),
     "te_d": _made("normal ~ te(u, x, z, d=c(1, 2), k=c(4, 12), bs=c('cs', 'tp'))"),
+    "nested": _made("normal ~ s(z, bs='ts') + te(z, u)", method="ML"),
+    "nested_lines": _made("normal ~ s(z, u) + s(z, bs='ts') + s(u)"),
     "ds": _made("normal ~ s(x, bs='ds', m=c(1, 0)) + s(z, u, bs='ds')"),
     "te_ds": _made(
         "normal ~ te(x, z, u, d=c(2, 1), k=c(12, 4), bs=c('ds', 'cr'), m=list(c(1, .5), NA))"

@@ -122,8 +122,14 @@ def test_a_flat_criterion_on_few_rows_still_converges(data):
     assert gam.fit("size ~ te(hours)", data[:60], "gamma").converged
 
 
-def test_the_order_of_the_rows_does_not_matter(data):
-    formula = "count ~ s(x) + s(z, u, k=12) + s(boat, bs='re')"
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "count ~ s(x) + s(z, u, k=12) + s(boat, bs='re')",
+        "count ~ s(x, z, k=20) + te(x, z, u, d=c(2, 1), k=c(10, 4))",
+    ],
+)
+def test_the_order_of_the_rows_does_not_matter(formula, data):
     shuffled = gam.fit(formula, data.sample(frac=1, random_state=0), "poisson")
     np.testing.assert_allclose(
         shuffled.fitted.sort_index(), gam.fit(formula, data, "poisson").fitted, rtol=1e-5

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from catchgrid.gam.algebra.model_matrix import Matrix
 from catchgrid.gam.bases.layout import CoefficientLayout
 from catchgrid.gam.bases.margins import Knots
+from catchgrid.gam.bases.nesting import constrain_nested
 from catchgrid.gam.bases.parametric import parametric_blocks
 from catchgrid.gam.bases.smooths import smooth_blocks
 from catchgrid.gam.errors import FormulaError, GamError, TooFewValuesError
@@ -221,6 +222,7 @@ class Design:
                     blocks += pygam_blocks(spec, columns, knots, select)
                 else:
                     blocks += smooth_blocks(spec, columns, knots, select, formula.smooths)
+            constrain_nested(blocks, columns)
             self._layout = CoefficientLayout(formula, blocks)
             tables = [block.table(columns) for block in self._layout.stored]
         self._matrix = Matrix.of(tables, len(columns))

@@ -20,6 +20,8 @@ from catchgrid_etl.arrays import Array
 _LEAST_EIGENVALUE_SHARE = 1e-18
 # Of two penalties that add up to 1, one that is below this is zero but for rounding.
 _ROUNDING = 1e-13
+# A combination of unit length is unpenalised if its penalised part is shorter than this.
+_LEAST_PART = 1e-8
 
 
 def diagonalise(bases: Sequence[Basis]) -> tuple[Array, Array]:
@@ -75,21 +77,35 @@ def centre(
 def _centre_all_penalised(
     spec: SmoothSpec, transform: Array, penalties: Array, totals: Array
 ) -> tuple[Array, Array]:
-    """Do the same for a shrinkage basis, which has no unpenalised function to add.
-
-    Once the penalties add up to the identity, a rotation that makes one of them diagonal does
-    so for a second. It cannot for a third.
-    """
+    """Do the same for a shrinkage basis, which has no unpenalised function to add."""
     if len(penalties) > 2:
         raise FormulaError(
             f"{spec.label}: te() with a shrinkage basis may have at most two margins; "
             "group variables with d=, use ti(), or use plain bases and select=True"
         )
+    change, penalties = within(complement((totals @ transform)[:, None]), penalties)
+    return transform @ change, penalties
+
+
+def within(combinations: Array, penalties: Array) -> tuple[Array, Array]:
+    """Make up to two penalties diagonal again, among some combinations of the coefficients.
+
+    Once they add up to the identity, a rotation that makes one of them diagonal does so for a
+    second. It cannot for a third.
+    """
     total = penalties.sum(axis=0)
-    whitened = transform / np.sqrt(total)
-    allowed = complement((totals @ whitened)[:, None])
-    if len(penalties) == 1:
-        return whitened @ allowed, np.ones((1, allowed.shape[1]))
-    first, rotation = np.linalg.eigh((allowed.T * (penalties[0] / total)) @ allowed)
-    shares = np.array([first, 1 - first])
-    return whitened @ allowed @ rotation, np.where(shares < _ROUNDING, 0, shares)
+    penalised = total > 0
+    if not penalised.any():
+        return combinations, np.zeros((len(penalties), combinations.shape[1]))
+    # The rank comes from the combinations alone, since the penalties span many powers of ten.
+    unit_rows = np.linalg.qr(combinations).Q[penalised]
+    rank = int((np.linalg.svd(unit_rows, compute_uv=False) > _LEAST_PART).sum())
+    roots = np.sqrt(total[penalised, None]) * combinations[penalised]
+    left, sizes, right = np.linalg.svd(roots)
+    left = left[:, :rank]
+    first_share = penalties[0, penalised] / total[penalised]
+    first, rotation = np.linalg.eigh((left.T * first_share) @ left)
+    shares = np.array([first, 1 - first])[: len(penalties)]
+    wiggly = (right[:rank].T / sizes[:rank]) @ rotation
+    shares = np.pad(np.where(shares < _ROUNDING, 0, shares), ((0, 0), (0, len(right) - rank)))
+    return combinations @ np.hstack([wiggly, right[rank:].T]), shares

@@ -16,10 +16,11 @@ import pandas as pd
 
 from catchgrid.gam.arrays import chunks, row_kronecker
 from catchgrid.gam.bases.blocks import Block, TermTable, by_levels, by_multiplier
-from catchgrid.gam.bases.diagonal_penalties import centre, diagonalise, largest_row
+from catchgrid.gam.bases.diagonal_penalties import centre, diagonalise, largest_row, within
 from catchgrid.gam.bases.factor_smooths import FactorSmooth
 from catchgrid.gam.bases.margins import Knots, margin_basis
 from catchgrid.gam.bases.random_effects import RandomEffect
+from catchgrid.gam.bases.splines import complement
 from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.smooth_spec import SmoothSpec
 from catchgrid_etl.arrays import Array
@@ -55,8 +56,11 @@ class _SmoothBasis:
         penalties = penalties[[not margin.fixed for margin in spec.margins]]
         to_mgcv = self.bases[0].to_mgcv if spec.kind == "s" else None
         self.penalties = penalties * largest_row(product, to_mgcv) ** 2  # `sp` on mgcv's scale
+        self._mgcv_transform = np.eye(len(self.transform)) if to_mgcv is None else to_mgcv
         if _is_centred(spec, columns):
             totals = source.distinct(source_spec.variables).counts @ product
+            sums = totals @ self._mgcv_transform
+            self._mgcv_transform = self._mgcv_transform @ complement(sums[:, None])
             self.transform, self.penalties = centre(spec, self.transform, self.penalties, totals)
         if source is columns:
             columns.remembered[self] = self._transformed(product)
@@ -71,6 +75,10 @@ class _SmoothBasis:
             columns.remembered[self] = self._transformed(self._product(self.spec, columns))
         values: Array = columns.remembered[self]
         return values
+
+    def to_mgcv(self) -> Array:
+        """Give the matrix that turns these columns into mgcv's."""
+        return np.linalg.lstsq(self.transform, self._mgcv_transform)[0]
 
     def _product(self, spec: SmoothSpec, columns: Columns) -> Array:
         """Multiply the margins' functions together, at the variables' distinct values."""
@@ -120,15 +128,24 @@ def _is_centred(spec: SmoothSpec, columns: Columns) -> bool:
 class SmoothBlock(Block):
     """A smooth. With a factor as `by`, it is the smooth of one `level` among the `levels`."""
 
+    spec: SmoothSpec
+
     def __init__(self, basis: _SmoothBasis, levels: "pd.Index[Any] | None", level: int) -> None:
-        self._basis = basis
+        self.basis = basis
         self.name_after(basis.spec, levels, level)
         self.penalties = basis.penalties
         self.number_columns(self.penalties.shape[1])
 
+    def restrict(self, combinations: Array, columns: Columns) -> None:
+        """Keep only some combinations of the columns. `columns` holds the rows to be fitted."""
+        change, self.penalties = within(combinations, self.penalties)
+        columns.remembered[self.basis] = self.basis(columns) @ change
+        self.basis.transform = self.basis.transform @ change
+        self.number_columns(change.shape[1])
+
     def table(self, columns: Columns) -> TermTable:
-        spec = self._basis.spec
-        values = self._basis(columns)
+        spec = self.spec
+        values = self.basis(columns)
         positions = columns.distinct(spec.variables).index
         if spec.by is None:
             return TermTable.of(positions, values)
