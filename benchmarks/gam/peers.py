@@ -21,7 +21,7 @@ from benchmarks.measure import stopwatch
 
 _SIMULATED_ROWS = 30_000
 # A fit in R is not repeated once it has taken this long.
-_ENOUGH_S = 20
+_ENOUGH_S = 5
 
 
 def _in_python(case, frame, engine, repeats):
@@ -47,9 +47,9 @@ def _in_r(case, frame, function, repeats):
 
 
 PEERS = {
-    "catchgrid": partial(_in_python, engine="catchgrid", repeats=3),
+    "catchgrid": partial(_in_python, engine="catchgrid", repeats=7),
     "gam": partial(_in_r, function="gam", repeats=1),
-    "bam": partial(_in_r, function="bam", repeats=3),
+    "bam": partial(_in_r, function="bam", repeats=7),
     "pygam": partial(_in_python, engine="pygam", repeats=1),
 }
 

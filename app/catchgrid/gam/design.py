@@ -206,7 +206,8 @@ class Design:
         missing = self._all_rows.missing(formula.columns())
         self._complete, dropped = complete_rows(missing, len(frame))
         self._warnings = warnings + dropped
-        self._covariates = frame[[name for name in formula.columns() if name in frame]]
+        names = [name for name in formula.columns() if name in frame]
+        self._covariates = {name: self._all_rows.series(name) for name in names}
         if not self._complete.any():
             reasons = [warning.text for warning in self._warnings]
             raise TooFewValuesError("; ".join(["there are no rows to fit", *reasons]))

@@ -34,6 +34,8 @@ def constrain_nested(blocks: Sequence[Block], columns: Columns) -> None:
         # Fewer columns cannot keep three penalties diagonal, and ti() repeats nothing by design.
         if not lower or len(block.penalties) > 2 or block.spec.kind == "ti":
             continue
+        if len(columns) <= sum(one.width for one in (*lower, block)):  # then any column repeats
+            continue
         to_mgcv = block.basis.to_mgcv()
         keep = _independent(to_mgcv.T @ _own_products(block, lower, columns) @ to_mgcv)
         if keep.any() and not keep.all():

@@ -103,7 +103,8 @@ class Family(ABC):
         """
         if self.scale_known:
             return float(self.saturated_counts(y, weights).sum())
-        return float(np.log(weights).sum() - len(y) * np.log(2 * np.pi * scale)) / 2
+        log_weights = 0.0 if (weights == 1).all() else np.log(weights).sum()
+        return float(log_weights - len(y) * np.log(2 * np.pi * scale)) / 2
 
     def saturated_counts(self, y: Array, weights: Array) -> Array:
         """Give each row's log-probability at mu = y, for a family of counts."""

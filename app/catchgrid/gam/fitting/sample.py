@@ -1,5 +1,6 @@
 """The rows that a fit uses, checked, with a record of those that it leaves out."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +24,7 @@ class UsedRows:
     """The rows of a fit: their labels in the frame, response, prior weight and offset.
 
     `warnings` tell of rows that were left out, and of doubts about the response. `covariates`
-    has every row of the frame, which spares a copy, and `is_used` marks those that were fitted.
+    have every row of the frame, which spares a copy, and `is_used` marks those that were fitted.
     """
 
     index: "pd.Index[Any]"
@@ -31,12 +32,13 @@ class UsedRows:
     weights: Array
     offset: Array
     warnings: tuple[FitWarning, ...]
-    covariates: pd.DataFrame
+    covariates: Mapping[str, "pd.Series[Any]"]
     is_used: Mask
 
     def columns(self) -> Columns:
         """Give the covariates of the fitted rows."""
-        return Columns(self.covariates[self.is_used])
+        used = {name: column.array[self.is_used] for name, column in self.covariates.items()}
+        return Columns(pd.DataFrame(used, index=self.index))
 
 
 def as_vector(values: ArrayLike | str, columns: Columns, role: str) -> Array:

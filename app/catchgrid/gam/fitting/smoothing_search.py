@@ -28,6 +28,8 @@ from catchgrid_etl.arrays import Array, Mask
 
 # The search ends when no gradient is above this, or this times the root of a larger curvature.
 _TOLERANCE = 2e-4
+# While rough fits serve, that root counts this many times: a thousandth of a standard error.
+_ROUGH_LEEWAY = 5
 # A parameter whose gradient is this many times below the tolerance is left out of a step.
 _FLAT = 10
 # The tolerance of the inner fits. REML corrects for their last step, so they can stop sooner.
@@ -148,7 +150,7 @@ class SmoothingSearch:
         converged = False
         iterations = 0
         while not classifies_perfectly(trial.fit.point):
-            steep = _steep(trial.score, _TOLERANCE)
+            steep = _steep(trial.score, _TOLERANCE, _ROUGH_LEEWAY if self._fits_roughly else 1)
             if not (steep & ~self._pinned(trial.position, trial.score)).any():
                 # Only a shape may rest against its limit; the model's warnings then say so.
                 others = steep[:-1] if self._options.estimates_shape else steep
@@ -315,9 +317,10 @@ def _no_higher(score: CriterionScore, before: CriterionScore) -> bool:
     return score.value <= before.value + (_ROUNDING + _ROUNDING_SHARE * abs(before.value))
 
 
-def _steep(score: CriterionScore, tolerance: float) -> Mask:
+def _steep(score: CriterionScore, tolerance: float, leeway: float = 1) -> Mask:
     """Mark the parameters that are not yet at their optimum."""
-    steep: Mask = np.abs(score.gradient) > tolerance * np.sqrt(score.hessian.diagonal().clip(1))
+    roots = leeway * np.sqrt(score.hessian.diagonal().clip(0))
+    steep: Mask = np.abs(score.gradient) > tolerance * roots.clip(1)
     return steep
 
 

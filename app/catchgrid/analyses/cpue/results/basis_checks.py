@@ -96,7 +96,7 @@ def _compared(before: Series, after: Series, grown: dict[str, str]) -> Finding:
         _CODE,
         not (has_moved or error_share < _ERROR_SHARE),
         f"With a larger k for {' and '.join(map(term_label, grown))}, a year of the index changes "
-        f"by up to {np.expm1(moves.max()):.0%}, and its errors by {error_share - 1:+.0%}.",
+        f"by up to {np.expm1(moves.max()):.0%}, and its errors by {error_share - 1:+z.0%}.",
         subject="index",
         mend=f"Raise k, as in {' and '.join(grown.values())}.",
         name=_NAME,
