@@ -4,6 +4,7 @@ SELECT run.name AS analysis, t.part, ref.masked(t.term, run.aliases) AS term, t.
 FROM result.open_run AS run, LATERAL (
     SELECT * FROM result.cpue_distribution
     WHERE run_id = run.id AND ref.is_shown(run.rule, vessels, top_share)
+        AND year <> ALL (run.withheld_years)
     OFFSET 0
 ) AS t;
 

@@ -5,6 +5,7 @@ SELECT run.name AS analysis, t.part, ref.masked(t.variable, run.aliases) AS vari
 FROM result.open_run AS run, LATERAL (
     SELECT * FROM result.cpue_residual
     WHERE run_id = run.id AND ref.is_shown(run.rule, vessels, top_share)
+        AND (variable <> 'year' OR level <> ALL (run.withheld_years::text[]))
     OFFSET 0
 ) AS t;
 

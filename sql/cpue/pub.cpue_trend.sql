@@ -8,6 +8,7 @@ FROM result.open_run AS run, LATERAL (
     SELECT *, dense_rank() OVER (PARTITION BY grouped_by ORDER BY level) AS position
     FROM result.cpue_trend
     WHERE run_id = run.id AND ref.is_shown(run.rule, vessels, top_share)
+        AND year <> ALL (run.withheld_years)
     OFFSET 0
 ) AS t;
 

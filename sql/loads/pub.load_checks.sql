@@ -1,22 +1,29 @@
 CREATE OR REPLACE VIEW pub.load_checks WITH (security_barrier) AS
 SELECT shown.id AS load_id, found.kind, found.dataset, shown.file, found.position, found.code,
     found.status, found.status = 'pass' AS passed,
-    concat_ws(' ', nullif(found.detail, ''), nullif(said.quoted, ''), nullif(found.mend, ''))
+    concat_ws(' ', nullif(own.detail, ''), nullif(said.quoted, ''), nullif(found.mend, ''))
         AS detail,
     found.mend, found.years, found.rows, found.share
 FROM clean.open_load AS shown,
     LATERAL (
-        SELECT load_check.*, load.kind, load.dataset
+        SELECT load_check.*, load.kind, load.dataset, load.file
         FROM raw.load_check JOIN raw.load ON load.id = load_id WHERE load_id = shown.id
         OFFSET 0
     ) AS found,
     LATERAL (
+        -- The first release did not keep what it quoted apart from its own words.
+        SELECT CASE WHEN found.code <> 'unclassified' THEN found.detail
+            WHEN shown.is_withheld THEN ''
+            ELSE replace(found.detail, found.file, shown.file) END AS detail
+    ) AS own,
+    LATERAL (
         -- What is quoted from a logbook can name vessels.
         SELECT CASE
-            WHEN found.quoted = '' OR found.kind <> 'logbook' AND NOT shown.is_withheld
-                THEN found.quoted
-            WHEN found.detail = ''
+            WHEN found.kind <> 'logbook' AND NOT shown.is_withheld
+                THEN replace(found.quoted, found.file, shown.file)
+            WHEN own.detail = ''
                 THEN 'Its text may name vessels, so it is only in pub.confidential_load_checks.'
+            WHEN found.quoted = '' THEN ''
             ELSE '(More is in pub.confidential_load_checks.)' END AS quoted
     ) AS said;
 

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catchgrid.analyses.shared.vessel_counts import vessels_behind
+from catchgrid.analyses.targeting.results.tables import year_table
 from catchgrid.db.connection import database_url
 from catchgrid_etl.postgres import column, scalar
 
@@ -139,9 +140,42 @@ def test_a_years_totals_need_enough_vessels_and_none_dominant(module_database, t
     }
 
 
+def test_a_reader_is_told_which_years_lack_what(told, reader, cli, tmp_path):
+    query = "SELECT code, years FROM pub.checks WHERE analysis = 'named' AND position IS NULL"
+    assert dict(reader.execute(query).fetchall()) == {
+        "years-withheld": [LONE_YEAR],
+        "years-dominated": [DOMINATED_YEAR],
+    }
+    reported = cli("report", "named", "--as-reader", "--out", tmp_path / "named.html", expect=0)
+    assert "years withheld" in reported.err
+
+
+def test_a_year_in_which_too_few_caught_the_species_is_withheld(module_database, load, reader):
+    shots = fishery()
+    shots.loc[(shots["year"] == 2002) & (shots["vessel"] > "B"), "kg_FLT"] = 0
+    load("catchers", shots, f"{ANALYSIS}base_year = 2002".replace("lognormal", "gamma"))
+    shown = series(reader, "standardised", "catchers")
+    assert sorted(shown.index[shown.isna()]) == [2002, LONE_YEAR]
+    assert series(reader, "base-year", "catchers").isna().all()
+    assert series(module_database, "base-year", "catchers").notna().all()
+    for view, year in (("cpue_trend", "year"), ("cpue_residual", "level")):
+        rows = f"SELECT count(*) FROM pub.{view} WHERE (analysis, {year}) = ('catchers', '2002')"
+        assert scalar(module_database, rows) > 0
+        assert scalar(reader, rows) == 0
+    catch = "SELECT catch FROM pub.cpue_year WHERE analysis = 'catchers' AND year = 2002"
+    caught = shots.loc[shots["year"] == 2002, "kg_FLT"].sum()
+    assert scalar(module_database, catch) == pytest.approx(caught)
+
+
+def test_a_targeting_year_is_dominated_if_any_species_is():
+    shots = pd.DataFrame({"vessel": list("ABC"), "kg_FLT": 100, "kg_ORY": [0, 1, 9]})
+    shots = shots.assign(year=2020, month=6, effort=1.0)
+    assert year_table(shots, ["FLT", "ORY"], "duration_h")["top_share"].tolist() == [0.9]
+
+
 def test_plain_levels_keep_their_names(told, reader):
-    effects = "SELECT level FROM pub.cpue_effect WHERE term = 'factor(gear)' ORDER BY position"
-    assert column(reader, effects) == ["OTB", "twin trawl"]
+    effects = "SELECT level FROM pub.cpue_effect WHERE (analysis, term) = ('named', 'factor(gear)')"
+    assert column(reader, f"{effects} ORDER BY position") == ["OTB", "twin trawl"]
     assert set(column(reader, "SELECT level FROM pub.cpue_trend")) == {"North", "South"}
 
 
@@ -163,17 +197,39 @@ def test_a_survey_is_for_analysts_until_it_is_declared_public(module_database, t
     assert scalar(reader, compared) == 0
     assert not any(count(reader, view, "survey") for view in views)
     assert count(module_database, "cpue_index", "survey") > 0
+    assert "cells-withheld" in column(module_database, codes)
 
     assert 'Did you mean "survey"' in cli("db", "public", "survy", expect=2).err
     cli("db", "public", "survey", expect=0)
     assert cli("db", "public", expect=0).out == "survey\n"
     assert all(count(reader, view, "survey") for view in views)
+    assert "cells-withheld" not in column(reader, codes)
     assert len(column(reader, CELLS, ["survey"])) == 2 * len(YEARS)
     assert column(reader, "SELECT file FROM pub.loads WHERE dataset = 'survey'") == ["shots.csv"]
     assert count(reader, "cpue_effect", "unnamed") == 0
 
     cli("db", "public", "survey", "--undo", expect=0)
     assert not any(count(reader, view, "survey") for view in views)
+
+
+def test_no_finding_gives_the_name_of_a_withheld_file(module_database, load, reader, cli, tmp_path):
+    load("quota", cell_shots(151.5, ("Petrel", 2, 10)))
+    tacs = tmp_path / "Petrel quota.csv"
+    tacs.write_text("year,species,area,tac_t\n2020,FLT,E,5\n2020,FLT,W,6\n2020,FLT,Total,14\n")
+    sales = tmp_path / "Petrel sales.csv"
+    sales.write_text("date,species,kg,price\n2020-01-02,FLT,10,3\n")
+    cli("load", "tac", tacs, "--dataset", "quota", expect=0)
+    cli("load", "market", sales, "--dataset", "quota", expect=0)
+    # The notes of release 0.1, as the upgrade keeps them.
+    module_database.execute(
+        "INSERT INTO raw.load_check (load_id, position, code, status, detail, quoted, mend, years) "
+        "SELECT id, 99, 'unclassified', 'pass', file || ': not read: seller.', '', '', '{}' "
+        "FROM raw.load WHERE dataset = 'quota' AND kind <> 'logbook'"
+    )
+    for view, rows in (("loads", 2), ("load_checks", 3)):
+        named = f"SELECT count(*) FROM pub.{view} v WHERE v::text LIKE '%%Petrel%%'"
+        assert scalar(module_database, named) == rows
+        assert scalar(reader, named) == 0
 
 
 def test_a_cell_that_one_vessel_may_dominate_is_for_analysts(module_database, load, reader, cli):

@@ -20,6 +20,8 @@ USUAL_ALLOWANCE = {"stale": 5, "run": 5, "load": 3, "analysis": 3}
 BRIEF_ALLOWANCE = {"stale": 3, "run": 1, "load": 1, "analysis": 1}
 _MOST_OTHER_SUBJECTS = 3
 _NO_CODE = "unclassified"
+# It changes every value of a reader's index, however few years it touches.
+_ALWAYS_SHOWN = "years-withheld"
 
 _RUN_WARNINGS = """
 SELECT found.*, loads.kind
@@ -108,7 +110,8 @@ def first_lines(
     left_out = []
     shown: Counter[str] = Counter()
     for headline in headlines(warnings):
-        if headline.failed or shown[headline.origin] < allowance[headline.origin]:
+        is_vital = headline.failed or headline.findings[0]["code"] == _ALWAYS_SHOWN
+        if is_vital or shown[headline.origin] < allowance[headline.origin]:
             shown[headline.origin] += 1
             lines.append(headline.text)
         else:

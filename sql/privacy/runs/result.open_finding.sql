@@ -2,9 +2,11 @@
 -- with its file's name and, for sales, with what it quotes.
 CREATE OR REPLACE VIEW result.open_finding AS
 WITH load AS MATERIALIZED (
-    SELECT id, shown.is_withheld, format('(%s)', load.file) AS filed,
-        format('(%s)', shown.file) AS shown
-    FROM raw.load JOIN clean.open_load AS shown USING (id)
+    SELECT id, shown.is_withheld, format(written, load.file) AS filed,
+        format(written, shown.file) AS shown
+    FROM raw.load JOIN clean.open_load AS shown USING (id),
+        -- Where the rest of the text is open, it may give the name outside brackets too.
+        LATERAL (SELECT CASE WHEN shown.is_withheld THEN '(%s)' ELSE '%s' END) AS name (written)
     WHERE shown.file <> load.file
 ), stale AS MATERIALIZED (
     SELECT * FROM result.finding WHERE origin = 'stale'
@@ -17,7 +19,8 @@ FROM result.open_run AS run, LATERAL (
         CASE WHEN years && run.withheld_years AND origin <> 'load'
                 THEN 'It touches a withheld year, so only analysts see what was found.'
             -- The first release did not keep a logbook's text out of its findings.
-            WHEN code = 'unclassified' AND run.is_confidential AND ref.audience() = 'reader'
+            WHEN code = 'unclassified'
+                    AND (load.is_withheld OR run.is_confidential AND ref.audience() = 'reader')
                 THEN 'Its text may name vessels, so only analysts see it.'
             WHEN load.is_withheld AND origin <> 'stale' THEN coalesce((
                 SELECT max(own.detail) FROM raw.load_check AS own
@@ -35,6 +38,8 @@ FROM result.open_run AS run, LATERAL (
             share
         FROM stale WHERE run_id = run.id
     ) AS found LEFT JOIN load ON load.id = found.load_id
+    -- The dataset may have been declared public since the run.
+    WHERE NOT (code = 'cells-withheld' AND origin = 'run' AND run.audience = 'public')
     OFFSET 0
 ) AS found
 

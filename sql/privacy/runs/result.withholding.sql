@@ -5,7 +5,10 @@ SELECT run.name AS analysis, run.id AS run_id, found.code, found.detail, found.m
 FROM result.run_rule AS run,
     LATERAL (
         SELECT count(*) AS years, coalesce(max(vessels), 0) AS vessels,
-            count(top_share) AS years_with_share
+            count(top_share) AS years_with_share,
+            array_agg(year ORDER BY year) FILTER (
+                WHERE top_share > (run.rule).max_share AND year <> ALL (run.withheld_years)
+            ) AS dominated_years
         FROM result.cpue_year WHERE run_id = run.id
     ) AS fleet,
     LATERAL (VALUES
@@ -15,11 +18,16 @@ FROM result.run_rule AS run,
             '`catchgrid db public DATASET`.',
             '{}'::integer[], 1::float8),
         (run.withheld_years <> '{}' AND NOT run.is_withheld, 'years-withheld',
-            'Years with too few vessels are withheld from readers, whose series are scaled to the '
-            'other years.',
+            'Years with too few vessels that fished, or that caught the species, are withheld from '
+            'readers, whose series are scaled to the other years.',
             'An analyst has the whole index.',
             run.withheld_years,
             least(cardinality(run.withheld_years)::float8 / nullif(fleet.years, 0), 1)),
+        (fleet.dominated_years IS NOT NULL, 'years-dominated',
+            'One vessel has most of the shots, effort or catch of some years. Readers see their '
+            'index but not their totals or nominal index, which is scaled to the other years.',
+            'An analyst has them.',
+            fleet.dominated_years, 0),
         (run.audience = 'reader' AND fleet.vessels = 0, 'vessels-unknown',
             'The logbook names no vessels, so readers see the index but no cells, levels or totals.',
             'Name the vessel column in a map, and load it again. If the data is public, the owner '

@@ -28,7 +28,7 @@ result_table(
 result_table(
     "cpue_year",
     required("year", sa.Integer),
-    *optional_columns(sa.Integer, "records", "vessels"),
+    *optional_columns(sa.Integer, "records", "vessels", "vessels_with_catch"),
     *optional_columns(sa.Double, "catch", "effort"),
     *required_columns(sa.Text, "catch_unit", "effort_unit"),
     *optional_columns(sa.Double, "zero_share", "mean_month", "top_share"),

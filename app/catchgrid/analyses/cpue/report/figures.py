@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 # Half the width of a 95% interval, in standard errors, as closely as a plot shows.
 PLOTTED_Z = 1.96
 _INDEX_LABEL = "Relative index"
+# The `warning` of a row of `pub.cpue_index` whose value this login is not shown.
+_WITHHELD = "withheld as confidential"
 # The series of the main figure, in the order of its legend.
 _MAIN_SERIES = {"standardised": 0, "nominal": 1, "adjusted": 2}
 # Panels of implied trends; the groups with most records are drawn.
@@ -33,10 +35,12 @@ def _all_series(results: Results) -> pd.DataFrame:
 def _joined(rows: pd.DataFrame, by: str, **options: Any) -> Figure | None:
     """Draw indices with a point in each year that has a value, and lines across the others.
 
-    A survey in every other year would otherwise have no lines at all.
+    A survey in every other year would otherwise have no lines at all. A year that is withheld
+    breaks the line, since it has a value and that may lie far off it.
     """
+    is_withheld = rows["warning"].eq(_WITHHELD) if "warning" in rows else False
     # A gap in whole numbers would break the line.
-    rows = rows.dropna(subset="value").astype({"year": float})
+    rows = rows[rows["value"].notna() | is_withheld].astype({"year": float})
     figure = figures.series(
         rows, "year", "value", xlabel="Year", ylabel=_INDEX_LABEL, by=by, **options
     )
@@ -46,7 +50,7 @@ def _joined(rows: pd.DataFrame, by: str, **options: Any) -> Figure | None:
 
 
 def _standardised(results: Results) -> pd.DataFrame:
-    return _all_series(results).query("series == 'standardised'")[["year", "value"]]
+    return _all_series(results).query("series == 'standardised'")[["year", "value", "warning"]]
 
 
 def index(results: Results) -> Figure | None:

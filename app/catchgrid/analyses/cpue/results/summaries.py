@@ -51,6 +51,9 @@ def by_year(records: CpueRecords, chosen: pd.DataFrame, everyone: pd.DataFrame) 
         if len(everyone) > len(chosen):
             cells = _cells_fished(everyone, size_deg)
         table[f"all_cells_{size_deg}deg"] = cells
+    if "vessel" in chosen:
+        catchers = chosen["vessel"].where(is_caught(chosen[CATCH]))
+        table["vessels_with_catch"] = catchers.groupby(chosen["year"]).nunique()
     table = table.reset_index().join(vessels_behind(chosen, years.ngroup()))
     return table.assign(catch_unit=records.catch_unit, effort_unit=records.effort_unit)
 

@@ -175,10 +175,12 @@ def preference_table(frame: pd.DataFrame, block: Index, fit: MixtureFit) -> pd.D
 
 def year_table(frame: pd.DataFrame, species: Sequence[str], effort: str) -> pd.DataFrame:
     """Sum the shots of each year. The catch is that of all the analysis's species together."""
-    frame = frame.assign(catch=frame[[f"kg_{name}" for name in species]].sum(axis=1))
+    catches = [f"kg_{name}" for name in species]
+    frame = frame.assign(catch=frame[catches].sum(axis=1))
     years = frame.groupby("year", as_index=False)
     table = years.agg(records=("year", "size"), catch=("catch", "sum"), effort=("effort", "sum"))
-    behind = vessels_behind(frame, years.ngroup(), ["catch", "effort"])
+    # Each species has its own nominal series, which one vessel may dominate.
+    behind = vessels_behind(frame, years.ngroup(), [*catches, "effort"])
     table = table.join(behind.fillna({"vessels": 0}))
     table["mean_month"] = table["year"].map(mean_months(frame))
     return table.assign(catch_unit="kg", effort_unit=effort)
