@@ -17,7 +17,7 @@ from catchgrid_etl.arrays import Array, Mask
 _SETTLED_GAIN = 5e-5
 # The other numbers are judgements. Steps are on the parameters' unbounded scales.
 # The curvature is measured once a step promises less than this...
-_NEAR_GAIN = 2e-3
+_NEAR_GAIN = 3e-4
 # ...and again if the search then gains this much, or moves a parameter this far.
 _STALE_GAIN = 0.02
 _STALE_STEP = 0.2
