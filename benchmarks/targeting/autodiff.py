@@ -19,7 +19,7 @@ jax.config.update("jax_enable_x64", True)
 
 def _log_likelihood(values, data, layout):
     """Axes are shot, species, band and type."""
-    coefficients, log_theta, log_kappa, log_dispersion, power, _, preference = values
+    coefficients, log_theta, log_kappa, log_dispersion, (power,), *_, preference = values
     depth_from = layout.first_contrast - layout.n_depth_columns
     year, other, depth, contrast = jnp.split(
         coefficients, [layout.n_years, depth_from, layout.first_contrast], axis=1
@@ -63,11 +63,11 @@ class Peer:
             total -= np.asarray(slope)
         for at, normaliser in enumerate(self.normalisers):
             part, slope, _ = normaliser.derivatives(
-                values.log_dispersion[at], values.power[at], by_power=True, second_order=False
+                values.log_dispersion[at], values.shape[0, at], by_power=True, second_order=False
             )
             objective -= part
             by.log_dispersion[at] -= slope[0]
-            by.power[at] -= slope[1]
+            by.shape[0, at] -= slope[1]
         return objective - float(value), gradient
 
     def minimise(self, start, goal, most_cpu_s):
@@ -79,7 +79,7 @@ class Peer:
                 raise StopIteration
 
         bounds = np.tile([-np.inf, np.inf], (len(start), 1))
-        bounds[self.layout.positions.power] = (LOWEST_POWER + 0.01, HIGHEST_POWER - 0.01)
+        bounds[self.layout.positions.shape[0]] = (LOWEST_POWER + 0.01, HIGHEST_POWER - 0.01)
         options = {"maxiter": 10**6, "maxfun": 10**6, "ftol": 1e-15}
         return minimize(
             self, start, jac=True, method="L-BFGS-B", bounds=bounds, callback=watch, options=options

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.targeting.fitting.selection import chosen_by
-from catchgrid.analyses.targeting.pipeline import fit_all, fit_types
+from catchgrid.analyses.targeting.pipeline import fit_types
 from catchgrid.parallel import one_blas_thread
 from catchgrid.simulate.targeting.fishery import TrawlPlan, simulate
 from catchgrid.simulate.targeting.study import index_errors, one_type_abundance, problem_for
@@ -22,10 +22,13 @@ def rms(errors):
 def no_targeting(seed):
     fishery = simulate(replace(PLAN, types=1), seed)
     problem = problem_for(fishery, folds=0)
-    fits, plain = fit_all(problem, [1, 2, 3]), index_errors(fishery, one_type_abundance(problem))
+    fits, plain = (
+        [fit_types(problem, n) for n in (1, 2, 3)],
+        index_errors(fishery, one_type_abundance(problem)),
+    )
     errors = index_errors(fishery, fits[-1].log_abundance)
     return {
-        "types chosen": chosen_by("bic", fits).types,
+        "types chosen": chosen_by("mixed-bic", fits).types,
         "one-type error": rms(plain),
         "three-type error": rms(errors),
         "three-type less one-type": rms(errors - plain),
@@ -73,9 +76,10 @@ def power(seed):
     """Why the Tweedie powers are estimated in the mixture, and not taken from one type."""
     fishery, found = simulate(replace(PLAN, shots=4000, types=2), seed), {}
     for source in ("joint", "one-type"):
-        fits = fit_all(problem_for(fishery, folds=0, starts=1, power=source), [2, 3])
+        problem = problem_for(fishery, folds=0, starts=1, power=source, catches="tweedie")
+        fits = [fit_types(problem, n) for n in (2, 3)]
         found[f"{source}: first power, true 1.5"] = fits[0].power[0]
-        found[f"{source}: types chosen, true 2"] = chosen_by("bic", fits).types
+        found[f"{source}: types chosen, true 2"] = chosen_by("mixed-bic", fits).types
     return found
 
 

@@ -18,16 +18,19 @@ from catchgrid.simulate.targeting.fishery import TrawlPlan, simulate
 from catchgrid.simulate.targeting.study import problem_for
 
 SHOTS, TYPES = 45_612, 3
+# All that the peer has.
+PAPERS_MODEL = {"preset": "bravington-foster-2015", "power": "joint"}
 
 
-def fit(shots):
+def fit(shots, **keys):
     fishery = simulate(TrawlPlan(shots=shots, species=8, years=15, vessels=39), seed=1)
     with stopwatch() as before:
-        problem = problem_for(fishery, folds=0)
+        problem = problem_for(fishery, folds=0, **keys)
     with stopwatch() as cost:
         solution = solve(problem, TYPES)
     print(
-        f"{shots:,} shots, {solution.likelihood.layout.size} parameters: price and one-type GAMs "
+        f"{keys}: {shots:,} shots, "
+        f"{solution.optimum.likelihood.layout.size} parameters: price and one-type GAMs "
         f"{before.cpu_s:.1f} CPU s; mixture {cost.cpu_s:.1f} CPU s ({cost.wall_s:.1f} s), "
         f"converged {solution.optimum.converged}; peak memory {peak_memory_mb():.0f} MB",
         flush=True,
@@ -39,15 +42,17 @@ def race(problem, solution, cpu_s, patience):
     from benchmarks.targeting.autodiff import Peer
 
     peer, best, layout = (
-        Peer(solution.likelihood),
+        Peer(solution.optimum.likelihood),
         solution.optimum.point,
-        solution.likelihood.layout,
+        solution.optimum.likelihood.layout,
     )
     differs = abs(peer(best.vector)[0] / best.objective - 1)
     gain = best.objective - peer.minimise(best.vector, -np.inf, cpu_s)
     print(f"The peer's objective differs by {differs:.0e}; from our optimum it gains {gain:.0e}")
-    plain = plain_start(layout, problem.prior, problem.one_type)
-    start = clustered_start(problem.shots, layout, plain, np.random.default_rng(1), clusterings=8)
+    plain = plain_start(problem.shots, layout, problem.prior, problem.one_type)
+    start = clustered_start(
+        problem.shots, layout, plain, np.random.default_rng(1), 8, "composition"
+    )
     peer.gradients = 0
     with stopwatch() as cost:
         behind = peer.minimise(start, best.objective + 0.1, patience * cpu_s) - best.objective
@@ -65,10 +70,11 @@ def main():
     options = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    problem, solution, cpu_s, whole_s = fit(SHOTS)
+    fit(SHOTS, catches="tweedie")
+    problem, solution, cpu_s, whole_s = fit(SHOTS, **PAPERS_MODEL)
     passed = solution.optimum.converged and peak_memory_mb() < 2000
     if options.scale > 1:
-        _, larger, larger_s, larger_whole_s = fit(options.scale * SHOTS)
+        _, larger, larger_s, larger_whole_s = fit(options.scale * SHOTS, **PAPERS_MODEL)
         print(
             f"{options.scale} times the shots: {larger_s / cpu_s:.1f} times as long, "
             f"{larger_whole_s / whole_s:.1f} with the GAMs"

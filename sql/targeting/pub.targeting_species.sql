@@ -8,6 +8,6 @@ CALL ref.describe('pub.targeting_species',
     'One row for each fit and species.', '{
     "types": "Number of targeting types in the fit.",
     "theta": "Scale of TAC over abundance, each with mean 1; null without a TAC.",
-    "dispersion": "Tweedie dispersion, for catches in kilograms.",
-    "power": "Tweedie power, between 1 and 2."
+    "dispersion": "Tweedie dispersion, for kilograms; or, of catches above zero, the variance of their logs (delta-lognormal) or their squared CV (delta-gamma).",
+    "power": "Tweedie power, between 1 and 2; null for delta catches."
 }');

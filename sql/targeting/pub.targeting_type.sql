@@ -10,5 +10,5 @@ CALL ref.describe('pub.targeting_type',
     "type": "Targeting type, from 1, in order of the species that each favours most.",
     "share": "Mean posterior of the type over all shots, 0 to 1.",
     "certainty": "Mean posterior of the type over its own shots, 0 to 1; under 0.7 is blurred.",
-    "rubbish": "Whether another type catches more of every species."
+    "rubbish": "Whether another type catches more, or nearly as much, of every species."
 }');

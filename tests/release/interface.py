@@ -57,6 +57,14 @@ def describe(cli, connection, history, source):
 CORRECTED_DEFAULTS = {
     # Vignaux's formula is far off where records differ much in their chance of a catch.
     "analysis > cpue > delta_index": ("vignaux", "auto"),
+    # With equal prices, the choice term read changes of depth as changes of abundance.
+    "analysis > targeting > choice": (True, "auto"),
+    # Without fishing power, types stood for the sizes of vessels.
+    "analysis > targeting > fishing_power": (False, "auto"),
+    # Without the fleet's drift, much of a change of aim stayed in the index as a false trend.
+    "analysis > targeting > drift": (False, "auto"),
+    # The plain BIC overcharges the vessels' preferences, and so missed true types.
+    "analysis > targeting > choose_by": ("bic", "mixed-bic"),
 }
 
 

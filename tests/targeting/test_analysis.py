@@ -59,6 +59,7 @@ def test_published_tables_hold_the_simulated_truth(whole, view):
     fits = view("targeting_fit").set_index("types").sort_index()
     assert fits["converged"].all()
     assert fits.loc[3, ["chosen", "best_by_bic", "best_by_held_out"]].all()
+    assert fits.loc[3, "catches"] == "tweedie"
     assert (fits["held_out"] < fits["log_likelihood"]).all()
     effects = view("targeting_effect").query("types == 3")
     effects = effects.pivot(index="species", columns="type", values="log_catchability")
@@ -88,7 +89,6 @@ def test_every_series_is_there_and_errors_agree_with_the_covariance(whole, view)
     variance = variance.sort_values(["species", "year"])["covariance"]
     assert index.loc["types=3", "se_log"].tolist() == pytest.approx(np.sqrt(variance).tolist())
     value = index["value"]
-    assert value["types=1"].tolist() == pytest.approx(value["one-type"].tolist(), rel=0.005)
     caught = whole.logbook.query("kg_RED > 0")
     means = np.log(caught["kg_RED"] / caught["duration_h"]).groupby(caught["year"]).mean()
     assert value["geometric-mean", "RED"].tolist() == pytest.approx(
@@ -112,7 +112,13 @@ def test_report_has_every_figure_and_names_no_vessel(whole, cli, tmp_path):
     # The run's own warning is repeated, and drawing adds none.
     assert ["range tried" in line for line in said.splitlines() if "warning" in line] == [True]
     page = re.sub(r"base64,[^\"']*", "", (tmp_path / "r.html").read_text())
-    for title in ("Abundance indices", "Catchability", "Posterior prob", "Vessel preferences"):
+    for title in (
+        "Abundance indices",
+        "Catchability",
+        "Residuals",
+        "Posterior prob",
+        "Vessel preferences",
+    ):
         assert title in page
     assert "V001" not in page
     cli("export", "whole", "--format", "jabba", "--out", tmp_path / "jabba", expect=0)
@@ -139,10 +145,11 @@ def test_bare_logbook_with_a_gap_and_a_year_without_catch(fishery, cli, run, vie
     said = run("bare", "dataset = 'bare'\ntypes = 2\nfolds = 0\nstarts = 1").err
     assert "All catches zero in 2002" in said
     checks = view("checks", "bare").query("not passed")
-    assert {"positions", "depths", "vessels", "prices", "TACs", "years"} <= set(checks["name"])
+    assert {"positions", "depths", "vessels", "years"} <= set(checks["name"])
     shares = checks.groupby("code")["share"].sum()
-    for lack in ("no-positions", "no-depths", "shots-without-vessel", "no-prices", "no-tacs"):
+    for lack in ("no-positions", "no-depths", "shots-without-vessel"):
         assert shares[lack] == 1
+    assert not {"no-prices", "no-tacs", "one-type-model"} & set(shares.index)
     assert shares["year-without-catch"] == pytest.approx(1 / 15)  # of 3 species and 5 years
     assert shares["year-without-data"] == pytest.approx(1 / 5)
     assert view("targeting_fit", "bare")["converged"].tolist() == [True]
@@ -163,7 +170,7 @@ def test_period_recorded_only_in_later_years_makes_no_step(fishery, cli, run, vi
     for name, rows in files.items():
         rows.to_csv(tmp_path / f"{name}.csv", index=False)
         cli("load", "logbook", tmp_path / f"{name}.csv", "--dataset", name, expect=0)
-        run(name, f"dataset = '{name}'\ntypes = 1\nfolds = 0")
+        run(name, f"dataset = '{name}'\ntypes = 1\nfolds = 0\ncatches = 'tweedie'")
         said[name] = view("checks", name).query("status == 'warn'")["name"].tolist()
         index[name] = view("cpue_index", name).sort_values(["species", "series", "year"])["value"]
     assert "period term" in said["late"]
@@ -180,7 +187,7 @@ def test_real_tows_run_without_market_or_tac(module_database, cli, run, view, re
     said = run(
         "bc",
         "dataset = 'bc'\nspecies = ['POP', 'LST']\ntypes = 2\nfolds = 0\nstarts = 1\n"
-        "years = [2004, 2006]\nknots = 5\nbands = 10",
+        "years = [2004, 2006]\nknots = 5\nbands = 10\npreset = 'bravington-foster-2015'",
     ).err
     assert view("targeting_fit", "bc")["converged"].all()
     # Equal prices cannot explain this fleet's depths, and the index must not hide that.
@@ -189,7 +196,57 @@ def test_real_tows_run_without_market_or_tac(module_database, cli, run, view, re
     assert pulled.set_index("subject").loc["POP", "share"] == 1 / 2
     index = view("cpue_index", "bc").query("exported")
     warned = index["species"].isin(pulled["subject"]).tolist()
-    assert index["warning"].str.contains("choice").tolist() == warned
+    assert index["warning"].str.contains("choice", na=False).tolist() == warned
+
+
+def test_the_preset_is_the_papers_model_and_what_the_user_chose_is_not_warned_of(
+    fishery, run, view
+):
+    keys = "preset = 'bravington-foster-2015'\ntypes = [1, 3]\nfolds = 0\nstarts = 1\nbands = 5\n"
+    run("paper", keys + "market = false\ntac = false\npower = 1.5")
+    fits = view("targeting_fit", "paper")
+    assert set(fits["catches"]) == {"tweedie"}
+    assert fits["kappa"].notna().all()
+    assert fits[["fishing_power_sd", "fleet_drift_sd", "luck_sd"]].isna().all(axis=None)
+    warned = set(view("checks", "paper").query("not passed")["code"])
+    assert not warned & {"no-prices", "no-tacs", "tweedie-power", "one-type-model"}
+    value = (
+        view("cpue_index", "paper").set_index(["series", "species", "year"]).sort_index()["value"]
+    )
+    assert value["types=1"].tolist() == pytest.approx(value["one-type"].tolist(), rel=0.005)
+
+
+def test_vessel_sizes_are_not_chosen_as_types_nor_exported_unmarked(cli, run, view, tmp_path):
+    shots = simulate(TrawlPlan(shots=900, species=3, types=1, years=4, vessels=12), seed=1).logbook
+    catches = shots.filter(like="kg_").mul(np.where(shots.vessel < "V006", 4, 1), axis=0)
+    shots[["vessel", "date", "duration_h"]].join(catches).to_csv(tmp_path / "s.csv", index=False)
+    cli("load", "logbook", tmp_path / "s.csv", "--dataset", "sizes", expect=0)
+    keys = "dataset = 'sizes'\nfolds = 0\nstarts = 1\n"
+    run("sizes", keys)
+    fit = view("targeting_fit", "sizes").query("chosen").iloc[0]
+    assert fit["types"] == 1
+    assert fit["fishing_power_sd"] == pytest.approx(np.log(4) / 2, rel=0.15)
+
+    keys += "fishing_power = false\nluck = false\n"
+    assert "fishing_power = true" in run("passed-over", keys + "types = [1, 2]").err
+    assert view("targeting_fit", "passed-over").query("chosen")["types"].tolist() == [1]
+    run("forced", keys + "types = 2")
+    cli("export", "forced", "--format", "ss3", "--out", tmp_path / "ss3", expect=0)
+    assert view("cpue_index", "forced").query("exported")["warning"].str.contains("rubbish").all()
+    assert "rubbish" in (tmp_path / "ss3/FLT_index.ss").read_text()
+
+
+def test_a_survey_keeps_its_ordinary_index_or_is_marked(cli, run, view, reference_data):
+    hauls, catches = (reference_data / f"logbook/qcs_{part}.csv.gz" for part in ("haul", "catch"))
+    options = ["--catch", catches, "--map", EXAMPLES / "maps/qcs_haul.toml", "--dataset", "qcs"]
+    cli("load", "logbook", hauls, *options, expect=0)
+    keys = "species = ['ARF', 'POP', 'SGR', 'DOV']\neffort = 'swept_ha'\ntypes = [1, 2]\n"
+    run("qcs", keys + "dataset = 'qcs'\nfolds = 0\nstarts = 1\nknots = 5")
+    index = view("cpue_index", "qcs").set_index(["species", "year"]).dropna(subset="value")
+    exported = index.query("exported")
+    ratio = exported["value"] / index.query("series == 'one-type'")["value"]
+    is_marked = exported["warning"].str.contains("failed", na=False)
+    assert (ratio.between(0.9, 1.1) | is_marked).all()
 
 
 def test_a_chosen_fit_that_failed_says_so_in_every_exported_year(fishery, run, view):
@@ -210,7 +267,6 @@ def test_the_demo_has_no_fault_so_it_records_its_doubts_without_a_warning(cli, v
     checks = view("checks", "demo-targeting")
     assert checks["passed"].all()
     details = checks.set_index(["code", "subject"])["detail"]
-    assert "kappa picks 4" in details["agreement-of-rules", "number of types"]
     assert "not chosen" in details["blurred-types", "types=4"]
 
 
@@ -240,6 +296,7 @@ def test_selection_that_cannot_be_fitted_is_refused(fishery, run, keys, said):
         ({"penalties": {"concentraton": 3}}, '"concentration"'),
         ({"power": {"COD": 1.5}}, "not in species"),
         ({"power": 2}, "between 1.01 and 1.99"),
+        ({"power": 1.5, "catches": "delta-gamma"}, "for Tweedie catches"),
         ({"choose_by": "held-out", "folds": 0}, "folds"),
         ({"choose_by": "kappa", "choice": False}, "choice = true"),
     ],
@@ -260,6 +317,13 @@ def test_bad_settings_say_what_to_change(keys, said):
 )
 def test_only_the_sales_and_tacs_that_it_reads_can_warn_it_or_make_it_stale(keys, kinds):
     assert set(ANALYSIS.loads(check_settings(BASE | keys))) & {"market", "tac"} == kinds
+
+
+def test_a_key_that_is_set_beats_the_preset_and_a_power_asks_for_tweedie():
+    keys = {"preset": "bravington-foster-2015", "catches": "delta-gamma", "drift": True}
+    settings = check_settings(BASE | keys)
+    assert (settings.families, settings.drift, settings.luck) == (("delta-gamma",), True, False)
+    assert check_settings(BASE | {"power": 1.4}).families == ("tweedie",)
 
 
 def test_preset_is_table_f_1_1_and_can_be_changed_in_part():

@@ -5,8 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catchgrid.analyses.market.model import recent_kg
+from catchgrid.analyses.targeting.fitting.soundness import certainty, rubbish_types
 from catchgrid.analyses.targeting.model.parameters import stable_order
-from catchgrid.analyses.targeting.prepare.assemble import band_edges
+from catchgrid.analyses.targeting.prepare.assemble import band_edges, in_order
 from catchgrid.analyses.targeting.prepare.drivers import (
     DailyPrices,
     drivers_of,
@@ -14,8 +15,8 @@ from catchgrid.analyses.targeting.prepare.drivers import (
     tac_by_year,
     trip_catches,
 )
+from catchgrid.analyses.targeting.prepare.trips import trip_numbers
 from catchgrid.analyses.targeting.read import along_straight_line
-from catchgrid.analyses.targeting.results.checks import certainty, rubbish_types
 
 NEW_YEAR = 11323  # 2001-01-01
 RISING = DailyPrices(NEW_YEAR, np.arange(1.0, 366), -0.1)
@@ -121,9 +122,34 @@ WINTER_DEEP = np.array(
 ).T
 
 
-def test_rubbish_type_must_lose_on_every_species():
+def test_rubbish_type_gains_clearly_on_no_species():
     assert rubbish_types(WINTER_DEEP) == {}
-    assert rubbish_types(np.column_stack([WINTER_DEEP, WINTER_DEEP[:, 1] - 0.1])) == {5: 2}
+    for gain, rubbish in [(-0.1, True), (0.1, True), (0.5, False)]:
+        fifth = WINTER_DEEP[:, 1] + [-1, gain, -1, -1, -1, -1, -1]
+        assert (2 in rubbish_types(np.column_stack([WINTER_DEEP[:, 1], fifth]))) == rubbish
+
+
+def test_a_trip_is_the_best_that_each_shot_can_tell():
+    rows = [
+        ("a", "2001-03-01", "1", "named"),
+        ("a", "2001-03-09", "1", "named"),
+        ("b", "2001-03-01", "1", "another vessel's"),
+        ("a", "2001-05-01", None, "run"),
+        ("a", "2001-05-03", None, "run"),
+        ("a", "2001-05-06", None, "after a pause"),
+        ("a", None, None, "month"),
+        ("a", None, None, "month"),
+        (None, "2001-05-01", None, "day"),
+        (None, "2001-05-01", None, "day"),
+        (None, "2001-05-02", None, "next day"),
+        (None, None, None, "alone"),
+        (None, None, None, "alone too"),
+        *(("c", f"2001-07-{day:02}", None, f"fortnight {day > 14}") for day in range(1, 21)),
+    ]
+    frame = pd.DataFrame(rows, columns=["vessel", "date", "trip", "expected"])
+    frame = in_order(frame.assign(date=pd.to_datetime(frame["date"]), year=2001, month=5.0))
+    found = pd.factorize(trip_numbers(frame))[0]
+    assert found.tolist() == pd.factorize(frame["expected"])[0].tolist()
 
 
 @given(st.permutations(range(4)))

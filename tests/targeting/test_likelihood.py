@@ -8,6 +8,7 @@ import pytest
 from catchgrid import gam
 from catchgrid.analyses.targeting.model.curvature import InverseInformation
 from catchgrid.analyses.targeting.model.likelihood import MixtureLikelihood
+from catchgrid.analyses.targeting.model.parameters import CatchForm
 from catchgrid.analyses.targeting.model.penalties import MixturePrior
 from catchgrid.analyses.targeting.pipeline import fit_types, problem_of
 from catchgrid.analyses.targeting.prepare.assemble import assemble, in_order
@@ -40,7 +41,7 @@ def case():
     prices = {name: DailyPrices(day, daily[name], economy.elasticity[name]) for name in species}
     terms = CatchTerms(frame, knots=4)
     drivers, _ = drivers_of(frame, species, prices, frame, economy.tac)
-    shots = assemble(frame, species, terms, drivers, BANDS, choice=True)
+    shots = assemble(frame, species, terms, drivers, BANDS, choice=True, types_by_depth=True)
     level = np.log(shots.catch_kg.sum(axis=1) / frame.effort.sum())
     smoothing = random.uniform(0, 3, (3, len(terms.is_location))) * ~terms.is_location
     prior = MixturePrior(Penalties(), smoothing, terms.is_location, level, np.zeros(3, bool))
@@ -52,16 +53,26 @@ def somewhere(likelihood):
     values = likelihood.layout.unpack(vector)
     values.coefficients[:, : likelihood.layout.n_years] += 3
     values.log_dispersion[:] += 1.5
-    values.power[:] = [1.3, 1.5, 1.7]
+    values.shape[0] = [1.3, 1.5, 1.7]
+    values.depth_preference[:] *= not likelihood.shots.conditions.choice
+    values.fleet_preference[:] *= likelihood.prior.fleet_drift_sd is not None
     values.preference[np.isnan(likelihood.shots.conditions.block_start)] = 0
     values.log_fishing_power[:] *= likelihood.prior.fishing_power_sd is not None
     return vector
 
 
-@pytest.mark.parametrize(("types", "fishing_power_sd"), [(1, 0.4), (3, None)])
-def test_likelihood_equals_the_equations_loop_by_loop(case, types, fishing_power_sd):
+@pytest.mark.parametrize(
+    ("types", "fishing_power_sd", "form"),
+    [
+        (1, 0.4, CatchForm()),
+        (3, None, CatchForm()),
+        (2, 0.4, CatchForm("delta-lognormal", has_luck=True)),
+        (2, None, CatchForm("delta-gamma")),
+    ],
+)
+def test_likelihood_equals_the_equations_loop_by_loop(case, types, fishing_power_sd, form):
     prior = replace(case.prior, fishing_power_sd=fishing_power_sd)
-    likelihood = MixtureLikelihood(case.shots, prior, types)
+    likelihood = MixtureLikelihood(case.shots, prior, types, form)
     vector, layout = somewhere(likelihood), likelihood.layout
     plain = Transcription(case.frame, case.species, case.terms, case.economy, BANDS, layout, vector)
     joint = np.array([plain.joint(shot) for shot in case.frame.itertuples()]).T
@@ -71,14 +82,29 @@ def test_likelihood_equals_the_equations_loop_by_loop(case, types, fishing_power
     assert case.shots.trip_kg.any()
     assert point.log_likelihood == pytest.approx(expected, rel=1e-11)
     assert -point.objective == pytest.approx(expected + plain.log_prior(prior) - skill, rel=1e-11)
-    posterior = np.hstack([mixture.posterior for mixture in likelihood.mixtures(vector)])
+    posterior = np.hstack([mixture.posterior for _, mixture in likelihood.mixtures(vector)])
     assert posterior == pytest.approx(joint / joint.sum(axis=0), abs=1e-10)
 
 
-@pytest.fixture(scope="module", params=[None, 0.5], ids=["blocks", "drift"])
+@pytest.fixture(
+    scope="module",
+    params=[
+        (CatchForm("tweedie", has_luck=True), None, True),
+        (CatchForm("delta-lognormal"), 0.5, True),
+        (CatchForm("delta-gamma", has_luck=True), None, False),
+    ],
+    ids=str,
+)
 def everything_free(case, request):
-    free = {"power_is_free": np.ones(3, bool), "fishing_power_sd": 0.4, "drift_sd": request.param}
-    return MixtureLikelihood(case.shots, replace(case.prior, **free), 3)
+    form, drift_sd, choice = request.param
+    spreads = {"fishing_power_sd": 0.4, "drift_sd": drift_sd, "fleet_drift_sd": 0.3}
+    prior = replace(case.prior, power_is_free=np.ones(3, bool), **spreads)
+    shots = (
+        case.shots
+        if choice
+        else assemble(case.frame, case.species, case.terms, case.drivers, BANDS, False, True)
+    )
+    return MixtureLikelihood(shots, prior, 3, form)
 
 
 def dense(information):
@@ -118,7 +144,11 @@ def test_one_type_without_choice_is_the_tweedie_gam():
     frame, species = frame_of(fishery), fishery.species
     drivers, _ = drivers_of(frame, species, {}, frame, fishery.tac)
     settings = MixtureSettings(
-        species=species, choice=False, power="one-type", folds=0, penalties={"location": 1e9}
+        species=species,
+        preset="bravington-foster-2015",
+        choice=False,
+        folds=0,
+        penalties={"location": 1e9},
     )
     fit = fit_types(problem_of(frame, drivers, settings), 1)
     terms = "factor(year) + factor(period) + s(along_km, bs='cr', k=9) + s(depth_m, bs='cr', k=9)"

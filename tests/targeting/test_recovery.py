@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from catchgrid.analyses.targeting.fitting.selection import best_by, chosen_by
-from catchgrid.analyses.targeting.pipeline import fit_all, fit_types
+from catchgrid.analyses.targeting.pipeline import fit_types
 from catchgrid.analyses.targeting.results.checks import fit_findings
 from catchgrid.simulate.targeting.fishery import TrawlPlan, simulate
 from catchgrid.simulate.targeting.study import index_errors, one_type_abundance, problem_for, scores
@@ -16,10 +16,13 @@ SMALL = TrawlPlan(shots=2400, species=3, years=4, vessels=12)
 
 def test_tightening_quota_biases_one_type_but_not_the_mixture():
     fishery = simulate(TrawlPlan(), seed=1)
-    problem = problem_for(fishery, folds=0)
+    problem = problem_for(fishery, folds=0, catches="tweedie")
     fit = fit_types(problem, 3)
     found = scores(fishery, fit)
     assert fit.converged
+    # The fishery has none of these, and they must not be made up.
+    assert max(fit.fishing_power_sd, fit.fleet_drift_sd) < 0.05
+    assert np.isnan(fit.luck_sd)
     assert found["gamma_error"] < 0.15
     assert found["kappa_error"] < 0.2
     assert found["index_rms"] < 0.06
@@ -32,7 +35,7 @@ def test_tightening_quota_biases_one_type_but_not_the_mixture():
 def test_without_targeting_the_trend_is_left_alone_and_one_type_is_chosen():
     fishery = simulate(replace(SMALL, types=1), seed=1)
     problem = problem_for(fishery, folds=0, starts=1)
-    one, two = fit_all(problem, [1, 2])
+    one, two = fit_types(problem, 1), fit_types(problem, 2)
     assert chosen_by("bic", [one, two]) is one
     assert (two.log_abundance - one_type_abundance(problem)).std(axis=1).max() < 0.02
     findings = fit_findings(two, fishery.species, is_chosen=True)
@@ -53,7 +56,7 @@ def test_types_come_in_the_same_order_from_any_seed(small):
 def test_fit_that_did_not_converge_fails_its_check_and_is_not_chosen(small):
     stopped, plain = fit_types(replace(small, max_steps=1), 3), fit_types(small, 1)
     assert stopped.log_likelihood > plain.log_likelihood
-    assert [check.status for check in fit_findings(stopped, "ABC", is_chosen=False)] == ["fail"]
+    assert [check.status for check in fit_findings(stopped, "ABC", is_chosen=True)] == ["fail"]
     assert best_by("kappa", [plain, stopped]) is None
     assert chosen_by("bic", [plain, stopped]) is plain
 

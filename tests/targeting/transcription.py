@@ -3,6 +3,7 @@
 from math import exp, lgamma, log
 
 import numpy as np
+from scipy import stats
 
 REFERENCE_POINTS = 125
 
@@ -31,7 +32,7 @@ class Transcription:
         self.years, self.periods = sorted(set(frame.year)), sorted(set(frame.period))
         edges = np.linspace(frame.depth_m.min(), frame.depth_m.max(), bands + 1)
         self.edges, self.middles = edges, (edges[1:] + edges[:-1]) / 2
-        self.splines = {}
+        self.splines, self.family = {}, layout.form.family
         self.abundance = [self._abundance(s) for s in range(len(species))]
 
     def _spline(self, name, value):
@@ -87,20 +88,39 @@ class Transcription:
         liking = np.exp(self.contrasts @ self.values.preference[vessel, starts.index(block_start)])
         return liking / liking.sum()
 
+    def density(self, s, catch, mean):
+        dispersion, shape = exp(self.values.log_dispersion[s]), self.values.shape[:, s]
+        if self.family == "tweedie":
+            return tweedie_density(catch, mean, dispersion, *shape)
+        usual = self.frame[f"kg_{self.species[s]}"].mean()
+        chance = 1 / (1 + exp(-shape[0] - shape[1] * log(mean / usual)))
+        if self.family == "delta-gamma":
+            size = stats.gamma.pdf(catch, 1 / dispersion, scale=mean / chance * dispersion)
+        else:
+            median = mean / chance / exp(dispersion / 2)
+            size = stats.lognorm.pdf(catch, dispersion**0.5, scale=median)
+        return chance * size if catch else 1 - chance
+
     def joint(self, shot):
         """The density of the shot's band, catches and each type."""
         weight = self.revenues(shot) ** exp(self.values.log_kappa[0])
         weight *= self.preference(shot.vessel_number, shot.block_start)
         joint = weight[sum(shot.depth_m >= self.edges[1:-1])] / weight.sum()
         skill = exp(self.values.log_fishing_power[shot.vessel_number])
+        lucks = [(1, 1)]
+        if self.values.luck.size:
+            points, weights = np.polynomial.hermite_e.hermegauss(3)
+            lucks = list(
+                zip(np.exp(self.values.luck * points), weights / sum(weights), strict=True)
+            )
         for kind in self.types:
-            for s, name in enumerate(self.species):
-                joint[kind] *= tweedie_density(
-                    getattr(shot, f"kg_{name}"),
-                    self.expected(s, shot, shot.depth_m, kind) * skill,
-                    exp(self.values.log_dispersion[s]),
-                    self.values.power[s],
-                )
+            total = 0
+            for luck, chance in lucks:
+                for s, name in enumerate(self.species):
+                    mean = self.expected(s, shot, shot.depth_m, kind) * skill * luck
+                    chance *= self.density(s, getattr(shot, f"kg_{name}"), mean)
+                total += chance
+            joint[kind] *= total
         return joint
 
     def log_prior(self, prior):
@@ -118,4 +138,7 @@ class Transcription:
                 effect = values.coefficients[s, column] - level * (column < len(self.years))
                 total -= effect**2 / 2 * (1 / 3 if column < locations else precision)
             total -= sum(self.gamma[s] ** 2) / 2 + values.log_theta[s] ** 2 / 2
+            if self.family != "tweedie":
+                total -= (values.shape[0, s] - 1) ** 2 / 50 + (values.shape[1, s] - 0.7) ** 2 / 2
+        total -= sum(values.luck**2) / 2
         return total - values.log_kappa[0] ** 2 / (2 * 2)

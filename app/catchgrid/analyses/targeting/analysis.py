@@ -10,15 +10,28 @@ from catchgrid.analyses.targeting.fitting.selection import chosen_by
 from catchgrid.analyses.targeting.pipeline import fit_all, problem_of
 from catchgrid.analyses.targeting.read import read_selected
 from catchgrid.analyses.targeting.read_drivers import read_drivers
-from catchgrid.analyses.targeting.results import checks, indices, tables
+from catchgrid.analyses.targeting.results import checks, indices, residuals, tables
 from catchgrid.analyses.targeting.results.grid import grid_tables
-from catchgrid.analyses.targeting.results.selection_checks import selection_findings
+from catchgrid.analyses.targeting.results.selection_checks import (
+    evidence_findings,
+    selection_findings,
+)
 from catchgrid.analyses.targeting.settings import TargetingSettings
 from catchgrid.runner.analysis import Analysis, Outcome
 from catchgrid.runner.context import Context
 
-_SUMMARY_COLUMNS = ["types", "kappa", "log_likelihood", "bic", "held_out", "converged", "chosen"]
-_SUMMARY_DECIMALS = {"kappa": 2, "log_likelihood": 1, "bic": 1, "held_out": 1}
+_SUMMARY_COLUMNS = [
+    "types",
+    "catches",
+    "kappa",
+    "log_likelihood",
+    "mixed_bic",
+    "held_out",
+    "converged",
+    "sound",
+    "chosen",
+]
+_SUMMARY_DECIMALS = {"kappa": 2, "log_likelihood": 1, "mixed_bic": 1, "held_out": 1}
 
 
 def run(settings: TargetingSettings, context: Context) -> Outcome:
@@ -30,7 +43,7 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
 
     problem = problem_of(frame, economy.drivers, settings, context.map)
     # One type is always fitted, since it shows what the choice term does unaided.
-    fits = fit_all(problem, {1, *settings.types}, context.map)
+    fits = fit_all(problem, settings, context.map)
     pulls = checks.choice_pulls(fits[0], species)
     fits = [fit for fit in fits if fit.types in settings.types]
     chosen = chosen_by(settings.choose_by, fits)
@@ -38,19 +51,26 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
     series = indices.all_series(frame, settings, problem.one_type, fits, context.map)
     asked_deg = settings.cell_deg if "cell_deg" in settings.model_fields_set else None
     cell_deg = cell_size_deg(frame, asked_deg, settings.cell_deg)
+    ranks = residuals.residual_ranks(problem.shots, chosen, settings.seed)
+    has_vessels = frame["vessel"].nunique() > 1
+    doubts = [
+        *checks.one_type_findings(problem, species),
+        *selection_findings(fits, chosen, settings.choose_by, series),
+        *evidence_findings(chosen, series, has_vessels, economy.drivers.has_prices),
+        *residuals.residual_findings(ranks, species, chosen, settings.families),
+    ]
+    for fit in fits:
+        gap = indices.index_gap(series, chosen.label, [fit.label])
+        doubts += checks.fit_findings(fit, species, fit is chosen, gap.share)
     findings = [
         *shots.findings,
         *rectangle_findings(frame, cell_deg),
         *economy.findings,
-        *checks.one_type_findings(problem, species),
         *indices.year_findings(series, chosen),
         *checks.pull_findings(pulls, chosen),
-        *selection_findings(fits, chosen, settings.choose_by, series),
+        *doubts,
     ]
-    for fit in fits:
-        gap = indices.index_gap(series, chosen.label, [fit.label])
-        findings += checks.fit_findings(fit, species, fit is chosen, gap.share)
-    series = indices.with_doubts(series, fits, chosen, checks.pulled_species(pulls), findings)
+    series = indices.with_doubts(series, fits, chosen, checks.pulled_species(pulls), doubts)
 
     ranking = tables.fit_table(fits, chosen)
     results = {
@@ -60,6 +80,7 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
         **tables.tables_of_every_fit(frame, species, fits),
         **grid_tables(frame, species, chosen, cell_deg, settings.effort),
         "result.targeting_fit": ranking,
+        "result.targeting_residual": residuals.residual_table(ranks, species, chosen),
         "result.targeting_shot": tables.shot_table(frame, chosen),
         "result.targeting_preference": tables.preference_table(frame, problem.shots.block, chosen),
         "result.cpue_year": tables.year_table(frame, species, settings.effort),

@@ -1,6 +1,5 @@
 """From a frame of shots and its drivers to a fit for each number of types. No database here."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -15,6 +14,7 @@ from catchgrid.analyses.targeting.fitting.fitting import (
     solve,
 )
 from catchgrid.analyses.targeting.fitting.one_type import OneTypeFit, fit_one_type
+from catchgrid.analyses.targeting.fitting.selection import more_may_be_better
 from catchgrid.analyses.targeting.model.penalties import MixturePrior
 from catchgrid.analyses.targeting.prepare.assemble import assemble
 from catchgrid.analyses.targeting.prepare.drivers import Drivers
@@ -40,33 +40,45 @@ def problem_of(
     species = settings.species
     terms = CatchTerms(frame, settings.knots)
     _require_enough(frame, terms, settings)
-    if settings.drift:  # every year is a block of its own
+    if settings.drift is True:  # every year is a block of its own
         frame = frame.assign(block_start=frame["year"])
-    shots = assemble(frame, species, terms, drivers, settings.bands, settings.choice)
+    choice = settings.models_choice(drivers.has_prices)
+    shots = assemble(
+        frame, species, terms, drivers, settings.bands, choice, settings.types_by_depth
+    )
 
     # The workers are sent only the columns that they need.
     columns = ["year", "period", "effort", ALONG, DEPTH, *(f"kg_{name}" for name in species)]
     fit_species = partial(_fit_species, frame.filter(columns), terms, settings)
     one_type = parallel(fit_species, species, "one-type models")
 
+    # The paper shrinks year effects towards zero, which makes the unit of effort matter a little.
+    log_mean_rate = np.log(shots.catch_kg.sum(axis=1) / np.exp(shots.log_effort).sum())
+    has_fishing_power = settings.fishing_power
+    if has_fishing_power == "auto":
+        has_fishing_power = frame["vessel_number"].nunique() > 1
     prior = MixturePrior(
         penalties=settings.penalties.as_penalties(),
         smoothing=np.array([fit.smoothing for fit in one_type]),
         is_location=terms.is_location,
-        log_mean_rate=np.log(shots.catch_kg.sum(axis=1) / np.exp(shots.log_effort).sum()),
+        year_centre=np.zeros(len(species)) if settings.preset else log_mean_rate,
         power_is_free=np.array([settings.mixture_estimates_power(name) for name in species]),
-        fishing_power_sd=_FIRST_SD if settings.fishing_power else None,
-        drift_sd=_FIRST_SD if settings.drift else None,
+        fishing_power_sd=_FIRST_SD if has_fishing_power else None,
+        drift_sd=_FIRST_SD if settings.drift is True else None,
+        fleet_drift_sd=_FIRST_SD if settings.drift else None,
+        concentration_is_free=settings.estimate_concentration,
     )
     return MixtureProblem(
         shots,
         terms,
         prior,
         one_type,
+        families=settings.families,
+        luck=settings.luck,
+        errors_by_trip=settings.errors == "trips",
         seed=settings.seed,
         starts=settings.starts,
         max_steps=settings.max_steps,
-        estimate_concentration=settings.estimate_concentration,
         fold=_deal_folds(frame, settings.folds, settings.seed) if settings.folds else None,
     )
 
@@ -111,18 +123,31 @@ def _deal_folds(frame: pd.DataFrame, n_folds: int, seed: int) -> Index:
 
 
 def fit_all(
-    problem: MixtureProblem, type_counts: Iterable[int], parallel: Map = in_turn
+    problem: MixtureProblem, settings: MixtureSettings, parallel: Map = in_turn
 ) -> list[MixtureFit]:
-    """Fit each number of types, and return the fits from the fewest types to the most."""
-    longest_first = sorted(type_counts, reverse=True)
-    fits = parallel(partial(fit_types, problem), longest_first, "mixtures")
-    return fits[::-1]
+    """Fit one type and each number in `types`, and return the fits from the fewest to the most.
+
+    Unless the settings name the numbers, types are added only for as long as that helps.
+    """
+    fits = parallel(partial(fit_types, problem), [1], "mixture of one type")
+    if np.isfinite(fits[0].luck_sd):
+        # More types could hide the luck by standing for it.
+        problem = replace(problem, luck=True)
+    fit = partial(fit_types, problem)
+    counts = sorted(set(settings.types) - {1})
+    if "types" in settings.model_fields_set:
+        longest_first = counts[::-1]
+        return fits + parallel(fit, longest_first, "mixtures")[::-1]
+    for n_types in counts:
+        if more_may_be_better(settings.choose_by, fits):
+            fits += parallel(fit, [n_types], f"mixture of {n_types} types")
+    return fits
 
 
 def fit_types(problem: MixtureProblem, n_types: int) -> MixtureFit:
     """Fit one number of types."""
     solution = solve(problem, n_types)
-    fit = estimates(solution, held_out_log_likelihood(problem, solution))
+    fit = estimates(solution, held_out_log_likelihood(problem, solution), problem.errors_by_trip)
     if n_types == 1 and problem.shots.conditions.choice:
         return _refit_to_catches_alone(problem, fit)
     return fit
@@ -134,14 +159,19 @@ def _refit_to_catches_alone(problem: MixtureProblem, with_choice: MixtureFit) ->
     What is compared between numbers of types still comes from the fit `with_choice`, because
     the others explain the choice of depth too.
     """
-    solution = solve(replace(problem, shots=problem.shots.without_choice()), 1)
-    of_catches = estimates(solution, with_choice.held_out)
+    shots = problem.shots.without_choice()
+    has_luck = bool(np.isfinite(with_choice.luck_sd))
+    solution = solve(
+        replace(problem, shots=shots, families=[with_choice.catches], luck=has_luck), 1
+    )
+    of_catches = estimates(solution, with_choice.held_out, problem.errors_by_trip)
     return replace(
         of_catches,
         converged=of_catches.converged and with_choice.converged,
         steps=with_choice.steps,
         log_likelihood=with_choice.log_likelihood,
         edf=with_choice.edf,
+        mixed_cost=with_choice.mixed_cost,
         kappa=with_choice.kappa,
         kappa_se=with_choice.kappa_se,
         theta=with_choice.theta,

@@ -1,6 +1,6 @@
 """What drives a targeting analysis's choices, from the database: prices, trip catches and TACs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -53,6 +53,7 @@ def read_drivers(context: Context, settings: TargetingSettings, frame: pd.DataFr
     """Read the drivers of the shots in `frame`.
 
     Without the choice term nothing depends on prices or quota, so none are read or missed.
+    Nor is what the analysis file turns off.
     """
     if not (settings.choice and settings.market):
         prices = _MarketPrices()
@@ -60,14 +61,33 @@ def read_drivers(context: Context, settings: TargetingSettings, frame: pd.DataFr
         prices = _published_prices(context, settings.market, settings.species)
     else:
         prices = _fitted_prices(context, settings.dataset, settings.species)
+    has_choice = settings.models_choice(has_prices=bool(prices.by_species))
     if settings.choice and settings.tac:
         tac = context.read(_TACS, [settings.dataset])
     else:
         tac = pd.DataFrame(columns=["year", "species", "tac_t"])
     landed = _landed(context, settings, list(prices.by_species))
     drivers, fallbacks = drivers_of(frame, settings.species, prices.by_species, landed, tac)
-    findings = prices.findings + fallbacks if settings.choice else []
-    return Economy(drivers, findings, prices.tables)
+    if not has_choice:
+        findings = [_without_choice(has_tacs=not tac.empty)] if settings.choice else []
+        return Economy(drivers, findings, prices.tables)
+
+    is_turned_off = {"no-prices": not settings.market, "no-tacs": not settings.tac}
+    fallbacks = [
+        replace(found, status="pass", mend="", share=0.0)
+        if is_turned_off.get(found.code)
+        else found
+        for found in fallbacks
+    ]
+    return Economy(drivers, prices.findings + fallbacks, prices.tables)
+
+
+def _without_choice(has_tacs: bool) -> Finding:
+    """Record that `choice = "auto"` found no prices. The types' yearly shares stand in for them."""
+    detail = "There are no prices, so the choice of depth is not modelled."
+    if has_tacs:
+        detail += " The TACs act only through that choice, so they are not used."
+    return Finding("no-prices", "pass", detail, "market", share=0.0, name="prices")
 
 
 def _fitted_prices(context: Context, dataset: str, species: list[str]) -> _MarketPrices:

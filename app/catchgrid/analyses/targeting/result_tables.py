@@ -31,6 +31,15 @@ result_table(
     *required_columns(
         sa.Boolean, "converged", "chosen", "best_by_bic", "best_by_kappa", "best_by_held_out"
     ),
+    sa.Column("catches", sa.Text),
+    *optional_columns(sa.Boolean, "sound", "best_by_mixed_bic"),
+    *optional_columns(sa.Double, "mixed_bic", "fleet_drift_sd", "luck_sd", "vessel_evidence"),
+)
+result_table(
+    "targeting_residual",
+    required("types", sa.Integer),
+    required("species", sa.Text),
+    *optional_columns(sa.Double, "expected", "observed"),
 )
 result_table(
     "targeting_effect",

@@ -16,8 +16,23 @@ from catchgrid_etl.screening.settings import Screening
 from catchgrid_etl.settings import Section, check_ascending
 
 # How the number of types is chosen.
-SelectionRule = Literal["bic", "kappa", "held-out"]
+SelectionRule = Literal["mixed-bic", "bic", "kappa", "held-out"]
 SELECTION_RULES: tuple[SelectionRule, ...] = get_args(SelectionRule)
+# The distributions that catches may have.
+CatchFamily = Literal["tweedie", "delta-lognormal", "delta-gamma"]
+CATCH_FAMILIES: tuple[CatchFamily, ...] = get_args(CatchFamily)
+
+# The keys that `preset` sets, unless the file does.
+_PAPERS_MODEL = {
+    "catches": "tweedie",
+    "choice": True,
+    "fishing_power": False,
+    "drift": False,
+    "types_by_depth": False,
+    "luck": False,
+    "choose_by": "bic",
+    "errors": "shots",
+}
 
 
 @dataclass(frozen=True)
@@ -97,21 +112,35 @@ class MixtureSettings(Section):
     """The keys that shape the fits, whether the shots were loaded or simulated."""
 
     species: SpeciesList
+    preset: Literal["bravington-foster-2015"] | None = None
+    catches: CatchFamily | Literal["auto"] = "auto"
+    errors: Literal["trips", "shots"] = "trips"
     seed: int = Field(1, ge=0, lt=2**32)
     types: TypeCounts = Field([1, 2, 3, 4, 5])
-    choose_by: SelectionRule = "bic"
+    choose_by: SelectionRule = "mixed-bic"
     starts: int = Field(3, ge=1, le=1000)
     folds: int = Field(5, ge=0, le=100)
     max_steps: int = Field(400, ge=1)
-    choice: bool = True
+    choice: bool | Literal["auto"] = "auto"
+    types_by_depth: bool = True
     bands: int = Field(25, ge=1, le=500)
     knots: int = Field(9, ge=3, le=50)
     power: Annotated[str | float | dict[str, float], BeforeValidator(_usable_power)] = "joint"
     sp: dict[str, list[Annotated[float, Field(ge=0)]]] = Field(default_factory=dict)
     penalties: PenaltySettings = PenaltySettings.model_validate("standard")
-    fishing_power: bool = False
+    fishing_power: bool | Literal["auto"] = "auto"
+    luck: bool | Literal["auto"] = "auto"
     estimate_concentration: bool = False
-    drift: bool = False
+    drift: bool | Literal["auto"] = "auto"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_preset(cls, given: Any) -> Any:
+        if not (isinstance(given, dict) and given.get("preset")):
+            return given
+        keys = _PAPERS_MODEL | given
+        # The paper takes the Tweedie powers as known.
+        return {"power": "one-type"} | keys if keys["catches"] == "tweedie" else keys
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -121,6 +150,8 @@ class MixtureSettings(Section):
             raise ValueError('choose_by = "held-out" needs 2 or more folds')
         if self.choose_by == "kappa" and not self.choice:
             raise ValueError('choose_by = "kappa" needs choice = true')
+        if self.power != "joint" and self.catches not in ("auto", "tweedie"):
+            raise ValueError(f'power is for Tweedie catches, and catches is "{self.catches}"')
         if isinstance(self.power, dict):
             self._require_own_species("power", self.power)
         self._require_own_species("sp", self.sp)
@@ -130,6 +161,19 @@ class MixtureSettings(Section):
         strangers = [name for name in by_species if name not in self.species]
         if strangers:
             raise ValueError(f'{key} names "{strangers[0]}", which is not in species')
+
+    @property
+    def families(self) -> tuple[CatchFamily, ...]:
+        """The distributions of catches to choose among. To set a power is to ask for Tweedie."""
+        if self.catches != "auto":
+            return (self.catches,)
+        return CATCH_FAMILIES if self.power == "joint" else ("tweedie",)
+
+    def models_choice(self, has_prices: bool) -> bool:
+        """Tell whether the choice of depth is to be modelled."""
+        if self.choice == "auto":
+            return has_prices or self.choose_by == "kappa"
+        return self.choice
 
     def fixed_power(self, species: str) -> float | None:
         """Give the Tweedie power that the file sets for a species, if it sets one."""

@@ -11,6 +11,7 @@ from catchgrid.analyses.targeting.results.tables import long_table
 from catchgrid.db.frames import read_frame
 from catchgrid.simulate.scenario import Demo, Request, Scenario
 from catchgrid.simulate.targeting import world
+from catchgrid.simulate.targeting.comparison import run_comparison
 from catchgrid.simulate.targeting.fishery import SimulatedTrawl, TrawlPlan, simulate
 from catchgrid.simulate.targeting.study import run_study
 from catchgrid_etl.postgres import Connection
@@ -123,4 +124,7 @@ def _verdict(fishery: SimulatedTrawl, connection: Connection) -> str:
 SCENARIOS = {
     "targeting": Scenario("A trawl fishery's logbook, market, TACs and axis.", _write_example),
     "targeting-study": Scenario("How well the targeting model recovers such fisheries.", run_study),
+    "targeting-comparison": Scenario(
+        "Study: each way to allow for targeting, on fisheries that suit none.", run_comparison
+    ),
 }

@@ -11,7 +11,7 @@ from catchgrid.analyses.market.settings import KNOTS_PER_YEAR
 from catchgrid.analyses.shared.index_series import Z_95
 from catchgrid.analyses.targeting.fitting.estimates import MixtureFit
 from catchgrid.analyses.targeting.fitting.fitting import MixtureProblem
-from catchgrid.analyses.targeting.fitting.selection import best_by
+from catchgrid.analyses.targeting.fitting.selection import best_sound_by
 from catchgrid.analyses.targeting.model.parameters import stable_order
 from catchgrid.analyses.targeting.pipeline import fit_all, problem_of
 from catchgrid.analyses.targeting.prepare.assemble import in_order
@@ -79,7 +79,8 @@ def replicate(plan: TrawlPlan, seed: int) -> dict[str, float]:
     """Draw one fishery, fit up to one type more than it has, and score the outcome."""
     fishery = simulate(plan, seed)
     problem = problem_for(fishery, seed=seed, folds=_FOLDS)
-    fits = fit_all(problem, range(1, plan.types + 2))
+    keys = {"species": fishery.species, "types": [*range(1, plan.types + 2)]}
+    fits = fit_all(problem, MixtureSettings.model_validate(keys))
     row = {
         "seed": seed,
         **scores(fishery, fits[plan.types - 1]),
@@ -87,7 +88,7 @@ def replicate(plan: TrawlPlan, seed: int) -> dict[str, float]:
         "converged": float(np.mean([fit.converged for fit in fits])),
     }
     for rule in SELECTION_RULES:
-        best = best_by(rule, fits)
+        best = best_sound_by(rule, fits)
         row[f"types_by_{rule}"] = best.types if best else np.nan
     return row
 

@@ -1,13 +1,15 @@
 """The optimiser: Newton's method, with each Hessian stretched over a few L-BFGS steps.
 
 A Hessian costs several gradients. So its inverse serves as the first guess of L-BFGS (Nocedal
-1980), which corrects it from the gradients that it meets, until a new Hessian is due.
+1980), which corrects it from the gradients that it meets, until a new Hessian is due. Each
+Hessian near the optimum also serves to estimate the spreads of `variances` anew.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from catchgrid.analyses.targeting.fitting.variances import retuned
 from catchgrid.analyses.targeting.model.curvature import InverseInformation
 from catchgrid.analyses.targeting.model.likelihood import MixtureLikelihood, ObjectivePoint
 from catchgrid_etl.arrays import Array
@@ -19,6 +21,9 @@ _TOLERANCE = 1e-4
 _ROUGH_TOLERANCE = 0.3  # likewise, where optima are only compared
 _DESCENT_MARGIN = 10  # L-BFGS only estimates the promise, so it aims this many times lower
 _STEPS_PER_HESSIAN = 8
+_NEARLY_THERE = 1.0  # in log-likelihood: where steps promise less, the Hessian serves for longer
+_MOST_STEPS_PER_HESSIAN = 16
+_MOST_RETUNINGS = 40  # of the spreads
 _LONGEST_STEP = 3.0  # in any one parameter, most of which are logarithms
 _MOST_TRIALS = 12  # of one step's length
 _LEAST_FALL = 1e-4  # the share of the fall that the slope promises which a step must achieve
@@ -30,15 +35,19 @@ class MixtureOptimum:
     """Where `minimise` stopped.
 
     Attributes:
+        likelihood: With the spreads as they were last estimated.
         point: The parameters, and the objective there.
         covariance: The inverse of the exact Hessian there.
         converged: Whether that is positive definite, and its step promises next to nothing.
+        spreads_settled: Whether the spreads had stopped moving.
         steps: How many were taken.
     """
 
+    likelihood: MixtureLikelihood
     point: ObjectivePoint
     covariance: InverseInformation
     converged: bool
+    spreads_settled: bool
     steps: int
 
 
@@ -67,28 +76,36 @@ def minimise(
     likelihood: MixtureLikelihood,
     start: Array,
     max_steps: int,
-    nearby: InverseInformation | None = None,
+    rougher: MixtureLikelihood | None = None,
 ) -> MixtureOptimum:
     """Go downhill from `start` to an optimum, and prove with the exact Hessian that it is one.
 
-    `nearby`, the covariance of a similar problem, saves the first Hessian.
+    `rougher`, a quicker likelihood of the same shots, gives the first Hessian.
     """
     point = likelihood.at(start)
     steps = 0
-    if nearby is not None:
-        descent = _descend(likelihood, point, nearby, max_steps, _TOLERANCE)
-        point = descent.point
-        steps = descent.steps
+    retunings = 0
     while True:
-        covariance = InverseInformation(likelihood.information(point.vector))
+        is_exact = rougher is None
+        of_shots = (rougher or likelihood).information_of_shots(point.vector)
+        rougher = None
+        covariance = InverseInformation(of_shots + likelihood.penalty.information(point.vector))
+        settled = retunings < _MOST_RETUNINGS
+        if covariance.definite and settled:
+            changed = retuned(likelihood, point, of_shots, covariance)
+            if changed:
+                likelihood = changed.likelihood
+                point = changed.point
+                covariance = changed.covariance
+                retunings += 1
         promised_fall = point.gradient @ covariance.times(point.gradient) / 2
-        if promised_fall < _TOLERANCE and covariance.definite:
-            return MixtureOptimum(point, covariance, converged=True, steps=steps)
+        if promised_fall < _TOLERANCE and covariance.definite and is_exact:
+            return MixtureOptimum(likelihood, point, covariance, True, settled, steps)
         # Near a saddle the gradient is small too; going on leads away from it.
         tolerance = _TOLERANCE if covariance.definite else 0.0
         descent = _descend(likelihood, point, covariance, max_steps - steps, tolerance)
-        if descent.steps == 0:
-            return MixtureOptimum(point, covariance, converged=False, steps=steps)
+        if descent.steps == 0 and is_exact:
+            return MixtureOptimum(likelihood, point, covariance, False, settled, steps)
         point = descent.point
         steps += descent.steps
 
@@ -101,7 +118,8 @@ def approach(
 ) -> ObjectivePoint:
     """Go near enough to an optimum to compare it with others, without proving that it is one.
 
-    The arguments are those of `minimise`, but a Hessian's steps are not cut short at `max_steps`.
+    The spreads stay as they are, and a Hessian's steps are not cut short at `max_steps`. `nearby`,
+    the covariance of a similar problem, saves the first Hessian.
     """
     point = likelihood.at(start)
     steps = 0
@@ -127,11 +145,15 @@ def _descend(
     """Take the L-BFGS steps that one Hessian is good for, or `max_steps` if that is fewer."""
     history: list[_PastStep] = []
     steps = 0
-    while steps < min(_STEPS_PER_HESSIAN, max_steps):
+    while steps < min(_MOST_STEPS_PER_HESSIAN, max_steps):
         direction = -_corrected_product(covariance, history, point.gradient)
         promised_fall = -(direction @ point.gradient) / 2
         if promised_fall < tolerance / _DESCENT_MARGIN:
             return _Descent(point, steps, is_flat=True)
+        if steps >= _STEPS_PER_HESSIAN and not (
+            covariance.definite and promised_fall < _NEARLY_THERE
+        ):
+            break
         lower = _line_search(likelihood, point, direction)
         if lower is None:
             break

@@ -47,7 +47,12 @@ def fit_one_type(
 
     The Tweedie `power`, and the splines' smoothing parameters `sp`, are estimated unless given.
     """
-    frame = frame.assign(catch=frame[f"kg_{species}"])
+    catch = frame[f"kg_{species}"]
+    # A year without a catch has no finite effect, so the fit could not converge. One of its shots
+    # is lent the smallest catch, and the series still gives that year as zero.
+    is_empty_year = catch.groupby(frame["year"]).transform("max") == 0
+    is_lent = is_empty_year & ~frame["year"].duplicated()
+    frame = frame.assign(catch=catch.mask(is_lent, catch[catch > 0].min()))
     model = gam.fit(f"catch {terms.formula}", frame, "tweedie", power=power, sp=sp)
     assert model.power is not None
     return OneTypeFit(

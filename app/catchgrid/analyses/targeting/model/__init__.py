@@ -4,7 +4,8 @@ Each shot is of one of a few unrecorded targeting types. Read the modules in thi
 
     shots, parameters   the data, and the unknowns
     shares              two helpers for shares that are held as logarithms
-    catches, tweedie    what a shot of each type catches
+    catches             what a shot of each type catches
+    tweedie, delta      the distributions that those catches may have
     quota, choice       what each depth and type would earn, and so how likely it is to be chosen
     mixture             the two joined, for one batch of shots
     penalties           the priors

@@ -25,11 +25,12 @@ from catchgrid_etl.arrays import Array, Index
 _LEAST_REVENUE = 1e-30
 
 
-def option_columns(band_basis: Array, contrasts: Array) -> Array:
+def option_columns(band_basis: Array, contrasts: Array, has_luck: bool) -> Array:
     """Give each option's depth spline and type contrasts: [column, option]. Types vary fastest."""
     of_depth = np.repeat(band_basis, len(contrasts), axis=0)
     of_type = np.tile(contrasts, (len(band_basis), 1))
-    return np.hstack([of_depth, of_type]).T.copy()
+    of_luck = np.zeros((len(of_type), int(has_luck)))  # no skipper can foresee it
+    return np.hstack([of_depth, of_type, of_luck]).T.copy()
 
 
 class Revenue:
@@ -46,6 +47,7 @@ class Revenue:
     def __init__(
         self,
         shots: ShotArrays,
+        layout: YearLayout,
         coefficients: Array,
         multiplier: Array,
         options: Array,
@@ -55,12 +57,13 @@ class Revenue:
 
         Args:
             shots: The batch.
+            layout: Where the shared parameters lie.
             coefficients: [species, column], with the effect of these shots' year alone.
             multiplier: [species]: that year's net price over the market price.
             options: From `option_columns`.
             second_order: Whether `information` will be called.
         """
-        self.layout = YearLayout(*coefficients.shape)
+        self.layout = layout
         self.features = shots.features
         self.options = options
         n_features = len(shots.features)
@@ -131,18 +134,19 @@ class Revenue:
         scores[layout.kappa] = np.einsum("jn,jn->n", self.log, weights)
         return scores
 
-    def scores_at(self, option: Index) -> Array:
-        """Give ∇V / κ of one option for each shot: [shared parameter, shot]."""
+    def scores_at(self, option: Index, weights: Array) -> Array:
+        """Do as `scores` does, where only one option of each type has a weight: [type, shot]."""
         layout = self.layout
-        n_shots = len(option)
+        n_features, n_shots = self.features.shape
         shot = np.arange(n_shots)
-        total = self.total[option, shot]
-        design = np.vstack([self.features, self.options[:, option]])
-        by_log_catch = self.slope[:, option, shot] / total
+        per_revenue = weights / self.total[option, shot]
+        by_log_catch = self.slope[:, option, shot] * per_revenue
         scores = np.zeros((layout.size, n_shots))
-        scores[layout.coefficients] = (by_log_catch[:, None] * design).reshape(-1, n_shots)
-        scores[layout.multiplier] = self.earned[:, option, shot] / total
-        scores[layout.kappa] = self.log[option, shot]
+        view = scores[layout.coefficients].reshape(layout.n_species, -1, n_shots)
+        np.multiply(by_log_catch.sum(axis=1)[:, None], self.features, out=view[:, :n_features])
+        view[:, n_features:] = np.einsum("sgn,cgn->scn", by_log_catch, self.options[:, option])
+        scores[layout.multiplier] = (self.earned[:, option, shot] * per_revenue).sum(axis=1)
+        scores[layout.kappa] = (self.log[option, shot] * weights).sum(axis=0)
         return scores
 
     def information(self, kappa: float, prior: Array, surprise: Array, gradient: Array) -> Array:

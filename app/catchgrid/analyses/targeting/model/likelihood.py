@@ -2,17 +2,20 @@
 
     objective = penalty  -  Σ over shots of the mixture's log-likelihood  -  Σ over catches of log a
 
-The three parts come from `penalties`, `mixture` and `tweedie`. The optimiser minimises this.
+The three parts come from `penalties`, `mixture` and `tweedie`; delta catches go without the last.
+The optimiser minimises this.
 """
 
+import copy
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from catchgrid.analyses.targeting.model.curvature import Information
 from catchgrid.analyses.targeting.model.mixture import Mixture
 from catchgrid.analyses.targeting.model.parameters import (
+    CatchForm,
     MixtureParameters,
     ParameterLayout,
     YearLayout,
@@ -47,21 +50,42 @@ class ObjectivePoint:
 
 
 class MixtureLikelihood:
-    """The objective and its derivatives, for given shots, priors and number of types."""
+    """The objective and its derivatives, for given shots, priors, number of types and form.
 
-    def __init__(self, shots: ShotArrays, prior: MixturePrior, n_types: int) -> None:
+    Attributes:
+        is_free: 1 where the data may move a parameter, and 0 where it is held fixed.
+    """
+
+    def __init__(
+        self, shots: ShotArrays, prior: MixturePrior, n_types: int, form: CatchForm
+    ) -> None:
         _keep_freed_memory()
         self.shots = shots
         self.prior = prior
-        self.layout = ParameterLayout.of(shots, n_types)
-        self.penalty = MixturePenalty(prior, self.layout, shots.conditions.block_start)
+        self.layout = ParameterLayout.of(shots, n_types, form)
+        self.penalty = MixturePenalty(prior, self.layout, shots.conditions)
         self._batches_by_year = list(shots.batches(n_types))
-        self._normalisers = [Normaliser(catch_kg) for catch_kg in shots.catch_kg]
-        # 1 where the data may move a parameter, and 0 where it is held fixed.
-        self._is_free = np.ones(self.layout.size)
-        is_free = self.layout.unpack(self._is_free)
-        is_free.power[:] = prior.power_is_free
+        self.is_free = np.ones(self.layout.size)
+        is_free = self.layout.unpack(self.is_free)
         is_free.log_fishing_power[:] = prior.fishing_power_sd is not None
+        is_free.fleet_preference[:] = prior.fleet_drift_sd is not None
+        self._normalisers = []
+        if form.family == "tweedie":
+            is_free.shape[0] = prior.power_is_free
+            self._normalisers = [Normaliser(catch_kg) for catch_kg in shots.catch_kg]
+
+    def with_spreads(self, prior: MixturePrior) -> "MixtureLikelihood":
+        """Make a copy under a prior that has the same terms, with other spreads."""
+        changed = copy.copy(self)
+        changed.prior = prior
+        changed.penalty = MixturePenalty(prior, self.layout, self.shots.conditions)
+        return changed
+
+    def repenalised(self, point: ObjectivePoint, before: "MixtureLikelihood") -> ObjectivePoint:
+        """Carry a point over from the likelihood that this one was made from by `with_spreads`."""
+        penalty, penalty_gradient = self.penalty(point.vector)
+        gradient = point.gradient - before.penalty(point.vector)[1] + penalty_gradient
+        return replace(point, objective=penalty - point.log_likelihood, gradient=gradient)
 
     def at(self, vector: Array) -> ObjectivePoint:
         """Evaluate the objective. It is infinite where parameters are out of bounds or overflow."""
@@ -79,29 +103,32 @@ class MixtureLikelihood:
                 vector,
                 objective=penalty - log_likelihood,
                 log_likelihood=log_likelihood,
-                gradient=penalty_gradient - gradient * self._is_free,
+                gradient=penalty_gradient - gradient * self.is_free,
             )
 
     def information(self, vector: Array) -> Information:
         """Work out the Hessian of the objective."""
-        of_shots = Information.zeros(self.layout)
-        total = self.penalty.information(vector)
-        with np.errstate(under="ignore"):
-            self._sum_over_shots(vector, of_shots)
-        free_core = self._is_free[: self.layout.core_size]
-        free_own = self.layout.vessel_rows(self._is_free)[:, :, None]
-        total.core += of_shots.core * free_core * free_core[:, None]
-        total.cross += of_shots.cross * free_own * free_core
-        total.vessels += of_shots.vessels * free_own * free_own.transpose(0, 2, 1)
-        return total
+        return self.information_of_shots(vector) + self.penalty.information(vector)
 
-    def mixtures(self, vector: Array) -> Iterator[Mixture]:
-        """Yield the mixture of every batch, in the order of the shots."""
+    def information_of_shots(self, vector: Array) -> Information:
+        """Work out the Hessian of the objective without its penalty."""
+        information = Information.zeros(self.layout)
+        with np.errstate(under="ignore"):
+            self._sum_over_shots(vector, information)
+        free_core = self.is_free[: self.layout.core_size]
+        free_own = self.layout.vessel_rows(self.is_free)[:, :, None]
+        information.core *= free_core * free_core[:, None]
+        information.cross *= free_own * free_core
+        information.vessels *= free_own * free_own.transpose(0, 2, 1)
+        return information
+
+    def mixtures(self, vector: Array) -> Iterator[tuple[ShotArrays, Mixture]]:
+        """Yield every batch with its mixture, in the order of the shots."""
         values = self.layout.unpack(vector)
         multiplier = self.quota(values).multiplier
         for year, batches in self._batches_by_year:
             for shots in batches:
-                yield Mixture(shots, self.layout, values, multiplier[:, year], second_order=False)
+                yield shots, Mixture(shots, self.layout, values, multiplier[:, year], False)
 
     def quota(self, values: MixtureParameters[Array]) -> Quota:
         return Quota(self.shots.conditions.quota, self.layout, values)
@@ -143,9 +170,9 @@ class MixtureLikelihood:
             vessel = vessels[:, None]
             own = layout.own_columns(shots.block[first_shots])
 
-            by_shared, by_own = mixture.gradient()
+            by_own = mixture.own_scores()
             log_likelihood += mixture.log_likelihood.sum()
-            shared_gradient += by_shared
+            shared_gradient += mixture.gradient()
             vessel_gradient[vessel, own] += np.add.reduceat(by_own, first_shots, axis=1).T
             if information is not None:
                 batch = mixture.information()
@@ -169,10 +196,10 @@ class MixtureLikelihood:
         total = 0.0
         places = self.layout.positions
         for species, normaliser in enumerate(self._normalisers):
-            pair = [places.log_dispersion[species], places.power[species]]
+            pair = [places.log_dispersion[species], places.shape[0, species]]
             value, slope, hessian = normaliser.derivatives(
                 values.log_dispersion[species],
-                values.power[species],
+                values.shape[0, species],
                 by_power=self.prior.power_is_free[species],
                 second_order=information is not None,
             )

@@ -10,9 +10,10 @@ A vessel's preferences P for the G types, in each block of years, are Dirichlet 
 
 The paper misprints this term's sign and its parameters.
 
-Three terms are not in the paper. Log fishing powers are normal. With drift, only a vessel's first
-block is Dirichlet, and its contrasts then take a normal random walk. A free Tweedie power p adds
--log(p - lowest) - log(highest - p).
+The rest are not in the paper. Log fishing powers are normal. The fleet's preferences take a normal
+random walk. If each vessel drifts too, only its first block is Dirichlet, and its contrasts then
+take a walk of their own. A free Tweedie power p adds -log(p - lowest) - log(highest - p), and the
+preferences by depth, λ, and a and b of `delta`, are normal.
 """
 
 from dataclasses import dataclass
@@ -23,12 +24,20 @@ from scipy.special import gammaln, log_softmax
 from catchgrid.analyses.targeting.model.curvature import Information
 from catchgrid.analyses.targeting.model.parameters import ParameterLayout
 from catchgrid.analyses.targeting.model.shares import share_variance
+from catchgrid.analyses.targeting.model.shots import FishingConditions
 from catchgrid.analyses.targeting.settings import Penalties
-from catchgrid_etl.arrays import Array, Mask
+from catchgrid_etl.arrays import Array, Index, Mask
 
 # The range of an estimated Tweedie power. A judgement: the density degenerates at 1 and at 2.
 LOWEST_POWER = 1.05
 HIGHEST_POWER = 1.95
+# Of a and b of `delta`. Judgements, weak enough to matter only for a species that is in every
+# shot: a catch is likelier than not, and its odds rise about as they do for Tweedie catches.
+DELTA_SHAPE_CENTRE = np.array([[1.0], [0.7]])
+_DELTA_SHAPE_SD = np.array([[5.0], [1.0]])
+# In log share, for one standard deviation of depth. A judgement: types may keep well apart.
+_DEPTH_PREFERENCE_SD = 1.5
+_LUCK_SD = 1.0  # of λ, on the log scale; a judgement
 
 
 @dataclass(frozen=True)
@@ -40,20 +49,34 @@ class MixturePrior:
         smoothing: [species, column], for the columns before the type contrasts: the precision
             of each spline coefficient, and 0 for the others.
         is_location: [column], likewise: true for the effects of year and period of day.
-        log_mean_rate: [species]: the log of its catch over all effort. Year effects shrink
-            towards this, so that the unit of effort does not matter.
+        year_centre: [species]: what its year effects shrink towards.
         power_is_free: [species]: whether its Tweedie power is estimated.
         fishing_power_sd: Of the vessels' log fishing powers. None holds them at zero.
         drift_sd: Of one year's step in a preference contrast. None draws each block afresh.
+        fleet_drift_sd: Likewise, for the preferences of the whole fleet. None holds them at zero.
+        concentration_is_free: Whether the concentration is estimated, as those three are.
     """
 
     penalties: Penalties
     smoothing: Array
     is_location: Mask
-    log_mean_rate: Array
+    year_centre: Array
     power_is_free: Mask
     fishing_power_sd: float | None = None
     drift_sd: float | None = None
+    fleet_drift_sd: float | None = None
+    concentration_is_free: bool = False
+
+
+def fleet_steps(layout: ParameterLayout, years: Index) -> Array:
+    """Build the matrix that turns the fleet's preferences, year by year, into their steps.
+
+    Each step is scaled to the variance of one year. The mean over all years counts as one more
+    step, as long as all of them, so that a fleet without drift has the paper's preferences.
+    """
+    changes = np.diff(np.eye(layout.n_years), axis=0) / np.sqrt(np.diff(years))[:, None]
+    mean = np.full(layout.n_years, layout.n_years**-1.5)
+    return np.kron(np.vstack([mean, changes]), np.eye(layout.n_contrasts))
 
 
 def drift_steps(layout: ParameterLayout, block_start: Array) -> Array:
@@ -77,18 +100,32 @@ class MixturePenalty:
         is_dirichlet: [vessel, block]: the blocks whose preferences are a Dirichlet draw.
     """
 
-    def __init__(self, prior: MixturePrior, layout: ParameterLayout, block_start: Array) -> None:
+    def __init__(
+        self, prior: MixturePrior, layout: ParameterLayout, conditions: FishingConditions
+    ) -> None:
+        block_start = conditions.block_start
         self.prior = prior
         self.layout = layout
         is_padding = np.isnan(block_start)
         self.is_dirichlet: Mask = ~is_padding
-        self._precision = _precisions(prior, layout, is_padding)
+        precision = _precisions(prior, layout, is_padding)
         self._centre = np.zeros(layout.size)
         year_centres = layout.unpack(self._centre).coefficients[:, : layout.n_years]
-        year_centres[:] = prior.log_mean_rate[:, None]
+        year_centres[:] = prior.year_centre[:, None]
+        self._free_powers: Index = np.zeros(0, np.intp)
+        if layout.form.family == "tweedie":
+            self._free_powers = layout.positions.shape[0, prior.power_is_free]
+        else:
+            layout.unpack(self._centre).shape[:] = DELTA_SHAPE_CENTRE
+
+        self._core_precision = np.diag(precision[: layout.core_size])
+        if prior.fleet_drift_sd is not None:
+            places = layout.positions.fleet_preference.ravel()
+            steps = fleet_steps(layout, conditions.years) / prior.fleet_drift_sd
+            self._core_precision[np.ix_(places, places)] = steps.T @ steps
 
         # [vessel, own, own]: diagonal, unless drift ties each block to the next.
-        own_precision = layout.vessel_rows(self._precision)[:, :, None]
+        own_precision = layout.vessel_rows(precision)[:, :, None]
         self._vessel_precision = own_precision * np.eye(layout.vessel_width)
         if prior.drift_sd is not None:
             self.is_dirichlet[:, 1:] = False
@@ -101,9 +138,9 @@ class MixturePenalty:
 
         # The normal terms.
         deviation = vector - self._centre
-        gradient = self._precision * deviation
-        own_deviation = layout.vessel_rows(deviation)[:, :, None]
-        gradient[layout.core_size :] = (self._vessel_precision @ own_deviation).ravel()
+        of_core = self._core_precision @ deviation[: layout.core_size]
+        of_vessels = self._vessel_precision @ layout.vessel_rows(deviation)[:, :, None]
+        gradient = np.concatenate([of_core, of_vessels.ravel()])
         penalty = deviation @ gradient / 2
         by = layout.unpack(gradient)
 
@@ -117,20 +154,19 @@ class MixturePenalty:
 
         # The barriers.
         room_below, room_above = self._room_of_powers(vector)
-        by.power[self.prior.power_is_free] += 1 / room_above - 1 / room_below
+        gradient[self._free_powers] += 1 / room_above - 1 / room_below
         return float(penalty - np.log(room_below).sum() - np.log(room_above).sum()), gradient
 
     def information(self, vector: Array) -> Information:
         """Work out the Hessian of the penalty."""
         layout = self.layout
-        diagonal = self._precision.copy()
-        of_powers = layout.unpack(diagonal).power
-        of_powers[:] = 1  # a fixed power has no gradient, so it stays put
-        room_below, room_above = self._room_of_powers(vector)
-        of_powers[self.prior.power_is_free] = room_below**-2 + room_above**-2
-
         information = Information.zeros(layout)
-        information.core += np.diag(diagonal[: layout.core_size])
+        information.core += self._core_precision
+        if layout.form.family == "tweedie":
+            powers = layout.positions.shape[0]
+            information.core[powers, powers] = 1  # a fixed power has no gradient, so it stays put
+            room_below, room_above = self._room_of_powers(vector)
+            information.core[self._free_powers, self._free_powers] = room_below**-2 + room_above**-2
         information.vessels += self._vessel_precision
 
         vessel, block = np.nonzero(self.is_dirichlet)
@@ -147,7 +183,7 @@ class MixturePenalty:
 
     def _room_of_powers(self, vector: Array) -> tuple[Array, Array]:
         """Measure how far each free power is from the lowest, and from the highest."""
-        power = self.layout.unpack(vector).power[self.prior.power_is_free]
+        power = vector[self._free_powers]
         return power - LOWEST_POWER, HIGHEST_POWER - power
 
 
@@ -162,7 +198,12 @@ def _precisions(prior: MixturePrior, layout: ParameterLayout, is_padding: Mask) 
     precision.coefficients[:, layout.first_contrast :] = 1 / variance.catchability
     precision.log_theta[:] = 1 / variance.log_theta
     precision.log_kappa[:] = 1 / variance.log_kappa
-    # No data move padding, or a fishing power that is left out, so any precision holds them at 0.
+    precision.luck[:] = _LUCK_SD**-2
+    precision.depth_preference[:] = _DEPTH_PREFERENCE_SD**-2
+    if layout.form.family != "tweedie":
+        precision.shape[:] = _DELTA_SHAPE_SD**-2
+    # No data move padding, or an effect that is left out, so any precision holds them at 0.
+    precision.fleet_preference[:] = 1
     precision.log_fishing_power[:] = (prior.fishing_power_sd or 1.0) ** -2
     precision.preference[is_padding] = 1
     return vector

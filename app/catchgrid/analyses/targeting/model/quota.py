@@ -54,14 +54,15 @@ class Quota:
         layout = self.layout
         places = layout.positions
         shared = YearLayout.of(layout)
-        columns = [year, *range(layout.n_years, layout.species_width)]
         # Each shared parameter is one of the core's, but for the multipliers, which are set after.
         counterparts = [
-            places.coefficients[:, columns].ravel(),
+            layout.coefficients_in(year, places).ravel(),
             places.log_theta,
             places.log_kappa,
             places.log_dispersion,
-            places.power,
+            places.shape.ravel(),
+            places.fleet_preference[year],
+            places.depth_preference,
         ]
         jacobian = np.zeros((shared.size, layout.core_size))
         jacobian[np.arange(shared.size), np.concatenate(counterparts)] = 1

@@ -26,6 +26,8 @@ class FishingConditions:
         quota: [species, year]: the TAC scaled to mean 1, NaN where there is none.
         block_start: [vessel, block]: the first year of each block of years in which a vessel's
             preferences are constant. A vessel with fewer blocks than another is padded with NaN.
+        years: [year]: those that have shots.
+        log_usual_kg: [species]: the log of its mean catch in a shot.
         choice: False turns the choice model off: types then follow preference alone.
     """
 
@@ -33,6 +35,8 @@ class FishingConditions:
     elasticity: Array
     quota: Array
     block_start: Array
+    years: Index
+    log_usual_kg: Array
     choice: bool = True
 
     @property
@@ -49,11 +53,14 @@ class ShotArrays:
         year: [shot]: the place of its year among the years with shots, from 0.
         vessel: [shot]: its vessel's number, from 0.
         block: [shot]: which of that vessel's blocks of years it lies in, from 0.
+        trip: [shot]: its trip's number. A trip lies within one year and one vessel.
         band: [shot]: the depth band that it fished, from 0.
         log_effort: [shot]: the offset.
         features: [column, shot]: what is settled before a depth is chosen. A row of ones for the
             year's effect, then the periods of day and the along-coast spline.
         depth_basis: [column, shot]: the depth spline at the recorded depth.
+        depth_score: [shot]: that depth, in standard deviations from the mean, if the types' shares
+            follow it where there is no choice model; otherwise 0.
         catch_kg: [species, shot].
         price: [species, shot]: the day's expected market price per kg.
         trip_kg: [species, shot]: what the vessel caught in the three days before.
@@ -63,10 +70,12 @@ class ShotArrays:
     year: Index
     vessel: Index
     block: Index
+    trip: Index
     band: Index
     log_effort: Array
     features: Array
     depth_basis: Array
+    depth_score: Array
     catch_kg: Array
     price: Array
     trip_kg: Array

@@ -1,7 +1,11 @@
-"""The part of the Tweedie log density that does not depend on the mean, summed over shots.
+"""Tweedie catches, with the mean μ of `catches`, a dispersion φ and one shape parameter, p.
 
-That is log a(y, φ, p) in the formula of `catches`: the series of Dunn & Smyth (2005) for a catch
-y above zero, and 0 for no catch.
+The log density of a catch y is
+
+    y μ^(1-p) / (φ (1-p))  -  μ^(2-p) / (φ (2-p))  +  log a(y, φ, p)
+
+The last term is the series of Dunn & Smyth (2005) for a catch above zero, and 0 for no catch. It
+is the same for every type, so `Normaliser` sums it over the shots apart from the rest.
 """
 
 import numpy as np
@@ -15,6 +19,51 @@ _GRID_SPACING = 0.04
 _NEARBY_NODES = np.arange(-3, 5)
 # In log dispersion and in power. A judgement, between the errors of rounding and of truncation.
 _DIFFERENCE_STEP = 3e-5
+
+
+class TweedieDensity:
+    """A `catches.Density` whose arguments are log μ, log φ and p. It leaves out log a."""
+
+    def __init__(
+        self,
+        catch_kg: Array,
+        untyped: Array,
+        catchability: Array,
+        log_dispersion: Array,
+        power: Array,
+    ) -> None:
+        """Log μ is `untyped`, [species, shot], plus `catchability`, [state, species, 1]."""
+        self._log_mean = untyped + catchability
+        self._one_less_p = 1 - power[:, None]
+        self._two_less_p = 2 - power[:, None]
+
+        # A power of μ is a shot's factor times a type's, which saves an exponential for each type.
+        catch_term = catch_kg * np.exp(self._one_less_p * untyped - log_dispersion[:, None])
+        mean_term = np.exp(self._two_less_p * untyped - log_dispersion[:, None])
+        self._catch_term = catch_term * np.exp(self._one_less_p * catchability)
+        self._mean_term = mean_term * np.exp(self._two_less_p * catchability)
+
+        of_catch = self._catch_term / self._one_less_p
+        of_mean = self._mean_term / self._two_less_p
+        self.log_density = of_catch - of_mean
+        by_power = of_mean * (self._log_mean - 1 / self._two_less_p)
+        by_power -= of_catch * (self._log_mean - 1 / self._one_less_p)
+        self.slopes = [self._catch_term - self._mean_term, -self.log_density, by_power]
+
+    def bends(self) -> list[list[Array]]:
+        """Give the second derivatives, as the rows of a lower triangle."""
+
+        def twice_by_exponent(term: Array, exponent: Array) -> Array:
+            return term * ((self._log_mean - 1 / exponent) ** 2 + exponent**-2) / exponent
+
+        by_mean, _, by_power = self.slopes
+        twice_by_power = twice_by_exponent(self._catch_term, self._one_less_p)
+        twice_by_power -= twice_by_exponent(self._mean_term, self._two_less_p)
+        return [
+            [self._one_less_p * self._catch_term - self._two_less_p * self._mean_term],
+            [-by_mean, self.log_density],
+            [-by_mean * self._log_mean, -by_power, twice_by_power],
+        ]
 
 
 class Normaliser:

@@ -6,6 +6,7 @@ import pandas as pd
 from catchgrid.analyses.targeting.model.shots import FishingConditions, ShotArrays
 from catchgrid.analyses.targeting.prepare.drivers import Drivers
 from catchgrid.analyses.targeting.prepare.terms import DEPTH, CatchTerms
+from catchgrid.analyses.targeting.prepare.trips import trip_numbers
 from catchgrid_etl.arrays import Array, Index
 
 # A judgement: the share of shots, at each end of the depths, that may be strays or slips.
@@ -38,6 +39,7 @@ def assemble(
     drivers: Drivers,
     n_bands: int,
     choice: bool,
+    types_by_depth: bool,
 ) -> ShotArrays:
     """Build the arrays that the likelihood reads.
 
@@ -49,6 +51,7 @@ def assemble(
         drivers: Prices, trip catches and TACs, for the same shots and species.
         n_bands: How many depth bands a vessel chooses among.
         choice: Whether to model that choice. Without it, or without depths, there is one band.
+        types_by_depth: Whether the types' shares follow depth where that choice is not modelled.
     """
     if choice and DEPTH in terms.splines:
         depth_m = frame[DEPTH].to_numpy(float)
@@ -58,13 +61,21 @@ def assemble(
     else:
         band = np.zeros(len(frame), np.intp)
         middles_m = np.zeros(1)
+    depth_score = np.zeros(len(frame))
+    if types_by_depth and DEPTH in terms.splines:
+        depth_m = frame[DEPTH].to_numpy(float)
+        depth_m = depth_m.clip(*band_edges(depth_m, n_bands)[[0, -1]])
+        depth_score = (depth_m - depth_m.mean()) / (depth_m.std() or 1)
     vessel = frame["vessel_number"].to_numpy(np.intp)
     block, block_start = _number_blocks(vessel, frame["block_start"].to_numpy(int))
+    catch_kg = frame[[f"kg_{name}" for name in species]].to_numpy(float).T.copy()
     conditions = FishingConditions(
         band_basis=terms.basis(DEPTH, pd.DataFrame({DEPTH: middles_m})).T,
         elasticity=drivers.elasticity,
         quota=_scaled_to_mean_one(drivers.tac_t),
         block_start=block_start,
+        years=terms.years,
+        log_usual_kg=np.log(catch_kg.mean(axis=1)),
         choice=choice,
     )
     return ShotArrays(
@@ -72,11 +83,13 @@ def assemble(
         year=np.searchsorted(terms.years, frame["year"]),
         vessel=vessel,
         block=block,
+        trip=trip_numbers(frame),
         band=band,
         log_effort=np.log(frame["effort"].to_numpy(float)),
         features=terms.features(frame),
         depth_basis=terms.basis(DEPTH, frame),
-        catch_kg=frame[[f"kg_{name}" for name in species]].to_numpy(float).T.copy(),
+        depth_score=depth_score,
+        catch_kg=catch_kg,
         price=drivers.price,
         trip_kg=drivers.trip_kg,
     )

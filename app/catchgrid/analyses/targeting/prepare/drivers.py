@@ -88,12 +88,14 @@ class Drivers:
         trip_kg: [species, shot]: the catch already aboard.
         elasticity: [species]: β, and 0 where there is none.
         tac_t: [species, year]: NaN where there is none.
+        has_prices: Whether any species has prices. If not, they are all 1.
     """
 
     price: Array
     trip_kg: Array
     elasticity: Array
     tac_t: Array
+    has_prices: bool
 
 
 def drivers_of(
@@ -132,7 +134,8 @@ def drivers_of(
                 share=float(tripless.mean()),
             )
         )
-    return Drivers(price, trip_catches(shots, species, landed), elasticity, tac_t), findings
+    trip_kg = trip_catches(shots, species, landed)
+    return Drivers(price, trip_kg, elasticity, tac_t, has_prices=bool(prices)), findings
 
 
 def years_of(shots: pd.DataFrame, marked: Mask) -> tuple[int, ...]:

@@ -99,6 +99,21 @@ def quota(results: Results) -> Figure | None:
     )
 
 
+def residuals(results: Results) -> Figure | None:
+    """Draw each species' residuals against those that its distribution should give."""
+    rows = results.view("pub.targeting_residual", ("species", "expected"))
+    by_species = figures.split(rows, "species")
+    if not by_species:  # a run of an earlier release has none
+        return None
+    figure, axes = figures.panels(len(by_species), share_x=True, share_y=True)
+    for ax, (species, own) in zip(axes, by_species, strict=True):
+        ax.axline((0, 0), slope=1, color="0.55", linewidth=0.7)
+        ax.plot(own["expected"], own["observed"], "o", markersize=2.5)
+        ax.set_title(species)
+    figures.label_axes(figure, axes, "Expected normal score", "Observed normal score")
+    return figure
+
+
 def posteriors(results: Results) -> Figure | None:
     """Draw a histogram of the shots' posteriors for each type, if there is more than one."""
     rows = _of_chosen_fit(results, "pub.targeting_histogram", "type", "posterior_from")

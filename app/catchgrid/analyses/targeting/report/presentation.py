@@ -9,15 +9,15 @@ from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Present
 
 _RANKING_COLUMNS = (
     "types",
+    "catches",
     "kappa",
     "kappa_se",
+    "mixed_bic",
     "bic",
     "held_out",
     "converged",
+    "sound",
     "chosen",
-    "best_by_kappa",
-    "best_by_bic",
-    "best_by_held_out",
 )
 # Views that are exported but not shown in the report, with their titles.
 _EXPORTED_ONLY = {
@@ -28,6 +28,7 @@ _EXPORTED_ONLY = {
     "pub.targeting_quota": "Quota tightness",
     "pub.targeting_species": "Species parameters",
     "pub.targeting_histogram": "Posterior histograms",
+    "pub.targeting_residual": "Residuals",
     "pub.targeting_preference": "Preferences",
     "pub.confidential_targeting_vessel": "Vessels",
 }
@@ -70,6 +71,13 @@ PRESENTATION = Presentation(
         ),
         Figure("Type shares by year", figures.shares, "The mean posterior of each year's shots."),
         Figure("Quota tightness", figures.quota, "At 1 the TAC takes nothing off the price."),
+        Figure(
+            "Residuals",
+            figures.residuals,
+            "The percentiles of each species' residuals, from 1 to 99. They follow the line if the "
+            "chosen distribution fits. Above it on the right, large catches are too common.",
+            "Diagnostics",
+        ),
         Figure(
             "Posterior probabilities",
             figures.posteriors,

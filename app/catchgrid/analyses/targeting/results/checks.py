@@ -1,7 +1,7 @@
 """What can go wrong with a fit, and what to do about it (Bravington & Foster 2015, section 4.5).
 
 The result is the exported indices, one for each species, and all of the chosen fit. A trouble of
-one species touches that species' share of it, and a trouble of one type touches that type's share
+one species touches that species' share of it, and a blurred type touches that type's share
 of the shots. A trouble of a converged fit that was not chosen touches none of it.
 """
 
@@ -14,17 +14,20 @@ from catchgrid.analyses.shared.checks import fit_check
 from catchgrid.analyses.shared.index_flags import NOT_CONVERGED
 from catchgrid.analyses.targeting.fitting.estimates import MixtureFit
 from catchgrid.analyses.targeting.fitting.fitting import MixtureProblem
+from catchgrid.analyses.targeting.fitting.soundness import (
+    VESSELS_DIFFER_Z,
+    certainty,
+    rubbish_types,
+)
 from catchgrid.analyses.targeting.fitting.variances import CONCENTRATION_LIMITS
 from catchgrid.analyses.targeting.model.penalties import HIGHEST_POWER, LOWEST_POWER
-from catchgrid_etl.arrays import Array
 from catchgrid_etl.findings import Finding, check
 from catchgrid_etl.wording import counted
 
 # These are judgements.
-_LEAST_CERTAINTY = 0.7  # the mean posterior that a type's own shots should give it
+_CLEAR_CERTAINTY = 0.7  # the mean posterior that a type's own shots should give it
 _MOST_PULL = 0.1  # RMS of logs: how far the choice of depth alone may move an index
 _POWER_AT_LIMIT = 0.005  # a Tweedie power this near to a limit is held there by its barrier
-_LEAST_SHOTS = 1e-300  # keeps a division finite for a type that has none
 
 _PERIOD_LEFT_OUT = Finding(
     "period-term",
@@ -61,7 +64,7 @@ def choice_pulls(one_type: MixtureFit, species: Sequence[str]) -> dict[str, floa
     With one type it has no targeting to reveal, so it should move none.
     """
     if one_type.log_abundance_with_choice is None:
-        return dict.fromkeys(species, 0.0)
+        return {}
     pulls = np.std(one_type.log_abundance_with_choice - one_type.log_abundance, axis=1)
     return dict(zip(species, pulls.tolist(), strict=True))
 
@@ -98,8 +101,8 @@ def fit_findings(
 ) -> list[Finding]:
     """Check the fit of one number of types.
 
-    A fit that was passed over for not converging might have been the best. So that failure
-    touches the exported values that differ from its own, which are `share_differing` of them.
+    A fit that was passed over for not converging might have been the best. So that is a warning
+    that touches the exported values that differ from its own, which are `share_differing` of them.
     """
     convergence = check(
         NOT_CONVERGED.code,
@@ -109,7 +112,7 @@ def fit_findings(
         mend='Do not use its numbers; raise max_steps, fit fewer types, or set penalties = "more".',
         share=1.0 if is_chosen else share_differing,
         name="convergence",
-        otherwise="fail",
+        otherwise="fail" if is_chosen else "warn",
     )
     if not fit.converged:
         return [convergence]
@@ -140,7 +143,7 @@ def _estimate_findings(fit: MixtureFit, species: Sequence[str]) -> Iterator[Find
             "warn",
             "The estimated spread of the vessels' effects was still moving.",
             fit.label,
-            mend="Leave out one of fishing_power, estimate_concentration and drift.",
+            mend="Set one of fishing_power, estimate_concentration and drift to false.",
         )
     if fit.concentration in CONCENTRATION_LIMITS:
         yield Finding(
@@ -151,8 +154,8 @@ def _estimate_findings(fit: MixtureFit, species: Sequence[str]) -> Iterator[Find
             fit.label,
             mend="Compare with a fit that has a concentration set under penalties.",
         )
-    for name, power in zip(species, fit.power, strict=True):
-        if min(abs(power - LOWEST_POWER), abs(power - HIGHEST_POWER)) < _POWER_AT_LIMIT:
+    for name, power, is_free in zip(species, fit.power, fit.power_is_free, strict=True):
+        if is_free and min(abs(power - LOWEST_POWER), abs(power - HIGHEST_POWER)) < _POWER_AT_LIMIT:
             yield Finding(
                 "tweedie-power",
                 "warn",
@@ -164,56 +167,60 @@ def _estimate_findings(fit: MixtureFit, species: Sequence[str]) -> Iterator[Find
             )
 
 
-def rubbish_types(catchability: Array) -> dict[int, int]:
-    """Find each type that catches less of every species than another, and name that other.
-
-    `catchability` is [species, type]. The types that are returned count from 1.
-    """
-    is_worse = (catchability[:, :, None] < catchability[:, None]).all(axis=0)
-    return {int(worse) + 1: int(better) + 1 for worse, better in np.argwhere(is_worse)}
-
-
-def certainty(posterior: Array) -> Array:
-    """Average each type's posterior, [type, shot], over its own shots, weighted by itself."""
-    own_shots = np.maximum(posterior.sum(axis=1), _LEAST_SHOTS)
-    return np.asarray((posterior**2).sum(axis=1) / own_shots)
-
-
 def _share_of_shots(fit: MixtureFit, types: Sequence[int]) -> float:
     """Sum the shares of the shots that some types have. They count from 1."""
     shares = fit.posterior.mean(axis=1)
     return min(float(sum(shares[number - 1] for number in types)), 1.0)
 
 
-def _rubbish_finding(fit: MixtureFit) -> Finding:
-    """Check that no type catches less of every species than another."""
-    rubbish = rubbish_types(fit.catchability)
+def is_blurred(fit: MixtureFit) -> bool:
+    """Tell whether some type's shots are not well told from the others'."""
+    return bool(certainty(fit.posterior).min() < _CLEAR_CERTAINTY)
+
+
+def rubbish_sentences(fit: MixtureFit) -> str:
+    """Say which types are rubbish, and what they may stand for. Empty if none is."""
     sentences = [
-        f"Type {worse} catches less of every species than type {better}."
-        for worse, better in rubbish.items()
+        f"Type {worse} catches clearly more of no species than type {better}."
+        for worse, better in rubbish_types(fit.catchability).items()
     ]
-    if rubbish:
-        sentences.append("No fisher would choose that, so it may only collect poor shots.")
+    if sentences:
+        sentences.append(
+            "No fisher would choose that, so it may stand for weak vessels, poor shots or a misfit."
+        )
+    return " ".join(sentences)
+
+
+def rubbish_mend(fit: MixtureFit) -> str:
+    """Say what would most likely rid a fit of its rubbish types."""
+    if np.isnan(fit.fishing_power_sd) and fit.vessel_evidence > VESSELS_DIFFER_Z:
+        return "Vessels differ in these types, so set fishing_power = true."
+    return "If such shots aim at a species that is not in species, add it."
+
+
+def _rubbish_finding(fit: MixtureFit) -> Finding:
+    """Check that each type is the better for some species, beside each other type."""
+    rubbish = rubbish_types(fit.catchability)
     return check(
         "rubbish-types",
         not rubbish,
-        " ".join(sentences),
+        rubbish_sentences(fit),
         subject=fit.label,
-        mend="Try fewer types.",
-        share=_share_of_shots(fit, list(rubbish)),
+        mend=f"{rubbish_mend(fit)} Otherwise let types include lower numbers.",
+        otherwise="fail",
     )
 
 
 def _blur_finding(fit: MixtureFit) -> Finding:
     """Check that each type's shots are well told from the others'."""
     certainties = dict(enumerate(certainty(fit.posterior), 1))
-    blurred = [number for number, value in certainties.items() if value < _LEAST_CERTAINTY]
+    blurred = [number for number, value in certainties.items() if value < _CLEAR_CERTAINTY]
     detail = ""
     if blurred:
         # Rounded down, so that a value just under the limit is not shown as the limit.
         named = [f"type {n} ({np.floor(100 * certainties[n]) / 100:.2f})" for n in blurred]
         detail = (
-            f"The shots of {', '.join(named)} give it a mean posterior under {_LEAST_CERTAINTY}, "
+            f"The shots of {', '.join(named)} give it a mean posterior under {_CLEAR_CERTAINTY}, "
             "so the types are not well told apart."
         )
     return check(
@@ -221,7 +228,7 @@ def _blur_finding(fit: MixtureFit) -> Finding:
         not blurred,
         detail,
         subject=fit.label,
-        mend="Try fewer types.",
+        mend="Compare with the index of fewer types.",
         share=_share_of_shots(fit, blurred),
     )
 

@@ -143,7 +143,8 @@ def with_doubts(
         fits: Every mixture. The series of one that did not converge say so.
         chosen: The fit whose series are exported.
         pulled: The species whose index the choice term moves, unless there is one type.
-        findings: The run's. A failure of a species, or of the chosen fit, marks its export.
+        findings: Those of the fits and their choice. Each that did not pass marks the exported
+            series of its species, or of all if its subject is not a species.
     """
     marked = {}
     for name, unmarked in series.items():
@@ -153,10 +154,21 @@ def with_doubts(
                 own[fit.label] = own[fit.label].flag(NOT_CONVERGED)
             if name in pulled and fit.types > 1:
                 own[fit.label] = own[fit.label].flag(_PULLED)
-        bearing_on_it = [found for found in findings if found.subject in (name, chosen.label)]
-        own[chosen.label] = with_failures(own[chosen.label], bearing_on_it)
+        bearing_on_it = [found for found in findings if found.subject not in series.keys() - {name}]
+        exported = with_failures(own[chosen.label], bearing_on_it)
+        own[chosen.label] = _with_warnings(exported, bearing_on_it)
         marked[name] = own
     return marked
+
+
+def _with_warnings(series: Series, findings: Sequence[Finding]) -> Series:
+    """Flag the years that each warning touches."""
+    for finding in findings:
+        if finding.status == "warn":
+            words = f'see the warning "{finding.title}"'
+            where = np.isin(series.years, finding.years) if finding.years else None
+            series = series.flag(YearFlag(finding.code, words, "warn", finding.mend), where)
+    return series
 
 
 def _simple_series(frame: pd.DataFrame, knots: int, species: str) -> dict[str, Series]:

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from catchgrid.analyses.targeting.fitting.estimates import MixtureFit
-from catchgrid.analyses.targeting.fitting.selection import best_by
+from catchgrid.analyses.targeting.fitting.selection import best_by, best_sound_by
+from catchgrid.analyses.targeting.fitting.soundness import VESSELS_DIFFER_Z
+from catchgrid.analyses.targeting.results.checks import is_blurred, rubbish_mend, rubbish_sentences
 from catchgrid.analyses.targeting.results.indices import REAL_DIFFERENCE, SeriesBySpecies, index_gap
 from catchgrid.analyses.targeting.settings import SELECTION_RULES, SelectionRule
 from catchgrid_etl.findings import Finding, check
@@ -12,6 +14,10 @@ from catchgrid_etl.findings import Finding, check
 _SUBJECT = "number of types"
 # A judgement, in log-likelihood. Penalties can cost a fit with more types a little, but not this.
 _CLEARLY_WORSE = 10
+# Judgements. How far an index may be from the one-type GAM's with nothing to show for it, as a
+# share of the lower; and the κ from which a fleet is taken to follow prices.
+_MOST_UNSUPPORTED_GAP = 0.1
+_LEAST_KAPPA = 0.5
 
 
 def selection_findings(
@@ -23,7 +29,8 @@ def selection_findings(
     """
     if len(fits) == 1:
         return
-    if best_by(rule, fits) is None:
+    best = best_by(rule, fits)
+    if best is None:
         yield Finding(
             "choice-of-fit",
             "warn",
@@ -31,10 +38,14 @@ def selection_findings(
             _SUBJECT,
             mend="Mend the fits that did not converge, or set choose_by to another rule.",
         )
+    elif chosen.is_sound and not best.is_sound:
+        yield _passed_over(best, chosen, rule, series)
     yield _agreement_of_rules(fits, chosen, series)
+    # Where the types are in doubt already, more of them would not help.
+    wants_more = chosen is fits[-1] and chosen.is_sound and not is_blurred(chosen)
     yield check(
         "range-tried",
-        chosen is not fits[-1],
+        not wants_more,
         f"The most that was tried is {fits[-1].label}, and {chosen.label} is used.",
         subject=_SUBJECT,
         mend="More might fit better still; add a higher number to types.",
@@ -51,6 +62,67 @@ def selection_findings(
             )
 
 
+def _passed_over(
+    best: MixtureFit, chosen: MixtureFit, rule: SelectionRule, series: SeriesBySpecies
+) -> Finding:
+    """Record that the rule's best fit is not sound.
+
+    If its rubbish types set vessels apart as the chosen types do not, they are more than noise.
+    """
+    gap = index_gap(series, chosen.label, [best.label])
+    rubbish = rubbish_sentences(best)
+    evidence_so_far = max(chosen.vessel_evidence, 0) if chosen.types > 1 else 0
+    is_real = bool(rubbish) and best.vessel_evidence > evidence_so_far + VESSELS_DIFFER_Z
+    return check(
+        "passed-over",
+        not (is_real and gap.n_differing),
+        f"The rule {rule} ranks {best.label} first, but {chosen.label} is used. "
+        f"{rubbish or 'Its types are hardly told apart.'} "
+        f"Its indices differ by {gap.largest:.0%} at most.",
+        subject=_SUBJECT,
+        mend=rubbish_mend(best),
+        years=gap.years,
+        share=gap.share,
+        name="a better fit was passed over",
+    )
+
+
+def evidence_findings(
+    chosen: MixtureFit, series: SeriesBySpecies, has_vessels: bool, has_prices: bool
+) -> Iterator[Finding]:
+    """Fail each index that leaves the one-type GAM's although nothing shows any targeting.
+
+    Catches alone cannot tell a skipper's aim from a patch of fish, and to allow for patches takes
+    real changes out of an index. So vessels must differ in their types, or follow prices.
+    """
+    if chosen.types > 1:
+        follows_prices = has_prices and chosen.kappa > _LEAST_KAPPA
+        if follows_prices or chosen.vessel_evidence > VESSELS_DIFFER_Z:
+            return
+        cause = (
+            "No vessels are seen to differ in their types, and no prices explain them, so they may "
+            "be patches of fish and not aims."
+        )
+    elif has_vessels:
+        return
+    else:
+        cause = "No targeting was found, and there are no vessels to allow for."
+    for name, own in series.items():
+        gap = index_gap({name: own}, chosen.label, ["one-type"])
+        yield check(
+            "no-evidence-of-targeting",
+            gap.largest <= _MOST_UNSUPPORTED_GAP,
+            f"{cause} With {chosen.catches} catches, its index is up to {gap.largest:.0%} from "
+            "that of the one-type GAM.",
+            subject=name,
+            mend="Do not use this index. If nobody targets, as in a survey, use a cpue analysis; "
+            "otherwise load the vessels' names or the market's sales.",
+            share=1 / len(series),
+            name="evidence of targeting",
+            otherwise="fail",
+        )
+
+
 def _agreement_of_rules(
     fits: Sequence[MixtureFit], chosen: MixtureFit, series: SeriesBySpecies
 ) -> Finding:
@@ -58,9 +130,10 @@ def _agreement_of_rules(
 
     The share is that of the exported values, over all species and years, that differ.
     """
-    best = {rule: best_by(rule, fits) for rule in SELECTION_RULES}
+    best = {rule: best_sound_by(rule, fits) for rule in SELECTION_RULES}
     picks = {rule: fit for rule, fit in best.items() if fit is not None}
-    rivals = {fit.label for fit in picks.values() if fit is not chosen}
+    # The highest κ is too often wrong to cast doubt on another rule.
+    rivals = {fit.label for rule, fit in picks.items() if fit is not chosen and rule != "kappa"}
 
     gap = index_gap(series, chosen.label, rivals)
 

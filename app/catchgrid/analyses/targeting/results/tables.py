@@ -16,7 +16,7 @@ from catchgrid.analyses.shared.seasons import mean_months
 from catchgrid.analyses.shared.vessel_counts import vessels_behind
 from catchgrid.analyses.targeting.fitting.estimates import MixtureFit
 from catchgrid.analyses.targeting.fitting.selection import best_by
-from catchgrid.analyses.targeting.results.checks import certainty, rubbish_types
+from catchgrid.analyses.targeting.fitting.soundness import certainty, rubbish_types
 from catchgrid.analyses.targeting.results.indices import SeriesBySpecies
 from catchgrid.analyses.targeting.settings import SELECTION_RULES
 from catchgrid_etl.arrays import Index
@@ -38,6 +38,11 @@ _FIT_COLUMNS = (
     "concentration",
     "fishing_power_sd",
     "drift_sd",
+    "catches",
+    "mixed_bic",
+    "fleet_drift_sd",
+    "luck_sd",
+    "vessel_evidence",
 )
 
 
@@ -59,6 +64,7 @@ def fit_table(fits: Sequence[MixtureFit], chosen: MixtureFit) -> pd.DataFrame:
     for rule in SELECTION_RULES:
         best = best_by(rule, fits)
         table[f"best_by_{rule.replace('-', '_')}"] = [fit is best for fit in fits]
+    table["sound"] = [fit.is_sound for fit in fits]
     return table.assign(chosen=[fit is chosen for fit in fits])
 
 
