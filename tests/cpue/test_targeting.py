@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -69,6 +71,15 @@ def test_stephens_maccall_keeps_zeros_in_the_habitat_and_drops_strays_outside_it
     caught = np.where(reef, np.arange(200) % 10 > 0, np.arange(200) % 10 == 0)
     others = pd.DataFrame({"reef fish": 5.0 * reef, "sand fish": 3.0 * ~reef})
     assert list(targeting_proxies.stephens_maccall(others, caught).kept) == list(reef)
+
+
+def test_the_run_says_how_much_of_a_decline_its_components_took_away():
+    fishery = winker._simulate_pitfall(np.random.default_rng(1))
+    result = Analysed(as_trips(fishery, "A"), family="lognormal", targeting={"axes": 1})
+    detail = result.troubles()["targeting is circular"].detail
+    before, after = (float(text) / 100 for text in re.findall(r"([-+][\d.]+)%", detail))
+    assert before == pytest.approx(np.expm1(-0.1), abs=0.005)
+    assert after == pytest.approx(np.expm1(slope(result.index())), abs=0.001)
 
 
 def test_targeting_needs_other_species():

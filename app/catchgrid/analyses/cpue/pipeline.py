@@ -40,6 +40,7 @@ from catchgrid.analyses.cpue.results.drift_checks import of_drifts
 from catchgrid.analyses.cpue.results.fields.gather import field_results
 from catchgrid.analyses.cpue.results.fields.totals import TOTAL, covariance_rows, total_unit
 from catchgrid.analyses.cpue.results.influence import influence_tables
+from catchgrid.analyses.cpue.results.proxy_checks import with_proxy_effect
 from catchgrid.analyses.cpue.results.sensitivity import sensitivity
 from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.columns import CATCH
@@ -106,7 +107,7 @@ def standardise(
         series["trimmed"] = refits.trimmed
     diagnostic_tables, diagnostic_findings = _diagnose(fit, index, settings)
     findings = [
-        *records.findings,
+        *with_proxy_effect(records.findings, refits.steps),
         *made.findings,
         *_check_index(fit, mean, index, settings),
         *checks.of_sensitivity(refits, index),

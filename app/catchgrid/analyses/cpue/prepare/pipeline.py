@@ -202,10 +202,11 @@ def _add_proxy(records: CpueRecords, setup: ModelSetup, settings: Targeting, see
         finding = Finding(
             "targeting-is-circular",
             "warn",
-            f"The catch of {records.species} helps to define its own covariate, which can hide a "
-            "real trend.",
+            f"The catch of {records.species} helps to define its own covariate, so a change in its "
+            "abundance is read as a change of aim. Even if nobody targets, that can erase most of "
+            "a true decline.",
             records.species,
-            "Compare with leave_out = true, and see the trends by targeting group.",
+            "Compare with leave_out = true, and with a targeting analysis.",
         )
         records.findings.append(finding)
 
