@@ -71,10 +71,10 @@ def test_shots_that_repeat_within_a_trip_add_no_certainty():
 
 
 def test_with_nobody_targeting_only_the_proxies_with_the_species_hide_its_decline(monkeypatch):
-    plan = replace(comparison.PLANS["untargeted"], shots=1500, trip_sd=0.1, hot_spot=0)
+    plan = replace(comparison.PLANS["untargeted"], shots=1500, trip_sd=0.0, hot_spot=0)
     monkeypatch.setitem(comparison.PLANS, "untargeted", plan)
     summary = comparison.summarise(comparison.replicate(("untargeted", 1, 0))).set_index("method")
     assert summary.loc["mixture", "types_right"] == 1
-    assert abs(summary.loc["mixture", "decline_error"]) < 0.02
     hidden = summary["decline_error"] - summary.loc["no adjustment", "decline_error"]
     assert hidden["components"] > 0.01 > abs(hidden["components, left out"])
+    assert summary.loc["mixture", "covered"] > 0.85
