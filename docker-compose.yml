@@ -1,4 +1,4 @@
-# PostGIS and a scheduled inbox for a server. See docs/server.md.
+# PostGIS and a scheduled inbox for a server. See docs/how-to/server.md.
 version: "3.8"
 
 services:

@@ -1,4 +1,4 @@
-# conda env create --file environment.yml, from the top of a checkout. See docs/install.md.
+# conda env create --file environment.yml, from the top of a checkout. See docs/how-to/install.md.
 name: catchgrid
 channels:
   - conda-forge

@@ -4,7 +4,7 @@
 
 The commit's own code loads a small invented fishery into a private database, runs every kind of
 analysis and describes its interface. The result is a new folder in tests/release/, to be
-committed. docs/releasing.md says what the folder holds.
+committed. docs/how-to/releasing.md says what the folder holds.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Write docs/schema.md from the comments in a new database.
+"""Write docs/reference/schema.md from the comments in a new database.
 
 python -m scripts.write_schema_reference
 """
@@ -8,13 +8,13 @@ from pathlib import Path
 from benchmarks.measure import scratch_database
 from catchgrid.publish.catalogue import read_catalogue
 
-PAGE = Path(__file__).parents[1] / "docs" / "schema.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "schema.md"
 
 _HEADING = """\
 # Schema reference
 
 Every view and function of `pub`, with the comments that the database holds for them. Views named
-`confidential_*` need the analyst role. [SQL](sql.md) has worked queries.
+`confidential_*` need the analyst role. [SQL](../how-to/sql.md) has worked queries.
 
 This page is written by `python -m scripts.write_schema_reference`. To change it, edit the comments
 under `sql/`.

@@ -19,7 +19,7 @@ from catchgrid_etl.postgres import column
 
 # Read at import, before any test points the variable at a database of its own.
 NAMED_SERVER = named_url()
-# What docs/server.md asks of a superuser, in a database whose owner is not one.
+# What docs/how-to/server.md asks of a superuser, in a database whose owner is not one.
 SUPERUSERS_PART = """
 CREATE EXTENSION IF NOT EXISTS postgis;
 REVOKE EXECUTE ON FUNCTION lo_creat, lo_create, lo_from_bytea FROM PUBLIC

@@ -1,5 +1,5 @@
 // A Tweedie regression with a spatial and a yearly Matérn field, as a TMB template.
-// docs/fields-method.md has the equations.
+// docs/methods/fields-method.md has the equations.
 #include <TMB.hpp>
 
 // Interpolate one year's field at a point, from the three corners of its triangle.

@@ -318,6 +318,6 @@ def test_a_formula_that_cannot_see_it_is_told_what_to_add():
 
 def test_the_template_example_and_manual_give_the_advised_terms():
     example = (REPOSITORY / "examples/cpue/area_weighted.toml").read_text(encoding="utf-8")
-    manual = (REPOSITORY / "docs/cpue.md").read_text(encoding="utf-8")
+    manual = (REPOSITORY / "docs/how-to/cpue.md").read_text(encoding="utf-8")
     for text in (ANALYSIS.template, tomllib.loads(example)["formula"], manual):
         assert text.count(SPACE_TIME_TERMS) == text.count("ti(lon, lat, year, k=3)") > 0

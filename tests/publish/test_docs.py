@@ -8,7 +8,8 @@ from catchgrid.publish.catalogue import read_catalogue
 from catchgrid_etl.postgres import column
 from scripts.write_schema_reference import PAGE, reference
 
-QUERIES = re.findall(r"```sql\n(.*?)```", PAGE.with_name("sql.md").read_text("utf-8"), re.DOTALL)
+SQL_PAGE = PAGE.parents[1] / "how-to" / "sql.md"
+QUERIES = re.findall(r"```sql\n(.*?)```", SQL_PAGE.read_text("utf-8"), re.DOTALL)
 # Worked out from `rows`.
 ANSWERS = [
     [(2010, 63000, 68400, 67860, 68940), (2011, 4700, 13700, 12800, 14600)],

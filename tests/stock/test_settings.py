@@ -82,7 +82,7 @@ def test_the_template_and_the_example_are_the_reference_set():
 
 
 def test_the_manual_lists_every_key_and_its_example_is_valid():
-    page = (ROOT / "docs/stock-settings.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/stock-settings.md").read_text(encoding="utf-8")
     schema = ANALYSIS.settings.model_json_schema()
     keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
     assert keys - set(re.findall(r"\w+", page)) == set()

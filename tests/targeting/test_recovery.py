@@ -1,4 +1,4 @@
-"""One fishery for each claim. The replicated studies are in docs/targeting-checks.md."""
+"""One fishery for each claim. The replicated studies are in docs/methods/targeting-checks.md."""
 
 from dataclasses import replace
 

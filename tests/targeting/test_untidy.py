@@ -1,4 +1,4 @@
-"""Fisheries that do not follow the model. The replicated study is in docs/targeting-checks.md."""
+"""Fisheries that do not follow the model. The replicated study is in docs/accuracy.md."""
 
 from dataclasses import replace
 

@@ -3,7 +3,8 @@
     link(mean) = offset + terms + spatial(place) + yearly(place, year)
 
 The fields are Matérn, held at the knots of a mesh (Lindgren, Rue & Lindström 2011), and integrated
-out by the Laplace approximation. docs/fields-method.md has the equations. From the bottom up:
+out by the Laplace approximation. docs/methods/fields-method.md has the equations.
+From the bottom up:
 
     geometry/     positions -> triangles -> the precision of a field
     estimation/   the marginal likelihood, and its maximum

@@ -66,8 +66,8 @@ def fit(
     """Fit a generalised additive model written in mgcv's formula syntax.
 
     Args:
-        formula: Such as "kg ~ factor(year) + s(depth) + offset(log(hours))". docs/gam.md lists
-            the terms.
+        formula: Such as "kg ~ factor(year) + s(depth) + offset(log(hours))". docs/how-to/gam.md
+            lists the terms.
         frame: The data. Rows with a missing value are dropped, with a warning.
         family: "gaussian", "binomial", "quasibinomial", "poisson", "quasipoisson", "gamma",
             "tweedie" or "negative-binomial". The link is the identity for the first, the logit
@@ -284,7 +284,7 @@ def _refuse_unknown(arguments: Mapping[str, object]) -> None:
     """Refuse an argument that would be ignored, unless it is one that changes no number."""
     for name in arguments:
         if name not in _WITHOUT_EFFECT:
-            mend = _MENDS.get(name, "docs/gam.md lists those that there are")
+            mend = _MENDS.get(name, "docs/how-to/gam.md lists those that there are")
             raise GamError(f"there is no argument {name!r} here; {mend}")
 
 

@@ -1,4 +1,4 @@
-"""Bounds on what is read, far above real files. docs/files.md states them."""
+"""Bounds on what is read, far above real files. docs/reference/files.md states them."""
 
 MB = 2**20
 

@@ -94,7 +94,7 @@ class Keep(Section):
 
 
 class Screening(Section):
-    """Which shots stay. `docs/screening.md` gives each key's rule; None switches it off."""
+    """Which shots stay. None switches a rule off; see docs/reference/screening.md."""
 
     preset: str | None = None
     impossible: bool = True

@@ -1,6 +1,6 @@
 """The tables of catches, growth, samples and indices, each turned into tidy rows.
 
-docs/stock.md gives the columns of each file, and `folder.COLUMNS` those of the rows.
+docs/how-to/stock.md gives the columns of each file, and `folder.COLUMNS` those of the rows.
 """
 
 import re

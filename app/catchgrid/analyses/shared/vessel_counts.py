@@ -1,7 +1,7 @@
 """Record who stands behind each published figure, so that the views can apply their rule.
 
 A result table whose rows are cells, years or levels has the two columns that `vessels_behind`
-gives. Its view passes them to `ref.is_shown`; see docs/confidentiality.md.
+gives. Its view passes them to `ref.is_shown`; see docs/methods/confidentiality.md.
 """
 
 from collections.abc import Iterable

@@ -9,7 +9,8 @@ _LAST_YEAR = 2008
 
 # Printed by CCSBT (2009): the seasons, the blocks of LL1 and LL2, the scenarios, the grid and
 # everything about the future. The other blocks, the penalties, the length bins, maturity and
-# the length-weight curve are not printed; they are assumptions, listed in docs/stock-2009.md.
+# the length-weight curve are not printed; they are assumptions, listed in
+# docs/how-to/stock-2009.md.
 _FISHERIES: dict[str, Any] = {
     "LL1": {
         "season": 2,

@@ -1,7 +1,7 @@
 """The tables of a stock analysis file: one class for each [section].
 
-docs/stock-settings.md explains every key. The defaults that are not neutral are those of CCSBT
-(2009), or the assumptions that docs/stock-2009.md lists.
+docs/reference/stock-settings.md explains every key. The defaults that are not neutral are
+those of CCSBT (2009), or the assumptions that docs/how-to/stock-2009.md lists.
 """
 
 from itertools import pairwise

@@ -14,7 +14,7 @@ BIOLOGICAL_AXES = ("steepness", "m1", "m10")
 
 
 class StockSettings(Settings):
-    """A stock analysis file, laid over its preset. docs/stock-settings.md explains every key."""
+    """A stock analysis file, laid over its preset. See docs/reference/stock-settings.md."""
 
     preset: Literal["sbt-2009", "none"] = "sbt-2009"
     first_year: Year | None = None

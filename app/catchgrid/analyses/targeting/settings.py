@@ -1,4 +1,4 @@
-"""The keys of an analysis file of kind `targeting`. docs/targeting.md explains each of them."""
+"""The keys of an analysis file of kind `targeting`. See docs/how-to/targeting.md."""
 
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal, Self, get_args

@@ -1,8 +1,8 @@
 """The tuned numbers of borrowing, each with its unit and its reason.
 
-docs/effdis-borrowing.md says what each is worth. After a change, run benchmarks.effdis.borrowing
-and benchmarks.effdis.official. None was chosen on USA, MEX, MAR, VEN or NAM, which are kept for
-scoring.
+docs/methods/effdis-borrowing.md says what each is worth. After a change, run
+benchmarks.effdis.borrowing and benchmarks.effdis.official. None was chosen on USA, MEX, MAR,
+VEN or NAM, which are kept for scoring.
 
 An "SE" is the standard error of a natural logarithm, so 0.1 is about 10%. A "scale" is the
 distance over which a weight falls by a factor of e.

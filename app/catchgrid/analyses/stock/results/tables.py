@@ -1,4 +1,4 @@
-"""Every result table of an assessment. docs/schema.md gives their columns."""
+"""Every result table of an assessment. docs/reference/schema.md gives their columns."""
 
 from collections.abc import Callable
 from typing import Any

@@ -5,7 +5,7 @@
     held-out   the highest likelihood of each fold under a refit to the others
     kappa      the highest κ, which is the rule of Bravington & Foster (2015)
 
-The last is unreliable in simulation; docs/targeting-checks.md has the figures. Whatever the rule,
+The last is unreliable in simulation; docs/accuracy.md has the figures. Whatever the rule,
 a fit whose types are rubbish, or hardly told apart, is passed over.
 """
 
