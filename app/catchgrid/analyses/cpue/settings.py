@@ -155,7 +155,7 @@ class Adjust(Section):
 
 
 class CpueSettings(Settings):
-    """An analysis file. `docs/how-to/cpue.md` says what each key means."""
+    """An analysis file. `docs/reference/cpue-settings.md` says what each key means."""
 
     # Which records.
     species: FreeText

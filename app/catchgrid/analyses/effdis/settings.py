@@ -55,7 +55,7 @@ class BycatchRate(Section):
 
 
 class EffdisSettings(Settings):
-    """An effort analysis. docs/how-to/effdis.md explains each key."""
+    """An effort analysis. docs/reference/effdis-settings.md explains each key."""
 
     model_config = ConfigDict(serialize_by_alias=True)
 

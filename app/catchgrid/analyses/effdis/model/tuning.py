@@ -1,6 +1,6 @@
 """The tuned numbers by which a fleet's own Task II is raised, each with its unit and its reason.
 
-The method's page tabulates them, with what the hold-outs lose when each refinement is taken out.
+docs/methods/effdis-tuning.md lists them, with what the hold-outs lose without each refinement.
 Those under "Chosen on hold-outs" were tuned on the tuning fleets of benchmarks.effdis.holdout, so
 run that after a change. The others are limits that an ordinary fleet does not meet.
 

@@ -1,6 +1,6 @@
 """The tuned numbers of borrowing, each with its unit and its reason.
 
-docs/methods/effdis-borrowing.md says what each is worth. After a change, run
+docs/methods/effdis-tuning.md says what each is worth. After a change, run
 benchmarks.effdis.borrowing and benchmarks.effdis.official. None was chosen on USA, MEX, MAR,
 VEN or NAM, which are kept for scoring.
 
