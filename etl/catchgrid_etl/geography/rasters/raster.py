@@ -11,7 +11,7 @@ from catchgrid_etl.errors import InputError
 from catchgrid_etl.geography.rasters.periods import Period
 from catchgrid_etl.geography.rasters.pixels import Pixels
 
-# docs/how-to/placing-shots.md states these. One map is held in memory several times over.
+# docs/reference/rasters.md states these. One map is held in memory several times over.
 MOST_PIXELS = 25_000_000
 # Over all variables and time steps.
 MOST_VALUES = 1_000_000_000
