@@ -41,6 +41,7 @@ from catchgrid.analyses.cpue.results.fields.gather import field_results
 from catchgrid.analyses.cpue.results.fields.totals import TOTAL, covariance_rows, total_unit
 from catchgrid.analyses.cpue.results.influence import influence_tables
 from catchgrid.analyses.cpue.results.proxy_checks import with_proxy_effect
+from catchgrid.analyses.cpue.results.record_grid import record_grid
 from catchgrid.analyses.cpue.results.sensitivity import sensitivity
 from catchgrid.analyses.cpue.settings import CpueSettings
 from catchgrid.analyses.shared.columns import CATCH
@@ -133,6 +134,7 @@ def standardise(
         ("retrospective", refits.peels),
         *diagnostic_tables,
         ("year", summaries.by_year(records, setup.chosen, setup.everyone)),
+        ("record_grid", record_grid(records, setup.chosen)),
     ]
     if isinstance(weighting, ByArea) and not cells:
         tables.append(("grid", _with_units(weighting.grid(mean), records, settings)))

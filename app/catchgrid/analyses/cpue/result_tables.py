@@ -128,6 +128,16 @@ result_table(
     sa.Column("cell", sa.Integer),
     index=("year",),
 )
+result_table(
+    "cpue_record_grid",
+    identity(sa.BigInteger),
+    *required_columns(sa.Integer, "year", "records"),
+    *required_columns(sa.Double, "lon", "lat", "size_deg"),
+    required("unit", sa.Text),
+    *optional_columns(sa.Integer, "vessels", "vessels_with_catch"),
+    # `top_share` is of the records and the effort; the other is of the catch as well.
+    *optional_columns(sa.Double, "cpue", "top_share", "top_share_with_catch"),
+)
 
 # The rest are of an index from fields. `cell` leads to a shape in cpue_cell.
 result_table(
