@@ -75,7 +75,8 @@ def test_the_tables_give_intervals_checks_inputs_and_settings(page, reports):
     page.open(reports("effdis-ll"))
     header, china, *_ = table(page, "Effort by flag")
     china = dict(zip(header, china, strict=True))
-    shown = [china[name] for name in ("flag", "year", "raised_effort", "raised_lo", "raised_hi")]
+    headings = ("Flag", "Year", "Total effort", "Lower 95% limit", "Upper 95% limit")
+    shown = [china[heading] for heading in headings]
     assert shown == ["CHN", "2010", "6,400", "6,060", "6,740"]
     assert table(page, "Checks")[1] == ["warn", "1", "CHN", "converged", "", "Fell back."]
     assert table(page, "Screening")[-1][-3:] == ["on land", "3", "6"]

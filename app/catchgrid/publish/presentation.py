@@ -7,7 +7,7 @@ hold any text. A view whose name starts with `confidential_` is left out unless 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -55,6 +55,7 @@ class ViewTable:
     """A view that is exported whole, and shown in the report with its columns' comments.
 
     `columns` narrows what the report shows. Without `order_by`, rows are sorted left to right.
+    `headings` words a column's heading, where `report/headings.py` does not do so well.
     """
 
     view: str
@@ -62,6 +63,7 @@ class ViewTable:
     columns: tuple[str, ...] = ()
     order_by: tuple[str, ...] = ()
     in_report: bool = True
+    headings: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,47 @@ class ComputedTable:
     section: str = "Results"
 
 
+@dataclass(frozen=True)
+class Head:
+    """What the top of a report says, above the findings. A field that is empty is left out.
+
+    It is made from the views of `pub` alone, so it holds nothing that its reader may not see.
+
+    Attributes:
+        species: What the results are of.
+        data: The records that they rest on.
+        years: The years that they span, and those that have no data.
+        model: How they were estimated.
+        units: What the numbers are in.
+        result: A few whole sentences that give the main numbers.
+        doubts: Sentences on why those numbers may not be used as they stand.
+    """
+
+    species: str = ""
+    data: str = ""
+    years: str = ""
+    model: str = ""
+    units: str = ""
+    result: Sequence[str] = ()
+    doubts: Sequence[str] = ()
+
+    @property
+    def facts(self) -> dict[str, str]:
+        """The fields that say what the report is, by their headings."""
+        facts = {
+            "Species": self.species,
+            "Data": self.data,
+            "Years": self.years,
+            "Model": self.model,
+            "Units": self.units,
+        }
+        return {heading: text for heading, text in facts.items() if text}
+
+
+def _no_head(results: Results) -> Head:
+    return Head()
+
+
 # Gives each file's name and text. One file is written at --out; several go in that folder.
 Exporter = Callable[["Results"], Mapping[str, str]]
 
@@ -93,7 +136,8 @@ class Presentation:
     """Everything that a kind of analysis shows.
 
     `exports` holds its own formats, by the name that `export --format` takes. The first of
-    `tables` is the main one, which an export to a single file holds.
+    `tables` is the main one, which an export to a single file holds. `head` writes the top of
+    the report.
     """
 
     title: str
@@ -101,6 +145,7 @@ class Presentation:
     tables: tuple[ViewTable, ...] = ()
     figures: tuple[Figure | ComputedTable, ...] = ()
     exports: Mapping[str, Exporter] = field(default_factory=dict)
+    head: Callable[[Results], Head] = _no_head
 
 
 def presentation_of(kind: str) -> Presentation:

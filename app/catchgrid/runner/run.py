@@ -12,6 +12,7 @@ from catchgrid.publish.findings import first_lines, read_warnings
 from catchgrid.runner import record
 from catchgrid.runner.analysis import Outcome, Settings, analysis_of
 from catchgrid.runner.context import Context
+from catchgrid.runner.progress import progress_bar
 
 
 def run_analysis(settings: Settings, workers: Workers) -> Outcome:
@@ -21,10 +22,10 @@ def run_analysis(settings: Settings, workers: Workers) -> Outcome:
         run_id = record.begin(connection, analysis, settings)
         inform(f"Running {settings.name} (run {run_id})")
         try:
-            with connection.transaction():
+            with progress_bar(settings.name) as progress, connection.transaction():
                 connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
                 inputs = record.current_inputs(connection, run_id, analysis, settings)
-                outcome = analysis.run(settings, Context(connection, workers))
+                outcome = analysis.run(settings, Context(connection, workers, progress))
             record.finish(connection, run_id, inputs, outcome)
         except BaseException as error:
             # If the connection is what failed, the run shows as failed once its lock is gone.

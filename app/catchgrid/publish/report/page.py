@@ -63,6 +63,7 @@ def render(results: Results) -> str:
     return _fill(
         title=presentation.title,
         name=results.name,
+        head=presentation.head(results),
         sections=sections,
         checks=len(results.view(CHECKS.view)),
         not_passed=len(warnings),
@@ -108,7 +109,7 @@ def _item(results: Results, declared: Declared, pictures: Pictures) -> PageItem 
         frame = declared.make(results)
         if frame.empty:
             return None
-        return PageItem(declared.title, declared.caption, table=text_table(frame, {}))
+        return PageItem(declared.title, declared.caption, table=text_table(frame, {}, {}))
     if isinstance(declared, Layer):
         return _map_item(results, declared)
     return _table_item(results, declared)
@@ -131,7 +132,7 @@ def _table_item(results: Results, declared: ViewTable) -> PageItem | None:
     view = results.catalogue[declared.view]
     columns = declared.columns or [name for name in frame.columns if name not in _HIDDEN]
     filled = [name for name in columns if frame[name].notna().any()]
-    table = text_table(frame[filled], view.meanings)
+    table = text_table(frame[filled], view.meanings, declared.headings)
     return PageItem(declared.title, view.comment, table=table, source=view.name)
 
 

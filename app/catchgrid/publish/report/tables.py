@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from catchgrid.publish.report.headings import plain_heading
 from catchgrid_etl.wording import year_spans
 
 # More rows make the page slow to open and to filter. Exports hold them all.
@@ -20,33 +21,57 @@ _LABEL_ENDINGS = ("year", "_id", "seed")
 
 @dataclass(frozen=True)
 class Heading:
-    """A column's name, what it means, and whether to align it as numbers."""
+    """A column's name, the same in plain words, what it means, and whether it holds numbers."""
 
     name: str
+    words: str
     meaning: str
     numeric: bool
 
 
 @dataclass(frozen=True)
 class TextTable:
-    """A table as the page's template takes it."""
+    """A table as the page's template takes it. `flagged` numbers the rows that have a warning."""
 
     headings: list[Heading]
     rows: list[tuple[str, ...]]
     rows_left_out: int
+    flagged: frozenset[int]
 
 
-def text_table(frame: pd.DataFrame, meanings: Mapping[str, str]) -> TextTable:
-    """Word a frame's first rows. `meanings` explains columns by name, and may leave some out."""
+def text_table(
+    frame: pd.DataFrame, meanings: Mapping[str, str], worded: Mapping[str, str]
+) -> TextTable:
+    """Word a frame's first rows.
+
+    Args:
+        frame: The table.
+        meanings: What columns mean, by name. It may leave some out.
+        worded: Headings, by name, for the columns whose usual heading would not do.
+    """
     shown = frame.head(MOST_ROWS)
     headings = []
     columns = []
     for label, values in shown.items():
         name = str(label)
-        headings.append(Heading(name, meanings.get(name, ""), values.dtype.kind in "iuf"))
+        words = worded.get(name) or plain_heading(name)
+        headings.append(Heading(name, words, meanings.get(name, ""), values.dtype.kind in "iuf"))
         columns.append([cell_text(value, name) for value in values])
     rows = list(zip(*columns, strict=True))
-    return TextTable(headings, rows, len(frame) - len(shown))
+    flagged = frozenset(np.flatnonzero(_is_flagged(shown)).tolist())
+    return TextTable(headings, rows, len(frame) - len(shown), flagged)
+
+
+def _is_flagged(frame: pd.DataFrame) -> "pd.Series[bool]":
+    """Find the rows that carry a warning, a check that did not pass, or a fit that failed."""
+    is_flagged = pd.Series(False, frame.index)
+    if "warning" in frame:
+        is_flagged |= frame["warning"].notna()
+    if "status" in frame:
+        is_flagged |= frame["status"].isin(["warn", "fail"])
+    if "converged" in frame:
+        is_flagged |= frame["converged"].isin([False])
+    return is_flagged
 
 
 def cell_text(value: Any, column: str = "") -> str:

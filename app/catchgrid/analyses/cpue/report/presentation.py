@@ -3,10 +3,12 @@
 from functools import partial
 
 from catchgrid.analyses.cpue.report import diagnostic_figures, field_figures, figures
+from catchgrid.analyses.cpue.report.head import head
 from catchgrid.analyses.shared.index_exports import EXPORTS
 from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Presentation, ViewTable
 
 _diagnostic = partial(Figure, section="Diagnostics")
+_record_layer = partial(Layer, "pub.cpue_record_grid", is_optional=True)
 _grid_layer = partial(Layer, value="cpue", unit="{unit}", by=("species",))
 _field_layer = partial(
     Layer, value="value", unit="{part}, log scale", scale="diverging", is_optional=True
@@ -46,7 +48,10 @@ _LONG_TABLES = {
 
 PRESENTATION = Presentation(
     "CPUE index",
+    head=head,
     layers=(
+        _record_layer("Records", "records", "records", additive=True),
+        _record_layer("Nominal catch rate", "cpue", "{unit}"),
         _grid_layer("pub.cpue_grid", "Predicted catch rate"),
         _grid_layer(
             "pub.confidential_cpue_grid", "Predicted catch rate, every cell", in_report=False

@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 
 from catchgrid.analyses.effdis.report import coverage, figures
+from catchgrid.analyses.effdis.report.head import head
 from catchgrid.publish.export.text import spreadsheet_text
 from catchgrid.publish.presentation import Figure, Layer, Presentation, ViewTable
 from catchgrid.publish.results import Results
@@ -38,6 +39,7 @@ def _iccat_file(results: Results) -> dict[str, str]:
 
 PRESENTATION = Presentation(
     "Fishing effort",
+    head=head,
     layers=(
         _annual_layer("pub.effort_map_annual", "Effort by year, all flags"),
         _monthly_layer("pub.effort_map_monthly", "Effort by month, all flags", in_export=False),

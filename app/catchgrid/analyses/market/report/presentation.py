@@ -1,6 +1,7 @@
 """What a market analysis shows. A targeting analysis shows the same for the prices it fitted."""
 
 from catchgrid.analyses.market.report import figures
+from catchgrid.analyses.market.report.head import head
 from catchgrid.publish.presentation import Figure, Presentation, ViewTable
 
 PRICE_TABLES = (
@@ -21,4 +22,4 @@ PRICE_FIGURES = (
     ),
 )
 
-PRESENTATION = Presentation("Market prices", tables=PRICE_TABLES, figures=PRICE_FIGURES)
+PRESENTATION = Presentation("Market prices", head=head, tables=PRICE_TABLES, figures=PRICE_FIGURES)

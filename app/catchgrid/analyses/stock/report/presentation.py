@@ -1,6 +1,7 @@
 """What the report and the exports show of a stock assessment."""
 
 from catchgrid.analyses.stock.report import diagnostic_figures, figures
+from catchgrid.analyses.stock.report.head import head
 from catchgrid.publish.presentation import ComputedTable, Figure, Presentation, ViewTable
 
 _DIAGNOSTICS = "Diagnostics"
@@ -25,6 +26,7 @@ _GRID_COLUMNS = (
 
 PRESENTATION = Presentation(
     "Stock assessment",
+    head=head,
     tables=(
         ViewTable(
             "pub.stock_reference_point",

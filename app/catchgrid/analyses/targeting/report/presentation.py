@@ -5,6 +5,7 @@ from dataclasses import replace
 from catchgrid.analyses.market.report.presentation import PRICE_FIGURES, PRICE_TABLES
 from catchgrid.analyses.shared.index_exports import EXPORTS
 from catchgrid.analyses.targeting.report import figures, ternary
+from catchgrid.analyses.targeting.report.head import head
 from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Presentation, ViewTable
 
 _RANKING_COLUMNS = (
@@ -35,6 +36,7 @@ _EXPORTED_ONLY = {
 
 PRESENTATION = Presentation(
     "Targeting model",
+    head=head,
     layers=(
         Layer("pub.targeting_grid", "Share of shots", "share", "0 to 1", "linear", ("type",)),
         Layer(
