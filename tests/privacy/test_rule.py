@@ -255,6 +255,27 @@ def test_a_cell_that_one_vessel_may_dominate_is_for_analysts(module_database, lo
     cli("db", "max-share", 0.85, expect=0)
 
 
+def test_the_map_of_an_indexs_records_keeps_the_rule(module_database, load, reader):
+    cells = [
+        cell_shots(151.55, ("A", 2, 10), ("B", 2, 20), ("C", 4, 10)),
+        cell_shots(151.75, ("A", 2, 180), ("B", 2, 10), ("C", 2, 10)),  # one has the catch
+        cell_shots(151.95, ("A", 2, 10), ("B", 2, 10), ("C", 2, 0)),  # two have it
+        cell_shots(152.15, ("A", 18, 10), ("B", 1, 10), ("C", 1, 10)),  # one has the effort
+        cell_shots(152.35, ("A", 2, 10), ("B", 2, 10)),
+    ]
+    shots = pd.concat(cells).assign(lat=lambda table: table["lat"] - 0.01)
+    keys = 'kind = "cpue"\nspecies = "FLT"\nfamily = "lognormal"\nformula = "factor(year)"'
+    load("mapped", pd.concat([shots, shots.assign(year=2021)]), keys)
+    query = """
+        SELECT lon, records, round(cpue::numeric, 1)::float8 FROM pub.cpue_record_grid
+        WHERE analysis = 'mapped' AND year = 2020 ORDER BY lon
+    """
+    for_analysts = [(151.55, 3, 5), (151.75, 3, 33.3), (151.95, 3, None), (152.15, 3, 1.5)]
+    assert module_database.execute(query).fetchall() == for_analysts
+    for_readers = [(151.55, 3, 5), (151.75, 3, None), (151.95, 3, None)]
+    assert reader.execute(query).fetchall() == for_readers
+
+
 @pytest.mark.parametrize(
     ("query", "hidden", "absent"),
     [
@@ -263,6 +284,7 @@ def test_a_cell_that_one_vessel_may_dominate_is_for_analysts(module_database, lo
         ("pub.cpue_year WHERE year = {}::integer AND analysis = 'named'", LONE_YEAR, 1990),
         ("pub.cpue_effect WHERE analysis = 'unnamed' AND effect > {}::float8", -9, 9),
         ("pub.cpue_grid WHERE analysis = 'unnamed' AND cpue > {}::float8", 0, 10**9),
+        ("pub.cpue_record_grid WHERE analysis = 'unnamed' AND lon > {}::float8", 0, 179),
     ],
 )
 def test_a_plans_counts_do_not_tell_whether_a_hidden_row_meets_a_condition(
