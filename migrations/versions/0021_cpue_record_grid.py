@@ -26,3 +26,6 @@ def upgrade() -> None:
         schema="result",
     )
     op.create_index("idx_cpue_record_grid_run", "cpue_record_grid", ["run_id"], schema="result")
+    # With statistics, the estimates in a reader's query plan would tell of the hidden cells.
+    for name in ("id", "year", "records", "lon", "lat", "size_deg"):
+        op.execute(f"ALTER TABLE result.cpue_record_grid ALTER {name} SET STATISTICS 0")

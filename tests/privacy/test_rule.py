@@ -288,8 +288,10 @@ def test_the_map_of_an_indexs_records_keeps_the_rule(module_database, load, read
     ],
 )
 def test_a_plans_counts_do_not_tell_whether_a_hidden_row_meets_a_condition(
-    told, reader, query, hidden, absent
+    module_database, told, reader, query, hidden, absent
 ):
+    module_database.execute("ANALYZE result.cpue_record_grid")
+
     def counts(node):
         below = [each for child in node.get("Plans", []) for each in counts(child)]
         return [node["Actual Rows"], node["Actual Loops"], node["Plan Rows"], *below]
