@@ -8,7 +8,13 @@ import psycopg
 
 from catchgrid.db import schema, suitability
 from catchgrid.db.cluster import Cluster, home
-from catchgrid.db.connection import database_url, named_url, open_connection
+from catchgrid.db.connection import (
+    PoolerError,
+    database_url,
+    named_url,
+    open_connection,
+    open_pooled,
+)
 from catchgrid_etl.errors import CatchgridError
 from catchgrid_etl.postgres import Connection, Lock, meanwhile, take_lock
 
@@ -38,6 +44,18 @@ def connect() -> Connection:
         connection.close()
         raise
     return connection
+
+
+def connect_to_read() -> Connection:
+    """Connect for work that holds no lock, and so can also go through a transaction pooler."""
+    try:
+        return connect()
+    except PoolerError:
+        connection = open_pooled()
+        if schema.state(connection) == "current":
+            return connection
+        connection.close()
+        raise
 
 
 def _enable_postgis(connection: Connection) -> None:

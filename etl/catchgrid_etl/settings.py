@@ -1,8 +1,12 @@
 """The building blocks of analysis files and map files."""
 
-from typing import Annotated
+import re
+from collections.abc import Iterable
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from catchgrid_etl.wording import year_ends
 
 
 class Section(BaseModel):
@@ -18,6 +22,33 @@ def check_ascending(ends: tuple[float, float] | None) -> tuple[float, float] | N
     return ends
 
 
+def spelt_as(given: Any, choices: Iterable[str]) -> Any:
+    """Give the choice that differs from `given` only in case, spaces or hyphens; else `given`."""
+    if not isinstance(given, str):
+        return given
+    return {_bare(choice): choice for choice in choices}.get(_bare(given), given)
+
+
+def _bare(word: str) -> str:
+    return re.sub(r"[\s_-]", "", word).casefold()
+
+
+def read_years(given: Any) -> Any:
+    """Read a year, or text such as "2000-2010", as the two ends of a range of years."""
+    if isinstance(given, list | tuple) and len(given) == 1:
+        (given,) = given
+    if isinstance(given, list | tuple) and len(given) == 2:
+        return given
+    if given is None or given is False:
+        return given
+    ends = year_ends(str(given))
+    if ends is None:
+        raise ValueError('write a year, or the first and last as in "2000-2022" or [2000, 2022]')
+    return ends
+
+
+# Marks a pair as a range of years, which may be written in any of those ways.
+AS_YEARS = BeforeValidator(read_years)
 # A name or a code: one line, and not empty.
 Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00-\x1f]*$")]
 # Wide enough for any history or projection, and narrow enough to catch a slip such as 208.

@@ -41,3 +41,9 @@ def year_spans(years: Iterable[int]) -> str:
     for first, last in zip(firsts, lasts, strict=True):
         spans.append(str(first) if first == last else f"{first}-{last}")
     return ", ".join(spans)
+
+
+def year_ends(text: str) -> tuple[int, int] | None:
+    """Read "2000-2010", or one year, as the first and last; None if it is neither."""
+    match = re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", text)
+    return (int(match[1]), int(match[2] or match[1])) if match else None

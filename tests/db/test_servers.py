@@ -105,7 +105,11 @@ def test_a_pooler_must_keep_sessions(module_database, cli, monkeypatch, mode, in
             other.execute("SELECT")
         monkeypatch.setenv(URL_VARIABLE, url)
         assert ("transaction mode" in cli("db", "check", expect=status).out) == bool(status)
-        assert ("transaction mode" in cli("status", expect=status).err) == bool(status)
+        refused = cli("db", "prune", "--dry-run", expect=status).err
+        assert ("transaction mode" in refused) == bool(status)
+        # Reading holds no lock, so any pooler will do.
+        assert "Nothing is loaded" in cli("status", expect=0).out
+        assert cli("sql", "SELECT count(*) FROM pub.runs", expect=0).out == "count\n0\n"
 
 
 def test_qgis_is_given_the_clients_certificate_and_options(

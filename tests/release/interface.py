@@ -20,9 +20,9 @@ import pandas as pd
 from tests.release import analysis_keys, map_keys, views
 from tests.release.internals import top_command
 
-PUBLIC_MODULES = ("catchgrid.gam", "catchgrid.parallel")
+PUBLIC_MODULES = ("catchgrid", "catchgrid.gam", "catchgrid.parallel")
 # Users get these from a fit and never build them, so their constructors are not held.
-RESULT_CLASSES = ("Model", "Summary")
+RESULT_CLASSES = ("Loaded", "Model", "Result", "Summary")
 
 PARAMETERS_OF_PUB = """
     SELECT routine_name, routine.type_udt_name, parameter_mode, parameter_name,
@@ -184,7 +184,7 @@ def python_names():
     described = {}
     for module_name in PUBLIC_MODULES:
         module = import_module(module_name)
-        public = {name: getattr(module, name) for name in module.__all__}
+        public = {name: getattr(module, name) for name in getattr(module, "__all__", ())}
         for name, thing in public.items():
             path = f"python > {module_name}.{name}"
             if not inspect.isclass(thing):

@@ -16,7 +16,7 @@ import typer
 
 from catchgrid import __version__
 from catchgrid.cli import analyses, db, effdis, load, publish, query, simulate, status
-from catchgrid.cli.failures import explain_database, explain_system
+from catchgrid.failures import explain_database, explain_system
 from catchgrid.messages import INTERRUPTED, inform, interrupted
 from catchgrid_etl.errors import CatchgridError, InputError
 

@@ -1,7 +1,7 @@
 """`catchgrid load`: files of one kind, an inbox folder, or the undoing of a load."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,19 +9,9 @@ from typing import Annotated, Any
 import typer
 
 from catchgrid.cli.options import Jobs, expand_wildcards
-from catchgrid.database import connect
-from catchgrid.messages import inform, warn
-from catchgrid_etl.errors import InputError
-from catchgrid_etl.load import (
-    KIND_NAMES,
-    Options,
-    Receipt,
-    find_kind,
-    load_file,
-    load_release,
-    undo,
-)
-from catchgrid_etl.load.options import READING_FLAGS, Mode
+from catchgrid.loading import load_each, mode_of, show_findings
+from catchgrid.messages import inform
+from catchgrid_etl.load import KIND_NAMES, Options, Receipt
 
 
 def _option(*names: str, metavar: str | None = None, text: str) -> Any:
@@ -102,7 +92,7 @@ def load(
     """Load files, each whole or not at all; load what is new in a folder; or undo a load."""
     options = Options(
         dataset=dataset,
-        mode=_mode(append, replace_all),
+        mode=mode_of(append, replace_all),
         dry_run=dry_run,
         map=map_file,
         catch=catch,
@@ -119,66 +109,9 @@ def load(
         flag=flag,
         gear=gear,
     )
-    targets = expand_wildcards(targets)
-    if catch and (kind == "inbox" or len(targets) > 1):
-        raise InputError("--catch goes with one file of hauls; load each pair by itself.")
-    if name and len(targets) > 1:
-        raise InputError("--name goes with one file; load each grid by itself.")
-    if kind == "inbox":
-        receipts = _inbox(targets, options, quiet_for)
-    elif kind == "undo":
-        receipts = _undo(targets, options)
-    else:
-        receipts = _files(kind, targets, options)
+    receipts = load_each(kind, expand_wildcards(targets), options, quiet_for)
     analyses = [Path(name) for name in expand_wildcards(then or [])]
     _report(receipts, analyses, jobs, options, as_json)
-
-
-def _mode(append: bool, replace_all: bool) -> Mode:
-    if append and replace_all:
-        raise InputError("--append and --replace-all contradict each other; give one of them.")
-    if append:
-        return "append"
-    return "replace-all" if replace_all else "replace"
-
-
-def _files(kind: str, names: list[str], options: Options) -> Iterator[Receipt]:
-    """Load files one by one, so that a bad one does not stop the rest.
-
-    Several files that replace everything are one release, and are loaded all or none.
-    """
-    find_kind(kind).check(options)
-    with connect() as connection:
-        if options.mode == "replace-all" and len(names) > 1:
-            yield from load_release(connection, kind, names, options)
-            return
-        for name in names:
-            try:
-                yield load_file(connection, kind, name, options)
-            except InputError as error:
-                yield Receipt(name, "failed", str(error), kind, options.dataset)
-
-
-def _inbox(folders: list[str], options: Options, quiet_s: float) -> Iterator[Receipt]:
-    from catchgrid_etl.load.inbox import load_inbox
-
-    if options.mode == "replace-all":
-        raise InputError("--replace-all does not apply to an inbox; load a whole release by name.")
-    with connect() as connection:
-        for folder in folders:
-            yield from load_inbox(connection, Path(folder), options, quiet_s)
-
-
-def _undo(numbers: list[str], options: Options) -> Iterator[Receipt]:
-    flags = [READING_FLAGS[name] for name in options.reading()]
-    if flags:
-        raise InputError(f"{flags[0]} does not apply to `load undo`; leave it out.")
-    for number in numbers:
-        if not (number.isascii() and number.isdecimal()):
-            raise InputError(f'"{number}" is not the number of a load; pub.loads lists them.')
-    with connect() as connection:
-        for number in numbers:
-            yield undo(connection, int(number), dry_run=options.dry_run)
 
 
 def _report(
@@ -191,7 +124,8 @@ def _report(
     try:
         for receipt in receipts:
             done.append(receipt)
-            _show(receipt, as_json)
+            _say(receipt.message, receipt.status == "failed", as_json)
+            show_findings(receipt)
         if then:
             from catchgrid.runner.scheduled import run_if_changed
 
@@ -210,15 +144,6 @@ def _report(
             print(json.dumps({"ok": ok, "error": stopped, "files": files, "analyses": runs}))
     if bad_file or bad_run:
         raise typer.Exit(2 if bad_file else 1)
-
-
-def _show(receipt: Receipt, as_json: bool) -> None:
-    """Print what became of a file, with its notes and warnings."""
-    _say(receipt.message, receipt.status == "failed", as_json)
-    for note in receipt.notes:
-        inform(f"  {note}")
-    for warning in receipt.warnings:
-        warn(warning)
 
 
 def _say(message: str, failed: bool, as_json: bool) -> None:

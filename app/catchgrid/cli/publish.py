@@ -1,16 +1,13 @@
 """`catchgrid report`, `export` and `qgis`."""
 
-import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from catchgrid.database import connect
-from catchgrid.messages import inform, warn
-from catchgrid.publish.findings import BRIEF_ALLOWANCE, first_lines
-from catchgrid.publish.output import file_stem, replacing
+from catchgrid.database import connect_to_read
+from catchgrid.publish.deliver import write_export, write_report
+from catchgrid.publish.output import replacing
 from catchgrid.publish.results import open_results
 from catchgrid_etl.errors import InputError
 
@@ -31,20 +28,11 @@ def report(
     as_reader: AsReader = False,
 ) -> None:
     """Write an analysis's results as one HTML page that works offline."""
-    from catchgrid.publish.report.page import render
-
-    path = out or Path(f"{file_stem(name)}.html")
     with (
-        connect() as connection,
+        connect_to_read() as connection,
         open_results(connection, name, confidential=confidential, as_reader=as_reader) as results,
-        replacing(path) as draft,
     ):
-        draft.write_text(render(results), encoding="utf-8")
-        for line in first_lines(results.warnings, BRIEF_ALLOWANCE):
-            warn(line)
-    if results.caution:
-        inform(results.caution)
-    print(path)
+        print(write_report(results, out))
 
 
 def export(
@@ -70,26 +58,11 @@ def export(
     as_reader: AsReader = False,
 ) -> None:
     """Write an analysis's results as files."""
-    from catchgrid.publish.export import formats
-
-    if years is not None and file_format.lower() != "jabba":
-        raise InputError("--years is for --format jabba.")
-    span = None if years is None else _year_range(years)
     with (
-        connect() as connection,
+        connect_to_read() as connection,
         open_results(connection, name, confidential=confidential, as_reader=as_reader) as results,
     ):
-        paths = formats.export(replace(results, years=span), file_format.lower(), out, view or ())
-    if results.caution:
-        inform(results.caution)
-    print(*paths, sep="\n")
-
-
-def _year_range(text: str) -> range:
-    match = re.fullmatch(r"\s*(\d{4})\s*[-–:]\s*(\d{4})\s*", text)
-    if not match or int(match[1]) > int(match[2]):
-        raise InputError(f'--years is "{text}"; write the first and the last, as in 1950-2022.')
-    return range(int(match[1]), int(match[2]) + 1)
+        print(*write_export(results, file_format, out, view or (), years), sep="\n")
 
 
 def qgis(
@@ -109,7 +82,7 @@ def qgis(
         raise InputError(f"--out is {out}; a QGIS project's name must end in .qgz or .qgs.")
     if service is not None:
         check_service_name(service)
-    with connect() as connection, replacing(out) as draft:
+    with connect_to_read() as connection, replacing(out) as draft:
         groups = plan_project(connection, as_reader=as_reader)
         write_project(groups, register_service(connection, service), draft)
     print(out)

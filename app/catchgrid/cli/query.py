@@ -4,33 +4,21 @@ import csv
 import sys
 from typing import Annotated
 
-import psycopg
 import typer
 from psycopg.pq.abc import PGresult
 
-from catchgrid.database import connect
+from catchgrid.database import connect_to_read
+from catchgrid.db.statements import run_statements
 from catchgrid_etl.errors import InputError
 
 
 def sql(query: Annotated[str, typer.Argument(help="SQL, or - to read standard input.")]) -> None:
     """Run SQL and print the result as CSV."""
     text = _standard_input() if query == "-" else query
-    with connect() as connection:
-        try:
-            cursor = connection.execute(text.encode())
-        except psycopg.OperationalError:
-            raise
-        except psycopg.Error as error:
-            parts = (error.diag.message_primary or str(error), error.diag.message_hint)
-            raise InputError(". ".join(filter(None, parts))) from None
-        last = None
-        for _ in cursor.results():
-            if cursor.description:
-                last = cursor.pgresult
-            elif cursor.rowcount >= 0:  # rows were changed, which must not pass in silence
-                print(cursor.statusmessage, file=sys.stderr)
-        if last:
-            _print_csv(last)
+    with connect_to_read() as connection:
+        cursor = run_statements(connection, text)
+        if cursor and cursor.pgresult:
+            _print_csv(cursor.pgresult)
 
 
 def _standard_input() -> str:

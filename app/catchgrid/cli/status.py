@@ -3,7 +3,7 @@
 import typer
 
 from catchgrid import __version__
-from catchgrid.database import connect
+from catchgrid.database import connect_to_read
 from catchgrid.db.cluster import home
 from catchgrid.db.connection import named_url
 from catchgrid.publish import findings
@@ -36,7 +36,7 @@ _ANALYSES = """
 
 def status() -> None:
     """Show where the database is, what is loaded, what has run, and what to beware of."""
-    with connect() as connection, snapshot(connection):
+    with connect_to_read() as connection, snapshot(connection):
         info = connection.info
         kept = "" if named_url() else f" (the private cluster in {home()})"
         print(f"catchgrid {__version__}: {info.dbname} at {info.host}:{info.port}{kept}")

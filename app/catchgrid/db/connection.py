@@ -25,14 +25,15 @@ _PING_TIMEOUT_S = 2
 # numbers keep every digit, and a load that has waited for another sees what that one wrote.
 # Compiling a plan takes longer than any of our queries gains from it.
 _SESSION_SETTINGS = """
-SET DateStyle = ISO;
-SET IntervalStyle = postgres;
-SET extra_float_digits = 1;
-SET standard_conforming_strings = on;
-SET default_transaction_isolation = 'read committed';
-SET jit = off;
+SET {scope} DateStyle = ISO;
+SET {scope} IntervalStyle = postgres;
+SET {scope} extra_float_digits = 1;
+SET {scope} standard_conforming_strings = on;
+SET {scope} default_transaction_isolation = 'read committed';
+SET {scope} jit = off;
 SELECT set_config(
-    'search_path', concat_ws(', ', nullif(current_setting('search_path'), ''), place::text), false
+    'search_path', concat_ws(', ', nullif(current_setting('search_path'), ''), place::text),
+    {is_local}
 )
 FROM coalesce(
     (SELECT extnamespace::regnamespace FROM pg_extension WHERE extname = 'postgis'),
@@ -78,13 +79,17 @@ def database_url() -> str:
     return cluster.url()
 
 
+class PoolerError(CatchgridError):
+    """The address is that of a pooler which shares sessions between its clients."""
+
+
 def open_connection() -> Connection:
     """Connect, in autocommit mode, whatever the database holds."""
     connection = _connect_when_ready()
     try:
         pooled = suitability.own_session(connection, _connect_when_ready)
         if pooled:
-            raise CatchgridError(pooled)
+            raise PoolerError(pooled)
         set_up_session(connection)
     except BaseException:
         connection.close()
@@ -94,7 +99,19 @@ def open_connection() -> Connection:
 
 def set_up_session(connection: Connection) -> None:
     """Give a session the settings that catchgrid relies on, with PostGIS on its search path."""
-    connection.execute(_SESSION_SETTINGS)
+    connection.execute(_SESSION_SETTINGS.format(scope="SESSION", is_local="false"))
+
+
+def set_up_transaction(connection: Connection) -> None:
+    """Give those settings to one transaction, which is all that a pooler keeps together."""
+    connection.execute(_SESSION_SETTINGS.format(scope="LOCAL", is_local="true"))
+
+
+def open_pooled() -> Connection:
+    """Connect through a pooler, leaving nothing in a session that others will be handed."""
+    connection = _connect_when_ready()
+    connection.prepare_threshold = None
+    return connection
 
 
 def _connect_when_ready() -> Connection:

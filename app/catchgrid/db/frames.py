@@ -27,7 +27,7 @@ _ARROW_TYPES = {
     "timestamp": pa.timestamp("us"),
     "timestamptz": pa.timestamp("us", "UTC"),
 }
-_ARROW_TYPE_OF_OID = {types[name].oid: arrow_type for name, arrow_type in _ARROW_TYPES.items()}
+ARROW_TYPE_OF_OID = {types[name].oid: arrow_type for name, arrow_type in _ARROW_TYPES.items()}
 
 # What libpq gives as a row's size once the rows have ended, or the query has failed.
 _END_OF_COPY = -1
@@ -46,7 +46,7 @@ def read_frame(
     inner = sql.SQL(query) if isinstance(query, str) else query
     no_rows = sql.SQL("SELECT * FROM ({}\n) q LIMIT 0").format(inner)
     described = connection.execute(no_rows, parameters).description or []
-    columns = {column.name: _ARROW_TYPE_OF_OID.get(column.type_code) for column in described}
+    columns = {column.name: ARROW_TYPE_OF_OID.get(column.type_code) for column in described}
     text = _copy_out(connection, _copy_statement(inner, columns), parameters)
     frame: pd.DataFrame = _parse(text, columns).to_pandas(date_as_object=False)
     for name, arrow_type in columns.items():

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from psycopg import sql
 
+from catchgrid.db.connection import set_up_transaction
 from catchgrid.publish.audience import FOR_ANALYSTS, WITHHELD_ANALYSIS, Audience, read_as
 from catchgrid.publish.catalogue import View, is_confidential, read_catalogue
 from catchgrid.publish.findings import CheckRow, read_warnings
@@ -152,6 +153,7 @@ def snapshot(connection: Connection) -> Iterator[None]:
     """Read one state of the database, whatever is loaded or run meanwhile."""
     with connection.transaction():
         connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        set_up_transaction(connection)
         yield
 
 

@@ -10,8 +10,11 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from catchgrid.kinds import KINDS
 from catchgrid.runner.analysis import Settings, analysis_of
+from catchgrid.runner.spellings import respelt
 from catchgrid_etl.errors import InputError, did_you_mean
+from catchgrid_etl.settings import spelt_as
 
 
 class SettingError(InputError):
@@ -48,7 +51,9 @@ def check_settings(values: Mapping[str, Any], folder: Path = Path()) -> Settings
 
     Relative paths among them start from `folder`, which validators find in pydantic's context.
     """
-    model = analysis_of(values.get("kind")).settings
+    values = {**values, "kind": spelt_as(values.get("kind"), KINDS)}
+    model = analysis_of(values["kind"]).settings
+    values = respelt(model, values)
     try:
         return model.model_validate(values, context={"folder": folder})
     except ValidationError as error:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from catchgrid_etl.settings import Section, check_ascending
+from catchgrid_etl.settings import AS_YEARS, Section, check_ascending, spelt_as
 
 # Bravington & Foster (2015), table C.1.1.
 PRESETS: dict[str, dict[str, Any]] = {
@@ -107,7 +107,7 @@ class Screening(Section):
     duration_h: Range = None
     min_depth_m: Limit = None
     roughy_depth_m: Limit = None
-    years: Range = None
+    years: Annotated[Range, AS_YEARS] = None
     zones: Annotated[list[int | str] | None, _OFF] = None
     months: Annotated[list[Month] | None, _OFF] = None
     keep: list[Keep] = Field(default_factory=list)
@@ -125,9 +125,12 @@ class Screening(Section):
         table = {"preset": given} if isinstance(given, str) else given
         if not isinstance(table, dict) or table.get("preset") is None:
             return table
-        if str(table["preset"]) not in PRESETS:
-            raise ValueError(f"the presets are {', '.join(PRESETS)}")
-        return PRESETS[table["preset"]] | table
+        preset = spelt_as(str(table["preset"]), ["default", *PRESETS])
+        if preset == "default":
+            return table | {"preset": None}
+        if preset not in PRESETS:
+            raise ValueError(f"the presets are default, {', '.join(PRESETS)}")
+        return PRESETS[preset] | table | {"preset": preset}
 
     @model_validator(mode="after")
     def _year_shots_has_a_rule(self) -> Self:

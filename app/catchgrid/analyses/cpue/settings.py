@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, FiniteFloat, PositiveInt, model_vali
 
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.screening.settings import Month, Screening
-from catchgrid_etl.settings import Positive, Section, Share, check_ascending
+from catchgrid_etl.settings import AS_YEARS, Positive, Section, Share, check_ascending
 
 CpueFamily = Literal[
     "lognormal",
@@ -22,6 +22,7 @@ Spatiotemporal = Literal["iid", "ar1", "random-walk", "off"]
 FreeText = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
 PositiveShare = Annotated[float, Field(gt=0, le=1)]
 RecordYear = Annotated[int, Field(ge=1800, le=2200)]
+YearRange = Annotated[tuple[RecordYear, RecordYear], AfterValidator(check_ascending)]
 
 # With fewer, the errors are themselves too unsure to publish. A judgement.
 _FEWEST_REPLICATES = 50
@@ -165,7 +166,7 @@ class CpueSettings(Settings):
     catch: Literal["kg", "number"] | None = None
     effort: FreeText | None = None
     screening: Screening = Screening.model_validate({})
-    years: Annotated[tuple[RecordYear, RecordYear], AfterValidator(check_ascending)] | None = None
+    years: Annotated[YearRange | None, AS_YEARS] = None
     year_starts: Month = 1
     months: list[Month] | None = Field(None, min_length=1)
     depth_m: Annotated[tuple[float, float], AfterValidator(check_ascending)] | None = None

@@ -1,6 +1,5 @@
 """The keys of an effort analysis file."""
 
-import re
 from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
@@ -9,7 +8,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_
 from catchgrid.analyses.shared.commissions import COMMISSIONS, Commission
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.arrays import Mask
-from catchgrid_etl.settings import Positive, Section, Share, Text
+from catchgrid_etl.settings import AS_YEARS, Positive, Section, Share, Text
 
 # The nine tunas and billfishes by which ICCAT's effort is raised unless others are asked for.
 SPECIES = COMMISSIONS["ICCAT"].species
@@ -61,7 +60,7 @@ class EffdisSettings(Settings):
 
     gear: Code = "LL"
     flags: tuple[Code, ...] = ()
-    years: tuple[int, int] | None = None
+    years: Annotated[tuple[int, int] | None, AS_YEARS] = None
     source: Annotated[
         Literal["ICCAT", "CCSBT", "IOTC", "IATTC", "WCPFC"], BeforeValidator(_upper)
     ] = "ICCAT"
@@ -98,16 +97,6 @@ class EffdisSettings(Settings):
         if commission is None:
             return values
         return {"species": commission.species_for(str(_upper(values.get("gear", "LL"))))} | values
-
-    @field_validator("years", mode="before")
-    @classmethod
-    def _read_years(cls, value: Any) -> Any:
-        if not isinstance(value, str | int):
-            return value
-        match = re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", str(value))
-        if not match:
-            raise ValueError("write a year, or the first and last as in 2000-2022")
-        return int(match[1]), int(match[2] or match[1])
 
     @field_validator("years")
     @classmethod

@@ -29,7 +29,7 @@ class _ChosenSpecies:
 
 def run(settings: MarketSettings, context: Context) -> Outcome:
     """Read the sales, choose the species, fit their prices, and return tables and findings."""
-    sales = read_sales(context, settings.dataset)
+    sales = read_sales(context, settings.dataset, settings.years)
     if not sales.species:
         raise InputError(
             f'The dataset "{settings.dataset}" has no market sales; load them with '

@@ -4,6 +4,8 @@ import pandas as pd
 
 from catchgrid.analyses.market.model import day_numbers
 from catchgrid.runner.context import Context
+from catchgrid_etl.errors import InputError
+from catchgrid_etl.wording import year_spans
 
 _SALES = """
     SELECT species, date, last_date, kg, price FROM clean.market_day
@@ -39,6 +41,15 @@ class MarketSales:
         return float(self.of(species)["kg"].sum())
 
 
-def read_sales(context: Context, dataset: str) -> MarketSales:
-    """Read a dataset's sales."""
-    return MarketSales(context.read(_SALES, [dataset]))
+def read_sales(context: Context, dataset: str, years: tuple[int, int] | None = None) -> MarketSales:
+    """Read a dataset's sales, from the first to the last of `years` if they are given."""
+    rows = context.read(_SALES, [dataset])
+    if years and len(rows):
+        sold_in = rows["date"].dt.year
+        rows = rows[sold_in.between(*years)].reset_index(drop=True)
+        if rows.empty:
+            raise InputError(
+                f'years is {years[0]}-{years[1]}, but the sales of "{dataset}" are of '
+                f"{year_spans(sold_in.unique())}."
+            )
+    return MarketSales(rows)

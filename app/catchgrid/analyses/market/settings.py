@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from catchgrid.runner.analysis import Settings
+from catchgrid_etl.settings import AS_YEARS, Year, check_ascending
 
 # Of the spline of time. A judgement: enough for the price to follow the seasons.
 KNOTS_PER_YEAR = 10
@@ -34,10 +35,12 @@ class MarketSettings(Settings):
 
     Attributes:
         species: Those to fit. None takes every species with enough sales.
+        years: The first and last years of the sales to use. None takes all.
         min_kg: Without `species`, the weight that a species' sales must exceed.
         knots_per_year: The size of the spline of time.
     """
 
     species: SpeciesList | None = None
+    years: Annotated[tuple[Year, Year] | None, AS_YEARS, AfterValidator(check_ascending)] = None
     min_kg: float = Field(500, ge=0)
     knots_per_year: BoundedPositive = KNOTS_PER_YEAR

@@ -7,10 +7,21 @@ from pydantic import Field, model_validator
 from catchgrid.analyses.stock import sections
 from catchgrid.analyses.stock.sbt_2009 import SBT_CREEP, with_preset
 from catchgrid.runner.analysis import Settings
-from catchgrid_etl.settings import Year
+from catchgrid_etl.settings import Year, read_years
 
 # The axes of the grid that are parameters of the stock, and so can be estimated instead.
 BIOLOGICAL_AXES = ("steepness", "m1", "m10")
+
+
+def _with_ends_of_years(given: dict[str, Any]) -> dict[str, Any]:
+    """Read `years`, as other kinds of analysis have it, as `first_year` and `last_year`."""
+    if "years" not in given:
+        return given
+    if "first_year" in given or "last_year" in given:
+        raise ValueError("give years, or first_year and last_year, but not both")
+    others = {key: value for key, value in given.items() if key != "years"}
+    first, last = read_years(given["years"]) or (None, None)
+    return others | {"first_year": first, "last_year": last}
 
 
 class StockSettings(Settings):
@@ -56,9 +67,10 @@ class StockSettings(Settings):
     @model_validator(mode="before")
     @classmethod
     def _start_from_preset(cls, given: Any) -> Any:
-        if not isinstance(given, dict) or given.get("preset") == "none":
+        if not isinstance(given, dict):
             return given
-        return with_preset(given)
+        given = _with_ends_of_years(given)
+        return given if given.get("preset") == "none" else with_preset(given)
 
     @model_validator(mode="after")
     def _grid_is_complete(self) -> Self:

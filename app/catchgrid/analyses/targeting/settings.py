@@ -13,7 +13,7 @@ from catchgrid.analyses.market.settings import (
 )
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.screening.settings import Screening
-from catchgrid_etl.settings import Section, check_ascending
+from catchgrid_etl.settings import AS_YEARS, Section, check_ascending, spelt_as
 
 # How the number of types is chosen.
 SelectionRule = Literal["mixed-bic", "bic", "kappa", "held-out"]
@@ -99,10 +99,10 @@ class PenaltySettings(Section):
         table = {"preset": given} if isinstance(given, str) else given
         if not isinstance(table, dict):
             return table
-        preset = str(table.get("preset", "standard"))
+        preset = spelt_as(str(table.get("preset", "standard")), PRESETS)
         if preset not in PRESETS:
             raise ValueError(f"the presets are {', '.join(PRESETS)}")
-        return asdict(PRESETS[preset]) | table
+        return asdict(PRESETS[preset]) | table | {"preset": preset}
 
     def as_penalties(self) -> Penalties:
         return Penalties(**self.model_dump(exclude={"preset"}))
@@ -189,7 +189,7 @@ class MixtureSettings(Section):
 class TargetingSettings(MixtureSettings, Settings):
     """All the keys: those above, and those that choose the shots, the drivers and the map."""
 
-    years: Range | None = None
+    years: Annotated[Range | None, AS_YEARS] = None
     months: Months | None = None
     depth_m: Range | None = None
     screening: Screening = Screening.model_validate({})

@@ -88,31 +88,48 @@ class Pictures:
         drawn = figure.draw(results)
         if drawn is None:
             return None
-        _plain_log_ticks(drawn)
-        _fix_blank_labels(drawn)
+        finish(drawn)
         self.started.append(Picture(drawn))
         return self.started[-1]
 
 
 @contextmanager
-def drawing() -> Iterator[Pictures]:
-    """Set the report's style, and wait at the end until every picture is finished."""
+def styled() -> Iterator[None]:
+    """Set the report's style."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # A letter that the font lacks is drawn as a box. This warning has no class of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+@contextmanager
+def drawing() -> Iterator[Pictures]:
+    """Set the report's style, and wait at the end until every picture is finished."""
+    with styled():
         pictures = Pictures()
         yield pictures
         for picture in pictures.started:
             picture.result()
 
 
+def finish(figure: matplotlib.figure.Figure) -> None:
+    """Give a drawn figure the touches that all have."""
+    _plain_log_ticks(figure)
+    _fix_blank_labels(figure)
+
+
 def _data_url(figure: matplotlib.figure.Figure) -> str:
+    return "data:image/png;base64," + base64.b64encode(as_png(figure)).decode()
+
+
+def as_png(figure: matplotlib.figure.Figure) -> bytes:
+    """Turn a figure into an image."""
     image = io.BytesIO()
     figure.set_dpi(_DOTS_PER_INCH)
     # `savefig` would go through the whole figure twice.
     canvas: Any = FigureCanvasAgg(figure)
     canvas.print_png(image, metadata={"Software": None})
-    return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
+    return image.getvalue()
 
 
 def _fix_blank_labels(figure: matplotlib.figure.Figure) -> None:

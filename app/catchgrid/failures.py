@@ -1,17 +1,31 @@
-"""Put a failure of the disk, the system or the database in one true line."""
+"""Put a failure of the disk, the system or the database in one true line. Internal."""
 
 import errno
 import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import psycopg
 
 from catchgrid.db.cluster import Cluster, home
 from catchgrid.db.connection import named_url
+from catchgrid_etl.errors import CatchgridError
 from catchgrid_etl.wording import one_line
 
 # Bytes. With less than this free, the temporary folder is likely to be the disk that filled.
 _LITTLE_SPACE = 2**30
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Raise such a failure as a `CatchgridError`, in the words that a command would print."""
+    try:
+        yield
+    except OSError as error:
+        raise CatchgridError(explain_system(error)) from error
+    except psycopg.Error as error:
+        raise CatchgridError(explain_database(error)) from error
 
 
 def explain_system(error: OSError) -> str:
