@@ -103,9 +103,12 @@ def within(combinations: Array, penalties: Array) -> tuple[Array, Array]:
     roots = np.sqrt(total[penalised, None]) * combinations[penalised]
     left, sizes, right = np.linalg.svd(roots)
     left = left[:, :rank]
-    first_share = penalties[0, penalised] / total[penalised]
-    first, rotation = np.linalg.eigh((left.T * first_share) @ left)
-    shares = np.array([first, 1 - first])[: len(penalties)]
-    wiggly = (right[:rank].T / sizes[:rank]) @ rotation
+    wiggly = right[:rank].T / sizes[:rank]
+    shares = np.ones((1, rank))
+    if len(penalties) == 2:
+        first_share = penalties[0, penalised] / total[penalised]
+        first, rotation = np.linalg.eigh((left.T * first_share) @ left)
+        shares = np.array([first, 1 - first])
+        wiggly = wiggly @ rotation
     shares = np.pad(np.where(shares < _ROUNDING, 0, shares), ((0, 0), (0, len(right) - rank)))
     return combinations @ np.hstack([wiggly, right[rank:].T]), shares

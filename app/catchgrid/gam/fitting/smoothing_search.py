@@ -28,8 +28,8 @@ from catchgrid_etl.arrays import Array, Mask
 
 # The search ends when no gradient is above this, or this times the root of a larger curvature.
 _TOLERANCE = 2e-4
-# While rough fits serve, that root counts this many times: a thousandth of a standard error.
-_ROUGH_LEEWAY = 5
+# While rough fits serve, that root counts this many times: under 0.2% of a standard error.
+_ROUGH_LEEWAY = 8
 # A parameter whose gradient is this many times below the tolerance is left out of a step.
 _FLAT = 10
 # The tolerance of the inner fits. REML corrects for their last step, so they can stop sooner.
@@ -37,7 +37,7 @@ _INNER_TOLERANCE = {"REML": 1e-4, "ML": 1e-4, "GCV": 1e-7}
 # With many rows, passes over them are the cost. A fit that is still far from the optimum then
 # stops at this share of the step that led to it, or at the second number.
 _ROUGH_SHARE_OF_STEP = 0.02
-_ROUGHEST = 0.1
+_ROUGHEST = 0.3
 # Rough fits are given up once a step has failed at this many lengths.
 _ROUGH_TRIES = 2
 # The longest step along any one direction of the Hessian.
