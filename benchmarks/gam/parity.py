@@ -1,8 +1,9 @@
-"""Fit each case in mgcv and in catchgrid, and compare every row. Needs R.
+"""Fit each case in mgcv and in catchgrid, and compare every row.
 
-python -m benchmarks.gam.parity [--freeze] [CASE...]
+python -m benchmarks.gam.parity [--freeze | --stored] [CASE...]
 
 --freeze also stores mgcv's answers for the tests: figures of the fit, and none of the data.
+--stored compares with those answers, at their 80 rows, and so needs no R.
 """
 
 import argparse
@@ -61,7 +62,9 @@ def _freeze(name: str, answer: dict[str, Any]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="CASE")
-    parser.add_argument("--freeze", action="store_true")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--freeze", action="store_true")
+    source.add_argument("--stored", action="store_true")
     arguments = parser.parse_args()
     folder = os.environ.get("CATCHGRID_REFERENCE_DATA")
     print(f"{'model':20}{'link RMS':>10}{'worst se':>10}{'edf':>9}{'- mgcv':>9}")
@@ -71,8 +74,12 @@ def main() -> None:
             print(f"{name:20}skipped: CATCHGRID_REFERENCE_DATA is not set")
             continue
         frame = case.frame(Path(folder or ""))
-        answer = _mgcv_answer(case, frame)
         model = case.fit(frame)
+        if arguments.stored:
+            answer = json.loads(FROZEN.read_text())[name]
+            frame = frame.iloc[probes(len(frame))]
+        else:
+            answer = _mgcv_answer(case, frame)
         link, se = model.predict(frame, se=True)
         rms = np.sqrt(np.mean((link - answer["link"]) ** 2))
         worst = np.abs(se / answer["se"] - 1).max()

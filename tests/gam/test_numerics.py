@@ -9,7 +9,7 @@ from scipy.spatial import distance
 
 from benchmarks.gam import datasets
 from catchgrid import gam
-from catchgrid.gam.algebra import model_matrix
+from catchgrid.gam.algebra import model_matrix, panels
 from catchgrid.gam.algebra.arrowhead import Arrow, invert
 from catchgrid.gam.bases import kernels, knot_sample, radial_sums
 from catchgrid.gam.bases.blocks import TermTable
@@ -51,6 +51,22 @@ def test_tables_of_distinct_rows_act_as_the_whole_matrix(sizes, levels, joined):
     assert log_determinant == pytest.approx(-np.linalg.slogdet(plain)[1])
     leverage = compact.quadratic(Arrow.within(plain, compact.head))
     assert leverage == pytest.approx(((x @ plain) * x).sum(axis=1))
+
+
+def test_a_table_cut_by_its_levels_acts_as_the_whole_matrix():
+    random, rows = np.random.default_rng(0), 8000
+    level = random.integers(0, 12, rows)
+    x = random.normal(size=(rows, 40))
+    x[:, 4:] *= np.repeat(np.arange(12), 3) == level[:, None]
+    x[level == 5] = 0
+    assert sorted(len(one.columns) for one in panels.cut_into_panels(x)) == [0] + [7] * 11
+
+    index = random.permutation(rows)
+    compact, x = model_matrix.Matrix.of([TermTable.of(index, x)], rows), x[index]
+    weights = random.uniform(size=rows)
+    gram = (x.T * weights) @ x
+    np.testing.assert_allclose(compact.gram(weights).dense(), gram, atol=1e-9)
+    assert compact.quadratic(Arrow.within(gram, 40)) == pytest.approx(((x @ gram) * x).sum(axis=1))
 
 
 def test_running_sums_give_the_thin_plates_radial_functions():

@@ -15,7 +15,7 @@ ANSWERS = json.loads(FROZEN.read_text())
 # mgcv's gamma likelihood takes a weight as a count of repeats, and under GCV a cruder scale.
 OTHER_AIC = {"gamma_weights", "gcv_gamma"}
 # Under these many degrees of freedom, its scale is too far from the best one for the likelihood.
-OTHER_AIC |= {"survey_shrinkage", "survey_duchon"}
+HIGHER_AIC = {"survey_shrinkage", "survey_duchon"}
 
 
 def _fully_penalised(case, term):
@@ -60,7 +60,8 @@ def test_fit_agrees_with_mgcv(name, request):
     if "aic" in answer and name not in OTHER_AIC:
         # mgcv's `aic` does not count an estimated power or theta, nor refine the scale.
         is_estimated = "shape" in answer and name != "tw_given"
-        assert model.aic - 2 * is_estimated == pytest.approx(answer["aic"], abs=0.3)
+        excess = answer["aic"] - (model.aic - 2 * is_estimated)
+        assert 0 < excess < 1.5 if name in HIGHER_AIC else abs(excess) <= 0.3
 
     terms = model.summary().terms
     smooths = terms.edf.to_numpy()[len(terms) - len(answer["term_edf"]) :]

@@ -16,6 +16,7 @@ from scipy.sparse import csr_array
 
 from catchgrid.gam.algebra.arrowhead import Arrow
 from catchgrid.gam.algebra.cross_products import RowPair, SparsePair
+from catchgrid.gam.algebra.panels import Panel, cut_into_panels
 from catchgrid.gam.arrays import chunks, representatives, row_dot
 from catchgrid.gam.bases.blocks import TermTable
 from catchgrid_etl.arrays import Array, Index, Mask
@@ -37,6 +38,34 @@ class _ColumnGroup:
     index: Index
     values: Array
     columns: Index
+
+    def gram(self, weights: Array) -> Array:
+        """Give these columns' own block of X'WX, from a weight for each row of the data."""
+        roots = np.sqrt(np.bincount(self.index, weights, len(self.values)).clip(0))
+        block = np.zeros((len(self.columns), len(self.columns)))
+        for rows, columns, values in self._panels:
+            own_roots = roots[rows]
+            own_block = np.zeros((len(columns), len(columns)))
+            for part in chunks(*values.shape):
+                scaled = values[part] * own_roots[part, None]
+                own_block += scaled.T @ scaled
+            block[columns[:, None], columns] += own_block
+        return block
+
+    def quadratic(self, block: Array) -> Array:
+        """Give x' block x for each row of the data, where x is its part in these columns."""
+        result = np.empty(len(self.values))
+        for rows, columns, values in self._panels:
+            own_block = block[columns[:, None], columns]
+            own = np.empty(len(values))
+            for part in chunks(*values.shape):
+                own[part] = row_dot(values[part] @ own_block, values[part])
+            result[rows] = own
+        return result.take(self.index)
+
+    @cached_property
+    def _panels(self) -> list[Panel]:
+        return cut_into_panels(self.values)
 
 
 class Matrix:
@@ -168,12 +197,7 @@ class Matrix:
         head = np.zeros((self.head, self.head))
         side = np.empty((self.tail, self.head))
         for group in self.groups:
-            roots = np.sqrt(np.bincount(group.index, weights, len(group.values)).clip(0))
-            block: Array = np.zeros((len(group.columns), len(group.columns)))
-            for part in chunks(*group.values.shape):
-                scaled = group.values[part] * roots[part, None]
-                block += scaled.T @ scaled
-            head[group.columns[:, None], group.columns] = block
+            head[group.columns[:, None], group.columns] = group.gram(weights)
         for left, right, pair in self._pairs:
             block = pair.cross(left.values, weights, right.values)
             head[left.columns[:, None], right.columns] = block
@@ -188,11 +212,7 @@ class Matrix:
         """Give the diagonal of X M X'. A row has one level, so M's arrow is all that counts."""
         result = np.zeros(self.rows) if self.levels is None else middle.tail[self.levels]
         for group in self.groups:
-            block = middle.head[group.columns[:, None], group.columns]
-            own = np.empty(len(group.values))
-            for part in chunks(*group.values.shape):
-                own[part] = row_dot(group.values[part] @ block, group.values[part])
-            result += own.take(group.index)
+            result += group.quadratic(middle.head[group.columns[:, None], group.columns])
         for left, right, pair in self._pairs:
             block = 2 * middle.head[left.columns[:, None], right.columns]
             result += pair.diagonal(left.values, block, right.values)
