@@ -66,8 +66,8 @@ def fit(
     """Fit a generalised additive model written in mgcv's formula syntax.
 
     Args:
-        formula: Such as "kg ~ factor(year) + s(depth) + offset(log(hours))". docs/how-to/gam.md
-            lists the terms.
+        formula: Such as "kg ~ factor(year) + s(depth) + offset(log(hours))". The manual's page
+            "GAM formulas" lists the terms.
         frame: The data. Rows with a missing value are dropped, with a warning.
         family: "gaussian", "binomial", "quasibinomial", "poisson", "quasipoisson", "gamma",
             "tweedie" or "negative-binomial". The link is the identity for the first, the logit
@@ -93,7 +93,19 @@ def fit(
         The model. Look at its `converged` and `warnings` before using its numbers.
 
     Raises:
-        GamError: If the formula, the data or an option cannot be used. Subclasses say which.
+        FormulaError: If the formula is malformed, or asks for a term that catchgrid lacks.
+        DataError: If a column is absent, or holds values that the model cannot take.
+        TooFewValuesError: If there are too few rows, levels or distinct values for the model.
+        GamError: If another argument is unknown or cannot be used. The errors above are kinds
+            of this one.
+
+    Examples:
+        ```python
+        from catchgrid import gam
+
+        model = gam.fit("kg ~ factor(year) + s(depth) + offset(log(hours))", tows, "tweedie")
+        print(model.summary())
+        ```
     """
     if frame is None:
         frame = from_r.pop("data", None)
@@ -135,6 +147,19 @@ class Design:
         knots: For a variable's name, its knots: the two ends, or all k of them.
         engine: "catchgrid", or "pygam" to have stock pyGAM fit the nearest model that it can.
         **from_r: `discrete` and `nthreads`, which have no effect. Any other is refused.
+
+    Raises:
+        FormulaError: If the formula is malformed, or has a response.
+        DataError: If a column is absent, or holds values that the model cannot take.
+        TooFewValuesError: If there are too few rows, levels or distinct values for the terms.
+        GamError: If another argument is unknown or cannot be used.
+
+    Examples:
+        ```python
+        design = gam.Design("factor(year) + s(depth)", tows)
+        presence = design.fit(tows.kg > 0, "binomial")
+        positive = design.fit("kg", "gamma", weights=tows.kg > 0)
+        ```
     """
 
     def __init__(
@@ -182,6 +207,14 @@ class Design:
             max_iterations: The most steps in the search for smoothing parameters.
             gamma: Above 1 it gives smoother fits, by counting the rows as that many times fewer.
             **from_r: `discrete` and `nthreads`, which have no effect. Any other is refused.
+
+        Returns:
+            The model. Look at its `converged` and `warnings` before using its numbers.
+
+        Raises:
+            DataError: If the response or the weights hold values that the family cannot take.
+            TooFewValuesError: If too few rows are left to fit.
+            GamError: If another argument is unknown or cannot be used.
         """
         _refuse_unknown(from_r)
         options = FitOptions.as_written(family, method, power, theta, sp, max_iterations, gamma)
@@ -284,7 +317,7 @@ def _refuse_unknown(arguments: Mapping[str, object]) -> None:
     """Refuse an argument that would be ignored, unless it is one that changes no number."""
     for name in arguments:
         if name not in _WITHOUT_EFFECT:
-            mend = _MENDS.get(name, "docs/how-to/gam.md lists those that there are")
+            mend = _MENDS.get(name, "docs/reference/gam-fitting.md lists those that there are")
             raise GamError(f"there is no argument {name!r} here; {mend}")
 
 

@@ -4,7 +4,10 @@ from catchgrid_etl.errors import InputError
 
 
 class GamError(InputError):
-    """The model cannot be fitted or used as asked."""
+    """The model cannot be fitted or used as asked.
+
+    Every other error of `catchgrid.gam` is a kind of this one, so catching it catches them all.
+    """
 
 
 class FormulaError(GamError):

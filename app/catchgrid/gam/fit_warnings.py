@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-# docs/how-to/gam.md says what each means.
+# docs/reference/gam-fitting.md says what each means.
 WarningCode = Literal[
     "rows-dropped",
     "counts-not-whole",

@@ -30,7 +30,10 @@ if TYPE_CHECKING:
 
 
 class Model:
-    """The result of `fit`. Look at `converged` and `warnings` before using its numbers.
+    """A fitted generalised additive model.
+
+    It is made by `fit` or `Design.fit`, never directly. Look at `converged` and `warnings` before
+    using its numbers.
 
     Attributes:
         formula: The formula, as it was written.
@@ -130,6 +133,12 @@ class Model:
             kind: "deviance", "pearson", "response" or "quantile". Quantile residuals are
                 standard normal if the model is right; quasi families have none.
             seed: For the random part of quantile residuals; None for a new one at each call.
+
+        Returns:
+            A residual for each row that was fitted. Rows that were left out have none.
+
+        Raises:
+            GamError: If the kind is unknown, or the family has no quantile residuals.
         """
         sample = self._sample
         # In these fits a weight counts the row again, and leaves its distribution as it is.
@@ -142,7 +151,11 @@ class Model:
         return pd.Series(values, index=self._sample.index)
 
     def summary(self) -> Summary:
-        """Tabulate the coefficients, each term's edf and test, and how well the model fits."""
+        """Tabulate the coefficients, each term's edf and test, and how well the model fits.
+
+        Returns:
+            The tables, which print as R's summary of a model does.
+        """
         family = self.family
         if self.power:
             family += f", power {self.power:.4g}"
@@ -168,6 +181,13 @@ class Model:
 
         Args:
             terms: Which to draw, such as "s(depth)"; all of them if None.
+
+        Returns:
+            A matplotlib figure with a panel for each term, or several for a term of three
+                variables. A notebook shows it, and its `savefig` writes it to a file.
+
+        Raises:
+            GamError: If a name is not a term of the model, or there is no term to draw.
         """
         from catchgrid.gam.inference.plots import term_figure
         from catchgrid.gam.inference.term_effects import TermGrids
@@ -186,6 +206,9 @@ class Model:
 
         Args:
             seed: Of the test's shuffles and the quantile residuals; None for a new one.
+
+        Returns:
+            The table of the tests, and the figure of the residuals.
         """
         from catchgrid.gam.inference.plots import residual_figure
 
@@ -239,9 +262,15 @@ class Model:
             se: Whether to return the standard errors too, as the second of a pair.
             exclude: Terms to leave out, such as "s(vessel)" or "offset".
 
+        Returns:
+            An array with a prediction for each row. If `se` is true, a pair of that array and
+                the array of its standard errors.
+
         Raises:
+            DataError: If a covariate is absent, or is missing in some row.
             NotEstimableError: If a row has an unseen level of a fixed factor, or depends on a
                 coefficient that could not be estimated.
+            GamError: If `scale` is unknown, or `exclude` names no term of the model.
         """
         check_choice("scale", scale, ("link", "response"))
         family = self._estimate.family
@@ -270,8 +299,16 @@ class Model:
         """Give each term's part of the linear predictor; the intercept and offset are the rest.
 
         Args:
-            new: The rows. The result has their index, and a column for each term.
-            se: Whether to return a like frame of standard errors too, as the second of a pair.
+            new: The rows, with every covariate.
+            se: Whether to return the standard errors too.
+
+        Returns:
+            A frame with the index of `new` and a column for each term. If `se` is true, a pair of
+                that frame and a like one of standard errors.
+
+        Raises:
+            DataError: If a covariate is absent, or is missing in some row.
+            UnseenLevelError: If a row has an unseen level of a fixed factor.
         """
         columns = Columns(new)
         values = {}
@@ -295,13 +332,22 @@ class Model:
         *,
         exclude: Sequence[str] = (),
     ) -> Array:
-        """Draw the linear predictor from the coefficients' normal posterior, as [draw, row].
+        """Draw the linear predictor from the coefficients' normal posterior.
+
+        The draws give an interval for anything that is made from predictions, such as their sum
+        over an area. They take the smoothing parameters as known.
 
         Args:
             new: The rows to predict, as for `predict`.
             draws: How many to make.
             seed: Of the random numbers; None for a new one at each call.
             exclude: Terms to leave out, such as "s(vessel)" or "offset".
+
+        Returns:
+            An array on the link scale, with a row for each draw and a column for each row of `new`.
+
+        Raises:
+            GamError: If `draws` is below 1, or for any reason for which `predict` raises one.
         """
         if draws < 1:
             raise GamError("draws must be 1 or more")
@@ -310,7 +356,19 @@ class Model:
             return predictor.draws(draws, seed, offset)
 
     def estimable(self, new: pd.DataFrame) -> Mask:
-        """Mark the rows of `new` that the model can predict: all, unless it is rank deficient."""
+        """Mark the rows that the model can predict: all, unless it is rank deficient.
+
+        Args:
+            new: The rows, with every covariate.
+
+        Returns:
+            An array that is true for each row whose prediction depends on no coefficient that
+                could not be estimated.
+
+        Raises:
+            DataError: If a covariate is absent, or is missing in some row.
+            UnseenLevelError: If a row has an unseen level of a fixed factor.
+        """
         predictor = Predictor(self._layout, self._estimate, self._layout.stored, Columns(new))
         return predictor.estimable()
 
