@@ -191,12 +191,12 @@ class Binomial(Family):
     def _working(self, y: Array, eta: Array, weights: Array) -> Working:
         y, mu, sign = self._rarer(y, eta)
         if (y * (1 - y)).any():
-            deviance = 2 * weights @ (y_log_ratio(y, mu) + y_log_ratio(1 - y, 1 - mu))
+            deviance = float(2 * weights @ (y_log_ratio(y, mu) + y_log_ratio(1 - y, 1 - mu)))
         else:  # presence and absence need only the log of the chance of what happened
-            deviance = -2 * (weights @ np.log(np.abs(1 - y - mu)))
+            deviance = -2 * float(weights @ np.log(np.abs(1 - y - mu)))
         curvature = weights * self.distribution.V(mu)
         score = weights * sign * (y - mu)
-        return Working(float(deviance), score, curvature, curvature * sign * (1 - 2 * mu))
+        return Working(deviance, score, curvature, curvature * sign * (1 - 2 * mu))
 
     def pearson(self, y: Array, eta: Array) -> tuple[Array, Array]:
         y, mu, sign = self._rarer(y, eta)
