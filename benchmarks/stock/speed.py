@@ -26,7 +26,7 @@ from catchgrid.analyses.stock.prepare.pipeline import prepare
 from catchgrid.analyses.stock.projection.plan import plan_of
 from catchgrid.analyses.stock.projection.projection import project
 from catchgrid.parallel import Workers, parallel_map
-from tests.stock.stocks import bluefin, inputs_of
+from tests.stock.stocks import bluefin, bluefin_inputs
 
 # The targets: the grid's time in cold cells, its memory, and how far apart in log-likelihood a
 # warm and a cold start may end.
@@ -36,7 +36,7 @@ MOST_GAP = 0.01
 
 
 def real_inputs():
-    return inputs_of(Path(os.environ["CATCHGRID_REFERENCE_DATA"]) / "sbt")
+    return bluefin_inputs(Path(os.environ["CATCHGRID_REFERENCE_DATA"]))
 
 
 def on_one_core(function, items, label):

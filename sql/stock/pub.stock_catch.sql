@@ -6,6 +6,6 @@ CALL ref.describe('pub.stock_catch',
     'One row for each fishery and year: the catch as reported and as modelled.', '{
     "fishery": "Fishery, as named in catch.csv.",
     "reported_t": "Catch as loaded, tonnes.",
-    "assumed_t": "Catch with the overcatch scenario, tonnes.",
+    "assumed_t": "Catch with the overcatch scenario and any unaccounted catch, tonnes.",
     "taken_t": "Catch removed in the heaviest cell, tonnes; lower only at the harvest cap."
 }');

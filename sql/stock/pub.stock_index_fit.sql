@@ -10,9 +10,9 @@ FROM result.open_run AS run, LATERAL (
 CALL ref.describe('pub.stock_index_fit',
     'One row for each converged cell, index and year observed.', '{
     "cell": "Number of the grid cell, as in pub.stock_grid.",
-    "source": "cpue, aerial or trolling.",
+    "source": "cpue, aerial, trolling or gene tags.",
     "series": "Name of the series.",
-    "observed": "The index in its own unit; CPUE includes the overcatch adjustment.",
+    "observed": "The index in its own unit; CPUE includes the overcatch adjustment. For gene tags, the matches.",
     "expected": "Its fitted value, in the same unit.",
     "residual": "Standardised residual, in standard deviations."
 }');

@@ -65,6 +65,17 @@ CORRECTED_DEFAULTS = {
     "analysis > targeting > drift": (False, "auto"),
     # The plain BIC overcharges the vessels' preferences, and so missed true types.
     "analysis > targeting > choose_by": ("bic", "mixed-bic"),
+    # The preset misread the commission's index, which is of ages 4 and over at mid-year.
+    "analysis > the stock preset > cpue > min_age": (0, 4),
+    "analysis > the stock preset > cpue > timing": ("year-start", "fishery"),
+    # It had one assumed length-weight curve for the commission's four. The first is now a table.
+    "analysis > the stock preset > biology > length_weight": ([1.635e-5, 3.0403], None),
+    "analysis > the stock preset > fisheries > LL1 > length_weight": (None, [3.3833e-6, 3.3438]),
+    "analysis > the stock preset > fisheries > LL2 > length_weight": (None, [3.13088e-5, 2.9058]),
+    "analysis > the stock preset > fisheries > Australia > length_weight": (
+        None,
+        [3.13088e-5, 2.9058],
+    ),
 }
 
 
@@ -79,9 +90,14 @@ def breaks(released, current):
             # What went with its parent is not named again.
             found.append(f"{path}: is gone")
     for path, facts in current.items():
-        if path not in released and _parent(path) in released and facts.get("required"):
+        if path not in released and facts.get("required") and _had_keys(released, _parent(path)):
             found.append(f"{path}: is new and required")
     return found
+
+
+def _had_keys(released, path):
+    """Whether the release took keys here. Where it took no table, no file can lack one's keys."""
+    return path in released and "a table" in released[path].get("accepts", ["a table"])
 
 
 def _parent(path):
@@ -104,7 +120,7 @@ def _changed_facts(path, released, current):
         elif fact == "required":
             if now and not before:
                 found.append(f"{path}: is now required")
-        elif fact == "default" and CORRECTED_DEFAULTS.get(path) == (before, now):
+        elif fact in ("default", "value") and CORRECTED_DEFAULTS.get(path) == (before, now):
             continue
         elif now != before:
             found.append(f"{path}: {fact} was {json.dumps(before)} and is now {json.dumps(now)}")

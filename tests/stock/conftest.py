@@ -4,7 +4,7 @@ from catchgrid.analyses.stock.pipeline import assess
 from catchgrid.parallel import in_turn
 from catchgrid.simulate.stock.designs import SMALL
 from catchgrid.simulate.stock.scenarios import simulate
-from tests.stock.stocks import inputs_of, small
+from tests.stock.stocks import bluefin_inputs, inputs_of, small
 
 
 @pytest.fixture(scope="session")
@@ -26,4 +26,4 @@ def assessed(inputs):
 
 @pytest.fixture(scope="session")
 def sbt(reference_data):
-    return inputs_of(reference_data / "sbt")
+    return bluefin_inputs(reference_data)

@@ -1,7 +1,9 @@
 """One small invented stock, and ways to vary its analysis and its files."""
 
 import shutil
+import tempfile
 import tomllib
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -33,6 +35,15 @@ def _laid_over(below, above):
 
 def inputs_of(folder):
     return StockInputs(**read_folder(folder).frames())
+
+
+def bluefin_inputs(reference_data):
+    """The commission's tables, which the reference data keep in two folders."""
+    with tempfile.TemporaryDirectory() as folder:
+        extras = [reference_data / "sbt_commission" / name for name in ("catch_UA.csv", "GTs.csv")]
+        for file in [*(reference_data / "sbt").iterdir(), *extras]:
+            shutil.copyfile(file, Path(folder) / file.name)
+        return inputs_of(Path(folder))
 
 
 def first_cell(settings, inputs):

@@ -57,9 +57,11 @@ def test_a_later_last_year_drops_what_was_true_only_of_2009(sbt):
     assert model.cpue_series["CPUE"].data.segments[0, -1] == 1
     plan = plan_of(settings, model)
     assert plan.scenarios["current TAC"] == model.data.catch_t[-1].sum()
-    (found,) = [*model.findings, *plan.findings]
+    prior, found = [*model.findings, *plan.findings]
+    assert (prior.code, prior.status) == ("m4-prior", "pass")
     assert (found.code, found.name) == ("tac-assumed", "current TAC")
-    assert "890 t is assumed overcatch" in found.detail
+    # 890 t of heavier surface fish, and 1,704 t that is unaccounted.
+    assert "2,594 t is assumed overcatch" in found.detail
     # Of 20 years under each of 6 scenarios, only the last 19 of zero catch are free of it.
     assert found.share == pytest.approx(101 / 120)
 

@@ -36,6 +36,8 @@ COLUMNS = {
     "tag_release": ["year", "age", "tagger", "released", "retained", "shedding"],
     "tag_return": ["release_year", "release_age", "tagger", "year", "returned"],
     "tag_reporting": ["year", "age", "rate"],
+    "unaccounted": ["fishery", "year", "tonnes"],
+    "gene_tag": ["year", "age", "scan_year", "released", "scanned", "matches"],
 }
 
 _TAG_FILES = ("tag_releases", "tag_returns", "tag_reporting", "tag_shedding")
@@ -50,11 +52,15 @@ _FILES = (
     "aerial_survey",
     "aerial_covariance",
     "trolling_index",
+    "unaccounted_catch",
+    "gene_tags",
     *_TAG_FILES,
 )
+# CCSBT's own names for two of them.
+_OTHER_NAMES = {"catch_ua": "unaccounted_catch", "gts": "gene_tags"}
 _SCENARIO_PREFIX = "scenarios_"
 # The column by which a header is known, where that is not Year.
-_KEY_COLUMN = {"sd_length": "Age", "tag_shedding": "Group"}
+_KEY_COLUMN = {"sd_length": "Age", "tag_shedding": "Group", "gene_tags": "RelYear"}
 # Notes and analysis files may lie beside the tables without a warning.
 _OTHER_SUFFIXES = (".md", ".toml")
 # How alike a stray file's name must be to a table's, from 0 to 1, to be taken as meant for it.
@@ -133,11 +139,16 @@ def read_folder(path: Path, opener: Opener = _open_plainly) -> StockFolder:
     folder.need("catch", "mean_length")
     catch = folder.read("catch", tables.catch)
     folder.add("catch", catch)
+    if "unaccounted_catch" in files:
+        fisheries = list(catch["fishery"].unique())
+        folder.add("unaccounted", folder.read("unaccounted_catch", tables.unaccounted, fisheries))
     _read_growth(folder)
     _read_samples(folder, list(catch["fishery"].unique()))
     _read_indices(folder)
     _read_aerial(folder)
     _read_tags(folder)
+    if "gene_tags" in files:
+        folder.add("gene_tag", folder.read("gene_tags", tags.gene_tags))
     for name, file in files.items():
         if name.startswith(_SCENARIO_PREFIX):
             scenario = _stem(file)[len(_SCENARIO_PREFIX) :]
@@ -151,7 +162,8 @@ def _stem(file: Path) -> str:
 
 def _table_name(file: Path) -> str:
     """Spell a file's name as this module does: "Age Freq.xlsx" is "age_freq"."""
-    return re.sub("[ -]", "_", _stem(file).lower())
+    name = re.sub("[ -]", "_", _stem(file).lower())
+    return _OTHER_NAMES.get(name, name)
 
 
 def _list_files(path: Path) -> tuple[dict[str, Path], list[Path]]:

@@ -1,6 +1,6 @@
 """The tables of catches, growth, samples and indices, each turned into tidy rows.
 
-docs/how-to/stock.md gives the columns of each file, and `folder.COLUMNS` those of the rows.
+docs/reference/stock-files.md gives each file's columns, and `folder.COLUMNS` those of the rows.
 """
 
 import re
@@ -64,6 +64,21 @@ def catch(sheet: StockSheet) -> pd.DataFrame:
     if not tonnes.any():
         raise InputError(f"{sheet.name}: every catch is 0; check that it is the right file.")
     return stacked(years, "fishery", fisheries, "tonnes", tonnes)
+
+
+def unaccounted(sheet: StockSheet, fisheries: list[str]) -> pd.DataFrame:
+    """Read the tonnes to add to some of the catch file's `fisheries`, in any of its years."""
+    years = _years(sheet)
+    columns = _named_columns(sheet, "fishery")
+    spelt = {column_key(name): name for name in fisheries}
+    unknown = [name for name in columns if column_key(name) not in spelt]
+    if unknown:
+        raise InputError(
+            f"{sheet.name}: the column {unknown[0]} is not a fishery of the catch file; "
+            f"use {', '.join(fisheries)}."
+        )
+    names = [spelt[column_key(name)] for name in columns]
+    return stacked(years, "fishery", names, "tonnes", sheet.matrix(columns, _TONNES))
 
 
 def mean_length(sheet: StockSheet) -> pd.DataFrame:
@@ -137,7 +152,7 @@ def frequency(sheet: StockSheet, measure: str, fisheries: list[str]) -> pd.DataF
         is_reversed = keys["min_age"] > keys["max_age"]
         sheet.refuse(is_reversed, min_column or fishery_column, "it cannot be above the oldest age")
     else:
-        bins = sheet.numbered_columns(NOT_NEGATIVE, "the length at which a bin starts, in cm")
+        bins = sheet.numbered_columns(NOT_NEGATIVE, "the length at a bin's edge, in cm")
     values = np.nan_to_num(sheet.matrix(bins, NOT_NEGATIVE, blank=True))
     totals = values.sum(1, keepdims=True)
     is_empty = totals[:, 0] == 0

@@ -1,4 +1,4 @@
-"""The four tables of a tagging programme, checked against one another."""
+"""The four tables of a tagging programme, checked against one another; and gene tags."""
 
 import pandas as pd
 
@@ -76,4 +76,23 @@ def returns(sheet: StockSheet, released: pd.DataFrame) -> pd.DataFrame:
     rows["returned"] = sheet.numbers(count_column, COUNT)
     so_far = rows.groupby(list(sets.columns))["returned"].cumsum()
     sheet.refuse(so_far > size, count_column, "that makes more returns than fish released")
+    return rows
+
+
+def gene_tags(sheet: StockSheet) -> pd.DataFrame:
+    """Read gene tagging: a row for each release, with the later sample that was scanned for it."""
+    rows = pd.DataFrame({"year": sheet.numbers(sheet.column("RelYear"), YEAR)})
+    rows["age"] = sheet.numbers(sheet.column("RelAge"), AGE)
+    scan_column = sheet.column("RecYear")
+    rows["scan_year"] = sheet.numbers(scan_column, YEAR)
+    sheet.refuse_repeats(rows)
+    sheet.refuse(rows["scan_year"] < rows["year"], scan_column, "it cannot be before the release")
+    for name, header in {"released": "Nrel", "scanned": "Nsam"}.items():
+        column = sheet.column(header)
+        rows[name] = sheet.numbers(column, COUNT)
+        sheet.refuse(rows[name] == 0, column, "leave out a row that has no fish")
+    match_column = sheet.column("Nmatch")
+    rows["matches"] = sheet.numbers(match_column, COUNT)
+    is_too_many = rows["matches"] > rows[["released", "scanned"]].min(axis=1)
+    sheet.refuse(is_too_many, match_column, "it cannot be more than the fish released or scanned")
     return rows

@@ -44,6 +44,8 @@ _input("covariance", whole="year other_year", real="covariance")
 _input("tag_release", text="tagger", whole="year age released", real="retained shedding")
 _input("tag_return", text="tagger", whole="release_year release_age year returned")
 _input("tag_reporting", whole="year age", real="rate")
+_input("unaccounted", text="fishery", whole="year", real="tonnes")
+_input("gene_tag", whole="year age scan_year released scanned matches")
 
 _result(
     "status",

@@ -7,10 +7,23 @@ SBT_CREEP = 0.005
 # The last year of data that the meeting had.
 _LAST_YEAR = 2008
 
+# The commission's length-weight curves, as (a, b) in kg = a × cm^b. That of the spawners also
+# serves the fisheries that are not named here.
+_SPAWNERS_CURVE = {"small": [1.5577e-5, 3.0214], "large": [2.0977e-7, 3.9056], "above_cm": 130}
+_YOUNG_FISH_CURVE = [3.13088e-5, 2.9058]
+_FISHERY_CURVES: dict[str, Any] = {
+    "fisheries": {
+        "LL1": {"length_weight": [3.3833e-6, 3.3438]},
+        "LL2": {"length_weight": _YOUNG_FISH_CURVE},
+        "Australia": {"length_weight": _YOUNG_FISH_CURVE},
+    }
+}
+# The estimate of m4 and its standard error in a fit of the commission's own, which had the tags.
+_M4_FROM_TAGS = [0.19, 0.014]
+
 # Printed by CCSBT (2009): the seasons, the blocks of LL1 and LL2, the scenarios, the grid and
-# everything about the future. The other blocks, the penalties, the length bins, maturity and
-# the length-weight curve are not printed; they are assumptions, listed in
-# docs/how-to/stock-2009.md.
+# everything about the future. The other blocks, the penalties, the length bins and maturity are
+# not printed; they are assumptions, listed in docs/how-to/stock-2009.md.
 _FISHERIES: dict[str, Any] = {
     "LL1": {
         "season": 2,
@@ -45,11 +58,13 @@ _FISHERIES: dict[str, Any] = {
 
 _SBT_2009: dict[str, Any] = {
     "max_age": 30,
-    "biology": {"mature_at": 10, "length_weight": [1.635e-5, 3.0403]},
+    "biology": {"mature_at": 10, "length_weight": _SPAWNERS_CURVE},
+    "mortality": {"m4_prior_without_tags": _M4_FROM_TAGS},
     "recruitment": {"correlation_first_year": 1965},
     "fisheries": _FISHERIES,
-    "cpue": {"fishery": "LL1", "overcatch_share": 0.25},
-    "lengths": {"bins_cm": [86, 182, 4]},
+    # LL1 fishes in the second of two seasons, so its index is of the fish at mid-year.
+    "cpue": {"fishery": "LL1", "overcatch_share": 0.25, "min_age": 4, "timing": "fishery"},
+    "lengths": {"labels": "upper", "bins_cm": [86, 182, 4]},
     "aerial": {"ages": [2, 3, 4], "selectivity": [0.5, 1, 1]},
     "trolling": {"use": False},
     "tags": {"overdispersion": 2.35},
@@ -76,7 +91,7 @@ _DATED: dict[str, Any] = {
 }
 
 # A user's value for one of these replaces the preset's whole: half of each would mean nothing.
-_REPLACED_WHOLE = {"allocation", "steepness", "m1", "m10", "q_ages"}
+_REPLACED_WHOLE = {"allocation", "steepness", "m1", "m10", "q_ages", "length_weight"}
 
 
 def with_preset(given: dict[str, Any]) -> dict[str, Any]:
@@ -84,6 +99,10 @@ def with_preset(given: dict[str, Any]) -> dict[str, Any]:
     preset = _SBT_2009
     if given.get("last_year", _LAST_YEAR) == _LAST_YEAR:
         preset = _overlay(preset, _DATED)
+    # A user's curve for the stock serves every fishery to which the user gives no other.
+    biology = given.get("biology")
+    if not (isinstance(biology, dict) and "length_weight" in biology):
+        preset = _overlay(preset, _FISHERY_CURVES)
     return _overlay(preset, given)
 
 

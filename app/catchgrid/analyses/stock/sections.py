@@ -7,7 +7,7 @@ those of CCSBT (2009), or the assumptions that docs/how-to/stock-2009.md lists.
 from itertools import pairwise
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from catchgrid_etl.settings import Positive, Section, Share, Year, check_ascending
 
@@ -30,10 +30,29 @@ Rate = Annotated[float, Field(gt=0, le=5)]
 Correlation = Annotated[float, Field(gt=-1, lt=1)]
 
 
+class TwoCurves(Section):
+    """A length-weight curve in two parts, which meet at a mean length of `above_cm`."""
+
+    small: tuple[Positive, Positive]
+    large: tuple[Positive, Positive]
+    above_cm: Positive
+
+
+def _curve_form(given: Any) -> str:
+    return "two" if isinstance(given, dict | TwoCurves) else "one"
+
+
+# (a, b) in kg = a × cm^b, or one such pair for small fish and another for large.
+LengthWeight = Annotated[
+    Annotated[tuple[Positive, Positive], Tag("one")] | Annotated[TwoCurves, Tag("two")],
+    Discriminator(_curve_form),
+]
+
+
 class BiologySection(Section):
     """[biology]: weight from length, and which fish spawn."""
 
-    length_weight: tuple[Positive, Positive]
+    length_weight: LengthWeight
     mature_at: Annotated[int, Field(ge=1)] | None = None
     maturity: list[Share] | None = Field(default=None, min_length=2)
     fecundity_power: Positive = 1.0
@@ -54,6 +73,7 @@ class MortalitySection(Section):
     m30_bounds: Annotated[tuple[Rate, Rate], _ASCENDING] = (0.2, 0.5)
     m1_prior: tuple[Rate, Positive] = (0.4, 0.04)
     m10_prior: tuple[Rate, Positive] = (0.1, 0.06)
+    m4_prior_without_tags: tuple[Rate, Positive] | None = None
 
     @model_validator(mode="after")
     def _ages_rise(self) -> Self:
@@ -109,7 +129,7 @@ class FisherySection(Section):
     curvature_order: Literal[2, 3] = 3
     curvature_power: NotNegative = 0.0
     sample_size_scale: NotNegative = 1.0
-    length_weight: tuple[Positive, Positive] | None = None
+    length_weight: LengthWeight | None = None
     pool_below_cm: Positive | None = None
     overcatch: FisheryOvercatch = FisheryOvercatch()
     future: FisheryFuture = FisheryFuture()
@@ -153,7 +173,7 @@ class FisherySection(Section):
 
 
 class DataSection(Section):
-    """A source of data that can be switched off. [ages] has no other key."""
+    """A source of data that can be switched off. [ages], for one, has no other key."""
 
     use: bool = True
 
@@ -169,6 +189,7 @@ class CpueIndexSection(DataSection):
     last_year: Year | None = None
     break_year: Year | None = None
     min_sd: Positive = 0.2
+    creep_pct: Annotated[float, Field(ge=-20, le=20)] | None = None
     creep: Annotated[float, Field(gt=-0.2, lt=0.2)] | None = None
     overcatch_share: Annotated[float, Field(ge=0, le=2)] = 0.0
     selectivity_power: Positive = 1.0
@@ -177,10 +198,17 @@ class CpueIndexSection(DataSection):
     effort_terms: tuple[float, float] = (0.0, 0.0)
     effort_year: Year = 2000
 
+    @model_validator(mode="after")
+    def _one_creep(self) -> Self:
+        if self.creep is not None and self.creep_pct is not None:
+            raise ValueError("creep_pct and creep both say how catchability rises; keep creep_pct")
+        return self
+
 
 class LengthsSection(DataSection):
     """[lengths]: the bins in which length samples are fitted."""
 
+    labels: Literal["lower", "upper"] = "lower"
     bins_cm: tuple[NotNegative, Positive, Positive] | None = None
 
     @model_validator(mode="after")

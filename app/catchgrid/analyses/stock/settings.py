@@ -44,6 +44,8 @@ class StockSettings(Settings):
     tags: sections.TagsSection = sections.TagsSection()
     aerial: sections.AerialSection = sections.AerialSection()
     trolling: sections.TrollingSection = sections.TrollingSection()
+    gene_tags: sections.DataSection = sections.DataSection()
+    unaccounted: sections.DataSection = sections.DataSection()
     grid: sections.StockGridSection = sections.StockGridSection()
     projection: sections.ProjectionSection = sections.ProjectionSection()
 
@@ -54,7 +56,7 @@ class StockSettings(Settings):
 
     @property
     def creep(self) -> float:
-        """The yearly rise in catchability of an index that brings no factors of its own."""
+        """The straight-line rise in catchability, where neither creep_pct nor Adjust gives one."""
         if self.cpue.creep is not None:
             return self.cpue.creep
         return 0.0 if self.preset == "none" else SBT_CREEP

@@ -102,7 +102,9 @@ kind = "stock"
 name = "bluefin"
 dataset = "bluefin"
 
-cpue = { creep = 0.005, last_year = 2008 }
+biology.length_weight = [1.635e-5, 3.0403]
+lengths.labels = "lower"
+cpue = { creep = 0.005, last_year = 2008, min_age = 0, timing = "year-start" }
 grid = { steepness = 0.55, m1 = 0.35, m10 = 0.1, q_ages = [[4, 18]] }
 fisheries.LL1.overcatch.case = "none"
 fisheries.Australia.overcatch.case = "none"

@@ -17,6 +17,7 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from catchgrid.analyses.cpue.settings import Adjust, LastYear, OvercatchAdjustment
+from catchgrid.analyses.shared.creep import compounded_creep
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.errors import InputError
@@ -100,7 +101,8 @@ def _yearly_multipliers(series: Series, settings: Adjust) -> dict[str, Array]:
     if settings.overcatch:
         multipliers["overcatch"] = _overcatch_multipliers(series.years, settings.overcatch)
     if settings.creep_pct is not None:
-        multipliers["creep"] = (1 + settings.creep_pct / 100) ** (series.years[0] - series.years)
+        years_since_first = series.years - series.years[0]
+        multipliers["creep"] = 1 / compounded_creep(settings.creep_pct, years_since_first)
     return multipliers
 
 

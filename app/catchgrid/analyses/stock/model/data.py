@@ -163,13 +163,31 @@ class TagData(NamedTuple):
     mixing_factor: Tensor
 
 
+class GeneTagData(NamedTuple):
+    """Gene tagging, which counts the fish of one age. Each field is by release.
+
+    Attributes:
+        year: When the fish were sampled and released.
+        age: Their age then.
+        released: How many there were.
+        scanned: How many fish of the same cohort were later sampled from the catch.
+        matches: How many of those had been released.
+    """
+
+    year: Tensor
+    age: Tensor
+    released: Tensor
+    scanned: Tensor
+    matches: Tensor
+
+
 class FitData(NamedTuple):
     """Everything that may differ between two fits that share one compiled objective.
 
     A source of data that is not fitted is None.
 
     Attributes:
-        catch_t: year × fishery. With any overcatch.
+        catch_t: year × fishery. With any overcatch and unaccounted catch.
         weight_t: year × fishery × age. Of one fish in the catch.
         fecundity: (year + 1) × age. What one fish adds to the spawning biomass, in tonnes.
         mortality_basis: age × 4. Times the `MORTALITY_RATES`, it gives M at age.
@@ -195,6 +213,7 @@ class FitData(NamedTuple):
     aerial: AerialData | None
     trolling: TrollingData | None
     tags: TagData | None
+    gene_tags: GeneTagData | None
 
 
 class Seasons(NamedTuple):

@@ -10,6 +10,7 @@ from catchgrid.analyses.stock.model.data import (
     AerialData,
     CompositionData,
     CpueData,
+    GeneTagData,
     Tensor,
     TrollingData,
 )
@@ -18,6 +19,8 @@ from catchgrid.analyses.stock.model.dynamics import namespace
 # Added to observed and expected shares, so that one fish in an unlikely bin cannot rule the fit.
 # Its size is a judgement.
 _SHARE_FLOOR = 1e-6
+# A search may try a cohort of fewer fish than were gene-tagged; a chance must stay under 1.
+_MOST_MATCH_CHANCE = 0.999
 
 
 class IndexFit(NamedTuple):
@@ -27,7 +30,8 @@ class IndexFit(NamedTuple):
         misfit: The negative log-likelihood.
         expected: The fitted index, in the shape of the observed one.
         residual: Standardised, in the same shape.
-        sd: The estimated standard deviation; for the aerial survey, that of its process error.
+        sd: The estimated standard deviation; for the aerial survey, that of its process error;
+            for gene tags, that of each count.
     """
 
     misfit: Tensor
@@ -92,6 +96,22 @@ def fit_trolling(trolling: TrollingData, numbers: Tensor) -> IndexFit:
     residual = trolling.observed - expected
     misfit, sd = normal_misfit(residual @ residual, len(residual), trolling.min_sd)
     return IndexFit(misfit, expected, residual / sd, sd)
+
+
+def fit_gene_tags(tags: GeneTagData, numbers: Tensor) -> IndexFit:
+    """Fit the matches as binomial among the fish scanned, each with the chance released / N(a).
+
+    The misfit is 0 for a perfect fit. `numbers` are year × age, at the start of the year.
+    """
+    xp = namespace(numbers)
+    chance = xp.minimum(tags.released / numbers[tags.year, tags.age], _MOST_MATCH_CHANCE)
+    expected = tags.scanned * chance
+    others = tags.scanned - tags.matches
+    # A count of 0 adds nothing, so it goes through the logarithm as 1.
+    misfit = tags.matches @ xp.log(xp.maximum(tags.matches, 1) / expected)
+    misfit += others @ xp.log(xp.maximum(others, 1) / (tags.scanned - expected))
+    sd = xp.sqrt(expected * (1 - chance))
+    return IndexFit(misfit, expected, (tags.matches - expected) / sd, sd)
 
 
 def fit_compositions(samples: CompositionData, catch_at_age: Tensor) -> tuple[Tensor, Tensor]:

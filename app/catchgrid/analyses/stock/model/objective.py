@@ -118,7 +118,7 @@ class Evaluation(NamedTuple):
 
     Attributes:
         misfits: Each term of the objective by name; "compositions" has one for each sample.
-        indices: The fits of those of "cpue", "aerial" and "trolling" that are used.
+        indices: The fits of those of "cpue", "aerial", "trolling" and "gene tags" that are used.
         expected_shares: sample × bin; None without ages or lengths.
         tag_probability: set × year at liberty; None without tags.
     """
@@ -266,7 +266,7 @@ def reconstruct(
 
 
 def _fit_indices(shape: ModelShape, data: FitData, history: StockHistory) -> dict[str, IndexFit]:
-    """Fit each of CPUE and the two surveys that the stock has."""
+    """Fit each of CPUE, the two surveys and gene tagging that the stock has."""
     indices = {}
     if data.cpue is not None:
         selectivity = history.selectivity[:, shape.cpue_fishery]
@@ -279,6 +279,8 @@ def _fit_indices(shape: ModelShape, data: FitData, history: StockHistory) -> dic
         indices["aerial"] = likelihoods.fit_aerial(data.aerial, history.numbers, variance)
     if data.trolling is not None:
         indices["trolling"] = likelihoods.fit_trolling(data.trolling, history.numbers)
+    if data.gene_tags is not None:
+        indices["gene tags"] = likelihoods.fit_gene_tags(data.gene_tags, history.numbers)
     return indices
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from catchgrid.analyses.stock.model.data import MORTALITY_RATES, Tensor
 from catchgrid.analyses.stock.prepare.inputs import INPUTS, InputAccount
-from catchgrid.analyses.stock.sections import BiologySection
+from catchgrid.analyses.stock.sections import BiologySection, LengthWeight, TwoCurves
 from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding
@@ -80,8 +80,12 @@ def _growth_borrowed(missing_years: list[int], year_count: int) -> Finding:
     )
 
 
-def weight_t(length_cm: Array, length_weight: tuple[float, float]) -> Array:
-    """Turn lengths into tonnes, where `length_weight` is (a, b) in kg = a × cm^b."""
+def weight_t(length_cm: Array, length_weight: LengthWeight) -> Array:
+    """Turn lengths into tonnes, where `length_weight` is (a, b) in kg = a × cm^b, or two such."""
+    if isinstance(length_weight, TwoCurves):
+        small_t = weight_t(length_cm, length_weight.small)
+        large_t = weight_t(length_cm, length_weight.large)
+        return np.where(length_cm > length_weight.above_cm, large_t, small_t)
     scale_kg, power = length_weight
     return scale_kg * length_cm**power / _KG_PER_TONNE
 

@@ -50,6 +50,22 @@ def reported_catch(
     return ReportedCatch(years, tuple(settings.fisheries), table.to_numpy(float))
 
 
+def unaccounted_t(
+    settings: StockSettings, inputs: StockInputs, years: Index, account: InputAccount
+) -> Array:
+    """Lay out the catch that no member reports, as year × fishery. It is 0 where none is given."""
+    rows = account.in_use(
+        inputs.unaccounted, "unaccounted catches", settings.unaccounted.use, years
+    )
+    table = rows.pivot(index="year", columns="fishery", values="tonnes")
+    return (
+        table.reindex(index=years, columns=list(settings.fisheries))
+        .astype(float)
+        .fillna(0)
+        .to_numpy()
+    )
+
+
 def _model_years(settings: StockSettings, inputs: StockInputs) -> Index:
     """Give the calendar years of the model, and refuse any that do not suit the catches."""
     first_filed = inputs.catch["year"].min()

@@ -59,6 +59,8 @@ def prepare_compositions(
     fishery and year, with the lower edges of its bins.
     """
     years = catch.reported.years
+    if settings.lengths.labels == "upper":
+        frequency = _with_lower_edges(frequency)
     usable = _usable(frequency.drop_duplicates(_SAMPLE_KEY), settings, years, account)
     edges_cm = _length_edges(frequency[frequency["measure"] == "length"], settings)
     labels = []
@@ -86,6 +88,18 @@ def prepare_compositions(
         age_to_bin=_padded([bins.age_to_bin for bins in binned]),
     )
     return data, samples
+
+
+def _with_lower_edges(frequency: pd.DataFrame) -> pd.DataFrame:
+    """Relabel length bins that are named by their upper edges: each starts where the last ended."""
+    is_length = frequency["measure"] == "length"
+    upper_cm = np.unique(frequency.loc[is_length, "bin"].to_numpy(float))
+    if len(upper_cm) < 2:
+        return frequency
+    # The first bin is taken to be as wide as the second.
+    first_cm = max(upper_cm[0] - (upper_cm[1] - upper_cm[0]), 0.0)
+    lower_cm = dict(zip(upper_cm, [first_cm, *upper_cm[:-1]], strict=True))
+    return frequency.assign(bin=frequency["bin"].mask(is_length, frequency["bin"].map(lower_cm)))
 
 
 def _padded(arrays: list[Array]) -> Array:

@@ -7,6 +7,7 @@ creep, times 1 + β x + γ x², where x is the change in effort from a reference
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.shared.creep import compounded_creep
 from catchgrid.analyses.stock.model.data import AerialData, CpueData, CpueSeries, TrollingData
 from catchgrid.analyses.stock.prepare.inputs import InputAccount, StockInputs
 from catchgrid.analyses.stock.prepare.overcatch import cpue_adjustment
@@ -91,10 +92,7 @@ def _series(
     observed = series["value"].to_numpy(float) * overcatch_adjustment
     seen = np.isfinite(observed)
     segments = _segments(name, seen, years, cpue.break_year)
-    if cpue.creep is None and series["adjust"][seen].notna().all():
-        creep = series["adjust"].to_numpy(float)
-    else:
-        creep = 1 + settings.creep * (years - years[seen][0])
+    creep = _creep(settings, series["adjust"][seen], years)
     effort = catch_t / observed
     known_catchability = np.where(seen, creep * _effort_effect(cpue, years, effort), 1.0)
     if (known_catchability <= 0).any() or (observed[seen] <= 0).any():
@@ -110,6 +108,25 @@ def _series(
         min_sd=np.float64(cpue.min_sd),
     )
     return CpueSeries(data, known_catchability)
+
+
+def _creep(settings: StockSettings, adjust: "pd.Series[float]", years: Index) -> Array:
+    """Give catchability in `years`, which may run on into the future.
+
+    `adjust` is the file's column of that name, in the years that are fitted.
+    """
+    cpue = settings.cpue
+    years_since_first = years - adjust.index[0]
+    if cpue.creep_pct is not None:
+        return compounded_creep(cpue.creep_pct, years_since_first)
+    if cpue.creep is not None or adjust.isna().any():
+        return np.asarray(1 + settings.creep * years_since_first)
+    filed_years = adjust.index.to_numpy(int)
+    filed = adjust.to_numpy(float)
+    # Beyond the file it goes on by its usual step; a median, so that one jump is not repeated.
+    yearly_step = np.median(np.diff(filed) / np.diff(filed_years))
+    years_beyond = np.maximum(years - filed_years[-1], 0)
+    return np.asarray(np.interp(years, filed_years, filed) + yearly_step * years_beyond)
 
 
 def _segments(name: str, seen: Mask, years: Index, break_year: int | None) -> Array:

@@ -25,6 +25,8 @@ class StockInputs:
     tag_release: pd.DataFrame  # year, age, tagger, released, retained, shedding
     tag_return: pd.DataFrame  # release_year, release_age, tagger, year, returned
     tag_reporting: pd.DataFrame  # year, age, rate
+    unaccounted: pd.DataFrame  # fishery, year, tonnes
+    gene_tag: pd.DataFrame  # year, age, scan_year, released, scanned, matches
 
 
 @dataclass

@@ -55,7 +55,7 @@ def correlation_window(settings: StockSettings, inputs: StockInputs, years: Inde
 
 
 def scalars(
-    settings: StockSettings, has_aerial: bool, window: Array, account: InputAccount
+    settings: StockSettings, has_aerial: bool, has_tags: bool, window: Array, account: InputAccount
 ) -> ScalarSetup:
     """Sort the scalars into fixed and estimated. The grid adds the values of its own axes.
 
@@ -80,6 +80,10 @@ def scalars(
     priors = {}
     if values["m30"] is None:
         bounds["m30"] = mortality.m30_bounds
+    # The prior stands for what tags would say, so beside them it would count them twice.
+    if mortality.m4 is None and mortality.m4_prior_without_tags and not has_tags:
+        priors["m4"] = mortality.m4_prior_without_tags
+        account.findings.append(_m4_from_prior(*mortality.m4_prior_without_tags))
     if values["aerial_variance"] is None:
         bounds["aerial_variance"] = (0.0, _MOST_AERIAL_PROCESS_SD**2)
     if "steepness" in settings.estimate:
@@ -95,6 +99,16 @@ def scalars(
 
 def _as_arrays(by_name: dict[str, Any]) -> dict[str, Array]:
     return {name: np.asarray(value, float) for name, value in by_name.items() if value is not None}
+
+
+def _m4_from_prior(mean: float, sd: float) -> Finding:
+    return Finding(
+        "m4-prior",
+        "pass",
+        f"No tags are fitted, so m4 has a normal prior of {mean:g} with an SD of {sd:g}.",
+        subject=INPUTS,
+        name="prior on m4",
+    )
 
 
 def _correlation_assumed(fitted_years: int, future_years: int) -> Finding:

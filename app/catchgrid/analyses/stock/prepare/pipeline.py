@@ -6,11 +6,11 @@ import numpy as np
 
 from catchgrid.analyses.stock.model.data import FitData, StockModel
 from catchgrid.analyses.stock.prepare import biology, indices, parameters, selectivity_blocks
-from catchgrid.analyses.stock.prepare.catches import reported_catch
+from catchgrid.analyses.stock.prepare.catches import reported_catch, unaccounted_t
 from catchgrid.analyses.stock.prepare.compositions import SampledCatch, prepare_compositions
 from catchgrid.analyses.stock.prepare.inputs import InputAccount, StockInputs
 from catchgrid.analyses.stock.prepare.overcatch import catch_multipliers
-from catchgrid.analyses.stock.prepare.tags import prepare_tags
+from catchgrid.analyses.stock.prepare.tags import prepare_gene_tags, prepare_tags
 from catchgrid.analyses.stock.settings import StockSettings
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
@@ -36,7 +36,7 @@ def prepare(
             for name, fishery in settings.fisheries.items()
         ]
     )
-    catch_t = reported.tonnes * multipliers
+    catch_t = reported.tonnes * multipliers + unaccounted_t(settings, inputs, years, account)
 
     length_cm, sd_cm = biology.lengths_at_age(
         inputs.growth, years, settings.seasons, settings.max_age, account
@@ -57,9 +57,10 @@ def prepare(
     aerial = indices.prepare_aerial(inputs, settings, years, start_weight_t, account)
     tags, taggers = prepare_tags(inputs, settings, years, account)
     trolling = indices.prepare_trolling(inputs, settings, years, account)
+    gene_tags = prepare_gene_tags(inputs, settings, years, account)
 
     window = parameters.correlation_window(settings, inputs, years)
-    scalars = parameters.scalars(settings, aerial is not None, window, account)
+    scalars = parameters.scalars(settings, aerial is not None, tags is not None, window, account)
     data = FitData(
         catch_t=catch_t,
         weight_t=caught_weight_t,
@@ -76,8 +77,9 @@ def prepare(
         aerial=aerial,
         trolling=trolling,
         tags=tags,
+        gene_tags=gene_tags,
     )
-    if not any((cpue_series, compositions, aerial, trolling, tags)):
+    if not any((cpue_series, compositions, aerial, trolling, tags, gene_tags)):
         raise InputError(
             "catches alone cannot tell the size of a stock; load or switch on an index, ages, "
             "lengths or tags"
@@ -109,7 +111,8 @@ def _with_fisheries_as_set(settings: StockSettings, inputs: StockInputs) -> Stoc
         )
     catch = inputs.catch.assign(fishery=inputs.catch["fishery"].map(names))
     frequency = inputs.frequency.assign(fishery=inputs.frequency["fishery"].map(names))
-    return replace(inputs, catch=catch, frequency=frequency)
+    unaccounted = inputs.unaccounted.assign(fishery=inputs.unaccounted["fishery"].map(names))
+    return replace(inputs, catch=catch, frequency=frequency, unaccounted=unaccounted)
 
 
 def _caught_weight_t(settings: StockSettings, length_cm: Array) -> Array:

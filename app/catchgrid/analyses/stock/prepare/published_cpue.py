@@ -153,7 +153,10 @@ def _refuse_adjusting_twice(settings: StockSettings, analysis: PublishedIndex) -
                 f"{our_value:g} would apply it again; set cpue.{our_key} = 0"
             )
 
-    refuse_both("creep_pct", "creep", settings.creep)
+    if settings.cpue.creep_pct is None:
+        refuse_both("creep_pct", "creep", settings.creep)
+    else:
+        refuse_both("creep_pct", "creep_pct", settings.cpue.creep_pct)
     refuse_both("overcatch", "overcatch_share", settings.cpue.overcatch_share)
 
 

@@ -1,9 +1,9 @@
-"""Tag releases and returns, as arrays for the Brownie model."""
+"""Tag releases and returns, as arrays for the Brownie model; and gene tags."""
 
 import numpy as np
 import pandas as pd
 
-from catchgrid.analyses.stock.model.data import TagData
+from catchgrid.analyses.stock.model.data import GeneTagData, TagData
 from catchgrid.analyses.stock.prepare.inputs import InputAccount, StockInputs
 from catchgrid.analyses.stock.settings import StockSettings
 from catchgrid_etl.arrays import Array, Index
@@ -75,3 +75,25 @@ def _counted_returns(
     returned = np.zeros(reporting.shape)
     returned[row[is_counted], liberty[is_counted]] = returns["returned"].to_numpy(float)
     return returned
+
+
+def prepare_gene_tags(
+    inputs: StockInputs, settings: StockSettings, years: Index, account: InputAccount
+) -> GeneTagData | None:
+    """Give the arrays of the gene tagging that was complete by the last year, if there is any."""
+    subject = "gene tag releases"
+    rows = account.in_use(inputs.gene_tag, subject, settings.gene_tags.use, years)
+    rows = account.keep(
+        rows, rows["scan_year"] <= years[-1], subject, "scanned after the last year"
+    )
+    if rows.empty:
+        return None
+    if rows["age"].max() >= settings.max_age:
+        raise InputError(f"fish were gene-tagged at age {rows['age'].max()}; raise max_age past it")
+    return GeneTagData(
+        year=rows["year"].to_numpy(int) - years[0],
+        age=rows["age"].to_numpy(int),
+        released=rows["released"].to_numpy(float),
+        scanned=rows["scanned"].to_numpy(float),
+        matches=rows["matches"].to_numpy(float),
+    )

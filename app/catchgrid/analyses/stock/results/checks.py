@@ -25,8 +25,8 @@ _MOST_RESIDUAL_SD = 1.5
 # The share of a scenario's draws that cannot take the TAC, in its worst year.
 _MOST_DRAWS_SHORT = 0.05
 
-_SOURCES = ("cpue", "ages", "lengths", "tags", "aerial", "trolling")
-_SOURCES_OF_TREND = {"cpue", "tags", "aerial", "trolling"}
+_SOURCES = ("cpue", "ages", "lengths", "tags", "gene tags", "aerial", "trolling")
+_SOURCES_OF_TREND = {"cpue", "tags", "gene tags", "aerial", "trolling"}
 # The aerial survey's process variance is not here, since 0 is an ordinary value for it.
 _BOUND_MENDS = {
     "m4": "Load tag data, which inform it, or fix mortality.m4.",

@@ -56,6 +56,11 @@ def index_fits(model: StockModel, cell: Conditioned) -> pd.DataFrame:
         year = data.trolling.year
         observed = data.trolling.observed
         tables.append(table("trolling", "trolling", year, observed, fit.expected, fit.residual))
+    if data.gene_tags is not None:
+        fit = fits["gene tags"]
+        tags = data.gene_tags
+        matches = table("gene tags", "", tags.year, tags.matches, fit.expected, fit.residual)
+        tables.append(matches.assign(series=[f"matches of age {age}" for age in tags.age]))
     return pd.concat(tables) if tables else pd.DataFrame()
 
 
