@@ -28,7 +28,12 @@ from catchgrid.analyses.targeting.settings import MixtureSettings
 from catchgrid.messages import inform
 from catchgrid.parallel import parallel_map
 from catchgrid.simulate.scenario import Request
-from catchgrid.simulate.targeting.untidy import SPECIES, UntidyPlan, simulate_untidy
+from catchgrid.simulate.targeting.untidy import (
+    FIRST_SPECIES_TREND,
+    SPECIES,
+    UntidyPlan,
+    simulate_untidy,
+)
 from catchgrid_etl.arrays import Array
 
 _REPLICATES = 20
@@ -43,6 +48,8 @@ PLANS = {
     "hot spots": UntidyPlan("tweedie", types=3, hot_spot=1.2),
     "clumped": replace(_MESSY, catches="clumped", types=3),
     "untargeted": replace(_MESSY, types=1),
+    # Too faint for so few shots: it shows what happens when the mixture merges true types.
+    "faint": replace(_MESSY, types=3, aim=1.0),
 }
 
 
@@ -130,15 +137,27 @@ def summarise(rows: pd.DataFrame) -> pd.DataFrame:
         squared_trend_error=rows["trend_error"] ** 2,
         decline_error=rows["trend_error"].where(rows["species"] == SPECIES[0]),
     )
-    means = rows.groupby(keys, sort=False).mean(numeric_only=True)
+    groups = rows.groupby(keys, sort=False)
+    means = groups.mean(numeric_only=True)
     summary = {
         "rms_error": np.sqrt(means["squared_error"]),
         "covered": means["covered"],
         "rms_trend_error": np.sqrt(means["squared_trend_error"]),
         "decline_error": means["decline_error"],
+        "decline_se": groups["decline_error"].sem(),
         "types_right": means["types_right"],
     }
     return pd.DataFrame(summary).reset_index()
+
+
+def hidden_declines(summary: pd.DataFrame) -> str:
+    """Say how much of the first species' decline each method hides when nobody targets."""
+    errors = summary[summary["scenario"] == "untargeted"].set_index("method")["decline_error"]
+    shares = [f"{method}: {error / -FIRST_SPECIES_TREND:.0%}" for method, error in errors.items()]
+    return (
+        "With nobody targeting, this is the share of the true decline that each method hides. "
+        f"Below 0, it overstates the decline.\n  {'; '.join(shares)}"
+    )
 
 
 def run_comparison(request: Request) -> str:
@@ -156,6 +175,6 @@ def run_comparison(request: Request) -> str:
     return (
         f"{summary.round(4).to_string(index=False, na_rep='')}\n\n"
         "Errors are of the log index, and of its change a year. decline_error is the mean error "
-        "in the first species' true change of -0.08 a year: above 0, some of the decline is "
-        f"hidden. The tables are in {request.out}."
+        f"in the first species' true change of {FIRST_SPECIES_TREND} a year, and decline_se is "
+        f"its standard error.\n\n{hidden_declines(summary)}\n\nThe tables are in {request.out}."
     )
