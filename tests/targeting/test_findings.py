@@ -41,7 +41,7 @@ def series(**by_species):
 def agreement(rival_values):
     fits = [fit(2), fit(3)]  # BIC picks the first, and mixed BIC the second
     indices = series(A=(FLAT, rival_values), B=(FLAT, FLAT))
-    findings = selection_findings(fits, fits[0], "bic", indices)
+    findings = selection_findings(fits, fits[0], "bic", indices, False)
     return next(found for found in findings if found.code == "agreement-of-rules")
 
 
@@ -65,11 +65,18 @@ def test_a_better_fit_with_rubbish_is_passed_over_and_more_types_are_not_advised
     fits = [fit(2, vessel_evidence=1), rubbish]
     assert chosen_by("bic", fits) is fits[0]
     indices = series(A=(FLAT, [1.2, 1, 1, 1, 0]))
-    found = {each.code: each for each in selection_findings(fits, fits[0], "bic", indices)}
+    found = {each.code: each for each in selection_findings(fits, fits[0], "bic", indices, False)}
     assert found["passed-over"].status == status
     assert ("fishing_power = true" in found["passed-over"].mend) == (status == "warn")
-    forced = {each.code: each for each in selection_findings(fits, rubbish, "bic", indices)}
+    forced = {each.code: each for each in selection_findings(fits, rubbish, "bic", indices, False)}
     assert forced["range-tried"].passed
+
+
+@pytest.mark.parametrize(("evidence", "status"), [(9, "warn"), (1, "pass")])
+def test_more_types_are_advised_only_if_those_chosen_are_seen_to_be_aims(evidence, status):
+    fits = [fit(2), fit(3, vessel_evidence=evidence)]
+    findings = selection_findings(fits, fits[1], "bic", series(A=(FLAT, FLAT)), has_prices=False)
+    assert [found.status for found in findings if found.code == "range-tried"] == [status]
 
 
 @pytest.mark.parametrize(

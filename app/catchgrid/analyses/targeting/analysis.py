@@ -53,10 +53,11 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
     cell_deg = cell_size_deg(frame, asked_deg, settings.cell_deg)
     ranks = residuals.residual_ranks(problem.shots, chosen, settings.seed)
     has_vessels = frame["vessel"].nunique() > 1
+    has_prices = economy.drivers.has_prices
     doubts = [
         *checks.one_type_findings(problem, species),
-        *selection_findings(fits, chosen, settings.choose_by, series),
-        *evidence_findings(chosen, series, has_vessels, economy.drivers.has_prices),
+        *selection_findings(fits, chosen, settings.choose_by, series, has_prices),
+        *evidence_findings(chosen, series, has_vessels, has_prices),
         *residuals.residual_findings(ranks, species, chosen, settings.families),
     ]
     for fit in fits:

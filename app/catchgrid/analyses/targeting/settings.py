@@ -1,4 +1,4 @@
-"""The keys of an analysis file of kind `targeting`. See docs/how-to/targeting.md."""
+"""The keys of an analysis file of kind `targeting`. See docs/reference/targeting-settings.md."""
 
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal, Self, get_args

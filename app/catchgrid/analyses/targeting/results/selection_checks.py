@@ -21,7 +21,11 @@ _LEAST_KAPPA = 0.5
 
 
 def selection_findings(
-    fits: Sequence[MixtureFit], chosen: MixtureFit, rule: SelectionRule, series: SeriesBySpecies
+    fits: Sequence[MixtureFit],
+    chosen: MixtureFit,
+    rule: SelectionRule,
+    series: SeriesBySpecies,
+    has_prices: bool,
 ) -> Iterator[Finding]:
     """Check how `rule` came to choose `chosen` among `fits`, which run from the fewest types.
 
@@ -42,7 +46,8 @@ def selection_findings(
         yield _passed_over(best, chosen, rule, series)
     yield _agreement_of_rules(fits, chosen, series)
     # Where the types are in doubt already, more of them would not help.
-    wants_more = chosen is fits[-1] and chosen.is_sound and not is_blurred(chosen)
+    is_trusted = chosen.is_sound and not is_blurred(chosen) and _shows_aims(chosen, has_prices)
+    wants_more = chosen is fits[-1] and is_trusted
     yield check(
         "range-tried",
         not wants_more,
@@ -87,6 +92,12 @@ def _passed_over(
     )
 
 
+def _shows_aims(fit: MixtureFit, has_prices: bool) -> bool:
+    """Tell whether vessels differ in a fit's types, or the fleet follows prices among them."""
+    follows_prices = has_prices and fit.kappa > _LEAST_KAPPA
+    return follows_prices or fit.vessel_evidence > VESSELS_DIFFER_Z
+
+
 def evidence_findings(
     chosen: MixtureFit, series: SeriesBySpecies, has_vessels: bool, has_prices: bool
 ) -> Iterator[Finding]:
@@ -96,8 +107,7 @@ def evidence_findings(
     real changes out of an index. So vessels must differ in their types, or follow prices.
     """
     if chosen.types > 1:
-        follows_prices = has_prices and chosen.kappa > _LEAST_KAPPA
-        if follows_prices or chosen.vessel_evidence > VESSELS_DIFFER_Z:
+        if _shows_aims(chosen, has_prices):
             return
         cause = (
             "No vessels are seen to differ in their types, and no prices explain them, so they may "
