@@ -87,7 +87,8 @@ def test_years_lost_to_a_blank_keep_their_rows_and_name_it(winter, run, view, mo
     assert "year-without-data" not in found.index
     with open_results(module_database, "lost") as results:
         lines = figures.index(results).axes[0].lines
-    assert list(lines[0].get_xdata()) == [2011, 2013, 2014]
+    drawn = {year for year, value in lines[0].get_xydata() if value > 0}
+    assert drawn == {2011, 2013, 2014}
     assert not any((np.asarray(line.get_ydata()) == 0).any() for line in lines)
 
 

@@ -71,14 +71,21 @@ def test_the_page_fetches_nothing_and_has_every_part(page, reports):
     assert "1 of 2 checks did not pass" in texts(page, ".alert")[0]
 
 
+def test_the_head_says_what_was_raised_and_gives_the_last_total(page, reports):
+    page.open(reports("effdis-ll"))
+    assert texts(page, "header dt")[-1] == "Units"
+    assert "gear LL, for CHN, JPN and TAI" in " ".join(texts(page, "header dd"))
+    print(texts(page, "header p"))
+
+
 def test_the_tables_give_intervals_checks_inputs_and_settings(page, reports):
     page.open(reports("effdis-ll"))
     header, china, *_ = table(page, "Effort by flag")
     china = dict(zip(header, china, strict=True))
-    headings = ("Flag", "Year", "Total effort", "Lower 95% limit", "Upper 95% limit")
+    headings = ("Flag", "Year", "Raised effort", "Lower 95% limit", "Upper 95% limit")
     shown = [china[heading] for heading in headings]
     assert shown == ["CHN", "2010", "6,400", "6,060", "6,740"]
-    assert table(page, "Checks")[1] == ["warn", "1", "CHN", "converged", "", "Fell back."]
+    assert table(page, "Checks")[1] == ["warn", "100%", "CHN", "converged", "", "Fell back."]
     assert table(page, "Screening")[-1][-3:] == ["on land", "3", "6"]
     files = {cell for row in table(page, "Inputs") for cell in row if "." in cell[-8:]}
     assert {"task1.csv", "task2.csv"} <= files

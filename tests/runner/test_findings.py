@@ -1,6 +1,7 @@
 """A finding travels with the number: from a load to a run, and on to whoever reads that."""
 
 import html
+import re
 
 import pytest
 from psycopg.types.json import Jsonb
@@ -39,7 +40,7 @@ def shown(cli, tmp_path):
         beside = tmp_path / "out.txt.warnings.txt"
         return {
             "status": cli("status", expect=0).out.partition(f"Warnings of {name}:")[2],
-            "top of the report": html.unescape(top),
+            "top of the report": html.unescape(re.sub("<[^>]+>", "", top)),
             "export": export.err,
             "beside the export": beside.read_text() if beside.exists() else "",
         }

@@ -49,6 +49,10 @@ class View:
         """Each column's comment, by its name."""
         return {column.name: column.comment for column in self.columns}
 
+    def type_of(self, name: str) -> str:
+        """Give a column's type, as PostgreSQL writes it."""
+        return next(column.type for column in self.columns if column.name == name)
+
     def has(self, *names: str) -> bool:
         """Tell whether the view has all of these columns."""
         return set(names) <= {column.name for column in self.columns}

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from catchgrid.publish import palette
 from catchgrid.publish.presentation import Scale
@@ -41,6 +41,21 @@ def colour_classes(low: float, high: float, scale: Scale) -> list[ColourClass]:
     else:
         bounds = _even_bounds(low, high, most=_MOST_BOUNDS)
     stops = palette.DIVERGING_STOPS if scale == "diverging" else palette.SEQUENTIAL_STOPS
+    return _classes(bounds, stops)
+
+
+def count_classes(low: float, high: float) -> list[ColourClass]:
+    """Make classes on a log scale for counts, each named by the whole numbers that it holds."""
+    bounds = sorted({float(max(math.floor(bound), 1)) for bound in _log_bounds(low, high)})
+    classes = []
+    for each in _classes(bounds, palette.SEQUENTIAL_STOPS):
+        least = max(each.lower + 1, 1)
+        label = f"{least:,.0f}" if least == each.upper else _label(least, each.upper)
+        classes.append(replace(each, label=label) if math.isfinite(each.upper) else each)
+    return classes
+
+
+def _classes(bounds: Sequence[float], stops: Sequence[str]) -> list[ColourClass]:
     classes = []
     for rank, (lower, upper) in enumerate(itertools.pairwise([-math.inf, *bounds, math.inf])):
         colour = _blend(stops, rank / len(bounds))

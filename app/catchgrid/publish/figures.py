@@ -10,15 +10,22 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.publish import palette
-from catchgrid_etl.arrays import Array
+from catchgrid_etl.arrays import Array, Mask
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
 
 WIDTH_INCHES = 9.0
 # A longer line marks only the points that have no neighbour to be joined to.
 _MOST_MARKED_POINTS = 40
+# A survey may be made every second or third year. No line is drawn across a longer wait.
+_LONGEST_SURVEY_STEP = 3
+# Keeps a level line off the top edge of its panel.
+_HEADROOM = 1.05
+# As many as fit across a figure.
+_MOST_YEAR_LABELS = 15
 # Used in turn once the colours have run out.
 _DASHES = ("-", "--", ":", "-.")
 
@@ -42,7 +49,8 @@ def panels(
     """
     from matplotlib.figure import Figure
 
-    columns = min(columns, count)
+    # Four panels make a square, so that none stands alone.
+    columns = 2 if (count, columns) == (4, 3) else min(columns, count)
     rows = math.ceil(count / columns)
     height = height or (4.0 if count == 1 else 2.6)
     figure = Figure(figsize=(WIDTH_INCHES, rows * height + 0.4), layout="constrained")
@@ -99,12 +107,13 @@ def series(
     columns: int = 3,
     from_zero: bool = True,
     reference: float | None = None,
+    flagged: str | None = None,
 ) -> Figure | None:
     """Draw lines, with interval bands. Returns None if there are no rows.
 
     Args:
         frame: A row for each point.
-        x: The column along the bottom. A gap in whole numbers, such as years, breaks the line.
+        x: The column along the bottom. Missing years break the line, as in `with_gaps`.
         y: The column of values.
         xlabel: What `x` is, with its unit.
         ylabel: What `y` is, with its unit.
@@ -114,6 +123,7 @@ def series(
         columns: The most panels in a row.
         from_zero: Whether the y axis starts at zero, unless a value is negative.
         reference: A value to mark with a level line.
+        flagged: The column that is true for the points that have a warning.
     """
     if frame.empty:
         return None
@@ -121,39 +131,96 @@ def series(
     figure, axes = panels(len(parts), columns=columns, share_x=True)
     names = [name for name, _ in split(frame, by)]
     handles = {}
+    marks = {}
     for ax, (title, rows) in zip(axes, parts, strict=True):
         for name, line in split(rows, by):
-            points = _with_gaps(line, x)
+            points = with_gaps(line, x)
             handles[name] = _line(ax, points, x, y, interval, names.index(name))
+        if flagged is not None and (rings := mark_flagged(ax, rows[rows[flagged]], x, y)):
+            marks[rings.get_label()] = rings
         ax.set_title(title)
         if reference is not None:
             ax.axhline(reference, color="0.4", linewidth=0.8, zorder=1)
-        if from_zero and not (_floats(rows[y]) < 0).any():
-            ax.set_ylim(bottom=0)
+        if from_zero:
+            _start_at_zero(ax, _floats(rows[y]))
         if pd.api.types.is_integer_dtype(frame[x]):
-            whole_ticks(ax)
-            if frame[x].nunique() == 1:
-                ax.set_xlim(frame[x].min() - 1, frame[x].max() + 1)
+            _show_years(ax, frame[x], len(parts))
     label_axes(figure, axes, xlabel, ylabel)
-    if by is not None:
-        figure.legend(handles.values(), handles, loc="outside upper center", ncols=5)
+    named = (handles if by is not None else {}) | marks
+    if named:
+        figure.legend(named.values(), named, loc="outside upper center", ncols=5)
     return figure
+
+
+def _start_at_zero(ax: Axes, values: Array) -> None:
+    if not (values < 0).any():
+        highest = values[np.isfinite(values)].max(initial=0)
+        ax.set_ylim(0, max(ax.get_ylim()[1], _HEADROOM * highest))
+
+
+def _show_years(ax: Axes, years: pd.Series[Any], n_panels: int) -> None:
+    """Label the x axis with as many whole years as fit under one of so many panels."""
+    whole_ticks(ax)
+    ax.locator_params(axis="x", nbins=_MOST_YEAR_LABELS // min(n_panels, 3))
+    if years.nunique() == 1:
+        ax.set_xlim(years.min() - 1, years.max() + 1)
 
 
 def _floats(values: pd.Series[Any]) -> Array:
     return values.to_numpy(dtype=float, na_value=np.nan)
 
 
-def _with_gaps(rows: pd.DataFrame, x: str) -> pd.DataFrame:
-    """Add a blank row after each gap in a yearly series, so that its line breaks there."""
+def with_gaps(rows: pd.DataFrame, x: str) -> pd.DataFrame:
+    """Sort a series by `x`, and add a blank row wherever missing years should break its line.
+
+    The line carries across the years between regular surveys: a step of two or three years that
+    is the series' usual one, or the same as the step before or after it.
+    """
     rows = rows.sort_values(x)
-    if not pd.api.types.is_integer_dtype(rows[x]):
+    if not pd.api.types.is_integer_dtype(rows[x]) or len(rows) < 2:
         return rows
-    steps = np.diff(rows[x].to_numpy(dtype=np.int64))
-    if not steps.size or steps.min() != 1:
+    years = rows[x].to_numpy(dtype=np.int64)
+    steps = np.diff(years)
+    beside = np.pad(steps, 1)
+    is_regular = (steps == beside[:-2]) | (steps == beside[2:]) | (steps <= np.median(steps))
+    breaks = (steps > 1) & ~(is_regular & (steps <= _LONGEST_SURVEY_STEP))
+    if not breaks.any():
         return rows
-    after = rows[x].to_numpy(dtype=np.int64)[:-1][steps > 1] + 1
-    return pd.concat([rows, pd.DataFrame({x: after})]).sort_values(x)
+    return pd.concat([rows, pd.DataFrame({x: years[:-1][breaks] + 1})]).sort_values(x)
+
+
+def band(ax: Axes, rows: pd.DataFrame, x: str, interval: tuple[str, str], colour: str) -> None:
+    """Shade the interval of a series. A point without a neighbour gets a bar."""
+    low, high = (_floats(rows[name]) for name in interval)
+    ax.fill_between(rows[x], low, high, color=colour, alpha=0.2, linewidth=0)
+    alone = _is_alone(high)
+    ax.vlines(rows[x][alone], low[alone], high[alone], color=colour, alpha=0.5)
+
+
+def mark_flagged(ax: Axes, rows: pd.DataFrame, x: str, y: str) -> Line2D | None:
+    """Put a ring around each of these points. Returns the rings, or None if there are none."""
+    rows = rows.dropna(subset=y)
+    if rows.empty:
+        return None
+    (rings,) = ax.plot(
+        rows[x],
+        _floats(rows[y]),
+        "o",
+        color=palette.FLAG,
+        markerfacecolor="none",
+        markersize=7,
+        markeredgewidth=1.1,
+        label="with a warning",
+        clip_on=False,
+        zorder=4,
+    )
+    return rings
+
+
+def _is_alone(values: Array) -> Mask:
+    """Find the values that have a blank or an end on both sides."""
+    drawn = np.pad(np.isfinite(values), 1)
+    return drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]
 
 
 def _line(
@@ -163,13 +230,8 @@ def _line(
     lap, position = divmod(rank, len(palette.CATEGORIES))
     colour = palette.CATEGORIES[position]
     values = _floats(rows[y])
-    drawn = np.pad(np.isfinite(values), 1)
-    alone = drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]
     if interval is not None:
-        low, high = (_floats(rows[name]) for name in interval)
-        ax.fill_between(rows[x], low, high, color=colour, alpha=0.2, linewidth=0)
-        # A band needs two points, so a lone one gets a bar.
-        ax.vlines(rows[x][alone], low[alone], high[alone], color=colour, alpha=0.5)
+        band(ax, rows, x, interval, colour)
     (line,) = ax.plot(
         rows[x],
         values,
@@ -177,7 +239,9 @@ def _line(
         linestyle=_DASHES[lap % len(_DASHES)],
         marker="o",
         markersize=2.5,
-        markevery=None if len(rows) <= _MOST_MARKED_POINTS else alone.tolist(),
+        markevery=None if len(rows) <= _MOST_MARKED_POINTS else _is_alone(values).tolist(),
+        # The first series is the main one, so no other may hide it.
+        zorder=2.5 if rank == 0 else 2,
     )
     return line
 

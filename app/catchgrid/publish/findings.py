@@ -69,6 +69,13 @@ class Headline:
             text = f"{text.rstrip('.')}. Likewise {listed(subjects, _MOST_OTHER_SUBJECTS)}."
         return one_line(f"{self._extent()}{text}")
 
+    @property
+    def parts(self) -> tuple[str, str]:
+        """`text` in two: its share, subject and cause, and then what was found."""
+        detail = one_line(self.findings[0]["detail"] or "").rstrip(".")
+        label, found, rest = self.text.partition(detail) if detail else (self.text, "", "")
+        return label, found + rest
+
     def _extent(self) -> str:
         if self.findings[0]["share"] is None:
             return ""
@@ -106,24 +113,36 @@ def first_lines(
     `allowance` is the number of causes to spell out for each origin, and `view` is where the
     reader finds the rest.
     """
-    lines = []
+    chosen, left_out = weightiest(warnings, allowance)
+    lines = [headline.text for headline in chosen]
+    return [*lines, count_of(left_out, view)] if left_out else lines
+
+
+def weightiest(
+    warnings: Iterable[CheckRow], allowance: Mapping[str, int] = USUAL_ALLOWANCE
+) -> tuple[list[Headline], list[Headline]]:
+    """Part the causes into those to spell out, with every failure among them, and the rest."""
+    chosen = []
     left_out = []
     shown: Counter[str] = Counter()
     for headline in headlines(warnings):
         is_vital = headline.failed or headline.findings[0]["code"] == _ALWAYS_SHOWN
         if is_vital or shown[headline.origin] < allowance[headline.origin]:
             shown[headline.origin] += 1
-            lines.append(headline.text)
+            chosen.append(headline)
         else:
             left_out.append(headline)
-    if left_out:
-        count = sum(len(headline.findings) for headline in left_out)
-        largest = max(headline.share for headline in left_out)
-        lines.append(
-            f"{view} has {counted(count, 'more warning')}, with no cause that touches more than "
-            f"{percent(largest).removeprefix('under ')}."
-        )
-    return lines
+    return chosen, left_out
+
+
+def count_of(left_out: Sequence[Headline], view: str) -> str:
+    """Say how many warnings were not spelt out, and that `view` has them."""
+    count = sum(len(headline.findings) for headline in left_out)
+    largest = max(headline.share for headline in left_out)
+    return (
+        f"{view} has {counted(count, 'more warning')}, with no cause that touches more than "
+        f"{percent(largest).removeprefix('under ')}."
+    )
 
 
 def percent(share: float) -> str:

@@ -15,6 +15,11 @@ CATEGORIES = (
 SEQUENTIAL = "magma_r"
 DIVERGING = "PuOr_r"
 
+# What marks a value with a warning, and paler forms of it for a year and for a whole panel.
+FLAG = "#B3261E"
+FLAG_SHADE = "#F8DDD3"
+FLAG_TINT = "#FDF3EE"
+
 SEA = "#E8F1F5"
 LAND = "#CFCDC6"
 COAST = "#8F8D86"

@@ -33,6 +33,8 @@ class Layer:
     `unit` may name a column in braces, as in "{effort_unit}". `typical` is the range of values
     for the default style, which is made before there are data. The QGIS project leaves out an
     optional layer that has no rows. An outlined one has edges drawn, and in QGIS no fill.
+    With `sums_years`, the report's map opens on the sum of all years. `caption` words what stands
+    above that map, in place of the comment of the column `value`; it is shown even if no cell is.
     """
 
     view: str
@@ -48,6 +50,8 @@ class Layer:
     typical: tuple[float, float] | None = None
     is_optional: bool = False
     is_outlined: bool = False
+    sums_years: bool = False
+    caption: Callable[[Results], str] | None = None
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ CHECKS = ViewTable(
     "Checks",
     columns=("status", "share", "subject", "name", "years", "detail"),
     order_by=("passed", "-share", "status", "position"),
+    headings={"share": "Share touched", "name": "Check", "detail": "What was found"},
 )
 SCREENING = ViewTable("pub.screening", "Screening", order_by=("load_id", "step"))
 INPUTS = ViewTable(
@@ -19,6 +20,7 @@ INPUTS = ViewTable(
     "Inputs",
     columns=("id", "kind", "file", "status", "rows_read", "rows_rejected", "loaded_at", "sha256"),
     order_by=("id",),
+    headings={"id": "Load"},
 )
 PROVENANCE = (CHECKS, SCREENING, INPUTS)
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.shared.index_flags import NO_DATA
 from catchgrid.publish.phrases import changed, compared, interval, rounded, years_covered
 from catchgrid.publish.results import Results
 from catchgrid_etl.wording import counted, year_spans
@@ -18,13 +19,14 @@ _PLURAL_EFFORTS = ("hooks", "sets", "fishing_days", "fishing_hours")
 def read_indices(results: Results) -> pd.DataFrame:
     """Read `pub.cpue_index`, and tell apart the years that are not ordinary estimates.
 
-    Adds `is_gap`, for a year with neither records nor a value; `is_withheld`, for one that this
+    Adds `is_gap`, for a year that has no data and no value; `is_withheld`, for one that this
     reader is not shown; and `is_flagged`, for any other with a warning.
     """
     rows = results.view("pub.cpue_index", ("species", "series", "year"))
     rows = rows.astype(dict.fromkeys(["value", "lo", "hi", "records"], float) | {"exported": bool})
     is_blank = rows["value"].isna()
-    rows["is_gap"] = is_blank & (rows["records"] == 0)
+    reasons = rows["warning"].fillna("").astype(str).str.split("; ")
+    rows["is_gap"] = is_blank & np.array([NO_DATA.words in each for each in reasons], dtype=bool)
     rows["is_withheld"] = is_blank & rows["records"].isna()
     rows["is_flagged"] = rows["warning"].notna() & ~rows["is_gap"] & ~rows["is_withheld"]
     return rows
@@ -67,7 +69,7 @@ def index_years(rows: pd.DataFrame) -> str:
     return text
 
 
-def last_estimate(series: pd.DataFrame, subject: str) -> list[str]:
+def last_estimate(series: pd.DataFrame) -> list[str]:
     """Set the last estimate of one series against the rest; nothing if it has none."""
     known = series[series["value"] > 0]
     if known.empty:
@@ -80,7 +82,7 @@ def last_estimate(series: pd.DataFrame, subject: str) -> list[str]:
         )
     against = compared(last["value"] / _geometric_mean(known["value"]))
     return [
-        f"In {year} {subject} is {rounded(last['value'])}{interval(last['lo'], last['hi'])}, "
+        f"In {year} the index is {rounded(last['value'])}{interval(last['lo'], last['hi'])}, "
         f"{against} its geometric mean."
     ]
 

@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 from psycopg import sql
 
-from catchgrid.publish.classes import TAILS, colour_classes
+from catchgrid.publish.classes import TAILS, colour_classes, count_classes
 from catchgrid.publish.maps import Extent, land_outline, unwrap
 from catchgrid.publish.palette import category_colour
 from catchgrid.publish.presentation import Layer
@@ -48,7 +48,7 @@ def _map_data(
     results: Results, layer: Layer, frame: pd.DataFrame, keys: list[str]
 ) -> dict[str, Any]:
     """List the shapes once, then a row for each shape and choice of the selectors."""
-    selectors = [_selector(frame, key, layer.additive) for key in keys]
+    selectors = [_selector(frame, key, layer) for key in keys]
     place, wkb = pd.factorize(frame["shape"], sort=True)
     shapes, extent = _placed(shapely.from_wkb(np.asarray(wkb, dtype=object)))
     values, legend = _coloured(frame, layer)
@@ -90,19 +90,20 @@ def _read(results: Results, layer: Layer, keys: list[str]) -> pd.DataFrame:
     frame = pd.DataFrame({name: list(chain.from_iterable(read[name])) for name in names})
     place = np.repeat(np.arange(len(shapes)), [len(values) for values in read["value"]])
     frame["shape"] = pd.Categorical.from_codes(place, pd.Index(shapes["shape"]))
-    if layer.scale != "category":
+    is_count = results.catalogue[layer.view].type_of(layer.value) == "integer"
+    if layer.scale != "category" and not (is_count and layer.additive):
         frame["value"] = frame["value"].astype(float)
         frame = frame[np.isfinite(frame["value"])]
     return frame.sort_values([*keys, "shape"])
 
 
-def _selector(frame: pd.DataFrame, key: str, additive: bool) -> dict[str, Any]:
+def _selector(frame: pd.DataFrame, key: str, layer: Layer) -> dict[str, Any]:
     """List a selector's options, and the option that each row belongs to."""
     codes, levels = pd.factorize(frame[key].convert_dtypes(), sort=True, use_na_sentinel=False)
     return {
         "name": key,
         "options": ["none" if pd.isna(level) else str(level) for level in levels],
-        "all": additive and key != "year" and len(levels) > 1,
+        "all": layer.additive and (key != "year" or layer.sums_years) and len(levels) > 1,
         "codes": codes.tolist(),
     }
 
@@ -121,12 +122,14 @@ def _coloured(frame: pd.DataFrame, layer: Layer) -> tuple[list[Any], list[dict[s
     low, high = spread.quantile(list(TAILS))
     if layer.additive:
         # One scale serves every choice, so that maps compare; it must reach the sum over all.
-        together = [frame[key] for key in ("shape", "year") if key in frame]
+        apart = ["shape"] if layer.sums_years else ["shape", "year"]
+        together = [frame[key] for key in apart if key in frame]
         high = max(
             high, float(np.quantile(values.groupby(together, observed=True).sum(), TAILS[1]))
         )
     legend = []
-    for each in colour_classes(low, high, layer.scale):
+    is_count = layer.scale == "log" and pd.api.types.is_integer_dtype(frame["value"])
+    for each in count_classes(low, high) if is_count else colour_classes(low, high, layer.scale):
         # JSON has no infinity.
         upper = each.upper if math.isfinite(each.upper) else None
         legend.append({"upper": upper, "colour": each.colour, "label": each.label})
@@ -151,7 +154,9 @@ def _placed(shapes: Any) -> tuple[Any, Extent]:
     moved = shapes.copy()
     moved[laps != 0] = shapely.transform(shapes[laps != 0], lambda xy: xy + np.array([360, 0]))
     west, south, east, north = shapely.total_bounds(moved)
-    return moved, Extent.around(np.array([west, east]), np.array([south, north]), 0.0)
+    # A margin of one shape keeps a lone cell from filling the map.
+    margin_deg = float(np.median(bounds[:, 3] - bounds[:, 1]))
+    return moved, Extent.around(np.array([west, east]), np.array([south, north]), margin_deg)
 
 
 def _outline(shape: Any, extent: Extent) -> str:

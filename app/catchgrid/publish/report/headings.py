@@ -45,12 +45,25 @@ _HEADINGS = {
     "cells_1deg": "1° cells fished",
     "all_cells_5deg": "5° cells, whole fleet",
     "all_cells_1deg": "1° cells, whole fleet",
-    "raised_effort": "Total effort",
+    "raised_effort": "Raised effort",
     "raised_lo": "Lower 95% limit",
     "raised_hi": "Upper 95% limit",
     "task1_t": "Task I catch, t",
     "unassigned_t": "Catch without effort, t",
     "probability_above_1": "Probability above 1",
+    "spawning_lo_t": "Lower 95% limit of spawning biomass, t",
+    "spawning_hi_t": "Upper 95% limit of spawning biomass, t",
+    "m1": "Mortality at age 1",
+    "m4": "Mortality at age 4",
+    "m10": "Mortality at age 10",
+    "m30": "Mortality at age 30",
+    "omega": "Power of CPUE (omega)",
+    "q_ages": "Ages of CPUE",
+    "kappa": "Rationality (kappa)",
+    "kappa_se": "Standard error of kappa",
+    "held_out": "Held-out log-likelihood",
+    "overall_pct": "Overall influence, %",
+    "trend_pct": "Trend, % a year",
     "load_id": "Load",
     "sha256": "SHA-256 digest",
 }
@@ -62,10 +75,12 @@ def plain_heading(name: str) -> str:
 
     What is not written like the name of a column is a heading already, and is left alone.
     """
-    if name in _HEADINGS:
-        return _HEADINGS[name]
     if not _COLUMN_NAME.fullmatch(name):
         return name
+    return _HEADINGS.get(name) or _worded(name)
+
+
+def _worded(name: str) -> str:
     ending = next((ending for ending in _ENDINGS if name.endswith(ending)), "")
     words = " ".join(_WORDS.get(word, word) for word in name.removesuffix(ending).split("_"))
     return words[0].upper() + words[1:] + _ENDINGS.get(ending, "")

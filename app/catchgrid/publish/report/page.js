@@ -2,8 +2,8 @@
 // Names come from users' files, so they reach the page as text nodes only.
 
 const ALL = -1;
-const MARGIN = { left: 52, right: 12, top: 6, bottom: 40 };
-const LARGEST = { width: 700, height: 620 };
+const MARGIN = { left: 66, right: 24, top: 6, bottom: 40 };
+const LARGEST = { width: 700, height: 540 };
 
 function add(parent, tag, attributes = {}, text = "") {
   const inSvg = tag === "svg" || parent instanceof SVGElement;
@@ -62,7 +62,7 @@ function drawFrame(parent, data) {
     add(svg, "text", { x: -4, y, "text-anchor": "end" }, degrees(lat, "N", "S"));
   }
   add(svg, "text", { x: width / 2, y: height + 34, ...centred }, "Longitude");
-  add(svg, "text", { transform: `translate(-42 ${height / 2}) rotate(-90)`, ...centred }, "Latitude");
+  add(svg, "text", { transform: `translate(-56 ${height / 2}) rotate(-90)`, ...centred }, "Latitude");
   return cells;
 }
 
@@ -82,7 +82,7 @@ function addSelector(parent, selector) {
   });
   if (selector.all) add(select, "option", { value: ALL }, "All");
   selector.options.forEach((name, code) => add(select, "option", { value: code }, name));
-  if (selector.name === "year") select.selectedIndex = select.length - 1;
+  if (selector.name === "year" && !selector.all) select.selectedIndex = select.length - 1;
   return select;
 }
 

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
@@ -10,7 +11,7 @@ from typing import Any
 import jinja2
 
 from catchgrid.publish import palette
-from catchgrid.publish.findings import first_lines
+from catchgrid.publish.findings import count_of, weightiest
 from catchgrid.publish.presentation import (
     ComputedTable,
     Figure,
@@ -32,7 +33,7 @@ _HIDDEN = ("id", "analysis", "run_id", "starts_on", "ends_on")
 
 @dataclass(frozen=True)
 class PageItem:
-    """One thing on the page: an image, a map or a table."""
+    """One thing on the page: an image, a map, a table, or a caption alone."""
 
     title: str
     caption: str = ""
@@ -60,6 +61,7 @@ def render(results: Results) -> str:
         if item := items.get(position):
             sections.setdefault(section, []).append(item)
     warnings = results.warnings
+    chosen, left_out = weightiest(warnings)
     return _fill(
         title=presentation.title,
         name=results.name,
@@ -67,7 +69,8 @@ def render(results: Results) -> str:
         sections=sections,
         checks=len(results.view(CHECKS.view)),
         not_passed=len(warnings),
-        headlines=first_lines(warnings),
+        headlines=chosen,
+        other_warnings=count_of(left_out, "The table of checks") if left_out else "",
         stale=results.run["stale"],
         withheld=withheld,
         confidential=results.confidential,
@@ -118,9 +121,13 @@ def _item(results: Results, declared: Declared, pictures: Pictures) -> PageItem 
 def _map_item(results: Results, layer: Layer) -> PageItem | None:
     maps = maps_of(results, layer)
     if not maps:
-        return None
+        # A map that is empty because of the rule on confidentiality says so.
+        why = layer.caption(results) if layer.caption else ""
+        return PageItem(layer.title, why) if why else None
     meaning = results.catalogue[layer.view].meanings[layer.value]
-    caption = meaning.replace("in effort_unit", "in the legend's unit")
+    caption = re.sub(r"\bin (effort_)?unit\b", "in the legend's unit", meaning)
+    if layer.caption:
+        caption = layer.caption(results)
     return PageItem(layer.title, caption, maps=maps, source=layer.view)
 
 

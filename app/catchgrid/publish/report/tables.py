@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from catchgrid.publish.findings import percent
 from catchgrid.publish.report.headings import plain_heading
 from catchgrid_etl.wording import year_spans
 
@@ -67,6 +68,8 @@ def _is_flagged(frame: pd.DataFrame) -> "pd.Series[bool]":
     is_flagged = pd.Series(False, frame.index)
     if "warning" in frame:
         is_flagged |= frame["warning"].notna()
+    if "warning" in frame and "value" in frame:
+        is_flagged &= frame["value"].notna()  # a gap shows as one already
     if "status" in frame:
         is_flagged |= frame["status"].isin(["warn", "fail"])
     if "converged" in frame:
@@ -86,6 +89,8 @@ def cell_text(value: Any, column: str = "") -> str:
         return ""
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M %Z}" if value.tzinfo else f"{value:%Y-%m-%d}"
+    if isinstance(value, Real) and column == "share":
+        return percent(float(value))
     if isinstance(value, Real):
         return _number_text(float(value), is_label=column.endswith(_LABEL_ENDINGS))
     return str(value)

@@ -21,7 +21,7 @@ MOST_VESSELS = 60
 _BLUE = palette.CATEGORIES[0]
 # What fits under one panel: how many labels, the characters of each, and of all if they lie flat.
 _MOST_LABELS = 12
-_LONGEST_LABEL = 16
+_LONGEST_LABEL = 20
 _FLAT_CHARACTERS = 30
 # The 5th, 25th, 50th, 75th and 95th percentiles of a standard normal.
 _NORMAL_PERCENTILES = (-1.645, -0.674, 0, 0.674, 1.645)
@@ -103,7 +103,8 @@ def _draw_distribution(ax: Axes, shares: pd.DataFrame, year_count: int) -> None:
 
 
 def _draw_influence(ax: Axes, years: pd.DataFrame) -> None:
-    ax.plot(years["influence"], years["year"], color=_BLUE, marker="o", markersize=2.5)
+    line = figures.with_gaps(years, "year")
+    ax.plot(line["influence"], line["year"], color=_BLUE, marker="o", markersize=2.5)
     ax.axvline(1, color="0.4", linewidth=0.8)
     ax.set(title=f"Influence ({years['overall_pct'].iloc[0]:.1f}% overall)", xlabel="Factor")
 
@@ -133,6 +134,7 @@ def _draw_boxes(ax: Axes, levels: pd.DataFrame) -> None:
     # The boxes narrow as the levels grow in number.
     ax.vlines(position, levels["q25"], levels["q75"], color=_BLUE, lw=min(5, 90 / len(levels)))
     ax.plot(position, levels["q50"], "_", color="black", markersize=min(7, 120 / len(levels)))
+    ax.set_xlim(position.min() - 0.7, position.max() + 0.7)
     ax.grid(False)
     _label_levels(ax, levels)
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.cpue.report.figures import PLOTTED_Z
+from catchgrid.analyses.shared.index_head import read_indices
 from catchgrid.publish import figures, maps
 from catchgrid.publish.results import Results
 
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
 MOST_MAPS = 9
 # Of the highest density. Below it, seas without the species would take up most of the colours.
 _PALEST_SHARE = 1e-3
-# As many as fit across a figure.
-_YEAR_LABELS = 12
 _DENSITY = """
 SELECT year, lon, lat, cpue, unit, ST_XMax(geom) - ST_XMin(geom) AS width_deg,
     ST_YMax(geom) - ST_YMin(geom) AS height_deg
@@ -30,12 +29,11 @@ FROM {view} WHERE analysis = %(analysis)s AND year = ANY(%(years)s) ORDER BY yea
 
 def total(results: Results) -> Figure | None:
     """Draw the total with its interval."""
-    rows = results.view("pub.cpue_index", ("year",)).query("series == 'total'")
-    rows = rows.dropna(subset="value")
-    if rows.empty:
+    rows = read_indices(results).query("series == 'total' and not is_gap")
+    if rows["value"].isna().all():
         return None
     label = f"Total ({rows['unit'].iloc[0]})"
-    return _by_year(rows, "value", ylabel=label)
+    return _by_year(rows, "value", ylabel=label, flagged="is_flagged")
 
 
 def density(results: Results) -> Figure | None:
@@ -83,11 +81,5 @@ def preference(results: Results) -> Figure | None:
 
 
 def _by_year(rows: pd.DataFrame, value: str, **options: Any) -> Figure | None:
-    """Draw a line across any years that are missing, as in a survey of every other year."""
-    rows = rows.astype({"year": float})
-    figure = figures.series(rows, "year", value, xlabel="Year", interval=("lo", "hi"), **options)
-    axes = figure.axes if figure else []
-    for ax in axes:
-        figures.whole_ticks(ax)
-        ax.locator_params(axis="x", nbins=_YEAR_LABELS // len(axes))
-    return figure
+    """Draw a value by year, with the interval from `lo` to `hi`."""
+    return figures.series(rows, "year", value, xlabel="Year", interval=("lo", "hi"), **options)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from catchgrid.analyses.shared import index_figure
+from catchgrid.analyses.shared.index_head import rate_unit, read_indices
 from catchgrid.publish import figures, palette
 from catchgrid.publish.results import Results
 
@@ -17,88 +18,84 @@ if TYPE_CHECKING:
 # Half the width of a 95% interval, in standard errors, as closely as a plot shows.
 PLOTTED_Z = 1.96
 _INDEX_LABEL = "Relative index"
-# The `warning` of a row of `pub.cpue_index` whose value this login is not shown.
-_WITHHELD = "withheld as confidential"
-# The series of the main figure, in the order of its legend.
-_MAIN_SERIES = {"standardised": 0, "nominal": 1, "adjusted": 2}
+_MAIN_SERIES = ("standardised", "nominal", "adjusted")
+# How the series of the main figure are drawn when another is the exported one.
+_BESIDE_STYLES: dict[str, dict[str, Any]] = {
+    "standardised": {"color": palette.CATEGORIES[2], "linewidth": 1},
+    "nominal": {"color": "0.45", "linewidth": 1},
+}
 # Panels of implied trends; the groups with most records are drawn.
 _MOST_GROUPS = 12
-# As many as fit across a figure.
-_HEADING_LETTERS = 100
+# A panel of implied trends ends at this multiple of its highest value, however wide its band.
+_TREND_HEADROOM = 2
 
 
-def _all_series(results: Results) -> pd.DataFrame:
-    rows = results.view("pub.cpue_index", ("series", "year"))
-    return rows.astype({"value": float, "lo": float, "hi": float})
-
-
-def _joined(rows: pd.DataFrame, by: str, **options: Any) -> Figure | None:
-    """Draw indices with a point in each year that has a value, and lines across the others.
-
-    A survey in every other year would otherwise have no lines at all. A year that is withheld
-    breaks the line, since it has a value and that may lie far off it.
-    """
-    is_withheld = rows["warning"].eq(_WITHHELD) if "warning" in rows else False
-    # A gap in whole numbers would break the line.
-    rows = rows[rows["value"].notna() | is_withheld].astype({"year": float})
-    figure = figures.series(
+def _lines(rows: pd.DataFrame, by: str, **options: Any) -> Figure | None:
+    """Draw a line for each index, with a point in each year that has a row."""
+    return figures.series(
         rows, "year", "value", xlabel="Year", ylabel=_INDEX_LABEL, by=by, **options
     )
-    for ax in figure.axes if figure else ():
-        figures.whole_ticks(ax)
-    return figure
 
 
 def _standardised(results: Results) -> pd.DataFrame:
-    return _all_series(results).query("series == 'standardised'")[["year", "value", "warning"]]
+    rows = read_indices(results).query("series == 'standardised' and not is_gap")
+    return rows[["year", "value"]]
 
 
 def index(results: Results) -> Figure | None:
-    """Draw the main series, with the exported one's interval and a cross on its flagged years."""
-    rows = _all_series(results)
-    rows = rows[rows["series"].isin(_MAIN_SERIES)]
-    rows = rows.sort_values("series", key=lambda names: names.map(_MAIN_SERIES))
-    rows.loc[~rows["exported"].astype(bool), ["lo", "hi"]] = np.nan
-    figure = _joined(rows, "series", interval=("lo", "hi"))
-    if figure:
-        flagged = rows[rows["exported"] & rows["warning"].notna()]
-        ax = figure.axes[0]
-        ax.set_title(_heading(results, rows["species"].iloc[0]), parse_math=False)
-        ax.plot(flagged["year"], flagged["value"], "kx", markersize=8, clip_on=False)
-        # A mark at 0 would read as a collapse, so a year without a value is shaded instead.
-        for year in flagged.loc[flagged["value"].isna(), "year"]:
-            ax.axvspan(year - 0.5, year + 0.5, color="0.93", linewidth=0, zorder=0)
+    """Draw the exported series with its interval and flags, and the nominal one beside it."""
+    rows = read_indices(results)
+    exported = rows[rows["exported"]]
+    if exported.empty:
+        return None
+    figure, (ax,) = figures.panels(height=3.6)
+    index_figure.draw_exported(ax, exported, exported["series"].iloc[0], palette.CATEGORIES[0])
+    for name, style in _BESIDE_STYLES.items():
+        beside = rows[(rows["series"] == name) & ~rows["exported"]]
+        if len(beside):
+            index_figure.draw_beside(ax, beside, label=name, **style)
+    label = f"Relative index of {exported['species'].iloc[0]}, from {rate_unit(results)}"
+    ax.set(xlabel="Year", ylabel=_INDEX_LABEL, title=label, ylim=(0, None))
+    figures.whole_ticks(ax)
+    index_figure.add_legend(figure)
     return figure
 
 
-def _heading(results: Results, species: str) -> str:
-    """Say what the index is of, and how it was made."""
-    units = results.view("pub.cpue_year").iloc[0]
-    lines = [f"{species}: {units['catch_unit']} over {units['effort_unit']}"]
-    for model in results.view("pub.cpue_model", ("part",)).to_dict("records"):
-        family = model["family"].replace("gaussian", "lognormal")
-        line = f"{model['part']}, {family}: {model['formula']}"
-        lines.append(textwrap.shorten(line, _HEADING_LETTERS))
-    return "\n".join(lines)
-
-
 def other_series(results: Results) -> Figure | None:
-    """Draw the averaged, trimmed or CCSBT series beside the standardised one."""
-    rows = _all_series(results)
-    names = set(rows["series"])
-    shown = names - {*_MAIN_SERIES, "base-year", "total"}
-    if not shown:
+    """Draw the standardised series beside the averaged, trimmed or CCSBT ones that differ."""
+    rows = read_indices(results).query("not is_gap")
+    by_name = dict(figures.split(rows, "series"))
+    if "standardised" not in by_name:
         return None
-    if "w0.5" not in names:  # a CCSBT run's standardised series is among the others already
-        shown.add("standardised")
-    rows = rows[rows["series"].isin(shown)]
-    return _joined(rows, "series")
+    standardised = by_name["standardised"]
+    label = "standardised"
+    others = []
+    for name, series in by_name.items():
+        if name in (*_MAIN_SERIES, "base-year", "total"):
+            continue
+        # One line would hide the other.
+        if _is_same(series, standardised):
+            label += f" = {name}"
+        else:
+            others.append(series.assign(is_flagged=False))
+    if not others:
+        return None
+    rows = pd.concat([standardised.assign(series=label), *others])
+    return _lines(rows, "series", flagged="is_flagged")
+
+
+def _is_same(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    """Tell whether two series agree more closely than a figure can show."""
+    if len(one) != len(other):
+        return False
+    return np.allclose(one["value"], other["value"], rtol=1e-3, equal_nan=True)
 
 
 def steps(results: Results) -> Figure | None:
     """Draw a panel for each term that is added, with the index before it dashed."""
     rows = results.view("pub.cpue_step", ("step", "year")).astype({"value": float})
     stages = [stage for _, stage in figures.split(rows.dropna(subset="value"), "step")]
+    stages = [figures.with_gaps(stage, "year") for stage in stages]
     if len(stages) < 2:
         return None
     figure, axes = figures.panels(len(stages), share_x=True, share_y=True)
@@ -121,19 +118,19 @@ def steps(results: Results) -> Figure | None:
 
 def retrospective(results: Results) -> Figure | None:
     """Draw the index, and each refit that ends in an earlier year."""
-    peels = results.view("pub.cpue_retrospective", ("last_year", "year"))
+    peels = results.view("pub.cpue_retrospective", ("last_year", "year")).dropna(subset="value")
     if peels.empty:
         return None
     peels["data"] = "to " + peels["last_year"].astype(str)
     longest_first = peels[::-1][["year", "value", "data"]]
     rows = pd.concat([_standardised(results).assign(data="all years"), longest_first])
-    return _joined(rows, "data")
+    return _lines(rows, "data")
 
 
 def trends(results: Results, grouped_by: str) -> Figure | None:
     """Draw a panel for each "area" or "targeting" group: its implied trend, and the index."""
     rows = results.view("pub.cpue_trend", ("level", "year"))
-    rows = rows[rows["grouped_by"] == grouped_by]
+    rows = rows[rows["grouped_by"] == grouped_by].dropna(subset="value")
     if rows.empty:
         return None
     largest = rows.groupby("level")["records"].sum().nlargest(_MOST_GROUPS).index
@@ -142,13 +139,13 @@ def trends(results: Results, grouped_by: str) -> Figure | None:
     rows = rows.assign(lo=rows["value"] / spread, hi=rows["value"] * spread)
     levels = rows[["level"]].drop_duplicates()
     index_in_each = _standardised(results).assign(line="index").merge(levels, how="cross")
-    return _joined(
-        pd.concat([rows, index_in_each]),
-        "line",
-        interval=("lo", "hi"),
-        panel="level",
-        columns=2 if len(largest) == 4 else 3,
-    )
+    rows = pd.concat([rows, index_in_each])
+    figure = _lines(rows, "line", interval=("lo", "hi"), panel="level")
+    for ax, (_, own) in zip(
+        figure.axes if figure else (), figures.split(rows, "level"), strict=True
+    ):
+        ax.set_ylim(top=min(ax.get_ylim()[1], _TREND_HEADROOM * own["value"].max()))
+    return figure
 
 
 def cells_fished(results: Results) -> Figure | None:
@@ -163,9 +160,12 @@ def cells_fished(results: Results) -> Figure | None:
         if not everyone.equals(modelled):
             lines.append(panel.assign(cells=everyone, fleet="all").dropna())
     rows = pd.concat(lines)
-    return figures.series(
+    figure = figures.series(
         rows, "year", "cells", by="fleet", panel="size", xlabel="Year", ylabel="Cells fished"
     )
+    for ax in figure.axes if figure else ():
+        ax.locator_params(axis="y", integer=True)
+    return figure
 
 
 def selection(results: Results) -> pd.DataFrame:

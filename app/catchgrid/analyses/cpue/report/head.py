@@ -41,7 +41,8 @@ def head(results: Results) -> Head:
         units=f"The index is relative, and has no unit. Catch rates are in "
         f"{index_head.rate_unit(results)}.",
         result=[
-            *index_head.last_estimate(index, "the index"),
+            *index_head.last_estimate(index),
+            *_incomplete_year(results),
             *index_head.change_over_series(index, nominal),
             *_total(rows),
         ],
@@ -99,6 +100,14 @@ def _regressions(results: Results) -> list[str]:
     if formulas.nunique() == 1:
         return [f"Terms: {formulas.iloc[0]}"]
     return [f"{_PARTS[str(part)]}: {formula}" for part, formula in formulas.items()]
+
+
+def _incomplete_year(results: Results) -> list[str]:
+    """Qualify the last estimate, since it is the one that people quote."""
+    for found in results.warnings:
+        if found["code"] == "last-year-incomplete" and found["years"]:
+            return [f"{max(found['years'])} may be incomplete, as it has few months."]
+    return []
 
 
 def _total(rows: pd.DataFrame) -> list[str]:

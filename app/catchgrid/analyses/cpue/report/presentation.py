@@ -2,9 +2,10 @@
 
 from functools import partial
 
-from catchgrid.analyses.cpue.report import diagnostic_figures, field_figures, figures
+from catchgrid.analyses.cpue.report import diagnostic_figures, field_figures, figures, record_map
 from catchgrid.analyses.cpue.report.head import head
 from catchgrid.analyses.shared.index_exports import EXPORTS
+from catchgrid.analyses.shared.index_figure import FLAGS_CAPTION
 from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Presentation, ViewTable
 
 _diagnostic = partial(Figure, section="Diagnostics")
@@ -28,7 +29,10 @@ _RESIDUALS_CAPTION = (
     "Median, quartiles and 5th to 95th percentiles of the quantile residuals (Pearson residuals "
     "for gamma with zeros). The dotted lines are where a normal distribution has them."
 )
-_TRENDS_CAPTION = "The index times each group's observed over expected catch, with 95% intervals."
+_TRENDS_CAPTION = (
+    "The index times each group's observed over expected catch, with 95% intervals. A very wide "
+    "interval runs off the top."
+)
 _RANGE_COLUMNS = ("year", "lon", "se_lon", "lat", "se_lat", "area_km2", "se_log_area", "records")
 # Tables that are too long for the report, which has figures of them instead.
 _LONG_TABLES = {
@@ -50,8 +54,6 @@ PRESENTATION = Presentation(
     "CPUE index",
     head=head,
     layers=(
-        _record_layer("Records", "records", "records", additive=True),
-        _record_layer("Nominal catch rate", "cpue", "{unit}"),
         _grid_layer("pub.cpue_grid", "Predicted catch rate"),
         _grid_layer(
             "pub.confidential_cpue_grid", "Predicted catch rate, every cell", in_report=False
@@ -64,6 +66,15 @@ PRESENTATION = Presentation(
             scale="linear",
             is_optional=True,
         ),
+        _record_layer(
+            "Where the records lie",
+            "records",
+            "records",
+            additive=True,
+            sums_years=True,
+            caption=record_map.records_caption,
+        ),
+        _record_layer("Nominal catch rate", "cpue", "{unit}", caption=record_map.rates_caption),
         _field_layer("pub.cpue_spatial_field", "Spatial field"),
         _field_layer("pub.cpue_yearly_field", "Yearly field"),
         _field_layer(
@@ -88,15 +99,21 @@ PRESENTATION = Presentation(
             "pub.cpue_index",
             "Index",
             ("series", "year", "value", "se_log", "lo", "hi", "unit", "records", "warning"),
-            ("series", "year"),
+            ("-exported", "series", "year"),
         ),
-        ViewTable("pub.cpue_model", "Models"),
+        ViewTable(
+            "pub.cpue_model", "Models", headings={"scale": "Dispersion", "power": "Tweedie power"}
+        ),
         ViewTable("pub.cpue_field", "Random fields"),
         ViewTable(
             "pub.cpue_range", "Centre of gravity and area occupied", _RANGE_COLUMNS, ("year",)
         ),
         ViewTable("pub.cpue_holdout", "Held-out likelihood"),
-        ViewTable("pub.cpue_reference", "What the index is a mean over"),
+        ViewTable(
+            "pub.cpue_reference",
+            "What the index is a mean over",
+            headings={"levels": "Distinct values", "made_of": "Mean over", "places": "How many"},
+        ),
         ViewTable("pub.cpue_year", "Records by year"),
         ViewTable("pub.cpue_adjustment", "Adjustments"),
         *(
@@ -110,9 +127,13 @@ PRESENTATION = Presentation(
             "Abundance index",
             figures.index,
             "The band is the 95% interval of the series that is exported. Nominal is total catch "
-            "over total effort. A cross marks a year with a warning, and grey one without a value.",
+            f"over total effort. {FLAGS_CAPTION}",
         ),
-        Figure("Other series", figures.other_series),
+        Figure(
+            "Other series",
+            figures.other_series,
+            "The index as other methods or other records give it.",
+        ),
         Figure(
             "Total",
             field_figures.total,
@@ -146,7 +167,10 @@ PRESENTATION = Presentation(
             "Above 1, the year's fishing favoured catches, and standardising lowers its value.",
         ),
         ComputedTable(
-            "Overall influence", diagnostic_figures.influence_summary, section="Diagnostics"
+            "Overall influence",
+            diagnostic_figures.influence_summary,
+            "How far each term moves a year on average, and how fast its influence rises or falls.",
+            section="Diagnostics",
         ),
         *(
             _diagnostic(
@@ -156,7 +180,11 @@ PRESENTATION = Presentation(
             )
             for part, raw in (("catch", "catch rate"), ("presence", "odds of a catch"))
         ),
-        _diagnostic("Normal quantile plot", diagnostic_figures.quantiles),
+        _diagnostic(
+            "Normal quantile plot",
+            diagnostic_figures.quantiles,
+            "The residuals follow the line if the family suits the catches.",
+        ),
         *(
             _diagnostic(
                 f"Residuals: {part}",
@@ -181,7 +209,11 @@ PRESENTATION = Presentation(
         _diagnostic(
             "Retrospective", figures.retrospective, "The index refitted without its last years."
         ),
-        _diagnostic("Cells fished", figures.cells_fished),
+        _diagnostic(
+            "Cells fished",
+            figures.cells_fished,
+            "If the area fished shrinks or grows, the records may not follow the whole stock.",
+        ),
         _diagnostic(
             "Vessel effects",
             diagnostic_figures.vessels,

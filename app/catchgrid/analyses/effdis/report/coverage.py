@@ -19,6 +19,12 @@ if TYPE_CHECKING:
 _MOST_FLAGS = 6
 _MOST_YEARS = 12
 _MOST_SPECIES = 6
+_CATCH_HEADINGS = {
+    "kg": "As weight",
+    "number": "As numbers",
+    "both": "As both",
+    "none": "No catch",
+}
 
 _SCOPE = """
 SELECT min(gear) AS gear, array_agg(DISTINCT flag) AS flags, min(year) AS first, max(year) AS last
@@ -56,7 +62,8 @@ def _effort_units(results: Results) -> pd.DataFrame:
 
 def _catch_units(results: Results) -> pd.DataFrame:
     rows = _read(results, "pub.coverage_catch_units")
-    return rows.pivot_table("strata", "flag", "catch_basis", "sum", fill_value=0).reset_index()
+    strata = rows.pivot_table("strata", "flag", "catch_basis", "sum", fill_value=0)
+    return strata.rename(columns=_CATCH_HEADINGS).reset_index()
 
 
 def _share_of_task1(results: Results) -> matplotlib.figure.Figure | None:
@@ -144,7 +151,7 @@ FIGURES = (
     ComputedTable(
         "Catch units by flag",
         _catch_units,
-        'Strata by how their catch was filed; "none" caught nothing.',
+        "The number of strata, by how their catch was filed.",
         "Coverage",
     ),
     Figure(

@@ -41,9 +41,13 @@ def _raised_and_reported(rows: pd.DataFrame, panel: str | None) -> Figure | None
     if rows.empty:
         return None
     divisor, label = _scale(rows)
-    raised = rows.assign(series="raised", effort=rows["raised_effort"])
+    is_flagged = rows["warning"].notna() if "warning" in rows else False
+    raised = rows.assign(series="raised", effort=rows["raised_effort"], is_flagged=is_flagged)
+    # A year without Task II is a gap: a mark at zero would read as a report of no fishing.
     reported = rows.drop(columns=["raised_lo", "raised_hi"]).assign(
-        series="reported", effort=rows["reported_effort"]
+        series="reported",
+        effort=rows["reported_effort"].where(rows["reported_effort"] > 0),
+        is_flagged=False,
     )
     both = pd.concat([raised, reported], ignore_index=True)
     both[["effort", "raised_lo", "raised_hi"]] /= divisor
@@ -56,6 +60,7 @@ def _raised_and_reported(rows: pd.DataFrame, panel: str | None) -> Figure | None
         interval=("raised_lo", "raised_hi"),
         by="series",
         panel=panel,
+        flagged="is_flagged",
     )
 
 

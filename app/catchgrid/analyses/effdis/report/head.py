@@ -88,5 +88,7 @@ def _doubts(annual: pd.DataFrame) -> list[str]:
     flagged = annual.loc[annual["warning"].notna(), "raised_effort"].sum()
     if flagged:
         share = percent(flagged / annual["raised_effort"].sum())
-        doubts.append(f"Flagged years of a fleet hold {share} of the total.")
+        doubts.append(
+            f"{share.capitalize()} of the total comes from fleets and years that have a warning."
+        )
     return doubts

@@ -94,7 +94,15 @@ PRESENTATION = Presentation(
     ),
     tables=(
         ViewTable(
-            "pub.effort_annual", "Effort by flag", _ANNUAL_COLUMNS, ("flag", "fleet", "year")
+            "pub.effort_annual",
+            "Effort by flag",
+            _ANNUAL_COLUMNS,
+            ("flag", "fleet", "year"),
+            headings={
+                "coverage": "Task II over Task I",
+                "basis": "Amount rests on",
+                "places": "Cells rest on",
+            },
         ),
         ViewTable("pub.effort_total", "Total effort"),
         ViewTable("pub.effort_conversions", "Conversions of effort units"),
@@ -105,13 +113,15 @@ PRESENTATION = Presentation(
         Figure(
             "Total effort",
             figures.total,
-            "The band is the 95% interval. Catch that was given no effort is not counted.",
+            "Raised effort is the estimate of the total, and the band its 95% interval. Catch that "
+            "was given no effort is not counted.",
         ),
         Figure(
             "Effort by flag",
             figures.by_flag,
             f"Up to {figures.MOST_PANELS} flags or fleets with the most effort, each on its "
-            "own scale, with 95% intervals. The table of the same name has them all.",
+            "own scale, with 95% intervals. The table of the same name has them all, and the "
+            "warning of each ringed year. Where nothing was added, raised hides reported.",
         ),
         Figure(
             "What the estimate rests on",

@@ -43,5 +43,5 @@ def _effects_of_supply(results: Results) -> list[str]:
             sentences.append(f"Doubling recent sales {verb} the price of {in_series(effects)}.")
     unclear = sorted(rows.loc[~is_clear, "species"])
     if unclear:
-        sentences.append(f"For {in_series(unclear)}, the 95% interval allows no effect of sales.")
+        sentences.append(f"For {in_series(unclear)}, no effect of sales is clear at the 95% level.")
     return sentences

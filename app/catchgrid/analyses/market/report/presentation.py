@@ -5,7 +5,11 @@ from catchgrid.analyses.market.report.head import head
 from catchgrid.publish.presentation import Figure, Presentation, ViewTable
 
 PRICE_TABLES = (
-    ViewTable("pub.market_elasticity", "Price elasticities"),
+    ViewTable(
+        "pub.market_elasticity",
+        "Price elasticities",
+        headings={"kg": "Weight sold, kg", "days": "Days with a price"},
+    ),
     ViewTable("pub.market_price", "Daily prices", in_report=False),
 )
 PRICE_FIGURES = (

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from catchgrid.analyses.shared import index_figure
+from catchgrid.analyses.shared.index_head import read_indices
 from catchgrid.publish import figures, palette
 from catchgrid.publish.results import Results
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from matplotlib.lines import Line2D
 
 _OF_CHOSEN_FIT = """
     SELECT t.* FROM {view} t JOIN pub.targeting_fit USING (analysis, types)
@@ -39,34 +40,29 @@ def indices(results: Results) -> Figure:
     """Draw a panel for each species, with every index but the nominal one."""
     from matplotlib.ticker import MaxNLocator
 
-    rows = results.view("pub.cpue_index", ("species", "series", "year"))
-    rows = rows[rows["series"] != "nominal"].astype({"value": float, "lo": float, "hi": float})
+    rows = read_indices(results).query("series != 'nominal'")
     by_species = figures.split(rows, "species")
     columns = 2 if len(by_species) < 5 else 3
     figure, axes = figures.panels(len(by_species), columns=columns, share_x=True)
-    legend = {}
     for ax, (species, own) in zip(axes, by_species, strict=True):
-        for name, series in figures.split(own, "series"):
-            line = _draw_series(ax, name, series)
-            legend[line.get_label()] = line
+        for name, series in figures.split(own.sort_values("exported", ascending=False), "series"):
+            _draw_series(ax, name, series)
         ax.set(title=species, ylim=(0, _HEADROOM * ax.get_ylim()[1]))
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     figures.label_axes(figure, axes, "Year", "Index (geometric mean 1)")
-    figure.legend(handles=list(legend.values()), loc="outside upper center", ncols=5)
+    index_figure.add_legend(figure)
     return figure
 
 
-def _draw_series(ax: Axes, name: str, series: pd.DataFrame) -> Line2D:
+def _draw_series(ax: Axes, name: str, series: pd.DataFrame) -> None:
     """Draw one index: the chosen one with its interval, and the other mixtures faintly."""
-    style: dict[str, Any]
     if series["exported"].any():
-        ax.fill_between(series["year"], series["lo"], series["hi"], color="0.85", linewidth=0)
-        style = {"label": f"{name} (chosen)", "color": "black", "zorder": 3}
+        index_figure.draw_exported(ax, series, f"{name} (chosen)", "black")
     elif name in _SIMPLE_STYLES:
-        style = {"label": name, **_SIMPLE_STYLES[name]}
+        index_figure.draw_beside(ax, series, label=name, **_SIMPLE_STYLES[name])
     else:
-        style = {"label": "other numbers of types", "color": "0.55", "linewidth": 0.7}
-    return ax.plot(series["year"], series["value"], **style)[0]
+        label = "other numbers of types"
+        index_figure.draw_beside(ax, series, label=label, color="0.55", linewidth=0.7)
 
 
 def catchability(results: Results) -> pd.DataFrame:

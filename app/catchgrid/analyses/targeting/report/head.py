@@ -7,7 +7,7 @@ import pandas as pd
 from catchgrid.analyses.shared import index_head
 from catchgrid.publish.figures import split
 from catchgrid.publish.findings import percent
-from catchgrid.publish.phrases import in_series
+from catchgrid.publish.phrases import in_series, interval, rounded
 from catchgrid.publish.presentation import Head
 from catchgrid.publish.results import Results
 from catchgrid_etl.wording import counted
@@ -26,14 +26,13 @@ def head(results: Results) -> Head:
     chosen = fits[fits["chosen"]].to_dict("records")[0]
     result = [_types_found(results, chosen["types"])]
     if len(indices) <= _MOST_SPECIES_WORDED:
-        for species, index in indices.items():
-            result += index_head.last_estimate(index, f"the index of {species}")
+        result += _last_estimates(indices)
     return Head(
         species=in_series(list(indices)),
         data=index_head.logbook_used(results),
         years=index_head.index_years(rows),
         model=_model(chosen, list(fits["types"])),
-        units="Each index is relative, and has no unit. Catch rates are in "
+        units="Each index is relative, with a geometric mean of 1. Catch rates are in "
         f"{index_head.rate_unit(results)}.",
         result=result,
         doubts=_doubts(indices),
@@ -55,6 +54,16 @@ def _types_found(results: Results, types: int) -> str:
     rows = results.view("pub.targeting_type", ("types", "type"))
     shares = [percent(share) for share in rows.loc[rows["types"] == types, "share"]]
     return f"The {types} types make up {in_series(shares)} of the shots."
+
+
+def _last_estimates(indices: dict[str, pd.DataFrame]) -> list[str]:
+    """Give each species' last estimate, in one sentence for all that end in the same year."""
+    texts_by_year: dict[int, list[str]] = {}
+    for species, index in indices.items():
+        for last in index[index["value"] > 0].tail(1).to_dict("records"):
+            text = f"{rounded(last['value'])} for {species}{interval(last['lo'], last['hi'])}"
+            texts_by_year.setdefault(last["year"], []).append(text)
+    return [f"In {year} the index is {in_series(texts)}." for year, texts in texts_by_year.items()]
 
 
 def _doubts(indices: dict[str, pd.DataFrame]) -> list[str]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from catchgrid.analyses.market.report.presentation import PRICE_FIGURES, PRICE_TABLES
 from catchgrid.analyses.shared.index_exports import EXPORTS
+from catchgrid.analyses.shared.index_figure import FLAGS_CAPTION
 from catchgrid.analyses.targeting.report import figures, ternary
 from catchgrid.analyses.targeting.report.head import head
 from catchgrid.publish.presentation import ComputedTable, Figure, Layer, Presentation, ViewTable
@@ -22,7 +23,6 @@ _RANKING_COLUMNS = (
 )
 # Views that are exported but not shown in the report, with their titles.
 _EXPORTED_ONLY = {
-    "pub.cpue_index": "Indices",
     "pub.targeting_covariance": "Covariance of the indices",
     "pub.targeting_effect": "Catchability",
     "pub.targeting_share": "Type shares by year",
@@ -54,7 +54,17 @@ PRESENTATION = Presentation(
     ),
     tables=(
         ViewTable("pub.targeting_fit", "Number of types", _RANKING_COLUMNS),
-        ViewTable("pub.targeting_type", "Types"),
+        ViewTable(
+            "pub.targeting_type",
+            "Types",
+            headings={"types": "Types in the fit", "share": "Share of shots"},
+        ),
+        ViewTable(
+            "pub.cpue_index",
+            "Indices",
+            ("species", "series", "year", "value", "se_log", "lo", "hi", "records", "warning"),
+            ("-exported", "species", "series", "year"),
+        ),
         *(ViewTable(view, title, in_report=False) for view, title in _EXPORTED_ONLY.items()),
         *PRICE_TABLES,
     ),
@@ -63,7 +73,8 @@ PRESENTATION = Presentation(
             "Abundance indices",
             figures.indices,
             "The band is the chosen fit's 95% interval. One-type is a Tweedie GAM that ignores "
-            "targeting; no-zeros and geometric-mean use only the shots that caught the species.",
+            "targeting; no-zeros and geometric-mean use only the shots that caught the species. "
+            + FLAGS_CAPTION,
         ),
         ComputedTable(
             "Catchability",

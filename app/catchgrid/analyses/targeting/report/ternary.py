@@ -38,7 +38,7 @@ def preferences(results: Results) -> Figure | None:
     table = rows.pivot(index=["vessel_rank", "block"], columns="type", values="preference")
     table = table.rename(columns="Type {}".format)
     n_types = table.shape[1]
-    if n_types < 2:
+    if n_types < 2 or len(table) < 2:  # one dot would show only the shares of the types
         return None
     if n_types == 2:
         return _on_lines(table)
