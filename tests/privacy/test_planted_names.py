@@ -7,6 +7,8 @@ import zipfile
 import pytest
 
 from catchgrid.kinds import KINDS
+from catchgrid.publish.presentation import presentation_of
+from catchgrid.publish.results import open_results
 from catchgrid_etl.postgres import column, scalar
 from tests.privacy import planting
 
@@ -127,6 +129,17 @@ def test_nothing_that_a_reader_writes_or_is_told_has_a_mark(planted, login, cli,
     written = text_of(tmp_path)
     assert "withheld_1" in written
     assert marks_in(written) == set()
+
+
+def test_every_readers_head_is_whole_and_has_no_mark(planted, login):
+    with login("reader") as reader:
+        names = column(reader, "SELECT analysis FROM pub.runs WHERE published")
+        for name in set(names) - {"one-vessel"}:
+            with open_results(reader, name) as results:
+                head = presentation_of(results.kind).head(results)
+            assert list(head.facts) == ["Species", "Data", "Years", "Model", "Units"], name
+            assert head.result, name
+            assert marks_in(str(head)) == set(), name
 
 
 def test_an_analysts_export_names_no_vessel_and_says_whom_it_is_for(planted, login, cli, tmp_path):

@@ -75,7 +75,12 @@ def test_the_head_says_what_was_raised_and_gives_the_last_total(page, reports):
     page.open(reports("effdis-ll"))
     assert texts(page, "header dt")[-1] == "Units"
     assert "gear LL, for CHN, JPN and TAI" in " ".join(texts(page, "header dd"))
-    print(texts(page, "header p"))
+    # 2011 has 4,000 + 700 + 9,000 hooks. Of all 82,100, the flags reported 67,700.
+    assert texts(page, ".result") == [
+        "Total effort in 2011 is 13,700 hooks (95% interval 12,800 to 14,600), led by JPN (66%), "
+        "CHN (29%) and TAI (5%). It was highest in 2010, at 68,400. Over all years, 18% of the "
+        "total is estimated, not reported, and 11% rests mostly on other years or other fleets."
+    ]
 
 
 def test_the_tables_give_intervals_checks_inputs_and_settings(page, reports):

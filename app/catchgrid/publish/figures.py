@@ -130,14 +130,14 @@ def series(
     parts = split(frame, panel)
     figure, axes = panels(len(parts), columns=columns, share_x=True)
     names = [name for name, _ in split(frame, by)]
-    handles = {}
-    marks = {}
+    handles: dict[str, Line2D] = {}
+    marks: dict[str, Line2D] = {}
     for ax, (title, rows) in zip(axes, parts, strict=True):
         for name, line in split(rows, by):
             points = with_gaps(line, x)
             handles[name] = _line(ax, points, x, y, interval, names.index(name))
         if flagged is not None and (rings := mark_flagged(ax, rows[rows[flagged]], x, y)):
-            marks[rings.get_label()] = rings
+            marks[str(rings.get_label())] = rings
         ax.set_title(title)
         if reference is not None:
             ax.axhline(reference, color="0.4", linewidth=0.8, zorder=1)
@@ -148,7 +148,7 @@ def series(
     label_axes(figure, axes, xlabel, ylabel)
     named = (handles if by is not None else {}) | marks
     if named:
-        figure.legend(named.values(), named, loc="outside upper center", ncols=5)
+        figure.legend(named.values(), list(named), loc="outside upper center", ncols=5)
     return figure
 
 
@@ -220,7 +220,7 @@ def mark_flagged(ax: Axes, rows: pd.DataFrame, x: str, y: str) -> Line2D | None:
 def _is_alone(values: Array) -> Mask:
     """Find the values that have a blank or an end on both sides."""
     drawn = np.pad(np.isfinite(values), 1)
-    return drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]
+    return np.asarray(drawn[1:-1] & ~drawn[:-2] & ~drawn[2:])
 
 
 def _line(

@@ -70,9 +70,9 @@ def draw_exported(ax: Axes, series: pd.DataFrame, label: str, colour: str) -> No
 
 def add_legend(figure: Figure) -> None:
     """Name each thing that is drawn in any panel once, above them all."""
-    named = {}
+    named: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         named.update(zip(labels, handles, strict=True))
     columns = len(named) if len(named) <= 6 else 4
-    figure.legend(named.values(), named, loc="outside upper center", ncols=columns)
+    figure.legend(named.values(), list(named), loc="outside upper center", ncols=columns)
