@@ -23,6 +23,7 @@ from catchgrid.analyses.stock.fitting.fit import fit_cell, fit_grid
 from catchgrid.analyses.stock.fitting.grid import cells_of, middle_cell
 from catchgrid.analyses.stock.pipeline import conclude
 from catchgrid.analyses.stock.prepare.pipeline import prepare
+from catchgrid.analyses.stock.projection.draws import draws_of
 from catchgrid.analyses.stock.projection.plan import plan_of
 from catchgrid.analyses.stock.projection.projection import project
 from catchgrid.parallel import Workers, parallel_map
@@ -80,10 +81,10 @@ def _grid(series):
     restarted = sum(fit.restarted for fit in fits)
     _show(f"grid of {len(fits)} cells", grid, f"{converged} converged, {restarted} restarted")
     result = conclude(settings, model, plan_of(settings, model), fits)
-    histories = [cell.history for cell in result.cells]
     random = np.random.default_rng(1)
     with stopwatch() as cost:
-        project(model, result.plan, histories, result.weights, settings.projection, random)
+        draws = draws_of(model, result.plan, result.cells, settings.projection, random)
+        project(model, result.plan, draws)
     _show("2,000 projections, 6 scenarios", cost)
     return grid.cpu_s, peak_memory_mb(), fits
 

@@ -77,7 +77,8 @@ ANALYSES = {
     + 'effort = "qzxderived"\nscreening.keep = [{ column = "partner", exclude = ["Qzxabsent"] }]',
     "hake-stock": inputs.ANALYSES["stock.toml"]
     .replace("[0.6, 0.8]", "0.7")
-    .replace("min_sd = 0.1", 'min_sd = 0.1, analysis = "levels"'),
+    .replace("min_sd = 0.1", 'min_sd = 0.1, analysis = "levels"')
+    + '[[procedures]]\nname = "trend"\nrule = "trend"\nindex_years = 30\n',
 }
 FAILING = {
     "misspelt": f'{CPUE}formula = "factor(year) + qzxmisspelt"',

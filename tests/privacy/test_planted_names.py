@@ -179,6 +179,8 @@ def test_a_lone_vessels_year_is_in_no_view_of_its_analyses(planted, login):
         assert scalar(reader, filled, [planting.LONE_YEAR]) == 0
         fitted = "SELECT count(*) FROM pub.stock_index_fit WHERE source = 'cpue'"
         assert scalar(reader, fitted) == 0
+        assert scalar(reader, "SELECT count(*) FROM pub.stock_procedure") == 0
+    assert scalar(planted, "SELECT count(*) FROM pub.stock_procedure") > 0
     assert scalar(planted, fitted) > 0
     assert scalar(planted, filled, [planting.LONE_YEAR]) > 0
 

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from catchgrid.analyses.stock.model import dynamics
-from catchgrid.analyses.stock.projection import projection
+from catchgrid.analyses.stock.projection import draws, projection
 from catchgrid.analyses.stock.projection.plan import plan_of, recent_selectivity
 from catchgrid.analyses.stock.results import advice
 from tests.stock import by_hand
@@ -28,15 +28,42 @@ class NoNoise:
         return np.zeros(size)
 
 
+def future_of(assessed, changes, values, random):
+    """The heaviest cell's plan and future, with some of its scalars replaced."""
+    settings, cell = small(changes), assessed.heaviest
+    history = cell.history._replace(values=cell.history.values | values)
+    cell = replace(cell, weight=1.0, evaluation=cell.evaluation._replace(history=history))
+    plan = plan_of(settings, assessed.model)
+    drawn = draws.draws_of(assessed.model, plan, [cell], settings.projection, random)
+    return plan, projection.project(assessed.model, plan, drawn)
+
+
 def calm_future(assessed, changes):
     """The heaviest cell's plan and future, with every recruitment at its mean."""
-    settings, history = small(changes), assessed.heaviest.history
-    history = history._replace(values=history.values | {"recruitment_sd": 0, "correlation": 0})
-    plan = plan_of(settings, assessed.model)
-    future = projection.project(
-        assessed.model, plan, [history], np.ones(1), settings.projection, NoNoise()
+    return future_of(assessed, changes, {"recruitment_sd": 0, "correlation": 0}, NoNoise())
+
+
+def test_a_recruitment_factor_holds_for_its_years_alone(assessed):
+    poor = "projection = { draws = 1, recruitment_factor = 0.5, recruitment_factor_years = 2 }"
+    usual = calm_future(assessed, "projection.draws = 1")[1].recruits[0, 0, :5]
+    np.testing.assert_allclose(
+        calm_future(assessed, poor)[1].recruits[0, 0, :5] / usual, [1, 0.5, 0.5, 1, 1]
     )
-    return plan, future
+
+
+def test_projections_start_with_the_uncertainty_of_the_status(assessed):
+    def ends(changes):
+        settings = small(f"projection = {{ draws = 20000, {changes} }}")
+        random = np.random.default_rng(1)
+        drawn = draws.draws_of(
+            assessed.model, assessed.plan, assessed.cells, settings.projection, random
+        )
+        depletion = drawn.numbers @ assessed.model.data.fecundity[-1] / drawn.curve.b0
+        return np.quantile(depletion, [0.025, 0.975])
+
+    status = advice.status(assessed).iloc[-1]
+    assert ends("estimation_error = true") == pytest.approx([status["lo"], status["hi"]], rel=0.01)
+    assert np.ptp(ends("estimation_error = false")) < 0.5 * (status["hi"] - status["lo"])
 
 
 def test_without_catch_the_stock_returns_to_b0_but_only_after_a_year_of_the_tac(assessed):
@@ -90,10 +117,8 @@ def test_every_scenario_meets_the_same_luck_so_more_catch_never_leaves_more_fish
 
 def test_future_recruitment_has_the_stated_spread_and_correlation(assessed):
     history = assessed.heaviest.history
-    history = history._replace(values=history.values | {"correlation": 0.6})
-    wanted = small("projection.draws = 2000").projection
-    random = np.random.default_rng(1)
-    future = projection.project(assessed.model, assessed.plan, [history], [1], wanted, random)
+    changes = "projection = { draws = 2000, estimation_error = false }"
+    _, future = future_of(assessed, changes, {"correlation": 0.6}, np.random.default_rng(1))
     curve = dynamics.StockRecruit(
         history.curve.b0[-1], history.curve.r0[-1], history.curve.steepness
     )
@@ -109,7 +134,7 @@ def start(unlinked_years):
     deviations = np.tile(0.5 * 0.7 ** np.arange(4), (DRAWS, 1))
     sd, rho, random = np.full(DRAWS, 0.6), np.full(DRAWS, 0.7), np.random.default_rng(1)
     numbers = np.ones((DRAWS, 7))
-    return projection.starting_numbers(numbers, deviations, sd, rho, unlinked_years, random)
+    return draws.starting_numbers(numbers, deviations, sd, rho, unlinked_years, random)
 
 
 def test_young_ages_start_with_the_printed_noise():
@@ -152,16 +177,15 @@ def test_future_selectivity_averages_the_last_years(assessed):
 
 
 def test_cells_are_drawn_in_proportion_to_their_weights():
-    drawn = projection.draw_cells(
-        np.array([0.2, 0, 0.7995, 0.0005]), 2000, np.random.default_rng(1)
-    )
+    drawn = draws.draw_cells(np.array([0.2, 0, 0.7995, 0.0005]), 2000, np.random.default_rng(1))
     assert list(np.bincount(drawn)) == [400, 0, 1599, 1]
 
 
-def test_a_ratio_divides_each_draw_by_its_own_cells_past(assessed):
+def test_a_ratio_divides_each_draw_by_its_own_past(assessed):
     table = advice.statistics(assessed).set_index(["scenario", "statistic"])
     futures = assessed.futures
-    past = [assessed.cells[cell].history.spawning_t[2015 - 1990] for cell in futures.origin]
+    best = [assessed.cells[cell].history.spawning_t[2015 - 1990] for cell in futures.draws.origin]
+    past = best * np.exp(futures.draws.errors.log_spawning[:, 2015 - 1990])
     ratio = futures.spawning_t[2, :, 2025 - 2020] / past
     row = table.loc["current TAC", "B2025/B2015"]
     assert row["probability_above_1"] == np.mean(ratio > 1)

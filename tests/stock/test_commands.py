@@ -12,6 +12,20 @@ from catchgrid.simulate.stock.designs import SMALL
 from tests.stock.stocks import edited, small
 
 ODD_NAME = "O'Neil <b>$nets$"
+PROCEDURES = f"""
+[[procedures]]
+name = "{ODD_NAME}"
+rule = "trend"
+tune = {{ depletion = 0.3, year = 2035, probability = 0.7 }}
+
+[[procedures]]
+name = "Statistic"
+rule = "constant"
+
+[[trials]]
+name = "_poor $x"
+changes.projection.recruitment_factor = 0.6
+"""
 
 
 def analysis_file(path, changes):
@@ -34,10 +48,15 @@ def run(module_database, cli, folder, tmp_path_factory):
         work / "stock",
         catch=lambda rows: rows.rename(columns={"Surface": ODD_NAME}),
         age_freq=lambda rows: rows.assign(Fishery=2),
+        # Both are after the last year, so they pass through the database and change no number.
+        GTs="RelYear,RelAge,RecYear,Nrel,Nsam,Nmatch\n2019,2,2020,300,900,4\n",
+        catch_UA="Year,Longline\n2020,50\n",
     )
     cli("load", "stock", renamed, "--dataset", "demo-stock", expect=0)
     grid = "grid.steepness = [0.6, 0.7]\ngrid.m10 = [0.15, 0.18]"
-    return cli("run", analysis_file(work / "stock.toml", grid), "--jobs", 1, expect=0)
+    file = analysis_file(work / "stock.toml", grid)
+    file.write_text(file.read_text() + PROCEDURES)
+    return cli("run", file, "--jobs", 1, expect=0)
 
 
 def view(connection, name, analysis="demo-stock"):
@@ -53,12 +72,29 @@ def test_the_database_changes_no_number(run, module_database, assessed):
     assert "B2019/B0" in run.out
 
 
+def test_gene_tags_and_unaccounted_catch_reach_the_model(run, module_database):
+    removed = view(module_database, "screening").set_index("subject")["removed"]
+    assert (removed["gene tag releases"], removed["unaccounted catches"]) == (1, 1)
+
+
 def test_every_view_has_rows_and_catches_taken_are_catches_given(run, module_database, inputs):
     for table in PRESENTATION.tables:
         assert len(view(module_database, table.view.removeprefix("pub."))), table.view
     catch = view(module_database, "stock_catch")
     np.testing.assert_allclose(catch["taken_t"], catch["reported_t"])
     assert catch["taken_t"].sum() == pytest.approx(inputs.catch["tonnes"].sum())
+
+
+def test_a_rules_statistics_are_published_once_and_its_trials_apart(run, module_database):
+    rows = view(module_database, "stock_procedure")
+    assert list(rows.columns[:6]) == ["analysis", "procedure", "statistic", "value", "lo", "hi"]
+    chance = rows[rows["statistic"] == "target_probability"].set_index("procedure")
+    assert len(chance) == 2
+    assert chance.loc[ODD_NAME, "value"] == pytest.approx(0.7, abs=0.003)
+    assert (chance["lo"] < chance["value"]).all()
+    trials = view(module_database, "stock_procedure_trial")
+    assert set(trials["trial"]) == {"base", "_poor $x"}
+    assert "Statistic: TAC for 2021" in run.out
 
 
 def test_data_drawn_from_the_model_have_residuals_of_about_1(run, module_database):

@@ -45,7 +45,7 @@ def test_a_minimal_file_gives_the_projections_of_paragraphs_44_to_50(model):
 
 
 def test_creep_in_the_files_adjust_column_is_applied_once(model):
-    cpue, known = model.cpue_series["CPUE"]
+    cpue, known, *_ = model.cpue_series["CPUE"]
     seen = cpue.segments[0] > 0
     assert list(model.years[:-1][seen][[0, -1]]) == [1969, 2006]
     np.testing.assert_allclose(known[seen], 1 + 0.005 * np.arange(38))

@@ -98,3 +98,11 @@ _result(
 )
 _result("selectivity", text="fishery", whole="cell from_year age", real="selectivity")
 _result("catch", text="fishery", whole="year", real="reported_t assumed_t taken_t")
+_result("procedure", text="procedure trial statistic", whole="position", real="value lo hi")
+_result(
+    "procedure_year",
+    text="procedure trial",
+    whole="year",
+    real="depletion_p10 depletion_median depletion_p90 catch_p10_t catch_median_t catch_p90_t",
+)
+_result("procedure_draw", text="procedure", whole="draw year", real="depletion tac_t catch_t cpue")

@@ -90,23 +90,59 @@ _DATED: dict[str, Any] = {
     },
 }
 
+# The commission's limits on a change of the TAC. A constant rule has none unless it is given them.
+_CHANGE_LIMITS = {"min_change_t": 100, "max_change_t": 3000}
+
+# The sensitivity trials of paragraph 43, less those that need data which the commission has not
+# published: its other CPUE series, and the tags.
+REPORT_TRIALS: dict[str, dict[str, Any]] = {
+    "overcatch-0": {"cpue": {"overcatch_share": 0}},
+    "overcatch-50": {"cpue": {"overcatch_share": 0.5}},
+    "overcatch-75": {"cpue": {"overcatch_share": 0.75}},
+    "market-case-2": {"fisheries": {"LL1": {"overcatch": {"case": "case2"}}}},
+    "unlinked-recruitment": {"projection": {"follow_past_recruitment": False}},
+    "trolling": {"trolling": {"use": True}},
+    "cpue-to-1992": {"cpue": {"last_year": 1992}},
+    "cpue-break-1986": {"cpue": {"break_year": 1986}},
+    "omega-0.75": {"grid": {"omega": 0.75}},
+    "cpue-sd-0.3": {"cpue": {"min_sd": 0.3}},
+}
+
 # A user's value for one of these replaces the preset's whole: half of each would mean nothing.
-_REPLACED_WHOLE = {"allocation", "steepness", "m1", "m10", "q_ages", "length_weight"}
+_REPLACED_WHOLE = {
+    "allocation",
+    "steepness",
+    "m1",
+    "m10",
+    "omega",
+    "cpue_series",
+    "q_ages",
+    "length_weight",
+}
 
 
 def with_preset(given: dict[str, Any]) -> dict[str, Any]:
     """Lay the values of an analysis file over those of the preset."""
     preset = _SBT_2009
     if given.get("last_year", _LAST_YEAR) == _LAST_YEAR:
-        preset = _overlay(preset, _DATED)
+        preset = overlay(preset, _DATED)
     # A user's curve for the stock serves every fishery to which the user gives no other.
     biology = given.get("biology")
     if not (isinstance(biology, dict) and "length_weight" in biology):
-        preset = _overlay(preset, _FISHERY_CURVES)
-    return _overlay(preset, given)
+        preset = overlay(preset, _FISHERY_CURVES)
+    merged = overlay(preset, given)
+    if isinstance(merged.get("procedures"), list):
+        merged["procedures"] = [_with_limits(procedure) for procedure in merged["procedures"]]
+    return merged
 
 
-def _overlay(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+def _with_limits(procedure: Any) -> Any:
+    if not isinstance(procedure, dict) or procedure.get("rule") == "constant":
+        return procedure
+    return _CHANGE_LIMITS | procedure
+
+
+def overlay(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
     """Merge two tables, and the tables within them. A value `above` wins."""
     merged = dict(below)
     if "change_years" in above:  # or the preset's later blocks would follow the user's unasked
@@ -114,7 +150,7 @@ def _overlay(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
     for key, value in above.items():
         both_are_tables = isinstance(value, dict) and isinstance(below.get(key), dict)
         if both_are_tables and key not in _REPLACED_WHOLE:
-            merged[key] = _overlay(below[key], value)
+            merged[key] = overlay(below[key], value)
         else:
             merged[key] = value
     return merged

@@ -288,6 +288,13 @@ class StockGridSection(Section):
     )
 
 
+class DepletionTarget(Section):
+    """Spawning biomass of at least `depletion` times B0, at the start of `year`."""
+
+    depletion: Annotated[float, Field(gt=0, lt=1)]
+    year: Year
+
+
 class ProjectionSection(Section):
     """[projection]: the catch scenarios, and the ratios that are reported of them."""
 
@@ -298,6 +305,12 @@ class ProjectionSection(Section):
     change_year: Year | None = None
     allocation: dict[str, NotNegative] | None = None
     follow_past_recruitment: bool = True
+    estimation_error: bool = True
+    recruitment_factor: Annotated[float, Field(gt=0, le=10)] = 1.0
+    recruitment_factor_years: Annotated[int, Field(ge=1)] | None = None
+    cpue_sd: Annotated[float, Field(ge=0, le=3)] | None = None
+    cpue_correlation: Correlation | None = None
+    target: DepletionTarget | None = None
     historic_year: Year | None = None
     compare_years: list[tuple[Year, Year]] | None = None
 

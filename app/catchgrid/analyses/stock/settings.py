@@ -2,11 +2,13 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from catchgrid.analyses.stock import sections
-from catchgrid.analyses.stock.sbt_2009 import SBT_CREEP, with_preset
+from catchgrid.analyses.stock.procedure_sections import ProcedureSection, TrialSection
+from catchgrid.analyses.stock.sbt_2009 import REPORT_TRIALS, SBT_CREEP, overlay, with_preset
 from catchgrid.runner.analysis import Settings
+from catchgrid.runner.files import SettingError, check_settings
 from catchgrid_etl.settings import Year, read_years
 
 # The axes of the grid that are parameters of the stock, and so can be estimated instead.
@@ -48,6 +50,8 @@ class StockSettings(Settings):
     unaccounted: sections.DataSection = sections.DataSection()
     grid: sections.StockGridSection = sections.StockGridSection()
     projection: sections.ProjectionSection = sections.ProjectionSection()
+    procedures: list[ProcedureSection] = Field(default=[], max_length=20)
+    trials: list[TrialSection] = Field(default=[], max_length=30)
 
     @property
     def fixed_by_grid(self) -> list[str]:
@@ -62,9 +66,36 @@ class StockSettings(Settings):
         return 0.0 if self.preset == "none" else SBT_CREEP
 
     @property
+    def cpue_analyses(self) -> list[str]:
+        """The analyses whose indices take the place of cpue.csv, each once."""
+        named = self.cpue.analysis
+        if named is None or not self.cpue.use:
+            return []
+        return [named] if isinstance(named, str) else list(dict.fromkeys(named))
+
+    @property
     def season_of_fishery(self) -> tuple[int, ...]:
         """The season of each fishery, counted from 0."""
         return tuple(fishery.season - 1 for fishery in self.fisheries.values())
+
+    def under(self, trial: TrialSection) -> "StockSettings":
+        """Give these settings with a trial's changes laid over them."""
+        own = self.model_dump(exclude_unset=True, exclude={"trials"})
+        changed = check_settings(overlay(own, trial.changes))
+        assert isinstance(changed, StockSettings)  # a trial cannot change the kind
+        return changed
+
+    @field_validator("trials", mode="before")
+    @classmethod
+    def _trials_by_name(cls, given: Any) -> Any:
+        """Spell out the report's trials: "sbt-2009" is all of them, and a name alone is one."""
+        trials = []
+        for trial in given if isinstance(given, list) else [given]:
+            if trial == "sbt-2009":
+                trials += [{"name": name} for name in REPORT_TRIALS]
+            else:
+                trials.append({"name": trial} if isinstance(trial, str) else trial)
+        return [_with_changes(trial) for trial in trials]
 
     @model_validator(mode="before")
     @classmethod
@@ -130,3 +161,32 @@ class StockSettings(Settings):
                 need_fish("grid.q_ages", first, last)
         need_fish("cpue.min_age", self.cpue.min_age, self.max_age)
         return self
+
+    @model_validator(mode="after")
+    def _procedures_can_be_tested(self) -> Self:
+        names_by_key = {
+            "procedures": [procedure.name for procedure in self.procedures],
+            "trials": [trial.name for trial in self.trials],
+        }
+        for key, names in names_by_key.items():
+            repeated = [name for name in names if names.count(name) > 1]
+            if repeated:
+                raise ValueError(f'two {key} are named "{repeated[0]}"; give each its own name')
+        if self.trials and not self.procedures:
+            raise ValueError("trials test harvest rules; add [[procedures]], or take them out")
+        for trial in self.trials:
+            try:
+                self.under(trial)
+            except SettingError as error:
+                raise ValueError(f'in the trial "{trial.name}", {error}') from None
+        return self
+
+
+def _with_changes(trial: Any) -> Any:
+    """Give a trial that is only a name the changes of the report's trial of that name."""
+    if not isinstance(trial, dict) or set(trial) != {"name"}:
+        return trial
+    name = str(trial["name"])
+    if name not in REPORT_TRIALS:
+        raise ValueError(f'give "{name}" its changes, or use one of {", ".join(REPORT_TRIALS)}')
+    return trial | {"changes": REPORT_TRIALS[name]}

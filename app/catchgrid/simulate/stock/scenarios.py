@@ -17,6 +17,7 @@ from catchgrid.parallel import Workers, parallel_map
 from catchgrid.simulate.scenario import Demo, Request, Scenario
 from catchgrid.simulate.stock.designs import BLUEFIN, SMALL, StockDesign
 from catchgrid.simulate.stock.files import write_folder
+from catchgrid.simulate.stock.logbook import logbook_of
 from catchgrid.simulate.stock.truth import TrueStock, true_history
 from catchgrid_etl.postgres import Connection, records
 from catchgrid_etl.stock.folder import read_folder
@@ -27,6 +28,28 @@ _REPLICATES = 50
 _Z_95 = 1.96
 # The demo is not told the true steepness, so that it has a grid to show.
 _DEMO_GRID = "steepness = [0.6, 0.7, 0.8], m1 = 0.4, m10 = [0.15, 0.18, 0.21]"
+_DEMO_PROCEDURES = """
+[[procedures]]
+name = "trend"
+rule = "trend"
+max_change_pct = 30
+tune = { depletion = 0.3, year = 2035, probability = 0.7 }
+
+[[procedures]]
+name = "target"
+rule = "target"
+max_change_pct = 30
+tune = { depletion = 0.3, year = 2035, probability = 0.7 }
+
+[[procedures]]
+name = "constant"
+rule = "constant"
+tune = { depletion = 0.3, year = 2035, probability = 0.7 }
+
+[[trials]]
+name = "poor recruitment"
+changes.projection = { recruitment_factor = 0.6, recruitment_factor_years = 10 }
+"""
 
 
 def simulate(design: StockDesign, folder: Path, *seed: int) -> TrueStock:
@@ -84,9 +107,9 @@ def _study(design: StockDesign, request: Request) -> str:
 
 
 def _demo_analysis() -> str:
-    """Give the small stock's analysis file, with a grid in the place of its one true cell."""
+    """Give the small stock's analysis file, with a grid for its one true cell, and rules."""
     true_grid = next(line for line in SMALL.analysis.splitlines() if line.startswith("grid"))
-    return SMALL.analysis.replace(true_grid, f"grid = {{ {_DEMO_GRID} }}")
+    return SMALL.analysis.replace(true_grid, f"grid = {{ {_DEMO_GRID} }}") + _DEMO_PROCEDURES
 
 
 def demo(folder: Path, seed: int) -> Demo:
@@ -113,8 +136,12 @@ def demo(folder: Path, seed: int) -> Demo:
 def _test_data(request: Request) -> str:
     made = demo(request.out, request.seed)
     ((_, stock_folder),) = made.loads
+    # A seed of its own, or the sets would repeat the random numbers of the stock.
+    random = np.random.default_rng([request.seed, 1])
+    logbook = logbook_of(pd.read_csv(stock_folder / "cpue.csv"), random)
+    logbook.to_csv(request.out / "stock_logbook.csv", index=False)
     return (
-        f"Wrote a stock with every kind of data, and its true depletion, to {request.out}. Next:\n"
+        f"Wrote a stock's tables, a logbook and the true depletion to {request.out}. Next:\n"
         f"  catchgrid load stock {stock_folder} --dataset {made.dataset}\n"
         f"  catchgrid run {made.analyses[0]}"
     )

@@ -8,6 +8,7 @@ import numpy as np
 from catchgrid.analyses.stock.fitting.grid import GridCell, data_of, middle_cell
 from catchgrid.analyses.stock.fitting.optimiser import Function, Minimum, lowest_of, minimise
 from catchgrid.analyses.stock.model.data import ModelShape, ParameterGroups, StockModel
+from catchgrid.analyses.stock.model.estimates import unpacked
 from catchgrid.analyses.stock.model.objective import MIDDLE_ANGLE, split
 from catchgrid.parallel import Map
 from catchgrid_etl.arrays import Array
@@ -34,6 +35,7 @@ class CellFit:
         problem: Why it did not converge, in words; empty if it did.
         sd_log_spawning: year + 1. The standard error of log spawning biomass.
         sd_log_depletion: year + 1. The same for spawning biomass over B0.
+        error_root: Times standard normal numbers, it gives errors of the packed `Estimates`.
         evaluations: How many gradients it took.
         restarted: Whether a warm start failed, and a cold one was tried.
     """
@@ -45,6 +47,7 @@ class CellFit:
     problem: str
     sd_log_spawning: Array
     sd_log_depletion: Array
+    error_root: Array
     evaluations: int
     restarted: bool
 
@@ -126,15 +129,16 @@ def _as_fit(model: StockModel, cell: GridCell, found: Minimum, restarted: bool) 
     problem = ""
     if not found.converged:
         problem = f"{found.problem}, most of all in {name_of(model, found.suspect)}"
-    sd_log_spawning, sd_log_depletion = np.split(found.output_sd, 2)
+    sd = unpacked(model, found.output_sd)
     return CellFit(
         cell=cell,
         parameters=found.parameters,
         objective=found.value,
         max_gradient=float(np.abs(found.gradient).max()),
         problem=problem,
-        sd_log_spawning=sd_log_spawning,
-        sd_log_depletion=sd_log_depletion,
+        sd_log_spawning=sd.log_spawning,
+        sd_log_depletion=sd.log_depletion,
+        error_root=found.output_root,
         evaluations=found.evaluations,
         restarted=restarted,
     )

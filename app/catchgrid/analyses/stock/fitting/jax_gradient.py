@@ -12,6 +12,7 @@ from jax.scipy.special import gammaln
 
 from catchgrid.analyses.stock.fitting.optimiser import Function
 from catchgrid.analyses.stock.model.data import FitData, ModelShape, Tensor
+from catchgrid.analyses.stock.model.estimates import packed_estimates
 from catchgrid.analyses.stock.model.objective import Backend, evaluate, total
 from catchgrid_etl.arrays import Array
 
@@ -38,14 +39,11 @@ def _compiler_options() -> dict[str, Any]:
 
 @partial(jax.jit, static_argnums=0, compiler_options=_compiler_options())
 def value_gradient_outputs(shape: ModelShape, data: FitData, parameters: Tensor) -> Tensor:
-    """Pack the objective, its gradient, log spawning biomass and log depletion in one vector."""
+    """Pack the objective, its gradient and the `Estimates` in one vector."""
 
     def objective_and_outputs(at: Tensor) -> tuple[Tensor, Tensor]:
         evaluation = evaluate(shape, data, at, _JAX)
-        value = total(evaluation)
-        spawning_t = evaluation.history.spawning_t
-        depletion = spawning_t / evaluation.history.curve.b0
-        return value, jax.numpy.log(jax.numpy.append(spawning_t, depletion))
+        return total(evaluation), packed_estimates(evaluation)
 
     with_gradient = jax.value_and_grad(objective_and_outputs, has_aux=True)
     (value, outputs), gradient = with_gradient(parameters)
@@ -55,7 +53,7 @@ def value_gradient_outputs(shape: ModelShape, data: FitData, parameters: Tensor)
 def objective_of(shape: ModelShape, data: FitData) -> Function:
     """Make one cell's objective, as a function of numpy arrays for `optimiser.minimise`.
 
-    Its outputs are log spawning biomass and then log depletion, each by year + 1.
+    Its outputs are those of `packed_estimates`.
     """
     on_device = jax.device_put(data)
 

@@ -46,7 +46,8 @@ class Minimum(NamedTuple):
         problem: Why this is not a proven minimum, in words; empty if it is one.
         suspect: The position of the parameter that is most to blame for the problem.
         root: `root @ root.T` is the inverse Hessian, or a stand-in for it.
-        output_sd: The standard errors of the function's other outputs, by the delta method.
+        output_root: The same for the covariance of the function's other outputs, by the delta
+            method. It is square.
         evaluations: How often the function was called.
     """
 
@@ -56,12 +57,17 @@ class Minimum(NamedTuple):
     problem: str
     suspect: int
     root: Array
-    output_sd: Array
+    output_root: Array
     evaluations: int
 
     @property
     def converged(self) -> bool:
         return not self.problem
+
+    @property
+    def output_sd(self) -> Array:
+        """The standard errors of the function's other outputs."""
+        return np.asarray(np.sqrt((self.output_root**2).sum(1)))
 
 
 class _LocalShape(NamedTuple):
@@ -120,9 +126,20 @@ def minimise(function: Function, start: Array, root: Array | None = None) -> Min
         problem=problem,
         suspect=suspect,
         root=root,
-        output_sd=np.sqrt(((local.jacobian @ root) ** 2).sum(1)),
+        output_root=_symmetric_root(local.jacobian @ root),
         evaluations=counted.calls,
     )
+
+
+def _symmetric_root(factor: Array) -> Array:
+    """Give the one symmetric root of `factor @ factor.T`.
+
+    With it, like fits turn the same random numbers into like errors; other roots are arbitrary.
+    """
+    if not np.isfinite(factor).all():
+        return np.full((len(factor), len(factor)), np.nan)
+    variances, directions = eigh(factor @ factor.T)
+    return np.asarray(directions * np.sqrt(np.maximum(variances, 0)) @ directions.T)
 
 
 def lowest_of(function: Function, points: list[Array]) -> Array:

@@ -97,10 +97,16 @@ class CpueSeries(NamedTuple):
     Attributes:
         data: The series. The grid fills in its `omega` and `reference_ages`.
         known_catchability: year. The creep and effort effects that were divided out of it.
+        filed: year. Every value, fitted or not, as it was loaded; NaN where there is none.
+        observed: year. The same, with the adjustment for overcatch.
+        creep: The years fitted, then those projected. Catchability over that of the first year.
     """
 
     data: CpueData
     known_catchability: Array
+    filed: Array
+    observed: Array
+    creep: Array
 
 
 class AerialData(NamedTuple):

@@ -32,12 +32,14 @@ class IndexFit(NamedTuple):
         residual: Standardised, in the same shape.
         sd: The estimated standard deviation; for the aerial survey, that of its process error;
             for gene tags, that of each count.
+        log_q: For CPUE alone, its latest catchability.
     """
 
     misfit: Tensor
     expected: Tensor
     residual: Tensor
     sd: Tensor
+    log_q: Tensor = None
 
 
 def normal_misfit(squares: Tensor, count: Tensor, min_sd: Tensor) -> tuple[Tensor, Tensor]:
@@ -51,23 +53,33 @@ def normal_misfit(squares: Tensor, count: Tensor, min_sd: Tensor) -> tuple[Tenso
     return misfit, xp.sqrt(variance)
 
 
-def fit_cpue(cpue: CpueData, selectivity: Tensor, numbers: Tensor) -> IndexFit:
-    """Fit CPUE as lognormal about q Ñ^ω, with Ñ = Σa (s(a) / mean s over the q ages)^ψ N(a).
+def cpue_abundance(cpue: CpueData, selectivity: Tensor, numbers: Tensor) -> Tensor:
+    """Give Ñ = Σa (s(a) / mean s over the q ages)^ψ N(a), which is what CPUE follows.
 
-    `selectivity` and `numbers` are year × age. For an index of weight, `numbers` are tonnes.
+    The last dimension of `selectivity` and `numbers` is age. For an index of weight, `numbers`
+    are tonnes.
     """
     xp = namespace(numbers)
-    relative = selectivity / (selectivity @ cpue.reference_ages)[:, None]
+    relative = selectivity / (selectivity * cpue.reference_ages).sum(-1, keepdims=True)
     caught = relative > 0
     # A power of 0 has no gradient, so ages that are not caught go through it as 1.
     weights = caught * cpue.counted_ages * xp.where(caught, relative, 1.0) ** cpue.selectivity_power
-    log_index = cpue.omega * xp.log((weights * numbers).sum(1))
+    return (weights * numbers).sum(-1)
+
+
+def fit_cpue(cpue: CpueData, selectivity: Tensor, numbers: Tensor) -> IndexFit:
+    """Fit CPUE as lognormal about q Ñ^ω. `selectivity` and `numbers` are year × age.
+
+    A year that is not fitted is expected to have the latest catchability.
+    """
+    xp = namespace(numbers)
+    log_index = cpue.omega * xp.log(cpue_abundance(cpue, selectivity, numbers))
     log_q = cpue.segments @ (cpue.log_observed - log_index) / cpue.segments.sum(1)
-    log_expected = log_index + log_q @ cpue.segments
     is_observed = cpue.segments.sum(0)
+    log_expected = log_index + log_q @ cpue.segments + (1 - is_observed) * log_q[-1]
     residual = is_observed * (cpue.log_observed - log_expected)
     misfit, sd = normal_misfit(residual @ residual, cpue.segments.sum(), cpue.min_sd)
-    return IndexFit(misfit, xp.exp(log_expected), residual / sd, sd)
+    return IndexFit(misfit, xp.exp(log_expected), residual / sd, sd, log_q[-1])
 
 
 def fit_aerial(aerial: AerialData, numbers: Tensor, process_variance: Tensor) -> IndexFit:

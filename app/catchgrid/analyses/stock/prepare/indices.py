@@ -55,7 +55,9 @@ def prepare_cpue(
     # Named before years are cut, so that a series which loses them all is refused, not lost.
     names = sorted(set(rows["series"]))
     in_span = rows["year"].between(cpue.first_year or years[0], cpue.last_year or years[-1])
-    rows = account.keep(rows, in_span, "cpue index", "outside cpue.first_year to cpue.last_year")
+    account.keep(rows, in_span, "cpue index", "outside cpue.first_year to cpue.last_year")
+    # Those years are not fitted, but a harvest rule reads them.
+    rows = rows.assign(is_fitted=in_span)
     column = list(settings.fisheries).index(cpue.fishery)
     adjustment = cpue_adjustment(multipliers[:, column], cpue.overcatch_share)
     return {
@@ -89,12 +91,15 @@ def _series(
     """Lay one CPUE series over the model's years, less what is known of its catchability."""
     cpue = settings.cpue
     series = rows[rows["series"] == name].set_index("year").reindex(years)
-    observed = series["value"].to_numpy(float) * overcatch_adjustment
-    seen = np.isfinite(observed)
+    filed = series["value"].to_numpy(float)
+    observed = filed * overcatch_adjustment
+    seen = np.isfinite(observed) & series["is_fitted"].eq(True).to_numpy()
     segments = _segments(name, seen, years, cpue.break_year)
-    creep = _creep(settings, series["adjust"][seen], years)
-    effort = catch_t / observed
-    known_catchability = np.where(seen, creep * _effort_effect(cpue, years, effort), 1.0)
+    with_future = np.arange(years[0], years[-1] + settings.projection.years + 1)
+    from_first_fitted = np.isfinite(observed) & (years >= years[seen][0])
+    creep = _creep(settings, series["adjust"][from_first_fitted], with_future)
+    effort_effect = _effort_effect(cpue, years, np.where(seen, catch_t / observed, np.nan))
+    known_catchability = np.where(seen, creep[: len(years)] * effort_effect, 1.0)
     if (known_catchability <= 0).any() or (observed[seen] <= 0).any():
         raise InputError("cpue.creep, effort_terms or overcatch_share makes catchability negative")
     ages = np.arange(settings.max_age + 1)
@@ -107,13 +112,13 @@ def _series(
         selectivity_power=np.float64(cpue.selectivity_power),
         min_sd=np.float64(cpue.min_sd),
     )
-    return CpueSeries(data, known_catchability)
+    return CpueSeries(data, known_catchability, filed, observed, creep)
 
 
 def _creep(settings: StockSettings, adjust: "pd.Series[float]", years: Index) -> Array:
     """Give catchability in `years`, which may run on into the future.
 
-    `adjust` is the file's column of that name, in the years that are fitted.
+    `adjust` is the file's column of that name, in the years with a value, from the first fitted.
     """
     cpue = settings.cpue
     years_since_first = years - adjust.index[0]

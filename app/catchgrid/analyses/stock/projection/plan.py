@@ -8,7 +8,7 @@ from catchgrid.analyses.stock.model.data import Seasons, StockModel
 from catchgrid.analyses.stock.prepare.inputs import INPUTS
 from catchgrid.analyses.stock.sections import FisherySection, ProjectionSection
 from catchgrid.analyses.stock.settings import StockSettings
-from catchgrid_etl.arrays import Array, Mask
+from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding
 
@@ -27,6 +27,9 @@ class FishingPlan:
         columns: The place of each among the model's fisheries.
         shares: fishery. Of the TAC; they sum to 1.
         weight_t: fishery × age. Of one fish in the catch, as in the last year.
+        tac_t: The current TAC, which holds until `change_year`.
+        change_year: The first year in which a scenario or a harvest rule sets the catch.
+        recruitment_factors: future year. Multiplies the recruits that are born at its end.
         scenarios: The TAC of each in tonnes, by name.
         catch_t: scenario × future year.
         compared: The (later, base) years whose ratio of spawning biomass is reported.
@@ -38,6 +41,9 @@ class FishingPlan:
     fisheries: list[FisherySection]
     shares: Array
     weight_t: Array
+    tac_t: float
+    change_year: int
+    recruitment_factors: Array
     scenarios: dict[str, float]
     catch_t: Array
     compared: list[tuple[int, int]]
@@ -55,7 +61,10 @@ def plan_of(settings: StockSettings, model: StockModel) -> FishingPlan:
 
     tac_t = float(model.data.catch_t[-1].sum()) if wanted.tac_t is None else wanted.tac_t
     scenarios = _scenarios(tac_t, wanted.tac_changes_t)
-    is_before_change = _before_change(wanted, model.last_year)
+    years = model.last_year + 1 + np.arange(wanted.years)
+    change_year = _change_year(wanted, years)
+    is_before_change = years < change_year
+    has_factor = np.arange(wanted.years) < (wanted.recruitment_factor_years or wanted.years)
     catch_t = np.where(is_before_change, tac_t, np.array(list(scenarios.values()))[:, None])
     findings = []
     if wanted.tac_t is None:
@@ -68,6 +77,9 @@ def plan_of(settings: StockSettings, model: StockModel) -> FishingPlan:
         fisheries=[settings.fisheries[name] for name in names],
         shares=shares / shares.sum(),
         weight_t=model.data.weight_t[-1, columns],
+        tac_t=tac_t,
+        change_year=change_year,
+        recruitment_factors=np.where(has_factor, wanted.recruitment_factor, 1.0),
         scenarios=scenarios,
         catch_t=catch_t,
         compared=_compared(wanted, model),
@@ -94,16 +106,15 @@ def _scenarios(tac_t: float, changes_t: list[float]) -> dict[str, float]:
     return scenarios
 
 
-def _before_change(wanted: ProjectionSection, last_year: int) -> Mask:
-    """Mark the future years in which every scenario still takes the current TAC."""
-    years = last_year + 1 + np.arange(wanted.years)
+def _change_year(wanted: ProjectionSection, years: Index) -> int:
+    """Give the first of the future `years` in which the TAC may differ from the current one."""
     # The first future year is usually under way, under the old TAC, when the stock is assessed.
     change_year = wanted.change_year or years[min(1, len(years) - 1)]
     if change_year not in years:
         raise InputError(
             f"projection.change_year is {change_year}; it must be from {years[0]} to {years[-1]}"
         )
-    return years < change_year
+    return int(change_year)
 
 
 def _tac_assumed(model: StockModel, tac_t: float, share: float) -> Finding:
@@ -144,14 +155,14 @@ def _compared(wanted: ProjectionSection, model: StockModel) -> list[tuple[int, i
 
 
 def recent_selectivity(plan: FishingPlan, selectivity: Array) -> Array:
-    """Average each planned fishery's last years, each scaled to a mean of 1 over its own ages.
+    """Give `recent_curve` of each planned fishery, from a history's year × fishery × age."""
+    planned = zip(plan.columns, plan.fisheries, strict=True)
+    return np.array([recent_curve(fishery, selectivity[:, column]) for column, fishery in planned])
 
-    `selectivity` is a history's, year × fishery × age. Returns planned fishery × age.
-    """
-    means = []
-    for column, fishery in zip(plan.columns, plan.fisheries, strict=True):
-        youngest, oldest = fishery.ages
-        recent = selectivity[-fishery.future.average_years :, column]
-        level = recent[:, youngest : oldest + 1].mean(1, keepdims=True)
-        means.append((recent / level).mean(0))
-    return np.array(means)
+
+def recent_curve(fishery: FisherySection, selectivity: Array) -> Array:
+    """Average the last years of year × age, each scaled to a mean of 1 over the fishery's ages."""
+    youngest, oldest = fishery.ages
+    recent = selectivity[-fishery.future.average_years :]
+    level = recent[:, youngest : oldest + 1].mean(1, keepdims=True)
+    return np.asarray((recent / level).mean(0))

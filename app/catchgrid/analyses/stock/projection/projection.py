@@ -1,32 +1,26 @@
-"""Stochastic constant-catch projections. Every scenario meets the same random future.
+"""Carry the draws into the future, a year at a time. Every catch meets the same random future.
 
-From CCSBT (2009), attachment 6, whose numbers these are. Each draw continues the best fit of one
-cell by the equations of `model.dynamics`, with noise on its youngest ages, on each fishery's
-selectivity, and on recruitment, whose deviations follow
+From CCSBT (2009), attachment 6, whose numbers these are. Each draw follows the equations of
+`model.dynamics`, with noise on each fishery's selectivity, and on recruitment, whose deviations
+follow
 
     τ(y + 1) = ρ τ(y) + ε,    where ε is normal with variance (1 - ρ²) σ²
 """
 
-from typing import Any, NamedTuple
+from copy import deepcopy
+from typing import NamedTuple
 
 import numpy as np
 
 from catchgrid.analyses.stock.model import dynamics
 from catchgrid.analyses.stock.model.data import StockModel
-from catchgrid.analyses.stock.model.dynamics import StockRecruit
-from catchgrid.analyses.stock.model.objective import StockHistory
-from catchgrid.analyses.stock.projection.plan import FishingPlan, recent_selectivity
-from catchgrid.analyses.stock.sections import FisherySection, ProjectionSection
-from catchgrid_etl.arrays import Array, Index
+from catchgrid.analyses.stock.model.dynamics import Fished
+from catchgrid.analyses.stock.projection.draws import Draws, next_deviation
+from catchgrid.analyses.stock.projection.plan import FishingPlan
+from catchgrid.analyses.stock.sections import FisherySection
+from catchgrid_etl.arrays import Array
 
-# Ages 0 to 2 are barely seen at the start, and take the full noise of recruitment.
-_UNSEEN_AGES = 3
-# Ages 3 and 4 are partly seen, and take noise with this standard deviation of the logarithm.
-_PARTLY_SEEN_AGES = slice(3, 5)
-_PARTLY_SEEN_SD = 0.4
-# Fishers judge whether their favoured age is scarce against this many last years.
-_TARGETING_YEARS = 10
-# Its selectivity rises by this share as it vanishes.
+# The selectivity of a fishery's favoured age rises by this share as that age vanishes.
 _TARGETING_STRENGTH = 0.5
 # Added to a divisor, so that a stock of no fish gives no NaN.
 _TINY = 1e-30
@@ -36,121 +30,83 @@ class Futures(NamedTuple):
     """The projected stock. Years count from the one after the last fitted.
 
     Attributes:
-        origin: draw. Which history it continues.
+        draws: Where each future started.
         spawning_t: scenario × draw × (future year + 1).
         recruits: The same shape, in fish.
         catch_t: scenario × draw × future year. As taken, so below the TAC if the cap binds.
     """
 
-    origin: Index
+    draws: Draws
     spawning_t: Array
     recruits: Array
     catch_t: Array
 
 
-def draw_cells(weights: Array, draws: int, random: np.random.Generator) -> Index:
-    """Deal the draws out to the cells systematically: each gets its share to within one."""
-    points = (np.arange(draws) + random.random()) / draws
-    cells = np.searchsorted(np.cumsum(weights), points, "right")
-    return np.minimum(cells, len(weights) - 1)  # rounding can leave the sum just under 1
+class FutureStock:
+    """Every draw of the stock, under one or more scenarios, as it is fished year after year."""
 
+    def __init__(
+        self, model: StockModel, plan: FishingPlan, draws: Draws, scenario_count: int
+    ) -> None:
+        self._plan = plan
+        self._draws = draws
+        self._fecundity = model.data.fecundity[-1]
+        self._depensation = model.shape.depensation
+        self._random = deepcopy(draws.random)
+        self._deviation = draws.deviation
+        self._noise = np.ones_like(draws.selectivity)
+        self._numbers = np.broadcast_to(draws.numbers, (scenario_count, *draws.numbers.shape))
+        self._spawning_t = [self._numbers @ self._fecundity]
+        self._recruits = [self._numbers[..., 0]]
+        self._taken_t: list[Array] = []
 
-def project(
-    model: StockModel,
-    plan: FishingPlan,
-    histories: list[StockHistory],
-    weights: Array,
-    wanted: ProjectionSection,
-    random: np.random.Generator,
-) -> Futures:
-    """Carry the cells' `histories` forward under each scenario, drawing them by their `weights`."""
-    origin = draw_cells(weights, wanted.draws, random)
+    def fish(self, tac_t: Array) -> tuple[Fished, Array]:
+        """Take a year's TAC, which is scenario × draw, and move on to the start of the next year.
 
-    def by_draw(by_cell: list[Any]) -> Array:
-        return np.array(by_cell)[origin]
-
-    mortality = by_draw([history.mortality for history in histories])
-    sd = by_draw([history.values["recruitment_sd"] for history in histories])
-    correlation = by_draw([history.values["correlation"] for history in histories])
-    curve = StockRecruit(
-        b0=by_draw([history.last_curve.b0 for history in histories]),
-        r0=by_draw([history.last_curve.r0 for history in histories]),
-        steepness=by_draw([history.last_curve.steepness for history in histories]),
-    )
-    usual = by_draw([recent_selectivity(plan, history.selectivity) for history in histories])
-    past_numbers = by_draw([history.numbers[:-1][-_TARGETING_YEARS:] for history in histories])
-    start, deviation = starting_numbers(
-        numbers=by_draw([history.numbers[-1] for history in histories]),
-        last_deviations=by_draw([history.deviations[-_UNSEEN_AGES - 1 :] for history in histories]),
-        sd=sd,
-        correlation=correlation,
-        unlinked_years=0 if wanted.follow_past_recruitment else model.shape.correlated_years,
-        random=random,
-    )
-
-    fecundity = model.data.fecundity[-1]
-    noise = np.ones_like(usual)  # draw × fishery × age
-    numbers = np.broadcast_to(start, (len(plan.scenarios), *start.shape))  # scenario × draw × age
-    spawning_t = [numbers @ fecundity]
-    recruits = [numbers[..., 0]]
-    taken_t = []
-    for year, scenario_catch_t in enumerate(plan.catch_t.T):
+        Returns the pulses, and the selectivities as scenario × draw × planned fishery × age.
+        """
+        plan = self._plan
+        draws = self._draws
+        year = len(self._taken_t)
         for row, fishery in enumerate(plan.fisheries):
             if year % fishery.future.every == 0:
-                noise[:, row] = selectivity_noise(fishery, start.shape, random)
-        selectivity = _with_targeting(plan, usual * noise, numbers, past_numbers)
-        catch_t = scenario_catch_t[:, None, None] * plan.shares
+                self._noise[:, row] = selectivity_noise(fishery, draws.numbers.shape, self._random)
+        selectivity = _with_targeting(
+            plan, draws.selectivity * self._noise, self._numbers, draws.past_numbers
+        )
+        catch_t = tac_t[..., None] * plan.shares
         survivors, fished = dynamics.fish_year(
-            plan.seasons, numbers, catch_t, selectivity, plan.weight_t, mortality
+            plan.seasons, self._numbers, catch_t, selectivity, plan.weight_t, draws.mortality
         )
         by_fishery_t = dynamics.catch_taken_t(plan.seasons, fished, selectivity, plan.weight_t)
-        deviation = _next_deviation(deviation, sd, correlation, random)
-        luck = np.exp(deviation - sd**2 / 2)
-        numbers = dynamics.next_year(survivors, fecundity, curve, model.shape.depensation, luck)
-        taken_t.append(by_fishery_t.sum(-1))
-        spawning_t.append(numbers @ fecundity)
-        recruits.append(numbers[..., 0].copy())  # a view would keep every age in memory
-    return Futures(origin, np.stack(spawning_t, -1), np.stack(recruits, -1), np.stack(taken_t, -1))
+
+        sd = draws.recruitment_sd
+        self._deviation = next_deviation(self._deviation, sd, draws.correlation, self._random)
+        luck = np.exp(self._deviation - sd**2 / 2) * plan.recruitment_factors[year]
+        self._numbers = dynamics.next_year(
+            survivors, self._fecundity, draws.curve, self._depensation, luck
+        )
+        self._taken_t.append(by_fishery_t.sum(-1))
+        self._spawning_t.append(self._numbers @ self._fecundity)
+        self._recruits.append(self._numbers[..., 0].copy())  # a view would keep every age in memory
+        return fished, selectivity
+
+    def futures(self) -> Futures:
+        """Give the record of the years so far."""
+        return Futures(
+            draws=self._draws,
+            spawning_t=np.stack(self._spawning_t, -1),
+            recruits=np.stack(self._recruits, -1),
+            catch_t=np.stack(self._taken_t, -1),
+        )
 
 
-def _next_deviation(
-    deviation: Array, sd: Array, correlation: Array, random: np.random.Generator
-) -> Array:
-    fresh = sd * np.sqrt(1 - correlation**2) * random.standard_normal(len(sd))
-    return correlation * deviation + fresh
-
-
-def starting_numbers(
-    numbers: Array,
-    last_deviations: Array,
-    sd: Array,
-    correlation: Array,
-    unlinked_years: int,
-    random: np.random.Generator,
-) -> tuple[Array, Array]:
-    """Add noise to the youngest ages of the fitted stock.
-
-    Args:
-        numbers: draw × age, at the start of the first future year.
-        last_deviations: draw × 4. The recruitment deviations of ages 3, 2, 1 and 0.
-        sd: draw. Of those deviations.
-        correlation: draw. Of each with the one before.
-        unlinked_years: How many of them, fitted as correlated, are to start afresh instead. With
-            3 or more, what ages 2 to 0 inherited from age 3 is taken out; with fewer, nothing is.
-
-    Returns:
-        The numbers, and the deviation of age 0 from which the future's follow.
-    """
-    numbers = numbers.copy()
-    noise = random.standard_normal(numbers[:, _PARTLY_SEEN_AGES].shape)
-    numbers[:, _PARTLY_SEEN_AGES] *= np.exp(_PARTLY_SEEN_SD * noise - _PARTLY_SEEN_SD**2 / 2)
-    added: Array = np.zeros(len(numbers))
-    taken_out = last_deviations[:, 0] if unlinked_years >= _UNSEEN_AGES else np.zeros(len(numbers))
-    for age in reversed(range(_UNSEEN_AGES)):
-        added = _next_deviation(added, sd, correlation, random)
-        taken_out = correlation * taken_out
-        numbers[:, age] *= np.exp(added - taken_out)
-    return numbers, last_deviations[:, -1] + added - taken_out
+def project(model: StockModel, plan: FishingPlan, draws: Draws) -> Futures:
+    """Carry the `draws` forward under each of the plan's constant catches."""
+    stock = FutureStock(model, plan, draws, len(plan.scenarios))
+    for scenario_catch_t in plan.catch_t.T:
+        stock.fish(scenario_catch_t[:, None])
+    return stock.futures()
 
 
 def selectivity_noise(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from catchgrid.analyses.stock.procedure_sections import USUAL_DEPLETION
 from catchgrid.publish import figures, palette
 from catchgrid.publish.results import Results
 
@@ -49,6 +50,67 @@ def status(results: Results) -> Figure:
     return figure
 
 
+def status_against_references(results: Results) -> Figure:
+    """Draw the stock's path against MSY (a Kobe plot), and its last year beside each level."""
+    rows = results.view("pub.stock_status").sort_values("year").dropna(subset="exploitation_rate")
+    points = results.view("pub.stock_reference_point").set_index("quantity")["median"]
+    figure, (kobe, levels) = figures.panels(2, height=3.8)
+    if points["Umsy"] > 0 and points["Bmsy/B0"] > 0:
+        _kobe(kobe, rows, points)
+    else:
+        kobe.set_title("No catch can be sustained, so there is no MSY")
+
+    last = rows.iloc[-1]
+    levels.bar(0, last["depletion"], 0.5, color=_BLUE, alpha=0.6)
+    levels.vlines(0, last["lo"], last["hi"], color="0.2")
+    references = _reference_levels(results, rows, points["Bmsy/B0"])
+    for rank, (name, depletion) in enumerate(references.items(), 1):
+        colour = palette.CATEGORIES[rank % len(palette.CATEGORIES)]
+        levels.axhline(depletion, color=colour, linestyle="--", label=f"{name}: {depletion:.2f}")
+    levels.set_xticks([0], [f"{last['year']:.0f}: {last['depletion']:.2f}"])
+    levels.set(title="Spawning biomass as a share of B0", xlim=(-0.5, 1.5))
+    levels.set_ylim(0, 1.35 * levels.get_ylim()[1])  # room for the legend
+    levels.legend(loc="upper right")
+    return figure
+
+
+def _kobe(ax: Axes, rows: pd.DataFrame, points: pd.Series[float]) -> None:
+    biomass = rows["depletion"] / points["Bmsy/B0"]
+    rate = rows["exploitation_rate"] / points["Umsy"]
+    right = 1.08 * max(biomass.max(), 2)
+    top = 1.08 * max(rate.max(), 2)
+    ax.fill_between([0, 1], 1, top, color=_ORANGE, alpha=0.2, linewidth=0)
+    ax.fill_between([1, right], 0, 1, color=palette.CATEGORIES[2], alpha=0.15, linewidth=0)
+    ax.axhline(1, color="0.4", linewidth=0.8)
+    ax.axvline(1, color="0.4", linewidth=0.8)
+    ax.plot(biomass, rate, color="0.3", linewidth=0.8, marker="o", markersize=2)
+    last = rows.iloc[-1]
+    ax.hlines(rate.iloc[-1], last["lo"] / points["Bmsy/B0"], last["hi"] / points["Bmsy/B0"], _BLUE)
+    ax.plot(biomass.iloc[-1], rate.iloc[-1], "o", color=_BLUE)
+    for position in (0, -1):
+        place = (biomass.iloc[position], rate.iloc[position])
+        year = str(rows["year"].iloc[position])
+        ax.annotate(year, place, (-4, 5), textcoords="offset points", ha="right", color=_BLUE)
+    ax.set(
+        title="Against MSY", xlabel="B / Bmsy", ylabel="U / Umsy", xlim=(0, right), ylim=(0, top)
+    )
+
+
+def _reference_levels(results: Results, rows: pd.DataFrame, at_msy: float) -> dict[str, float]:
+    """Name the depletions that matter: that of MSY, of any historic year, and of each target."""
+    levels = {"Bmsy": at_msy}
+    projection = results.settings["projection"]
+    for depletion in rows.loc[rows["year"] == projection.get("historic_year"), "depletion"]:
+        levels[f"B{projection['historic_year']}"] = depletion
+    goals = [procedure["tune"] for procedure in results.settings.get("procedures", [])]
+    targets = [target for target in [projection.get("target"), *goals] if target]
+    for target in targets:
+        levels[f"{target['depletion']:.0%} target"] = target["depletion"]
+    if not targets:
+        levels[f"{USUAL_DEPLETION:.0%} of B0"] = USUAL_DEPLETION
+    return levels
+
+
 def projections(results: Results) -> Figure:
     """Draw each scenario's spawning biomass, after the recent past."""
     past = results.view("pub.stock_status").sort_values("year").tail(_YEARS_OF_HISTORY)
@@ -80,7 +142,7 @@ def advice(results: Results) -> pd.DataFrame:
 
 
 def catches(results: Results) -> Figure:
-    """Stack each fishery's reported catch, with any assumed overcatch on top."""
+    """Stack each fishery's reported catch, with any overcatch and unaccounted catch on top."""
     rows = results.view("pub.stock_catch")
     reported_kt = rows.pivot(index="year", columns="fishery", values="reported_t") / 1000
     extra_kt = rows.groupby("year")["assumed_t"].sum() / 1000 - reported_kt.sum(axis=1)
@@ -92,7 +154,7 @@ def catches(results: Results) -> Figure:
         ax.bar(years, reported_kt[name], bottom=stacked_kt, color=colour, label=str(name))
         stacked_kt = stacked_kt + reported_kt[name]
     if extra_kt.abs().max() > _LEAST_OVERCATCH_KT:
-        ax.bar(years, extra_kt, bottom=stacked_kt, color="0.75", label="assumed overcatch")
+        ax.bar(years, extra_kt, bottom=stacked_kt, color="0.75", label="not reported")
     tallest_kt = (stacked_kt + extra_kt.clip(0)).max()
     ax.set(xlabel="Year", ylabel="Catch, thousand t", ylim=(0, 1.05 * tallest_kt))
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=7)

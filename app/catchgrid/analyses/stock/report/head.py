@@ -20,6 +20,7 @@ _SOURCE_WORDS = {
     "age": "ages",
     "length": "lengths",
     "tags": "tag returns",
+    "gene tags": "gene tagging",
 }
 _CURRENT_TAC = "current TAC"
 
@@ -45,7 +46,7 @@ def head(results: Results) -> Head:
         f"{counted(len(cells), 'cell')} of a grid of assumptions",
         units="Biomass and catch are in tonnes. B is spawning biomass and B0 its unfished level. "
         "MSY is the largest catch that can be sustained, and Bmsy the biomass that gives it.",
-        result=[*_status(results, fitted.iloc[-1]), *_outlook(future)],
+        result=[*_status(results, fitted.iloc[-1]), *_outlook(future), *_rules(results)],
         doubts=[failed] if n_failed else [],
     )
 
@@ -95,3 +96,19 @@ def _outlook(future: pd.DataFrame) -> list[str]:
     if shortfall > 0:
         text += f", and in up to {percent(shortfall)} of draws that catch cannot be taken"
     return [f"{text}."]
+
+
+def _rules(results: Results) -> list[str]:
+    """Give each harvest rule's chance of its target, and its next TAC."""
+    sentences = []
+    statistics = results.view("pub.stock_procedure", ("position",))
+    for name, rows in statistics.groupby("procedure", sort=False):
+        value = rows.set_index("statistic")["value"]
+        advice = "advises no TAC"
+        if "next_tac_t" in value:
+            advice = f"sets {value['next_tac_t']:,.0f} t for {value['next_tac_year']:.0f}"
+        sentences.append(
+            f'The rule "{name}" has a chance of {value["target_probability"]:.2f} of '
+            f"{value['target_depletion']:g} of B0 in {value['target_year']:.0f}, and {advice}."
+        )
+    return sentences

@@ -1,6 +1,6 @@
 """What the report and the exports show of a stock assessment."""
 
-from catchgrid.analyses.stock.report import diagnostic_figures, figures
+from catchgrid.analyses.stock.report import diagnostic_figures, figures, procedure_figures
 from catchgrid.analyses.stock.report.head import head
 from catchgrid.publish.presentation import ComputedTable, Figure, Presentation, ViewTable
 
@@ -45,6 +45,15 @@ PRESENTATION = Presentation(
         ViewTable(
             "pub.stock_projection", "Projections", order_by=("tac_t", "year"), in_report=False
         ),
+        ViewTable("pub.stock_procedure", "Harvest rules", order_by=("position",), in_report=False),
+        ViewTable(
+            "pub.stock_procedure_trial",
+            "Harvest rules in each trial",
+            order_by=("position",),
+            in_report=False,
+        ),
+        ViewTable("pub.stock_procedure_year", "Harvest rules by year", in_report=False),
+        ViewTable("pub.stock_procedure_draw", "Single draws of the harvest rules", in_report=False),
         ViewTable("pub.stock_catch", "Catches", in_report=False),
         ViewTable("pub.stock_cell_year", "Each cell by year", in_report=False),
         ViewTable("pub.stock_cell_age", "Each cell by age", in_report=False),
@@ -62,10 +71,39 @@ PRESENTATION = Presentation(
             "cells to the estimation error within them.",
         ),
         Figure(
+            "Status against reference points",
+            figures.status_against_references,
+            "B is spawning biomass and U is catch over biomass, each as a median over the grid. "
+            "The lines through the last year are the 95% interval of its depletion.",
+        ),
+        ComputedTable(
+            "Harvest rules side by side",
+            procedure_figures.performance,
+            "Every rule meets the same random futures. In brackets are the 10th and 90th "
+            "percentiles of the draws, or for a chance its 95% sampling interval.",
+        ),
+        Figure(
+            "Futures under each harvest rule",
+            procedure_figures.worms,
+            "The single draws have the same luck under every rule. No real future is as smooth as "
+            "the median.",
+        ),
+        Figure(
+            "Trade-offs between harvest rules",
+            procedure_figures.trade_offs,
+            "Medians over the draws, with bars from the 10th to the 90th percentile.",
+        ),
+        Figure(
+            "Harvest rules under the robustness trials",
+            procedure_figures.robustness,
+            "Each rule keeps the setting that it has in the base model. Bars run from the 10th to "
+            "the 90th percentile, or for a chance over its 95% sampling interval.",
+        ),
+        Figure(
             "Constant-catch projections",
             figures.projections,
-            "Median, and 10th to 90th percentile. Each draw starts from a cell's best fit, so "
-            "the estimation error within cells is not in these bands.",
+            "Median, and 10th to 90th percentile. The draws hold the spread among cells, future "
+            "luck and, unless projection.estimation_error is false, the error within each cell.",
         ),
         ComputedTable(
             "Consequences of future catches",

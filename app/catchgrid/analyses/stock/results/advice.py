@@ -3,15 +3,14 @@
 B is spawning biomass at the start of a year, and U is catch over the biomass of ages 1 and up.
 """
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
 from catchgrid.analyses.stock.model import dynamics
 from catchgrid.analyses.stock.model.data import LAST_FITTED, StockModel
-from catchgrid.analyses.stock.results.assessment import Assessment, Conditioned
+from catchgrid.analyses.stock.projection.conditioned import Conditioned
+from catchgrid.analyses.stock.results.assessment import Assessment
 from catchgrid_etl.arrays import Array
 
 # The percentiles that are published of a projection or a ratio.
@@ -20,7 +19,7 @@ _PERCENTILES = {"p10": 0.1, "p30": 0.3, "median": 0.5, "p90": 0.9}
 _LOW_TAIL = 0.025
 _HIGH_TAIL = 0.975
 # A draw falls short when it takes less than this share of the TAC. A judgement.
-_LEAST_SHARE_TAKEN = 0.99
+LEAST_SHARE_TAKEN = 0.99
 # Keeps a standard error of a logarithm from being 0, or so large that exp overflows.
 _SD_LOG_RANGE = (1e-9, 10)
 # A quantile is sought within this many standard errors of the cells, by halving this often.
@@ -126,15 +125,10 @@ def _reference_points_of(model: StockModel, cell: Conditioned) -> dict[tuple[str
         }
 
 
-def _by_draw(result: Assessment, by_cell: list[Any]) -> Array:
-    """Give each draw the value of the cell that it continues."""
-    return np.array(by_cell)[result.futures.origin]
-
-
 def projections(result: Assessment) -> pd.DataFrame:
     """Tabulate each scenario's future by year, as percentiles of the draws."""
     futures = result.futures
-    b0_t = _by_draw(result, [cell.history.last_curve.b0 for cell in result.cells])
+    b0_t = futures.draws.curve.b0
     years = result.model.last_year + 1 + np.arange(futures.spawning_t.shape[-1])
     tables = []
     for row, (scenario, tac_t) in enumerate(result.plan.scenarios.items()):
@@ -146,7 +140,7 @@ def projections(result: Assessment) -> pd.DataFrame:
             table[f"depletion_{name}"] = np.quantile(depletion, share, axis=0)
         table["recruits"] = np.median(futures.recruits[row], axis=0)
         table["catch_t"] = _to_last_start(futures.catch_t[row].mean(0))
-        falls_short = futures.catch_t[row] < _LEAST_SHARE_TAKEN * result.plan.catch_t[row]
+        falls_short = futures.catch_t[row] < LEAST_SHARE_TAKEN * result.plan.catch_t[row]
         table["shortfall_probability"] = _to_last_start(falls_short.mean(0))
         tables.append(table)
     return pd.concat(tables, ignore_index=True)
@@ -183,17 +177,17 @@ def _past_ratios(result: Assessment) -> dict[str, Array]:
 
 def _future_ratios(result: Assessment, future_t: Array) -> dict[str, Array]:
     """Give, by draw, each ratio that needs a scenario's spawning biomass (draw × year)."""
-    cells = result.cells
-    # A draw's past is that of its own cell.
-    past_t = _by_draw(result, [cell.history.spawning_t[:-1] for cell in cells])
+    draws = result.futures.draws
+    past_t = draws.past_spawning_t  # a draw's own, whose error it shares
     by_year = dict(enumerate(np.hstack([past_t, future_t]).T, result.model.first_year))
     ratios = {}
     for later, base in result.plan.compared:
         if max(later, base) > result.model.last_year + 1:
             ratios[f"B{later}/B{base}"] = by_year[later] / np.maximum(by_year[base], _TINY_T)
     end = max(by_year)
-    b0_t = _by_draw(result, [cell.history.last_curve.b0 for cell in cells])
-    b_msy_t = _by_draw(result, [cell.msy.spawning_t for cell in cells])
+    b0_t = draws.curve.b0
+    msy_depletion = [cell.msy.spawning_t / cell.history.last_curve.b0 for cell in result.cells]
+    b_msy_t = b0_t * np.array(msy_depletion)[draws.origin]
     ratios[f"B{end}/B0"] = by_year[end] / np.maximum(b0_t, _TINY_T)
     ratios[f"B{end}/Bmsy"] = by_year[end] / np.maximum(b_msy_t, _TINY_T)
     return ratios

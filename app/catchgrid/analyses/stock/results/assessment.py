@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from catchgrid.analyses.stock.fitting.fit import CellFit
 from catchgrid.analyses.stock.model.data import StockModel
-from catchgrid.analyses.stock.model.objective import Evaluation, StockHistory
-from catchgrid.analyses.stock.projection.msy import Msy
+from catchgrid.analyses.stock.procedures.evaluation import ProcedureTests
+from catchgrid.analyses.stock.projection.conditioned import Conditioned
 from catchgrid.analyses.stock.projection.plan import FishingPlan
 from catchgrid.analyses.stock.projection.projection import Futures
 from catchgrid_etl.arrays import Array
@@ -19,36 +19,14 @@ _QUANTILE_NUDGE = 1e-9
 
 
 @dataclass(frozen=True)
-class Conditioned:
-    """A cell that converged. `weight` is its share of the results, and `evaluation` its stock."""
-
-    fit: CellFit
-    weight: float
-    evaluation: Evaluation
-    msy: Msy
-
-    @property
-    def number(self) -> int:
-        return self.fit.cell.number
-
-    @property
-    def history(self) -> StockHistory:
-        return self.evaluation.history
-
-    @property
-    def depletion(self) -> Array:
-        """Spawning biomass over B0, by year + 1."""
-        return np.asarray(self.history.spawning_t / self.history.curve.b0)
-
-
-@dataclass(frozen=True)
 class Assessment:
     """A fitted grid and its projections.
 
     Attributes:
         cells: Those that converged. Their weights sum to 1.
         failures: The fits of the others, which have no part in the results.
-        futures: Its `origin` is a position in `cells`.
+        futures: Under constant catches. The `origin` of its draws is a position in `cells`.
+        procedures: The tests of the harvest rules; None if the analysis has none.
     """
 
     model: StockModel
@@ -56,6 +34,7 @@ class Assessment:
     cells: list[Conditioned]
     failures: list[CellFit]
     futures: Futures
+    procedures: ProcedureTests | None = None
 
     @property
     def weights(self) -> Array:

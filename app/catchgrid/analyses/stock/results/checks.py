@@ -6,7 +6,9 @@ import pandas as pd
 from catchgrid.analyses.stock.model.data import LAST_FITTED, StockModel
 from catchgrid.analyses.stock.model.objective import bounds_of
 from catchgrid.analyses.stock.prepare.inputs import INPUTS
-from catchgrid.analyses.stock.results.assessment import Assessment, Conditioned, weight_of
+from catchgrid.analyses.stock.projection.conditioned import Conditioned
+from catchgrid.analyses.stock.results.assessment import Assessment, weight_of
+from catchgrid.analyses.stock.results.procedure_checks import procedure_checks
 from catchgrid_etl.findings import Finding, check
 from catchgrid_etl.wording import counted, listed
 
@@ -52,6 +54,7 @@ def checks_of(result: Assessment, tables: dict[str, pd.DataFrame]) -> list[Findi
         *_bounds(result),
         *_residuals(tables["likelihood"].merge(grid[["cell", "weight"]])),
         _shortfall(tables["projection"]),
+        *(procedure_checks(result.procedures) if result.procedures else []),
     ]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from catchgrid.analyses.stock.model.data import StockModel
-from catchgrid.analyses.stock.results.assessment import Conditioned
+from catchgrid.analyses.stock.projection.conditioned import Conditioned
 from catchgrid_etl.arrays import Array, Index
 
 # Where next to nothing is expected a Pearson residual is far from normal, and is left out. These
@@ -41,7 +41,8 @@ def index_fits(model: StockModel, cell: Conditioned) -> pd.DataFrame:
     tables = []
     if model.cpue_series:
         series = cell.fit.cell.levels["cpue_series"]
-        cpue, known_catchability = model.cpue_series[series]
+        cpue = model.cpue_series[series].data
+        known_catchability = model.cpue_series[series].known_catchability
         year = np.flatnonzero(cpue.segments.sum(0))
         observed = (np.exp(cpue.log_observed) * known_catchability)[year]
         expected = (fits["cpue"].expected * known_catchability)[year]

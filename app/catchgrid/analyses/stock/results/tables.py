@@ -10,8 +10,10 @@ from catchgrid.analyses.stock.fitting.fit import CellFit
 from catchgrid.analyses.stock.fitting.grid import label
 from catchgrid.analyses.stock.model.data import LAST_FITTED, MORTALITY_RATES, StockModel
 from catchgrid.analyses.stock.model.dynamics import harvest_rates
+from catchgrid.analyses.stock.projection.conditioned import Conditioned
 from catchgrid.analyses.stock.results import advice, residuals
-from catchgrid.analyses.stock.results.assessment import Assessment, Conditioned
+from catchgrid.analyses.stock.results.assessment import Assessment
+from catchgrid.analyses.stock.results.procedure_tables import procedure_tables
 
 _PUBLISHED_SCALARS = ("steepness", *MORTALITY_RATES, "recruitment_sd", "correlation")
 
@@ -38,6 +40,7 @@ def tables_of(result: Assessment) -> dict[str, pd.DataFrame]:
         "cell_age": of_every_cell(_by_age),
         "likelihood": of_every_cell(residuals.components),
         "index_fit": of_every_cell(residuals.index_fits),
+        **(procedure_tables(result.procedures) if result.procedures else {}),
     }
 
 
