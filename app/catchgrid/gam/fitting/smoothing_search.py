@@ -38,6 +38,9 @@ _INNER_TOLERANCE = {"REML": 1e-4, "ML": 1e-4, "GCV": 1e-7}
 # stops at this share of the step that led to it, or at the second number.
 _ROUGH_SHARE_OF_STEP = 0.02
 _ROUGHEST = 0.3
+# A rough score errs by about the rows times the cube of the move that is left. So past this many
+# rows both shrink, or a score that is too low would have every later step refused.
+_ROUGHEST_ROWS = 30_000
 # Rough fits are given up once a step has failed at this many lengths.
 _ROUGH_TRIES = 2
 # The longest step along any one direction of the Hessian.
@@ -182,7 +185,9 @@ class SmoothingSearch:
         """Give the tolerance of the inner fit at the end of a step."""
         if not self._fits_roughly:
             return self._inner_tolerance
-        return min(max(_ROUGH_SHARE_OF_STEP * step_length, self._inner_tolerance), _ROUGHEST)
+        rough = min(_ROUGH_SHARE_OF_STEP * step_length, _ROUGHEST)
+        shrinkage = float(np.cbrt(min(1, _ROUGHEST_ROWS / self._regression.matrix.rows)))
+        return max(rough * shrinkage, self._inner_tolerance)
 
     def _evaluate(self, position: Array, start: Iterate, tolerance: float) -> SearchTrial:
         """Fit the coefficients at a position, going on from `start`, and score the fit."""
