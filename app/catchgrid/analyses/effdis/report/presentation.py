@@ -15,6 +15,10 @@ _ANNUAL_COLUMNS = (
     "effort_unit", "task1_t", "coverage", "basis", "places", "implied_effort",
     "unassigned_t", "warning",
 )  # fmt: skip
+_PLACES_CAPTION = (
+    'Estimated total effort. "Places" picks it by what put it in its cells: task2 is effort that '
+    "the flag reported that year, or that was raised from it, and the other choices are borrowed."
+)
 _annual_layer = partial(
     Layer,
     value="raised_effort",
@@ -51,6 +55,7 @@ PRESENTATION = Presentation(
             by=("flag", "places"),
             in_report=True,
             in_project=False,
+            caption=lambda results: _PLACES_CAPTION,
         ),
         Layer(
             "pub.effort_map_annual",
