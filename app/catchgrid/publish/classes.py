@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from catchgrid.publish import palette
 from catchgrid.publish.presentation import Scale
@@ -105,7 +106,12 @@ def _blend(stops: Sequence[str], share: float) -> str:
 
 def _label(lower: float, upper: float) -> str:
     if lower == -math.inf:
-        return f"up to {upper:,.12g}"
+        return f"up to {_written(upper)}"
     if upper == math.inf:
-        return f"over {lower:,.12g}"
-    return f"{lower:,.12g} to {upper:,.12g}"
+        return f"over {_written(lower)}"
+    return f"{_written(lower)} to {_written(upper)}"
+
+
+def _written(bound: float) -> str:
+    """Write a bound in full: a rate per hook is 0.00005, not 5e-05."""
+    return f"{Decimal(f'{bound:.12g}'):,f}"

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FLAGS_CAPTION = (
-    "A ring marks a flagged year, whose warning is in the table of the index. A year without data "
+    "A ring marks any year with a warning, which the table of the index gives. A year without data "
     "has no point."
 )
 

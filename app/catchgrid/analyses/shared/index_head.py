@@ -12,7 +12,13 @@ from catchgrid_etl.wording import counted, year_spans
 
 # The start and the end of a series are each a mean of this many estimates, to steady them.
 _END_YEARS = 3
-_EFFORT_WORDS = {"duration_h": "hour", "distance_nm": "nautical mile", "records": "record"}
+_EFFORT_WORDS = {
+    "duration_h": "hour",
+    "distance_nm": "nautical mile",
+    "records": "record",
+    "swept_ha": "hectare swept",
+    "swept_km2": "km² swept",
+}
 _PLURAL_EFFORTS = ("hooks", "sets", "fishing_days", "fishing_hours")
 
 

@@ -20,6 +20,8 @@ from catchgrid.publish.presentation import Figure
 from catchgrid.publish.results import Results
 
 _DOTS_PER_INCH = 140
+# Above any year, which takes no separator.
+_LEAST_SEPARATED = 10_000
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.edgecolor": "0.5",
@@ -115,6 +117,7 @@ def drawing() -> Iterator[Pictures]:
 def finish(figure: matplotlib.figure.Figure) -> None:
     """Give a drawn figure the touches that all have."""
     _plain_log_ticks(figure)
+    _separate_thousands(figure)
     _fix_blank_labels(figure)
 
 
@@ -138,6 +141,13 @@ def _fix_blank_labels(figure: matplotlib.figure.Figure) -> None:
         for axis in (axes.xaxis, axes.yaxis):
             if not axis.get_label_text():
                 axis.set_label_coords(0.5, 0.5)
+
+
+def _separate_thousands(figure: matplotlib.figure.Figure) -> None:
+    """Write 7000000 as 7,000,000 on the y axes that reach so high."""
+    for axes in figure.axes:
+        if axes.get_yscale() == "linear" and max(axes.get_ylim()) >= _LEAST_SEPARATED:
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 
 def _plain_log_ticks(figure: matplotlib.figure.Figure) -> None:

@@ -35,7 +35,7 @@ def head(results: Results) -> Head:
     flags = index_head.flagged_years(index)
     return Head(
         species=index["species"].iloc[0],
-        data=_data(results),
+        data=_data(results) + _spliced_to(results.settings),
         years=index_head.index_years(rows) + _fishing_years(results.settings),
         model="\n".join([_method(results), *_regressions(results)]),
         units=f"The index is relative, and has no unit. Catch rates are in "
@@ -61,6 +61,11 @@ def _data(results: Results) -> str:
     if settings.get("flags"):
         parts.append(f"flag {listed(settings['flags'])}")
     return ", ".join(parts)
+
+
+def _spliced_to(settings: dict[str, Any]) -> str:
+    earlier = (settings.get("adjust") or {}).get("splice_to")
+    return f'. Earlier years are from the analysis "{earlier}"' if earlier else ""
 
 
 def _fishing_years(settings: dict[str, Any]) -> str:
