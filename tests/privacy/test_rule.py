@@ -173,6 +173,58 @@ def test_a_targeting_year_is_dominated_if_any_species_is():
     assert year_table(shots, ["FLT", "ORY"], "duration_h")["top_share"].tolist() == [0.9]
 
 
+def test_a_targeting_year_is_withheld_if_too_few_caught_any_species(module_database, load, reader):
+    shots = fishery()
+    shots["kg_ORY"] = np.random.default_rng(2).lognormal(3, 0.3, len(shots)).round(1)
+    # Neither of the two has 85% of the catch, so only their number withholds the year.
+    shots.loc[(shots["year"] == 2002) & (shots["vessel"] > "B"), "kg_ORY"] = 0
+    shots.loc[shots["year"] == LONE_YEAR, "kg_ORY"] = 0
+    shots.loc[shots["year"] == 2004, "kg_ORY"] = 0
+    analysis = """
+        kind = "targeting"
+        species = ["FLT", "ORY"]
+        types = [1]
+        catches = "tweedie"
+        folds = 0
+        starts = 1
+        knots = 4
+    """
+    load("mixed", shots, analysis)
+    query = """
+        SELECT DISTINCT year FROM pub.cpue_index
+        WHERE (analysis, species) = ('mixed', 'ORY') AND value > 0 ORDER BY year
+    """
+    assert 2002 in column(module_database, query)
+    assert 2002 not in column(reader, query)
+    # Nobody caught it in 2004, which tells of no vessel.
+    withheld = "SELECT years FROM pub.checks WHERE (analysis, code) = ('mixed', 'years-withheld')"
+    assert scalar(reader, withheld) == [2002, LONE_YEAR]
+    # A finding's count of rows would be the shots of the lone vessel too.
+    rows = "SELECT rows FROM pub.checks WHERE (analysis, code) = ('mixed', 'year-without-catch')"
+    assert scalar(module_database, rows) == shots["year"].isin([LONE_YEAR, 2004]).sum()
+    assert scalar(reader, rows) is None
+
+
+def test_no_finding_quotes_the_choice_of_place_in_a_withheld_year(module_database, load, reader):
+    shots = fishery()
+    shots["lon"] = np.random.default_rng(2).uniform(151, 152, len(shots)).round(2)
+    shots["kg_FLT"] *= np.exp(np.sin(5 * shots["lon"]))
+    analysis = """
+        kind = "cpue"
+        species = "FLT"
+        family = "gamma"
+        formula = "factor(year)"
+        retrospective = 0
+        fields = { spatial = true, spatiotemporal = "off", knots = 20 }
+    """
+    load("places", shots[shots["year"].isin([2002, LONE_YEAR])], analysis)
+    detail = """
+        SELECT detail FROM pub.checks WHERE (analysis, code) = ('places', 'choice-of-place-shifts')
+    """
+    assert f"times in {LONE_YEAR}" in scalar(module_database, detail)
+    assert "times in" not in scalar(reader, detail)
+
+
 def test_plain_levels_keep_their_names(told, reader):
     effects = "SELECT level FROM pub.cpue_effect WHERE (analysis, term) = ('named', 'factor(gear)')"
     assert column(reader, f"{effects} ORDER BY position") == ["OTB", "twin trawl"]

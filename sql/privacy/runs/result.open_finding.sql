@@ -18,6 +18,9 @@ FROM result.open_run AS run, LATERAL (
         ref.masked(name, run.aliases) AS name, status,
         CASE WHEN years && run.withheld_years AND origin <> 'load'
                 THEN 'It touches a withheld year, so only analysts see what was found.'
+            -- This one quotes the means of two periods, either of which may hold a withheld year.
+            WHEN code = 'choice-of-place-shifts' AND run.withheld_years <> '{}'
+                THEN 'It may quote a withheld year, so only analysts see what was found.'
             -- The first release did not keep a logbook's text out of its findings.
             WHEN code = 'unclassified'
                     AND (load.is_withheld OR run.is_confidential AND ref.audience() = 'reader')
@@ -28,7 +31,9 @@ FROM result.open_run AS run, LATERAL (
                     AND starts_with(found.detail, own.detail)), '')
             ELSE ref.masked(coalesce(replace(detail, filed, shown), detail), run.aliases)
         END AS detail,
-        code, origin, load_id, ref.masked(mend, run.aliases) AS mend, years, rows, share
+        code, origin, load_id, ref.masked(mend, run.aliases) AS mend, years,
+        CASE WHEN years && run.withheld_years AND origin <> 'load' THEN NULL ELSE rows END AS rows,
+        share
     FROM (
         SELECT position, origin, load_id, code, status, subject, name, detail, mend, years, rows,
             share

@@ -13,7 +13,8 @@ FROM result.run_rule AS run,
     ) AS fleet,
     LATERAL (VALUES
         (run.is_withheld, 'analysis-withheld',
-            'No year has enough vessels, so readers are not shown these results.',
+            'No year has enough vessels that fished and that caught each species, so readers are '
+            'not shown these results.',
             'Analysts see them. If the data is public, the owner can say so with '
             '`catchgrid db public DATASET`.',
             '{}'::integer[], 1::float8),

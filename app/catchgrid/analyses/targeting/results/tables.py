@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from catchgrid.analyses.shared.columns import is_caught
 from catchgrid.analyses.shared.index_series import Series
 from catchgrid.analyses.shared.seasons import mean_months
 from catchgrid.analyses.shared.vessel_counts import vessels_behind
@@ -188,5 +189,18 @@ def year_table(frame: pd.DataFrame, species: Sequence[str], effort: str) -> pd.D
     # Each species has its own nominal series, which one vessel may dominate.
     behind = vessels_behind(frame, years.ngroup(), [*catches, "effort"])
     table = table.join(behind.fillna({"vessels": 0}))
+    if "vessel" in frame:
+        table["vessels_with_catch"] = table["year"].map(_fewest_catchers(frame, catches))
     table["mean_month"] = table["year"].map(mean_months(frame))
     return table.assign(catch_unit="kg", effort_unit=effort)
+
+
+def _fewest_catchers(frame: pd.DataFrame, catches: Sequence[str]) -> "pd.Series[int]":
+    """Count, in each year, the vessels that caught the species that the fewest vessels caught.
+
+    That species' index is those vessels' own catch rate, so readers are not shown the year if they
+    are too few. A species that nobody caught tells of no vessel, and is passed over.
+    """
+    catchers = {name: frame["vessel"].where(is_caught(frame[name])) for name in catches}
+    counts = pd.DataFrame(catchers).groupby(frame["year"]).nunique()
+    return counts.where(counts > 0).min(axis=1).fillna(0).astype(int)
