@@ -84,6 +84,14 @@ def test_many_warnings_hide_no_failure_stale_input_or_warning_of_a_load():
     ]
 
 
+def test_a_warning_of_the_whole_result_is_not_made_light_of_when_it_is_left_out():
+    whole = [row(f"cause-{number}", 1.0) for number in range(6)]
+    assert first_lines(whole)[-1] == (
+        "pub.checks has 1 more warning, with a cause that may touch the whole result."
+    )
+    assert first_lines([*whole[:5], row("slight", 0.0)])[-1] == "pub.checks has 1 more warning."
+
+
 def test_a_finding_without_a_share_comes_first_and_claims_none():
     assert first_lines([row("known", 0.9), row("old", None)])[0] == "old: Found."
 

@@ -139,10 +139,17 @@ def count_of(left_out: Sequence[Headline], view: str) -> str:
     """Say how many warnings were not spelt out, and that `view` has them."""
     count = sum(len(headline.findings) for headline in left_out)
     largest = max(headline.share for headline in left_out)
-    return (
-        f"{view} has {counted(count, 'more warning')}, with no cause that touches more than "
-        f"{percent(largest).removeprefix('under ')}."
-    )
+    return f"{view} has {counted(count, 'more warning')}{_reach(largest)}."
+
+
+def _reach(largest_share: float) -> str:
+    """Say how much the weightiest of the warnings that were left out touches."""
+    limit = percent(largest_share).removeprefix("under ")
+    if largest_share == 0:
+        return ""
+    if limit == percent(1):
+        return ", with a cause that may touch the whole result"
+    return f", with no cause that touches more than {limit}"
 
 
 def percent(share: float) -> str:

@@ -174,7 +174,7 @@ def open_results(
             known = f"These have: {', '.join(runs)}." if runs else "Start with `catchgrid run`."
             raise InputError(f'No analysis named "{name}" has a finished run. {known}')
         if confidential and audience != "analyst":
-            raise InputError("--confidential needs a login with the analyst role.")
+            raise InputError("Confidential results need a login with the analyst role.")
         results = Results(connection, runs[name], read_catalogue(connection), audience)
         for found in results.warnings if audience == "reader" else ():
             if found["code"] == WITHHELD_ANALYSIS:
