@@ -15,7 +15,7 @@ from catchgrid_etl.wording import counted, one_line
 _MOST_LOADS_WITH_WARNINGS = 10
 
 _DATA = """
-    SELECT dataset, kind, source, count(*) AS loads, max(loaded_at)::timestamp(0) AS latest,
+    SELECT dataset, kind, source, count(*) AS loads, max(loaded_at)::timestamptz(0) AS latest,
         sum((SELECT count(*) FROM pub.load_checks WHERE load_id = loads.id AND NOT passed))
             AS warnings
     FROM pub.loads WHERE status <> ALL('{undone,replaced}') GROUP BY 1, 2, 3 ORDER BY 1, 2, 3
@@ -26,7 +26,7 @@ _ANALYSES = """
         SELECT run_id, count(*) AS warnings FROM pub.checks WHERE NOT passed GROUP BY run_id
     )
     SELECT analysis, kind, id AS run, concat(status, CASE WHEN stale THEN ', stale' END) AS status,
-        started_at::timestamp(0) AS started, coalesce(warnings, 0) AS warnings,
+        started_at::timestamptz(0) AS started, coalesce(warnings, 0) AS warnings,
         left(message, 70) AS message
     FROM pub.runs LEFT JOIN warned ON warned.run_id = runs.id
     WHERE published OR id IN (SELECT max(id) FROM pub.runs GROUP BY analysis)
