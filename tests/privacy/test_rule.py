@@ -342,7 +342,10 @@ def test_the_map_of_an_indexs_records_keeps_the_rule(module_database, load, read
 def test_a_plans_counts_do_not_tell_whether_a_hidden_row_meets_a_condition(
     module_database, told, reader, query, hidden, absent
 ):
-    module_database.execute("ANALYZE result.cpue_record_grid")
+    # As autovacuum does sooner or later.
+    module_database.execute(
+        "ANALYZE result.cpue_year, result.cpue_effect, result.cpue_grid, result.cpue_record_grid"
+    )
 
     def counts(node):
         below = [each for child in node.get("Plans", []) for each in counts(child)]
@@ -354,6 +357,26 @@ def test_a_plans_counts_do_not_tell_whether_a_hidden_row_meets_a_condition(
         return counts(scalar(reader, statement)[0]["Plan"])
 
     assert explained(hidden) == explained(absent)
+
+
+def test_no_statistics_are_kept_of_results_that_may_be_hidden(module_database):
+    """A plan's estimates come from them. This finds the tables of later views too."""
+    with_statistics = """
+        SELECT DISTINCT source.relname || '.' || attname
+        FROM pg_rewrite AS rule
+            JOIN pg_class AS view ON view.oid = ev_class AND relnamespace = 'pub'::regnamespace
+            JOIN pg_depend ON (classid, objid) = ('pg_rewrite'::regclass, rule.oid)
+            JOIN pg_class AS source ON source.oid = refobjid
+            JOIN pg_attribute ON (attrelid, attnum) = (refobjid, refobjsubid)
+        WHERE pg_get_viewdef(view.oid) ~ 'is_shown|withheld_years'
+            AND source.relkind = 'r' AND source.relnamespace = 'result'::regnamespace
+            AND source.relname NOT IN ('run', 'cpue_cell') AND attname NOT IN ('run_id', 'cell')
+            AND attstattarget IS DISTINCT FROM 0
+    """
+    assert set(column(module_database, with_statistics)) == {
+        "cpue_field_grid.year",
+        "cpue_grid.year",
+    }
 
 
 def test_a_loader_can_change_neither_the_rule_nor_the_record(told, login, cli):
