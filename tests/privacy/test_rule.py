@@ -278,7 +278,7 @@ def test_no_finding_gives_the_name_of_a_withheld_file(module_database, load, rea
         "SELECT id, 99, 'unclassified', 'pass', file || ': not read: seller.', '', '', '{}' "
         "FROM raw.load WHERE dataset = 'quota' AND kind <> 'logbook'"
     )
-    for view, rows in (("loads", 2), ("load_checks", 3)):
+    for view, rows in (("loads", 2), ("load_checks", 5)):
         named = f"SELECT count(*) FROM pub.{view} v WHERE v::text LIKE '%%Petrel%%'"
         assert scalar(module_database, named) == rows
         assert scalar(reader, named) == 0
