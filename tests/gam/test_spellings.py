@@ -108,3 +108,13 @@ def test_the_sphere_has_no_date_line_and_takes_latitude_first(data):
     np.testing.assert_allclose(model.predict(data.assign(lon=data.lon - 360)), model.fitted)
     with pytest.raises(gam.DataError, match="latitude first"):
         gam.fit("normal ~ s(lon, lat, bs='sos')", data)
+
+
+def test_ns_places_its_knots_before_rows_are_dropped_as_r_does():
+    frame = pd.DataFrame({"x": np.arange(1.0, 22), "y": np.sqrt(np.arange(1, 22)), "z": 0.0})
+    frame.loc[20, "x"] = np.nan
+    frame.loc[[2, 15, 16, 17, 18, 19], ["y", "z"]] = np.nan
+    # x <- 1:20; y <- sqrt(x); y[c(3, 16:20)] <- NA; coef(gam(y ~ splines::ns(x, 3)))
+    in_r = pytest.approx([1.0732228, 1.9644630, 4.9413372, 2.7327442], abs=1e-5)
+    assert gam.fit("y ~ ns(x, 3)", frame).coefficients.tolist() == in_r
+    assert gam.Design("ns(x, 3) + offset(z)", frame).fit("y").coefficients.tolist() == in_r

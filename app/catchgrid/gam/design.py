@@ -121,7 +121,7 @@ def fit(
         weights = as_vector(weights, columns, "weights")
         missing["weights"] = np.isnan(weights)
 
-    # Incomplete rows go first, so that they have no say in where the knots lie.
+    # Incomplete rows go first, so that they have no say in where a smooth's knots lie.
     complete, warnings = complete_rows(missing, len(frame))
     if not complete.all():
         frame = frame[complete]
@@ -130,7 +130,7 @@ def fit(
 
     # Design's own constructor refuses a formula that has a response.
     design = Design.__new__(Design)
-    design._build(parsed, frame, select, knots or {}, engine, warnings)
+    design._build(parsed, frame, select, knots or {}, engine, warnings, given_rows=columns)
     if not parsed.response.is_call("cbind"):
         return design._fit(Columns(frame).numbers(parsed.response), weights, options)
     share, trials = share_of_successes(parsed.response, Columns(frame), options.family)
@@ -228,8 +228,12 @@ class Design:
         knots: Knots,
         engine: str,
         warnings: tuple[FitWarning, ...],
+        given_rows: Columns | None = None,
     ) -> None:
-        """Make the model matrix of the frame's complete rows."""
+        """Make the model matrix of the frame's complete rows.
+
+        `given_rows` is the caller's frame, if `frame` has already lost some of its rows.
+        """
         check_choice("engine", engine, ("catchgrid", "pygam"))
         if select not in (True, False, None):
             raise GamError(f"select is {select!r}; give True or False")
@@ -250,7 +254,7 @@ class Design:
         # pyGAM makes its own matrix at each fit, so only then are the columns worth keeping.
         self._pygam_columns = columns if engine == "pygam" else None
         with one_blas_thread():
-            blocks = parametric_blocks(formula, columns)
+            blocks = parametric_blocks(formula, columns, given_rows or self._all_rows)
             for spec in formula.smooths:
                 if engine == "pygam":
                     blocks += pygam_blocks(spec, columns, knots, select)

@@ -219,7 +219,7 @@ class Submodels:
     ) -> None:
         parsed = parse(formula)
         columns = Columns(frame)
-        self._layout = CoefficientLayout(parsed, parametric_blocks(parsed, columns))
+        self._layout = CoefficientLayout(parsed, parametric_blocks(parsed, columns, columns))
         matrix = Matrix.of([block.table(columns) for block in self._layout.stored], len(frame))
         self._regression = Regression(matrix, y, np.ones(len(y)), offset)
         self._family = family

@@ -10,7 +10,7 @@ from catchgrid.gam.bases.blocks import LEAST_RANGE, Block, TermTable, level_name
 from catchgrid.gam.bases.splines import CubicSpline, complement
 from catchgrid.gam.errors import DataError, TooFewValuesError
 from catchgrid.gam.formula.columns import Columns
-from catchgrid.gam.formula.curves import CURVES, CurveSpec, read_curve
+from catchgrid.gam.formula.curves import CurveSpec, read_curve
 from catchgrid.gam.formula.terms import Formula
 from catchgrid_etl.arrays import Array, Index
 from catchgrid_etl.formula.syntax import Node
@@ -99,15 +99,17 @@ class _PolynomialCoding:
 class _NaturalSplineCoding:
     """R's ns(): cubic B-splines but the first, combined so as to be straight at both ends.
 
-    Inner knots that are not given lie at even quantiles of the fitted rows.
+    Knots that are not given lie at the ends and at even quantiles of the variable. As in R, that
+    is over `given_rows`, which include those that are dropped for another missing value.
     """
 
-    def __init__(self, call: Node, spec: CurveSpec, columns: Columns) -> None:
+    def __init__(self, call: Node, spec: CurveSpec, columns: Columns, given_rows: Columns) -> None:
         from scipy.interpolate import BSpline  # slow to import, so it waits until it is needed
 
         self.node = spec.variable
         self.names = [f"{call}{column + 1}" for column in range(spec.size)]
-        x = columns.numbers(self.node)
+        columns.numbers(self.node)  # refuses a bad value in a fitted row
+        x = given_rows.known_numbers(self.node)
         low, high = spec.ends or (x.min(), x.max())
         inside = x[(x >= low) & (x <= high)]
         inner = list(spec.knots)
@@ -153,11 +155,12 @@ def free_offset(call: Node) -> Block:
     return block
 
 
-def parametric_blocks(formula: Formula, columns: Columns) -> list[Block]:
+def parametric_blocks(formula: Formula, columns: Columns, given_rows: Columns) -> list[Block]:
     """Make a block for the intercept and for each parametric term, from the rows to be fitted.
 
     A factor loses its first level when an earlier term already spans the rest of its term.
-    Without an intercept, the first factor keeps every level and serves as one.
+    Without an intercept, the first factor keeps every level and serves as one. `given_rows` is
+    the frame before its incomplete rows were dropped.
     """
     blocks: list[Block] = [Parametric(INTERCEPT, [])] if formula.intercept else []
     earlier: list[set[Node]] = []
@@ -165,9 +168,10 @@ def parametric_blocks(formula: Formula, columns: Columns) -> list[Block]:
     for term in formula.parametric:
         codings: list[_Coding] = []
         for node in term:
-            if node.is_call(*CURVES):
-                curve = _PolynomialCoding if node.value == "poly" else _NaturalSplineCoding
-                codings.append(curve(node, read_curve(node), columns))
+            if node.is_call("poly"):
+                codings.append(_PolynomialCoding(node, read_curve(node), columns))
+            elif node.is_call("ns"):
+                codings.append(_NaturalSplineCoding(node, read_curve(node), columns, given_rows))
             elif columns.is_factor(node):
                 rest = set(term) - {node}
                 spanned = not rest or any(rest <= other for other in earlier)

@@ -112,6 +112,11 @@ class Columns:
         self._numbers[node] = values
         return values
 
+    def known_numbers(self, node: Node) -> Array:
+        """Work out a variable, leaving out the rows in which it has no usable value."""
+        values = calculate(node, self._column)
+        return values[np.abs(values) <= _LARGEST]
+
     def points(self, nodes: Sequence[Node]) -> Array:
         """Give the distinct combinations of some numbers, as [combination, variable]."""
         rows = self.distinct(nodes).rows
