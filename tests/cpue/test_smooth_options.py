@@ -79,6 +79,7 @@ def test_a_switch_leaves_a_random_effects_role_as_it_is(grouping):
         ("s(vessel, bs='re', by=log(depth_m))", False),
         ("s(lat, lon, bs='sos', k=10) + ns(depth_m, 3)", False),
         ("s(lon, lat, bs='ds', m=c(1, .5), k=6, by=factor(year), id=1)", False),
+        ("s(depth_m, k=4) + s(depth_m, k=4, by=ordered(year))", False),
         ("s(lon, lat, depth_m, k=15, fx=TRUE)", False),
     ],
 )

@@ -118,3 +118,47 @@ def test_ns_places_its_knots_before_rows_are_dropped_as_r_does():
     in_r = pytest.approx([1.0732228, 1.9644630, 4.9413372, 2.7327442], abs=1e-5)
     assert gam.fit("y ~ ns(x, 3)", frame).coefficients.tolist() == in_r
     assert gam.Design("ns(x, 3) + offset(z)", frame).fit("y").coefficients.tolist() == in_r
+
+
+@pytest.fixture
+def three_seasons():
+    """Three curves, by an ordered factor whose first category is unused."""
+    row = np.arange(90)
+    x = (row // 3) / 29
+    season = pd.Categorical.from_codes(row % 3 + 1, ["none", "wet", "dry", "mid"], ordered=True)
+    y = np.sin(4 * x) + (row % 3) * x**2 + np.cos(row**2) / 4
+    return pd.DataFrame({"x": x, "f": season, "y": y})
+
+
+@pytest.mark.parametrize("by", ["ordered(f)", "as.ordered(f)", "ordered(gear)"])
+def test_an_ordered_by_has_no_smooth_for_its_first_level(by, three_seasons):
+    frame = three_seasons.assign(gear=["beam", "GOV", "otter"] * 30)  # R sorts them in this order
+    model = gam.fit(f"y ~ {by} + s(x, k=5) + s(x, by={by}, k=5, id=1)", frame)
+    link, se = model.predict(frame.head(3).assign(x=0.9), se=True)
+    # predict(gam(y ~ f + s(x, k=5) + s(x, by=f, k=5, id=1), method="REML"), new, se.fit=TRUE)
+    np.testing.assert_allclose(link, [-0.3470558, 0.3787948, 1.1001324], atol=1e-4)
+    np.testing.assert_allclose(se, [0.06178780, 0.06294042, 0.06294042], rtol=1e-3)
+    assert not model.warnings
+
+
+@pytest.mark.parametrize("by", ["f", "factor(f)"])
+def test_an_ordered_column_as_by_is_warned_of(by, three_seasons):
+    formula = f"y ~ f + s(x, by={by}, k=5)"
+    model = gam.fit(formula, three_seasons)
+    assert model.warning_codes == ("ordered-by",)
+    assert "by=ordered(f)" in model.warnings[0]
+    unordered = gam.fit(formula, three_seasons.assign(f=three_seasons.f.cat.as_unordered()))
+    assert not unordered.warnings
+    assert unordered.fitted.equals(model.fitted)
+
+
+@pytest.mark.parametrize(
+    ("term", "message"),
+    [
+        ("s(x, by=ordered(x > 2))", "only one level"),
+        ("poly(x, y, degree=2)", "with one variable"),
+    ],
+)
+def test_a_term_that_cannot_be_as_in_r_says_why(term, message, three_seasons):
+    with pytest.raises(gam.GamError, match=message):
+        gam.fit(f"y ~ {term}", three_seasons)

@@ -28,6 +28,7 @@ from catchgrid.gam.fitting.sample import (
 )
 from catchgrid.gam.fitting.settings import FitOptions, check_choice
 from catchgrid.gam.formula.columns import Columns
+from catchgrid.gam.formula.expressions import ORDERED_FACTORS
 from catchgrid.gam.formula.terms import Formula, parse
 from catchgrid.gam.model import Model
 from catchgrid.gam.pygam_engine.fit import fit_with_pygam
@@ -251,6 +252,7 @@ class Design:
 
         columns = Columns(frame if self._complete.all() else frame[self._complete])
         _check_knot_names(formula, knots)
+        self._warnings += _ordered_by_warnings(formula, columns)
         # pyGAM makes its own matrix at each fit, so only then are the columns worth keeping.
         self._pygam_columns = columns if engine == "pygam" else None
         with one_blas_thread():
@@ -323,6 +325,26 @@ def _refuse_unknown(arguments: Mapping[str, object]) -> None:
         if name not in _WITHOUT_EFFECT:
             mend = _MENDS.get(name, "docs/reference/gam-fitting.md lists those that there are")
             raise GamError(f"there is no argument {name!r} here; {mend}")
+
+
+def _ordered_by_warnings(formula: Formula, columns: Columns) -> tuple[FitWarning, ...]:
+    """Warn of each smooth that is split by an ordered column, which mgcv reads as another model.
+
+    The column's type cannot decide the model, since pandas.cut makes ordered columns unasked.
+    """
+    warnings = []
+    for smooth in formula.smooths:
+        by = smooth.by
+        if by is None or by.is_call(*ORDERED_FACTORS) or not columns.is_ordered_categorical(by):
+            continue
+        column = by.operands[0] if by.operands else by
+        text = (
+            f"{smooth.label} has a smooth for every level, but mgcv gives none to the first level "
+            f"of an ordered factor; write by=ordered({column}) for mgcv's model, or make the "
+            "column unordered to keep this one"
+        )
+        warnings.append(FitWarning("ordered-by", text))
+    return tuple(warnings)
 
 
 def _check_knot_names(formula: Formula, knots: Knots) -> None:

@@ -7,6 +7,7 @@ WarningCode = Literal[
     "rows-dropped",
     "counts-not-whole",
     "offset-estimated",
+    "ordered-by",
     "rank-deficient",
     "separation",
     "not-converged",

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from catchgrid.gam.errors import TooFewValuesError
 from catchgrid.gam.formula.columns import Columns
+from catchgrid.gam.formula.expressions import ORDERED_FACTORS
 from catchgrid.gam.formula.smooth_spec import SmoothSpec
 from catchgrid_etl.arrays import Array, Index
 
@@ -92,7 +94,11 @@ def by_levels(spec: SmoothSpec, columns: Columns) -> tuple["pd.Index[Any] | None
     if spec.by is None or not columns.is_factor(spec.by):
         return None, range(1)
     levels = columns.levels(spec.by)
-    return levels, range(len(levels))
+    if not spec.by.is_call(*ORDERED_FACTORS):
+        return levels, range(len(levels))
+    if len(levels) < 2:
+        raise TooFewValuesError(f"{spec.by} has only one level, so {spec.label} has no smooth")
+    return levels, range(1, len(levels))
 
 
 def by_multiplier(block: Block, columns: Columns, rows: Index) -> Array:

@@ -11,6 +11,7 @@ from pandas.api.types import is_bool_dtype, is_complex_dtype, is_numeric_dtype
 
 from catchgrid.gam.arrays import representatives
 from catchgrid.gam.errors import DataError, UnseenLevelError
+from catchgrid.gam.formula.expressions import FACTORS, ORDERED_FACTORS
 from catchgrid_etl.arrays import Array, Index, Mask
 from catchgrid_etl.errors import nearest_name
 from catchgrid_etl.formula.arithmetic import calculate
@@ -87,11 +88,16 @@ class Columns:
         if node.is_call("I"):
             return node.operands[0].is_operator(*COMPARISONS)
         if node.kind != "name":
-            return node.is_call("factor", "as.factor")
+            return node.is_call(*FACTORS)
         column = self.series(node.value)
         if column.dtype.kind in "mM":
             raise DataError(f"{node} holds dates or times; use a number, or factor({node})")
         return is_bool_dtype(column) or not _holds_numbers(column)
+
+    def is_ordered_categorical(self, node: Node) -> bool:
+        """Say whether a variable is a column of the kind that R calls an ordered factor."""
+        dtype = self._values(node).dtype
+        return isinstance(dtype, pd.CategoricalDtype) and bool(dtype.ordered)
 
     def numbers(self, node: Node) -> Array:
         """Work out a variable in every row. Each value must be finite."""
@@ -136,7 +142,12 @@ class Columns:
             ordered = values.sort_values()
         except TypeError:
             raise DataError(f"{node} mixes text with other values") from None
-        levels: pd.Index[Any] = pd.Index(ordered.tolist())
+        labels = ordered.tolist()
+        is_text = pd.api.types.infer_dtype(ordered) == "string"
+        if is_text and node.is_call(*ORDERED_FACTORS):
+            # Here the first level decides the model, so text is sorted as R sorts it: a, A, b, B.
+            labels.sort(key=lambda label: (label.casefold(), label.swapcase()))
+        levels: pd.Index[Any] = pd.Index(labels)
         return levels
 
     def codes(self, node: Node, levels: "pd.Index[Any]", rows: Index) -> Index:
@@ -165,7 +176,7 @@ class Columns:
         return self._distinct[key]
 
     def _values(self, node: Node) -> "pd.Series[Any]":
-        if node.is_call("factor", "as.factor"):
+        if node.is_call(*FACTORS):
             node = node.operands[0]
         if node.kind == "name":
             return self.series(node.value)

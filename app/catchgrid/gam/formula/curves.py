@@ -55,8 +55,10 @@ def read_curve(call: Node) -> CurveSpec:
 def _read_polynomial(call: Node) -> CurveSpec:
     given = arguments.matched_arguments(call, ("x", "degree", "raw"))
     unnamed = [node for node in call.operands if node.kind != "keyword"]
-    if "x" not in given or "degree" not in given or len(unnamed) > 2:
-        raise FormulaError(f"{call}: write poly(variable, degree)")
+    # In R, whatever else is unnamed is a further variable.
+    most_unnamed = 1 if "degree" in arguments.named_arguments(call, ("x", "degree", "raw")) else 2
+    if "x" not in given or "degree" not in given or len(unnamed) > most_unnamed:
+        raise FormulaError(f"{call}: write poly(variable, degree), with one variable")
     degree = arguments.whole_number(given["degree"], call, 1, _MAX_POLYNOMIAL_DEGREE)
     return CurveSpec(_variable(given["x"]), degree, raw=arguments.flag(given.get("raw"), call))
 
