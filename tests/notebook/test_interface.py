@@ -83,7 +83,7 @@ def test_the_files_are_those_of_the_commands(perch, cli, tmp_path):
 
 def test_a_map_shows_the_year_that_was_asked_for(perch):
     def drawn(**chosen):
-        (cells,) = perch.map("cpue_grid", **chosen).axes[0].findobj(PolyCollection)
+        (cells,) = perch.map("predicted catch rate", **chosen).axes[0].findobj(PolyCollection)
         return np.array(cells.get_array())
 
     assert drawn() / drawn(year=2001) == pytest.approx([4, 4])

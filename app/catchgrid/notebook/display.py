@@ -7,6 +7,7 @@ from catchgrid.publish.presentation import presentation_of
 from catchgrid.publish.results import Results
 
 _NEXT = "See .table(), .plot(), .map(), .checks, .report() and .export()."
+_FOR_ANALYSTS = "For analysts: catchgrid.result(NAME, as_reader=True) gives a copy to send out."
 _HTML = """\
 <h3>{{ title }}</h3>
 {% for line in lines %}<p>{{ line }}</p>{% endfor %}
@@ -18,7 +19,7 @@ _HTML = """\
 
 
 def as_text(results: Results) -> str:
-    """Say what a run is, and give its weightiest warnings."""
+    """Say what a run is and found, and give its weightiest warnings."""
     warnings = [f"warning: {line}" for line in first_lines(results.warnings)]
     return "\n".join([_title(results), *_lines(results), *warnings, _NEXT])
 
@@ -47,4 +48,8 @@ def _title(results: Results) -> str:
 
 
 def _lines(results: Results) -> list[str]:
-    return [results.caution] if results.caution else []
+    """Give the head of the report, a paragraph at a time."""
+    head = presentation_of(results.kind).head(results)
+    lines = [f"{heading}: {text}" for heading, text in head.facts.items()]
+    lines += [*head.result, *head.doubts]
+    return [*lines, _FOR_ANALYSTS] if results.caution else lines

@@ -1,21 +1,25 @@
 """The report's figures, and its maps, as matplotlib figures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import matplotlib.figure
 import numpy as np
 import pandas as pd
 
 from catchgrid.notebook import tables
+from catchgrid.publish.catalogue import is_confidential
 from catchgrid.publish.maps import cell_map
 from catchgrid.publish.presentation import Figure, Layer, presentation_of
 from catchgrid.publish.report.pictures import as_png, finish, styled
 from catchgrid.publish.results import Results
 from catchgrid.publish.units import splitting_columns, unit_columns, unit_of
 from catchgrid_etl.errors import InputError, did_you_mean
+from catchgrid_etl.settings import spelt_as
 from catchgrid_etl.wording import listed
+
+Item = TypeVar("Item")
 
 _EDGES = ["minx", "miny", "maxx", "maxy"]
 _MOST_LISTED_VALUES = 40
@@ -27,26 +31,33 @@ def declared_figures(kind: str) -> dict[str, Figure]:
     return {item.title: item for item in items if isinstance(item, Figure)}
 
 
+def declared_maps(results: Results) -> dict[str, Layer]:
+    """Give a run's layers of numbers in cells by their titles."""
+    maps: dict[str, Layer] = {}
+    for layer in presentation_of(results.kind).layers:
+        is_of_cells = results.catalogue[layer.view].shape == "Polygon" and not layer.is_outlined
+        is_shown = results.confidential or not is_confidential(layer.view)
+        if is_of_cells and is_shown and layer.scale != "category":
+            maps.setdefault(layer.title, layer)
+    return maps
+
+
 def figure(results: Results, title: str | None) -> matplotlib.figure.Figure:
-    """Draw the figure of a title, in any case, or the first."""
+    """Draw the figure of a title, or the first."""
     declared = declared_figures(results.kind)
-    by_folded = {name.casefold(): each for name, each in declared.items()}
-    wanted = next(iter(declared)) if title is None else title
-    if wanted.casefold() not in by_folded:
-        hint = did_you_mean(wanted, declared, f"Its figures are {'; '.join(declared)}.")
-        raise InputError(f'A {results.kind} analysis has no figure "{wanted}".{hint}')
+    wanted = _titled(declared, title or next(iter(declared)), "figure", results.kind)
     with styled():
-        drawn = by_folded[wanted.casefold()].draw(results)
+        drawn = wanted.draw(results)
         if drawn is None:
-            raise InputError(f'"{results.name}" has nothing to show in the figure "{wanted}".')
+            raise InputError(f'"{results.name}" has nothing to show in the figure "{wanted.title}".')
         return _ready(drawn)
 
 
 def layer_map(
-    results: Results, name: str | None, year: int | Sequence[int] | None, chosen: Mapping[str, Any]
+    results: Results, title: str | None, year: int | Sequence[int] | None, chosen: Mapping[str, Any]
 ) -> matplotlib.figure.Figure:
     """Draw the cells of a layer that have the chosen values, with a map for each year."""
-    layer, rows = _layer_with_rows(results, name)
+    layer, rows = _layer_with_rows(results, title, chosen)
     for column, value in chosen.items():
         rows = _narrowed(rows, column, value)
     if year is not None:
@@ -64,32 +75,38 @@ def layer_map(
         drawn = cell_map(results, cells, "value", unit=unit, scale=layer.scale, panel=panel)
         if drawn is None:
             raise InputError(f"No cell of {layer.view} that was chosen has a value to draw.")
-        drawn.suptitle(layer.title)
+        choices = [f"{column} {value}" for column, value in chosen.items()]
+        drawn.suptitle(", ".join([layer.title, *choices]))
         return _ready(drawn)
 
 
-def _layer_with_rows(results: Results, name: str | None) -> tuple[Layer, pd.DataFrame]:
-    """Find the layer of a view, or the first that has rows, and read it."""
-    layers: dict[str, Layer] = {}
-    for layer in presentation_of(results.kind).layers:
-        is_of_cells = results.catalogue[layer.view].shape == "Polygon" and not layer.is_outlined
-        if is_of_cells and layer.scale != "category":
-            layers.setdefault(layer.view.removeprefix("pub."), layer)
-    if name is None:
-        views = [view for view in layers if layers[view].in_report]
+def _layer_with_rows(
+    results: Results, title: str | None, columns: Iterable[str]
+) -> tuple[Layer, pd.DataFrame]:
+    """Read the layer of a title, or else the first that has rows and these columns."""
+    declared = declared_maps(results)
+    if title is not None:
+        layers = [_titled(declared, title, "map", results.kind)]
     else:
-        views = [name.removeprefix("pub.")]
-    if not views or views[0] not in layers:
-        known = f"Its maps are {', '.join(layers)}." if layers else "It has no maps."
-        raise InputError(f"A {results.kind} analysis has no such map. {known}")
-    for view in views:
-        rows = tables.read(results, view)
-        if len(rows):
-            return layers[view], rows
+        layers = [each for each in declared.values() if results.catalogue[each.view].has(*columns)]
+    for layer in layers:
+        rows = tables.read(results, layer.view)
+        if rows[layer.value].notna().any():
+            return layer, rows
     raise InputError(
-        f'"{results.name}" has no cells in {listed(views)}. Cells of too few vessels are withheld; '
-        "`catchgrid db public` opens a survey's."
+        f'"{results.name}" has no such cells to map. `maps` lists what its kind can have; cells of '
+        "too few vessels are withheld, unless `catchgrid db public` has opened the dataset."
     )
+
+
+def _titled(declared: Mapping[str, Item], title: str, noun: str, kind: str) -> Item:
+    """Find a figure or a map by its title, in any case."""
+    spelt = spelt_as(title, declared)
+    if spelt not in declared:
+        known = f"Its {noun}s are: {'; '.join(declared)}." if declared else ""
+        hint = did_you_mean(str(title), declared, known)
+        raise InputError(f'A {kind} analysis has no {noun} "{title}".{hint}')
+    return declared[spelt]
 
 
 def _narrowed(rows: pd.DataFrame, column: str, wanted: Any) -> pd.DataFrame:

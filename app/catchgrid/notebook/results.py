@@ -91,6 +91,14 @@ class Result:
 
         return list(plots.declared_figures(self.kind))
 
+    @property
+    def maps(self) -> list[str]:
+        """The titles that `map` takes. A run may have no cells in some."""
+        from catchgrid.notebook import plots
+
+        with self._opened() as results:
+            return list(plots.declared_maps(results))
+
     def table(self, name: str | None = None) -> pd.DataFrame:
         """Read this run's rows of a view of `pub`.
 
@@ -118,12 +126,12 @@ class Result:
             return plots.figure(results, title)
 
     def map(
-        self, name: str | None = None, *, year: int | Sequence[int] | None = None, **chosen: Any
+        self, title: str | None = None, *, year: int | Sequence[int] | None = None, **chosen: Any
     ) -> Figure:
         """Draw a layer's cells over the coastline.
 
         Args:
-            name: The layer's view, such as "effort_grid". The default is the first with rows.
+            title: One of `maps`. The default is the first that has cells.
             year: The year to draw, or several side by side. The default is the last.
             **chosen: The value to keep of any other column, such as `flag="JPN"`. As in the
                 report, effort and catch are summed over the rest, and rates are averaged.
@@ -134,7 +142,7 @@ class Result:
         from catchgrid.notebook import plots
 
         with self._opened() as results:
-            return plots.layer_map(results, name, year, chosen)
+            return plots.layer_map(results, title, year, chosen)
 
     def report(self, out: str | os.PathLike[str] | None = None) -> Path:
         """Write the report as one HTML page, as `catchgrid report` does.
