@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup demo test lint bench
+.PHONY: setup demo test lint docs bench
 
 setup: .venv/installed
 	@$(BIN)/python scripts/install_postgis.py
@@ -24,6 +24,9 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The other benchmarks are named beside their figures in docs/.
+docs: .venv/installed
+	$(BIN)/mkdocs build --strict
+
+# The other benchmarks are named beside their figures in docs/speed.md.
 bench: setup
 	$(BIN)/python -m benchmarks.gam.peers

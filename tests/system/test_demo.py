@@ -17,6 +17,7 @@ from catchgrid.kinds import simulated_kinds
 from catchgrid_etl.postgres import column, scalar
 from tests.databases import published
 from tests.system.installing import CHECKOUT, pip, run_installed
+from tests.system.tutorials import follow
 
 READERS = 8
 EFFORT = """
@@ -28,11 +29,16 @@ EFFORT = """
 
 
 @pytest.fixture(scope="module")
-def demo(module_database, tmp_path_factory):
+def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
     pip("wheel", "--wheel-dir", folder, CHECKOUT)
     pip("install", "--target", folder / "site", *folder.glob("*.whl"))
-    run_installed(folder / "site", "demo")
+    return folder / "site"
+
+
+@pytest.fixture(scope="module")
+def demo(module_database, site):
+    run_installed(site, "demo")
     return module_database
 
 
@@ -40,6 +46,10 @@ def url_of(cli, role):
     name = f"{role}{secrets.token_hex(4)}"
     cli("db", "add-user", name, "--role", role, expect=0)
     return cli("db", "url", "--user", name, expect=0).out.strip()
+
+
+def test_the_python_tutorial_runs_from_the_wheel(site, database, tmp_path):
+    assert follow("logbook-index.md", tmp_path, site) == []
 
 
 def test_the_demo_publishes_every_kind_of_analysis(demo, cli):

@@ -49,7 +49,9 @@ def figure(results: Results, title: str | None) -> matplotlib.figure.Figure:
     with styled():
         drawn = wanted.draw(results)
         if drawn is None:
-            raise InputError(f'"{results.name}" has nothing to show in the figure "{wanted.title}".')
+            raise InputError(
+                f'"{results.name}" has nothing to show in the figure "{wanted.title}".'
+            )
         return _ready(drawn)
 
 
