@@ -78,7 +78,10 @@ def layer_map(
         if drawn is None:
             raise InputError(f"No cell of {layer.view} that was chosen has a value to draw.")
         choices = [f"{column} {value}" for column, value in chosen.items()]
-        drawn.suptitle(", ".join([layer.title, *choices]))
+        heading = ", ".join([layer.title, *choices])
+        if results.run["confidential"] and not is_confidential(layer.view):
+            heading += "\nCells with nothing, or with too few vessels, are blank"
+        drawn.suptitle(heading)
         return _ready(drawn)
 
 

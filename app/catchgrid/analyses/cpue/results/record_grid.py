@@ -12,6 +12,10 @@ from catchgrid.analyses.shared.vessel_counts import vessels_behind
 _CELL_SIZES_DEG = (0.1, 0.25, 0.5, 1.0, 5.0)
 # Finer cells would show little more, and more of them would have too few vessels to be shown.
 _MOST_CELLS_ACROSS = 40
+# Cells grow, down to this many across, until the usual record shares its cell and year with enough
+# vessels that most cells can be shown. Judgements.
+_FEWEST_CELLS_ACROSS = 4
+_WANTED_VESSELS = 5
 # A few stray positions, or a few coarse strata, should not set the size of every cell.
 _STRAY_SHARE = 0.02
 
@@ -53,8 +57,22 @@ def _size_deg(placed: pd.DataFrame) -> float:
     # A fishery on the date line is narrower when longitudes run from 0 to 360.
     width_deg = min(np.ptp(lon.quantile(tails)) for lon in (placed["lon"], placed["lon"] % 360))
     height_deg = np.ptp(placed["lat"].quantile(tails))
-    least_deg = max(width_deg, height_deg) / _MOST_CELLS_ACROSS
+    extent_deg = max(width_deg, height_deg)
+    least_deg = extent_deg / _MOST_CELLS_ACROSS
     if "size_deg" in placed:
         least_deg = max(least_deg, placed["size_deg"].quantile(1 - _STRAY_SHARE))
     fitting = [size for size in _CELL_SIZES_DEG if size >= least_deg]
-    return cell_size_deg(placed, None, min(fitting, default=_CELL_SIZES_DEG[-1]))
+    chosen_deg, *coarser = fitting or _CELL_SIZES_DEG[-1:]
+    for size_deg in coarser:
+        if size_deg > extent_deg / _FEWEST_CELLS_ACROSS or not _has_few_vessels(placed, chosen_deg):
+            break
+        chosen_deg = size_deg
+    return cell_size_deg(placed, None, chosen_deg)
+
+
+def _has_few_vessels(placed: pd.DataFrame, size_deg: float) -> bool:
+    """Tell whether vessels are named, and too few fished in the usual record's cell and year."""
+    if "vessel" not in placed or placed["vessel"].nunique() < _WANTED_VESSELS:
+        return False
+    cells = [placed["year"], *(centre_deg(placed[name], size_deg) for name in ("lon", "lat"))]
+    return bool(placed["vessel"].groupby(cells).transform("nunique").median() < _WANTED_VESSELS)
