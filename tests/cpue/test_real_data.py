@@ -134,11 +134,55 @@ def test_every_example_runs_without_a_failed_check(examples):
         assert (outcome.summary["value"] > 0).all(), name
 
 
-@pytest.mark.parametrize("analysis", ["sbt-old", "sbt-base", "sbt-run3", "sbt-run6", "sbt-spliced"])
-def test_the_ccsbt_series_follow_the_commissions_own(examples, view, reference_data, analysis):
-    official = pd.read_csv(reference_data / "sbt" / "cpue.csv", index_col="Year")["CPUE"]
-    own = index_of(view, analysis, "adjusted" if analysis == "sbt-spliced" else "w0.5")["value"]
-    assert np.log(own.loc[1969:2006]).corr(np.log(official)) > 0.85
+# Any falling curve correlates well with a falling index. So a series must also share the
+# commission's ups and downs: what is left of each once a cubic in the year is taken out.
+LEAST_LIKENESS_OF_UPS_AND_DOWNS = 0.55
+
+
+@pytest.fixture(scope="module")
+def official(reference_data):
+    """The log of the commission's index, which is of constant squares."""
+    return np.log(pd.read_csv(reference_data / "sbt" / "cpue.csv", index_col="Year")["CPUE"])
+
+
+def likeness(own, official):
+    """The correlation of two log series over all of the first's years; then that of their rests."""
+    official = official[own.index]
+
+    def rest(series):
+        return series - np.polynomial.Polynomial.fit(series.index, series, 3)(series.index)
+
+    return own.corr(official), rest(own).corr(rest(official))
+
+
+@pytest.mark.parametrize(
+    ("analysis", "series", "last_year", "least"),
+    [
+        ("sbt-old", "constant-squares", 2021, 0.9),
+        ("sbt-spliced", "adjusted", 2006, 0.9),
+        # These three are of the Indian Ocean alone. A straight line scores 0.48 over their years.
+        ("sbt-base", "constant-squares", 2014, 0.8),
+        ("sbt-run3", "constant-squares", 2014, 0.8),
+        ("sbt-run6", "constant-squares", 2014, 0.8),
+    ],
+)
+def test_the_ccsbt_series_follow_the_commissions_own(
+    examples, view, official, analysis, series, last_year, least
+):
+    own = np.log(index_of(view, analysis, series)["value"].astype(float))
+    assert list(own.dropna().index) == list(range(1969, last_year + 1))
+    whole, ups_and_downs = likeness(own, official)
+    assert whole > least
+    assert ups_and_downs > LEAST_LIKENESS_OF_UPS_AND_DOWNS
+
+
+@pytest.mark.parametrize("last_year", [2006, 2014, 2021])
+def test_a_smooth_decline_without_data_does_not_follow_it(official, last_year):
+    years = np.arange(1969, last_year + 1)
+    elapsed = years - 1969
+    for decline in (1 / (elapsed + 5), 0.2 + np.exp(-elapsed / 8), 60.0 - elapsed):
+        curve = pd.Series(np.log(decline), years)
+        assert likeness(curve, official)[1] < LEAST_LIKENESS_OF_UPS_AND_DOWNS
 
 
 @pytest.mark.parametrize("analysis", ["perch-tweedie", "kob-pca", "kob-habitat"])
