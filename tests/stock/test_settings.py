@@ -84,12 +84,18 @@ def test_the_template_and_the_example_are_the_reference_set():
 
 
 def test_the_manual_lists_every_key_and_its_example_is_valid():
-    page = (ROOT / "docs/reference/stock-settings.md").read_text(encoding="utf-8")
+    def read(name):
+        return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+    page = read("reference/stock-settings.md") + read("reference/harvest-rules.md")
     schema = ANALYSIS.settings.model_json_schema()
     keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
     assert keys - set(re.findall(r"\w+", page)) == set()
-    example = check_settings(tomllib.loads(page.split("```")[1].removeprefix("toml")))
+    least = re.findall(r"(?s)```toml(.*?)```", read("how-to/stock.md"))[0]
+    rules = re.findall(r"(?s)```toml(.*?)```", read("how-to/harvest-rules.md"))
+    example = check_settings(tomllib.loads(least + "".join(rules)))
     assert list(example.fisheries) == ["Trawl"]
+    assert (len(example.procedures), len(example.trials)) == (2, 3)
 
 
 @pytest.mark.parametrize(

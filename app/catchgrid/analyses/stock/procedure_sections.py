@@ -1,6 +1,6 @@
 """[[procedures]] and [[trials]]: harvest rules, and the other worlds in which they are tested.
 
-docs/reference/stock-settings.md explains every key.
+docs/reference/harvest-rules.md explains every key.
 """
 
 from typing import Annotated, Any, Literal, Self

@@ -44,6 +44,7 @@ tune = { depletion = 0.3, year = 2035, probability = 0.7 }
 [[procedures]]
 name = "constant"
 rule = "constant"
+max_change_pct = 30
 tune = { depletion = 0.3, year = 2035, probability = 0.7 }
 
 [[trials]]

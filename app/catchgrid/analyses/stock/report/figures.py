@@ -56,7 +56,7 @@ def status_against_references(results: Results) -> Figure:
     points = results.view("pub.stock_reference_point").set_index("quantity")["median"]
     figure, (kobe, levels) = figures.panels(2, height=3.8)
     if points["Umsy"] > 0 and points["Bmsy/B0"] > 0:
-        _kobe(kobe, rows, points)
+        _kobe(kobe, rows[rows["catch_t"].cumsum() > 0], points)
     else:
         kobe.set_title("No catch can be sustained, so there is no MSY")
 
@@ -104,8 +104,8 @@ def _reference_levels(results: Results, rows: pd.DataFrame, at_msy: float) -> di
         levels[f"B{projection['historic_year']}"] = depletion
     goals = [procedure["tune"] for procedure in results.settings.get("procedures", [])]
     targets = [target for target in [projection.get("target"), *goals] if target]
-    for target in targets:
-        levels[f"{target['depletion']:.0%} target"] = target["depletion"]
+    for depletion in sorted({target["depletion"] for target in targets}):
+        levels[f"Target of {100 * depletion:g}%"] = depletion
     if not targets:
         levels[f"{USUAL_DEPLETION:.0%} of B0"] = USUAL_DEPLETION
     return levels

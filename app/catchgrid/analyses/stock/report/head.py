@@ -94,7 +94,7 @@ def _outlook(future: pd.DataFrame) -> list[str]:
     )
     shortfall = current["shortfall_probability"].max()
     if shortfall > 0:
-        text += f", and in up to {percent(shortfall)} of draws that catch cannot be taken"
+        text += f", and in the worst year {percent(shortfall)} of draws cannot take that catch"
     return [f"{text}."]
 
 
