@@ -1,7 +1,11 @@
-"""Score the AR(1) index against the truth, with and without a model of the choice of place."""
+"""Score the AR(1) index against the truth, with and without a model of the choice of place.
+
+    python -m benchmarks.fields.choice [--fleets contracting random port] [--fisheries 40]
+
+It fits the model alone, without an analysis's checks and tables, at about 5 CPU seconds a fishery.
+"""
 
 import argparse
-import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,25 +13,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.fields import cases
-from catchgrid.analyses.shared.index_series import Z_95
+from catchgrid.simulate.cpue.fields_study import score_index
 from catchgrid.simulate.cpue.moving_stock import simulate
 
+FLEETS = ("contracting", "random", "port")
 # Seeds below this were used to choose the method.
 FIRST_SEED = 101
 # By its last year, a fleet that draws back to port fishes this much less for each degree from it.
 _PORT_PULL_PER_DEG = 1.0
-
-
-def log_errors(total, truth):
-    """Give each year's log error, once both series have a geometric mean of 1."""
-    difference = np.log(np.asarray(total) / np.asarray(truth))
-    return difference - difference.mean()
-
-
-def frozen_fishery(folder: Path, knots):
-    logbook = pd.read_csv(folder / "logbook.csv.gz")
-    case = cases.of_logbook(logbook, pd.read_csv(folder.parent / "grid.csv"), "ar1", knots)
-    return case, pd.read_csv(folder / "truth.csv")["total"]
 
 
 def simulated_fishery(seed, fleet, knots):
@@ -46,42 +39,48 @@ def simulated_fishery(seed, fleet, knots):
 
 
 def score(case, truth):
-    """Give a row for each year with the option, and one without."""
+    """Give a row of scores without the option, and one with it."""
     centring = np.eye(len(truth)) - 1 / len(truth)
     rows = []
     for preferential in (False, True):
-        totals = cases.solve(replace(case, preferential=preferential)).totals
-        errors = log_errors(totals.total, truth)
-        se = np.sqrt((centring @ totals.log_covariance @ centring).diagonal())
-        columns = {
-            "square": errors**2,
-            "covered": abs(errors) < Z_95 * se,
-            "last_over_first": errors[-1] - errors[0],
-        }
-        rows.append(pd.DataFrame(columns).assign(preferential=preferential))
-    return pd.concat(rows)
+        answer = cases.solve(replace(case, preferential=preferential))
+        (fit,) = answer.fits
+        totals = answer.totals
+        se_log = np.sqrt((centring @ totals.log_covariance @ centring).diagonal())
+        scores = score_index(pd.Series(totals.total), pd.Series(se_log), truth)
+        scores["converged_pct"] = 100.0 * fit.converged
+        scores["choice_found_pct"] = 100.0 * ("choice_effect" in fit.parameters.index)
+        rows.append({"preferential": preferential, **scores})
+    return pd.DataFrame(rows)
 
 
-def report(name, fisheries):
-    means = pd.concat(score(*fishery) for fishery in fisheries).groupby("preferential").mean()
-    for preferential, row in means.iterrows():
-        print(
-            f"{name}, preferential {preferential}: RMS log error {row['square'] ** 0.5:.3f}, "
-            f"cover {row['covered']:.0%}, last over first {np.expm1(row['last_over_first']):+.0%}",
-            flush=True,
-        )
+def report(fleet, rows):
+    """Print the mean scores, and what the option does to the error fishery by fishery."""
+    errors = rows.pivot(index="seed", columns="preferential", values="rms_log_error")
+    change = errors[True] - errors[False]
+    print(f"\n{len(errors)} fisheries, {fleet} fleet")
+    print(rows.drop(columns="seed").groupby("preferential").mean().round(3).to_string())
+    print(
+        f"The option changes the error by {change.mean():+.4f} (standard error "
+        f"{change.sem():.4f}): down in {(change < 0).sum()}, up in {(change > 0).sum()}.",
+        flush=True,
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fisheries", type=int, default=20)
-    parser.add_argument("--knots", type=int, default=100)
+    parser.add_argument("--fleets", nargs="+", choices=FLEETS, default=FLEETS)
+    parser.add_argument("--fisheries", type=int, default=40)
+    parser.add_argument("--knots", type=int, default=200)
+    parser.add_argument("--out", type=Path, help="a folder for each fishery's scores")
     options = parser.parse_args()
-    folders = Path(os.environ["CATCHGRID_REFERENCE_DATA"], "peers", "contraction").glob("0*")
-    report("the six", (frozen_fishery(folder, options.knots) for folder in sorted(folders)))
-    seeds = range(FIRST_SEED, FIRST_SEED + options.fisheries)
-    for fleet in ("port", "contracting", "random"):
-        report(fleet, (simulated_fishery(seed, fleet, options.knots) for seed in seeds))
+    for fleet in options.fleets:
+        tables = []
+        for seed in range(FIRST_SEED, FIRST_SEED + options.fisheries):
+            tables.append(score(*simulated_fishery(seed, fleet, options.knots)).assign(seed=seed))
+            if options.out:
+                pd.concat(tables).to_csv(options.out / f"{fleet}.csv", index=False)
+        report(fleet, pd.concat(tables))
 
 
 if __name__ == "__main__":

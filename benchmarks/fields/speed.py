@@ -7,7 +7,6 @@ six minutes, and R with Debian's r-cran-tmb.
 
 import argparse
 import os
-import resource
 import tempfile
 from pathlib import Path
 
@@ -36,8 +35,7 @@ def compare(name, case, built):
     first = theirs.iloc[0]
     totals_gap = np.abs(theirs["corrected"] / answer.totals.corrected - 1).max()
     print(
-        f"  TMB: {first['cpu_s']:.1f} s, {peak_memory_mb(resource.RUSAGE_CHILDREN):.0f} MB at most "
-        f"so far: {first['cpu_s'] / cpu_s:.0f} times as long, or "
+        f"  TMB: {first['cpu_s']:.1f} s: {first['cpu_s'] / cpu_s:.0f} times as long, or "
         f"{(first['cpu_s'] - first['correction_s']) / cpu_s:.0f} without its correction.\n"
         f"  Log-likelihoods differ by {abs(first['log_likelihood'] - answer.log_likelihood):.1g}, "
         f"corrected totals by {totals_gap:.1g}",

@@ -1,9 +1,10 @@
 """sdmTMB's frozen fits: on its own meshes, and on catchgrid's."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.fields import cases, choice, parity
+from benchmarks.fields import cases, parity
 
 _MOST = {
     "log-likelihood (absolute)": 0.001,
@@ -28,6 +29,8 @@ def test_a_frozen_fit_is_matched(reference_data, name):
 
 def test_the_index_of_a_contracting_fleet_on_catchgrids_own_mesh_is_near_sdmtmbs(reference_data):
     folder = reference_data / "peers" / "contraction" / "01"
-    case, _ = choice.frozen_fishery(folder, knots=100)
+    logbook = pd.read_csv(folder / "logbook.csv.gz")
+    case = cases.of_logbook(logbook, pd.read_csv(folder.parent / "grid.csv"), "ar1", knots=100)
     theirs = pd.read_csv(folder / "sdmTMB_ar1.csv")["est"]
-    assert abs(choice.log_errors(cases.solve(case).totals.total, theirs)).max() < 0.03
+    log_ratio = np.log(cases.solve(case).totals.total / theirs)
+    assert abs(log_ratio - log_ratio.mean()).max() < 0.03
