@@ -41,6 +41,15 @@ def test_a_field_that_is_not_there_collapses_to_the_model_without_it():
     assert errors[0] == pytest.approx(errors[1], rel=0.02)
 
 
+def test_a_spatial_field_collapses_when_a_steady_yearly_one_takes_its_place():
+    data = fishery(rows=600, seed=12, yearly=0.2)
+    terms = "factor(year) + s(depth, k=6) + s(vessel, bs='re')"
+    fitted = fit(data, terms)
+    assert fitted.collapsed == ("spatial",)
+    without = fit(data, terms, spatial=False)
+    assert fitted.log_likelihood == pytest.approx(without.log_likelihood, abs=1e-3)
+
+
 def test_a_yearly_field_that_never_changes_has_rho_at_its_limit():
     data = fishery(rows=600, yearly=0)
     fitted = fit(data, "factor(year) + s(depth, k=6) + s(vessel, bs='re')", spatial=False)

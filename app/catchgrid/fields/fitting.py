@@ -22,6 +22,9 @@ from catchgrid_etl.arrays import Array
 
 # A field with fewer degrees of freedom than this has collapsed. A judgement.
 _COLLAPSED_EDF = 0.02
+# So has one with fewer than this, if its size no longer bears on the likelihood. That happens when
+# a yearly field that hardly changes takes the spatial one's place, and leaves it a sliver.
+_SLIVER_EDF = 1.0
 
 
 class FieldFit:
@@ -53,13 +56,17 @@ class FieldFit:
             for field in ("spatial", "spatiotemporal")
             if f"{field}_sd" in point.values
         }
-        self.collapsed = tuple(field for field, edf in self.edf.items() if edf < _COLLAPSED_EDF)
+        self.collapsed = tuple(field for field in self.edf if self._has_collapsed(field))
         root = self.posterior.coefficient_root()
         self.model = columns.refitted(point, root, self.converged)
         error = float(np.linalg.norm(columns.choice_effect(root.T)))
         if error:
             row = parameters.row("choice_effect", self.posterior.choice_effect, error)
             self.parameters.loc["choice_effect"] = row
+
+    def _has_collapsed(self, field: str) -> bool:
+        is_at_limit = self.parameters["at_limit"][f"{field}_sd"]
+        return self.edf[field] < (_SLIVER_EDF if is_at_limit else _COLLAPSED_EDF)
 
     def spatial(self, points: Points) -> Array:
         """Give the spatial field at some points; zeros if there is none."""

@@ -105,9 +105,7 @@ class Hessian:
     def solve(self, right: Array) -> Array:
         """Multiply vectors [..., latent] by H⁻¹, holding the unpenalised coefficients still."""
         vectors = np.atleast_2d(right)
-        by_year = self._structure.split(vectors)[0].transpose(1, 0, 2)
-        by_border = vectors[:, vectors.shape[1] - self._reach.shape[1] :]
-        by_border = by_border - (by_year @ self._reach.transpose(0, 2, 1)).sum(axis=0)
+        by_year, by_border = self._reduced(vectors)
         border = np.zeros_like(by_border)
         border[:, self._random] = by_border[:, self._random] @ self._covariance
         solution = self._joined(self._solve_years(by_year) - border @ self._reach, border)
@@ -119,6 +117,20 @@ class Hessian:
         border[:, self._fixed] = moves
         border[:, self._random] = moves @ self._followers.T
         return self._joined(-(border @ self._reach), border)
+
+    def along_following(self, slopes: Array) -> Array:
+        """Turn slopes [vector, latent] into those by the unpenalised coefficients, as all follows.
+
+        This spares working out `following` for each coefficient, of which every year has one.
+        """
+        by_border = self._reduced(slopes)[1]
+        return np.asarray(by_border[:, self._fixed] + by_border[:, self._random] @ self._followers)
+
+    def _reduced(self, vectors: Array) -> tuple[Array, Array]:
+        """Give vectors as [year, vector, knot], and their border once the years are eliminated."""
+        by_year = self._structure.split(vectors)[0].transpose(1, 0, 2)
+        by_border = vectors[:, vectors.shape[1] - self._reach.shape[1] :]
+        return by_year, by_border - (by_year @ self._reach.transpose(0, 2, 1)).sum(axis=0)
 
     def _joined(self, by_year: Array, border: Array) -> Array:
         """Lay [year, vector, knot] and [vector, border] out as [vector, latent]."""

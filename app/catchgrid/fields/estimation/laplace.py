@@ -233,12 +233,12 @@ class Slopes:
         )
         # The mode is not quite reached, so the gradient that is left there counts too.
         by_latent = pulls[-1] + mode.gradient
-        following = point.hessian.following(np.eye(len(problem.fixed)))
+        by_coefficients = point.hessian.along_following(np.vstack([pulls[:-1], by_latent]))
         self.gradient: Array = np.concatenate(
-            [following @ by_latent, direct + self.tangents @ by_latent]
+            [by_coefficients[-1], direct + self.tangents @ by_latent]
         )
 
-        self.cross: Array = -pulls[:-1] @ following.T
+        self.cross: Array = -by_coefficients[:-1]
         information = -pulls[:-1] @ solved[:-1].T / 2
         information[:split] += variates @ scores.T / 2
         information[split:, :split] = information[:split, split:].T

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 MOST_MAPS = 9
 # Of the highest density. Below it, seas without the species would take up most of the colours.
 _PALEST_SHARE = 1e-3
+_MILLION = 1e6
 _DENSITY = """
 SELECT year, lon, lat, cpue, unit, ST_XMax(geom) - ST_XMin(geom) AS width_deg,
     ST_YMax(geom) - ST_YMin(geom) AS height_deg
@@ -32,8 +33,11 @@ def total(results: Results) -> Figure | None:
     rows = read_indices(results).query("series == 'total' and not is_gap")
     if rows["value"].isna().all():
         return None
-    label = f"Total ({rows['unit'].iloc[0]})"
-    return _by_year(rows, "value", ylabel=label, flagged="is_flagged")
+    unit = rows["unit"].iloc[0]
+    if rows["value"].max() >= _MILLION:
+        rows[["value", "lo", "hi"]] /= _MILLION
+        unit = f"million {unit}"
+    return _by_year(rows, "value", ylabel=f"Total ({unit})", flagged="is_flagged")
 
 
 def density(results: Results) -> Figure | None:
