@@ -72,7 +72,7 @@ class CoreVessels(Section):
 class AreaWeighting(Section):
     """`[area_weighting]`: the cells to sum over. `habitat` are columns that belong to a cell."""
 
-    cell_deg: float | None = Field(None, ge=0.01, le=30)
+    cell_deg: float | None = Field(default=None, ge=0.01, le=30)
     min_records: PositiveInt = 5
     habitat: list[FreeText] = Field(default_factory=list)
 

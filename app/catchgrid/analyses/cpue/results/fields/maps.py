@@ -121,4 +121,5 @@ def _mesh_rows(mesh: Mesh, at_knots: pd.DataFrame) -> pd.DataFrame:
     corners_km = mesh.vertices[mesh.triangles]
     sides_km = np.linalg.norm(corners_km - np.roll(corners_km, 1, axis=1), axis=2)
     behind = _worst(*(at_knots.iloc[corner] for corner in mesh.triangles.T))
-    return behind.assign(side_km=sides_km.mean(axis=1)).iloc[triangle].assign(geom=as_ewkb(pieces))
+    rows: pd.DataFrame = behind.assign(side_km=sides_km.mean(axis=1)).iloc[triangle]
+    return rows.assign(geom=as_ewkb(pieces))
