@@ -16,6 +16,7 @@ from catchgrid.analyses.targeting.fitting.starts import (
     in_form,
     plain_start,
 )
+from catchgrid.analyses.targeting.model.curvature import InverseInformation
 from catchgrid.analyses.targeting.model.likelihood import MixtureLikelihood, ObjectivePoint
 from catchgrid.analyses.targeting.model.parameters import CatchForm
 from catchgrid.analyses.targeting.model.penalties import MixturePrior
@@ -140,6 +141,12 @@ def solve(problem: MixtureProblem, n_types: int) -> MixtureSolution:
         merged = problem.shots.with_fewer_bands(_ROUGH_BANDS)
         rougher = MixtureLikelihood(merged, problem.prior, n_types, form)
     whole = MixtureLikelihood(problem.shots, problem.prior, n_types, form)
+    if rougher and n_types > 1 and problem.prior.fleet_drift_sd is not None:
+        # Drift and quota can explain the same change of aim. With both free, steps from far off
+        # wander between them, so most of the way is gone without drift.
+        guide = InverseInformation(_without_fleet_drift(rougher).information(start))
+        start = approach(_without_fleet_drift(whole), start, 1, guide).vector
+        rougher = None
     optimum = minimise(whole, start, problem.max_steps, rougher)
     return MixtureSolution(optimum, len(starts), agreeing)
 
@@ -192,10 +199,14 @@ def _with_choice(likelihood: MixtureLikelihood, of_catches: Array, steps: int) -
     values = likelihood.layout.unpack(start)
     values.fleet_preference[:] = 0
     values.depth_preference[:] = 0
+    return approach(_without_fleet_drift(likelihood), start, steps).vector
+
+
+def _without_fleet_drift(likelihood: MixtureLikelihood) -> MixtureLikelihood:
+    """Make a likelihood of the same shots in which the fleet's preferences are held at zero."""
     prior = replace(likelihood.prior, fleet_drift_sd=None)
     layout = likelihood.layout
-    steady = MixtureLikelihood(likelihood.shots, prior, layout.n_types, layout.form)
-    return approach(steady, start, steps).vector
+    return MixtureLikelihood(likelihood.shots, prior, layout.n_types, layout.form)
 
 
 def _rough_sample(shots: ShotArrays, n_types: int, random: np.random.Generator) -> ShotArrays:
