@@ -152,6 +152,11 @@ def test_cpue_can_come_from_an_analysis_in_the_same_database(
     same_cell = view(module_database, "stock_grid").query("steepness == 0.7 and m10 == 0.18")
     assert found.cpue_series == "standardised"
     assert found.depletion == pytest.approx(same_cell["depletion"].item(), rel=1e-4)
+    # It has no harvest rules, so its report leaves their figures out.
+    cli("report", "linked", "--out", tmp_path / "r.html", expect=0)
+    page = (tmp_path / "r.html").read_text()
+    assert "Status against reference points" in page
+    assert "harvest rule" not in page.lower()
 
 
 def test_a_dataset_with_no_stock_names_those_that_have_one(run, cli, tmp_path):

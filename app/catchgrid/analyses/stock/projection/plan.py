@@ -119,7 +119,9 @@ def _change_year(wanted: ProjectionSection, years: Index) -> int:
 
 def _tac_assumed(model: StockModel, tac_t: float, share: float) -> Finding:
     extra_t = tac_t - model.reported_t[-1].sum()
-    overcatch = f", of which {extra_t:,.0f} t is assumed overcatch" if round(extra_t) > 0 else ""
+    overcatch = ""
+    if round(extra_t) > 0:
+        overcatch = f", of which {extra_t:,.0f} t is assumed overcatch or unaccounted catch"
     return Finding(
         "tac-assumed",
         "warn",
