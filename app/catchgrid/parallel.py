@@ -75,7 +75,7 @@ def parallel_map(
         on_done: Called in this thread with each item's position, as that item finishes.
 
     Raises:
-        The first exception that a task raises, once the other tasks have been stopped.
+        Exception: The first that a task raises, once the other tasks have been stopped.
     """
     work = list(items)
     task = partial(_call, function)

@@ -13,6 +13,7 @@ FROM result.latest_run AS run, result.open_index(run.id) AS t;
 
 CALL ref.describe('pub.cpue_index',
     'One row for each species, series and year of an abundance index.', '{
+    "year": "Calendar year; with year_starts, that in which the fishing year starts.",
     "series": "nominal, standardised, averaged, vignaux, adjusted, base-year, trimmed, total, w0.5, types=3...",
     "value": "Relative index, without unit, or for total the sum of density times area, in unit; 0 if nothing was caught, null without an estimate.",
     "se_log": "Standard error of the natural logarithm of the value.",

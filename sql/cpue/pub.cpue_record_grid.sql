@@ -16,6 +16,7 @@ FROM result.open_run AS run, LATERAL (
 
 CALL ref.describe('pub.cpue_record_grid',
     'The records of a CPUE index by cell and year. Cells with too few vessels are left out.', '{
+    "year": "Calendar year; with year_starts, that in which the fishing year starts.",
     "records": "Number of the shots or Task II strata selected that lie in the cell.",
     "cpue": "Their total catch over their total effort, in unit; null if too few vessels made the catch, or some of it was not measured.",
     "unit": "Unit of cpue."
