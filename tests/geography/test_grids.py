@@ -136,6 +136,14 @@ def test_strata_are_cut_into_cells_that_keep_their_area_and_habitat(load):
     assert load(overlapping)[1] == ["cells-overlap"]
 
 
+@pytest.mark.parametrize("date_line", [180, -180])
+def test_polygons_beside_the_date_line_keep_their_size_whichever_sign_it_has(load, date_line):
+    boxes = [shapely.box(179, -42, date_line, -40), shapely.box(date_line, -42, -179, -40)]
+    cells, warnings = load(gpd.GeoDataFrame(geometry=boxes, crs=4326))
+    assert not warnings
+    assert cells["area_km2"].sum() == pytest.approx(WHOLE_KM2, rel=1e-4)
+
+
 def test_a_grid_replaces_only_its_namesake_and_comes_back_on_undo(database, cli, tmp_path):
     whole, half = tmp_path / "whole.csv", tmp_path / "half.csv"
     quarter_degrees().to_csv(whole, index=False)

@@ -49,6 +49,23 @@ def test_a_box_keeps_its_area_however_it_crosses_the_date_line(west, width, jump
     assert shapely.box(-180, 0, 180, 1).covers(shape)
 
 
+@pytest.mark.parametrize(
+    ("lons", "width"),
+    [
+        ([170, -180], 10),
+        ([180, -170], 10),
+        ([170, 180, -170], 20),
+        ([170, -180, -170], 20),
+        ([-180, 20], 200),
+        ([-70, 180], 250),
+        ([-180, 180], 360),
+    ],
+)
+def test_a_band_with_a_corner_on_the_date_line_keeps_its_width(lons, width):
+    outline = [(lon, 0) for lon in lons] + [(lon, 1) for lon in reversed(lons)]
+    assert wrapped(shapely.Polygon(outline)).area == pytest.approx(width)
+
+
 @settings(max_examples=80)
 @given(data=st.data(), layout=LAYOUTS)
 def test_any_table_and_map_loads_or_gets_an_input_error(

@@ -15,13 +15,17 @@ LON_LAT_SRID = 4326
 POINT = 0
 LINE = 1
 AREA = 2
+# An edge from the date line may be the long side of a shape that is cut there. One longer than this
+# has the date line under its other sign instead, as in a cell from 179 to -180.
+_LONGEST_CUT_EDGE_DEG = 270
 
 
 def wrapped(shape: Shape) -> Shape:
     """Make a valid multi-polygon or multi-line within -180..180, cut at the date line.
 
-    Longitudes may run to 360, or jump from 179 to -179: an edge over 180° long goes the short way,
-    unless it starts or ends on the date line itself, as in a shape that is cut already.
+    Longitudes may run to 360, or jump from 179 to -179: an edge over 180° long goes the short way.
+    In a polygon that is cut already, an edge with one end on the date line may be up to 270° long,
+    and one with both ends there goes round the globe.
     """
     dimension = shapely.get_dimensions(shape)
     pieces = []
@@ -89,7 +93,9 @@ def _unbroken_ring(ring: Shape) -> Array:
         return points
     steps = np.diff(lon)
     on_date_line = np.isclose(np.abs(lon), 180)
-    crosses = (np.abs(steps) > 180) & ~on_date_line[:-1] & ~on_date_line[1:]
+    ends_on_date_line = on_date_line[:-1].astype(int) + on_date_line[1:]
+    longest_deg = np.choose(ends_on_date_line, [180, _LONGEST_CUT_EDGE_DEG, np.inf])
+    crosses = np.abs(steps) > longest_deg
     turns = np.cumsum(np.where(crosses, -np.sign(steps), 0))
     # A ring that would no longer close has one long edge, and means it.
     if turns[-1] == 0:

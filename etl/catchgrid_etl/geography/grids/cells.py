@@ -168,9 +168,10 @@ def _pieces(load: Load, polygons: Shape, area_km2: Array) -> tuple[Shape, Index]
     for part, number in zip(parts[is_large], owner[is_large], strict=True):
         pieces.append(_cut(part, side_deg))
         owners.append(np.full(len(pieces[-1]), number))
+    large_polygons = counted(len(set(owner[is_large])), "large polygon")
     load.note(
         "polygons-cut",
-        f"{counted(int(is_large.sum()), 'large polygon')} cut into cells of {side_deg:.2g}°, so "
+        f"{large_polygons} cut into cells of {side_deg:.2g}°, so "
         "that density can vary within them. Each cell has its polygon's habitat.",
     )
     return np.concatenate(pieces), np.concatenate(owners)
