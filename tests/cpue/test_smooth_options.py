@@ -60,6 +60,12 @@ def test_method_and_gamma_reach_the_fit():
         settings_of(family="tweedie", method="GCV.Cp")
 
 
+@pytest.mark.parametrize(("key", "value"), [("method", "REML"), ("method", "ML"), ("gamma", 1.4)])
+def test_method_and_gamma_are_refused_with_fields(key, value):
+    with pytest.raises(InputError, match=f"{key} cannot go with .* maximum likelihood"):
+        settings_of(fields={}, **{key: value})
+
+
 @pytest.mark.parametrize("grouping", ["vessel", "vessel, factor(year)", "zone, factor(year)"])
 def test_a_switch_leaves_a_random_effects_role_as_it_is(grouping):
     frame = tows().assign(zone=lambda rows: np.where(rows.lat > -41, "north", "south"))

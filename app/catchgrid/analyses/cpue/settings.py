@@ -261,17 +261,16 @@ class CpueSettings(Settings):
             "cannot go with [fields], since it would choose terms without them; compare formulas "
             "by fields.folds",
         )
-        self._refuse(["method", "gamma"], "cannot go with [fields], which have their own fitter")
+        self._refuse(
+            ["method", "gamma"],
+            "cannot go with [fields], since smooths are then always estimated by maximum "
+            "likelihood; leave it out",
+        )
         if self.bootstrap:
             raise ValueError(
                 "bootstrap cannot go with [fields], whose errors are the model's own; for the "
                 "luck of vessels, add s(vessel, factor(year), bs='re') to the formula"
             )
-        by_ml = "cannot go with [fields], whose smooths are estimated by maximum likelihood"
-        if self.method != "ML":
-            self._refuse(["method"], by_ml)
-        if self.gamma != 1:
-            self._refuse(["gamma"], by_ml)
         if self.fields.grid:
             self._refuse(["area_weighting"], "cannot go with fields.grid, which gives the cells")
 
