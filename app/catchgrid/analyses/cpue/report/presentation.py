@@ -90,6 +90,7 @@ PRESENTATION = Presentation(
             "Centre of gravity",
             "area_km2",
             "km² occupied",
+            scale="linear",
             in_report=False,
             is_optional=True,
         ),
