@@ -219,6 +219,57 @@ def test_a_gap_in_the_real_index_is_named(assessed, inputs):
         planned(assessed, TREND, without(*range(2015, 2020)))
 
 
+@pytest.mark.parametrize(
+    ("keys", "is_warned"),
+    [
+        # The first trend is of 2013-2019, and the first mean of 2017-2019.
+        ("cpue.break_year = 2014\n" + TREND, True),
+        ("cpue.break_year = 2013\n" + TREND, False),
+        ("cpue.break_year = 2014\n" + TARGET, False),
+        ("cpue.break_year = 2018\n" + TARGET, True),
+        ("cpue.break_year = 2018\n" + CONSTANT, False),
+    ],
+)
+def test_a_rule_that_reads_across_a_break_in_catchability_is_warned(assessed, keys, is_warned):
+    _, findings = evaluated(assessed, keys)
+    assert ("rule-index-jump" in findings) == is_warned
+
+
+def test_a_jump_in_the_files_catchability_is_named_and_fast_creep_is_not(assessed):
+    own = assessed.model.cpue_series["CPUE"]
+    years = 1990 + np.arange(len(own.creep))
+
+    def findings_with(creep):
+        model = replace(assessed.model, cpue_series={"CPUE": own._replace(creep=creep)})
+        return evaluated(assessed, TREND, model)[1]
+
+    assert findings_with(np.where(years >= 2016, 1.3, 1))["rule-index-jump"].years == (2016,)
+    assert "rule-index-jump" not in findings_with(1.15 ** (years - 1990))
+
+
+@pytest.mark.parametrize(("factor", "is_warned"), [(100, True), (0.01, True), (1.3, False)])
+def test_series_in_different_units_are_named(assessed, factor, is_warned):
+    own = assessed.model.cpue_series["CPUE"]
+    other = own._replace(filed=factor * own.filed, observed=factor * own.observed)
+    model = replace(assessed.model, cpue_series={"CPUE": own, "other": other})
+    _, findings = evaluated(assessed, TREND, model)
+    assert ("rule-index-scales" in findings) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("keys", "codes"),
+    [
+        ("target_catch_t = 2000", {"target-index-assumed"}),
+        ("target_catch_t = 2000\ntarget_index = 0.65", set()),
+        ("target_index = 65", {"target-index-unit"}),
+        ("target_index = 0.0065\nmax_change_t = 1", {"target-index-unit"}),
+    ],
+)
+def test_a_target_index_that_is_left_out_or_in_another_unit_is_named(assessed, keys, codes):
+    _, findings = evaluated(assessed, TARGET + keys)
+    assert set(findings) == codes
+
+
 def test_trials_keep_the_base_tuning_and_one_that_changes_nothing_is_named(inputs):
     trials = """
         trials = [

@@ -9,6 +9,7 @@ from catchgrid.analyses.stock.procedures.evaluation import FittedGrid, Procedure
 from catchgrid.analyses.stock.procedures.future_index import FEWEST_PAIRS, successive_pairs
 from catchgrid.analyses.stock.procedures.plan import reads_index
 from catchgrid.analyses.stock.results.procedure_tables import shortfall_chance
+from catchgrid.analyses.stock.results.rule_index_checks import rule_index_checks
 from catchgrid_etl.findings import Finding, check
 
 # Each limit is a judgement.
@@ -26,6 +27,7 @@ def procedure_checks(tests: ProcedureTests) -> list[Finding]:
     base = tests.grids[BASE]
     share = 1 / len(tests.results)
     findings = [*tests.plan.findings, *_index_errors(base)]
+    findings += rule_index_checks(base, tests.plan.real_index.observed)
     for result in tests.results:
         findings += _tuning(result, share)
         findings.append(_shortfall(result, share))
@@ -63,10 +65,11 @@ def _tuning(result: RuleResult, share: float) -> list[Finding]:
     aim = f"a chance of {goal.probability:g} of {goal.depletion:g} B0 in {goal.year}"
     if tuning.outcome != "found":
         is_short = tuning.outcome == "out of reach"
+        verdict = "No setting gives" if is_short else "Every setting does better than"
         finding = Finding(
             "target-out-of-reach" if is_short else "target-always-met",
             "warn",
-            f"No setting gives {aim}. The {'most cautious' if is_short else 'boldest'}, {setting}, "
+            f"{verdict} {aim}. The {'most cautious' if is_short else 'boldest'}, {setting}, "
             f"gives {tuning.chance:.2f}. The results are of that setting, and no TAC is advised.",
             subject=result.name,
             mend="Change the target or its year, or allow larger or earlier changes of the TAC.",
@@ -115,10 +118,12 @@ def _no_next_tac(result: RuleResult, base: FittedGrid, share: float) -> Finding:
         "next-tac-unknown",
         "warn",
         f"Its first TAC, for {change_year}, needs the index of "
-        f"{change_year - result.rule.procedure.lag_years}, and the data end in "
-        f"{base.model.last_year}. The rule is tested, but no TAC is advised.",
+        f"{change_year - result.rule.procedure.lag_years}, and a rule reads the real index only "
+        f"up to {base.model.last_year}, the last year fitted. The rule is tested, but no TAC is "
+        "advised.",
         subject=result.name,
-        mend="Raise lag_years, or bring projection.change_year forward.",
+        mend="Load the catch and the index up to that year, raise lag_years, or bring "
+        "projection.change_year forward.",
         share=share,
         name="next TAC",
     )
