@@ -42,7 +42,7 @@ ANALYSES = {
         knots = {{ qzxrenamed = [2, 7] }}
         effort = "qzxderived"
         retrospective = 1
-        areas = ["Qzxzone 0", "Qzxzone 1"]
+        areas = ["Qzxzone 0", "Qzxzone 1", "Qzxzone absent"]
         stepwise = {{ candidates = ["partner", "qzxnumber"], threshold = 0 }}
         targeting = {{ method = "pca", axes = 1 }}
         [screening]

@@ -131,9 +131,9 @@ def keep_rule(keep: Keep) -> ShotRule:
             for bound in bounds:
                 stays &= bound.compare(values, bound.limit)
         if keep.values is not None:
-            stays &= _among(values, keep.values)
+            stays &= among(values, keep.values)
         if keep.exclude:
-            stays &= ~_among(values, keep.exclude)
+            stays &= ~among(values, keep.exclude)
         return stays
 
     tests = [f"{bound.words} {bound.limit:g}" for bound in bounds]
@@ -167,7 +167,7 @@ def _word_choices(column: str, values: Sequence[int | float | str]) -> str:
     return " or ".join(text for text in [all_but_last, *texts[-1:]] if text)
 
 
-def _among(values: "pd.Series[Any]", wanted: Sequence[int | float | str]) -> "pd.Series[bool]":
+def among(values: "pd.Series[Any]", wanted: Sequence[int | float | str]) -> "pd.Series[bool]":
     """Say which values are wanted. 10 and "10" are the same, and so are "Día" and "dia"."""
     if values.dtype.kind in "if":
         numbers = pd.to_numeric(pd.Series(wanted, dtype=object), errors="coerce")

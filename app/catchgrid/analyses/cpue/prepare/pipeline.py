@@ -18,6 +18,8 @@ from catchgrid.analyses.shared.columns import CATCH, is_caught
 from catchgrid.analyses.shared.seasons import split_season
 from catchgrid_etl.errors import InputError
 from catchgrid_etl.findings import Finding
+from catchgrid_etl.screening.shot_rules import among
+from catchgrid_etl.wording import listed
 
 # Goes before the columns of a proxy that is made without the species itself.
 _OTHER_PREFIX = "other_"
@@ -47,6 +49,7 @@ def prepare(records: CpueRecords, settings: CpueSettings) -> ModelSetup:
         records.keep_values("area", [str(area) for area in settings.areas or ccsbt.AREAS])
         if not settings.months:  # months that were given have been selected in reading
             records.keep_values("month", ccsbt.MONTHS)
+    records.findings += _areas_without_records(records, settings)
     records.frame = derive(records.frame, needs.named_columns(settings))
     everyone = records.frame
     if settings.core_vessels:
@@ -120,6 +123,26 @@ def _recipe_as_written(settings: CpueSettings) -> Recipe:
         method=settings.method,
         gamma=settings.gamma,
     )
+
+
+def _areas_without_records(records: CpueRecords, settings: CpueSettings) -> list[Finding]:
+    """Warn of an area that was asked for and adds nothing, as a misspelt one does."""
+    if not settings.areas:
+        return []
+    column = "area" if settings.ccsbt or records.is_public else "zone"
+    present = records.frame[column].drop_duplicates()
+    empty = [str(area) for area in settings.areas if not among(present, [area]).any()]
+    if not empty:
+        return []
+    finding = Finding(
+        "area-without-records",
+        "warn",
+        f"No selected record is in {listed(empty)}, so the index is of the other areas alone.",
+        "areas",
+        "Check the spelling in areas, or take out what is not wanted.",
+        name="areas have records",
+    )
+    return [finding]
 
 
 def _keep_core_vessels(records: CpueRecords, settings: CoreVessels) -> None:
