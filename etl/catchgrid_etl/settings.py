@@ -1,7 +1,8 @@
 """The building blocks of analysis files and map files."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -34,17 +35,26 @@ def _bare(word: str) -> str:
 
 
 def read_years(given: Any) -> Any:
-    """Read a year, or text such as "2000-2010", as the two ends of a range of years."""
+    """Read a year, text such as "2000-2010", or a list of every year, as a range's two ends."""
     if isinstance(given, list | tuple) and len(given) == 1:
         (given,) = given
     if isinstance(given, list | tuple) and len(given) == 2:
         return given
+    if isinstance(given, list | tuple) and _is_unbroken(given):
+        return (min(given), max(given))
     if given is None or given is False:
         return given
     ends = year_ends(str(given))
     if ends is None:
         raise ValueError('write a year, or the first and last as in "2000-2022" or [2000, 2022]')
     return ends
+
+
+def _is_unbroken(years: Sequence[Any]) -> bool:
+    """Tell whether a list has every year from its least to its greatest, as a `range` has."""
+    if not years or not all(isinstance(year, int | float) for year in years):
+        return False
+    return all(later - earlier == 1 for earlier, later in pairwise(sorted(years)))
 
 
 # Marks a pair as a range of years, which may be written in any of those ways.

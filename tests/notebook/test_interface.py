@@ -11,6 +11,8 @@ import shapely
 from matplotlib.collections import PolyCollection
 
 import catchgrid
+from catchgrid.notebook.inputs import plain
+from catchgrid.runner.files import check_settings
 
 # Catch rates in kg an hour. Every vessel, place and year has a shot at 0.8 and 1.25 times these.
 RATE = {2001: 10.0, 2002: 20.0, 2003: 40.0}
@@ -91,6 +93,59 @@ def test_a_map_shows_the_year_that_was_asked_for(perch):
         perch.map(year=1999)
 
 
+def test_a_map_takes_years_and_names_as_an_analysis_does(perch):
+    for years in ("2002-2010", {2003, 2002}, range(2002, 2004)):
+        assert [ax.get_title() for ax in perch.map(year=years).axes[:2]] == ["2002", "2003"]
+    with pytest.raises(catchgrid.InputError, match="can be chosen by years"):
+        perch.map(years=2002)
+
+
+def test_a_range_of_years_is_those_years_and_no_others(perch):
+    later = PERCH | {"name": "later"}
+    assert catchgrid.run(later | {"years": range(2002, 2005)}, jobs=1).settings["years"] == [
+        2002,
+        2004,
+    ]
+    for skipping in (range(2001, 2004, 2), {2001, 2003}, [2001, 2003, 2004]):
+        with pytest.raises(catchgrid.InputError, match="years is"):
+            catchgrid.run(later | {"years": skipping})
+    with pytest.raises(catchgrid.InputError, match=r"119, \.\.\.\]; give only two"):
+        catchgrid.run(later | {"depth_m": range(100, 500)})
+
+
+def test_a_misspelt_area_is_warned_of(perch):
+    frame = logbook()
+    frame["zone"] = np.where(frame["lon"] < -132, "West", "East")
+    catchgrid.load("logbook", frame, dataset="zones")
+    zoned = PERCH | {"name": "zones", "dataset": "zones"}
+    result = catchgrid.run(zoned | {"areas": ["east", "Wset"]}, jobs=1)
+    assert "No selected record is in Wset," in " ".join(result.warnings)
+
+
+def test_settings_keep_their_labels_digits_and_usual_spelling():
+    given = {"kind": "effdis", "name": "e", "unit": "Fishing days"}
+    given |= {"mean_weight_kg": pd.Series({"swo": 42.0}), "share_inside": np.float32(0.1)}
+    settings = check_settings(plain(given))
+    assert settings.effort_unit == "fishing_days"
+    assert settings.mean_weight_kg == {"SWO": 42}
+    assert settings.share_inside == 0.1
+
+
+def test_a_stocks_row_numbers_are_not_a_fishery(cli, module_database, tmp_path):
+    cli("simulate", "stock", "--out", tmp_path, expect=0)
+    frames = {path.name: pd.read_csv(path) for path in (tmp_path / "stock").iterdir()}
+    assert not catchgrid.load("stock", frames, dry_run=True).warnings
+    frames["catch.csv"] = frames["catch.csv"].reset_index()
+    with pytest.raises(catchgrid.InputError, match="row numbers"):
+        catchgrid.load("stock", frames)
+
+
+def test_sql_takes_the_blanks_and_times_of_pandas(module_database):
+    query = "SELECT %s::int IS NULL, %s::date IS NULL, %s = date '2020-01-31'"
+    given = [pd.NA, pd.NaT, np.datetime64("2020-01-31", "ns")]
+    assert list(catchgrid.sql(query, given).iloc[0]) == [True, True, True]
+
+
 def test_a_result_shows_itself_with_its_name_as_text(perch):
     assert perch.name in repr(perch)
     page = perch._repr_html_()
@@ -122,6 +177,12 @@ def _as_points(frame):
     return geopandas.GeoDataFrame(frame, geometry=points).to_crs(32609)
 
 
+def _late_in_vancouver(frame):
+    """In UTC these times are on the next day."""
+    times = (frame["date"] + pd.Timedelta("23h")).dt.tz_localize("America/Vancouver")
+    return frame.assign(date=times.astype("category"))
+
+
 @pytest.mark.parametrize(
     "reshape",
     [
@@ -133,8 +194,25 @@ def _as_points(frame):
         lambda frame: frame.assign(date=frame["date"].dt.to_period("D")),
         lambda frame: frame.assign(date=frame["date"].dt.date),
         _as_points,
+        lambda frame: pd.DataFrame(_as_points(frame)),
+        lambda frame: frame.astype({"duration_h": pd.SparseDtype(float, 0)}),
+        lambda frame: frame.assign(duration_h=pd.Categorical([pd.Timedelta("2h")] * len(frame))),
+        _late_in_vancouver,
     ],
-    ids=["index", "shuffled", "nullable", "category", "mixed", "period", "dates", "points"],
+    ids=[
+        "index",
+        "shuffled",
+        "nullable",
+        "category",
+        "mixed",
+        "period",
+        "dates",
+        "points",
+        "shapes",
+        "sparse",
+        "timedelta",
+        "zoned",
+    ],
 )
 def test_any_shape_of_frame_gives_the_same_shots(perch, reshape, request):
     dataset = request.node.callspec.id

@@ -19,6 +19,7 @@ def settings(kind, **keys):
         ("2000-2010", (2000, 2010)),
         ("2000 – 2010", (2000, 2010)),
         ([2000, 2010], (2000, 2010)),
+        ([2000, 2001, 2002], (2000, 2002)),
         (2005, (2005, 2005)),
         ([2005], (2005, 2005)),
     ],
@@ -28,7 +29,7 @@ def test_years(kind, years, ends):
 
 
 @pytest.mark.parametrize("kind", [*NEEDED, "stock"])
-@pytest.mark.parametrize("years", ["2000-10", [2000, 2001, 2002], "recent"])
+@pytest.mark.parametrize("years", ["2000-10", [2000, 2001, 2003], "recent"])
 def test_years_that_are_no_range_are_refused(kind, years):
     with pytest.raises(InputError, match="write a year"):
         settings(kind, years=years)

@@ -1,7 +1,7 @@
 """Turn Python's values into what the commands take: files, and the plain values of TOML."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +16,12 @@ from catchgrid_etl.errors import InputError
 def plain(value: Any) -> Any:
     """Give a setting as an analysis file would hold it. A key whose value is None is left out."""
     if isinstance(value, Mapping | pd.Series) and not _is_plain_list(value):
+        _check_years(value.get("years"))
         return {str(key): plain(inner) for key, inner in value.items() if inner is not None}
+    if value is pd.NA or value is pd.NaT:
+        return None
     if isinstance(value, np.generic):
-        return value.item()
+        return _plain_scalar(value)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
@@ -26,9 +29,34 @@ def plain(value: Any) -> Any:
     return value
 
 
+def _plain_scalar(value: np.generic) -> Any:
+    """Give numpy's value as Python's. `item` alone turns a time in nanoseconds into a count."""
+    if isinstance(value, np.datetime64):
+        return plain(pd.Timestamp(value))
+    if isinstance(value, np.timedelta64):
+        return plain(pd.Timedelta(value))
+    if isinstance(value, np.floating):
+        # By its digits, or a float32 of 0.1 would be 0.10000000149.
+        return float(str(value))
+    return value.item()
+
+
+def _check_years(years: Any) -> None:
+    """Refuse two years that were picked out, since as a list they would be a range's ends."""
+    if isinstance(years, range | Set) and len(years) == 2:
+        first, last = sorted(int(year) for year in years)
+        if last - first > 1:
+            raise InputError(
+                f"years is {years!r}, but it cannot skip years. "
+                f'For all from the first to the last, write "{first}-{last}".'
+            )
+
+
 def _is_plain_list(value: Any) -> bool:
     """Tell a column of values from a series that is labelled, as by year or by species."""
-    return isinstance(value, pd.Series) and value.index.name is None
+    if not isinstance(value, pd.Series):
+        return False
+    return value.index.name is None and value.index.inferred_type != "string"
 
 
 def table_file(data: Any, draft: Path) -> Path:
@@ -43,14 +71,36 @@ def table_file(data: Any, draft: Path) -> Path:
         path = draft.with_name(f"{draft.name}.parquet")
         _storable(data).to_parquet(path, index=False)
         return path
-    if isinstance(data, Mapping) and all(isinstance(each, pd.DataFrame) for each in data.values()):
-        draft.mkdir()
-        for name, frame in data.items():
-            if not str(name).replace("-", "_").isidentifier():
-                raise InputError(f'"{name}" is not the name of a table, such as "catch".')
-            table_file(frame, draft / name)
+    if isinstance(data, Mapping):
+        _write_folder(data, draft)
         return draft
     raise InputError(f"Cannot load a {type(data).__name__}; give a path or a pandas DataFrame.")
+
+
+def _write_folder(tables: Mapping[Any, Any], folder: Path) -> None:
+    """Write a stock's frames as a folder of files."""
+    folder.mkdir()
+    for key, frame in tables.items():
+        # The manual and the load's warnings name each table by its file.
+        name = str(key).removesuffix(".csv")
+        if not name.replace("-", "_").isidentifier():
+            raise InputError(f'"{key}" is not the name of a table, such as "catch".')
+        if name != key and name in tables:
+            raise InputError(f'"{name}" and "{key}" are the same table; give only one.')
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f'"{key}" is a {type(frame).__name__}; give a pandas DataFrame.')
+        # Any heading may be a fishery's, so the rows' numbers would be read as its tonnes.
+        if _starts_with_row_numbers(frame):
+            raise InputError(
+                f'"{key}" starts with a column "{frame.columns[0]}", which looks like the row '
+                "numbers that reset_index() or to_csv() leaves. Drop it, or rename it."
+            )
+        table_file(frame, folder / name)
+
+
+def _starts_with_row_numbers(frame: pd.DataFrame) -> bool:
+    is_named_so = not frame.empty and frame.columns[0] in ("index", "level_0", "Unnamed: 0")
+    return is_named_so and pd.api.types.is_integer_dtype(frame.iloc[:, 0])
 
 
 def map_file(given: Any, draft: Path) -> Path:
@@ -76,10 +126,27 @@ def _storable(frame: pd.DataFrame) -> pd.DataFrame:
     if len(repeated):
         raise InputError(f'The frame has two columns named "{repeated[0]}"; rename or drop one.')
     for name in frame.columns:
+        frame[name] = _unpacked(frame[name])
         if _needs_text(frame[name]):
             values = frame[name].astype(object)
             frame[name] = values.map(str).where(values.notna(), None)
+    shapes = [name for name, dtype in frame.dtypes.items() if dtype.name == "geometry"]
+    if shapes and getattr(frame, "active_geometry_name", None) is None:
+        import geopandas
+
+        # A merge or a copy can leave shapes in a plain frame, which cannot write them.
+        frame = geopandas.GeoDataFrame(frame, geometry=shapes[0])
     return frame
+
+
+def _unpacked(column: pd.Series) -> pd.Series:
+    """Undo the ways of saving memory that Parquet refuses, or that lose a time's zone or unit."""
+    dtype = column.dtype
+    if isinstance(dtype, pd.SparseDtype):
+        return column.astype(dtype.subtype)
+    if isinstance(dtype, pd.CategoricalDtype) and dtype.categories.dtype.kind in "mM":
+        return column.astype(dtype.categories.dtype)
+    return column
 
 
 def _needs_text(column: pd.Series) -> bool:

@@ -5,10 +5,10 @@ from functools import partial
 from typing import Any, TypeVar
 
 import matplotlib.figure
-import numpy as np
 import pandas as pd
 
 from catchgrid.notebook import tables
+from catchgrid.notebook.inputs import plain
 from catchgrid.publish.catalogue import is_confidential
 from catchgrid.publish.maps import cell_map
 from catchgrid.publish.presentation import Figure, Layer, presentation_of
@@ -17,7 +17,7 @@ from catchgrid.publish.results import Results
 from catchgrid.publish.units import splitting_columns, unit_columns, unit_of
 from catchgrid_etl.errors import InputError, did_you_mean
 from catchgrid_etl.settings import spelt_as
-from catchgrid_etl.wording import listed
+from catchgrid_etl.wording import listed, year_ends
 
 Item = TypeVar("Item")
 
@@ -56,13 +56,20 @@ def figure(results: Results, title: str | None) -> matplotlib.figure.Figure:
 
 
 def layer_map(
-    results: Results, title: str | None, year: int | Sequence[int] | None, chosen: Mapping[str, Any]
+    results: Results,
+    title: str | None,
+    year: int | str | Sequence[int] | None,
+    chosen: Mapping[str, Any],
 ) -> matplotlib.figure.Figure:
     """Draw the cells of a layer that have the chosen values, with a map for each year."""
     layer, rows = _layer_with_rows(results, title, chosen)
+    choices = []
     for column, value in chosen.items():
         rows = _narrowed(rows, column, value)
-    if year is not None:
+        choices.append(f"{column} {_values_of(rows, column)}")
+    if isinstance(year, str):
+        rows = _narrowed(rows, "year", _years_within(year, rows))
+    elif year is not None:
         rows = _narrowed(rows, "year", year)
     elif "year" in rows:
         rows = _narrowed(rows, "year", rows["year"].max())
@@ -77,7 +84,6 @@ def layer_map(
         drawn = cell_map(results, cells, "value", unit=unit, scale=layer.scale, panel=panel)
         if drawn is None:
             raise InputError(f"No cell of {layer.view} that was chosen has a value to draw.")
-        choices = [f"{column} {value}" for column, value in chosen.items()]
         heading = ", ".join([layer.title, *choices])
         if results.run["confidential"] and not is_confidential(layer.view):
             heading += "\nCells with nothing, or with too few vessels, are blank"
@@ -94,6 +100,11 @@ def _layer_with_rows(
         layers = [_titled(declared, title, "map", results.kind)]
     else:
         layers = [each for each in declared.values() if results.catalogue[each.view].has(*columns)]
+        if declared and not layers:
+            raise InputError(
+                f"No map of a {results.kind} analysis can be chosen by {listed(list(columns))}. "
+                "Use the names of a layer's columns, such as year, flag or species."
+            )
     for layer in layers:
         rows = tables.read(results, layer.view)
         if rows[layer.value].notna().any():
@@ -118,12 +129,28 @@ def _narrowed(rows: pd.DataFrame, column: str, wanted: Any) -> pd.DataFrame:
     """Keep the rows with a value, or any of several. Each must occur."""
     if column not in rows:
         raise InputError(f'The layer has no column "{column}".{did_you_mean(column, rows.columns)}')
-    values = np.atleast_1d(wanted).tolist()
+    given = plain(wanted)
+    present = rows[column].dropna().unique()
+    texts = [each for each in present if isinstance(each, str)]
+    values = [
+        value if value in texts else spelt_as(value, texts)
+        for value in (given if isinstance(given, list) else [given])
+    ]
+    if not values:
+        raise InputError(f"{column} is empty; give any of {_values_of(rows, column)}.")
     for value in values:
         if not (rows[column] == value).any():
             known = _values_of(rows, column)
             raise InputError(f"No cell has {column} {value!r}; they have {known}.")
     return rows[rows[column].isin(values)]
+
+
+def _years_within(span: str, rows: pd.DataFrame) -> list[int] | str:
+    """List the years of a span such as "2000-2010" that have cells, or else keep the span."""
+    ends = year_ends(span)
+    if ends is None or "year" not in rows:
+        return span
+    return list(rows.loc[rows["year"].between(*ends), "year"].unique()) or span
 
 
 def _values_of(rows: pd.DataFrame, column: str) -> str:

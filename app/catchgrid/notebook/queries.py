@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -33,12 +34,12 @@ def sql(query: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None)
         InputError: The database refused the SQL.
         CatchgridError: The database cannot be reached.
     """
-    if isinstance(parameters, str):
+    if isinstance(parameters, str | int | float | np.generic):
         raise InputError(f"parameters is {parameters!r}; give a list, as in [{parameters!r}].")
     if isinstance(parameters, Mapping):
         parameters = {name: plain(value) for name, value in parameters.items()}
-    else:
-        parameters = plain(parameters)
+    elif parameters is not None:
+        parameters = [plain(value) for value in parameters]
     with explained(), connect_to_read() as connection:
         cursor = run_statements(connection, query, parameters)
         if cursor is None:

@@ -126,13 +126,18 @@ class Result:
             return plots.figure(results, title)
 
     def map(
-        self, title: str | None = None, *, year: int | Sequence[int] | None = None, **chosen: Any
+        self,
+        title: str | None = None,
+        *,
+        year: int | str | Sequence[int] | None = None,
+        **chosen: Any,
     ) -> Figure:
         """Draw a layer's cells over the coastline.
 
         Args:
             title: One of `maps`. The default is the first that has cells.
-            year: The year to draw, or several side by side. The default is the last.
+            year: The year to draw, or several side by side, as a list or as "2000-2005". The
+                default is the last.
             **chosen: The value to keep of any other column, such as `flag="JPN"`. As in the
                 report, effort and catch are summed over the rest, and rates are averaged.
 

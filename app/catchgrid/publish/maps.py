@@ -176,7 +176,11 @@ def _norm(values: Array, scale: Scale) -> Normalize:
     if scale == "log":
         # A few near-empty cells would otherwise take up most of the colours.
         top = float(values.max())
-        return LogNorm(min(float(np.quantile(values, 0.02)), top / 10), top)
+        bottom = min(float(np.quantile(values, 0.02)), top / 10)
+        if (values % 1 == 0).all() and top > 1:
+            # Counts have no fractions to colour.
+            bottom = max(bottom, 1.0)
+        return LogNorm(bottom, top)
     if scale == "diverging":
         top = np.abs(values).max() or 1.0
         return Normalize(-top, top)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import reprlib
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -15,6 +16,11 @@ from catchgrid.runner.analysis import Settings, analysis_of
 from catchgrid.runner.spellings import respelt
 from catchgrid_etl.errors import InputError, did_you_mean
 from catchgrid_etl.settings import spelt_as
+
+# Shows a value in an error. A long list, such as Python's range(100, 500), is cut short.
+_SHORT = reprlib.Repr()
+_SHORT.maxlist = _SHORT.maxdict = 20
+_SHORT.maxstring = _SHORT.maxother = 1000
 
 
 class SettingError(InputError):
@@ -81,6 +87,8 @@ def _explained(
     # The project's own validators raise ValueError, whose words need no heading of pydantic's.
     reason = str(fault["ctx"]["error"]) if fault["type"] == "value_error" else fault["msg"]
     reason = reason.rstrip(".")
+    if fault["type"] == "too_long" and fault["ctx"]["max_length"] == 2:
+        reason = "give only two values; a range is written as [first, last]"
     keys = _keys_along(fault["loc"], values)
     if not keys:
         return SettingError(f"{reason}.")
@@ -89,7 +97,8 @@ def _explained(
     if fault["type"] == "extra_forbidden":
         hint = did_you_mean(key, _known_keys(model, tables), "`catchgrid new` shows the keys.")
         return SettingError(f'unknown key "{dotted}".{hint}', key)
-    return SettingError(f"{dotted} is {fault['input']!r}; {reason[0].lower()}{reason[1:]}.", key)
+    given = _SHORT.repr(fault["input"])
+    return SettingError(f"{dotted} is {given}; {reason[0].lower()}{reason[1:]}.", key)
 
 
 def _keys_along(location: tuple[int | str, ...], values: Any) -> list[str]:

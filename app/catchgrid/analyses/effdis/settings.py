@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_
 from catchgrid.analyses.shared.commissions import COMMISSIONS, Commission
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.arrays import Mask
-from catchgrid_etl.settings import AS_YEARS, Positive, Section, Share, Text
+from catchgrid_etl.settings import AS_YEARS, Positive, Section, Share, Text, spelt_as
 
 # The nine tunas and billfishes by which ICCAT's effort is raised unless others are asked for.
 SPECIES = COMMISSIONS["ICCAT"].species
@@ -16,6 +16,11 @@ SPECIES = COMMISSIONS["ICCAT"].species
 
 def _upper(value: Any) -> Any:
     return value.strip().upper() if isinstance(value, str) else value
+
+
+def _unit_name(value: Any) -> Any:
+    """Spell a usual unit as a load does. A rarer one is kept as filed, and so must be exact."""
+    return spelt_as(value, ("hooks", "sets", "fishing_days", "fishing_hours", "days_at_sea"))
 
 
 # A flag, fleet, gear or species, in whatever case it is written.
@@ -67,7 +72,7 @@ class EffdisSettings(Settings):
     method: Literal["raked", "beare2015"] = "raked"
     engine: Literal["catchgrid", "pygam"] = "catchgrid"
     species: tuple[Code, ...] = Field(SPECIES, min_length=1)
-    unit: Text | None = None
+    unit: Annotated[Text, BeforeValidator(_unit_name)] | None = None
     resolution_deg: Literal[1, 5] | None = None
     screening: Literal["default", "beare-2015"] = "default"
     overlap: Literal["largest", "finest", "newest", "all"] = "largest"
