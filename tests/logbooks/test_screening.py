@@ -130,7 +130,7 @@ def test_screening_that_cannot_work_says_why(desk, screening, needs, told):
     [
         "sessf",
         {"years": [2008, 1994]},
-        {"years": [2008]},
+        {"years": [2000, 2004, 2008]},
         {"inland_km": "far"},
         {"max_depth_m": True},
     ],
