@@ -33,6 +33,11 @@ def option_columns(band_basis: Array, contrasts: Array, has_luck: bool) -> Array
     return np.hstack([of_depth, of_type, of_luck]).T.copy()
 
 
+def _sum_over_shots(values: Array, weights: Array) -> Array:
+    """Sum [species, option, shot] with [option, shot] weights, to [species, option]."""
+    return np.asarray(values.transpose(1, 0, 2) @ weights[:, :, None])[:, :, 0].T
+
+
 class Revenue:
     """What each option would earn, for one batch of one year's shots.
 
@@ -114,9 +119,27 @@ class Revenue:
 
         catch_value = np.multiply(sale_price, catch_kg, out=sale_price)
         if self.bend.size:
-            change = elasticity * catch_kg / glut * (1 + elasticity + (1 - elasticity) / glut)
-            np.multiply(catch_value, marginal + change, out=self.bend[species])
+            # bend = catch value × [marginal + β c / glut × (1 + β + (1 - β) / glut)]
+            bend = np.divide(elasticity * (1 - elasticity), glut, out=self.bend[species])
+            bend += elasticity * (1 + elasticity)
+            bend *= catch_kg
+            bend /= glut
+            bend += marginal
+            bend *= catch_value
         np.multiply(catch_value, marginal, out=self.slope[species])
+
+    def gradient(self, weights: Array) -> Array:
+        """Do as `scores` does, summed over the shots too, which takes half the time."""
+        layout = self.layout
+        per_revenue = weights / self.total
+        by_shot = np.einsum("sjn,jn->sn", self.slope, per_revenue)
+        by_option = _sum_over_shots(self.slope, per_revenue)
+        by_column = np.hstack([by_shot @ self.features.T, by_option @ self.options.T])
+        gradient = np.zeros(layout.size)
+        gradient[layout.coefficients] = by_column.ravel()
+        gradient[layout.multiplier] = self.earned.reshape(len(by_shot), -1) @ per_revenue.ravel()
+        gradient[layout.kappa] = np.vdot(self.log, weights)
+        return gradient
 
     def scores(self, weights: Array) -> Array:
         """Sum ∇V / κ over the options, with [option, shot] weights, to [shared parameter, shot]."""
@@ -138,15 +161,20 @@ class Revenue:
         """Do as `scores` does, where only one option of each type has a weight: [type, shot]."""
         layout = self.layout
         n_features, n_shots = self.features.shape
-        shot = np.arange(n_shots)
-        per_revenue = weights / self.total[option, shot]
-        by_log_catch = self.slope[:, option, shot] * per_revenue
+        # `take` keeps the shots contiguous, as indexing by option and shot would not.
+        cells = option * n_shots + np.arange(n_shots)
+        slope = self.slope.reshape(layout.n_species, -1).take(cells, axis=1)
+        earned = self.earned.reshape(layout.n_species, -1).take(cells, axis=1)
+        columns = self.options.take(option, axis=1)
+
+        per_revenue = weights / self.total.take(cells)
+        by_log_catch = slope * per_revenue
         scores = np.zeros((layout.size, n_shots))
         view = scores[layout.coefficients].reshape(layout.n_species, -1, n_shots)
         np.multiply(by_log_catch.sum(axis=1)[:, None], self.features, out=view[:, :n_features])
-        view[:, n_features:] = np.einsum("sgn,cgn->scn", by_log_catch, self.options[:, option])
-        scores[layout.multiplier] = (self.earned[:, option, shot] * per_revenue).sum(axis=1)
-        scores[layout.kappa] = (self.log[option, shot] * weights).sum(axis=0)
+        np.einsum("sgn,cgn->scn", by_log_catch, columns, out=view[:, n_features:])
+        scores[layout.multiplier] = np.einsum("sgn,gn->sn", earned, per_revenue)
+        scores[layout.kappa] = np.einsum("gn,gn->n", self.log.take(cells), weights)
         return scores
 
     def information(self, kappa: float, prior: Array, surprise: Array, gradient: Array) -> Array:
@@ -177,8 +205,8 @@ class Revenue:
 
             # With every species' multiplier.
             of_features = np.einsum("sjn,jn->sn", self.earned, weighted_slope) @ self.features.T
-            by_option = (self.earned.transpose(1, 0, 2) @ weighted_slope[:, :, None])[:, :, 0]
-            upper[rows, layout.multiplier] = np.vstack([of_features.T, self.options @ by_option])
+            of_options = _sum_over_shots(self.earned, weighted_slope) @ self.options.T
+            upper[rows, layout.multiplier] = np.hstack([of_features, of_options]).T
             upper[rows, layout.multiplier.start + species] -= gradient[rows]
 
         earned = self.earned.reshape(layout.n_species, -1)
@@ -186,7 +214,7 @@ class Revenue:
         upper[layout.multiplier, layout.multiplier] = products - np.diag(
             gradient[layout.multiplier]
         )
-        upper[:, layout.kappa] = kappa**2 * self.scores(prior * self.log).sum(axis=1) - gradient
+        upper[:, layout.kappa] = kappa**2 * self.gradient(prior * self.log) - gradient
         return np.triu(upper) + np.triu(upper, 1).T
 
     def _outer_products(self, weights: Array) -> Array:

@@ -30,6 +30,9 @@ from catchgrid_etl.arrays import Array
 _LARGEST_LOG_DISPERSION = 25.0
 # Just under the 32 MB up to which glibc adapts to the blocks that it sees.
 _LARGE_BLOCK_BYTES = 31 * 2**20
+# NumPy copies a row that it broadcasts, if several fit its buffer. That doubles the time of an
+# operation on a batch, so the buffer is made shorter than most batches.
+_BUFFER_CELLS = 256
 
 
 @dataclass(frozen=True)
@@ -141,8 +144,10 @@ class MixtureLikelihood:
         quota = self.quota(values)
         gradient = np.zeros(self.layout.size)
         log_likelihood = self._add_normalisers(values, gradient, information)
-        for year, batches in self._batches_by_year:
-            log_likelihood += self._add_year(year, batches, values, quota, gradient, information)
+        with np.errstate():  # which puts the buffer's size back afterwards
+            np.setbufsize(_BUFFER_CELLS)
+            for year, shots in self._batches_by_year:
+                log_likelihood += self._add_year(year, shots, values, quota, gradient, information)
         return log_likelihood, gradient
 
     def _add_year(

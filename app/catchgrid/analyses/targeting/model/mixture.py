@@ -112,19 +112,21 @@ class Mixture:
         self.surprise = -self.option_prior
         self.surprise[fished] += self.posterior
         self._by_preference = self.contrasts.T @ (self.posterior - self.type_prior)
-        self._choice_scores: Array = np.zeros((self.catches.layout.size, 1))
+        self._choice_gradient: Array = np.zeros(self.catches.layout.size)
         if self.revenue:
-            self._choice_scores = self.kappa * self.revenue.scores(self.surprise)
+            self._choice_gradient = self.kappa * self.revenue.gradient(self.surprise)
 
     def gradient(self) -> Array:
         """Sum the gradient by the shared parameters over the shots."""
-        gradient = self.catches.gradient(self.state_posterior) + self._choice_scores.sum(axis=1)
+        gradient = self.catches.gradient(self.state_posterior) + self._choice_gradient
         gradient[self.catches.layout.fleet] = (self._fleet_design @ self._by_preference.T).ravel()
         return np.asarray(gradient)
 
     def shared_scores(self) -> Array:
         """Give each shot's gradient by the shared parameters: [shared, shot]."""
-        scores = self.catches.scores(self.state_posterior) + self._choice_scores
+        scores = self.catches.scores(self.state_posterior)
+        if self.revenue:
+            scores += self.kappa * self.revenue.scores(self.surprise)
         scores[self.catches.layout.fleet] = self._by_fleet(self._by_preference)
         return scores
 
@@ -181,7 +183,7 @@ class Mixture:
         if self.revenue:
             mean_score = self.kappa * self.revenue.scores(self.option_prior)
             shared += self.revenue.information(
-                self.kappa, self.option_prior, self.surprise, self._choice_scores.sum(axis=1)
+                self.kappa, self.option_prior, self.surprise, self._choice_gradient
             )
             shared -= mean_score @ mean_score.T
             prior_by_band = self.option_prior.reshape(-1, n_types, n_shots)

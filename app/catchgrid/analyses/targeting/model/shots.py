@@ -10,8 +10,9 @@ import numpy as np
 
 from catchgrid_etl.arrays import Array, Index, Mask
 
-# Options times shots in one batch: a few such arrays of doubles fit a core's cache.
-_BATCH_CELLS = 48_000
+# Options times shots in one batch, between the costs of Python's overhead and of missing the
+# cache. Timed on the fishery of `benchmarks.targeting.speed`.
+_BATCH_CELLS = 80_000
 _FEWEST_BATCH_SHOTS = 64  # a judgement: below this, Python's overhead outweighs the cache
 _MOST_BATCH_SHOTS = 1536  # a judgement: the arrays of [parameter, shot] must stay small too
 
