@@ -16,9 +16,8 @@ from catchgrid.analyses.targeting.fitting.starts import (
     in_form,
     plain_start,
 )
-from catchgrid.analyses.targeting.model.curvature import InverseInformation
 from catchgrid.analyses.targeting.model.likelihood import MixtureLikelihood, ObjectivePoint
-from catchgrid.analyses.targeting.model.parameters import CatchForm
+from catchgrid.analyses.targeting.model.parameters import CatchForm, ParameterLayout
 from catchgrid.analyses.targeting.model.penalties import MixturePrior
 from catchgrid.analyses.targeting.model.shots import ShotArrays
 from catchgrid.analyses.targeting.prepare.terms import CatchTerms
@@ -28,7 +27,7 @@ from catchgrid_etl.arrays import Array, Index
 # Starts are compared on a sample, for speed. Its sizes, and the limits below, are judgements.
 _SAMPLED_SHOTS_PER_TYPE = 1200
 _FEWEST_SAMPLED_CATCHES = 50  # of any species; a rarer one needs all the shots
-_ROUGH_BANDS = 5  # the depth bands are merged into this many for the first Hessian
+_ROUGH_BANDS = 5  # the depth bands are merged into this many for the first steps on all shots
 _ROUGH_STEPS = 64  # the most for one start, or for the refit without one fold
 _FIRST_START_CLUSTERINGS = 8  # the first start is the best of these; the others add variety
 _LUCK_Z = 3.0  # the standard errors by which species must go together for luck to be added
@@ -135,19 +134,10 @@ def solve(problem: MixtureProblem, n_types: int) -> MixtureSolution:
 
     form = likelihood.layout.form
     start = best.point.vector
-    rougher = None
     if sample.conditions.choice:
-        start = _with_choice(MixtureLikelihood(sample, problem.prior, n_types, form), start, steps)
-        merged = problem.shots.with_fewer_bands(_ROUGH_BANDS)
-        rougher = MixtureLikelihood(merged, problem.prior, n_types, form)
+        start = _with_choice(problem, sample, likelihood.layout, start, steps)
     whole = MixtureLikelihood(problem.shots, problem.prior, n_types, form)
-    if rougher and n_types > 1 and problem.prior.fleet_drift_sd is not None:
-        # Drift and quota can explain the same change of aim. With both free, steps from far off
-        # wander between them, so most of the way is gone without drift.
-        guide = InverseInformation(_without_fleet_drift(rougher).information(start))
-        start = approach(_without_fleet_drift(whole), start, 1, guide).vector
-        rougher = None
-    optimum = minimise(whole, start, problem.max_steps, rougher)
+    optimum = minimise(whole, start, problem.max_steps)
     return MixtureSolution(optimum, len(starts), agreeing)
 
 
@@ -190,23 +180,31 @@ def _best_form(
     return min((rival.onward(steps) for rival in hopeful), key=lambda rival: rival.misfit)
 
 
-def _with_choice(likelihood: MixtureLikelihood, of_catches: Array, steps: int) -> Array:
-    """Go from an optimum of the catches alone to a rough one with the choice model.
+def _with_choice(
+    problem: MixtureProblem,
+    sample: ShotArrays,
+    layout: ParameterLayout,
+    of_catches: Array,
+    steps: int,
+) -> Array:
+    """Go from an optimum of the sample's catches to a rough one of all shots and their choices.
 
-    The fleet's preferences are held at zero, so that revenue first explains all that it can.
+    Drift and quota can explain the same change of aim, and steps from far off would wander between
+    them. So the fleet's preferences are held at zero, and revenue first explains all that it can.
     """
+    prior = replace(problem.prior, fleet_drift_sd=None)
     start = of_catches.copy()
-    values = likelihood.layout.unpack(start)
+    values = layout.unpack(start)
     values.fleet_preference[:] = 0
     values.depth_preference[:] = 0
-    return approach(_without_fleet_drift(likelihood), start, steps).vector
+    of_sample = MixtureLikelihood(sample, prior, layout.n_types, layout.form)
+    start = approach(of_sample, start, steps).vector
 
-
-def _without_fleet_drift(likelihood: MixtureLikelihood) -> MixtureLikelihood:
-    """Make a likelihood of the same shots in which the fleet's preferences are held at zero."""
-    prior = replace(likelihood.prior, fleet_drift_sd=None)
-    layout = likelihood.layout
-    return MixtureLikelihood(likelihood.shots, prior, layout.n_types, layout.form)
+    # Most of what remains is the sample's error, which one Hessian's steps take out. Those are far
+    # quicker with few bands.
+    merged = problem.shots.with_fewer_bands(_ROUGH_BANDS)
+    of_merged = MixtureLikelihood(merged, prior, layout.n_types, layout.form)
+    return approach(of_merged, start, max_steps=1).vector
 
 
 def _rough_sample(shots: ShotArrays, n_types: int, random: np.random.Generator) -> ShotArrays:

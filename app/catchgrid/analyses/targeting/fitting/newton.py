@@ -72,23 +72,13 @@ class _PastStep:
         return float(self.moved @ self.gradient_change)
 
 
-def minimise(
-    likelihood: MixtureLikelihood,
-    start: Array,
-    max_steps: int,
-    rougher: MixtureLikelihood | None = None,
-) -> MixtureOptimum:
-    """Go downhill from `start` to an optimum, and prove with the exact Hessian that it is one.
-
-    `rougher`, a quicker likelihood of the same shots, gives the first Hessian.
-    """
+def minimise(likelihood: MixtureLikelihood, start: Array, max_steps: int) -> MixtureOptimum:
+    """Go downhill from `start` to an optimum, and prove with the exact Hessian that it is one."""
     point = likelihood.at(start)
     steps = 0
     retunings = 0
     while True:
-        is_exact = rougher is None
-        of_shots = (rougher or likelihood).information_of_shots(point.vector)
-        rougher = None
+        of_shots = likelihood.information_of_shots(point.vector)
         covariance = InverseInformation(of_shots + likelihood.penalty.information(point.vector))
         settled = retunings < _MOST_RETUNINGS
         if covariance.definite and settled:
@@ -99,12 +89,12 @@ def minimise(
                 covariance = changed.covariance
                 retunings += 1
         promised_fall = point.gradient @ covariance.times(point.gradient) / 2
-        if promised_fall < _TOLERANCE and covariance.definite and is_exact:
+        if promised_fall < _TOLERANCE and covariance.definite:
             return MixtureOptimum(likelihood, point, covariance, True, settled, steps)
         # Near a saddle the gradient is small too; going on leads away from it.
         tolerance = _TOLERANCE if covariance.definite else 0.0
         descent = _descend(likelihood, point, covariance, max_steps - steps, tolerance)
-        if descent.steps == 0 and is_exact:
+        if descent.steps == 0:
             return MixtureOptimum(likelihood, point, covariance, False, settled, steps)
         point = descent.point
         steps += descent.steps
