@@ -22,6 +22,7 @@ plugins:
           paths: [app, etl]
           options:
             preload_modules: [catchgrid_etl]
+            filters: public
             show_root_heading: true
             show_source: false
             separate_signature: true
