@@ -226,7 +226,7 @@ def _add_proxy(records: CpueRecords, setup: ModelSetup, settings: Targeting, see
             "targeting-is-circular",
             "warn",
             f"The catch of {records.species} helps to define its own covariate, so a change in its "
-            "abundance is read as a change of aim. Even if nobody targets, that can erase most of "
+            "abundance is read as a change of aim. Even if nobody targets, that can erase much of "
             "a true decline.",
             records.species,
             "Compare with leave_out = true, and with a targeting analysis.",
