@@ -149,7 +149,7 @@ def test_vessels_are_shown_only_on_request(owner, page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
-    [(["effdis"], "These have: "), (["effdis-ll", "--confidential"], "needs a login with")],
+    [(["effdis"], "These have: "), (["effdis-ll", "--confidential"], "need a login with")],
 )
 def test_a_refusal_leaves_the_last_report(reader, cli, tmp_path, arguments, complaint):
     (out := tmp_path / "report.html").write_text("before")

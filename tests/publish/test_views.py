@@ -90,6 +90,7 @@ def test_every_declared_view_and_column_exists(owner):
     for presentation in presentations():
         layers += presentation.layers
         for table in presentation.tables:
-            assert catalogue[table.view].has("analysis", *table.columns, *table.order_by), table
+            sorted_by = [key.removeprefix("-") for key in table.order_by]
+            assert catalogue[table.view].has("analysis", *table.columns, *sorted_by), table
     for layer in layers:
         assert catalogue[layer.view].has("id", "geom", layer.value, *splitting_columns(layer))

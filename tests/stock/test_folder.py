@@ -93,6 +93,7 @@ def cell(column, value, row=1):
         ("catch", cell("Surface", "about 90"), 'line 3: Surface is "about 90"'),
         ("catch", cell("Year", 1990), "line 3: repeats line 2"),
         ("catch", lambda rows: rows.drop(5), "has no row for 1995"),
+        ("catch", lambda rows: rows.reset_index(names="X"), "looks like the row numbers"),
         ("catch", "Year,Longline\n", "holds no rows"),
         ("mean_length", lambda rows: rows.drop(columns="4"), "no column for age 4"),
         ("age_freq", cell("Fishery", "3"), "(1 Longline, 2 Surface)"),

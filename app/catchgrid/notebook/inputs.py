@@ -89,18 +89,7 @@ def _write_folder(tables: Mapping[Any, Any], folder: Path) -> None:
             raise InputError(f'"{name}" and "{key}" are the same table; give only one.')
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f'"{key}" is a {type(frame).__name__}; give a pandas DataFrame.')
-        # Any heading may be a fishery's, so the rows' numbers would be read as its tonnes.
-        if _starts_with_row_numbers(frame):
-            raise InputError(
-                f'"{key}" starts with a column "{frame.columns[0]}", which looks like the row '
-                "numbers that reset_index() or to_csv() leaves. Drop it, or rename it."
-            )
         table_file(frame, folder / name)
-
-
-def _starts_with_row_numbers(frame: pd.DataFrame) -> bool:
-    is_named_so = not frame.empty and frame.columns[0] in ("index", "level_0", "Unnamed: 0")
-    return is_named_so and pd.api.types.is_integer_dtype(frame.iloc[:, 0])
 
 
 def map_file(given: Any, draft: Path) -> Path:

@@ -85,6 +85,13 @@ class StockSheet:
         """List the unread columns, less those that hold only remarks."""
         return [name for name in self.unread() if not self._is_words(name)]
 
+    def counts_rows(self, column: str) -> bool:
+        """Tell whether a column holds three or more successive whole numbers, in any order."""
+        cells = [cell or "" for cell in self._cells(column)]
+        if len(cells) < 3 or not all(cell.isdecimal() for cell in cells):
+            return False
+        return bool((np.diff(sorted(map(int, cells))) == 1).all())
+
     def _is_words(self, column: str) -> bool:
         cells = [cell for cell in self._cells(column) if cell is not None]
         return bool(cells) and all(cell[:1].isalpha() for cell in cells)

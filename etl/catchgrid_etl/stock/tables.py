@@ -50,6 +50,11 @@ def _named_columns(sheet: StockSheet, meaning: str) -> list[str]:
     names = sheet.value_columns()
     if not names:
         raise InputError(f"{sheet.name}: needs a column for each {meaning} beside Year.")
+    if names[0] == sheet.header[0] and sheet.counts_rows(names[0]):
+        raise InputError(
+            f'{sheet.name}: its first column, "{names[0]}", looks like the row numbers that R and '
+            f"pandas write, and would be read as a {meaning}. Take it out, or move it after Year."
+        )
     return names
 
 

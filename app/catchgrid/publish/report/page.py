@@ -122,7 +122,7 @@ def _map_item(results: Results, layer: Layer) -> PageItem | None:
     maps = maps_of(results, layer)
     if not maps:
         # A map that is empty because of the rule on confidentiality says so.
-        why = layer.caption(results) if layer.caption else ""
+        why = layer.caption(results) if layer.caption and results.run["confidential"] else ""
         return PageItem(layer.title, why) if why else None
     meaning = results.catalogue[layer.view].meanings[layer.value]
     caption = re.sub(r"\bin (effort_)?unit\b", "in the legend's unit", meaning)
