@@ -34,8 +34,8 @@ class Layer:
     for the default style, which is made before there are data. The QGIS project leaves out an
     optional layer that has no rows. An outlined one has edges drawn, and in QGIS no fill.
     With `sums_years`, the report's map opens on the sum of all years. `caption` words what stands
-    above that map, in place of the comment of the column `value`; for a confidential run it is shown
-    even if no cell is.
+    above that map, in place of the comment of the column `value`; for a confidential run it is
+    shown even if no cell is.
     """
 
     view: str
