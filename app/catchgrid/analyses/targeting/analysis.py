@@ -8,6 +8,7 @@ from catchgrid.analyses.shared.cells import cell_size_deg, rectangle_findings
 from catchgrid.analyses.shared.shots import SHOT_LOADS
 from catchgrid.analyses.targeting.fitting.selection import chosen_by
 from catchgrid.analyses.targeting.pipeline import fit_all, problem_of
+from catchgrid.analyses.targeting.prepare.season import SEASON_CHECK
 from catchgrid.analyses.targeting.read import read_selected
 from catchgrid.analyses.targeting.read_drivers import read_drivers
 from catchgrid.analyses.targeting.results import checks, indices, residuals, tables
@@ -56,6 +57,7 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
     has_prices = economy.drivers.has_prices
     doubts = [
         *checks.one_type_findings(problem, species),
+        *checks.fleet_findings(frame),
         *selection_findings(fits, chosen, settings.choose_by, series, has_prices),
         *evidence_findings(chosen, series, has_vessels, has_prices),
         *residuals.residual_findings(ranks, species, chosen, settings.families),
@@ -71,6 +73,7 @@ def run(settings: TargetingSettings, context: Context) -> Outcome:
         *checks.pull_findings(pulls, chosen),
         *doubts,
     ]
+    doubts += [found for found in shots.findings if found.code == SEASON_CHECK]
     series = indices.with_doubts(series, fits, chosen, checks.pulled_species(pulls), doubts)
 
     ranking = tables.fit_table(fits, chosen)

@@ -18,7 +18,7 @@ from catchgrid.analyses.targeting.fitting.selection import more_may_be_better
 from catchgrid.analyses.targeting.model.penalties import MixturePrior
 from catchgrid.analyses.targeting.prepare.assemble import assemble
 from catchgrid.analyses.targeting.prepare.drivers import Drivers
-from catchgrid.analyses.targeting.prepare.terms import ALONG, DEPTH, CatchTerms
+from catchgrid.analyses.targeting.prepare.terms import ALONG, DEPTH, SEASON, CatchTerms
 from catchgrid.analyses.targeting.settings import MixtureSettings
 from catchgrid.parallel import Map, in_turn
 from catchgrid_etl.arrays import Index
@@ -48,7 +48,8 @@ def problem_of(
     )
 
     # The workers are sent only the columns that they need.
-    columns = ["year", "period", "effort", ALONG, DEPTH, *(f"kg_{name}" for name in species)]
+    catches = [f"kg_{name}" for name in species]
+    columns = ["year", "period", "effort", ALONG, SEASON, DEPTH, *catches]
     fit_species = partial(_fit_species, frame.filter(columns), terms, settings)
     one_type = parallel(fit_species, species, "one-type models")
 
@@ -94,10 +95,11 @@ def _require_enough(frame: pd.DataFrame, terms: CatchTerms, settings: MixtureSet
                 f'"{name}" is caught in {n_catches} of the {len(frame):,} shots and needs '
                 f"{_FEWEST_CATCHES}; leave it out of species, or select more shots."
             )
+    splines = [name for name in terms.splines if name != SEASON]
     for name, sp in settings.sp.items():
-        if len(sp) != len(terms.splines):
+        if len(sp) != len(splines):
             raise InputError(
-                f"sp.{name} needs one value for each spline ({', '.join(terms.splines) or 'none'}) "
+                f"sp.{name} needs one value for each spline ({', '.join(splines) or 'none'}) "
                 f"and has {len(sp)}."
             )
 
@@ -106,7 +108,12 @@ def _fit_species(
     frame: pd.DataFrame, terms: CatchTerms, settings: MixtureSettings, species: str
 ) -> OneTypeFit:
     power = settings.fixed_power(species)
-    return fit_one_type(frame, terms, species, power, settings.sp.get(species))
+    sp: list[float | None] | None = None
+    if species in settings.sp:
+        # The season's smoothness is always estimated, since the data decide if it has a spline.
+        given = iter(settings.sp[species])
+        sp = [None if name == SEASON else next(given) for name in terms.splines]
+    return fit_one_type(frame, terms, species, power, sp)
 
 
 def _deal_folds(frame: pd.DataFrame, n_folds: int, seed: int) -> Index:

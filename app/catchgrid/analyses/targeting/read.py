@@ -9,6 +9,7 @@ import pandas as pd
 from catchgrid.analyses.shared.shots import Shots, read_shots
 from catchgrid.analyses.targeting.prepare.assemble import in_order
 from catchgrid.analyses.targeting.prepare.drivers import years_of
+from catchgrid.analyses.targeting.prepare.season import with_season
 from catchgrid.analyses.targeting.prepare.terms import ALONG, DEPTH
 from catchgrid.analyses.targeting.settings import TargetingSettings
 from catchgrid.runner.context import Context
@@ -55,7 +56,8 @@ def read_selected(context: Context, settings: TargetingSettings) -> Shots:
     """Read the shots that the settings select.
 
     The frame is `in_order`, with `effort` and `period`. It has `ALONG` and `DEPTH` only where
-    the logbook can give them; then a shot that lacks one is screened out.
+    the logbook can give them; then a shot that lacks one is screened out. It has `SEASON`
+    only if the model is to have that spline.
     """
     logbook_has = context.read(_SHOTS_WITH_EACH, [settings.dataset]).iloc[0] > 0
     along = settings.along
@@ -94,7 +96,8 @@ def read_selected(context: Context, settings: TargetingSettings) -> Shots:
         findings.append(_NO_DEPTHS)
     findings.extend(_blank_findings(frame))
     frame["period"] = frame["period"].fillna("unknown")
-    return replace(shots, frame=in_order(frame), findings=findings)
+    frame, of_season = with_season(in_order(frame), settings.season)
+    return replace(shots, frame=frame, findings=[*findings, *of_season])
 
 
 def _subset(settings: TargetingSettings) -> list[Keep]:

@@ -30,6 +30,7 @@ _PAPERS_MODEL = {
     "drift": False,
     "types_by_depth": False,
     "luck": False,
+    "season": False,
     "choose_by": "bic",
     "errors": "shots",
 }
@@ -132,6 +133,7 @@ class MixtureSettings(Section):
     luck: bool | Literal["auto"] = "auto"
     estimate_concentration: bool = False
     drift: bool | Literal["auto"] = "auto"
+    season: bool | Literal["auto"] = "auto"
 
     @model_validator(mode="before")
     @classmethod

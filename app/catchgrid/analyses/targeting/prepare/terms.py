@@ -2,6 +2,8 @@
 
     year + period of day + s(along coast) + s(depth) + offset(log effort)
 
+A spline of the day of the year is added where `season` asks for it.
+
 The splines are built on the very bases that `catchgrid.gam` uses, so that a species' own GAM can
 hand its coefficients and its smoothness to the mixture.
 """
@@ -15,17 +17,18 @@ from catchgrid.gam.formula.columns import Columns
 from catchgrid.gam.formula.terms import parse
 from catchgrid_etl.arrays import Array, Mask
 
-# The columns of a frame of shots that the two splines are of.
+# The columns of a frame of shots that the splines are of.
 ALONG = "along_km"
+SEASON = "day_of_year"
 DEPTH = "depth_m"
-_FEWEST_KNOTS = 3  # a cubic regression spline needs as many
+FEWEST_KNOTS = 3  # a cubic regression spline needs as many
 
 
 class CatchTerms:
-    """Year, then `period`, `along_km` and `depth_m` as far as a frame has them and they vary.
+    """Year, then `period` and the splines' columns, as far as a frame has them and they vary.
 
     Coefficients come in this order: an effect for each year, one for each period of day after
-    the first, the along-coast spline, and the depth spline.
+    the first, and the splines along the coast, of the season and of depth.
 
     Attributes:
         years: Those with shots, in order.
@@ -45,9 +48,9 @@ class CatchTerms:
         if len(self.periods) > 1:
             parts.append("factor(period)")
         self.splines = {}
-        for name in (ALONG, DEPTH):
+        for name in (ALONG, SEASON, DEPTH):
             size = min(knots, frame[name].nunique()) if name in frame else 0
-            if size >= _FEWEST_KNOTS:
+            if size >= FEWEST_KNOTS:
                 parts.append(f"s({name}, bs='cr', k={size})")
                 smooth = parse(f"~ {parts[-1]}").smooths[0]
                 self.splines[name] = smooth_blocks(smooth, Columns(frame), {}, select=False)[0]
@@ -62,9 +65,10 @@ class CatchTerms:
         return np.ascontiguousarray(table.values[table.index].T)
 
     def features(self, frame: pd.DataFrame) -> Array:
-        """Build `ShotArrays.features`: ones, the periods of day, and the along-coast spline."""
+        """Build `ShotArrays.features`: ones, the periods of day, and the splines but depth's."""
         periods = [frame["period"].to_numpy() == period for period in self.periods[1:]]
-        return np.vstack([np.ones(len(frame)), *periods, self.basis(ALONG, frame)])
+        splines = [self.basis(name, frame) for name in (ALONG, SEASON)]
+        return np.vstack([np.ones(len(frame)), *periods, *splines])
 
     @property
     def is_location(self) -> Mask:

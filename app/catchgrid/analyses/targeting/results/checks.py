@@ -9,6 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import connected_components
 
 from catchgrid.analyses.shared.checks import fit_check
 from catchgrid.analyses.shared.index_flags import NOT_CONVERGED
@@ -22,7 +24,7 @@ from catchgrid.analyses.targeting.fitting.soundness import (
 from catchgrid.analyses.targeting.fitting.variances import CONCENTRATION_LIMITS
 from catchgrid.analyses.targeting.model.penalties import HIGHEST_POWER, LOWEST_POWER
 from catchgrid_etl.findings import Finding, check
-from catchgrid_etl.wording import counted
+from catchgrid_etl.wording import counted, year_spans
 
 # These are judgements.
 _CLEAR_CERTAINTY = 0.7  # the mean posterior that a type's own shots should give it
@@ -56,6 +58,26 @@ def one_type_findings(problem: MixtureProblem, species: Sequence[str]) -> list[F
     if problem.terms.period_is_confounded:
         findings.append(_PERIOD_LEFT_OUT)
     return findings
+
+
+def fleet_findings(frame: pd.DataFrame) -> list[Finding]:
+    """Check that vessels link all the years, since only they tell fishing power from abundance.
+
+    Shots without a vessel link nothing, and have a warning of their own.
+    """
+    fished = frame.groupby(["year", "vessel"]).size().unstack(fill_value=0)
+    if len(fished.columns) < 2:
+        return []
+    n_groups, group = connected_components((fished @ fished.T).to_numpy() > 0)
+    detail = ""
+    if n_groups > 1:
+        spans = "; ".join(year_spans(fished.index[group == number]) for number in range(n_groups))
+        detail = (
+            f"No vessel fished in more than one of these sets of years: {spans}. Their fleets are "
+            "taken to be equally strong, so any gain in fishing power is read as more fish."
+        )
+    mend = "If vessels were renamed, give each one name. Otherwise fit each set of years apart."
+    return [check("vessels-link-the-years", n_groups == 1, detail, subject="shots", mend=mend)]
 
 
 def choice_pulls(one_type: MixtureFit, species: Sequence[str]) -> dict[str, float]:
