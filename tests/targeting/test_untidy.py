@@ -70,6 +70,19 @@ def test_shots_that_repeat_within_a_trip_add_no_certainty():
     assert variance(replace(four_times, errors_by_trip=False)) == pytest.approx(plain / 4, rel=0.05)
 
 
+def test_years_without_a_species_do_not_widen_its_other_years_errors():
+    logbook = simulate_untidy(UntidyPlan("gamma", 1, **SMALL), seed=1).logbook
+    is_late = logbook["year"] > logbook["year"].min() + 1
+    unrecorded = logbook.assign(kg_AAA=logbook["kg_AAA"].where(is_late, 0.0))
+    contrast = np.array([0, 0, -1, 0, 1])
+
+    def error(frame):
+        problem, _ = problem_for(frame, catches="tweedie", luck=False)
+        return np.sqrt(fit_types(problem, 1).covariance[0] @ contrast @ contrast)
+
+    assert error(unrecorded) == pytest.approx(error(logbook), rel=0.2)
+
+
 def test_with_nobody_targeting_only_the_proxies_with_the_species_hide_its_decline(monkeypatch):
     plan = replace(comparison.PLANS["untargeted"], shots=1500, trip_sd=0.0, hot_spot=0)
     monkeypatch.setitem(comparison.PLANS, "untargeted", plan)

@@ -33,7 +33,13 @@ def covariance_by_trip(optimum: MixtureOptimum) -> Array:
         middle += scores.T @ scores * len(scores) / max(len(scores) - 1, 1)
     covariance: Array = plain @ middle @ plain
 
-    for places in layout.positions.coefficients[:, : layout.n_years]:
+    shots = likelihood.shots
+    year_places = layout.positions.coefficients[:, : layout.n_years]
+    for every_year, catch_kg in zip(year_places, shots.catch_kg, strict=True):
+        # The huge error of a year without catch would spread to the others when they are centred.
+        places = every_year[np.unique(shots.year[catch_kg > 0])]
+        if len(places) < 2:
+            continue
         years = np.ix_(places, places)
         covariance[places, places] += _shortfall(covariance[years], plain[years])
     return covariance
