@@ -77,7 +77,7 @@ def test_years_without_a_species_do_not_widen_its_other_years_errors():
     contrast = np.array([0, 0, -1, 0, 1])
 
     def error(frame):
-        problem, _ = problem_for(frame, catches="tweedie", luck=False)
+        problem, _ = problem_for(frame, catches="delta-lognormal", luck=False)
         return np.sqrt(fit_types(problem, 1).covariance[0] @ contrast @ contrast)
 
     assert error(unrecorded) == pytest.approx(error(logbook), rel=0.2)
