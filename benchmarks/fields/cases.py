@@ -112,6 +112,6 @@ def of_logbook(logbook, grid, spatiotemporal="ar1", knots=200) -> Case:
     return Case(records, grid, LOGBOOK_TERMS, "tweedie", spatiotemporal, knots, held)
 
 
-def simulated(records, years, knots, spatiotemporal="iid") -> Case:
-    fishery = simulate(1, records=records, years=years)
+def simulated(records, years, knots, spatiotemporal="iid", seed=1) -> Case:
+    fishery = simulate(seed, records=records, years=years)
     return of_logbook(fishery.logbook, fishery.grid, spatiotemporal, knots)

@@ -43,10 +43,10 @@ def compare(name, case, built):
     )
 
 
-def scaling():
+def scaling(seed):
     for spatiotemporal in ("iid", "ar1"):
         for records, years in ((RECORDS, YEARS), (10 * RECORDS, YEARS), (RECORDS, 2 * YEARS)):
-            cpu_s = timed(cases.simulated(records, years, KNOTS, spatiotemporal))[1]
+            cpu_s = timed(cases.simulated(records, years, KNOTS, spatiotemporal, seed))[1]
             print(
                 f"{spatiotemporal}, {records:,} records, {years} years: {cpu_s:.1f} s, "
                 f"{peak_memory_mb():.0f} MB at most so far",
@@ -58,6 +58,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--no-peer", action="store_true")
     parser.add_argument("--no-scaling", action="store_true")
+    parser.add_argument("--seed", type=int, default=1, help="of the fisheries of other sizes")
     options = parser.parse_args()
     data = Path(os.environ["CATCHGRID_REFERENCE_DATA"])
     cases.solve(cases.simulated(500, 3, 30))  # so that no import is timed
@@ -67,7 +68,7 @@ def main():
             compare(name, cases.frozen(data, name), built)
         compare(f"{RECORDS:,} records", cases.simulated(RECORDS, YEARS, KNOTS), built)
     if not options.no_scaling:
-        scaling()
+        scaling(options.seed)
 
 
 if __name__ == "__main__":
