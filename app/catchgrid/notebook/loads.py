@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -36,7 +36,7 @@ class Loaded:
 
     files: pd.DataFrame
     checks: pd.DataFrame
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str]
 
     def __repr__(self) -> str:
         lines = [*self.files.get("message", []), *(f"warning: {text}" for text in self.warnings)]

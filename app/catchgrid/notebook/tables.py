@@ -8,9 +8,7 @@ from catchgrid.publish.presentation import presentation_of
 from catchgrid.publish.provenance import PROVENANCE
 from catchgrid.publish.results import Results
 from catchgrid_etl.errors import InputError, did_you_mean
-
-# Every layer is in longitude and latitude.
-_WGS84 = 4326
+from catchgrid_etl.geography.shapes import LON_LAT_SRID
 
 
 def names(results: Results) -> list[str]:
@@ -23,18 +21,13 @@ def names(results: Results) -> list[str]:
 def read(results: Results, name: str | None) -> pd.DataFrame:
     """Read a run's rows of a view, by default its main one, in the order of the report."""
     orders = _orders(results)
-    view = next(iter(orders)) if name is None else full_name(name)
+    view = next(iter(orders)) if name is None else f"pub.{name.removeprefix('pub.')}"
     if view not in orders:
         known = names(results)
         hint = did_you_mean(str(name), known, f"Its tables are {', '.join(known)}.")
         raise InputError(f'A {results.kind} analysis has no table "{name}".{hint}')
     frame = results.read(results.select(view, orders[view], geometry=True))
-    return with_geometry(frame, ["geom"] if "geom" in frame else [], _WGS84)
-
-
-def full_name(name: str) -> str:
-    """Put the schema before a view's name, unless it is there."""
-    return f"pub.{name.removeprefix('pub.')}"
+    return with_geometry(frame, ["geom"] if "geom" in frame else [], LON_LAT_SRID)
 
 
 def _orders(results: Results) -> dict[str, tuple[str, ...]]:

@@ -7,6 +7,8 @@ from catchgrid_etl.wording import listed, year_spans
 
 # More spans of missing years than this are counted, and left for the figures to show.
 _MOST_SPANS = 10
+# From this ratio on, a multiple is easier to read than a percentage.
+_FOLD_RATIO = 2
 
 
 def rounded(value: float) -> str:
@@ -30,26 +32,30 @@ def interval(low: float | None, high: float | None) -> str:
 
 def compared(ratio: float) -> str:
     """Word a ratio, to go before what it is a ratio to: "12% below", "2.5 times"."""
-    if ratio >= 2:
+    if ratio >= _FOLD_RATIO:
         return f"{ratio:,.1f} times"
-    percent = round(100 * abs(ratio - 1))
-    if percent == 0:
+    gap = _gap_from_one(ratio)
+    if not gap:
         return "level with"
-    if ratio > 1:
-        return f"{percent}% above"
-    return "over 99% below" if percent == 100 and ratio > 0 else f"{percent}% below"
+    return f"{gap} above" if ratio > 1 else f"{gap} below"
 
 
 def changed(ratio: float) -> str:
     """Word the ratio of an end to a start: "falls by 12%"."""
-    if ratio >= 2:
+    if ratio >= _FOLD_RATIO:
         return f"rises {ratio:,.1f}-fold"
-    percent = round(100 * abs(ratio - 1))
-    if percent == 0:
+    gap = _gap_from_one(ratio)
+    if not gap:
         return "does not change"
-    if ratio > 1:
-        return f"rises by {percent}%"
-    return "falls by over 99%" if percent == 100 and ratio > 0 else f"falls by {percent}%"
+    return f"rises by {gap}" if ratio > 1 else f"falls by {gap}"
+
+
+def _gap_from_one(ratio: float) -> str:
+    """Write how far a ratio is from 1, as a whole percentage; empty if that rounds to none."""
+    percent = round(100 * abs(ratio - 1))
+    if percent == 100 and 0 < ratio < 1:  # "100% below" would say that nothing is left
+        return "over 99%"
+    return f"{percent}%" if percent else ""
 
 
 def in_series(items: Sequence[object], most: int = 12) -> str:

@@ -23,6 +23,8 @@ INPUTS = ViewTable(
     headings={"id": "Load"},
 )
 PROVENANCE = (CHECKS, SCREENING, INPUTS)
+# Columns of `pub.runs` that are shown elsewhere, or are the same for every published run.
+_NOT_FACTS = ("settings", "published", "status", "confidential")
 
 
 def flat_settings(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -40,10 +42,7 @@ def run_facts(run: Mapping[str, Any]) -> list[tuple[str, str]]:
     """List the filled columns of a row of `pub.runs` as names and texts, less its settings."""
     facts = []
     for name, value in run.items():
-        if name not in ("settings", "published", "status", "confidential") and value not in (
-            None,
-            [],
-        ):
+        if name not in _NOT_FACTS and value not in (None, []):
             facts.append((name, _as_text(value)))
     return facts
 

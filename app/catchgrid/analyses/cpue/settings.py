@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, FiniteFloat, PositiveInt, model_validator
 
+from catchgrid.fields import Spatiotemporal
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.screening.settings import Month, Screening
 from catchgrid_etl.settings import AS_YEARS, Positive, Section, Share, check_ascending
@@ -17,7 +18,6 @@ CpueFamily = Literal[
     "delta-lognormal",
     "delta-gamma",
 ]
-Spatiotemporal = Literal["iid", "ar1", "random-walk", "off"]
 # Unlike a name, a formula may run over several lines.
 FreeText = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
 PositiveShare = Annotated[float, Field(gt=0, le=1)]

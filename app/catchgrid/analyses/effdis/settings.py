@@ -66,9 +66,7 @@ class EffdisSettings(Settings):
     gear: Code = "LL"
     flags: tuple[Code, ...] = ()
     years: Annotated[tuple[int, int] | None, AS_YEARS] = None
-    source: Annotated[
-        Literal["ICCAT", "CCSBT", "IOTC", "IATTC", "WCPFC"], BeforeValidator(_upper)
-    ] = "ICCAT"
+    source: Literal["ICCAT", "CCSBT", "IOTC", "IATTC", "WCPFC"] = "ICCAT"
     method: Literal["raked", "beare2015"] = "raked"
     engine: Literal["catchgrid", "pygam"] = "catchgrid"
     species: tuple[Code, ...] = Field(SPECIES, min_length=1)
@@ -98,7 +96,7 @@ class EffdisSettings(Settings):
         """Default to the species that the commission's files have for the gear."""
         if not isinstance(values, dict):
             return values
-        commission = COMMISSIONS.get(str(_upper(values.get("source"))))
+        commission = COMMISSIONS.get(str(values.get("source")))
         if commission is None:
             return values
         return {"species": commission.species_for(str(_upper(values.get("gear", "LL"))))} | values

@@ -2,18 +2,13 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
 from catchgrid.runner.analysis import Settings
 from catchgrid_etl.settings import AS_YEARS, Year, check_ascending
 
 # Of the spline of time. A judgement: enough for the price to follow the seasons.
 KNOTS_PER_YEAR = 10
-
-
-def as_list(value: Any) -> Any:
-    """Let a file give one name or number where a list is expected."""
-    return [value] if isinstance(value, str | int) else value
 
 
 def without_repeats(values: list[Any]) -> list[Any]:
@@ -25,9 +20,7 @@ def without_repeats(values: list[Any]) -> list[Any]:
 
 # Large enough to switch a penalty off, and too small to overflow.
 BoundedPositive = Annotated[float, Field(gt=0, le=1e9)]
-SpeciesList = Annotated[
-    list[str], Field(min_length=1), BeforeValidator(as_list), AfterValidator(without_repeats)
-]
+SpeciesList = Annotated[list[str], Field(min_length=1), AfterValidator(without_repeats)]
 
 
 class MarketSettings(Settings):

@@ -8,7 +8,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from catchgrid.analyses.market.settings import (
     BoundedPositive,
     SpeciesList,
-    as_list,
     without_repeats,
 )
 from catchgrid.runner.analysis import Settings
@@ -79,7 +78,6 @@ Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)
 TypeCounts = Annotated[
     list[Annotated[int, Field(ge=1, le=20, strict=True)]],
     Field(min_length=1),
-    BeforeValidator(as_list),
     AfterValidator(without_repeats),
 ]
 

@@ -1,4 +1,4 @@
-"""Add random fields to a part that has been fitted without them, and estimate it all again.
+"""The random fields that are added to a part once it has been fitted without them.
 
     link(mean) = the terms + ω(position) + ε(position, year)
 
@@ -9,11 +9,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from catchgrid import fields, gam
-from catchgrid.analyses.cpue.settings import Spatiotemporal
+from catchgrid import fields
 from catchgrid.analyses.shared.columns import EFFORT
 from catchgrid.analyses.shared.index_series import year_span
-from catchgrid_etl.arrays import Array, Index
+from catchgrid_etl.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class FieldPlan:
 
     mesh: fields.Mesh
     spatial: bool
-    spatiotemporal: Spatiotemporal
+    spatiotemporal: fields.Spatiotemporal
     ground: FishableGround | None = None
 
     def locate(self, places: pd.DataFrame) -> fields.Points:
@@ -48,25 +47,4 @@ class FieldPlan:
         effort = records[EFFORT].to_numpy(float) if ground.by_effort else None
         return fields.choice_of_place(
             self.locate(records), steps, len(years), ground.cells, ground.areas_km2, effort
-        )
-
-    def fit(
-        self,
-        model: gam.Model,
-        data: pd.DataFrame,
-        points: fields.Points,
-        steps: Index,
-        count: int,
-        choice: Array | None,
-    ) -> fields.FieldFit:
-        """Fit a model again to its `data`, whose rows are at `points` and in `steps` of `count`."""
-        return fields.fit(
-            model,
-            data,
-            points,
-            steps,
-            count,
-            spatial=self.spatial,
-            spatiotemporal=self.spatiotemporal,
-            choice=choice,
         )

@@ -31,6 +31,7 @@ from catchgrid.analyses.cpue.model.terms import (
 from catchgrid.analyses.shared.columns import CATCH, EFFORT, is_caught
 from catchgrid.analyses.shared.index_series import year_span
 from catchgrid.fields import FieldFit
+from catchgrid.fields import fit as fit_fields
 from catchgrid_etl.arrays import Array
 from catchgrid_etl.errors import InputError
 
@@ -203,7 +204,9 @@ def _with_fields(part: Part, plan: FieldPlan, records: pd.DataFrame, choice: Arr
     years = year_span(records)
     points = plan.locate(part.data)
     steps = part.data["year"].to_numpy(int) - years[0]
-    fields = plan.fit(part.model, part.data, points, steps, len(years), choice)
+    fields = fit_fields(
+        part.model, part.data, points, steps, len(years), plan.spatial, plan.spatiotemporal, choice
+    )
     return replace(
         part,
         model=fields.model,
