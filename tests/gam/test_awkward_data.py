@@ -79,8 +79,11 @@ def test_a_level_that_never_catches_is_separation_and_spoils_no_other_level(fami
     np.testing.assert_allclose(model.fitted[rest], without.fitted, atol=1e-5)
 
 
-def test_china_catching_bigeye_nearly_everywhere_is_separation(reference_data):
+@pytest.mark.parametrize("seed", [None, 1, 3])
+def test_china_catching_bigeye_nearly_everywhere_is_separation(reference_data, seed):
     strata = datasets.longline_strata(reference_data, "CHN")
+    if seed:  # another order of rows gives other rounding
+        strata = strata.sample(frac=1, random_state=seed)
     formula = "present ~ te(lon, lat, k=6) + s(trend, bs='cr', k=6) + s(month, bs='cc', k=6)"
     model = gam.fit(formula, strata, "quasibinomial", knots={"month": (0.5, 12.5)})
     assert model.separated

@@ -10,6 +10,8 @@ from catchgrid.gam.fitting.pirls import Iterate, PenalisedFit
 _CERTAIN_ETA = -np.log(np.finfo(float).eps)
 # A residual below this share of the largest response is rounding error. A judgement.
 _EXACT_SHARE = 1e-11
+# A logit this large is held finite only by a penalty of next to nothing. A judgement.
+_RUNAWAY_ETA = 1000.0
 
 
 def classifies_perfectly(point: Iterate) -> bool:
@@ -21,6 +23,17 @@ def classifies_perfectly(point: Iterate) -> bool:
         return False
     y = point.regression.y
     return all((point.family.edge(y[run]) * point.eta[run] > 0).all() for run in runs(len(y)))
+
+
+def has_run_away(point: Iterate) -> bool:
+    """Say whether most presences and absences are fitted as certain, some by a vast predictor.
+
+    The criterion is then so noisy that rounding decides whether a search settles, so that cannot
+    be the test of separation.
+    """
+    if not isinstance(point.family, Binomial) or largest_magnitude(point.eta) < _RUNAWAY_ETA:
+        return False
+    return certain_rows(point) > len(point.eta) / 2
 
 
 def fits_exactly(fit: PenalisedFit) -> bool:

@@ -18,7 +18,7 @@ from catchgrid.gam.errors import DataError, TooFewValuesError
 from catchgrid.gam.families.families import Binomial, Family, NegativeBinomial, Tweedie
 from catchgrid.gam.fit_warnings import SEPARATION, FitWarning
 from catchgrid.gam.fitting import pirls
-from catchgrid.gam.fitting.degenerate import certain_rows, classifies_perfectly
+from catchgrid.gam.fitting.degenerate import certain_rows, classifies_perfectly, has_run_away
 from catchgrid.gam.fitting.estimate import GamEstimate
 from catchgrid.gam.fitting.pirls import Iterate, Regression
 from catchgrid.gam.fitting.settings import POWER_RANGE, FitOptions
@@ -146,6 +146,7 @@ def _fit_full_rank(
     separated = (
         unbounded
         or classifies_perfectly(point)
+        or has_run_away(point)
         or (not outcome.converged and certain_rows(point) > 0)
     )
     information = _information(point, fit.point)
