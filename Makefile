@@ -14,9 +14,13 @@ setup: .venv/installed
 demo: setup
 	$(BIN)/catchgrid demo
 
+# mgcv's stored answers for bs='cs' depend on rounding (docs/methods/gam-and-mgcv.md), so the tests
+# use the BLAS routines that those were made with, where the processor has them.
+BLAS := $(shell grep -qsw avx2 /proc/cpuinfo && echo OPENBLAS_CORETYPE=Haswell)
+
 # Each test process keeps to one BLAS thread, as there is a process for every core.
 test: setup
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile $(ARGS)
+	$(BLAS) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile $(ARGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
